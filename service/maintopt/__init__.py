@@ -1,0 +1,1 @@
+"""Inspection, replacement and spare-ordering policies at the lowest long-run cost."""

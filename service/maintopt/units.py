@@ -1,0 +1,20 @@
+"""Units of time, and how they relate to the calendar."""
+
+from typing import Literal
+
+TimeUnit = Literal["hour", "day", "week", "month", "year", "operating_hour", "cycle", "km", "mile"]
+
+DAYS_PER_YEAR = 365.25
+DAYS_PER_UNIT: dict[TimeUnit, float] = {
+    "hour": 1 / 24,
+    "day": 1,
+    "week": 7,
+    "month": DAYS_PER_YEAR / 12,
+    "year": DAYS_PER_YEAR,
+}
+"""The calendar units. The others measure usage."""
+
+
+def unit_name(unit: TimeUnit, *, plural: bool = False) -> str:
+    name = unit.replace("_", " ")
+    return f"{name}s" if plural and unit != "km" else name
