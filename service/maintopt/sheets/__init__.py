@@ -1,0 +1,26 @@
+"""CSV and XLSX in and out, as people save them. Knows no model."""
+
+from maintopt.sheets.cells import header_key, keyword
+from maintopt.sheets.header import Column
+from maintopt.sheets.options import Limits, ReadOptions, TooLargeError
+from maintopt.sheets.reader import read_sheet
+from maintopt.sheets.sheet import Row, Sheet
+from maintopt.sheets.spool import Spool
+from maintopt.sheets.writer import MEDIA_TYPES, SheetFormat, Written, write_sheet
+
+__all__ = [
+    "MEDIA_TYPES",
+    "Column",
+    "Limits",
+    "ReadOptions",
+    "Row",
+    "Sheet",
+    "SheetFormat",
+    "Spool",
+    "TooLargeError",
+    "Written",
+    "header_key",
+    "keyword",
+    "read_sheet",
+    "write_sheet",
+]

@@ -1,0 +1,90 @@
+"""What a cell can hold, and how it is read as text."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import datetime, time
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A cell whose value is lost."""
+
+    shown: str
+    message: str
+
+
+Cell = str | float | datetime | Fault
+
+
+class UnreadableError(ValueError):
+    """One cell cannot be read as its column's kind."""
+
+
+PADDING = " \t\r\n\0\x1a\xa0\u2007\u200b\u202f\u3000\ufeff"
+_PLAIN_SPACES = str.maketrans("\xa0\u2007\u202f", "   ")
+_ERROR_VALUE = re.compile(r"#(N/A|N/D|N/B|NV|Н/Д|[¡¿]?[^\W\d][\w/]*[!?]|#{2,})|Err:5\d\d")
+_ROUNDED_ID = re.compile(r"\d([.,]\d+)?E\+(1[1-9]|[2-9]\d)")
+# An Excel that splits at semicolons starts a cell in the middle of ours, too.
+_CELL_START = r"(?:^|(?<=[;\t\r\n]))"
+_FORMULA = r"""(?=['" \t\r\n]{0,200}+[=+\-@＝＋－＠])"""
+_UNGUARDED, _GUARDED = re.compile(_CELL_START + _FORMULA), re.compile(f"{_CELL_START}'{_FORMULA}")
+_QUOTED_FORMULA = re.compile(r'="([^"]*)"')
+# A spreadsheet keeps 15 digits of a number.
+_EXACT_BELOW = 1e15
+
+
+def keyword(text: str) -> str:
+    """A word as programs spell it: 'Failed Before.' gives 'failed_before'."""
+    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold()))
+
+
+def header_key(text: str) -> str:
+    """What two spellings of a header have in common."""
+    return keyword(text).replace("_", "")
+
+
+def guard(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return _UNGUARDED.sub("'", text)
+
+
+def unguard(text: str) -> str:
+    """Undo `guard`, which Odoo applies too, and the ="007" with which other exports keep zeros."""
+    quoted = _QUOTED_FORMULA.fullmatch(text)
+    return (quoted[1] if quoted else _GUARDED.sub("", text)).strip(PADDING)
+
+
+def shown(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, Fault):
+        return cell.shown
+    if isinstance(cell, datetime):
+        return cell.date().isoformat() if cell.time() == time() else cell.isoformat(" ", "seconds")
+    return f"{cell:.0f}" if cell.is_integer() and abs(cell) < _EXACT_BELOW else repr(cell).upper()
+
+
+def quoted(cell: Cell) -> str:
+    """A cell as a message cites it."""
+    text = shown(cell)
+    return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def intact(cell: Cell) -> str | float | datetime:
+    if isinstance(cell, Fault):
+        raise UnreadableError(cell.message)
+    if isinstance(cell, str) and cell[0] in "#E" and _ERROR_VALUE.fullmatch(cell):
+        raise UnreadableError(f"The cell shows the error {cell}. Mend its formula, or type the value.")
+    return cell
+
+
+def read_text(cell: str | float | datetime) -> str:
+    text = shown(cell)
+    if isinstance(cell, datetime):
+        harm = "turned this text into a date"
+    elif _ROUNDED_ID.fullmatch(text) or (isinstance(cell, float) and abs(cell) >= _EXACT_BELOW):
+        harm = "taken this text for a number and rounded it"
+    else:
+        return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_PLAIN_SPACES))
+    raise UnreadableError(f"A spreadsheet has {harm}: {text}. Format the column as text and enter it again.")

@@ -1,0 +1,142 @@
+"""Splits CSV, TSV and the like into cells."""
+
+import csv
+import io
+import re
+from collections import deque
+from collections.abc import Generator, Iterator
+from itertools import count
+from typing import IO
+
+from maintopt.sheets.cells import PADDING, Cell, Fault, unguard
+from maintopt.sheets.encoding import STRAY_BYTES, find_encoding
+from maintopt.sheets.grid import LONGEST_ROW, MOST_COLUMNS, Grid, Record
+from maintopt.sheets.options import TooLargeError
+from maintopt.validation import InvalidInputError
+
+SEPARATORS = ",;\t|"
+_SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*[\r\n]*', re.IGNORECASE)
+_MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|<table|<head|<meta|mime-version:)", re.IGNORECASE)
+_BINARY = re.compile(r"[\0-\x08\x0e-\x19]")
+_BROKEN_QUOTE = 'A quote (") opens this cell and does not close it. Remove it, or close it at the end.'
+
+
+def text_grids(file: IO[bytes], encoding: str | None) -> list[Grid]:
+    """The file split at each separator that it may have."""
+    text = _Text(file, *find_encoding(file, encoding))
+    head = text.head()
+    if _MARKUP.match(head):
+        raise InvalidInputError.about(
+            "file", "This is a web page or XML, whatever its name. Open it in Excel and save it as XLSX."
+        )
+    if len(_BINARY.findall(head)) > 10 + len(head) / 20:
+        raise InvalidInputError.about("file", "This is not a sheet. Send CSV, tab-separated text or XLSX.")
+    declared = _SEPARATOR_LINE.fullmatch(head.splitlines()[0]) if head else None
+    return [_Delimited(text, mark, bool(declared)) for mark in (declared[1] if declared else SEPARATORS)]
+
+
+class _Text:
+    def __init__(self, file: IO[bytes], encoding: str, assumed: bool) -> None:
+        self.file, self.encoding, self.assumed = file, encoding, assumed
+
+    def head(self) -> str:
+        self.file.seek(0)
+        return self.file.read(4096).decode(self.encoding, "replace").lstrip("\ufeff")
+
+    def lines(self) -> Generator[str]:
+        self.file.seek(0)
+        errors = STRAY_BYTES if self.encoding == "utf-8-sig" else "replace"
+        stream = io.TextIOWrapper(self.file, self.encoding, errors, newline="")
+        try:
+            while line := stream.readline(LONGEST_ROW):
+                if len(line) == LONGEST_ROW:
+                    raise TooLargeError.about("file", f"A line has {LONGEST_ROW:,} characters or more.")
+                yield line
+        except UnicodeError:
+            raise InvalidInputError.about("encoding", f"The file is not in {self.encoding}.") from None
+        finally:
+            # Or the wrapper would close the caller's file.
+            if not self.file.closed:
+                stream.detach()
+
+
+class _Lines(Iterator[str]):
+    """Remembers the lines of the row being read, to put back those that a stray quote swallows."""
+
+    def __init__(self, source: Iterator[str]) -> None:
+        self._source = source
+        self._again: deque[str] = deque()
+        self._size = 0
+        self.taken: list[str] = []
+
+    def __next__(self) -> str:
+        line = self._again.popleft() if self._again else next(self._source)
+        self._size = len(line) + (self._size if self.taken else 0)
+        self.taken.append(line)
+        if self._size > LONGEST_ROW:
+            raise csv.Error
+        return line
+
+    def keep_first(self) -> str:
+        self._again.extendleft(reversed(self.taken[1:]))
+        del self.taken[1:]
+        return self.taken[0]
+
+
+class _Delimited(Grid):
+    def __init__(self, text: _Text, separator: str, declared: bool) -> None:
+        super().__init__()
+        self._text, self.separator, self._declared = text, separator, declared
+        self.encoding_is_assumed = text.assumed
+        mark = re.escape(separator)
+        self._field = re.compile(rf'(?: *"((?:[^"]|"")*+)" *|([^{mark}]*)){mark}')
+
+    def records(self) -> Generator[Record]:
+        source = self._text.lines()
+        lines = _Lines(source)
+        if self._declared:
+            next(lines)  # Excel does not show this line, so it has no number.
+        rows = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
+        try:
+            for line in count(1):
+                lines.taken.clear()
+                fields = self._next_row(rows, lines)
+                if fields is None:
+                    return
+                if len(fields) > MOST_COLUMNS:
+                    raise TooLargeError.about("file", f"Line {line} has more than {MOST_COLUMNS:,} cells.")
+                self.ends_in_mid_line = lines.taken[-1][-1] not in "\r\n"
+                cells = {at: cell for at, field in enumerate(fields) if field and (cell := _trimmed(field))}
+                yield Record(line, cells, len(fields))
+        finally:
+            source.close()
+
+    def _next_row(self, rows: Iterator[list[str]], lines: _Lines) -> list[str] | list[str | Fault] | None:
+        try:
+            fields = next(rows, None)
+        except csv.Error:
+            return self._split_alone(lines.keep_first())
+        if fields and len(lines.taken) > 1 and self._has_swallowed_a_row(fields):
+            return self._split_alone(lines.keep_first())
+        return fields
+
+    def _has_swallowed_a_row(self, fields: list[str]) -> bool:
+        """Two stray quotes, one under the other, enclose as many separators as whole rows have."""
+        gaps = len(fields) - 1
+        breaks = ((field, len(re.findall(r"\r\n|\r|\n", field))) for field in fields)
+        return any(n and gaps and field.count(self.separator) == n * gaps for field, n in breaks)
+
+    def _split_alone(self, line: str) -> list[str | Fault]:
+        """Split a line whose quotes are not those of CSV: SAP, for one, writes them as they were typed."""
+        fields: list[str | Fault] = []
+        for enclosed, bare in self._field.findall(line.rstrip("\r\n") + self.separator):
+            is_open = bare.lstrip().startswith('"') and bare.count('"') % 2
+            fields.append(Fault(bare, _BROKEN_QUOTE) if is_open else bare or enclosed.replace('""', '"'))
+        return fields
+
+
+def _trimmed(field: str | Fault) -> Cell:
+    if isinstance(field, Fault):
+        return field
+    text = field.strip(PADDING)
+    return unguard(text) if "'" in text or text.startswith("=") else text

@@ -1,0 +1,86 @@
+"""Numbers as people write them: 1234.5, 1.234,5, 1 234,5, 1'234.5, 85%, $900, 12-."""
+
+import re
+from datetime import datetime
+from functools import lru_cache
+from math import isfinite
+
+from maintopt.sheets.cells import UnreadableError, shown
+from maintopt.sheets.convention import Convention
+
+# Not NFKC, which would make 102 of 10².
+PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
+    "\xa0\u2007\u2009\u202f\u3000−–’", "     --'"
+)
+_LONGEST = 100
+_CURRENCY = "[$€£¥₹]"
+_DRESSED = re.compile(
+    rf"(?P<sign>[+-]?) ?(?P<money>{_CURRENCY})? ?(?P<inner_sign>-?)(?P<digits>[\d.,' ]*\d[.,]?)"
+    rf"(?:[eE](?P<exponent>[+-]?\d{{1,3}}))?(?P<trailing_sign>-?) ?(?(money)|(?P<unit>%|{_CURRENCY})?)",
+    re.ASCII,
+)
+
+
+def _digits_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{thousands}' ])\d{{3}}(?:(?P=gap)\d{{3}})*"
+    indian = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if thousands == "," else ""
+    return re.compile(rf"(?P<whole>\d*|{grouped}{indian})(?:[{decimal}](?P<fraction>\d*))?")
+
+
+_STYLES = _digits_pattern(".", ","), _digits_pattern(",", ".")
+
+
+@lru_cache(maxsize=4096)
+def _readings(text: str) -> tuple[float | None, float | None]:
+    if text.isascii() and text.isdigit():
+        return float(text), float(text)
+    parts = _DRESSED.fullmatch(text.translate(PLAIN))
+    if not parts or len(sign := parts["sign"] + parts["inner_sign"] + parts["trailing_sign"]) > 1:
+        return None, None
+    exponent = int(parts["exponent"] or 0) - (2 if parts["unit"] == "%" else 0)
+    point, comma = (_value(sign, style.fullmatch(parts["digits"]), exponent) for style in _STYLES)
+    if parts["exponent"] and point is not None and comma is not None:
+        # Nobody groups thousands before an exponent.
+        return (None, comma) if "," in text else (point, None if "." in text else comma)
+    return point, comma
+
+
+def _value(sign: str, digits: re.Match[str] | None, exponent: int) -> float | None:
+    if not digits:
+        return None
+    whole = re.sub(r"\D", "", digits["whole"]) if not digits["whole"].isdigit() else digits["whole"]
+    value = float(f"{sign}0{whole}.{digits['fraction'] or 0}e{exponent}")
+    return value if isfinite(value) else None
+
+
+def number_readings(text: str) -> tuple[float | None, float | None]:
+    """The value with a decimal point, and with a decimal comma."""
+    return _readings(text) if len(text) <= _LONGEST else (None, None)
+
+
+class Numbers(Convention[float]):
+    option = "decimal"
+    choices = ("point", "comma")
+    expected = "a number with no unit"
+
+    def __init__(self, given: str | None, separator: str) -> None:
+        super().__init__(given)
+        self._separator = separator
+
+    def readings(self, text: str) -> tuple[float | None, float | None]:
+        return number_readings(text)
+
+    def suggests_first(self, text: str) -> bool:
+        """Commas between cells go with decimal points. But 12.000 looks too much like a round cost."""
+        return self._separator == "," and "." in text and text[-1] in "123456789"
+
+    def describe(self, value: float) -> str:
+        return shown(value)
+
+    def convert(self, cell: str | float | datetime) -> float:
+        if isinstance(cell, datetime):
+            raise UnreadableError(
+                f"Must be a number, but the cell is the date or time {shown(cell)}. A spreadsheet does that "
+                "to a number with the wrong decimal mark. Format the cell as a number and enter it again."
+            )
+        return self.read(cell) if isinstance(cell, str) else cell

@@ -1,0 +1,115 @@
+"""Writes a table as CSV or XLSX, row by row. Text stays text, and `read_sheet` gives the values back."""
+
+import codecs
+import csv
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, date, datetime
+from itertools import chain
+from tempfile import TemporaryDirectory
+from typing import IO, Any, Literal
+
+from xlsxwriter import Workbook  # type: ignore[import-untyped]
+
+from maintopt.sheets.cells import guard, shown
+from maintopt.sheets.grid import MOST_ROWS
+
+SheetFormat = Literal["csv", "xlsx"]
+MEDIA_TYPES: dict[SheetFormat, str] = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+Written = str | float | bool | date | None
+"""A `datetime` is a `date` too."""
+
+
+def write_sheet(
+    file: IO[bytes],
+    format: SheetFormat,
+    header: Sequence[str],
+    rows: Iterable[Sequence[Written]],
+    *,
+    title: str = "Sheet1",
+    text_columns: Iterable[str] = (),
+    help: Mapping[str, str] | None = None,
+) -> None:
+    """In XLSX, `text_columns` keep the zeros of ids typed later, and `help` shows beside the cells."""
+    if format == "csv":
+        _write_csv(file, chain([header], rows))
+        return
+    with TemporaryDirectory() as folder, Workbook(file, {"constant_memory": True, "tmpdir": folder}) as book:
+        _Tab(book, title, header, set(text_columns), help or {}).fill(rows)
+
+
+def _write_csv(file: IO[bytes], rows: Iterable[Sequence[Written]]) -> None:
+    # Without the mark, Excel reads the file in the local code page.
+    file.write(codecs.BOM_UTF8)
+    writer = csv.writer(codecs.getwriter("utf-8")(file, "replace"))
+    writer.writerows([_as_text(value) for value in row] for row in rows)
+
+
+def _as_text(value: Written) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return guard(value)
+    if isinstance(value, bool):
+        return "TRUE" if value else "FALSE"
+    return value.isoformat() if isinstance(value, date) else shown(float(value))
+
+
+class _Tab:
+    def __init__(
+        self, book: Any, title: str, header: Sequence[str], text_columns: set[str], help: Mapping[str, str]
+    ) -> None:
+        self._book, self._title, self._header = book, title, header
+        self._text_columns, self._help = text_columns, help
+        self._heading = book.add_format({"bold": True, "bg_color": "#E8EDF2", "bottom": 1})
+        # The format keeps an id as text when its cell is edited.
+        self._text = book.add_format({"num_format": "@"})
+        self._day = book.add_format({"num_format": "yyyy-mm-dd"})
+        self._moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+
+    def fill(self, rows: Iterable[Sequence[Written]]) -> None:
+        sheet, line = self._add_sheet(), 0
+        for row in rows:
+            if (line := line + 1) == MOST_ROWS:
+                sheet, line = self._add_sheet(), 1
+            for place, value in enumerate(row):
+                if value is not None:
+                    self._write(sheet, line, place, value)
+
+    def _add_sheet(self) -> Any:
+        number = len(self._book.worksheets()) + 1
+        sheet = self._book.add_worksheet(self._title if number == 1 else f"{self._title} {number}")
+        sheet.freeze_panes(1, 0)
+        for place, name in enumerate(self._header):
+            is_text = name in self._text_columns
+            sheet.set_column(place, place, min(max(len(name) + 2, 20), 60), self._text if is_text else None)
+            _write_text(sheet, 0, place, name, self._heading)
+            if hint := self._help.get(name):
+                sheet.data_validation(
+                    0, place, MOST_ROWS - 1, place, {"validate": "any", "input_message": hint[:255]}
+                )
+        return sheet
+
+    def _write(self, sheet: Any, line: int, place: int, value: str | float | date) -> None:
+        if isinstance(value, str):
+            _write_text(sheet, line, place, value, None)
+        elif isinstance(value, bool):
+            sheet.write_boolean(line, place, value)
+        elif isinstance(value, datetime):
+            utc = value.astimezone(UTC).replace(tzinfo=None) if value.tzinfo else value
+            sheet.write_datetime(line, place, utc, self._moment)
+        elif isinstance(value, date):
+            sheet.write_datetime(line, place, value, self._day)
+        else:
+            sheet.write_number(line, place, value)
+
+
+def _write_text(sheet: Any, line: int, place: int, text: str, style: Any) -> None:
+    text = text.encode(errors="replace").decode()
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would take this for markup of its own and write it unescaped, formulas and all.
+        sheet.write_rich_string(line, place, text[:1], text[1:2], text[2:], *filter(None, [style]))
+    else:
+        sheet.write_string(line, place, text, style)
