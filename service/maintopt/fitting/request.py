@@ -6,7 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from maintopt.fitting.result import LeftOut
-from maintopt.schema import WHOLE, Day, Input, Label, NonNegative, Positive, refusal
+from maintopt.schema import WHOLE, Day, Input, Label, NonNegative, Notice, Positive, refusal
+from maintopt.sheets import ReadOptions
 from maintopt.units import DAYS_PER_UNIT, TimeUnit
 
 MAX_RECORDS = 1_000_000
@@ -157,16 +158,17 @@ class FitTask(FitRequest):
     """The line of the file that each record came from."""
     left_out: list[LeftOut] = Field(default=[])
     """The lines that gave no record."""
+    warnings: list[Notice] = Field(default=[])
+    """What was assumed in reading the file."""
 
 
-class FitOptions(FitSettings):
+class FitOptions(ReadOptions, FitSettings):
     """How to read and fit a file. One with our own column names and events needs only `time_unit`."""
 
     columns: dict[ColumnName, Label] = Field(default={})
     """The file's header for each of our fields, such as `{"asset_id": "Equipment"}`."""
     event_map: dict[str, Literal[EventKind, Status, "ignore"]] = Field(default={})
     """What the file's events (or statuses) mean, such as `{"PM02": "failure", "PM09": "ignore"}`."""
-    date_order: Literal["dmy", "mdy"] | None = None
-    """Whether the day or the month comes first, where the file leaves that open."""
-    decimal: Literal["point", "comma"] | None = None
-    """The decimal mark, where the file leaves that open."""
+    only_rows: Annotated[dict[Label, list[str]], Field(max_length=20)] = Field(default={})
+    """Reads only the rows with one of these values under each of these headers, such as
+    `{"Status": ["Completed"]}`, which leaves out planned and cancelled orders."""

@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Literal
 
+from pydantic import Field
+
 from maintopt.lifetimes import Distribution
 from maintopt.schema import Notice, Output
 from maintopt.units import TimeUnit
@@ -93,13 +95,13 @@ class GroupFit(Output):
     """The time from new until a defect can be found. Only where the events include `defect_found`."""
     delay: Estimate | None = None
     """The time from then until failure: a scenario's `defect_stages.0.duration`."""
-    candidates: list[Candidate] = []
+    candidates: list[Candidate] = Field(default=[])
     """The other families, the best first."""
     survival: SurvivalPlot | None = None
     """The records beside the fitted curve."""
-    assets: list[Asset] = []
+    assets: list[Asset] = Field(default=[])
     """For events: the group's assets that are still in service."""
-    warnings: list[Notice] = []
+    warnings: list[Notice] = Field(default=[])
     """What to know before relying on this fit."""
     error: Notice | None = None
     """Why there is no fit, and what records would help."""
@@ -129,5 +131,7 @@ class FitResult(Output):
     """For events: the day at which the lives still running were cut off."""
     left_out: list[LeftOut]
     """The rows that were not used, by reason."""
+    warnings: list[Notice] = Field(default=[])
+    """What was assumed in reading the file. Each group has its own warnings about its fit."""
     engine_version: str
     """The version of maintopt that made this fit."""

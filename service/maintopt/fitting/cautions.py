@@ -1,0 +1,144 @@
+"""What a user must know before relying on a fit, or why there is none."""
+
+import math
+from collections.abc import Iterator
+from datetime import date
+
+from maintopt.fitting.choice import Contest, Sample, Trial
+from maintopt.fitting.likelihood.delays import InspectedLives
+from maintopt.fitting.likelihood.families import EXPONENTIAL, WEIBULL
+from maintopt.fitting.likelihood.lives import Lives
+from maintopt.fitting.likelihood.profile import critical_ratio
+from maintopt.fitting.result import SurvivalPlot
+from maintopt.schema import Notice
+
+_FEW = 10
+
+
+def cautions(contest: Contest, best: Trial, plot: SurvivalPlot) -> list[Notice]:
+    return [*_thin(contest.sample), *_left_out(contest), *_ageing(contest, best), *_beyond_records(plot)]
+
+
+def _thin(sample: Sample) -> Iterator[Notice]:
+    if sample.evidence[-1] >= _FEW:
+        return
+    basis = counted(sample.failures, "failure")
+    if isinstance(sample, InspectedLives):
+        basis += f" and {counted(sample.defects_found, 'defect')} found"
+    yield Notice(
+        code="few_failures",
+        message=f"This fit rests on only {basis}. Try the ends of the confidence intervals in your "
+        "scenario before you act on it, or pool more assets that are alike.",
+    )
+
+
+def _left_out(contest: Contest) -> Iterator[Notice]:
+    lost = [families for families in contest.entrants if not contest.trial(families)]
+    if not lost:
+        return
+    names = ", ".join(" + ".join(family.name for family in families) for families in lost)
+    message = f"Left out for want of a finite estimate: {names}"
+    message += " (time to a defect + delay)." if len(lost[0]) == 2 else "."
+    if all(trial.families[-1] is EXPONENTIAL for trial in contest.ranking()):
+        what = "delay" if len(lost[0]) == 2 else "lifetime"
+        message += (
+            f" The {what} is exponential only because nothing else is left: the records do not show how much "
+            "it varies, and it may vary far less."
+        )
+    yield Notice(code="family_left_out", message=message)
+
+
+def _ageing(contest: Contest, best: Trial) -> Iterator[Notice]:
+    """The likelihood-ratio test of a Weibull shape of 1, whichever families were asked for."""
+    ageing, constant = (contest.trial((family, *best.families[1:])) for family in (WEIBULL, EXPONENTIAL))
+    what = "failures" if len(best.families) == 1 else "defects"
+    ratio = critical_ratio(2, contest.sample.evidence[0])
+    if not ageing or not constant or 2 * (ageing.top.value - constant.top.value) < ratio:
+        yield Notice(
+            code="wear_out_not_shown",
+            message=f"The records cannot tell wear-out from {what} that come at random, at any age alike. "
+            "They do not support advice to replace by age.",
+        )
+    elif ageing.top.point[1] < 0:
+        yield Notice(
+            code="early_failures",
+            message=f"The rate of {what} falls with age (Weibull shape {math.exp(ageing.top.point[1]):.2g}). "
+            "Replacing by age would make it worse. Look for faulty parts or fitting, or for unlike assets in "
+            "one group.",
+        )
+
+
+def _beyond_records(plot: SurvivalPlot) -> Iterator[Notice]:
+    end = plot.fitted[-1]
+    if end.survival > 0.5:
+        yield Notice(
+            code="extrapolated",
+            message=f"By this fit, {end.survival:.0%} of units last beyond the age of {end.time:.6g}, where "
+            "the records end. What it says of greater ages, the mean life too, comes from the family alone.",
+        )
+
+
+def records_in_future(until: date) -> Notice:
+    return Notice(
+        code="records_in_future",
+        message=f"The records run until {until}, which is yet to come, and every asset in service is taken to "
+        "last until then. Set observed_until to the day of the export, which also leaves out planned work.",
+    )
+
+
+def no_estimate(sample: Sample) -> Notice:
+    return Notice(code="no_finite_estimate", message=_cause(sample))
+
+
+def _cause(sample: Sample) -> str:
+    if not sample.observations:
+        return (
+            "The records hold no life of a known length. Add each asset's installation as a renewal, and the "
+            "failures and inspections since."
+        )
+    if isinstance(sample, Lives):
+        return _cause_in_lives(sample)
+    if not sample.failures:
+        return (
+            "No life ended in a failure, so nothing shows how long a defect takes to become one. Add records "
+            "with failures, or set the delay from a known P-F interval. To fit the time to a defect alone, "
+            "give the defects as found_failed."
+        )
+    if not sample.defects_found:
+        return (
+            "No life of a known age ended with a defect found, so nothing shows that a defect gives any "
+            "warning. Add the renewals that came before the defects found."
+        )
+    return (
+        "The likelihood has no peak: the records fit best with a time to a defect or a delay that never "
+        "varies, or cannot tell the two apart. More failures and defects found, with the inspections passed "
+        "before them, would help. So may the exponential family, which needs the least."
+    )
+
+
+def _cause_in_lives(lives: Lives) -> str:
+    if not lives.failures:
+        return (
+            "Nothing has failed, so the records show only that life is longer than the ages seen. Add units "
+            "that failed, from a longer period or from like assets."
+        )
+    if not lives.admits(EXPONENTIAL):
+        return (
+            "No unit was ever seen to work, so life may be as short as you like. Add the ages of units that "
+            "still run, or the tests that the failed ones passed."
+        )
+    if not lives.admits(WEIBULL):
+        return (
+            "Every unit could have failed at one and the same age, so the spread of life cannot be estimated. "
+            "A failure at another age, or a unit that has outlived a failed one, would help. The exponential "
+            "family needs no spread."
+        )
+    return (
+        "The likelihood has no peak that a scenario could use: the records do not show how failures grow with "
+        "age. Failures with known ages, tests at more ages, or units watched from new would help. So may the "
+        "exponential family, which needs the least."
+    )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,96 @@
+"""Fits each family to a sample, and picks the one with the lowest AIC."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+from pydantic import TypeAdapter, ValidationError
+
+from maintopt.fitting.likelihood.delays import InspectedLives
+from maintopt.fitting.likelihood.families import Array, Family
+from maintopt.fitting.likelihood.lives import Lives
+from maintopt.fitting.likelihood.maximum import Height, Surface, maximise
+from maintopt.fitting.likelihood.profile import HigherPointError, critical_ratio, interval
+from maintopt.fitting.result import Estimate
+from maintopt.lifetimes import Distribution
+
+Sample = Lives | InspectedLives
+Families = tuple[Family, ...]
+"""One for each distribution that a sample is fitted with."""
+
+_DISTRIBUTION: TypeAdapter[Distribution] = TypeAdapter(Distribution)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A finite maximum of the likelihood."""
+
+    families: Families
+    surface: Surface
+    top: Height
+
+    @property
+    def parameters(self) -> int:
+        return sum(len(family.parameters) for family in self.families)
+
+    @property
+    def aic(self) -> float:
+        return 2 * (self.parameters - self.top.value)
+
+    @cached_property
+    def distributions(self) -> list[Distribution]:
+        """Empty if a parameter is beyond what a scenario takes."""
+        try:
+            return [
+                _DISTRIBUTION.validate_python(
+                    {"family": family.name} | {p.name: p.at(point) for p in family.parameters}
+                )
+                for family, point in zip(self.families, self.top.point.reshape(-1, 2), strict=True)
+            ]
+        except ValidationError:
+            return []
+
+
+class Contest:
+    """The trials of one sample. Each is made once, when it is first asked for."""
+
+    def __init__(self, sample: Sample, families: Sequence[Family]) -> None:
+        self.sample = sample
+        self.entrants = list(product(families, repeat=len(sample.evidence)))
+        self._trials: dict[Families, Trial | None] = {}
+
+    def trial(self, families: Families) -> Trial | None:
+        """None if there is no finite estimate."""
+        if families not in self._trials:
+            self._trials[families] = None
+            if self.sample.admits(families[0]):
+                known = next((trial.top.point for trial in self._trials.values() if trial), None)
+                self._climb(families, self.sample.starts(families, known))
+        return self._trials[families]
+
+    def _climb(self, families: Families, starts: list[Array]) -> None:
+        surface = self.sample.surface(families)
+        summit = maximise(surface, starts)
+        trial = Trial(families, surface, summit.height)
+        self._trials[families] = trial if summit.finite and trial.distributions else None
+
+    def ranking(self) -> list[Trial]:
+        return sorted(filter(None, map(self.trial, self.entrants)), key=lambda trial: trial.aic)
+
+    def estimates(self) -> list[Estimate]:
+        """The winner's distributions with their intervals. Finding those can show that it was no winner."""
+        while ranking := self.ranking():
+            try:
+                return [self._estimate(ranking[0], part) for part in range(len(ranking[0].families))]
+            except HigherPointError as higher:
+                self._climb(ranking[0].families, [higher.point])
+        return []
+
+    def _estimate(self, trial: Trial, part: int) -> Estimate:
+        parameters = trial.families[part].parameters
+        ratio = critical_ratio(len(parameters), self.sample.evidence[part])
+        return Estimate(
+            distribution=trial.distributions[part],
+            confidence={p.name: interval(trial.surface, trial.top, part, p, ratio) for p in parameters},
+        )

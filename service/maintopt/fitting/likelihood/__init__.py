@@ -1,0 +1,1 @@
+"""Maximum likelihood on arrays of ages. Knows nothing of requests, files or wording."""

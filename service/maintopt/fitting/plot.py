@@ -1,0 +1,49 @@
+"""The records' own survival curve, beside the fitted one."""
+
+import math
+
+import numpy as np
+
+from maintopt.fitting.choice import Sample, Trial
+from maintopt.fitting.likelihood.empirical import empirical_survival
+from maintopt.fitting.likelihood.families import Array
+from maintopt.fitting.likelihood.lives import Lives
+from maintopt.fitting.result import SurvivalPlot, SurvivalPoint
+
+_STEPS = 198
+_CURVE_POINTS = 81
+
+
+def survival_plot(sample: Sample, best: Trial | None) -> SurvivalPlot:
+    lives = sample if isinstance(sample, Lives) else sample.onsets()
+    youngest, oldest = float(lives.entry.min()), lives.oldest
+    ages, shares = _thinned(*empirical_survival(lives))
+    observed = _points(np.append(youngest, ages), np.append(1, shares))
+    if observed[-1].time < oldest:
+        observed.append(SurvivalPoint(time=oldest, survival=observed[-1].survival))
+    fitted = []
+    if best:
+        ages = np.linspace(youngest, oldest, _CURVE_POINTS)
+        logs = np.zeros_like(ages)
+        logs[ages > 0] = best.families[0].log_survival(np.log(ages[ages > 0]), best.top.point)[0]
+        fitted = _points(ages, np.exp(logs - logs[0]))
+    vague = (lives.lower < lives.upper) & (lives.upper < math.inf)
+    return SurvivalPlot(
+        of="lifetime" if lives is sample else "time_to_defect",
+        method="turnbull" if vague.any() else "kaplan_meier",
+        observed=observed,
+        fitted=fitted,
+    )
+
+
+def _thinned(ages: Array, shares: Array) -> tuple[Array, Array]:
+    """Steps that lie evenly along the curve, so that neither a cliff nor a long tail is lost."""
+    if len(ages) <= _STEPS:
+        return ages, shares
+    along = (ages - ages[0]) / np.ptp(ages) + (shares[0] - shares) / np.ptp(shares)
+    kept = np.unique(np.searchsorted(along, np.linspace(0, along[-1], _STEPS)))
+    return ages[kept], shares[kept]
+
+
+def _points(ages: Array, shares: Array) -> list[SurvivalPoint]:
+    return [SurvivalPoint(time=t, survival=s) for t, s in zip(ages.tolist(), shares.tolist(), strict=True)]

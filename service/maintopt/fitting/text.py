@@ -1,0 +1,61 @@
+"""A fit's result as plain text, for a terminal."""
+
+import json
+import textwrap
+from collections.abc import Iterator
+
+from maintopt.fitting.cautions import counted
+from maintopt.fitting.result import Candidate, FitResult, Fitted, GroupFit
+from maintopt.schema import Notice
+
+_RUNNERS_UP = 3
+
+
+def render_text(result: FitResult) -> str:
+    until = f" Observed until {result.observed_until}." if result.observed_until else ""
+    lines = [f"Time unit: {result.time_unit}.{until}"]
+    for group in result.groups:
+        lines += ["", *_group(group)]
+    if result.left_out or result.warnings:
+        lines.append("")
+    for each in result.left_out:
+        rows = ", ".join(map(str, each.rows[:5])) + ", ..." * (each.count > 5)
+        lines.append(
+            f"Left out, {counted(each.count, 'row')}: {each.message}" + f" ({rows})" * bool(each.rows)
+        )
+    lines += (_notice("Warning", notice, "") for notice in result.warnings)
+    return "\n".join(lines)
+
+
+def _group(group: GroupFit) -> Iterator[str]:
+    counts = f"{group.observations:,} {'life' if group.observations == 1 else 'lives'}, "
+    counts += counted(group.failures, "failure")
+    if group.defects_found:
+        counts += f", {counted(group.defects_found, 'defect')} found"
+    yield counts if group.name is None else f"Group {group.name!r}: {counts}"
+    if group.error:
+        yield _notice("No fit", group.error, "  ")
+    for role in ("lifetime", "time_to_defect", "delay"):
+        if estimate := getattr(group, role):
+            values = estimate.distribution.model_dump()
+            values |= {name: float(f"{values[name]:.6g}") for name in estimate.confidence}
+            yield f"  {role}: {json.dumps(values)}"
+            for name, ends in estimate.confidence.items():
+                low, high = ("no limit" if end is None else f"{end:.4g}" for end in ends)
+                yield f"    {name}, 95% interval: {low} to {high}"
+    if group.aic is not None:
+        yield f"  Log-likelihood {group.log_likelihood:.3f}, AIC {group.aic:.2f}"
+    for candidate in group.candidates[:_RUNNERS_UP]:
+        yield f"  Next best: {_families(candidate)}, AIC {candidate.aic:.2f}"
+    yield from (_notice("Warning", notice, "  ") for notice in group.warnings)
+
+
+def _families(candidate: Candidate) -> str:
+    fits: list[Fitted | None] = [candidate.lifetime, candidate.time_to_defect, candidate.delay]
+    return " + ".join(fitted.distribution.family for fitted in fits if fitted)
+
+
+def _notice(label: str, notice: Notice, indent: str) -> str:
+    return textwrap.fill(
+        f"{label}: {notice.message}", 100, initial_indent=indent, subsequent_indent=indent + "  "
+    )
