@@ -116,15 +116,12 @@ class _Delimited(Grid):
             fields = next(rows, None)
         except csv.Error:
             return self._split_alone(lines.keep_first())
-        if fields and len(lines.taken) > 1 and self._has_swallowed_a_row(fields):
-            return self._split_alone(lines.keep_first())
+        if fields and len(lines.taken) > 1 and len(fields) > 1:
+            # Lines that are each a whole row are not one cell: they lie between two stray quotes.
+            widths = {line.count(self.separator) + 1 for line in lines.taken}
+            if widths == {len(fields)}:
+                return self._split_alone(lines.keep_first())
         return fields
-
-    def _has_swallowed_a_row(self, fields: list[str]) -> bool:
-        """Two stray quotes, one under the other, enclose as many separators as whole rows have."""
-        gaps = len(fields) - 1
-        breaks = ((field, len(re.findall(r"\r\n|\r|\n", field))) for field in fields)
-        return any(n and gaps and field.count(self.separator) == n * gaps for field, n in breaks)
 
     def _split_alone(self, line: str) -> list[str | Fault]:
         """Split a line whose quotes are not those of CSV: SAP, for one, writes them as they were typed."""
