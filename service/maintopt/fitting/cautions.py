@@ -37,13 +37,13 @@ def _left_out(contest: Contest) -> Iterator[Notice]:
     if not lost:
         return
     names = ", ".join(" + ".join(family.name for family in families) for families in lost)
-    message = f"Left out for want of a finite estimate: {names}"
+    message = f"Left out for want of a finite estimate that a scenario could use: {names}"
     message += " (time to a defect + delay)." if len(lost[0]) == 2 else "."
     if all(trial.families[-1] is EXPONENTIAL for trial in contest.ranking()):
         what = "delay" if len(lost[0]) == 2 else "lifetime"
         message += (
-            f" The {what} is exponential only because nothing else is left: the records do not show how much "
-            "it varies, and it may vary far less."
+            f" The {what} is exponential only because nothing else is left: the records do not show how "
+            "much it varies, and it may vary far less."
         )
     yield Notice(code="family_left_out", message=message)
 
@@ -63,8 +63,8 @@ def _ageing(contest: Contest, best: Trial) -> Iterator[Notice]:
         yield Notice(
             code="early_failures",
             message=f"The rate of {what} falls with age (Weibull shape {math.exp(ageing.top.point[1]):.2g}). "
-            "Replacing by age would make it worse. Look for faulty parts or fitting, or for unlike assets in "
-            "one group.",
+            "Replacing by age would make it worse. Look for faulty parts or workmanship, or for unlike "
+            "assets in one group.",
         )
 
 
@@ -74,7 +74,7 @@ def _beyond_records(plot: SurvivalPlot) -> Iterator[Notice]:
         yield Notice(
             code="extrapolated",
             message=f"By this fit, {end.survival:.0%} of units last beyond the age of {end.time:.6g}, where "
-            "the records end. What it says of greater ages, the mean life too, comes from the family alone.",
+            "the records end. What it says of greater ages, and of the mean, comes from the family alone.",
         )
 
 
@@ -129,14 +129,14 @@ def _cause_in_lives(lives: Lives) -> str:
         )
     if not lives.admits(WEIBULL):
         return (
-            "Every unit could have failed at one and the same age, so the spread of life cannot be estimated. "
+            "Every unit could have failed at one and the same age, so the spread of life cannot be known. "
             "A failure at another age, or a unit that has outlived a failed one, would help. The exponential "
             "family needs no spread."
         )
     return (
-        "The likelihood has no peak that a scenario could use: the records do not show how failures grow with "
-        "age. Failures with known ages, tests at more ages, or units watched from new would help. So may the "
-        "exponential family, which needs the least."
+        "The likelihood has no peak that a scenario could use: the records do not show how failures grow "
+        "with age. Failures with known ages, tests at more ages, or units watched from new would help. So "
+        "may the exponential family, which needs the least."
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
+import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from maintopt.fitting.likelihood.delays import InspectedLives
@@ -65,9 +66,16 @@ class Contest:
         if families not in self._trials:
             self._trials[families] = None
             if self.sample.admits(families[0]):
-                known = next((trial.top.point for trial in self._trials.values() if trial), None)
-                self._climb(families, self.sample.starts(families, known))
+                self._climb(families, self.sample.starts(families, self._nearby(families)))
         return self._trials[families]
+
+    def _nearby(self, families: Families) -> Array | None:
+        """A point near the peak: each part from an earlier trial, with the same family if there is one."""
+        trials = list(filter(None, self._trials.values()))
+        if not trials:
+            return None
+        alike = [next((t for t in trials if t.families[i] is f), trials[0]) for i, f in enumerate(families)]
+        return np.concatenate([trial.top.point[2 * i : 2 * i + 2] for i, trial in enumerate(alike)])
 
     def _climb(self, families: Families, starts: list[Array]) -> None:
         surface = self.sample.surface(families)

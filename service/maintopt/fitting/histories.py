@@ -53,14 +53,14 @@ class History:
         if count := self._doubts["age_unknown"]:
             yield Notice(
                 code="age_unknown",
-                message=f"{counted(count, 'event')} came at an unknown age, before the asset's first new life "
-                "or after its removal, and could not be fitted. Add each installation as a renewal.",
+                message=f"{counted(count, 'event')} came at an unknown age, before the asset's first new "
+                "life or after its removal, and could not be fitted. Add each installation as a renewal.",
             )
         if count := self._doubts["shared"]:
             yield Notice(
                 code="asset_in_several_groups",
-                message=f"This group shares {counted(count, 'asset')} with others. Each group is a history of "
-                "its own, as suits the parts of one machine: an event counts only in the group that it names.",
+                message=f"This group shares {counted(count, 'asset')} with others. Each group is a history "
+                "of its own, as suits the parts of one machine: an event counts only in its own group.",
             )
         if self._kinds & {"defect_found", "found_failed"} and "inspection_ok" not in self._kinds:
             yield Notice(
@@ -85,7 +85,7 @@ class History:
             used = {start, "removed" if removed else None, "inspection_ok" if inspected else None}
             omissions.add("same_day", *(row for kind, row in rows.items() if kind not in used))
             if born is None:
-                unknown = [rows[kind] for kind in used - {start} if kind]
+                unknown = [row for kind, row in rows.items() if kind in used and kind != start]
                 omissions.add("age_unknown", *unknown)
                 self._doubts["age_unknown"] += len(unknown) + (start not in (None, "renewal"))
             elif inspected:

@@ -92,7 +92,10 @@ class FitRequest(FitSettings):
                 {
                     "time_unit": "day",
                     "lifetimes": [
-                        *({"time": age, "status": "failed"} for age in (310, 455, 520, 610, 700, 845)),
+                        {"time": 310, "status": "failed"},
+                        {"time": 520, "status": "failed", "count": 2},
+                        {"time": 700, "status": "failed", "count": 2},
+                        {"time": 845, "status": "failed"},
                         {"time": 365, "upper": 730, "status": "failed_between", "count": 4},
                         {"time": 600, "status": "running", "count": 5},
                     ],

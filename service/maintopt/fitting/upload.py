@@ -3,8 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
-from io import BytesIO
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from maintopt.fitting.left_out import Omissions, Reason
 from maintopt.fitting.request import MAX_RECORDS, ColumnName, Event, FitOptions, FitSettings, FitTask, Life
@@ -38,10 +37,10 @@ _COLUMNS = [
 _BLANKS: dict[str, Reason] = {"event": "no_event", "asset_id": "no_asset", "date": "no_date"}
 
 
-def read_records(data: bytes, options: FitOptions) -> FitTask:
+def read_records(file: IO[bytes], options: FitOptions, limits: Limits | None = None) -> FitTask:
     """Read a CSV or XLSX file. Raises `InvalidInputError` about `file` or one of the `options`."""
     try:
-        with _open(data, options) as sheet:
+        with _open(file, options, limits or Limits(rows=MAX_RECORDS)) as sheet:
             return _Reading(sheet, options).task()
     except InvalidInputError as error:
         raise type(error)([_about_upload(fault) for fault in error.errors]) from None
@@ -52,7 +51,7 @@ def _about_upload(fault: FieldError) -> FieldError:
     return FieldError(field=f"options.{fault.field}" if is_option else "file", message=fault.message)
 
 
-def _open(data: bytes, options: FitOptions) -> Sheet:
+def _open(file: IO[bytes], options: FitOptions, limits: Limits) -> Sheet:
     def read(names: set[str], *, typed: bool = True) -> Sheet:
         headers: dict[Any, str] = options.columns
         columns = [
@@ -61,7 +60,7 @@ def _open(data: bytes, options: FitOptions) -> Sheet:
             if c.name in names
         ]
         filters = [Column(f"only_rows.{header}", header=header) for header in options.only_rows]
-        return read_sheet(BytesIO(data), columns + filters, options, Limits(rows=MAX_RECORDS))
+        return read_sheet(file, columns + filters, options, limits)
 
     if layout := _named_layout(options):
         return read(set(layout.record.model_fields))

@@ -23,10 +23,11 @@ from maintopt.fitting.likelihood.maximum import Height, Surface
 from maintopt.interrupt import checkpoint
 
 SHARPNESS = (0.15, 50.0)
-_LEVELS = 8
-_ROUGHNESS = 1e-4
+_LEVELS = 7
+_ROUGHNESS = 1e-5
+_END_SHARE = 1e-9
 _NODES_AT_ONCE = 16_384
-_ONE_PEAK = 200
+_ONE_PEAK = 50
 """With this many failures and as many defects found, one climb is enough."""
 
 
@@ -75,7 +76,7 @@ class InspectedLives:
         return Surface.over(lambda p: self._height(families, p), families, float(self.end.max()), SHARPNESS)
 
     def starts(self, families: tuple[Family, ...], known: Array | None) -> list[Array]:
-        """Where to climb from. `known` is the peak of another pair of families, if one has been found."""
+        """Where to climb from. `known` comes from the peaks of other families, if any have been found."""
         gaps, failed = self.end - self.passed, self.ending == Ending.FAILED
         ended = self.ending != Ending.CUT_OFF
         onset = math.log((self.passed + self.end).sum() / 2 / ended.sum())
@@ -103,35 +104,40 @@ class InspectedLives:
 
     def _height(self, families: tuple[Family, ...], point: Array) -> Height:
         total = _Sum(families, point)
+        # Sharp distributions need short steps, and blunt ones nodes that reach far into the ends.
+        coarsest = max(math.floor(point[1::2].max() / math.log(2)) - 1, 0)
+        reach = max(math.ceil(-4 * point[1::2].min()), 0)
         for ending, table in self._distinct:
-            for level in range(_LEVELS):
+            for level in range(coarsest, _LEVELS):
                 if not table.size:
                     break
-                size = max(_NODES_AT_ONCE // len(_rule(level).log_weights), 1)
+                rule = _rule(level, reach)
+                size = max(_NODES_AT_ONCE // len(rule.log_nodes), 1)
                 blocks = (table[:, i : i + size] for i in range(0, table.shape[1], size))
-                table = np.hstack([total.add(block, ending, level) for block in blocks])
+                table = np.hstack([total.add(block, ending, rule) for block in blocks])
         return Height(point, total.value, total.gradient, total.hessian)
 
 
 class _Rule(NamedTuple):
-    """Tanh-sinh quadrature on 0 to 1, in logarithms: nodes come within 1e-400 of an infinite density."""
+    """Tanh-sinh quadrature on 0 to 1, in logarithms: nodes may lie nearer to an end than a float can."""
 
     log_nodes: Array
     log_weights: Array
     ripple: Array
+    is_finest: bool
 
 
 @cache
-def _rule(level: int) -> _Rule:
-    step = 1 / (6 * 2**level)
-    half = round((3 + level / 2) / step)
+def _rule(level: int, reach: int) -> _Rule:
+    step = 1 / (9 * 2**level)
+    half = round((2.9 + level / 8 + reach / 2) / step)
     index = np.arange(-half, half + 1)
     log_nodes = -np.logaddexp(0, -np.pi * np.sinh(step * index))
     log_weights = np.log(step * np.pi * np.cosh(step * index)) + log_nodes + log_nodes[::-1]
     # A well-resolved integrand holds next to nothing of a wave that is almost as short as two steps. Unlike
     # a comparison with every second node, this test cannot pass because a peak lies just between two nodes.
     phase = 0.8 * np.pi * index
-    return _Rule(log_nodes, log_weights, np.transpose([np.cos(phase), np.sin(phase)]))
+    return _Rule(log_nodes, log_weights, np.transpose([np.cos(phase), np.sin(phase)]), level == _LEVELS - 1)
 
 
 class _Sum:
@@ -142,11 +148,10 @@ class _Sum:
         self.point = point
         self.value, self.gradient, self.hessian = 0.0, np.zeros(4), np.zeros((4, 4))
 
-    def add(self, table: Array, ending: Ending, level: int) -> Array:
-        """Add the lives whose integral is accurate at this level, and give back the others."""
+    def add(self, table: Array, ending: Ending, rule: _Rule) -> Array:
+        """Add the lives whose integral is accurate by this rule, and give back the others."""
         checkpoint()
         gaps, passed, counts = table
-        rule = _rule(level)
         onset, delay = self._integrand(gaps, passed, ending, rule)
         terms = onset[0] + delay[0]
         sound = np.zeros((6, len(gaps)))
@@ -156,10 +161,11 @@ class _Sum:
 
         # Each node's share of its life's likelihood. The derivatives are averages with these shares.
         top = np.maximum(terms.max(axis=1), sound[0])
-        shares, sound_share = np.exp(np.maximum(terms - top[:, None], -300)), np.exp(sound[0] - top)
+        shares, sound_share = np.exp(np.maximum(terms - top[:, None], -600)), np.exp(sound[0] - top)
         likelihood = shares.sum(axis=1) + sound_share
         rough = np.hypot(*(shares @ rule.ripple).T) > _ROUGHNESS * likelihood
-        rough &= (top > -1e4) & (level < _LEVELS - 1)  # a hopeless point needs no accuracy
+        rough |= shares[:, 0] + shares[:, -1] > _END_SHARE * likelihood
+        rough &= (top > -1e4) & (not rule.is_finest)  # a hopeless point needs no accuracy
         if not rough.all():
             counts = np.where(rough, 0, counts)
             self.value += float(counts @ (top + np.log(likelihood)))

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from maintopt.fitting.likelihood.families import EXPONENTIAL, Array, Family
+from maintopt.fitting.likelihood.families import EXPONENTIAL, WEIBULL, Array, Family
 from maintopt.fitting.likelihood.maximum import Height, Surface
 
 _SHARPNESS = (0.01, 1e4)
@@ -65,7 +65,8 @@ class Lives:
         if families[0] is EXPONENTIAL:
             return [np.array([mean, 0])]
         if not self.entry.any():
-            return [np.array([mean, 0]) if known is None else known]
+            # From another family's peak, one outlier can put the Weibull's hazard out of all range.
+            return [np.array([mean, 0]) if known is None or families[0] is WEIBULL else known]
         # Late entry can give the likelihood more than one peak.
         oldest = math.log(self.oldest)
         return [np.array(start) for start in ([oldest, 0], [mean, -1], [oldest, 1.5])]
@@ -89,7 +90,7 @@ class Lives:
             running=_tally(self.lower[running], self.count[running]),
             before=_tally(self.upper[before], self.count[before]),
             entered=_tally(self.entry, self.count),
-            between=(np.log([pairs.real, pairs.imag]), np.bincount(index, self.count[between])),
+            between=(np.log([pairs.real, pairs.imag]), np.bincount(index, self.count[between]).astype(float)),
         )
 
     def _height(self, family: Family, point: Array) -> Height:

@@ -43,7 +43,7 @@ def interval(
     def formula(point: Array) -> Height:
         return sheared(point, surface.formula(back @ point))
 
-    peak = sheared(np.linalg.solve(back, top.point), top)
+    peak = sheared(np.linalg.solve(back, top.point).astype(float), top)
     try:
         low, high = (
             _limit(replace(surface, formula=formula), peak, axis, side, ratio)
