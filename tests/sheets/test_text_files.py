@@ -17,6 +17,7 @@ VALUES = [
 SAVED = {
     "clean": CLEAN,
     "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "mark misread and saved again": "ï»¿" + CLEAN,
     "utf-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
     "utf-16 big-endian": codecs.BOM_UTF16_BE + CLEAN.encode("utf-16-be"),
     "utf-16 with no mark": CLEAN.encode("utf-16-le"),

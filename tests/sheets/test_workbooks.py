@@ -97,7 +97,7 @@ def test_text_is_read_whole_whatever_its_fonts_and_escapes():
     parts = unzipped(by_xlsxwriter(fill))
     reading_aid = b'<rPh sb="0" eb="1"><t>pi</t></rPh></si>'
     parts["xl/sharedStrings.xml"] = parts["xl/sharedStrings.xml"].replace(b"</si>", reading_aid)
-    assert column("asset_id", zipped(parts)) == ["P-1 & 2", "a\rb", "_x0041_", "'=A"]
+    assert column("asset_id", zipped(parts)) == ["P-1 & 2", "a\rb", "_x0041_", "=A"]
 
 
 def test_a_cell_merged_downwards_holds_for_each_row():

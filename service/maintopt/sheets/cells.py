@@ -21,7 +21,8 @@ class UnreadableError(ValueError):
     """One cell cannot be read as its column's kind."""
 
 
-PADDING = " \t\r\n\0\x1a\xa0\u2007\u200b\u202f\u3000\ufeff"
+_PADDING = " \t\r\n\0\x1a\xa0\u2007\u200b\u202f\u3000\ufeff"
+_MISREAD_BYTE_ORDER_MARK = "ï»¿"
 _PLAIN_SPACES = str.maketrans("\xa0\u2007\u202f", "   ")
 _ERROR_VALUE = re.compile(r"#(N/A|N/D|N/B|NV|Н/Д|[¡¿]?[^\W\d][\w/]*[!?]|#{2,})|Err:5\d\d")
 _ROUNDED_ID = re.compile(r"\d([.,]\d+)?E\+(1[1-9]|[2-9]\d)")
@@ -29,7 +30,6 @@ _ROUNDED_ID = re.compile(r"\d([.,]\d+)?E\+(1[1-9]|[2-9]\d)")
 _CELL_START = r"(?:^|(?<=[;\t\r\n]))"
 _FORMULA = r"""(?=['" \t\r\n]{0,200}+[=+\-@＝＋－＠])"""
 _UNGUARDED, _GUARDED = re.compile(_CELL_START + _FORMULA), re.compile(f"{_CELL_START}'{_FORMULA}")
-_QUOTED_FORMULA = re.compile(r'="([^"]*)"')
 # A spreadsheet keeps 15 digits of a number.
 _EXACT_BELOW = 1e15
 
@@ -41,7 +41,7 @@ def keyword(text: str) -> str:
 
 def header_key(text: str) -> str:
     """What two spellings of a header have in common."""
-    return keyword(text).replace("_", "")
+    return keyword(text.removeprefix(_MISREAD_BYTE_ORDER_MARK)).replace("_", "")
 
 
 def guard(text: str) -> str:
@@ -49,10 +49,15 @@ def guard(text: str) -> str:
     return _UNGUARDED.sub("'", text)
 
 
-def unguard(text: str) -> str:
-    """Undo `guard`, which Odoo applies too, and the ="007" with which other exports keep zeros."""
-    quoted = _QUOTED_FORMULA.fullmatch(text)
-    return (quoted[1] if quoted else _GUARDED.sub("", text)).strip(PADDING)
+def keep_apostrophes(text: str) -> str:
+    """For where no guard is needed: double an apostrophe that would be taken for one."""
+    return _GUARDED.sub("''", text)
+
+
+def trimmed(text: str) -> str:
+    """Without padding, and without the apostrophe of `guard`, which Odoo writes too."""
+    text = text.strip(_PADDING)
+    return _GUARDED.sub("", text).strip(_PADDING) if "'" in text else text
 
 
 def shown(cell: Cell) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Generator, Iterator
 from itertools import count
 from typing import IO
 
-from maintopt.sheets.cells import PADDING, Cell, Fault, unguard
+from maintopt.sheets.cells import Cell, Fault, trimmed
 from maintopt.sheets.encoding import STRAY_BYTES, find_encoding
 from maintopt.sheets.grid import LONGEST_ROW, MOST_COLUMNS, Grid, Record
 from maintopt.sheets.options import TooLargeError
@@ -18,6 +18,7 @@ SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*[\r\n]*', re.IGNORECASE)
 _MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|<table|<head|<meta|mime-version:)", re.IGNORECASE)
 _BINARY = re.compile(r"[\0-\x08\x0e-\x19]")
+_TEXT_FORMULA = re.compile(r'="([^"]*)" *')
 _BROKEN_QUOTE = 'A quote (") opens this cell and does not close it. Remove it, or close it at the end.'
 
 
@@ -106,7 +107,7 @@ class _Delimited(Grid):
                 if len(fields) > MOST_COLUMNS:
                     raise TooLargeError.about("file", f"Line {line} has more than {MOST_COLUMNS:,} cells.")
                 self.ends_in_mid_line = lines.taken[-1][-1] not in "\r\n"
-                cells = {at: cell for at, field in enumerate(fields) if field and (cell := _trimmed(field))}
+                cells = {at: cell for at, field in enumerate(fields) if field and (cell := _cell(field))}
                 yield Record(line, cells, len(fields))
         finally:
             source.close()
@@ -132,8 +133,8 @@ class _Delimited(Grid):
         return fields
 
 
-def _trimmed(field: str | Fault) -> Cell:
+def _cell(field: str | Fault) -> Cell:
     if isinstance(field, Fault):
         return field
-    text = field.strip(PADDING)
-    return unguard(text) if "'" in text or text.startswith("=") else text
+    keeping_zeros = field.startswith("=") and _TEXT_FORMULA.fullmatch(field)
+    return trimmed(keeping_zeros[1] if keeping_zeros else field)

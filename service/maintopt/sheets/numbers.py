@@ -14,6 +14,8 @@ PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
 )
 _LONGEST = 100
 _CURRENCY = "[$€£¥₹]"
+# Most numbers are this simple, and are worth a short cut.
+_UNGROUPED = re.compile(r"\d+(?:([.,])(?!\d{3}$)\d+)?", re.ASCII)
 _DRESSED = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<money>{_CURRENCY})? ?(?P<inner_sign>-?)(?P<digits>[\d.,' ]*\d[.,]?)"
     rf"(?:[eE](?P<exponent>[+-]?\d{{1,3}}))?(?P<trailing_sign>-?) ?(?(money)|(?P<unit>%|{_CURRENCY})?)",
@@ -32,8 +34,6 @@ _STYLES = _digits_pattern(".", ","), _digits_pattern(",", ".")
 
 @lru_cache(maxsize=4096)
 def _readings(text: str) -> tuple[float | None, float | None]:
-    if text.isascii() and text.isdigit():
-        return float(text), float(text)
     parts = _DRESSED.fullmatch(text.translate(PLAIN))
     if not parts or len(sign := parts["sign"] + parts["inner_sign"] + parts["trailing_sign"]) > 1:
         return None, None
@@ -48,14 +48,19 @@ def _readings(text: str) -> tuple[float | None, float | None]:
 def _value(sign: str, digits: re.Match[str] | None, exponent: int) -> float | None:
     if not digits:
         return None
-    whole = re.sub(r"\D", "", digits["whole"]) if not digits["whole"].isdigit() else digits["whole"]
+    whole = "".join(filter(str.isdigit, digits["whole"]))
     value = float(f"{sign}0{whole}.{digits['fraction'] or 0}e{exponent}")
     return value if isfinite(value) else None
 
 
 def number_readings(text: str) -> tuple[float | None, float | None]:
     """The value with a decimal point, and with a decimal comma."""
-    return _readings(text) if len(text) <= _LONGEST else (None, None)
+    if len(text) > _LONGEST:
+        return None, None
+    if plain := _UNGROUPED.fullmatch(text):
+        mark, value = plain[1], float(text.replace(",", "."))
+        return None if mark == "," else value, None if mark == "." else value
+    return _readings(text)
 
 
 class Numbers(Convention[float]):

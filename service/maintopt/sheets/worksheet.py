@@ -18,7 +18,7 @@ from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.escape import unescape
 
 from maintopt.interrupt import checkpoint
-from maintopt.sheets.cells import PADDING, Cell, Fault
+from maintopt.sheets.cells import Cell, Fault, trimmed
 from maintopt.sheets.grid import LONGEST_ROW, MOST_COLUMNS, Record
 
 Style = Literal["date"] | int
@@ -96,7 +96,7 @@ class _Part:
         text, self._text = self._text, ""
         if "_x" in text:
             text = _SURROGATE.sub("\ufffd", unescape(text))
-        return text.strip(PADDING)
+        return trimmed(text)
 
     def _open(self, tag: str, attributes: dict[str, str]) -> None:
         pass

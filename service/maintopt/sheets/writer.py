@@ -10,7 +10,7 @@ from typing import IO, Any, Literal
 
 from xlsxwriter import Workbook  # type: ignore[import-untyped]
 
-from maintopt.sheets.cells import guard, shown
+from maintopt.sheets.cells import guard, keep_apostrophes, shown
 from maintopt.sheets.grid import MOST_ROWS
 
 SheetFormat = Literal["csv", "xlsx"]
@@ -107,7 +107,7 @@ class _Tab:
 
 
 def _write_text(sheet: Any, line: int, place: int, text: str, style: Any) -> None:
-    text = text.encode(errors="replace").decode()
+    text = keep_apostrophes(text.encode(errors="replace").decode())
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take this for markup of its own and write it unescaped, formulas and all.
         sheet.write_rich_string(line, place, text[:1], text[1:2], text[2:], *filter(None, [style]))
