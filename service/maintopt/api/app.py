@@ -1,0 +1,48 @@
+"""Puts the routes together."""
+
+from functools import cache
+
+from fastapi import Depends, FastAPI
+from fastapi_offline import FastAPIOffline
+
+from maintopt.api import batches, fits, health, optimizations, recommendations, reports
+from maintopt.api.access import DOCS_FILES, Access
+from maintopt.api.metrics import Metrics
+from maintopt.api.problems import answer_errors, declared
+from maintopt.api.requests import AroundRequests
+from maintopt.api.service import Service, no_repeats
+from maintopt.api.spec import build_spec
+from maintopt.settings import Settings
+from maintopt.store.database import Database
+from maintopt.version import __version__
+
+_DESCRIPTION = """\
+How often to inspect an asset, when to replace it and how to order its spare, at the lowest long-run cost.
+
+Post a scenario to `/v1/optimizations`, or a sheet of them to `/v1/batches/upload`. The advice for each asset
+is then at `/v1/recommendations`. If you have records but no distributions, start with `/v1/fits`.
+"""
+
+
+def create_app(settings: Settings, database: Database) -> FastAPI:
+    app = FastAPIOffline(
+        title="maintopt",
+        version=__version__,
+        description=_DESCRIPTION,
+        redoc_url=None,
+        static_url=DOCS_FILES,
+        swagger_ui_parameters={"validatorUrl": None},
+        generate_unique_id_function=lambda route: route.name,
+        redirect_slashes=False,
+    )
+    app.state.service, app.state.metrics = Service(settings, database), Metrics(database)
+    for resource in (optimizations, recommendations, batches, fits, reports):
+        app.include_router(
+            resource.router, dependencies=[Depends(no_repeats)], responses=declared(401, 403, 422, 503)
+        )
+    app.include_router(health.router)
+    answer_errors(app)
+    app.add_middleware(Access, database=database)
+    app.add_middleware(AroundRequests, metrics=app.state.metrics)
+    app.openapi = cache(lambda: build_spec(app))  # type: ignore[method-assign]
+    return app

@@ -1,0 +1,206 @@
+"""Batches: a whole fleet in one request, from JSON or a sheet."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO, Annotated, get_args
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+from pydantic import Field, TypeAdapter
+
+from maintopt import jsontext
+from maintopt.advice import Scenario
+from maintopt.api.bodies import MULTIPART, SheetFile, read_json, read_upload, takes
+from maintopt.api.files import SHEET, ModelSheetQuery, SheetQuery, sheet
+from maintopt.api.optimizations import OPTIMIZATIONS, OptimizationPage
+from maintopt.api.paging import Cursors, PageQuery
+from maintopt.api.problems import declared
+from maintopt.api.runs import GetQuery, IdempotencyKey, Resource, Run, RunId, SubmitQuery, idempotency
+from maintopt.api.scenarios import new_optimization
+from maintopt.api.service import Service, TheService, no_query
+from maintopt.fleet import (
+    FleetRow,
+    Outcome,
+    Rejection,
+    check_scenarios,
+    read_fleet,
+    write_outcomes,
+    write_template,
+)
+from maintopt.schema import Input, Notice, Output
+from maintopt.settings import Settings, variable_of
+from maintopt.sheets import Limits, ReadOptions
+from maintopt.store import batches, runs
+from maintopt.store.batches import NewRow
+from maintopt.store.database import Database
+from maintopt.store.runs import Idempotency, NewRun, Record
+from maintopt.validation import FieldError, InvalidInputError, parse
+
+MOST_REJECTED_ROWS = 10_000
+
+router = APIRouter(prefix="/v1/batches", tags=["batches"])
+
+
+class BatchRequest(Input):
+    """Many scenarios. A bad one is rejected, and the others run."""
+
+    scenarios: list[Scenario] = Field(min_length=1)
+    """The rows, which count from 1."""
+
+
+class BatchUpload(ReadOptions):
+    """A sheet with one asset a row, and a column for each dotted path, such as `model.costs.inspection`."""
+
+    file: SheetFile
+    """A CSV or XLSX file."""
+
+
+class BatchCounts(Output):
+    """How many rows have each status."""
+
+    queued: int
+    """Waiting for a worker."""
+    running: int
+    """Taken by a worker."""
+    succeeded: int
+    """Ended with a result."""
+    failed: int
+    """Ended with an error."""
+    cancelled: int
+    """Ended by a cancel."""
+    rejected: int
+    """Not valid, and never run."""
+
+
+class Batch(Run):
+    """Many optimizations. It has `succeeded` once every row has ended, in whatever way."""
+
+    counts: BatchCounts
+    """The progress."""
+    rejected: list[Rejection]
+    """An entry for each fault in the first 10,000 rejected rows. The export has them all."""
+    warnings: list[Notice]
+    """What was assumed or left out in reading the file."""
+
+
+def _details(database: Database, batch: Record) -> Record:
+    return {
+        **batch,
+        "counts": dict.fromkeys(get_args(runs.Status), 0) | batches.counts(database, batch["id"]),
+        "rejected": batches.faults(database, batch["id"], MOST_REJECTED_ROWS),
+        "warnings": batch["input"]["warnings"],
+    }
+
+
+BATCHES = Resource("batch", router.prefix, Batch, _details)
+_CURSORS: Cursors[int] = Cursors(TypeAdapter(Annotated[int, Field(ge=0, lt=2**31)]))
+
+
+@router.post("", openapi_extra=takes(BatchRequest), **BATCHES.submission())
+async def create_batch(
+    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
+) -> Batch:
+    """Store and queue many scenarios. A second row that would publish the same recommendation is rejected."""
+    body = await read_json(request, service.settings, "max_upload_bytes")
+
+    def submit() -> str:
+        text = jsontext.decode(body)
+        repeatable = idempotency(key, "batch", _scenarios_in(text, service.settings))
+        return _submit(service, check_scenarios(_scenarios_in(text, service.settings)), [], repeatable)
+
+    return await BATCHES.submitted(service, await service.slowly(submit), query.wait, response)
+
+
+@router.post("/upload", openapi_extra=takes(BatchUpload, MULTIPART), **BATCHES.submission())
+async def upload_batch(
+    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
+) -> Batch:
+    """The same from a sheet. A `row` is then the line that a spreadsheet shows."""
+    async with read_upload(request, service.settings) as upload:
+
+        def submit() -> str:
+            options = parse(ReadOptions, upload.fields)
+            repeatable = idempotency(key, "batch", [upload.fields], upload.file)
+            limits = Limits(service.settings.max_batch_rows, service.settings.max_unpacked_bytes)
+            with read_fleet(upload.file, options, limits) as fleet:
+                return _submit(service, fleet, fleet.warnings, repeatable)
+
+        batch_id = await service.slowly(submit)
+    return await BATCHES.submitted(service, batch_id, query.wait, response)
+
+
+@router.get("/template", response_class=Response, responses=SHEET)
+async def get_batch_template(service: TheService, query: Annotated[ModelSheetQuery, Query()]) -> Response:
+    """A sheet to start from, with an example row for the model; with no `type`, one for every model."""
+    return await sheet(
+        service, "template", query.format, lambda file: write_template(file, query.format, query.type)
+    )
+
+
+@router.get("/{id}", responses=declared(404))
+async def get_batch(id: RunId, service: TheService, query: GetQuery) -> Batch:
+    """A batch's progress."""
+    return await BATCHES.get(service, id, query.wait)
+
+
+@router.post("/{id}/cancel", responses=declared(404), dependencies=[Depends(no_query)])
+async def cancel_batch(id: RunId, service: TheService) -> Batch:
+    """Stop the rows that have not ended. The others keep their results and recommendations."""
+    return await BATCHES.cancel(service, id)
+
+
+@router.get("/{id}/results", response_model_exclude_unset=True, responses=declared(404))
+def list_batch_results(
+    id: RunId, service: TheService, query: Annotated[PageQuery, Query()]
+) -> OptimizationPage:
+    """A batch's optimizations, in the order of the input."""
+    BATCHES.find(service.database, id)
+    found = batches.page(service.database, id, _CURSORS.read(query.cursor) or 0, query.limit + 1)
+    return OptimizationPage(
+        items=[OPTIMIZATIONS.show(service.database, record) for record in found[: query.limit]],
+        next_cursor=_CURSORS.after(found, query.limit, lambda last: last["row"]),
+    )
+
+
+@router.get("/{id}/export", response_class=Response, responses=SHEET | declared(404))
+async def export_batch(id: RunId, service: TheService, query: Annotated[SheetQuery, Query()]) -> Response:
+    """A sheet with every row of the input and its outcome, rejected ones too."""
+
+    def write(file: IO[bytes]) -> None:
+        BATCHES.find(service.database, id)
+        write_outcomes(file, query.format, map(_outcome, batches.every_row(service.database, id)))
+
+    return await sheet(service, "results", query.format, write)
+
+
+def _scenarios_in(text: str, settings: Settings) -> Iterator[object]:
+    for row, scenario in enumerate(jsontext.items(text, "scenarios", settings.max_nesting), 1):
+        if row > settings.max_batch_rows:
+            limit = f"{settings.max_batch_rows:,} rows, which {variable_of('max_batch_rows')} sets"
+            raise InvalidInputError.about("scenarios", f"A batch takes at most {limit}. Split it.")
+        yield scenario
+
+
+def _submit(
+    service: Service, rows: Iterable[FleetRow], warnings: Sequence[Notice], repeatable: Idempotency | None
+) -> str:
+    batch = NewRun("batch", json.dumps({"warnings": [warning.model_dump() for warning in warnings]}))
+    return service.queue.submit(batch, repeatable, (_new_row(row, service.settings) for row in rows))
+
+
+def _new_row(row: FleetRow, settings: Settings) -> NewRow:
+    if row.scenario:
+        try:
+            return NewRow(row.row, json.dumps(row.cells), run=new_optimization(row.scenario, settings))
+        except InvalidInputError as error:
+            row = row.refused(error.errors)
+    faults = [rejection.model_dump() for rejection in row.rejections]
+    return NewRow(row.row, json.dumps(row.cells), faults=json.dumps(faults))
+
+
+def _outcome(row: Record) -> Outcome:
+    if "faults" in row:
+        return Outcome(
+            row["row"], "rejected", cells=row["cells"], errors=[Rejection(**f) for f in row["faults"]]
+        )
+    errors = [FieldError(field="", message=row["error"]["message"])] if row["error"] else []
+    return Outcome(row["row"], row["status"], row["input"], row["cells"], row["result"], errors, row["id"])

@@ -1,0 +1,96 @@
+"""Reads requests' bodies, within their limits.
+
+Routes read their own bodies, and declare them with `takes`. FastAPI's way would read any size, let a repeated
+field pass, and check a million records on the event loop.
+"""
+
+from collections.abc import AsyncGenerator, AsyncIterator, Mapping
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from typing import IO, Annotated, Any
+
+from fastapi import HTTPException, Request
+from pydantic import BaseModel, WithJsonSchema
+from python_multipart.exceptions import FormParserError
+from starlette.datastructures import UploadFile
+from starlette.formparsers import MultiPartException, MultiPartParser
+
+from maintopt.settings import MEGABYTE, Settings, variable_of
+from maintopt.validation import InvalidInputError
+
+JSON, MULTIPART = "application/json", "multipart/form-data"
+FILE_SCHEMA = {"type": "string", "format": "binary"}
+SheetFile = Annotated[bytes, WithJsonSchema(FILE_SCHEMA)]
+
+
+def takes(model: type[BaseModel], media_type: str = JSON) -> dict[str, Any]:
+    """A route's `openapi_extra`. The model must also be listed in `spec.BODIES`."""
+    schema = {"$ref": f"#/components/schemas/{model.__name__}"}
+    return {"requestBody": {"required": True, "content": {media_type: {"schema": schema}}}}
+
+
+async def read_json(request: Request, settings: Settings, limit: str) -> bytes:
+    """`limit` names the setting that bounds the size."""
+    if _media_type(request) != JSON:
+        raise HTTPException(415, f"Send JSON, and say so. With curl, add: -H 'Content-Type: {JSON}'")
+    return b"".join([chunk async for chunk in _within_limit(request, settings, limit)])
+
+
+@dataclass(frozen=True)
+class Upload:
+    file: IO[bytes]
+    fields: Mapping[str, str]
+    """Without those left blank."""
+
+
+@asynccontextmanager
+async def read_upload(request: Request, settings: Settings) -> AsyncIterator[Upload]:
+    how = "With curl: -F file=@sheet.xlsx"
+    if _media_type(request) != MULTIPART:
+        raise HTTPException(415, f"Send the file as {MULTIPART}, in the field 'file'. {how}")
+    chunks = _within_limit(request, settings, "max_upload_bytes")
+    try:
+        form = await MultiPartParser(request.headers, chunks, max_files=2, max_fields=20).parse()
+    except (MultiPartException, FormParserError, ValueError):
+        raise InvalidInputError.about("file", f"The form cannot be read. Send one file. {how}") from None
+    try:
+        fields = {}
+        for name, value in form.multi_items():
+            if len(form.getlist(name)) > 1:
+                raise InvalidInputError.about(name, "Give this field only once.")
+            if name != "file":
+                fields[name] = value if isinstance(value, str) else await _text_of(name, value)
+        file = form.get("file")
+        if not isinstance(file, UploadFile):
+            raise InvalidInputError.about("file", f"This field is required, and must be a file. {how}")
+        yield Upload(file.file, {name: value for name, value in fields.items() if value})
+    finally:
+        await form.close()
+
+
+async def _text_of(name: str, part: UploadFile) -> str:
+    """A text field may come as a file, as from `-F options=@options.json`."""
+    data = await part.read(MEGABYTE + 1)
+    try:
+        if len(data) <= MEGABYTE:
+            return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        pass
+    raise InvalidInputError.about(name, "Must be a short text in UTF-8. The sheet goes in the field 'file'.")
+
+
+def _media_type(request: Request) -> str:
+    return request.headers.get("content-type", "").partition(";")[0].strip().lower()
+
+
+async def _within_limit(request: Request, settings: Settings, limit: str) -> AsyncGenerator[bytes, None]:
+    most: int = getattr(settings, limit)
+    size = f"{most / MEGABYTE:g} MB" if most % MEGABYTE == 0 else f"{most:,} bytes"
+    too_large = HTTPException(413, f"The body is over the limit of {size}, which {variable_of(limit)} sets.")
+    if int(request.headers.get("content-length", 0)) > most:
+        raise too_large
+    async for chunk in request.stream():
+        most -= len(chunk)
+        if most < 0:
+            raise too_large
+        yield chunk

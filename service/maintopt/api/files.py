@@ -1,0 +1,58 @@
+"""Answers that are sheets."""
+
+from collections.abc import Callable, Iterator
+from tempfile import TemporaryFile
+from typing import IO, Annotated, Any
+
+from fastapi import Response
+from fastapi.responses import StreamingResponse
+from pydantic import Field
+
+from maintopt.api.bodies import FILE_SCHEMA
+from maintopt.api.service import Service
+from maintopt.models import MODELS
+from maintopt.schema import Input
+from maintopt.sheets import MEDIA_TYPES, SheetFormat
+
+SHEET: dict[int | str, dict[str, Any]] = {
+    200: {
+        "description": "The sheet.",
+        "content": {media.partition(";")[0]: {"schema": FILE_SCHEMA} for media in MEDIA_TYPES.values()},
+    }
+}
+"""For the `responses` of a route that answers with `sheet`."""
+
+
+class SheetQuery(Input):
+    format: SheetFormat = "csv"
+    """The kind of file."""
+
+
+class ModelSheetQuery(Input):
+    type: Annotated[str, Field(json_schema_extra={"enum": [*MODELS]})] | None = None
+    """The model that the sheet is for."""
+    format: SheetFormat = "xlsx"
+    """The kind of file."""
+
+
+async def sheet(
+    service: Service, name: str, sheet_format: SheetFormat, write: Callable[[IO[bytes]], None]
+) -> Response:
+    """The file is written whole before any of it is sent, so that an error cannot pass for a short sheet."""
+    file = TemporaryFile()  # noqa: SIM115 (it outlives this call)
+    try:
+        await service.slowly(lambda: write(file))
+    except BaseException:
+        file.close()
+        raise
+    headers = {
+        "Content-Disposition": f'attachment; filename="{name}.{sheet_format}"',
+        "Content-Length": str(file.seek(0, 2)),
+    }
+    return StreamingResponse(_chunks(file), headers=headers, media_type=MEDIA_TYPES[sheet_format])
+
+
+def _chunks(file: IO[bytes]) -> Iterator[bytes]:
+    with file:
+        file.seek(0)
+        yield from iter(lambda: file.read(2**18), b"")

@@ -1,0 +1,118 @@
+"""Fits: from a plant's records to the distributions that a scenario needs."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+
+from maintopt import jsontext
+from maintopt.api.bodies import MULTIPART, SheetFile, read_json, read_upload, takes
+from maintopt.api.files import SHEET, ModelSheetQuery, sheet
+from maintopt.api.problems import declared
+from maintopt.api.runs import (
+    NO_RESULT,
+    GetQuery,
+    IdempotencyKey,
+    Resource,
+    Run,
+    RunId,
+    SubmitQuery,
+    idempotency,
+    no_result,
+)
+from maintopt.api.service import TheService, no_query
+from maintopt.fitting import MAX_RECORDS, FitOptions, FitRequest, FitResult, read_records
+from maintopt.fleet import write_fitted
+from maintopt.schema import Input, Notice
+from maintopt.sheets import Limits
+from maintopt.store.runs import NewRun
+from maintopt.validation import parse
+
+router = APIRouter(prefix="/v1/fits", tags=["fits"])
+
+
+class Fit(Run):
+    """A fit, and what became of it."""
+
+    result: FitResult | None
+    """Null until it has succeeded."""
+    error: Notice | None
+    """Why it failed. Where the data allow no estimate, the fit succeeds and its group has the error."""
+
+
+class FitUpload(Input):
+    """A life table or an event history, as a sheet."""
+
+    file: SheetFile
+    """A CSV or XLSX file."""
+    options: str
+    """`FitOptions` as JSON text, at least `{"time_unit": "day"}`."""
+
+
+class _Form(Input):
+    options: FitOptions
+    """JSON text, at least {"time_unit": "day"}."""
+
+
+FITS = Resource("fit", router.prefix, Fit)
+
+
+@router.post("", openapi_extra=takes(FitRequest), **FITS.submission())
+async def create_fit(
+    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
+) -> Fit:
+    """Store lifetimes or events, queue them, and wait a moment for the distributions that fit them best."""
+    body = await read_json(request, service.settings, "max_upload_bytes")
+
+    def submit() -> str:
+        given = jsontext.load(jsontext.decode(body), service.settings.max_nesting)
+        return service.queue.submit(_new_fit(parse(FitRequest, given)), idempotency(key, "fit", [given]))
+
+    return await FITS.submitted(service, await service.slowly(submit), query.wait, response)
+
+
+@router.post("/upload", openapi_extra=takes(FitUpload, MULTIPART), **FITS.submission())
+async def upload_fit(
+    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
+) -> Fit:
+    """The same from a sheet, such as an export of work orders."""
+    settings = service.settings
+    async with read_upload(request, settings) as upload:
+
+        def submit() -> str:
+            given = dict(upload.fields)
+            if "options" in given:
+                given["options"] = jsontext.load(given["options"], settings.max_nesting, "options")
+            options = parse(_Form, given).options
+            repeatable = idempotency(key, "fit", [given], upload.file)
+            task = read_records(upload.file, options, Limits(MAX_RECORDS, settings.max_unpacked_bytes))
+            return service.queue.submit(_new_fit(task), repeatable)
+
+        fit_id = await service.slowly(submit)
+    return await FITS.submitted(service, fit_id, query.wait, response)
+
+
+@router.get("/{id}", responses=declared(404))
+async def get_fit(id: RunId, service: TheService, query: GetQuery) -> Fit:
+    """One fit, with its result once it has succeeded."""
+    return await FITS.get(service, id, query.wait)
+
+
+@router.post("/{id}/cancel", responses=declared(404), dependencies=[Depends(no_query)])
+async def cancel_fit(id: RunId, service: TheService) -> Fit:
+    """Stop it. One that has ended stays as it is."""
+    return await FITS.cancel(service, id)
+
+
+@router.get("/{id}/export", response_class=Response, responses=SHEET | NO_RESULT)
+async def export_fit(id: RunId, service: TheService, query: Annotated[ModelSheetQuery, Query()]) -> Response:
+    """A batch sheet with each asset's distributions filled in. Type the costs, and upload it."""
+    fit = await FITS.get(service, id)
+    if (result := fit.result) is None:
+        raise no_result(fit)
+    return await sheet(
+        service, "fleet", query.format, lambda file: write_fitted(file, query.format, query.type, result)
+    )
+
+
+def _new_fit(request: FitRequest) -> NewRun:
+    return NewRun("fit", request.model_dump_json(exclude_unset=True))

@@ -1,0 +1,109 @@
+"""Optimizations: a scenario goes in, and the best policy is stored."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from pydantic import TypeAdapter
+
+from maintopt import jsontext
+from maintopt.advice import Result, Scenario
+from maintopt.api.bodies import read_json, takes
+from maintopt.api.paging import Count, Cursors, Page, PageQuery
+from maintopt.api.problems import declared
+from maintopt.api.runs import GetQuery, IdempotencyKey, Resource, Run, RunId, SubmitQuery, idempotency
+from maintopt.api.scenarios import new_optimization
+from maintopt.api.service import TheService, no_query
+from maintopt.schema import Input, Label, Notice
+from maintopt.store import runs
+from maintopt.store.runs import Status
+from maintopt.validation import parse
+
+router = APIRouter(prefix="/v1/optimizations", tags=["optimizations"])
+
+
+class Optimization(Run):
+    """A scenario, and what became of it."""
+
+    batch_id: str | None
+    """The batch that it is a row of."""
+    row: int | None
+    """Its row in that batch."""
+    scenario: Scenario
+    """As it was sent."""
+    result: Result | None
+    """Null until it has succeeded."""
+    error: Notice | None
+    """Why it failed: `time_limit`, `worker_crashed`, `invalid_input` or `internal_error`."""
+
+
+class OptimizationPage(Page):
+    """A page of optimizations."""
+
+    items: list[Optimization]
+    """The optimizations on this page."""
+
+
+class AssetFilters(Input):
+    asset_id: Label | None = None
+    """Only those with exactly this asset id."""
+    site: Label | None = None
+    """Only those with exactly this site."""
+    failure_mode: Label | None = None
+    """Only those with exactly this failure mode."""
+
+
+class _HistoryQuery(PageQuery, AssetFilters):
+    status: Status | None = None
+    """Only those with this status."""
+    batch_id: Label | None = None
+    """Only the rows of this batch."""
+
+
+OPTIMIZATIONS = Resource(
+    "optimization", router.prefix, Optimization, lambda _, record: {**record, "scenario": record["input"]}
+)
+_CURSORS: Cursors[int] = Cursors(TypeAdapter(Count))
+
+
+@router.post("", openapi_extra=takes(Scenario), **OPTIMIZATIONS.submission())
+async def create_optimization(
+    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
+) -> Optimization:
+    """Store a scenario, queue it, and wait a moment for the best policy."""
+    body = await read_json(request, service.settings, "max_scenario_bytes")
+
+    def submit() -> str:
+        given = jsontext.load(jsontext.decode(body), service.settings.max_nesting)
+        run = new_optimization(parse(Scenario, given), service.settings)
+        return service.queue.submit(run, idempotency(key, run.kind, [given]))
+
+    return await OPTIMIZATIONS.submitted(service, await run_in_threadpool(submit), query.wait, response)
+
+
+@router.get("", response_model_exclude_unset=True)
+def list_optimizations(service: TheService, query: Annotated[_HistoryQuery, Query()]) -> OptimizationPage:
+    """The history, newest first."""
+    filters = query.model_dump(exclude_none=True, exclude=set(PageQuery.model_fields))
+    found = runs.history(service.database, filters, _CURSORS.read(query.cursor), query.limit + 1)
+    return OptimizationPage(
+        items=[OPTIMIZATIONS.show(service.database, record) for record in found[: query.limit]],
+        next_cursor=_CURSORS.after(found, query.limit, lambda last: last["number"]),
+    )
+
+
+@router.get("/{id}", response_model_exclude_unset=True, responses=declared(404))
+async def get_optimization(id: RunId, service: TheService, query: GetQuery) -> Optimization:
+    """One optimization, with its result once it has succeeded."""
+    return await OPTIMIZATIONS.get(service, id, query.wait)
+
+
+@router.post(
+    "/{id}/cancel",
+    response_model_exclude_unset=True,
+    responses=declared(404),
+    dependencies=[Depends(no_query)],
+)
+async def cancel_optimization(id: RunId, service: TheService) -> Optimization:
+    """Stop it. One that has ended stays as it is, so look at the `status` in the answer."""
+    return await OPTIMIZATIONS.cancel(service, id)

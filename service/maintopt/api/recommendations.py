@@ -1,0 +1,160 @@
+"""Recommendations: the advice in force for each asset, as ERP and CMMS systems read it."""
+
+import re
+from datetime import datetime
+from typing import IO, Annotated
+
+from fastapi import APIRouter, HTTPException, Query, Response
+from pydantic import TypeAdapter
+
+from maintopt.advice.result import Action, Current, Policy, Schedule
+from maintopt.api.files import SHEET, SheetQuery, sheet
+from maintopt.api.optimizations import AssetFilters
+from maintopt.api.paging import Count, Cursors, KeyPart, Page, PageQuery
+from maintopt.api.problems import declared
+from maintopt.api.service import TheService
+from maintopt.fleet import write_recommendations
+from maintopt.schema import Input, Label, Notice, Output
+from maintopt.store import recommendations as store
+from maintopt.store.recommendations import KEY_NAMES, Key
+from maintopt.store.runs import Record
+from maintopt.units import TimeUnit
+from maintopt.validation import InvalidInputError
+
+router = APIRouter(prefix="/v1/recommendations", tags=["recommendations"])
+
+
+class Recommendation(Output):
+    """The result of the most recently submitted run that succeeded and was published for an asset."""
+
+    asset_id: str
+    """With `site` and `failure_mode`, it names the recommendation."""
+    site: str | None
+    """As in the scenario."""
+    failure_mode: str | None
+    """As in the scenario."""
+    optimization_id: str
+    """The optimization that it comes from."""
+    updated_at: datetime
+    """When it was last replaced or withdrawn, in UTC."""
+    withdrawn: bool
+    """If true, it no longer holds, and the other fields are as they last were."""
+    time_unit: TimeUnit
+    """The unit of `policy` and of the rates."""
+    currency: str | None
+    """As in the scenario."""
+    action: Action
+    """What to do."""
+    summary: str
+    """The advice in plain words."""
+    policy: Policy | None
+    """The best decisions, unrounded. Null if no policy is feasible."""
+    cost_rate: float | None
+    """The long-run cost of `policy` for each unit of time."""
+    availability: float | None
+    """The share of time that the asset works under `policy`."""
+    schedule: Schedule
+    """What to type into a CMMS. Go by its `status`."""
+    current: Current | None
+    """How today's policy compares, if the scenario gave one."""
+    warnings: list[Notice]
+    """What to know before acting on it."""
+
+    @classmethod
+    def of(cls, record: Record) -> "Recommendation":
+        names = {name: record[name] or None for name in KEY_NAMES}
+        labels = {name: record["input"].get(name) for name in ("time_unit", "currency")}
+        updated_at = store.time_of(record["change"])
+        return cls.model_validate({**record["result"], **record, **names, **labels, "updated_at": updated_at})
+
+
+class RecommendationPage(Page):
+    """A page of recommendations."""
+
+    items: list[Recommendation]
+    """The recommendations on this page."""
+    as_of: str
+    """The same on all pages. After the last, keep it and pass it as `changed_since` to miss no change."""
+
+
+class _Filters(AssetFilters):
+    changed_since: str | None = None
+    """Only those that changed after this `as_of`, withdrawn ones too. An RFC 3339 time is also taken, but may
+    miss a change."""
+
+    def asset(self) -> dict[str, str]:
+        return self.model_dump(include=set(KEY_NAMES), exclude_none=True)
+
+    def changed_after(self) -> int | None:
+        if self.changed_since is None:
+            return None
+        if mark := re.fullmatch("c([0-9]{1,18})", self.changed_since):
+            return int(mark[1])
+        # A plus sign that was not escaped in the URL arrives as a space.
+        text = re.sub(r" (\d\d:\d\d)$", r"+\1", self.changed_since.upper())
+        try:
+            return store.change_before(datetime.fromisoformat(text))
+        except (ValueError, TypeError):
+            message = "Must be the as_of of an earlier answer, or a time with its zone: 2026-03-31T06:00:00Z."
+            raise InvalidInputError.about("changed_since", message) from None
+
+
+class _ListQuery(PageQuery, _Filters):
+    pass
+
+
+class _ExportQuery(SheetQuery, _Filters):
+    pass
+
+
+class _Name(Input):
+    asset_id: Label
+    """The asset whose recommendation to withdraw."""
+    site: Label | None = None
+    """Left out, it matches only a recommendation with no site."""
+    failure_mode: Label | None = None
+    """Left out, it matches only a recommendation with no failure mode."""
+
+
+# Both carry the `as_of` of the first page.
+_BY_KEY: Cursors[tuple[int, Key]] = Cursors(TypeAdapter(tuple[Count, tuple[KeyPart, KeyPart, KeyPart]]))
+_BY_CHANGE: Cursors[tuple[int, int]] = Cursors(TypeAdapter(tuple[Count, Count]))
+
+
+@router.get("")
+def list_recommendations(service: TheService, query: Annotated[_ListQuery, Query()]) -> RecommendationPage:
+    """The recommendations in force, by asset; or with `changed_since` the changes, oldest first."""
+    database, limit, since = service.database, query.limit, query.changed_after()
+    # The mark is read before the page. What changes in between may then come twice, but is never missed.
+    if since is None:
+        as_of, key = _BY_KEY.read(query.cursor) or (store.latest_change(database), None)
+        found = store.in_force(database, query.asset(), key, limit + 1)
+        cursor = _BY_KEY.after(found, limit, lambda last: (as_of, store.key_of(last)))
+    else:
+        as_of, since = _BY_CHANGE.read(query.cursor) or (store.latest_change(database), since)
+        found = store.changes(database, query.asset(), since, as_of, limit + 1)
+        cursor = _BY_CHANGE.after(found, limit, lambda last: (as_of, last["change"]))
+    items = [Recommendation.of(record) for record in found[:limit]]
+    return RecommendationPage(items=items, next_cursor=cursor, as_of=f"c{as_of}")
+
+
+@router.get("/export", response_class=Response, responses=SHEET)
+async def export_recommendations(service: TheService, query: Annotated[_ExportQuery, Query()]) -> Response:
+    """The whole list as a sheet."""
+
+    def write(file: IO[bytes]) -> None:
+        found = store.every(service.database, query.asset(), query.changed_after())
+        write_recommendations(
+            file, query.format, (Recommendation.of(r).model_dump(mode="json") for r in found)
+        )
+
+    return await sheet(service, "recommendations", query.format, write)
+
+
+@router.delete("", status_code=204, response_description="It is withdrawn.", responses=declared(404))
+def withdraw_recommendation(service: TheService, name: Annotated[_Name, Query()]) -> None:
+    """Withdraw one. Runs that were submitted before cannot bring it back, and the history stays."""
+    if not store.withdraw(service.database, store.key_of(name.model_dump())):
+        raise HTTPException(
+            404, "No recommendation in force has exactly this asset_id, site and failure_mode."
+        )

@@ -1,0 +1,151 @@
+"""What optimizations, batches and fits share: they are submitted once, waited for and cancelled."""
+
+import hashlib
+import json
+import logging
+import re
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from typing import IO, Annotated, Any, Generic, TypeVar
+
+import anyio
+from fastapi import Header, HTTPException, Path, Query, Response
+from fastapi.concurrency import run_in_threadpool
+from pydantic import Field
+
+from maintopt.api.problems import declared
+from maintopt.api.service import Service
+from maintopt.logs import logging_with
+from maintopt.schema import Input, Output
+from maintopt.store import runs
+from maintopt.store.database import UNAVAILABLE, Database
+from maintopt.store.runs import UNFINISHED, Idempotency, Kind, Record, Status
+
+log = logging.getLogger(__name__)
+
+
+class Run(Output):
+    id: str
+    """Names the run in every route."""
+    status: Status
+    """It has ended once this is `succeeded`, `failed` or `cancelled`."""
+    submitted_at: datetime
+    """When it was accepted, in UTC."""
+    finished_at: datetime | None
+    """When it ended, in UTC."""
+
+
+class _SubmitQuery(Input):
+    wait: float = Field(default=5, ge=0, le=60)
+    """The most seconds to wait for the run to end."""
+
+
+class _GetQuery(Input):
+    wait: float = Field(default=0, ge=0, le=60)
+    """The most seconds to wait for the run to end."""
+
+
+SubmitQuery = Annotated[_SubmitQuery, Query()]
+GetQuery = Annotated[_GetQuery, Query()]
+RunId = Annotated[str, Path(description="The `id` in the answer to its submission.")]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        description="Any text that is unique to this submission. A repeat with it gives the same run.",
+    ),
+]
+Shown = TypeVar("Shown", bound=Run)
+
+
+def idempotency(
+    key: str | None, kind: Kind, content: Iterable[object], file: IO[bytes] | None = None
+) -> Idempotency | None:
+    """`content` is JSON values, in which the order of fields and the spaces make no difference."""
+    if key is None:
+        return None
+    digest = hashlib.sha256(kind.encode())
+    for value in content:
+        digest.update(json.dumps([value], sort_keys=True).encode())
+    if file:
+        while chunk := file.read(2**20):
+            digest.update(chunk)
+        file.seek(0)
+    return Idempotency(key, digest.hexdigest())
+
+
+@dataclass(frozen=True)
+class Resource(Generic[Shown]):
+    """One kind of run, as the API shows it."""
+
+    kind: Kind
+    path: str
+    model: type[Shown]
+    details: Callable[[Database, Record], Record] = lambda _, record: record
+    """From the stored run, the fields of `model`."""
+
+    def submission(self) -> dict[str, Any]:
+        """The arguments of a route that submits one."""
+        location = {"Location": {"description": "Where to get the run.", "schema": {"type": "string"}}}
+        return {
+            "status_code": 201,
+            "response_model_exclude_unset": True,
+            "responses": {
+                201: {"description": "It is stored, and has ended.", "headers": location},
+                202: {"description": "It is stored, and will end.", "headers": location, "model": self.model},
+                **declared(409, 413, 415, 429),
+            },
+        }
+
+    async def submitted(self, service: Service, run_id: str, wait: float, response: Response) -> Shown:
+        with logging_with(run_id=run_id):
+            log.info("The %s is accepted", self.kind)
+        run = await self.get(service, run_id, wait)
+        response.status_code = 202 if run.status in UNFINISHED else 201
+        response.headers["Location"] = f"{self.path}/{run_id}"
+        return run
+
+    async def get(self, service: Service, run_id: str, wait: float = 0) -> Shown:
+        run = await run_in_threadpool(self._show, service.database, run_id)
+        if wait and run.status in UNFINISHED:
+            # A run that was accepted must not look refused because an outage cut the wait short.
+            with suppress(*UNAVAILABLE):
+                await self._wait_for_end(service, run_id, wait)
+                run = await run_in_threadpool(self._show, service.database, run_id)
+        return run
+
+    async def cancel(self, service: Service, run_id: str) -> Shown:
+        await run_in_threadpool(self.find, service.database, run_id)
+        await run_in_threadpool(runs.cancel, service.database, run_id)
+        return await self.get(service, run_id)
+
+    def find(self, database: Database, run_id: str) -> Record:
+        if re.fullmatch(r"[0-9a-f-]{36}", run_id) and (record := runs.get(database, run_id, self.kind)):
+            return record
+        raise HTTPException(404, f"There is no {self.kind} with this id.")
+
+    def show(self, database: Database, record: Record) -> Shown:
+        return self.model.model_validate(dict(self.details(database, record)))
+
+    def _show(self, database: Database, run_id: str) -> Shown:
+        return self.show(database, self.find(database, run_id))
+
+    async def _wait_for_end(self, service: Service, run_id: str, wait: float) -> None:
+        started = time.monotonic()
+        while (waited := time.monotonic() - started) < wait and not service.closing:
+            # Often at first, for most runs are quick, and never more than a tenth of the wait late.
+            await anyio.sleep(min(max(waited / 10, 0.006), 0.25, wait - waited))
+            if await run_in_threadpool(runs.status_of, service.database, run_id) not in UNFINISHED:
+                return
+
+
+NO_RESULT = declared(404) | declared(409, meaning="The run has not succeeded, so it has no result.")
+
+
+def no_result(run: Run) -> HTTPException:
+    return HTTPException(409, f"This needs a run that has succeeded, and its status is {run.status}.")

@@ -1,0 +1,47 @@
+"""What the routes work with."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Annotated, TypeVar
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import Depends, Request
+
+from maintopt.jobs.queue import Queue
+from maintopt.settings import Settings
+from maintopt.store.database import Database
+from maintopt.validation import InvalidInputError
+
+Value = TypeVar("Value")
+
+
+class Service:
+    def __init__(self, settings: Settings, database: Database) -> None:
+        self.settings, self.database = settings, database
+        self.queue = Queue(database, settings)
+        self.closing = False
+        """Once true, requests that wait for a run answer at once."""
+        self._slow_threads = CapacityLimiter(4)
+
+    async def slowly(self, work: Callable[[], Value]) -> Value:
+        """Work that may take seconds gets a few threads of its own, and cannot crowd out quick requests."""
+        return await to_thread.run_sync(work, limiter=self._slow_threads)
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+TheService = Annotated[Service, Depends(_service)]
+
+
+async def no_query(request: Request) -> None:
+    for name in request.query_params:
+        raise InvalidInputError.about(name, "This route takes no query parameters.")
+
+
+async def no_repeats(request: Request) -> None:
+    for name, times in Counter(name for name, _ in request.query_params.multi_items()).items():
+        if times > 1:
+            raise InvalidInputError.about(name, "Give this parameter only once.")

@@ -1,0 +1,83 @@
+"""Keeps worker processes running for as long as `serve` does.
+
+A worker's standard input is its lifeline. The first byte tells it that the database is ready. The end tells
+it to stop, and comes however the server dies, so no worker is ever left behind.
+"""
+
+import logging
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from threading import Event, Thread
+from typing import Self
+
+STOP_SECONDS = 10
+
+log = logging.getLogger(__name__)
+
+
+class Supervisor:
+    def __init__(self, count: int) -> None:
+        """The workers start at once, to load their libraries while the server loads its own."""
+        self._workers = [_start_worker() for _ in range(count)]
+        self._stopping = Event()
+        self._watcher = Thread(target=self._replace_the_dead, daemon=True)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def put_to_work(self) -> None:
+        for worker in self._workers:
+            _release(worker)
+        self._watcher.start()
+
+    def __exit__(self, *_: object) -> None:
+        self._stopping.set()
+        working = self._watcher.is_alive()
+        if working:
+            self._watcher.join()
+        for worker in self._workers:
+            if worker.stdin:
+                worker.stdin.close()
+        for worker in self._workers:
+            with suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
+                worker.wait(STOP_SECONDS if working else 0)
+            worker.kill()
+            worker.wait()
+
+    def _replace_the_dead(self) -> None:
+        while not self._stopping.wait(1):
+            for place, worker in enumerate(self._workers):
+                if worker.poll() is not None:
+                    log.warning(
+                        "Worker process %d ended with %d. Starting another", worker.pid, worker.poll()
+                    )
+                    worker.communicate()
+                    self._workers[place] = _start_worker()
+                    _release(self._workers[place])
+
+
+def _start_worker() -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-P", "-m", "maintopt", "worker", "--supervised"]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0)
+
+
+def _release(worker: subprocess.Popen[bytes]) -> None:
+    with suppress(OSError):
+        if worker.stdin:
+            worker.stdin.write(b".")
+
+
+def follow_supervisor(stop: Callable[[], None]) -> bool:
+    """In a worker: wait for the word to start, or return False. Then have `stop` called when it is time."""
+
+    def watch() -> None:
+        os.read(0, 1)
+        stop()
+
+    if not os.read(0, 1):
+        return False
+    Thread(target=watch, daemon=True).start()
+    return True

@@ -1,0 +1,1 @@
+"""Gets accepted runs computed, whatever crashes. DBOS holds the queue; our tables are the record."""

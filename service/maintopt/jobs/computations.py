@@ -1,0 +1,16 @@
+"""What a worker computes for each kind of run, from its stored input."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pydantic import BaseModel
+
+from maintopt.advice import Scenario, optimize
+from maintopt.fitting import FitTask, fit
+from maintopt.store.runs import Kind
+from maintopt.validation import parse
+
+COMPUTATIONS: dict[Kind, Callable[[Any], BaseModel]] = {
+    "optimization": lambda given: optimize(parse(Scenario, given)),
+    "fit": lambda given: fit(parse(FitTask, given)),
+}

@@ -1,0 +1,94 @@
+"""Accepts work. A run and its jobs are stored in one transaction, so neither exists without the other."""
+
+import math
+import pickle
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from tempfile import TemporaryFile
+from typing import IO
+
+from dbos import EnqueueOptions
+
+from maintopt.jobs.lanes import VERSION, WORKFLOW, dbos_client
+from maintopt.settings import Settings
+from maintopt.store import batches, runs, statistics, workers
+from maintopt.store.batches import NewRow
+from maintopt.store.database import Database
+from maintopt.store.runs import Idempotency, NewRun
+from maintopt.store.work import Job
+
+
+class QueueFullError(Exception):
+    """Too much work is waiting."""
+
+
+class Queue:
+    def __init__(self, database: Database, settings: Settings) -> None:
+        self._database, self._settings = database, settings
+        self._client = dbos_client(database)
+
+    def submit(self, run: NewRun, idempotency: Idempotency | None = None, rows: Iterable[NewRow] = ()) -> str:
+        """The id of the run: a new one, or the one that this key made before. A batch comes with `rows`."""
+        if earlier := runs.repeated(self._database, idempotency):
+            return earlier
+        self._check_room(1, batch_rows=False)
+        if run.kind != "batch":
+            return self._accept(run, idempotency)
+        self._check_room(1, batch_rows=True)
+        # Checking rows is slow. They wait in a file, so that the transaction is short and memory flat.
+        with TemporaryFile() as spool:
+            good_rows = _spool(rows, spool)
+            self._check_room(len(good_rows), batch_rows=True)
+            return self._accept(run, idempotency, _unspool(spool), good_rows)
+
+    def _check_room(self, more: int, *, batch_rows: bool) -> None:
+        limit = self._settings.max_queued_rows if batch_rows else self._settings.max_queued_runs
+        waiting = statistics.unfinished(self._database, batch_rows=batch_rows)
+        # An empty queue takes any batch, or its sender would be told to try again for ever.
+        if waiting and waiting + more > limit:
+            what = "rows of batches" if batch_rows else "runs"
+            raise QueueFullError(f"{waiting:,} {what} have not ended yet, and the limit is {limit:,}.")
+
+    def _accept(
+        self,
+        run: NewRun,
+        idempotency: Idempotency | None,
+        rows: Iterable[NewRow] = (),
+        good_rows: Sequence[int] = (),
+    ) -> str:
+        options: EnqueueOptions = {"queue_name": run.kind, "workflow_name": WORKFLOW, "app_version": VERSION}
+        # Nobody else can see a batch's rows yet, so storing them need not hold up the other writers.
+        with self._database.write(in_turn=run.kind != "batch") as connection:
+            if added := runs.add(connection, run, idempotency):
+                run_id: str = added["id"]
+                jobs = [Job(run_id)]
+                if run.kind == "batch":
+                    batches.add_rows(connection, run_id, added["submitted_at"], rows)
+                    jobs, options["queue_partition_key"] = _chunks(run_id, good_rows), run_id
+                for job in jobs:
+                    self._client.enqueue_in_transaction(connection, options, run.kind, *job)
+                workers.announce(connection)
+                return run_id
+        return self.submit(run, idempotency)  # Another request with this key won the race: answer as it did.
+
+
+def _chunks(batch_id: str, rows: Sequence[int]) -> list[Job]:
+    """As many chunks as rows in each: enough to keep all workers busy, and few enough to cost little."""
+    size = math.isqrt(len(rows)) or 1
+    stretches = (rows[start : start + size] for start in range(0, len(rows), size))
+    return [Job(batch_id, stretch[0], stretch[-1]) for stretch in stretches]
+
+
+def _spool(rows: Iterable[NewRow], file: IO[bytes]) -> list[int]:
+    """Write the rows out, and return the numbers of those that will run."""
+    good = []
+    for row in chain(rows, [None]):
+        pickle.dump(row, file)
+        if row and row.run:
+            good.append(row.row)
+    return good
+
+
+def _unspool(file: IO[bytes]) -> Iterator[NewRow]:
+    file.seek(0)
+    return iter(lambda: pickle.load(file), None)

@@ -1,0 +1,1 @@
+"""The tables and every query. It keeps inputs and results as JSON, and knows no model."""

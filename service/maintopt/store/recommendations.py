@@ -1,0 +1,117 @@
+"""The advice that is in force for each asset, and the feed of its changes.
+
+Every change gets a number inside a transaction that runs in turn, so numbers rise in the order of commits:
+whoever has seen number n can never later find a new one below it. The number is the time in microseconds
+wherever clocks allow. That way it also dates the change, and keeps rising after a backup is restored.
+"""
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from sqlalchemy import Connection, Select, func, select, tuple_, update
+
+from maintopt.store.database import Database, upsert
+from maintopt.store.runs import Record, fetch, still_unfinished
+from maintopt.store.tables import recommendations, runs
+
+Key = tuple[str, str, str]
+KEY_NAMES = ("asset_id", "site", "failure_mode")
+
+_KEY = [recommendations.c[name] for name in KEY_NAMES]
+_EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+_LATEST = select(func.coalesce(func.max(recommendations.c.change), 0))
+
+
+def key_of(record: Record) -> Key:
+    return record["asset_id"], record["site"] or "", record["failure_mode"] or ""
+
+
+def time_of(change: int) -> datetime:
+    return _EPOCH + change * _MICROSECOND
+
+
+def change_before(moment: datetime) -> int:
+    return (moment - _EPOCH) // _MICROSECOND - 1
+
+
+def publish(connection: Connection, submission_id: str, succeeded: Sequence[Record]) -> None:
+    """Recommend what the runs of one submission found, except where a later submission got there first."""
+    if not succeeded:
+        return
+    submission = connection.scalar(select(runs.c.number).where(runs.c.id == submission_id))
+    values = [
+        dict(zip(KEY_NAMES, key_of(run), strict=True))
+        | {"run_number": run["number"], "submission": submission, "change": change, "withdrawn": False}
+        | {"search_text": "\n".join(key_of(run)).casefold()}
+        for change, run in enumerate(succeeded, _next_change(connection))
+    ]
+    insert = upsert(connection, recommendations)
+    replace = insert.on_conflict_do_update(
+        index_elements=_KEY,
+        set_={name: insert.excluded[name] for name in ("run_number", "submission", "change", "withdrawn")},
+        where=recommendations.c.submission < insert.excluded.submission,
+    )
+    connection.execute(replace, values)
+
+
+def withdraw(database: Database, key: Key) -> bool:
+    """Whether there was anything to withdraw: a recommendation, or a run on its way to becoming one."""
+    same_asset = [runs.c[name] == (part or None) for name, part in zip(KEY_NAMES, key, strict=True)]
+    pending = update(runs).where(*same_asset, runs.c.publishes, still_unfinished).values(publishes=False)
+    in_force = update(recommendations).where(tuple_(*_KEY) == key, ~recommendations.c.withdrawn)
+    with database.write() as connection:
+        stopped = connection.execute(pending).rowcount
+        withdrawing = in_force.values(withdrawn=True, change=_next_change(connection))
+        return bool(connection.execute(withdrawing).rowcount or stopped)
+
+
+def latest_change(database: Database) -> int:
+    with database.read() as connection:
+        return connection.execute(_LATEST).scalar_one()
+
+
+def changes(
+    database: Database, filters: Mapping[str, str], after: int, up_to: int, limit: int
+) -> list[Record]:
+    """Those whose last change lies in that stretch, withdrawn ones too, in the order of the changes."""
+    change = recommendations.c.change
+    query = _with_advice(filters).where(change > after, change <= up_to).order_by(change)
+    return fetch(database, query.limit(limit))
+
+
+def in_force(
+    database: Database, filters: Mapping[str, str], after: Key | None, limit: int, search: str = ""
+) -> list[Record]:
+    """In the order of their keys. Each word of `search` must occur in the key, in any letter case."""
+    words = [recommendations.c.search_text.contains(w, autoescape=True) for w in search.casefold().split()]
+    query = _with_advice(filters).where(~recommendations.c.withdrawn, *words).order_by(*_KEY)
+    if after:
+        query = query.where(tuple_(*_KEY) > after)
+    return fetch(database, query.limit(limit))
+
+
+def every(database: Database, filters: Mapping[str, str], changed_after: int | None) -> Iterator[Record]:
+    """All of `in_force`, or of `changes`, fetched a few at a time."""
+    if changed_after is None:
+        key = None
+        while some := in_force(database, filters, key, 500):
+            yield from some
+            key = key_of(some[-1])
+    else:
+        up_to = latest_change(database)
+        while some := changes(database, filters, changed_after, up_to, 500):
+            yield from some
+            changed_after = some[-1]["change"]
+
+
+def _next_change(connection: Connection) -> int:
+    return max(connection.execute(_LATEST).scalar_one() + 1, time.time_ns() // 1000)
+
+
+def _with_advice(filters: Mapping[str, str]) -> Select[*tuple[Any, ...]]:
+    query = select(recommendations, runs.c.id.label("optimization_id"), runs.c.input, runs.c.result).join(
+        runs
+    )
+    return query.where(*(recommendations.c[name] == value for name, value in filters.items()))

@@ -1,0 +1,124 @@
+"""Runs as users see them: submitted, looked up, listed and cancelled."""
+
+import secrets
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, Literal
+from uuid import UUID
+
+from sqlalchemy import Connection, Select, exists, select, update
+
+from maintopt.store.database import Database, upsert
+from maintopt.store.tables import runs
+
+Kind = Literal["optimization", "fit", "batch"]
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+Record = Mapping[Any, Any]
+"""A row of a query, by the names of its columns."""
+
+UNFINISHED: tuple[Status, ...] = ("queued", "running")
+is_unfinished = runs.c.status.in_(UNFINISHED)
+still_unfinished = runs.c.status.concat("").in_(UNFINISHED)
+"""The same in a form that fits no index, for queries with a narrower one. Planners misjudge a fresh batch."""
+
+
+@dataclass(frozen=True)
+class NewRun:
+    kind: Kind
+    input: str
+    """JSON."""
+    asset_id: str | None = None
+    site: str | None = None
+    failure_mode: str | None = None
+    publishes: bool = False
+
+    def values(self, submitted_at: datetime) -> dict[str, Any]:
+        return {
+            **vars(self),
+            "id": _new_id(),
+            "status": "queued",
+            "attempts": 0,
+            "submitted_at": submitted_at,
+        }
+
+
+@dataclass(frozen=True)
+class Idempotency:
+    key: str
+    fingerprint: str
+    """Tells a repeat of the request from other content under the same key."""
+
+
+class KeyReusedError(Exception):
+    """The idempotency key came before, with other content."""
+
+
+def _new_id() -> str:
+    """A UUID of version 7. It starts with the time, so an index of them grows at its end."""
+    milliseconds, chance = time.time_ns() // 10**6, secrets.randbits(74)
+    return str(UUID(int=milliseconds << 80 | 7 << 76 | chance >> 62 << 64 | 2 << 62 | chance % 2**62))
+
+
+def add(connection: Connection, run: NewRun, idempotency: Idempotency | None) -> Record | None:
+    """Its `id` and `submitted_at`; None if the key is taken, for which it waits out a racing request."""
+    values = run.values(datetime.now(UTC))
+    if idempotency:
+        values |= {"idempotency_key": idempotency.key, "fingerprint": idempotency.fingerprint}
+    insert = upsert(connection, runs).on_conflict_do_nothing().returning(runs.c.id, runs.c.submitted_at)
+    return connection.execute(insert, values).mappings().first()
+
+
+def repeated(database: Database, idempotency: Idempotency | None) -> str | None:
+    """The id of the run that an earlier request with this key made."""
+    if idempotency is None:
+        return None
+    query = select(runs.c.id, runs.c.fingerprint).where(runs.c.idempotency_key == idempotency.key)
+    with database.read() as connection:
+        earlier = connection.execute(query).first()
+    if earlier and earlier.fingerprint != idempotency.fingerprint:
+        raise KeyReusedError
+    return earlier.id if earlier else None
+
+
+def status_of(database: Database, run_id: str) -> Status | None:
+    with database.read() as connection:
+        status: Status | None = connection.scalar(select(runs.c.status).filter_by(id=run_id))
+    return status
+
+
+def get(database: Database, run_id: str, kind: Kind) -> Record | None:
+    """A fit comes without its input, which may be a million records."""
+    columns = [column for column in runs.c if not (kind == "fit" and column is runs.c.input)]
+    with database.read() as connection:
+        return connection.execute(select(*columns).filter_by(id=run_id, kind=kind)).mappings().first()
+
+
+def history(database: Database, filters: Mapping[str, str], before: int | None, limit: int) -> list[Record]:
+    """The optimizations whose columns equal `filters`, newest first."""
+    query = select(runs).filter_by(kind="optimization", **filters).order_by(runs.c.number.desc())
+    if before is not None:
+        query = query.where(runs.c.number < before)
+    return fetch(database, query.limit(limit))
+
+
+def cancel(database: Database, run_id: str) -> None:
+    """End the run, and its rows if it is a batch. What has ended stays as it is."""
+    cancelling = update(runs).where(is_unfinished).values(status="cancelled", finished_at=datetime.now(UTC))
+    with database.write() as connection:
+        connection.execute(cancelling.where(runs.c.batch_id == run_id))
+        batch_id = connection.scalar(cancelling.where(runs.c.id == run_id).returning(runs.c.batch_id))
+        if batch_id:
+            close_batch_if_done(connection, batch_id)
+
+
+def close_batch_if_done(connection: Connection, batch_id: str) -> None:
+    if not connection.scalar(select(exists().where(runs.c.batch_id == batch_id, is_unfinished))):
+        closing = update(runs).where(runs.c.id == batch_id, is_unfinished)
+        connection.execute(closing.values(status="succeeded", finished_at=datetime.now(UTC)))
+
+
+def fetch(database: Database, query: Select[*tuple[Any, ...]]) -> list[Record]:
+    with database.read() as connection:
+        return list(connection.execute(query).mappings())

@@ -1,0 +1,49 @@
+"""How much work waits, and how long runs take."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from datetime import datetime
+
+from sqlalchemy import Connection, func, select
+
+from maintopt.store.database import Database, upsert
+from maintopt.store.runs import Record, Status, fetch, is_unfinished
+from maintopt.store.tables import run_times, runs
+
+BUCKETS = (0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, float("inf"))
+"""Upper bounds in seconds. The table holds their positions, so they must not change."""
+
+
+def add_run_times(connection: Connection, ended: Iterable[tuple[str, Status, float]]) -> None:
+    """Count runs, each given by its kind, status and seconds."""
+    totals: dict[tuple[str, Status, int], list[float]] = {}
+    for kind, status, seconds in ended:
+        totals.setdefault((kind, status, bisect_left(BUCKETS, seconds)), []).append(seconds)
+    insert = upsert(connection, run_times)
+    adding = insert.on_conflict_do_update(
+        index_elements=list(run_times.primary_key),
+        set_={name: run_times.c[name] + insert.excluded[name] for name in ("runs", "seconds")},
+    )
+    values = [
+        {"kind": kind, "status": status, "bucket": bucket, "runs": len(times), "seconds": sum(times)}
+        for (kind, status, bucket), times in totals.items()
+    ]
+    connection.execute(adding, values)
+
+
+def all_run_times(database: Database) -> list[Record]:
+    return fetch(database, select(run_times))
+
+
+def unfinished(database: Database, *, batch_rows: bool) -> int:
+    """The number of batches' rows, or else of requests, that wait or run."""
+    which = runs.c.batch_id.is_not(None) if batch_rows else runs.c.batch_id.is_(None)
+    with database.read() as connection:
+        return connection.execute(select(func.count()).where(which, is_unfinished)).scalar_one()
+
+
+def waiting_since(database: Database) -> datetime | None:
+    oldest = select(runs.c.submitted_at).filter_by(status="queued").order_by(runs.c.number).limit(1)
+    with database.read() as connection:
+        submitted_at: datetime | None = connection.scalar(oldest)
+    return submitted_at

@@ -1,0 +1,141 @@
+"""The tables. A change here needs a migration, and a test says so."""
+
+import json
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Dialect,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+    TypeDecorator,
+    text,
+)
+
+
+class Moment(TypeDecorator[datetime]):
+    """A time in UTC. SQLite keeps no zone, and PostgreSQL answers in the session's."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
+
+
+class Json(TypeDecorator[Any]):
+    """Written as JSON text, so that encoding happens before a transaction starts, and read as values."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> Any:
+        return value and json.loads(value)
+
+
+Serial = BigInteger().with_variant(Integer, "sqlite")
+Name = Text().with_variant(Text(collation="C"), "postgresql")
+"""Text that sorts by its bytes, on every database and in every locale."""
+
+metadata = MetaData()
+
+
+def _where(condition: str) -> dict[str, Any]:
+    return {"sqlite_where": text(condition), "postgresql_where": text(condition)}
+
+
+# Optimizations, fits and batches. A batch's rows are optimizations that name it.
+runs = Table(
+    "runs",
+    metadata,
+    Column("number", Serial, primary_key=True),  # rises in the order of submission
+    Column("id", Name, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("submitted_at", Moment, nullable=False),
+    Column("finished_at", Moment),
+    Column("attempts", Integer, nullable=False),
+    Column("batch_id", Name),
+    Column("row", Integer),
+    Column("asset_id", Name),
+    Column("site", Name),
+    Column("failure_mode", Name),
+    Column("publishes", Boolean, nullable=False),
+    Column("idempotency_key", Name),
+    Column("fingerprint", Text),
+    Column("error", Json),
+    Column("cells", Json),  # the user's own columns of a batch's row
+    Column("input", Json, nullable=False),
+    Column("result", Json),
+    Index("runs_by_id", "id", unique=True),
+    Index("runs_by_key", "idempotency_key", unique=True, **_where("idempotency_key IS NOT NULL")),
+    Index("runs_by_status", "status", "number"),
+    Index("runs_by_batch_status", "batch_id", "status"),
+    Index("runs_by_batch_row", "batch_id", "row", **_where("batch_id IS NOT NULL")),
+    Index("runs_by_asset", "asset_id", "number", **_where("asset_id IS NOT NULL")),
+    Index("runs_by_site", "site", "number", **_where("site IS NOT NULL")),
+    Index("runs_by_failure_mode", "failure_mode", "number", **_where("failure_mode IS NOT NULL")),
+)
+
+rejected_rows = Table(
+    "rejected_rows",
+    metadata,
+    Column("batch_id", Name, primary_key=True),
+    Column("row", Integer, primary_key=True),
+    Column("faults", Json, nullable=False),
+    Column("cells", Json, nullable=False),
+)
+
+# A row is never deleted, so that a sync can learn of a withdrawal. In its key, "" stands for "left out".
+recommendations = Table(
+    "recommendations",
+    metadata,
+    Column("asset_id", Name, primary_key=True),
+    Column("site", Name, primary_key=True),
+    Column("failure_mode", Name, primary_key=True),
+    Column("run_number", BigInteger, ForeignKey("runs.number"), nullable=False),
+    Column("submission", BigInteger, nullable=False),  # the run's number, or its batch's
+    Column("change", BigInteger, nullable=False),  # microseconds since 1970; unique, in commit order
+    Column("withdrawn", Boolean, nullable=False),
+    Column("search_text", Text, nullable=False),
+    Index("recommendations_by_change", "change", unique=True),
+    Index("recommendations_by_site", "site", "asset_id", "failure_mode"),
+    Index("recommendations_by_failure_mode", "failure_mode", "asset_id", "site"),
+)
+
+workers = Table(
+    "workers",
+    metadata,
+    Column("id", Name, primary_key=True),
+    Column("seen_at", Double, nullable=False),  # seconds since 1970, by the database's clock
+)
+
+# A histogram that all workers add to, so that any API node can report it.
+run_times = Table(
+    "run_times",
+    metadata,
+    Column("kind", Name, primary_key=True),
+    Column("status", Name, primary_key=True),
+    Column("bucket", Integer, primary_key=True),
+    Column("runs", BigInteger, nullable=False),
+    Column("seconds", Double, nullable=False),
+)
+
+api_keys = Table(
+    "api_keys",
+    metadata,
+    Column("digest", Name, primary_key=True),
+    Column("name", Name, nullable=False),
+    Column("role", Text, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("revoked_at", Moment),
+)

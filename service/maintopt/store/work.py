@@ -1,0 +1,101 @@
+"""Runs as workers see them: claimed, then finished or handed back.
+
+Any of this may happen twice, after a crash or when a worker was wrongly taken for dead. Only a run that has
+not ended can end, so each ends exactly once.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, bindparam, select, update
+
+from maintopt.store import recommendations, statistics
+from maintopt.store.database import Database
+from maintopt.store.runs import Record, Status, close_batch_if_done, still_unfinished
+from maintopt.store.tables import runs
+
+
+class Job(NamedTuple):
+    """What one worker takes on: a run, or a stretch of a batch's rows."""
+
+    run_id: str
+    first_row: int | None = None
+    last_row: int | None = None
+
+    @property
+    def is_chunk(self) -> bool:
+        return self.first_row is not None
+
+    def covers(self) -> ColumnElement[bool]:
+        if self.is_chunk:
+            return (runs.c.batch_id == self.run_id) & runs.c.row.between(self.first_row, self.last_row)
+        return runs.c.id == self.run_id
+
+
+@dataclass(frozen=True)
+class Ending:
+    run: Record
+    """As it was claimed."""
+    seconds: float
+    result: str | None = None
+    """JSON."""
+    error: str | None = None
+    """JSON, where there is no `result`."""
+
+    @property
+    def status(self) -> Status:
+        return "failed" if self.error else "succeeded"
+
+
+def claim(database: Database, job: Job, most: int) -> list[Record]:
+    """Mark the job's next runs as running, and return them with the `attempts` that were made before.
+
+    A run that was under way in a crash comes alone. If it is the cause, it then takes no others along.
+    """
+    query = select(runs.c.number, runs.c.id, runs.c.kind, runs.c.attempts).where(
+        job.covers(), still_unfinished
+    )
+    with database.write() as connection:
+        claimed: list[Record] = list(connection.execute(query.order_by(runs.c.row).limit(most)).mappings())
+        if any(run["attempts"] for run in claimed):
+            claimed = claimed[:1]
+        if not claimed:
+            return []
+        starting = update(runs).values(status="running")
+        connection.execute(starting.where(_among(claimed)).values(attempts=runs.c.attempts + 1))
+        if job.is_chunk:
+            connection.execute(starting.where(runs.c.id == job.run_id, runs.c.status == "queued"))
+    with database.read() as connection:
+        found = connection.execute(select(runs.c.number, runs.c.input).where(_among(claimed)))
+        inputs = {run.number: run.input for run in found}
+    return [{**run, "input": inputs[run["number"]]} for run in claimed]
+
+
+def finish(database: Database, job: Job, endings: Sequence[Ending], handed_back: Sequence[Record]) -> None:
+    """Store and publish the `endings`. Runs that are `handed_back` wait again, with no attempt counted."""
+    with database.write() as connection:
+        query = select(runs.c.number, runs.c.asset_id, runs.c.site, runs.c.failure_mode, runs.c.publishes)
+        found = connection.execute(query.where(_among([ending.run for ending in endings]), still_unfinished))
+        still_open = {run["number"]: run for run in found.mappings()}
+        if endings := [ending for ending in endings if ending.run["number"] in still_open]:
+            connection.execute(
+                update(runs).where(runs.c.number == bindparam("run")).values(finished_at=datetime.now(UTC)),
+                [
+                    {"run": e.run["number"], "status": e.status, "result": e.result, "error": e.error}
+                    for e in endings
+                ],
+            )
+            succeeded = [still_open[ending.run["number"]] for ending in endings if ending.result]
+            recommendations.publish(connection, job.run_id, [run for run in succeeded if run["publishes"]])
+            statistics.add_run_times(connection, [(e.run["kind"], e.status, e.seconds) for e in endings])
+        if handed_back:
+            waiting = update(runs).values(status="queued", attempts=runs.c.attempts - 1)
+            connection.execute(waiting.where(_among(handed_back), still_unfinished, runs.c.attempts > 0))
+        if job.is_chunk:
+            close_batch_if_done(connection, job.run_id)
+
+
+def _among(records: Sequence[Record]) -> ColumnElement[bool]:
+    return runs.c.number.in_([record["number"] for record in records])

@@ -1,0 +1,68 @@
+"""What an operator watches: health, logs and metrics."""
+
+import pytest
+from prometheus_client.parser import text_string_to_metric_families
+
+from tests.support.http import ok, optimize, problem
+from tests.support.processes import Server, Worker
+from tests.support.scenarios import best_cost_rate, valve
+from tests.support.waiting import wait_until
+
+
+def metric(http, name, **labels):
+    families = text_string_to_metric_families(http.get("/metrics").text)
+    samples = [sample for family in families for sample in family.samples if sample.name == name]
+    return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())
+
+
+def test_with_no_worker_it_is_alive_but_not_ready_and_the_queue_shows(idle):
+    assert ok(idle.get("/healthz")) == {"status": "ok"}
+    assert "worker" in problem(idle.get("/readyz"), 503)["detail"]
+    before = metric(idle, "maintopt_queue_depth", of="runs")
+    idle.post("/v1/optimizations?wait=0", json=valve())
+    assert metric(idle, "maintopt_queue_depth", of="runs") == before + 1
+    assert metric(idle, "maintopt_queue_age_seconds") > 0
+    assert metric(idle, "maintopt_workers_alive") == 0
+
+
+def test_metrics_count_requests_by_route_and_runs_by_outcome(http):
+    def counts():
+        return (
+            metric(http, "maintopt_run_seconds_count", kind="optimization", status="succeeded"),
+            metric(http, "maintopt_http_request_seconds_count", route="/v1/optimizations/{id}", status="200"),
+        )
+
+    runs, requests = counts()
+    http.get(f"/v1/optimizations/{optimize(http, valve())['id']}")
+    assert counts() == (runs + 1, requests + 1)
+    assert metric(http, "maintopt_workers_alive") == 1
+    ok(http.get("/readyz"))
+
+
+def test_logs_lead_from_a_request_to_its_run(server):
+    answer = server.http.post(
+        "/v1/optimizations?wait=60", json=valve(), headers={"X-Request-ID": "from-erp.1"}
+    )
+    assert answer.headers["x-request-id"] == "from-erp.1"
+    wait_until(lambda: any(line.get("status") and line["request_id"] == "from-erp.1" for line in server.logs))
+    accepted, computed = (line for line in server.logs if line.get("run_id") == answer.json()["id"])
+    assert {accepted.get("request_id"), computed.get("request_id")} == {"from-erp.1", None}
+    assert accepted["pid"] != computed["pid"]
+
+
+def test_an_api_node_and_a_worker_ride_out_a_restart_of_the_database(own_postgres):
+    url = own_postgres.new_database()
+    with Worker(url), Server(url, workers=0) as server:
+        http = server.http
+        accepted = http.post("/v1/optimizations?wait=0", json=valve()).headers["location"]
+        wait_until(lambda: http.get("/readyz").is_success)
+        own_postgres.crash()
+        for answer in (http.get("/readyz"), http.get(accepted), http.post("/v1/optimizations", json=valve())):
+            assert str(own_postgres.port) not in problem(answer, 503)["detail"]
+            assert int(answer.headers["retry-after"]) > 0
+        ok(http.get("/healthz"))
+        assert metric(http, "maintopt_database_up") == 0
+        own_postgres.start()
+        assert metric(http, "maintopt_database_up") == 1
+        for run in (ok(http.get(accepted, params={"wait": 60})), optimize(http, valve())):
+            assert run["result"]["cost_rate"] == pytest.approx(best_cost_rate(), rel=1e-6)

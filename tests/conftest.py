@@ -1,0 +1,67 @@
+"""Fixtures with real parts: databases, a server and a browser."""
+
+import shutil
+
+import pytest
+
+from maintopt.cli.serving import open_database
+from tests.support.postgres import Postgres, find_binaries
+from tests.support.processes import Server
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="Fail if any test is skipped.")
+
+
+def pytest_sessionfinish(session):
+    skipped = session.config.pluginmanager.get_plugin("terminalreporter").stats.get("skipped")
+    if skipped and session.config.getoption("--no-skips"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    if not find_binaries():
+        pytest.skip("PostgreSQL's server (initdb) is not installed")
+    with Postgres() as started:
+        yield started
+
+
+@pytest.fixture
+def own_postgres(postgres):
+    """One that a test may crash, since no shared server uses it."""
+    with Postgres() as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """The path of the browser."""
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None) or pytest.skip("Chromium is not installed")
+
+
+@pytest.fixture
+def sqlite_url(tmp_path):
+    return f"sqlite:///{tmp_path / 'maintopt.db'}"
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database_url(request, sqlite_url):
+    """A new, empty database of each kind."""
+    return sqlite_url if request.param == "sqlite" else request.getfixturevalue("postgres").new_database()
+
+
+@pytest.fixture
+def database(database_url):
+    """A new, migrated database of each kind."""
+    opened = open_database(database_url)
+    yield opened
+    opened.engine.dispose()
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """A server with a worker, on SQLite. Tests share it, so each keeps to asset ids of its own."""
+    with Server(f"sqlite:///{tmp_path_factory.mktemp('server') / 'maintopt.db'}") as started:
+        yield started

@@ -1,0 +1,38 @@
+"""Submits toy runs and plays the worker by hand, so that a test decides the order of events."""
+
+from maintopt.jobs.queue import Queue
+from maintopt.jobs.runner import Runner
+from maintopt.settings import Settings
+from maintopt.store import batches, recommendations, runs
+from maintopt.store.work import Job
+from tests.support.toys import BATCH, COMPUTATIONS, rows, toy
+
+
+class Desk:
+    def __init__(self, database, **settings):
+        self.database, settings = database, Settings(**settings)
+        self.queue = Queue(database, settings)
+        self.runner = Runner(database, COMPUTATIONS, settings.max_run_seconds)
+
+    def submit(self, *names, **given):
+        return self.queue.submit(toy(*names, **given))
+
+    def submit_batch(self, toys):
+        return self.queue.submit(BATCH, rows=rows(toys))
+
+    def work(self, run_id, *stretch):
+        assert self.runner.take_turn(Job(run_id, *stretch))
+        return run_id
+
+    def get(self, run_id, kind="optimization"):
+        return runs.get(self.database, run_id, kind)
+
+    def status(self, run_id):
+        return runs.status_of(self.database, run_id)
+
+    def rows(self, batch_id):
+        return list(batches.every_row(self.database, batch_id))
+
+    def recommended(self):
+        """The id of the run that is in force, by asset."""
+        return {r["asset_id"]: r["optimization_id"] for r in recommendations.every(self.database, {}, None)}
