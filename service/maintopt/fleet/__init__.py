@@ -1,0 +1,21 @@
+"""A plant's assets as rows: read from a sheet or a list, run, and written out again."""
+
+from maintopt.fleet.exports import Outcome, write_outcomes, write_recommendations
+from maintopt.fleet.local import run_fleet
+from maintopt.fleet.reading import Fleet, read_fleet
+from maintopt.fleet.rows import FleetRow, Rejection, check_scenarios
+from maintopt.fleet.templates import write_fitted, write_template
+
+__all__ = [
+    "Fleet",
+    "FleetRow",
+    "Outcome",
+    "Rejection",
+    "check_scenarios",
+    "read_fleet",
+    "run_fleet",
+    "write_fitted",
+    "write_outcomes",
+    "write_recommendations",
+    "write_template",
+]

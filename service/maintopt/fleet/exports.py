@@ -1,0 +1,99 @@
+"""The sheets of a batch's outcomes and of the recommendations."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import IO, Any
+
+from maintopt.advice import Result, Scenario
+from maintopt.fleet.columns import OUTCOME_COLUMNS, RESULT_PREFIX
+from maintopt.fleet.fields import fields_of
+from maintopt.fleet.paths import flatten
+from maintopt.fleet.rows import ASSET_COLUMNS, Rejection
+from maintopt.fleet.table import date_paths, with_dates, write_scenarios
+from maintopt.sheets import SheetFormat, Written, write_sheet
+from maintopt.validation import FieldError
+
+_ADVICE = ("action", "summary", "schedule", "policy", "cost_rate", "availability", "current")
+_FURTHER_FIGURES = ("cost_per_year", "failure_rate", "near_optimal")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What has become of one row of a fleet. `scenario` and `result` are JSON."""
+
+    row: int
+    status: str
+    """That of its run, or `rejected`."""
+    scenario: Mapping[str, Any] | None = None
+    cells: Mapping[str, str | float | bool] = field(default_factory=dict)
+    result: Mapping[str, Any] | None = None
+    errors: Sequence[FieldError | Rejection] = ()
+    optimization_id: str | None = None
+
+
+def write_outcomes(file: IO[bytes], format: SheetFormat, outcomes: Iterable[Outcome]) -> None:
+    """Each input row beside its outcome. The sheet can be mended and read as a fleet again."""
+    parts, input_dates = _ADVICE + _FURTHER_FIGURES, date_paths(fields_of(Scenario))
+    results = [RESULT_PREFIX + name for name in _result_columns(parts)]
+    first = [*OUTCOME_COLUMNS[:2], *ASSET_COLUMNS, *OUTCOME_COLUMNS[2:], *results]
+    ours = {*OUTCOME_COLUMNS, *results}
+
+    def row(outcome: Outcome) -> dict[str, Written]:
+        given = flatten(outcome.scenario or {}, fields_of(Scenario)) | {
+            f"note: {name}" if name in ours else name: cell for name, cell in outcome.cells.items()
+        }
+        faulty = [error.field for error in outcome.errors]
+        messages = [f"{e.field}: {e.message}" if len(faulty) > 1 else e.message for e in outcome.errors]
+        state = (outcome.row, outcome.status, ", ".join(faulty) or None, " ".join(messages) or None)
+        return {
+            # A field that was left out needs a column to be typed into.
+            **dict.fromkeys(["time_unit", "model.type", *filter(_fits_in_a_cell, faulty)]),
+            **with_dates(given, input_dates),
+            **dict(zip(OUTCOME_COLUMNS, (*state, outcome.optimization_id), strict=True)),
+            **{
+                RESULT_PREFIX + name: cell
+                for name, cell in _result_cells(outcome.result or {}, parts).items()
+            },
+        }
+
+    write_scenarios(file, format, map(row, outcomes), first=first)
+
+
+def write_recommendations(
+    file: IO[bytes], format: SheetFormat, recommendations: Iterable[Mapping[str, Any]]
+) -> None:
+    """The columns are the same whatever the rows hold, so that an import can rely on them."""
+    before, after = [*ASSET_COLUMNS, "time_unit", "currency"], ["optimization_id", "updated_at", "withdrawn"]
+    header = [*before, *_result_columns(_ADVICE), *after]
+    cells = ({**item, **_result_cells(item, _ADVICE)} for item in recommendations)
+    rows = (list(map(row.get, header)) for row in cells)
+    write_sheet(file, format, header, rows, title="Recommendations", text_columns=ASSET_COLUMNS)
+
+
+def _fits_in_a_cell(path: str) -> bool:
+    field = fields_of(Scenario).at(path)
+    return bool(field and not field.is_nested)
+
+
+@cache
+def _result_columns(parts: tuple[str, ...]) -> list[str]:
+    paths = list(fields_of(Result).leaves())
+    return [*(path for part in parts for path in paths if path.partition(".")[0] == part), "warnings"]
+
+
+@cache
+def _result_dates() -> list[str]:
+    return date_paths(fields_of(Result))
+
+
+def _result_cells(result: Mapping[str, Any], parts: tuple[str, ...]) -> dict[str, Written]:
+    cells = with_dates(
+        flatten({part: result.get(part) for part in parts}, fields_of(Result)), _result_dates()
+    )
+    # A blank could be read as zero.
+    cells |= {
+        f"policy.{name}": "never" for name, value in (result.get("policy") or {}).items() if value is None
+    }
+    cells["warnings"] = " ".join(warning["message"] for warning in result.get("warnings") or ()) or None
+    return {name: cells[name] for name in _result_columns(parts) if name in cells}

@@ -1,0 +1,82 @@
+"""Between nested JSON and cells named by dotted paths."""
+
+import json
+from collections.abc import Iterator, Mapping
+from math import isfinite
+from typing import Any
+
+from maintopt.fleet.fields import Field
+from maintopt.validation import FieldError, InvalidInputError
+
+Cells = dict[str, str | float | bool]
+"""By column. Any database can store it as JSON."""
+
+# A longer list goes into one cell, as JSON.
+_MOST_ITEMS = 20
+
+
+def flatten(data: Mapping[str, Any], fields: Field) -> Cells:
+    """`data` need not be valid: what the schema has no column for is kept as JSON in one cell."""
+    return {storable(path): cell for path, cell in _cells(data, fields, "")}
+
+
+def _cells(parts: Mapping[str, Any], fields: Field, prefix: str) -> Iterator[tuple[str, str | float | bool]]:
+    for name, value in parts.items():
+        child, path = fields.child(str(name)), f"{prefix}{name}"
+        if child and child.item and isinstance(value, list | tuple) and 0 < len(value) <= _MOST_ITEMS:
+            yield from _cells({str(index): item for index, item in enumerate(value)}, child, f"{path}.")
+        elif child and child.children and isinstance(value, Mapping):
+            yield from list(_cells(value, child, f"{path}.")) or [(path, "{}")]
+        elif value is not None:
+            yield path, as_cell(value)
+
+
+def as_cell(value: object) -> str | float | bool:
+    if isinstance(value, str):
+        return storable(value)
+    if (isinstance(value, float) and isfinite(value)) or (isinstance(value, int) and abs(value) < 2**53):
+        return value
+    try:
+        return json.dumps(value, default=str)
+    except (RecursionError, ValueError):
+        return "..."
+
+
+def storable(text: str) -> str:
+    return text.encode(errors="replace").decode().replace("\0", "?")
+
+
+class _Branch(dict[str, Any]):
+    """Made from paths, unlike an object that was typed into a cell."""
+
+
+def nest(values: Mapping[str, object]) -> dict[str, Any]:
+    root = _Branch()
+    for path, value in values.items():
+        *parents, name = path.split(".")
+        branch = root
+        for depth, parent in enumerate(parents, 1):
+            branch = branch.setdefault(parent, _Branch())
+            if not isinstance(branch, _Branch):
+                raise _given_twice(".".join(parents[:depth]))
+        if name in branch:
+            raise _given_twice(path)
+        branch[name] = value
+    return {name: _finished(value, name) for name, value in root.items()}
+
+
+def _given_twice(path: str) -> InvalidInputError:
+    return InvalidInputError.about(path, f"Fill in either this column or those named {path}.*, not both.")
+
+
+def _finished(node: object, path: str) -> object:
+    if not isinstance(node, _Branch):
+        return node
+    parts = {name: _finished(value, f"{path}.{name}") for name, value in node.items()}
+    if not all(name.isdecimal() for name in parts):
+        return parts
+    indices = [str(index) for index in range(len(parts))]
+    if gap := next((index for index in indices if index not in parts), None):
+        message = "Items are numbered from 0, with no gaps. Fill in this one, or renumber the later ones."
+        raise InvalidInputError([FieldError(field=f"{path}.{gap}", message=message)])
+    return [parts[index] for index in indices]
