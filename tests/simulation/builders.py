@@ -1,0 +1,31 @@
+from pydantic import TypeAdapter
+
+from maintopt.lifetimes import Lifetime
+from maintopt.models import AnyModel
+from maintopt.simulation import simulate
+
+
+def exponential(mean):
+    return {"family": "exponential", "mean": mean}
+
+
+def weibull(shape, scale):
+    return {"family": "weibull", "shape": shape, "scale": scale}
+
+
+def fixed(value):
+    return {"family": "fixed", "value": value}
+
+
+def life(fields):
+    return TypeAdapter(Lifetime).validate_python(fields)
+
+
+def played(model, *, cycles=100_000, seed=1, discount=0.0, **policy):
+    model = TypeAdapter(AnyModel).validate_python(model)
+    return simulate(model, policy, cycles=cycles, seed=seed, discount=discount)
+
+
+def assert_agrees(estimate, cost_rate, slack=0.0):
+    assert abs(estimate.cost_rate - cost_rate) <= 4 * estimate.standard_error + slack
+    assert estimate.standard_error < 0.01 * cost_rate
