@@ -73,16 +73,16 @@ def _beyond_records(plot: SurvivalPlot) -> Iterator[Notice]:
     if end.survival > 0.5:
         yield Notice(
             code="extrapolated",
-            message=f"By this fit, {end.survival:.0%} of units last beyond the age of {end.time:.6g}, where "
-            "the records end. What it says of greater ages, and of the mean, comes from the family alone.",
+            message=f"By this fit, {end.survival:.0%} of units last beyond the age of {end.time:.6g}, "
+            "where the records end. What it says of greater ages comes from the family alone.",
         )
 
 
 def records_in_future(until: date) -> Notice:
     return Notice(
         code="records_in_future",
-        message=f"The records run until {until}, which is yet to come, and every asset in service is taken to "
-        "last until then. Set observed_until to the day of the export, which also leaves out planned work.",
+        message=f"The records run until {until}, which is yet to come, and every asset in service is taken "
+        "to last until then. Set observed_until to the day of the export, which leaves out planned work too.",
     )
 
 

@@ -53,12 +53,13 @@ def fit(request: FitRequest) -> FitResult:
 
 
 def _lives(table: list[Life]) -> Lives:
-    table = [life for life in table if life.count]
-    lower = [0 if life.status == "failed_before" else life.time for life in table]
-    upper = [math.inf if life.status == "running" else life.upper or life.time for life in table]
-    entry = np.array([life.entry or 0 for life in table], dtype=float)
-    counts = np.array([life.count for life in table], dtype=float)
-    return Lives(np.maximum(lower, entry), np.array(upper, dtype=float), entry, counts)
+    rows = list(map(vars, table))  # several times faster to read than a model's attributes
+    time, count = (np.array([row[name] for row in rows], dtype=float) for name in ("time", "count"))
+    upper, entry = (np.array([row[name] or 0.0 for row in rows]) for name in ("upper", "entry"))
+    status = np.array([row["status"] for row in rows], dtype=object)
+    lower = np.where(status == "failed_before", entry, time)
+    upper = np.where(status == "running", math.inf, np.maximum(time, upper))
+    return Lives(*(column[count > 0] for column in (lower, upper, entry, count)))
 
 
 def _fit_group(

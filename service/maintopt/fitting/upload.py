@@ -14,6 +14,10 @@ from maintopt.sheets import Column, Limits, Row, Sheet, header_key, keyword, rea
 from maintopt.validation import FieldError, InvalidInputError, parse
 
 _MOST_ERRORS = 20
+_COLUMNS_HINT = (
+    "A history needs asset_id, date and event, and a life table time and status. "
+    'Say which of your headers they are in `columns`, as in {"asset_id": "Equipment"}.'
+)
 _UNFINISHED = {"can", "canceled", "cancelled", "planned", "overdue", "rejected", "storniert", "geplant"}
 
 
@@ -48,7 +52,11 @@ def read_records(file: IO[bytes], options: FitOptions, limits: Limits | None = N
 
 def _about_upload(fault: FieldError) -> FieldError:
     is_option = fault.field.split(".")[0] in FitOptions.model_fields
-    return FieldError(field=f"options.{fault.field}" if is_option else "file", message=fault.message)
+    lacks_columns = fault.message.startswith(("No header", "There is no column"))
+    return FieldError(
+        field=f"options.{fault.field}" if is_option else "file",
+        message=f"{fault.message} {_COLUMNS_HINT}" if lacks_columns else fault.message,
+    )
 
 
 def _open(file: IO[bytes], options: FitOptions, limits: Limits) -> Sheet:
@@ -90,14 +98,7 @@ def _found_layout(sheet: Sheet, options: FitOptions) -> _Layout:
     layout = _named_layout(options) or max(
         (_HISTORY, _LIFE_TABLE), key=lambda one: len(sheet.columns.keys() & one.required) / len(one.required)
     )
-    try:
-        sheet.require(*layout.required)
-    except InvalidInputError as error:
-        raise InvalidInputError.about(
-            "file",
-            f"{error.errors[0].message} A history needs asset_id, date and event, and a life table time and "
-            'status. Say which of your headers they are in `columns`, as in {"asset_id": "Equipment"}.',
-        ) from None
+    sheet.require(*layout.required)
     return layout
 
 

@@ -3,56 +3,94 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import isotonic_regression
 
 from maintopt.fitting.likelihood.families import Array
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.interrupt import checkpoint
 
-_MAX_ROUNDS = 3000
-_SETTLED = 1e-7
+_MAX_ROUNDS = 500
+_SETTLED = 1e-6
+_ALMOST_ONE = 1 - 1e-13
 
 
 def empirical_survival(lives: Lives) -> tuple[Array, Array]:
     """Turnbull's estimate with late entry: the ages at which it steps down, and its value from each on.
 
-    Failures known only between two ages are shared out over the stretches that can hold them, by the present
-    estimate, and the product-limit rule gives the next. Without such failures that is Kaplan-Meier at once.
+    If every failure was seen, the first round gives Kaplan-Meier's, which is the same thing.
     """
-    ages = np.unique(np.concatenate([lives.lower, lives.upper, lives.entry]))
-    ages = ages[ages < math.inf]
-    # Cell 2i is the age ages[i] itself, and cell 2i + 1 is the stretch from there to the next age.
-    exact, running = lives.lower == lives.upper, lives.upper == math.inf
-    first = 2 * np.searchsorted(ages, lives.lower) + ~exact
-    last = 2 * np.searchsorted(ages, lives.upper)
-    joins = np.minimum(2 * np.searchsorted(ages, lives.entry) + 1, first)
-
-    # Mass belongs only where a cell that opens some unit's range is followed by one that closes a range.
-    opens, closes = np.unique(first), np.unique(np.concatenate([last[~running], joins - 1]))
-    following = np.searchsorted(closes, opens)
-    cells = np.unique(closes[following[following < len(closes)]])
-    first, joins = np.searchsorted(cells, first), np.searchsorted(cells, joins)
-    beyond = np.searchsorted(cells, last, side="right")
-
-    def by_cell(index: np.ndarray, counts: Array) -> Array:
-        return np.bincount(index, counts, len(cells) + 1).astype(float)
-
-    seen = by_cell(first[exact], lives.count[exact])[:-1]
-    present = np.cumsum(by_cell(joins, lives.count) - by_cell(first[running], lives.count[running]))[:-1]
-    vague = ~(exact | running)
-    ranges, index = np.unique([first[vague], beyond[vague]], axis=1, return_inverse=True)
-    counts = np.bincount(index.ravel(), lives.count[vague])
-
-    survival = np.linspace(1, 0.5, len(cells) + 1)
-    for _ in range(_MAX_ROUNDS):
+    cells = _Cells(lives)
+    cumulative = cells.shared_out(np.linspace(0, 1, len(cells.ages) + 1))
+    survival = np.exp(-cumulative)
+    for _ in range(_MAX_ROUNDS if cells.vague.any() else 0):
         checkpoint()
-        mass = survival[ranges[0]] - survival[ranges[1]]
-        weights = counts / np.maximum(mass, 1e-200)
-        cover = np.cumsum(by_cell(ranges[0], weights) - by_cell(ranges[1], weights))[:-1]
-        failed = seen - np.diff(survival) * np.maximum(cover, 0)
-        at_risk = present - (np.cumsum(failed) - failed)
-        hazard = np.minimum(failed / np.maximum(at_risk, 1e-9), 1)
-        survival, previous = np.concatenate([[1], np.cumprod(1 - hazard)]), survival
-        if not counts.size or np.abs(survival - previous).max() < _SETTLED:
+        cumulative = cells.shared_out(cells.newton_step(cumulative))
+        survival, previous = np.exp(-cumulative), survival
+        if np.abs(survival - previous).max() < _SETTLED:
             break
-    steps = np.diff(survival) < -1e-12
-    return ages[cells[steps] // 2], survival[1:][steps]
+    survival[survival < 1e-12] = 0
+    steps = np.diff(survival) < -1e-9
+    return cells.ages[steps], survival[1:][steps]
+
+
+class _Cells:
+    """The ages, and stretches of age, in which the estimate can step down.
+
+    Its methods improve a cumulative hazard that has a value before each cell and one after the last.
+    """
+
+    def __init__(self, lives: Lives) -> None:
+        ends = np.array([lives.entry, lives.lower, lives.upper])
+        ages, ranks = np.unique(ends, return_inverse=True)
+        # Place 2i is the age ages[i] itself, and place 2i + 1 the stretch from there to the next age.
+        joins, first, last = 2 * ranks.reshape(ends.shape)
+        failed, exact = lives.upper < math.inf, first == last
+        first += ~exact
+        joins = np.minimum(joins + 1, first)
+
+        # A cell is a place that closes some unit's range, if another has opened since the last one closed.
+        opened = np.cumsum(np.bincount(first, minlength=2 * len(ages)))
+        closes = np.bincount(np.append(last[failed], joins[joins > 0] - 1), minlength=len(opened)) > 0
+        closes[closes] = np.diff(opened[closes], prepend=0) > 0
+        before = np.append(0, np.cumsum(closes))
+
+        self.ages: Array = ages[np.flatnonzero(closes) // 2]
+        self.start, self.stop = before[first[failed]], before[last[failed] + 1]
+        self.counts, self.vague = lives.count[failed], ~exact[failed]
+        joining = self._tally(before[joins], lives.count)
+        self.present = np.cumsum(joining - self._tally(before[first[~failed]], lives.count[~failed]))[:-1]
+        self.survived = joining - self._tally(before[first], lives.count)
+
+    def _tally(self, index: NDArray[np.intp], weights: Array) -> Array:
+        return np.bincount(index, weights, len(self.ages) + 1).astype(float)
+
+    def shared_out(self, cumulative: Array) -> Array:
+        """Share each failure among the cells that can hold it, and apply the product-limit rule (EM)."""
+        survival, vague = np.exp(-cumulative), self.vague
+        start, stop = self.start[vague], self.stop[vague]
+        weights = self.counts[vague] / np.maximum(survival[start] - survival[stop], 1e-200)
+        cover = np.maximum(np.cumsum(self._tally(start, weights) - self._tally(stop, weights))[:-1], 0)
+        failed = self._tally(self.start[~vague], self.counts[~vague])[:-1] - np.diff(survival) * cover
+        at_risk = self.present - (np.cumsum(failed) - failed)
+        hazard = np.minimum(failed / np.maximum(at_risk, 1e-9), _ALMOST_ONE)
+        return np.append(0, np.cumsum(-np.log1p(-hazard)))
+
+    def newton_step(self, cumulative: Array) -> Array:
+        """A step that keeps the values in order (the iterative convex minorant). EM alone takes thousands."""
+        odds = 1 / np.expm1(np.clip(cumulative[self.stop] - cumulative[self.start], 1e-100, 100))
+        slopes, bends = self.counts * odds, self.counts * odds * (1 + odds)
+        gradient = (self.survived + self._tally(self.stop, slopes) - self._tally(self.start, slopes))[1:]
+        weights = (
+            (self._tally(self.stop, bends) + self._tally(self.start, bends))[1:] + np.abs(gradient) + 1e-9
+        )
+        target = isotonic_regression(cumulative[1:] + gradient / weights, weights=weights).x
+        step, level = np.append(0, np.maximum(target, 0)) - cumulative, self._log_likelihood(cumulative)
+        trials = (cumulative + step / 2**halvings for halvings in range(6))
+        return next((trial for trial in trials if self._log_likelihood(trial) > level), cumulative)
+
+    def _log_likelihood(self, cumulative: Array) -> float:
+        chances = -np.expm1(cumulative[self.start] - cumulative[self.stop])
+        if chances.min() <= 0:
+            return -math.inf
+        return float(self.survived @ cumulative + self.counts @ np.log(chances))

@@ -9,6 +9,7 @@ from maintopt.fitting.likelihood.families import Array, Parameter
 from maintopt.fitting.likelihood.maximum import Height, Surface, climb
 
 _CHI_SQUARE_95 = 3.841458820694124
+_NEAR_ENOUGH = 1e-3
 
 
 class HigherPointError(Exception):
@@ -72,22 +73,25 @@ def _limit(surface: Surface, top: Height, axis: int, side: int, ratio: float) ->
     for _ in range(60):
         held = centre + side * distance
         across = surface.holding(axis, held)
-        start = base.point + _ridge(surface, base, axis) * (held - base.point[axis])
-        here, rise = climb(across, start, tolerance=1e-4)
+        start = base.point + trend * (held - base.point[axis])
+        here, rise = climb(across, start, _NEAR_ENOUGH)
         if top.value - here.value > 2 * ratio:  # suspiciously low: the ridge may have bent away
-            here, rise = max((here, rise), climb(across, base.point, 1e-4), key=lambda end: end[0].value)
+            here, rise = max(
+                (here, rise), climb(across, base.point, _NEAR_ENOUGH), key=lambda end: end[0].value
+            )
         if here.value > top.value + 1e-5:
             raise HigherPointError(here.point)
-        root = math.sqrt(max(2 * (top.value - here.value - (rise if rise < 1e-3 else 0)), 1e-12))
+        root = math.sqrt(max(2 * (top.value - here.value - (rise if rise < _NEAR_ENOUGH else 0)), 1e-12))
+        ridge = _ridge(surface, here, axis) if root < math.inf else trend
         if root < target:
             if distance >= wall:
                 return None
-            inside, base = distance, here
+            inside, base, trend = distance, here, ridge
         else:
             outside = distance
-        slope = -side * here.gradient @ _ridge(surface, here, axis) / root if root < math.inf else 0
+        slope = -side * here.gradient @ ridge / root if root < math.inf else 0
         guess = distance + (target - root) / float(slope) if slope > 1e-9 else math.inf
-        if abs(root - target) < 3e-3 and abs(guess - distance) < 0.01 * distance:
+        if abs(root - target) < 0.02 and abs(guess - distance) < 0.015 * distance:
             return centre + side * guess
         if outside - inside < 1e-5 * inside:
             break

@@ -1,0 +1,136 @@
+"""How fast fits are, as ratios of CPU time within one run, and how often their intervals hold the truth.
+
+    python benchmarks/fitting.py [surpyval] [growth] [coverage] [--runs N]
+
+The comparison needs `pip install surpyval`. The exit code is 1 if a target is missed or answers differ.
+"""
+
+import argparse
+import csv
+import io
+import os
+import sys
+import time
+import tracemalloc
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a worker
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+import numpy as np
+
+from maintopt.fitting import FitOptions, FitRequest, fit, read_records
+from tests.fitting import simulated
+from tests.fitting.simulated import DELAY, ONSET, TRUTHS
+
+
+def fastest(works, repeats):
+    """The least CPU time of each piece of work. They take turns, so that a busy spell hits all alike."""
+    times = np.empty((repeats, len(works)))
+    for repeat, which in np.ndindex(times.shape):
+        start = time.process_time()
+        works[which]()
+        times[repeat, which] = time.process_time() - start
+    return times.min(axis=0)
+
+
+def against_surpyval(scheme):
+    import surpyval
+
+    rows = simulated.life_table(np.random.default_rng(1), TRUTHS[0], 10_000, scheme)
+    body = {"time_unit": "day", "families": ["weibull"], "lifetimes": rows}
+    request = FitRequest.model_validate(body)
+    flags = {"failed": 0, "running": 1, "failed_before": -1}
+    arrays = {"x": np.array([row["time"] for row in rows]), "c": np.array([flags[r["status"]] for r in rows])}
+    if scheme == "late_entry":
+        arrays["tl"] = np.array([row["entry"] for row in rows])
+
+    ours, theirs = fit(request).groups[0].lifetime.distribution, surpyval.Weibull.fit(**arrays)
+    difference = np.abs(np.array([ours.scale, ours.shape]) / theirs.params - 1).max()
+    fitting, checking, peer = fastest(
+        [
+            lambda: fit(request),
+            lambda: FitRequest.model_validate(body),
+            lambda: surpyval.Weibull.fit(**arrays),
+        ],
+        7,
+    )
+    print(
+        f"{scheme:12} {fitting * 1e3:5.0f} ms, SurPyval {peer * 1e3:5.0f} ms: {peer / fitting:4.1f} times as "
+        f"fast ({peer / (fitting + checking):.1f} with parsing); answers within {difference:.0e}"
+    )
+    return peer >= 2 * fitting and difference < 1e-4
+
+
+def surpyval_part(_):
+    print("A Weibull fit of 10,000 rows, with its intervals, warnings and plot")
+    return all([against_surpyval(s) for s in ("complete", "running", "tested_once", "late_entry")])  # noqa: C419
+
+
+def measure_history(assets):
+    records = simulated.history(np.random.default_rng(1), ONSET, DELAY, assets, 2000)
+    text = io.StringIO()
+    csv.writer(text).writerows([records["events"][0], *(event.values() for event in records["events"])])
+    file = io.BytesIO(text.getvalue().encode())
+    options = FitOptions(time_unit="day", observed_until=records["observed_until"])
+
+    def work():
+        return fit(read_records(file, options)).groups[0]
+
+    (seconds,) = fastest([work], 1)
+    tracemalloc.start()
+    group = work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    error = max(
+        abs(simulated.frozen(estimate.distribution).mean() / simulated.frozen(truth).mean() - 1)
+        for estimate, truth in ((group.time_to_defect, ONSET), (group.delay, DELAY))
+    )
+    print(
+        f"{len(records['events']):7,} events: {seconds:5.1f} s, {peak / 1e6:4.0f} MB; means off {error:.1%}"
+    )
+    return np.array([seconds, peak]), error
+
+
+def growth_part(_):
+    print("From a CSV history to the best of 16 pairs of families")
+    (small, small_error), (large, large_error) = measure_history(422), measure_history(4220)
+    seconds, memory = large / small
+    print(f"Ten times the rows take {seconds:.1f} times the time and {memory:.1f} times the memory")
+    return max(seconds, memory) <= 11 and max(small_error, large_error) < 0.05
+
+
+def coverage_part(runs):
+    print(f"The share of 95% intervals that hold the truth, by parameter, in {runs:,} samples a row")
+    rng, shares = np.random.default_rng(1), []
+
+    def report(label, hits):
+        shares.append(hits.mean())
+        print(
+            f"{label:36} {' '.join(f'{s:.1%}' for s in hits.mean(axis=0))} of {len(hits)} fitted", flush=True
+        )
+
+    for units in (5, 15, 100):
+        for scheme in simulated.SCHEMES:
+            for truth in TRUTHS:
+                hits = simulated.life_coverage(rng, truth, units, scheme, runs)
+                report(f"{units} units, {scheme}, {truth['family']}", hits)
+    for assets in (4, 24):
+        report(f"delay times, {assets} assets", simulated.delay_coverage(rng, ONSET, DELAY, assets, runs))
+    return min(shares) > 0.95 - 4 * np.sqrt(0.05 * 0.95 / runs)
+
+
+if __name__ == "__main__":
+    parts = {"surpyval": surpyval_part, "growth": growth_part, "coverage": coverage_part}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument(
+        "parts", nargs="*", default=["surpyval", "growth"], help="by default surpyval and growth"
+    )
+    parser.add_argument("--runs", type=int, default=300, help="samples for each row of coverage")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"there is no part called {', '.join(unknown)}")
+    met = [parts[name](arguments.runs) for name in arguments.parts]
+    sys.exit(not all(met))
