@@ -1,0 +1,6 @@
+"""A scenario goes in, and advice comes out."""
+
+from maintopt.advice.result import Curve, Result
+from maintopt.advice.scenario import Scenario
+
+__all__ = ["Curve", "Result", "Scenario"]

@@ -1,0 +1,210 @@
+"""What an optimisation gives back."""
+
+from datetime import date
+from typing import Any, Literal
+
+from pydantic import ConfigDict, GetJsonSchemaHandler, SerializerFunctionWrapHandler, model_serializer
+from pydantic.json_schema import JsonSchemaValue
+
+from maintopt.models import Decision
+from maintopt.schema import Notice, Output
+
+Action = Literal[
+    "inspect", "replace", "inspect_and_replace", "no_scheduled_maintenance", "no_feasible_policy"
+]
+PeriodName = Literal[
+    "daily", "weekly", "monthly", "quarterly", "half_yearly", "yearly", "two_yearly", "three_yearly"
+]
+
+
+class ByDecision(Output):
+    """Holds only the model's own decisions, so that a null always means "never"."""
+
+    model_config = ConfigDict(json_schema_serialization_defaults_required=False)
+
+    @model_serializer(mode="wrap")
+    def _only_those_set(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {name: value for name, value in serialize(self).items() if name in self.model_fields_set}
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: GetJsonSchemaHandler) -> JsonSchemaValue:
+        fields: Any = {key: value for key, value in schema.items() if key != "serialization"}
+        return handler(fields)
+
+
+class Policy(ByDecision):
+    """The model's decisions, unrounded and in the scenario's time unit. Null is "never"."""
+
+    interval: float | None = None
+    """The time between inspections."""
+    replacement_age: float | None = None
+    """The age at which to replace the unit, failed or not."""
+    max_inspections: int | None = None
+    """Replace the unit at this inspection at the latest."""
+    shortening: int | None = None
+    """Once a minor defect is found, inspect this many times as often."""
+
+
+class Outcome(Output):
+    """A policy and its long-run figures."""
+
+    policy: Policy
+    cost_rate: float | None
+    """The cost per unit of time; null if it has no finite value."""
+    availability: float | None
+    """The share of time in which the unit works."""
+    failure_rate: float | None
+    """Failures per unit of time."""
+    meets_constraints: bool
+
+
+class Current(Outcome):
+    """Today's policy."""
+
+    saving_per_year: float | None
+    """Today's cost less the recommended one. Negative where a constraint makes the advice dearer."""
+
+
+class Stretch(Output):
+    min: float
+    max: float | None
+    """Null if it goes on for ever."""
+
+
+class NearOptimal(ByDecision):
+    """Around the optimum, the other decisions held: what is allowed and costs at most 5% more."""
+
+    interval: Stretch | None = None
+    replacement_age: Stretch | None = None
+
+
+class Period(Output):
+    """The best named period: for the inspections or, if there are none, for the replacement."""
+
+    name: PeriodName
+    cost_rate: float
+    """The cost per unit of the scenario's time at this period."""
+    replacement_days: int | None = None
+    """The replacement age that goes with inspecting at this period."""
+    max_inspections: int | None = None
+    shortening: int | None = None
+
+
+class Schedule(Output):
+    """What to type into a maintenance system: the best policy in whole days. A sync goes by `status`."""
+
+    status: Literal["scheduled", "none_needed", "needs_review"]
+    """`scheduled`: use these days. `none_needed`: no work pays. `needs_review`: keep what you have."""
+    interval_days: int | None = None
+    """Days between inspections."""
+    replacement_days: int | None = None
+    """The age, in days, at which to replace the unit."""
+    max_inspections: int | None = None
+    """Replace the unit at this inspection at the latest."""
+    shortening: int | None = None
+    """Once a minor defect is found, inspect this many times as often."""
+    cost_rate: float | None = None
+    """The cost of these whole days, per unit of the scenario's time."""
+    availability: float | None = None
+    failure_rate: float | None = None
+    period: Period | None = None
+    next_inspection_on: date | None = None
+    """`counted_from` plus `interval_days`. An overdue date stays in the past."""
+    counted_from: date | None = None
+    """The later of the last inspection and the last renewal."""
+    next_replacement_on: date | None = None
+    """The last renewal plus `replacement_days`."""
+
+
+class Simulated(Output):
+    """The recommended policy, played out by Monte Carlo."""
+
+    cost_rate: float
+    standard_error: float
+    """Of the cost rate."""
+    availability: float
+    cycles: int
+
+
+class Sensitivity(Output):
+    """The scenario with one input changed, optimised anew."""
+
+    parameter: str
+    """Its path within the model, such as `costs.failure`."""
+    given: float
+    """Its value in the scenario."""
+    value: float
+    """Its changed value."""
+    action: Action
+    policy: Policy | None
+    cost_rate: float | None
+    regret: float | None
+    """The share by which the recommended policy then costs more than this one."""
+    still_meets_constraints: bool
+    """Whether the recommended policy does. If not, its regret may be negative."""
+
+
+class Compared(Output):
+    """An alternative, optimised."""
+
+    name: str
+    action: Action
+    policy: Policy | None
+    cost_rate: float | None
+    availability: float | None
+    failure_rate: float | None
+    warnings: list[Notice]
+
+
+class Result(Output):
+    """The advice. Times are in the scenario's time unit, and rates are per that unit."""
+
+    action: Action
+    summary: str
+    """What to do, what it costs, and why."""
+    policy: Policy | None
+    """Null if no policy is feasible."""
+    cost_rate: float | None
+    """The long-run cost per unit of time."""
+    cost_per_year: float | None
+    """Null for a usage unit without `usage_per_day`."""
+    cost_breakdown: dict[str, float] | None
+    """The cost rate by the names of the costs."""
+    availability: float | None
+    """The share of time in which the unit works."""
+    failure_rate: float | None
+    """Failures per unit of time."""
+    cycle_length: float | None
+    """The mean time from one renewal to the next; null if there is none."""
+    near_optimal: NearOptimal | None
+    current: Current | None
+    """With `current_policy`."""
+    nearest: Outcome | None
+    """If no policy is feasible, the allowed one that comes nearest to the constraints."""
+    half_pf_rule: Outcome | None
+    """For a one-stage delay time: inspecting at half the mean P-F interval."""
+    schedule: Schedule
+    warnings: list[Notice]
+    simulation: Simulated | None
+    sensitivity: list[Sensitivity] | None
+    """The largest effect on the cost rate comes first."""
+    alternatives: list[Compared] | None
+    engine_version: str
+
+
+class CurvePoint(Output):
+    value: float
+    cost_rate: float | None
+    availability: float | None
+    failure_rate: float | None
+    meets_constraints: bool
+
+
+class Curve(Output):
+    """The cost rate along one decision, the others held as recommended."""
+
+    decision: Decision
+    points: list[CurvePoint]
+    """By rising value. They include the optimum, today's value, and both sides of each jump."""
+    never: Outcome | None
+    """Where the decision may be "never": what that costs."""

@@ -1,0 +1,268 @@
+"""What a user asks for."""
+
+from typing import Annotated, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from maintopt.models import AnyModel, Decision, DelayTime, Model
+from maintopt.schema import WHOLE, Day, Flag, Input, Label, Positive, refusal
+from maintopt.units import DAYS_PER_UNIT, TimeUnit
+
+MOST_INSPECTIONS = 1_000_000
+MOST_SHORTENING = 100
+
+Inspections = Annotated[int, Field(strict=True, ge=1, le=MOST_INSPECTIONS), WHOLE]
+Shortening = Annotated[int, Field(strict=True, ge=1, le=MOST_SHORTENING), WHOLE]
+
+
+class Allowed(Input):
+    """What a decision may be. Give `value`, or `choices`, or `never`, or any of `min`, `max` and `step`."""
+
+    value: Positive | None = None
+    """Exactly this."""
+    choices: Annotated[list[Positive], Field(min_length=1, max_length=1000)] | None = None
+    """One of these."""
+    never: Flag | None = None
+    """True: this activity is not done."""
+    min: Positive | None = None
+    """At least this."""
+    max: Positive | None = None
+    """At most this. With it, "never" does not compete."""
+    step: Positive | None = None
+    """Only min, min + step, min + 2·step, …"""
+
+    @model_validator(mode="after")
+    def _check_form(self) -> Self:
+        if sum(map(bool, [self.value, self.choices, self.never, self.min or self.max or self.step])) > 1:
+            raise refusal("", "Give only one of: value; choices; never; or min, max and step.")
+        if self.never is False and not (self.value or self.choices or self.max):
+            raise refusal("never", "To rule out 'never', give a max. Otherwise leave this field out.")
+        if self.step and not self.min:
+            raise refusal("min", "A step needs a min to count from.")
+        if self.min and self.max and self.min > self.max:
+            raise refusal("min", f"Must be at most max, {self.max:g}.")
+        return self
+
+    @property
+    def listed(self) -> list[float]:
+        return [self.value] if self.value else self.choices or []
+
+    def check_count(self, field: str, most: int) -> None:
+        numbers = {name: getattr(self, name) for name in ("value", "min", "max", "step")}
+        numbers |= {f"choices.{index}": choice for index, choice in enumerate(self.choices or [])}
+        for name, number in numbers.items():
+            if number and (number % 1 or number > most):
+                raise refusal(f"{field}.{name}", f"Must be a whole number from 1 to {most:,}.")
+
+
+class Search(Input):
+    """What each of the model's decisions may be."""
+
+    interval: Allowed | None = None
+    """The time between inspections. By default any, "never" included."""
+    replacement_age: Allowed | None = None
+    """The age of planned replacement. By default any, "never" included."""
+    max_inspections: Allowed | None = None
+    """The inspection at which the unit is replaced at the latest. By default there is no such limit."""
+    shortening: Allowed | None = None
+    """How many times as often to inspect once a minor defect is found. By default 1 to 12."""
+
+    @model_validator(mode="after")
+    def _check_counts(self) -> Self:
+        if self.max_inspections:
+            self.max_inspections.check_count("max_inspections", MOST_INSPECTIONS)
+        if self.shortening:
+            self.shortening.check_count("shortening", MOST_SHORTENING)
+        return self
+
+    def of(self, decision: Decision) -> Allowed:
+        given: Allowed | None = getattr(self, decision)
+        return given or (_NEVER if decision == "max_inspections" else _ANY)
+
+
+_ANY, _NEVER = Allowed(), Allowed(never=True)
+
+
+class Constraints(Input):
+    """Targets that the policy must meet, whatever it costs."""
+
+    min_availability: Annotated[float, Field(strict=True, ge=0, le=1)] | None = None
+    """The least share of time in which the unit works, from 0 to 1."""
+    max_failure_rate: Annotated[float, Field(strict=True, ge=0, le=1e15)] | None = None
+    """The most failures per unit of time."""
+
+
+class Calendar(Input):
+    """Ties the scenario to dates."""
+
+    usage_per_day: Positive | None = None
+    """For a usage unit: how much of it the asset runs in a calendar day, on average."""
+    last_inspected_on: Day | None = None
+    """The date of the last inspection."""
+    last_renewed_on: Day | None = None
+    """The date on which the unit was last new. For block replacement, that of the last planned one."""
+
+
+class CurrentPolicy(Input):
+    """Today's decisions. One that is left out is "never"."""
+
+    interval: Positive | None = None
+    """The time between inspections."""
+    replacement_age: Positive | None = None
+    """The age of planned replacement."""
+    max_inspections: Inspections | None = None
+    """The inspection at which the unit is replaced at the latest."""
+    shortening: Shortening | None = None
+    """How many times as often a minor defect is inspected; by default 1."""
+
+
+class SimulationRequest(Input):
+    """Play the recommended policy out by Monte Carlo, as a check on the formulas."""
+
+    cycles: Annotated[int, Field(strict=True, ge=100, le=100_000_000), WHOLE] = 200_000
+    """How many renewal cycles to play."""
+    seed: Annotated[int, Field(strict=True, ge=0, le=2**53), WHOLE] = 1
+    """The same seed gives the same figures."""
+
+
+class SensitivityRequest(Input):
+    """Move each cost, probability and distribution parameter down and up, and optimise anew."""
+
+    change: Annotated[float, Field(strict=True, gt=0, lt=1)] = 0.1
+    """The share to move them by: 0.1 is 10%."""
+
+
+class Alternative(Input):
+    """The scenario with its model or its search swapped, or both."""
+
+    name: Label
+    """What to call it in the result."""
+    model: AnyModel | None = None
+    """In place of the scenario's model."""
+    search: Search | None = None
+    """In place of the scenario's search."""
+
+    @model_validator(mode="after")
+    def _check_difference(self) -> Self:
+        if self.model is None and self.search is None:
+            raise refusal("", "Give a model or a search to put in place of the scenario's.")
+        return self
+
+
+class Analyses(Input):
+    """Extra work to be done with the optimisation."""
+
+    simulation: SimulationRequest | None = None
+    sensitivity: SensitivityRequest | None = None
+    alternatives: Annotated[list[Alternative], Field(max_length=50)] | None = None
+    """Other models or searches to optimise and compare."""
+
+
+_EXAMPLE = {
+    "asset_id": "P-101",
+    "site": "North",
+    "failure_mode": "bearing wear",
+    "time_unit": "day",
+    "currency": "EUR",
+    "model": DelayTime.example(),
+    "current_policy": {"interval": 91},
+}
+
+
+class Scenario(Input):
+    """An asset, how it fails, what things cost, and what may be decided."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})  # type: ignore[dict-item]
+
+    asset_id: Label | None = None
+    """With `site` and `failure_mode`, it names the recommendation. Kept exactly as written."""
+    site: Label | None = None
+    """The plant or location."""
+    failure_mode: Label | None = None
+    """Tells apart several recommendations for one asset."""
+    publish: Flag | None = None
+    """Whether the result becomes the recommendation. By default, if there is an asset and a free decision."""
+    time_unit: TimeUnit
+    """The unit of every time and rate, such as day or operating_hour."""
+    currency: Label | None = None
+    """A label for summaries and reports, such as EUR."""
+    model: AnyModel
+    """How the unit fails and what things cost. Its `type` names the kind."""
+    search: Search | None = None
+    constraints: Constraints | None = None
+    calendar: Calendar | None = None
+    current_policy: CurrentPolicy | None = None
+    analyses: Analyses | None = None
+
+    @property
+    def publishes(self) -> bool:
+        if self.publish is not None:
+            return self.publish
+        entries = [(self.search or Search()).of(decision) for decision in self.model.decisions]
+        return self.asset_id is not None and any(not (entry.value or entry.never) for entry in entries)
+
+    @property
+    def days_per_unit(self) -> float | None:
+        """None for a usage unit that is not tied to the calendar."""
+        usage = self.calendar and self.calendar.usage_per_day
+        return 1 / usage if usage else DAYS_PER_UNIT.get(self.time_unit)
+
+    @model_validator(mode="after")
+    def _check_whole(self) -> Self:
+        if self.publish and self.asset_id is None:
+            raise refusal("asset_id", "A recommendation needs an asset_id. Give one, or leave out publish.")
+        self._check_usage()
+        self._check_model(self.model, "model")
+        self._check_constraints()
+        _check_decisions(self.model, self.search, "search")
+        _check_decisions(self.model, self.current_policy, "current_policy")
+        for index, alternative in enumerate((self.analyses and self.analyses.alternatives) or []):
+            field, model = f"analyses.alternatives.{index}", alternative.model or self.model
+            self._check_model(model, f"{field}.model")
+            _check_decisions(model, alternative.search, f"{field}.search")
+            if model.fails_unseen and self.constraints and self.constraints.max_failure_rate is not None:
+                raise refusal(f"{field}.model", f"It cannot be held to max_failure_rate: {_UNSEEN}.")
+        return self
+
+    def _check_usage(self) -> None:
+        usage, field = self.calendar and self.calendar.usage_per_day, "calendar.usage_per_day"
+        if usage and self.time_unit in DAYS_PER_UNIT:
+            raise refusal(
+                field,
+                f"The time_unit '{self.time_unit}' is calendar time already. "
+                "Leave this out, or use a usage unit such as operating_hour.",
+            )
+        if usage and self.time_unit == "operating_hour" and usage > 24:
+            raise refusal(field, "Must be at most 24 operating hours a day.")
+
+    def _check_model(self, model: Model, field: str) -> None:
+        if model.discounts and self.days_per_unit is None:
+            raise refusal(
+                "calendar.usage_per_day",
+                f"Required to turn {field}.annual_discount_rate into a rate per {self.time_unit}.",
+            )
+
+    def _check_constraints(self) -> None:
+        constraints, model = self.constraints or Constraints(), self.model
+        if constraints.min_availability is not None and not model.stands_still:
+            raise refusal(
+                "constraints.min_availability",
+                f"Availability is always 1 in {model.type}, as repairs take no time. Use max_failure_rate.",
+            )
+        if constraints.max_failure_rate is not None and model.fails_unseen:
+            raise refusal("constraints.max_failure_rate", f"Use min_availability: {_UNSEEN}.")
+
+
+_UNSEEN = "the rate of a hidden failure falls the longer the unit lies failed"
+
+
+def _check_decisions(model: Model, given: Search | CurrentPolicy | None, field: str) -> None:
+    for name, entry in given or ():
+        if entry is None:
+            continue
+        if name not in model.decisions:
+            raise refusal(
+                f"{field}.{name}", f"{model.type} has no such decision. Use: {', '.join(model.decisions)}."
+            )
+        if not (isinstance(entry, Allowed) and entry.never) and (reason := model.rules_out(name)):
+            raise refusal(f"{field}.{name}", reason)

@@ -1,0 +1,50 @@
+"""Random durations: the families that users name, lives that end through shocks, and laws made from them."""
+
+from maintopt.lifetimes.age_curve import AgeCurve, AgePoint, expected_share, points_of
+from maintopt.lifetimes.derived import add, folded, thinned
+from maintopt.lifetimes.distributions import (
+    Distribution,
+    Exponential,
+    Fixed,
+    Gamma,
+    LeadTime,
+    Lognormal,
+    Normal,
+    Uniform,
+    Weibull,
+    require_hazard,
+)
+from maintopt.lifetimes.law import Arrivals, HazardLaw, Law
+from maintopt.lifetimes.renewal import Renewals
+from maintopt.lifetimes.shocks import CumulativeDamage, Lifetime, ShockWear, with_hazard
+from maintopt.lifetimes.waits import Wait, wait_for
+
+__all__ = [
+    "AgeCurve",
+    "AgePoint",
+    "Arrivals",
+    "CumulativeDamage",
+    "Distribution",
+    "Exponential",
+    "Fixed",
+    "Gamma",
+    "HazardLaw",
+    "Law",
+    "LeadTime",
+    "Lifetime",
+    "Lognormal",
+    "Normal",
+    "Renewals",
+    "ShockWear",
+    "Uniform",
+    "Wait",
+    "Weibull",
+    "add",
+    "expected_share",
+    "folded",
+    "points_of",
+    "require_hazard",
+    "thinned",
+    "wait_for",
+    "with_hazard",
+]

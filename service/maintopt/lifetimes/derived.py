@@ -1,0 +1,171 @@
+"""Laws that are made from others: by a hazard, as a sum, or as the age within an inspection interval."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from maintopt.lifetimes.age_curve import expected_share
+from maintopt.lifetimes.distributions import Exponential, Fixed, Weibull
+from maintopt.lifetimes.law import HazardLaw, Law
+from maintopt.numerics import Array, Function, Grade, Table, fill_geometric, tabulate
+
+
+class FromHazard(HazardLaw):
+    """The law with a given cumulative hazard. `scale` is any time of its order of magnitude."""
+
+    def __init__(
+        self, hazard: Function, final: float, scale: float, bends: Iterable[float], accuracy: float = 0.0
+    ) -> None:
+        self._hazard, self._final, self._accuracy = hazard, final, accuracy
+        ladder = scale * 3.0 ** np.arange(-80, 200)
+        survival = np.exp(-hazard(ladder))
+        bulk = (ladder * survival).max()
+        first = max(int(np.argmax(survival < 1 - 1e-4)) - 1, 0)
+        last = min(np.flatnonzero(ladder * survival > 1e-15 * bulk)[-1] + 1, len(ladder) - 1)
+        knots = np.unique([0, *ladder[first : last + 1], *(bend for bend in bends if bend < ladder[last])])
+        self._survival = tabulate(
+            lambda t: np.exp(-hazard(t)),
+            knots,
+            lambda end, values: 1e-10 * (values[:, 0] + 1e-3 * np.minimum(1, bulk / end)),
+            12,
+        )
+        self._area = self._survival.integral()
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        return self._hazard(t)
+
+    def sf(self, t: Array) -> Array:
+        return np.where(t < self.end, self._survival(t), 0)
+
+    def cdf(self, t: Array) -> Array:
+        return 1 - self.sf(t)
+
+    def limited_mean(self, t: Array) -> Array:
+        return self._area(t)
+
+    @cached_property
+    def expectation(self) -> float:
+        return float(self._area(self.knots[-1:])[0])
+
+    @cached_property
+    def knots(self) -> Array:
+        return self._survival.knots[1:]
+
+    @property
+    def final_hazard(self) -> float:
+        return self._final
+
+    @property
+    def accuracy(self) -> float:
+        return self._accuracy
+
+
+def thinned(law: HazardLaw, ages: Array, shares: Array) -> HazardLaw:
+    """The time to the first event that counts, if a share of those that come with the law's hazard do."""
+    if np.ptp(shares) == 0:
+        if isinstance(law, Exponential):
+            return Exponential.model_construct(family="exponential", mean=law.mean / shares[0])
+        if isinstance(law, Weibull):
+            scale = law.scale / shares[0] ** (1 / law.shape)
+            return Weibull.model_construct(family="weibull", shape=law.shape, scale=scale)
+    hazard = expected_share(law, ages, shares)
+    return FromHazard(hazard, shares[-1] * law.final_hazard, law.median, ages, law.accuracy)
+
+
+class Tabulated(Law):
+    """The law with a given distribution function, which is exact to a share of `floor` where it is less."""
+
+    def __init__(
+        self, cdf: Function, knots: Array, kinks: Iterable[float], grade: Grade, floor: float
+    ) -> None:
+        def allowed(_: Array, values: Array) -> Array:
+            tails = np.minimum(values[:, -1] + floor, 1 - values[:, 0] + 1e-4)
+            return grade.tolerance * tails + 1e-14 * values[:, -1]
+
+        self._cdf = tabulate(cdf, knots, allowed, grade.order + 4)
+        self._kinks = tuple(sorted(kinks))
+
+    def cdf(self, t: Array) -> Array:
+        return self._cdf(t)
+
+    def limited_mean(self, t: Array) -> Array:
+        return self._area(t)
+
+    @cached_property
+    def _area(self) -> Table:
+        survival = -self._cdf.coefficients
+        survival[-1] += 1
+        return Table(self._cdf.knots, survival).integral()
+
+    @cached_property
+    def expectation(self) -> float:
+        return float(self._area(self.knots[-1:])[0])
+
+    @cached_property
+    def knots(self) -> Array:
+        return self._cdf.knots[1:]
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return self._kinks
+
+
+class Delayed(Law):
+    """A known time, and then a random one."""
+
+    def __init__(self, delay: float, rest: Law) -> None:
+        self._delay, self._rest = delay, rest
+
+    def cdf(self, t: Array) -> Array:
+        return self._rest.cdf(np.maximum(t - self._delay, 0))
+
+    def limited_mean(self, t: Array) -> Array:
+        return np.minimum(t, self._delay) + self._rest.limited_mean(np.maximum(t - self._delay, 0))
+
+    @cached_property
+    def expectation(self) -> float:
+        return self._delay + self._rest.expectation
+
+    @cached_property
+    def knots(self) -> Array:
+        return np.unique(self._delay + np.append(0.0, self._rest.knots))
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return tuple(self._delay + kink for kink in (0, *self._rest.kinks))
+
+    def knots_for(self, reach: Array, grade: Grade) -> Array:
+        return np.tile(self.knots, (len(reach), 1))
+
+
+def add(first: Law, second: Law, grade: Grade, floor: float = 1e-6) -> Law:
+    """The law of the sum of two independent durations."""
+    if isinstance(first, Fixed) and isinstance(second, Fixed):
+        return Fixed.at(first.value + second.value)
+    if isinstance(first, Fixed):
+        return Delayed(first.value, second)
+    if isinstance(second, Fixed):
+        return Delayed(second.value, first)
+
+    def cdf(t: Array) -> Array:
+        rule = first.rule(np.zeros(len(t)), t, grade, t[:, None] - second.knots_for(t, grade))
+        return rule.total(second.cdf(np.maximum(t[rule.row] - rule.nodes, 0)))
+
+    kinks = {a + b for a in (0, *first.kinks) for b in (0, *second.kinks)} - {0}
+    start, end = min(first.median, second.median) / 3, first.end + second.end
+    seeds = np.unique([start, first.median + second.median, *(kink for kink in kinks if kink < end), end])
+    return Tabulated(cdf, np.append(0.0, fill_geometric(seeds)), kinks, grade, floor)
+
+
+def folded(law: Law, step: float, grade: Grade) -> Law:
+    """The law of the time from the last multiple of `step` to the end of a duration. It is at most `step`."""
+    steps = np.array([step])
+    if isinstance(law, Fixed):
+        return Fixed.at(step - law.gaps(steps, grade, np.empty(0)).nodes[0])
+    cdf = law.folded_cdf(steps, grade)
+    end = min(step, law.end)
+    kinks = {kink % step for kink in law.kinks} - {0} | {end}
+    near_zero = law.knots_for(steps, grade)[0]
+    knots = np.unique([0, *near_zero[near_zero < min(end / 2, law.median)], *kinks])
+    return Tabulated(lambda t: cdf(np.zeros(1, np.intp), t[None])[0], knots, kinks, grade, floor=1.0)

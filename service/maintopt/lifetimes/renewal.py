@@ -1,0 +1,117 @@
+"""The renewal function: how many units end by a given time, if each is followed at once by a new one."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+
+from maintopt.interrupt import checkpoint
+from maintopt.lifetimes.distributions import Exponential, Fixed
+from maintopt.lifetimes.law import Law
+from maintopt.numerics import TIE, Array, fill_geometric
+
+_LEVEL_RATIO = 8.0
+_FEWEST_CELLS, _MOST_CELLS = 1024, 2**16
+_MOST_KNOTS = 1000
+
+
+def masses_on_grid(law: Law, step: float, points: int) -> Array:
+    """The law moved to 0, step, 2·step, …, with each cell's mass shared so that its mean stays."""
+    times = step * np.arange(points + 1)
+    beyond = np.diff(law.limited_mean(times)) / step
+    return -np.diff(beyond, prepend=1.0)
+
+
+class Renewals:
+    """M(t) = F(t) + ∫₀ᵗ M(t - x) dF(x), counting the ends strictly before t.
+
+    It is solved by FFT on two even grids, whose errors are extrapolated away. A new pair of grids for each
+    factor of eight in t keeps the relative accuracy near zero, where the density may be infinite.
+    """
+
+    def __init__(self, law: Law) -> None:
+        self.law = law
+        self._levels: dict[int, tuple[float, Array]] = {}
+
+    def __call__(self, t: Array) -> Array:
+        law = self.law
+        if isinstance(law, Exponential):
+            return t / law.mean
+        if isinstance(law, Fixed):
+            return np.maximum(np.ceil(t * (1 - TIE) / law.value) - 1, 0)
+        within = np.minimum(t, self.horizon)
+        first = law.cdf(within)
+        later = np.zeros_like(within)
+        levels = np.floor(np.log(self.horizon / np.maximum(within, 1e-200)) / math.log(_LEVEL_RATIO))
+        # Second ends are rarer than the square of first ones.
+        levels[first < 1e-8] = -1
+        for level in np.unique(levels[levels >= 0]):
+            later[levels == level] = _interpolate(*self._level(int(level)), within[levels == level])
+        return first + later + (t - within) / law.expectation
+
+    @cached_property
+    def horizon(self) -> float:
+        """From here on M counts as a straight line."""
+        law = self.law
+        ripples = 1 / max(law.spread, 0.02) ** 2
+        return max(law.expectation * max(ripples, 24), min(law.quantile(1 - 1e-9), 4000 * law.expectation))
+
+    def accuracy(self, t: float) -> float:
+        """A bound on the relative error at t, where a heavy tail or a very narrow law outruns the grids."""
+        law = self.law
+        if isinstance(law, Exponential | Fixed):
+            return 0.0
+        narrow = law.spread < 0.02 and t > 0.02 * _MOST_CELLS * law.spread * law.median
+        heavy = law.spread > 1 and t > 100 * law.expectation
+        return min(1e-3, law.expectation / t) if narrow or heavy else 0.0
+
+    @cached_property
+    def knots(self) -> Array:
+        """Times between which M is smooth, as far as their number allows."""
+        law = self.law
+        if isinstance(law, Exponential):
+            return np.empty(0)
+        if isinstance(law, Fixed):
+            return law.value * np.arange(1.0, _MOST_KNOTS + 1)
+        # The n-th ripple is about √n standard deviations wide, and fades once that is a whole life.
+        count = min(0.5 / max(law.spread, 0.02) ** 2 + 3, _MOST_KNOTS / 4)
+        ripples = law.expectation * np.arange(0.5, count, 0.5)
+        sharp = [
+            n * law.expectation + math.sqrt(n) * (law.knots[1:-1:2] - law.expectation) for n in (2, 3, 4)
+        ]
+        kinks = np.add.outer(law.kinks, law.kinks).ravel()
+        knots = np.concatenate(
+            [law.knots, ripples, kinks, [self.horizon], *(sharp if law.spread < 0.2 else [])]
+        )
+        return fill_geometric(np.unique(knots[(knots > 0) & (knots <= self.horizon)]))
+
+    def _level(self, level: int) -> tuple[float, Array]:
+        if level not in self._levels:
+            checkpoint()
+            law, reach = self.law, self.horizon / _LEVEL_RATIO**level
+            detail = min(law.spread * law.median, law.expectation)
+            wanted = (200 if law.kinks else 24) * reach / detail
+            cells = int(np.clip(2 ** np.ceil(np.log2(wanted)), _FEWEST_CELLS, _MOST_CELLS))
+            step = reach / cells
+            coarse, fine = self._solve(step, cells + 4), self._solve(step / 2, 2 * cells + 8)[::2]
+            self._levels[level] = step, (4 * fine - coarse) / 3
+        return self._levels[level]
+
+    def _solve(self, step: float, points: int) -> Array:
+        """M - F on the grid. Damping stops the FFT from wrapping around."""
+        size = fft.next_fast_len(4 * points, real=True)
+        damping = np.exp(-7.5 * np.arange(points) / points)
+        spectrum = fft.rfft(masses_on_grid(self.law, step, points) * damping, size)
+        density: Array = fft.irfft(spectrum**2 / (1 - spectrum), size)[:points] / damping
+        return np.cumsum(density) - density / 2
+
+
+def _interpolate(step: float, values: Array, t: Array) -> Array:
+    """By the polynomial through the six nearest points."""
+    first = np.clip(np.floor(t / step).astype(np.intp) - 2, 0, len(values) - 6)
+    place = t / step - first
+    total = np.zeros_like(t)
+    for i in range(6):
+        total += values[first + i] * math.prod((place - j) / (i - j) for j in range(6) if j != i)
+    return np.maximum(total, 0)

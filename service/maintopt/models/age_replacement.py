@@ -1,0 +1,45 @@
+"""Replace at failure or at a set age, whichever comes first."""
+
+from typing import Literal
+
+import numpy as np
+
+from maintopt.models.base import Cycle, Policies, Setting, with_example
+from maintopt.models.replacement import Replacement, ReplacementCosts, present_value
+from maintopt.numerics import Array
+
+
+class AgeReplacement(Replacement):
+    """Replace a unit when it fails or reaches a set age. For parts that wear out and give no warning."""
+
+    model_config = with_example(
+        {
+            "type": "age_replacement",
+            "lifetime": {"family": "weibull", "shape": 2.5, "scale": 1000},
+            "costs": {"planned_replacement": 800, "failure_replacement": 4000},
+        }
+    )
+
+    type: Literal["age_replacement"]
+    costs: ReplacementCosts
+
+    def cycle(self, policies: Policies, setting: Setting) -> Cycle:
+        """The rate is (c_p S(A) + c_f F(A)) / E[min(X, A)], with each term discounted."""
+        return self._up_to(policies["replacement_age"], setting)
+
+    def idle_cycle(self, setting: Setting) -> Cycle:
+        return self._up_to(np.array([2 * self.lifetime.law.end]), setting, planned=False)
+
+    def _up_to(self, age: Array, setting: Setting, *, planned: bool = True) -> Cycle:
+        law = self.lifetime.law
+        failed, length = law.cdf_before(age), law.limited_mean(age)
+        amounts = {
+            "planned_replacement": planned * (1 - failed) * np.exp(-setting.discount * age),
+            "failure_replacement": failed,
+        }
+        if not setting.discount:
+            return Cycle(length, length, failed, amounts)
+        amounts["failure_replacement"] = present_value(law.cdf_before, law.knots, age, setting)
+        return Cycle(
+            length, length, failed, amounts, present_value(law.limited_mean, law.knots, age, setting)
+        )

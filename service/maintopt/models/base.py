@@ -1,0 +1,151 @@
+"""What every model is: fields, decisions, and the expected cycle from one renewal to the next."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar, Literal, NamedTuple
+
+import numpy as np
+from pydantic import ConfigDict
+
+from maintopt.interrupt import checkpoint
+from maintopt.models.terrain import Terrain
+from maintopt.numerics import Array, Grade
+from maintopt.schema import Input
+
+Decision = Literal["interval", "replacement_age", "max_inspections", "shortening"]
+TIMES: tuple[Decision, ...] = ("interval", "replacement_age")
+NEVER = math.inf
+
+Choice = dict[Decision, float]
+"""One policy."""
+Policies = Mapping[Decision, Array]
+"""Many policies: an array for each decision."""
+
+
+def with_example(example: dict[str, Any]) -> ConfigDict:
+    return ConfigDict(json_schema_extra={"examples": [example]})
+
+
+class Setting(NamedTuple):
+    grade: Grade
+    discount: float = 0.0
+    """The continuous discount rate δ, per unit of time."""
+
+
+class Cycle(NamedTuple):
+    """Expected quantities in one cycle, for each policy. The cost is linear in the `amounts`."""
+
+    length: Array | float
+    working: Array | float
+    failures: Array | float
+    amounts: Mapping[str, Array | float]
+    """For each cost, how often or how long it is paid."""
+    discounted_length: Array | float | None = None
+    endless: bool = False
+    """No renewal ever comes, so the quantities are those of one unit of time in the long run."""
+
+
+class Figures(NamedTuple):
+    """Long-run figures, for each policy."""
+
+    cost_rate: Array
+    availability: Array
+    failure_rate: Array
+    cycle_length: Array
+    breakdown: Array
+    """A line for each of the model's `prices`."""
+
+
+class Model(Input):
+    decisions: ClassVar[tuple[Decision, ...]]
+    stands_still: ClassVar[bool] = False
+    """Whether availability can be below 1."""
+    fails_unseen: ClassVar[bool] = False
+
+    type: str
+    costs: Input
+
+    @classmethod
+    def example(cls) -> dict[str, Any]:
+        extra: Any = cls.model_config["json_schema_extra"]
+        return dict(extra["examples"][0])
+
+    @property
+    @abstractmethod
+    def mean_life(self) -> float:
+        """The mean time from new to failure, if nothing is done."""
+
+    @abstractmethod
+    def cycle(self, policies: Policies, setting: Setting) -> Cycle:
+        """For policies that schedule something."""
+
+    @abstractmethod
+    def idle_cycle(self, setting: Setting) -> Cycle:
+        """The limit as the interval and the replacement age grow."""
+
+    @abstractmethod
+    def terrain(self, decision: Decision, others: Policies) -> Terrain:
+        """Where the cost has its features along a time, given those other decisions that are known."""
+
+    @cached_property
+    def prices(self) -> dict[str, float]:
+        """The price of each amount. The last part of a dotted name is the name of the cost."""
+        return {name: price for name, price in self.costs if price is not None}
+
+    @property
+    def effort(self) -> int:
+        """Roughly how many microseconds a policy takes, which sets how many are tried at once."""
+        return 10
+
+    @property
+    def discounts(self) -> bool:
+        return False
+
+    def discount(self, days_per_unit: float) -> float:
+        return 0.0
+
+    def rules_out(self, decision: Decision) -> str | None:
+        """Why an option leaves only "never" for one of the decisions."""
+        return None
+
+    def least_cost_rate(self, policies: Policies) -> Array | float:
+        """A cheap lower bound, which spares the search the dearest policies."""
+        return 0.0
+
+    def accuracy(self, policy: Choice) -> float:
+        """A relative error that finer quadrature would not show."""
+        return 0.0
+
+    def in_effect(self, policy: Choice) -> Choice:
+        """The policy with "never" for each decision that cannot come into play."""
+        return policy
+
+    def half_pf_policy(self) -> Choice | None:
+        return None
+
+    def figures(self, policies: Policies, setting: Setting) -> Figures:
+        times = [policies[name] for name in self.decisions if name in TIMES]
+        idle = np.isinf(times[0] if len(times) == 1 else np.minimum(*times))
+        table = np.zeros((3 + len(self.prices), len(idle)))
+        (busy,) = np.nonzero(~idle)
+        block = max(50_000 // self.effort, 12)
+        with np.errstate(over="ignore", under="ignore"):
+            if len(busy) < len(idle):
+                self._fill(table, idle, self.idle_cycle(setting))
+            for start in range(0, len(busy), block):
+                checkpoint()
+                chosen = busy[start : start + block]
+                cycle = self.cycle({name: policies[name][chosen] for name in self.decisions}, setting)
+                self._fill(table, chosen, cycle)
+        return Figures(table[3:].sum(axis=0), table[0], table[1], table[2], table[3:])
+
+    def _fill(self, table: Array, columns: Any, cycle: Cycle) -> None:
+        table[0, columns] = np.minimum(cycle.working / cycle.length, 1)
+        table[1, columns] = np.maximum(cycle.failures, 0) / cycle.length
+        table[2, columns] = math.inf if cycle.endless else cycle.length
+        paid_over = cycle.length if cycle.discounted_length is None else cycle.discounted_length
+        for line, (name, price) in enumerate(self.prices.items(), 3):
+            if price and name in cycle.amounts:
+                table[line, columns] = price * np.maximum(cycle.amounts[name], 0) / paid_over

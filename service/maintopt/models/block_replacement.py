@@ -1,0 +1,61 @@
+"""Replace at failure, and at set times whatever the age."""
+
+import math
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from maintopt.lifetimes import Renewals
+from maintopt.models.base import Choice, Cycle, Decision, Policies, Setting, with_example
+from maintopt.models.replacement import Replacement, ReplacementCosts, annuity, horizon, present_value
+from maintopt.models.terrain import Terrain
+
+
+class BlockReplacement(Replacement):
+    """Replace on a fixed calendar whatever the age, and also at failure. For lamps, filters and the like."""
+
+    model_config = with_example(
+        {
+            "type": "block_replacement",
+            "lifetime": {"family": "gamma", "shape": 4, "scale": 250},
+            "costs": {"planned_replacement": 40, "failure_replacement": 320},
+        }
+    )
+
+    type: Literal["block_replacement"]
+    costs: ReplacementCosts
+
+    @cached_property
+    def _renewals(self) -> Renewals:
+        return Renewals(self.lifetime.law)
+
+    def cycle(self, policies: Policies, setting: Setting) -> Cycle:
+        """The rate is (c_p + c_f M(A)) / A, with M the renewal function and each term discounted."""
+        age, renewals = policies["replacement_age"], self._renewals
+        failures = renewals(age)
+        amounts = {
+            "planned_replacement": np.exp(-setting.discount * age),
+            "failure_replacement": present_value(renewals, renewals.knots, age, setting)
+            if setting.discount
+            else failures,
+        }
+        return Cycle(age, age, failures, amounts, annuity(age, setting))
+
+    def idle_cycle(self, setting: Setting) -> Cycle:
+        law = self.lifetime.law
+        if not setting.discount:
+            return Cycle(law.expectation, law.expectation, 1.0, {"failure_replacement": 1.0})
+        forever = np.array([horizon(setting)])
+        amounts = {"failure_replacement": present_value(law.cdf_before, law.knots, forever, setting)}
+        paid_over = present_value(law.limited_mean, law.knots, forever, setting)
+        return Cycle(law.expectation, law.expectation, 1.0, amounts, paid_over)
+
+    def terrain(self, decision: Decision, others: Policies) -> Terrain:
+        terrain = super().terrain(decision, others)
+        later = self.mean_life * np.arange(1, 6, 0.1)
+        return terrain._replace(points=np.concatenate([terrain.points, later]))
+
+    def accuracy(self, policy: Choice) -> float:
+        age = policy["replacement_age"]
+        return max(super().accuracy(policy), self._renewals.accuracy(age) if math.isfinite(age) else 0)

@@ -1,0 +1,185 @@
+"""A defect that an inspection can catch before it becomes a failure: Zhao, Li and Sun."""
+
+import math
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import Annotated, ClassVar, Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from maintopt.lifetimes import Distribution, Law, add, folded
+from maintopt.models.base import Choice, Cycle, Decision, Model, Policies, Setting, with_example
+from maintopt.models.terrain import Terrain, across, kinks_of, ripples
+from maintopt.numerics import Array, Grade, Rule, beside, decay_knots, lattice_rule
+from maintopt.schema import Input, NonNegative, Probability
+
+
+class DefectStage(Input):
+    duration: Distribution
+    """How long the defect stays in this stage. For a single stage, the P-F interval."""
+    repair_cost: NonNegative
+    """The cost of repairing a defect that is found in this stage."""
+    repair_success: Probability = 1
+    """The chance that the repair succeeds. A botched one counts and costs as a failure."""
+    detection_probability: Probability = 1
+    """The chance that an inspection finds a defect in this stage."""
+
+
+class DelayTimeCosts(Input):
+    inspection: NonNegative
+    """The cost of one inspection."""
+    failure: NonNegative
+    """The whole cost of a failure, the repair included."""
+
+
+class _Watch(NamedTuple):
+    """What comes of a defect while it is in one stage."""
+
+    inspections: Array
+    escapes: Array
+    time: Array
+
+
+class DelayTime(Model):
+    """A defect appears, grows, and ends in a failure that shows at once, unless an inspection finds it."""
+
+    model_config = with_example(
+        {
+            "type": "delay_time",
+            "time_to_defect": {"family": "exponential", "mean": 400},
+            "defect_stages": [
+                {"duration": {"family": "weibull", "shape": 1.8, "scale": 45}, "repair_cost": 900}
+            ],
+            "costs": {"inspection": 60, "failure": 12000},
+        }
+    )
+    decisions: ClassVar[tuple[Decision, ...]] = ("interval",)
+
+    type: Literal["delay_time"]
+    time_to_defect: Distribution
+    """The time from new until a defect can first be found."""
+    defect_stages: Annotated[list[DefectStage], Field(min_length=1, max_length=2)]
+    """One stage, or two: minor and then severe."""
+    costs: DelayTimeCosts
+
+    @property
+    def _laws(self) -> list[Law]:
+        return [self.time_to_defect, *(stage.duration for stage in self.defect_stages)]
+
+    @cached_property
+    def prices(self) -> dict[str, float]:
+        repairs = {
+            f"{index}.repair_cost": stage.repair_cost for index, stage in enumerate(self.defect_stages)
+        }
+        return {**super().prices, **repairs}
+
+    @property
+    def mean_life(self) -> float:
+        return sum(law.expectation for law in self._laws)
+
+    @property
+    def effort(self) -> int:
+        detections = {stage.detection_probability for stage in self.defect_stages}
+        return 100 if detections == {1} else 400 if len(detections) == 1 else 5000
+
+    def cycle(self, policies: Policies, setting: Setting) -> Cycle:
+        """All that follows the defect's onset depends only on the gap from it to the next inspection."""
+        interval, grade, stages = policies["interval"], setting.grade, self.defect_stages
+        first, last = stages[0], stages[-1]
+        miss = 1 - first.detection_probability
+        alike = first.detection_probability == last.detection_probability
+        laws: list[Law] = (
+            [first.duration, self._delay(grade)] if len(stages) == 2 and alike else [first.duration]
+        )
+        knots = np.hstack([_gap_knots(law, interval, miss, grade) for law in laws])
+        gaps = self.time_to_defect.gaps(interval, grade, knots)
+        watches = [_watch(law, miss, gaps, interval, grade) for law in laws]
+        if len(watches) == 2:
+            minor, whole = watches
+            watches[1] = _Watch(whole.inspections - minor.inspections, whole.escapes, whole.time - minor.time)
+        elif len(stages) == 2:
+            watches.append(_Watch(*np.hstack([self._watch_severe(step, grade) for step in interval])))
+
+        amounts = {
+            "inspection": self.time_to_defect.survived(interval, grade),
+            "failure": watches[-1].escapes,
+        }
+        for index, (stage, watch) in enumerate(zip(stages, watches, strict=True)):
+            found = stage.detection_probability * watch.inspections
+            amounts["inspection"] = amounts["inspection"] + watch.inspections
+            amounts["failure"] = amounts["failure"] + found * (1 - stage.repair_success)
+            amounts[f"{index}.repair_cost"] = found * stage.repair_success
+        length = self.time_to_defect.expectation + sum(watch.time for watch in watches)
+        return Cycle(length, length, amounts["failure"], amounts)
+
+    @cached_property
+    def _delay(self) -> Callable[[Grade], Law]:
+        return cache(lambda grade: add(self._laws[1], self._laws[2], grade))
+
+    def _watch_severe(self, interval: float, grade: Grade) -> _Watch:
+        """Where the stages are found with different chances, the severe onset needs a law of its own."""
+        minor, severe = self.defect_stages
+        step, miss = np.array([interval]), 1 - severe.detection_probability
+        onset = add(folded(self.time_to_defect, interval, grade), minor.duration, grade, floor=1e-2)
+        decay = decay_knots(1 - minor.detection_probability)
+        gaps, passed = onset.arrivals(
+            np.zeros(1),
+            step,
+            math.floor(decay[-1]) + 1,
+            grade,
+            gap_knots=_gap_knots(severe.duration, step, miss, grade),
+            time_knots=np.floor(decay) * interval,
+        )
+        unseen = gaps._replace(weights=gaps.weights * (1 - minor.detection_probability) ** passed)
+        return _watch(severe.duration, miss, unseen, step, grade)
+
+    def idle_cycle(self, setting: Setting) -> Cycle:
+        return Cycle(self.mean_life, self.mean_life, 1.0, {"failure": 1.0})
+
+    def terrain(self, decision: Decision, others: Policies) -> Terrain:
+        return defect_terrain(self._laws, quick=self.effort < 1000)
+
+    def least_cost_rate(self, policies: Policies) -> Array:
+        inspections = self.time_to_defect.expectation / policies["interval"] - 1
+        return self.costs.inspection * inspections / self.mean_life
+
+    def half_pf_policy(self) -> Choice | None:
+        return {"interval": self._laws[1].expectation / 2} if len(self.defect_stages) == 1 else None
+
+
+def defect_terrain(laws: list[Law], *, quick: bool) -> Terrain:
+    """For a time to a defect and the stages that follow it."""
+    onset, *stages = laws
+    delay = sum(stage.median for stage in stages)
+    points = [across(laws, 0.16 if quick else 0.22), ripples(onset, delay, 600 if quick else 40)]
+    points += [ripples(stage, most=6) for stage in stages if stage.spread < 0.2]
+    kinks = np.union1d(kinks_of(*laws), kinks_of(*stages))
+    return Terrain(np.concatenate(points), far=sum(law.end for law in laws), divides=kinks)
+
+
+def _gap_knots(duration: Law, step: Array, miss: float, grade: Grade) -> Array:
+    return duration.folded_knots(step, grade) if miss else duration.knots_for(step, grade)
+
+
+def _watch(duration: Law, miss: float, gaps: Rule, interval: Array, grade: Grade) -> _Watch:
+    """With r the gap and q the chance of a miss, inspection j meets the defect with chance q^j S(r + jT)."""
+    if not miss:
+        escapes = duration.cdf_before(gaps.nodes)
+        return _Watch(
+            gaps.total(1 - escapes), gaps.total(escapes), gaps.total(duration.limited_mean(gaps.nodes))
+        )
+    gap, step, decay = gaps.nodes, interval[gaps.row], decay_knots(miss)
+    stop = np.floor(np.minimum(decay[-1], duration.end / interval)) + 1
+    knots = beside(len(interval), decay, duration.knots / interval[:, None])
+    tries = lattice_rule(stop, knots, grade.order).for_rows(gaps.row)
+    times, chance = gap[tries.row] + tries.nodes * step[tries.row], miss**tries.nodes
+    ended, rest, last = duration.cdf_before(times), miss ** stop[gaps.row], gap + stop[gaps.row] * step
+    return _Watch(
+        gaps.total(tries.total(chance * (1 - ended))),
+        gaps.total((1 - miss) * tries.total(chance * ended) + rest * duration.cdf_before(last)),
+        gaps.total(
+            (1 - miss) * tries.total(chance * duration.limited_mean(times))
+            + rest * duration.limited_mean(last)
+        ),
+    )

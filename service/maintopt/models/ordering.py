@@ -1,0 +1,256 @@
+"""How a spare and a three-stage defect meet, under each ordering rule.
+
+Both rules average over the onset of the severe stage. Given that, the gap to the next inspection is known,
+and only the severe stage's length and the lead time are left to chance.
+"""
+
+from abc import ABC, abstractmethod
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.lifetimes import Arrivals, Law, add, folded
+from maintopt.numerics import Array, Grade, Index, Rule, beside, cell_rule, lattice_rule, split
+
+_NO_KNOTS = np.empty(0)
+
+
+class Supply(NamedTuple):
+    """Expected quantities in one cycle."""
+
+    inspections: Array | float
+    needed: Array | float
+    """The age at which the spare is needed."""
+    failures: Array | float
+    emergencies: Array | float
+    holding: Array | float
+    waiting: Array | float
+    waiting_failed: Array | float
+
+
+class _Watched(NamedTuple):
+    """Up to the moment at which the spare is needed."""
+
+    onset: Law
+    """Of the severe stage, counted from the last inspection before the defect."""
+    unwarned: Rule
+    """The gap, where the severe stage came before any inspection had met the minor one."""
+    warned: Arrivals
+    inspections: Array
+    needed: Array
+    failures: Array
+
+
+class Ordering(ABC):
+    def __init__(self, stages: list[Law], lead: Law, grade: Grade) -> None:
+        self._healthy, self._minor, self._severe = stages
+        self._lead, self._grade = lead, grade
+        self._life = sum(stage.expectation for stage in stages)
+        self._onset = lru_cache(256)(self._severe_onset)
+
+    @abstractmethod
+    def supply(self, interval: float, shortening: Array) -> Supply: ...
+
+    @abstractmethod
+    def uninspected(self) -> Supply: ...
+
+    def _severe_onset(self, interval: float) -> Law:
+        return add(folded(self._healthy, interval, self._grade), self._minor, self._grade, floor=1e-2)
+
+    def _watch(self, interval: float, closer: Array, gap_knots: Array, time_knots: Array) -> _Watched:
+        severe, grade, step = self._severe, self._grade, np.array([interval])
+        onset = self._onset(interval)
+        first_knots = beside(1, severe.knots_for(step, grade), gap_knots)
+        unwarned = onset.arrivals(0 * step, step, 1, grade, gap_knots=first_knots, time_knots=_NO_KNOTS).gaps
+        origin = np.full(len(closer), interval)
+        warned = onset.arrivals(
+            origin, closer, np.inf, grade, gap_knots=severe.knots_for(closer, grade), time_knots=time_knots
+        )
+        later, passed = warned
+        failures = sum(gaps.total(severe.cdf_before(gaps.nodes)) for gaps in (unwarned, later))
+        in_severe = sum(gaps.total(severe.limited_mean(gaps.nodes)) for gaps in (unwarned, later))
+        inspections = self._healthy.survived(step, grade) + later.total(passed + 1) + 1 - failures
+        needed = self._healthy.expectation + self._minor.expectation + in_severe
+        return _Watched(onset, unwarned, warned, inspections, np.asarray(needed), np.asarray(failures))
+
+    def _race(self, lead: Law, start: Array, limit: Array) -> tuple[Array, Array]:
+        """The severe stage starts `start` after the order. Until delivery, but for `limit` at most:
+        the chance that the unit fails, and the time that it spends failed.
+        """
+        severe = self._severe
+        (late,) = np.nonzero(start < lead.end)
+        failed, time = np.zeros(len(start)), np.zeros(len(start))
+        start, limit = start[late], limit[late]
+        rule = lead.rule(
+            start, start + limit, self._grade, start[:, None] + severe.knots_for(limit, self._grade)
+        )
+        span, beyond = np.maximum(rule.nodes - start[rule.row], 0), lead.sf(start + limit)
+        failed[late] = rule.total(severe.cdf_before(span)) + beyond * severe.cdf_before(limit)
+        time[late] = rule.total(severe.overrun(span)) + beyond * severe.overrun(limit)
+        return failed, time
+
+    def _race_knots(self, lead: Law, limit: Array) -> Array:
+        """The starts between which `_race` is smooth."""
+        severe = self._severe.knots_for(limit, self._grade)
+        severe = np.where(severe < limit[:, None], severe, np.nan)
+        own = lead.knots_for(np.array([lead.median]), self._grade)[0]
+        knots = [own, *(mark - severe for mark in _marks(lead))]
+        return beside(len(limit), *knots, *(own - mark for mark in _marks(self._severe)))
+
+    def _before_delivery(self, onset: Law, ordered: float) -> tuple[Array, Array]:
+        """The chance of failing before a spare ordered at `ordered` comes, and the time spent failed."""
+        lead, order = self._lead, np.array([ordered])
+        reach = np.array([lead.end])
+        rule = onset.rule(order, order + reach, self._grade, ordered + self._race_knots(lead, reach))
+        start = np.maximum(rule.nodes - ordered, 0)
+        failed, time = self._race(lead, start, np.maximum(lead.end - start, 0))
+        return rule.total(failed), rule.total(time)
+
+    def _late(self, gaps: Rule, found: Array) -> tuple[Array, Array]:
+        """If the next inspection is `found` after the order: the chance of failing before both it and the
+        delivery, and the time from needing the spare to getting it.
+        """
+        failed, time = self._race(self._lead, np.maximum(found - gaps.nodes, 0), gaps.nodes)
+        return gaps.total(failed), gaps.total(time + self._lead.excess(found))
+
+
+def _marks(law: Law) -> list[float]:
+    """Where a law is sharp enough to show through in a sum."""
+    return [*law.kinks] or ([law.median] if law.spread < 0.3 else [])
+
+
+class OrderOnDefect(Ordering):
+    def __init__(self, stages: list[Law], lead: Law, emergency_lead: Law, grade: Grade) -> None:
+        super().__init__(stages, lead, grade)
+        self._emergency = emergency_lead
+        severe = self._severe
+        self._emergency_knots = np.concatenate(
+            [_NO_KNOTS, *(mark - emergency_lead.knots for mark in _marks(severe))]
+            + [severe.knots - mark for mark in _marks(emergency_lead) if _marks(severe)]
+        )
+
+    def supply(self, interval: float, shortening: Array) -> Supply:
+        closer, emergency = interval / shortening, self._emergency
+        lead_knots = interval + self._race_knots(self._lead, closer)
+        watched = self._watch(interval, closer, self._emergency_knots, lead_knots)
+        unwarned, (later, passed) = watched.unwarned, watched.warned
+        emergencies = unwarned.total(1.0)
+        rushed_failures, rushed_failed = self._in_emergency(unwarned)
+
+        found = (passed + 1) * closer[later.row]
+        failed_twice, waiting = self._late(later, found)
+        failed_early, waiting_failed = self._before_delivery(watched.onset, interval)
+        from_order = later.total(found - self._severe.overrun(later.nodes))
+        return Supply(
+            watched.inspections,
+            watched.needed,
+            watched.failures + rushed_failures + failed_early - failed_twice,
+            emergencies,
+            holding=from_order + waiting - (1 - emergencies) * self._lead.expectation,
+            waiting=waiting + emergencies * emergency.expectation,
+            waiting_failed=waiting_failed + rushed_failed,
+        )
+
+    def _in_emergency(self, unwarned: Rule) -> tuple[Array, Array]:
+        """The failures while an emergency order is awaited, and the time spent failed."""
+        severe, lead, gap = self._severe, self._emergency, unwarned.nodes
+        knots = severe.knots_for(gap + lead.median, self._grade) - gap[:, None]
+        rule = lead.rule(np.full(len(gap), -1e-300), np.full(len(gap), np.inf), self._grade, knots)
+        delivered = gap[rule.row] + np.maximum(rule.nodes, 0)
+        failures = rule.total(severe.cdf_before(delivered)) - severe.cdf_before(gap)
+        return unwarned.total(failures), unwarned.total(
+            rule.total(severe.overrun(delivered)) - severe.overrun(gap)
+        )
+
+    def uninspected(self) -> Supply:
+        waiting = self._emergency.expectation
+        return Supply(0.0, self._life, 1.0, 1.0, 0.0, waiting, waiting)
+
+
+class OrderAtStart(Ordering):
+    """The lead time runs from age zero, so it matters in which interval the defect begins."""
+
+    @cached_property
+    def _severe_age(self) -> Law:
+        return add(self._healthy, self._minor, self._grade)
+
+    @cached_property
+    def _failing_early(self) -> tuple[Array, Array]:
+        return self._before_delivery(self._severe_age, 0.0)
+
+    def supply(self, interval: float, shortening: Array) -> Supply:
+        closer, lead, grade = interval / shortening, self._lead, self._grade
+        watched = self._watch(interval, closer, _NO_KNOTS, _NO_KNOTS)
+        # First as if the closer watch were always on; then the defects that it never met are put right.
+        gaps, passed = self._severe_age.arrivals(
+            0 * closer,
+            closer,
+            np.ceil(lead.end / closer),
+            grade,
+            gap_knots=self._severe.knots_for(closer, grade),
+            time_knots=self._race_knots(lead, closer),
+        )
+        late = np.array(self._late(gaps, (passed + 1) * closer[gaps.row]))
+        failed_twice, waiting = late + self._unwarned(interval, shortening)
+        failed_early, waiting_failed = self._failing_early
+        return Supply(
+            watched.inspections,
+            watched.needed,
+            watched.failures + failed_early - failed_twice,
+            0.0,
+            holding=watched.needed + waiting - lead.expectation,
+            waiting=waiting,
+            waiting_failed=waiting_failed,
+        )
+
+    def _unwarned(self, interval: float, shortening: Array) -> Array:
+        """What `_late` gains from severe stages that begin in the same interval as their defect."""
+        healthy, minor, severe, grade = self._healthy, self._minor, self._severe, self._grade
+        step = np.array([interval])
+        times = beside(
+            1,
+            healthy.knots_for(step, grade),
+            self._severe_age.knots_for(step, grade),
+            self._race_knots(self._lead, step),
+        )[0]
+        stop = np.minimum(np.ceil(self._lead.end / step), np.floor(healthy.end / step) + 1)
+        cells = lattice_rule(stop, times[None] / interval, grade.order)
+        # A part is one of the shortened intervals within a cell. The last ends with it, and gains nothing.
+        policy, part, cell = np.nonzero(
+            (np.arange(shortening.max())[:, None] < shortening[:, None, None] - 1)
+            & (
+                cells.nodes + np.arange(shortening.max())[:, None] / shortening[:, None, None]
+                < self._lead.end / interval
+            )
+        )
+        width, clean = interval / shortening[policy], cells.nodes[cell] * interval
+        end = clean + (part + 1) * width
+        rest = clean + interval - end
+        severe_knots = severe.knots_for(step, grade)[0]
+        whole = (cells.weights[cell] == 1)[:, None]
+        knots = [
+            severe.knots_for(width, grade),
+            severe_knots - rest[:, None],
+            (end - clean)[:, None] - minor.knots_for(step, grade)[0],
+            np.where(whole, end[:, None] - times, np.nan),
+        ]
+
+        def same_interval(row: Index, ages: Array) -> Array:
+            since, age = np.repeat(clean[row], ages.shape[1]), ages.ravel()
+            rule = healthy.rule(since, age, grade, age[:, None] - minor.knots_for(age - since, grade))
+            return rule.total(minor.cdf(np.maximum(age[rule.row] - rule.nodes, 0))).reshape(ages.shape)
+
+        rule = cell_rule(
+            same_interval, clean + part * width, width, split(0 * width, width, *knots), grade.order
+        )
+        row = rule.row
+        gaps = Rule(policy[row], rule.nodes, rule.weights * cells.weights[cell[row]], len(shortening))
+        regular = gaps._replace(nodes=gaps.nodes + rest[row])
+        return np.subtract(self._late(regular, clean[row] + interval), self._late(gaps, end[row]))
+
+    def uninspected(self) -> Supply:
+        waiting = self._failing_early[1]
+        return Supply(
+            0.0, self._life, 1.0, 0.0, self._life + waiting - self._lead.expectation, waiting, waiting
+        )

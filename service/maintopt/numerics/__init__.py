@@ -1,0 +1,40 @@
+"""Integrals, sums and tables, many at a time. Knows nothing of maintenance."""
+
+from maintopt.numerics.lattice import cell_rule, decay_knots, fold_knots, lattice_rule, split_cells
+from maintopt.numerics.quadrature import (
+    GRADES,
+    TIE,
+    Array,
+    Function,
+    Grade,
+    Index,
+    Rule,
+    accumulate,
+    beside,
+    fill_geometric,
+    split,
+    stieltjes,
+)
+from maintopt.numerics.tables import Table, tabulate
+
+__all__ = [
+    "GRADES",
+    "TIE",
+    "Array",
+    "Function",
+    "Grade",
+    "Index",
+    "Rule",
+    "Table",
+    "accumulate",
+    "beside",
+    "cell_rule",
+    "decay_knots",
+    "fill_geometric",
+    "fold_knots",
+    "lattice_rule",
+    "split",
+    "split_cells",
+    "stieltjes",
+    "tabulate",
+]
