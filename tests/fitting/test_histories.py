@@ -86,6 +86,10 @@ def test_records_that_run_into_the_future_get_a_warning():
     assert codes(fit(FitRequest(time_unit="day", events=events))) == {"records_in_future"}
 
 
+def test_ids_that_differ_only_in_padding_get_a_warning():
+    assert codes(fitted(diary("0 renewal", "000123") + diary("30 failure", "123"))) == {"similar_asset_ids"}
+
+
 def test_the_assets_in_service_are_listed_with_their_dates():
     events = diary("0 renewal, 10 inspection_ok, 30 failure, 50 inspection_ok", site="North")
     events += (

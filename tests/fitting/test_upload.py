@@ -32,6 +32,10 @@ def read(text, encoding="utf-8", **options):
     ("text", "options"),
     [
         ("time,status,count,upper\n1250.5,failed,2,\n30,failed_between,,45\n", {}),
+        (
+            '"time","status","count","upper","entry"\n1250.5,"failed",2,NA,NA\n30,"failed_between",1,45,NA\n',
+            {},
+        ),
         ("Life data\n\nStatus;Time;Upper;Count\nFAILED;1.250,5;;2\nFailed between;30;45;\n;;;\n", {}),
         ("time,status,count,upper,date\n1250.5,failed,2,,01/02/2024\n30,failed_between,,45,03/04/2024\n", {}),
         (

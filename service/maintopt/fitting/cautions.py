@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 
 from maintopt.fitting.choice import Contest, Sample, Trial
 from maintopt.fitting.likelihood.delays import InspectedLives
 from maintopt.fitting.likelihood.families import EXPONENTIAL, WEIBULL
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.likelihood.profile import critical_ratio
+from maintopt.fitting.request import Event
 from maintopt.fitting.result import SurvivalPlot
 from maintopt.schema import Notice
 
@@ -78,8 +79,20 @@ def _beyond_records(plot: SurvivalPlot) -> Iterator[Notice]:
         )
 
 
-def records_in_future(until: date) -> Notice:
-    return Notice(
+def history_cautions(events: list[Event], until: date) -> Iterator[Notice]:
+    spellings: dict[tuple[str | None, str], str] = {}
+    for site, asset_id in dict.fromkeys((event.site, event.asset_id) for event in events):
+        first = spellings.setdefault((site, asset_id.casefold().strip().lstrip("0")), asset_id)
+        if first != asset_id:
+            yield Notice(
+                code="similar_asset_ids",
+                message=f"{first!r} and {asset_id!r} are taken to be two assets. If they are one, its lives "
+                "come out too long: spell each id alike in every row.",
+            )
+            break
+    if until <= date.today() + timedelta(days=1):  # the plant's today may be our tomorrow
+        return
+    yield Notice(
         code="records_in_future",
         message=f"The records run until {until}, which is yet to come, and every asset in service is taken "
         "to last until then. Set observed_until to the day of the export, which leaves out planned work too.",

@@ -3,12 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
 
-from maintopt.fitting.cautions import cautions, no_estimate, records_in_future
+from maintopt.fitting.cautions import cautions, history_cautions, no_estimate
 from maintopt.fitting.choice import Contest, Sample, Trial
 from maintopt.fitting.histories import histories
 from maintopt.fitting.left_out import Omissions
@@ -29,8 +28,7 @@ def fit(request: FitRequest) -> FitResult:
     omissions, until, warnings = Omissions(), None, list(task.warnings if task else ())
     if events := request.events:
         until = request.observed_until or max(event.date for event in events)
-        if until > date.today() + timedelta(days=1):  # the plant's today may be our tomorrow
-            warnings.append(records_in_future(until))
+        warnings += history_cautions(events, until)
         rows = (task and task.rows) or range(len(events))
         days = DAYS_PER_UNIT[request.time_unit]
         groups = [

@@ -132,6 +132,6 @@ class FitResult(Output):
     left_out: list[LeftOut]
     """The rows that were not used, by reason."""
     warnings: list[Notice] = Field(default=[])
-    """What was assumed in reading the file. Each group has its own warnings about its fit."""
+    """What is doubtful about the records as a whole. Each group has its own warnings about its fit."""
     engine_version: str
     """The version of maintopt that made this fit."""

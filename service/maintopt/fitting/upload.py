@@ -18,6 +18,7 @@ _COLUMNS_HINT = (
     "A history needs asset_id, date and event, and a life table time and status. "
     'Say which of your headers they are in `columns`, as in {"asset_id": "Equipment"}.'
 )
+_NO_VALUE = {"na", "n/a", "nan", "null", "none", "-"}  # how R, pandas and databases write a blank
 _UNFINISHED = {"can", "canceled", "cancelled", "planned", "overdue", "rejected", "storniert", "geplant"}
 
 
@@ -146,6 +147,9 @@ class _Reading:
     def _record(self, row: Row) -> Life | Event | None:
         values: dict[str, Any] = {name: value for name, value in row.values.items() if name in self.fields}
         problems = {n: text for n, text in row.problems.items() if n in self.fields or n in self.filters}
+        for name in ("upper", "entry"):
+            if row.unread.get(name, "").casefold() in _NO_VALUE:
+                problems.pop(name, None)
         if not problems.keys() & {"", self.layout.coded, *self.filters}:
             meaning = self.vocabulary.meaning(values.get(self.layout.coded)) if self._is_kept(row) else None
             if reason := self._reason_to_leave_out(row, meaning):
