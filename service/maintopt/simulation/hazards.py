@@ -58,7 +58,7 @@ def age_at(life: Lifetime, hazard: Array) -> Array:
                 kept = float(special.log_ndtr(life.mean / life.sd))
                 age = life.mean - life.sd * special.ndtri_exp(kept - hazard)
             case Gamma():
-                age = life.scale * special.gammainccinv(life.shape, np.exp(-hazard))
+                age = life.scale * np.asarray(special.gammainccinv(life.shape, np.exp(-hazard)), float)
                 far = hazard > _GAMMA_TAIL
                 age[far] = _inverse(lambda ages: hazard_by(life, ages), hazard[far], life.shape * life.scale)
             case _:

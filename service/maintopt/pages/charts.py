@@ -1,0 +1,111 @@
+"""Charts. Places are percentages of the plot, so that it fits any width while its text keeps its size."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+
+class Tick(NamedTuple):
+    place: float
+    label: str
+
+
+class Band(NamedTuple):
+    kind: str
+    start: float
+    width: float
+
+
+class Mark(NamedTuple):
+    kind: str
+    across: float
+    down: float
+    label: str
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    low: float
+    high: float
+    logarithmic: bool = False
+
+    @classmethod
+    def rounded(cls, title: str, low: float, high: float) -> Self:
+        """A linear axis, widened to end on ticks."""
+        if high - low <= 1e-9 * high:
+            low, high = 0, 2 * high or 1
+        step = _step(high - low)
+        return cls(title, math.floor(low / step) * step, math.ceil(high / step - 1e-9) * step)
+
+    def place(self, value: float) -> float:
+        if self.logarithmic:
+            share = math.log(value / self.low) / math.log(self.high / self.low)
+        else:
+            share = (value - self.low) / (self.high - self.low)
+        # Browsers drop a line whose end is absurdly far off the plot.
+        return round(100 * min(max(share, -100), 100), 2)
+
+    def holds(self, value: float) -> bool:
+        return 0 <= self.place(value) <= 100
+
+    def band(self, kind: str, low: float, high: float) -> Band | None:
+        """As much of a stretch as lies on the axis."""
+        start, end = (self.place(min(max(value, self.low), self.high)) for value in (low, high))
+        return Band(kind, start, round(end - start, 2)) if end > start else None
+
+    def ticks(self) -> list[Tick]:
+        """Few enough for their labels to fit on a phone."""
+        values = self._log_ticks() if self.logarithmic else self._multiples(_step(self.high - self.low))
+        return [Tick(self.place(value), _short(value)) for value in values]
+
+    def _multiples(self, step: float) -> list[float]:
+        first, last = math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9)
+        return [count * step for count in range(first, last + 1)]
+
+    def _log_ticks(self) -> list[float]:
+        powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
+        for digits in ((1, 2, 5), (1, 3), (1,)):
+            values = [value for power in powers for d in digits if self.holds(value := d * 10.0**power)]
+            if len(values) <= 7:
+                break
+        return values[:: math.ceil(len(values) / 7)]
+
+
+class Chart(NamedTuple):
+    """Each `kind` is a class in the style sheet."""
+
+    title: str
+    x: Axis
+    y: Axis
+    lines: list[tuple[str, str]]
+    """The kind and the path data of each."""
+    key: list[tuple[str, str]]
+    """What each kind of sign stands for."""
+    bands: Sequence[Band] = ()
+    marks: Sequence[Mark] = ()
+    note: str = ""
+
+
+def _step(span: float) -> float:
+    power = 10.0 ** math.floor(math.log10(span / 6))
+    return next(digit * power for digit in (1, 2, 5, 10) if span <= 6.001 * digit * power)
+
+
+def _short(value: float) -> str:
+    if 1e6 <= value < 1e9:
+        return f"{value / 1e6:.6g}M"
+    if value >= 1e9 or 0 < value < 1e-4:
+        return f"{value:.6g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+    return f"{value:,.7g}"
+
+
+def path(x: Axis, y: Axis, points: Iterable[tuple[float, float | None]]) -> str:
+    """SVG path data, with a gap wherever a point has no height."""
+    commands, joined = [], False
+    for across, up in points:
+        if up is not None:
+            commands.append(f"{'L' if joined else 'M'}{x.place(across):g} {100 - y.place(up):g}")
+        joined = up is not None
+    return "".join(commands)

@@ -1,0 +1,149 @@
+"""The cost along a decision, with the advice, today's policy and the limits marked on it."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.advice import Curve, Result, cost_curve
+from maintopt.advice.result import Outcome
+from maintopt.advice.scenario import Search
+from maintopt.models import TIMES, Decision
+from maintopt.pages.charts import Axis, Chart, Mark, path
+from maintopt.pages.inputs import allowed_in_words, targets_in_words
+from maintopt.pages.words import DECISION_NAMES, Words
+from maintopt.units import unit_name
+
+_TITLES: dict[Decision, str] = {
+    "interval": "How the cost depends on the interval",
+    "replacement_age": "How the cost depends on the replacement age",
+    "max_inspections": "How the cost depends on the number of inspections",
+    "shortening": "How the cost depends on the closer watch",
+}
+
+
+class _Spot(NamedTuple):
+    kind: str
+    name: str
+    value: float
+    cost_rate: float
+
+
+def cost_charts(words: Words, result: Result) -> Iterator[Chart]:
+    scenario, policy = words.scenario, result.policy or (result.nearest and result.nearest.policy)
+    for decision in scenario.model.decisions:
+        allowed = (scenario.search or Search()).of(decision)
+        counts = getattr(policy, decision, None) and getattr(policy, "interval", None) and not allowed.value
+        if (decision in TIMES or counts) and not allowed.never:
+            curve = cost_curve(scenario, result, decision)
+            if any(point.cost_rate is not None for point in curve.points):
+                yield _chart(words, result, curve)
+
+
+def _chart(words: Words, result: Result, curve: Curve) -> Chart:
+    scenario, decision, timed = words.scenario, curve.decision, curve.decision in TIMES
+    unit = f", in {unit_name(scenario.time_unit, plural=True)}" if timed else ""
+    x = Axis(DECISION_NAMES[decision] + unit, curve.points[0].value, curve.points[-1].value, timed)
+    spots = [spot for spot in _spots(result, decision) if x.holds(spot.value)]
+    is_never = result.policy is not None and getattr(result.policy, decision) is None
+    y = _cost_axis(words, curve, spots, is_never)
+
+    def height(rate: float | None) -> float | None:
+        return None if rate is None else words.over_period(rate)
+
+    def off_chart(rate: float) -> str:
+        return "" if y.holds(words.over_period(rate)) else ", above the chart"
+
+    lines = [("curve", path(x, y, ((point.value, height(point.cost_rate)) for point in curve.points)))]
+    key, marks = [], []
+    for kind, name, value, rate in spots:
+        key.append(
+            (kind, f"{name}: {words.decided(decision, value)}, {words.cost_rate(rate)}{off_chart(rate)}")
+        )
+        if not off_chart(rate):
+            label = "" if kind == "rule" else name
+            marks.append(Mark(kind, x.place(value), round(100 - y.place(words.over_period(rate)), 2), label))
+    if curve.never and (rate := curve.never.cost_rate) is not None and (is_never or not off_chart(rate)):
+        kind, name = ("never advised", "Advice: never,") if is_never else ("never", "Never:")
+        lines.append((kind, path(x, y, [(x.low, height(rate)), (x.high, height(rate))])))
+        key.insert(0 if is_never else len(key), (kind, f"{name} {words.cost_rate(rate)}"))
+
+    stretches = list(_stretches(words, result, curve))
+    bands = [band for kind, low, high, _ in stretches if (band := x.band(kind, low, high))]
+    shown = {band.kind for band in bands}
+    key += dict.fromkeys((kind, meaning) for kind, _, _, meaning in stretches if kind in shown)
+    return Chart(_TITLES[decision], x, y, lines, key, bands, marks, _note(words, result, decision, y))
+
+
+def _spots(result: Result, decision: Decision) -> Iterator[_Spot]:
+    policies: list[tuple[str, str, Result | Outcome | None]] = [
+        ("best", "Advice", result),
+        ("nearest", "Nearest", result.nearest),
+        ("today", "Today", result.current),
+        ("rule", "Half the P-F interval", result.half_pf_rule),
+    ]
+    for kind, name, outcome in policies:
+        if outcome and outcome.cost_rate is not None and (value := getattr(outcome.policy, decision, None)):
+            yield _Spot(kind, name, value, outcome.cost_rate)
+
+
+def _cost_axis(words: Words, curve: Curve, spots: list[_Spot], is_never: bool) -> Axis:
+    """Close enough to show the shape of the valleys. The steep flanks run off the top."""
+    values, costs = np.array([(p.value, p.cost_rate) for p in curve.points if p.cost_rate is not None]).T
+    least, typical = costs.min(), np.median(np.interp(np.geomspace(values[0], values[-1]), values, costs))
+    top = min(costs.max(), np.clip(least + 3 * (typical - least), 1.12 * least, 2.5 * least))
+    shown = [least, top if top > 0 else costs.max()]
+    shown += [
+        spot.cost_rate for spot in spots if spot.kind in ("best", "nearest") or spot.cost_rate < 4 * top
+    ]
+    if (
+        curve.never
+        and (never := curve.never.cost_rate) is not None
+        and (is_never or never < 1.3 * max(shown))
+    ):
+        shown.append(never)
+    low, high = words.over_period(float(min(shown))), words.over_period(float(max(shown)))
+    currency = f", in {words.scenario.currency}" if 0 < len(words.scenario.currency or "") <= 12 else ""
+    # A label needs room below the lowest point.
+    return Axis.rounded(f"Cost {words.period}{currency}", max(low - 0.16 * (high - low), 0), high)
+
+
+def _stretches(words: Words, result: Result, curve: Curve) -> Iterator[tuple[str, float, float, str]]:
+    """Each with its kind, its ends and its meaning."""
+    decision, points = curve.decision, curve.points
+    near = getattr(result.near_optimal, decision, None)
+    if near and near.min != near.max:
+        low, high = words.decided(decision, near.min), words.decided(decision, near.max)
+        ends = f"{low.partition(' ')[0]} to {high}" if near.max else f"{low} or more"
+        yield "near", near.min, near.max or math.inf, f"At most 5% dearer than the advice: {ends}"
+    # A stretch that misses the target reaches to the points on either side that meet it.
+    meeting = [-1, *(index for index, point in enumerate(points) if point.meets_constraints), len(points)]
+    for before, after in itertools.pairwise(meeting):
+        if after - before > 1:
+            first, last = points[max(before, 0)], points[min(after, len(points) - 1)]
+            meaning = f"Misses the target of {targets_in_words(words.scenario)}"
+            yield "forbidden", first.value, last.value, meaning
+    allowed = (words.scenario.search or Search()).of(decision)
+    for start, end in ((0, allowed.min or 0), (allowed.max or math.inf, math.inf)):
+        yield "excluded", start, end, "Outside the allowed range"
+
+
+def _note(words: Words, result: Result, decision: Decision, y: Axis) -> str:
+    scenario, notes = words.scenario, []
+    allowed = (scenario.search or Search()).of(decision)
+    if allowed.listed or allowed.step:
+        notes.append(f"Allowed: {allowed_in_words(scenario, decision)}.")
+    advised = result.policy or (result.nearest and result.nearest.policy)
+    others = {name: value for name, value in advised or () if name != decision}
+    if any(value for name, value in others.items() if (name, value) != ("shortening", 1)):
+        notes.append(f"The rest of the {'advice' if result.policy else 'policy'} is held as it is.")
+    today = result.current and result.current.policy
+    if getattr(today, decision, None) and any(
+        getattr(today, name) != value for name, value in others.items()
+    ):
+        notes.append("Today’s policy differs in other ways too, so it need not lie on the curve.")
+    if y.low > 0:
+        notes.append("The cost axis does not start at zero.")
+    return " ".join(notes)

@@ -1,0 +1,83 @@
+"""The list of recommendations."""
+
+import json
+import shlex
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+from maintopt.advice import wording
+from maintopt.advice.result import Schedule
+from maintopt.models import DelayTime
+from maintopt.pages.rendering import render, sentence_case
+from maintopt.pages.schedules import every, follow_up, replace_after
+from maintopt.units import DAYS_PER_UNIT, DAYS_PER_YEAR, unit_name
+
+
+class _Row(NamedTuple):
+    optimization_id: str
+    asset_id: str
+    labels: list[str]
+    advice: str
+    needs_review: bool
+    warnings: int
+    due: date | None
+    cost: str
+    period: str
+    saving: str
+    updated: datetime
+
+
+def fleet_page(
+    recommendations: Sequence[Mapping[str, Any]],
+    *,
+    search: str = "",
+    next_cursor: str | None = None,
+    first: bool = True,
+    address: str = "http://127.0.0.1:8000",
+) -> str:
+    """Each recommendation is as the API's JSON. `address` goes into the commands that an empty page shows."""
+    scenario = {"asset_id": "P-101", "time_unit": "day", "currency": "EUR", "model": DelayTime.example()}
+    post = f"curl {shlex.quote(f'{address}/v1/optimizations')} -H 'Content-Type: application/json'"
+    return render(
+        "fleet.html",
+        rows=list(map(_row, recommendations)),
+        search=search,
+        next_cursor=next_cursor,
+        first=first,
+        scenario_command=f"{post} -d {shlex.quote(json.dumps(scenario))}",
+        upload_command=f"curl {shlex.quote(f'{address}/v1/batches/upload')} -F file=@fleet.xlsx",
+    )
+
+
+def _row(item: Mapping[str, Any]) -> _Row:
+    schedule, currency = Schedule.model_validate(item["schedule"]), item["currency"]
+    rate, days = item["cost_rate"], DAYS_PER_UNIT.get(item["time_unit"])
+    if rate is not None and days:
+        rate *= DAYS_PER_YEAR / days
+    saving = (item["current"] or {}).get("saving_per_year")
+    return _Row(
+        optimization_id=item["optimization_id"],
+        asset_id=item["asset_id"],
+        labels=[label for label in (item["site"], item["failure_mode"]) if label],
+        advice=_advice(schedule) or item["summary"],
+        needs_review=schedule.status == "needs_review",
+        warnings=len(item["warnings"]),
+        due=min(filter(None, (schedule.next_inspection_on, schedule.next_replacement_on)), default=None),
+        cost="" if rate is None else wording.money(rate, currency),
+        period="a year" if days else f"per {unit_name(item['time_unit'])}",
+        saving="" if saving is None else wording.money(saving, currency).replace("-", "−", saving < 0),
+        updated=datetime.fromisoformat(item["updated_at"]),
+    )
+
+
+def _advice(schedule: Schedule) -> str:
+    """Short, where the schedule says it all."""
+    if schedule.status == "none_needed":
+        return "No scheduled work"
+    parts = (
+        [f"inspect {every(schedule.interval_days)}", *follow_up(schedule)] if schedule.interval_days else []
+    )
+    if schedule.replacement_days:
+        parts.append(f"replace {replace_after(schedule.replacement_days)}")
+    return sentence_case("; ".join(parts)) if schedule.status == "scheduled" else ""

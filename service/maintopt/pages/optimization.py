@@ -1,0 +1,136 @@
+"""The report of an optimization."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from maintopt.advice import Result, Scenario, wording
+from maintopt.advice.result import Compared, Outcome, Simulated
+from maintopt.pages.cost_chart import cost_charts
+from maintopt.pages.glossary import title_and_story
+from maintopt.pages.inputs import inputs_in_words
+from maintopt.pages.rendering import Facts, RunInfo, render, sentence_case
+from maintopt.pages.schedules import schedule_facts
+from maintopt.pages.tornado import tornado
+from maintopt.pages.words import DECISION_NAMES, Words, change, share
+
+
+class _Option(NamedTuple):
+    """A row of the table that compares policies."""
+
+    name: str
+    policy: str
+    cautions: list[str]
+    bar: float
+    cost: str
+    change: str
+    risk: str
+
+
+def optimization_report(run: RunInfo, scenario: Scenario, result: Result | None) -> str:
+    """Without a result, the page gives the state of the run and its inputs."""
+    title, story = title_and_story(scenario.model)
+    return render(
+        "optimization.html",
+        run=run,
+        scenario=scenario,
+        result=result,
+        model_title=title,
+        model_story=story,
+        inputs=inputs_in_words(scenario),
+        **(_findings(Words(scenario), result) if result else {}),
+    )
+
+
+def _findings(words: Words, result: Result) -> dict[str, object]:
+    scenario, rate = words.scenario, result.cost_rate
+    moved = scenario.analyses and scenario.analyses.sensitivity
+    spending = sorted((result.cost_breakdown or {}).items(), key=lambda item: -item[1])
+    return {
+        "cost_title": f"Cost {words.period}",
+        "risk_title": "Availability" if scenario.model.stands_still else f"Failures {words.period}",
+        "headlines": list(_headlines(words, result)),
+        "schedule": list(schedule_facts(words, result.schedule)),
+        "charts": list(cost_charts(words, result)),
+        "options": list(_options(words, result)),
+        "spending": [
+            (
+                sentence_case(wording.COST_NAMES.get(name, name)),
+                part / rate,
+                words.cost(part),
+                share(part / rate),
+            )
+            for name, part in spending
+            if rate and part > 0
+        ],
+        "tornado": moved
+        and rate
+        and result.sensitivity
+        and tornado(words, result.sensitivity, rate, moved.change),
+        "simulation": result.simulation and _simulation(words, result, result.simulation),
+    }
+
+
+def _headlines(words: Words, result: Result) -> Iterator[tuple[str, str, str]]:
+    """Each is a name, a figure and a note."""
+    if not result.policy:
+        return
+    scenario, today = words.scenario, result.current
+    for decision in scenario.model.decisions:
+        if decision in ("interval", "replacement_age"):
+            now = f"today {words.decided(decision, getattr(today.policy, decision))}" if today else ""
+            yield DECISION_NAMES[decision], words.decided(decision, getattr(result.policy, decision)), now
+    per_unit = ""
+    if result.cost_rate is not None and scenario.days_per_unit and scenario.time_unit != "year":
+        per_unit = f"{wording.money(result.cost_rate, scenario.currency)} {words.per_unit}"
+    yield f"Cost {words.period}", words.cost(result.cost_rate), per_unit
+    if today and today.cost_rate is not None and result.cost_rate is not None:
+        saving = today.cost_rate - result.cost_rate
+        saving = saving if abs(saving) > 1e-4 * today.cost_rate else 0
+        note = "against today" if today.meets_constraints else "today misses the target"
+        yield f"{'Extra cost' if saving < 0 else 'Saving'} {words.period}", words.cost(abs(saving)), note
+    name = "Availability" if scenario.model.stands_still else f"Failures {words.period}"
+    yield name, _risk(words, result), f"today {_risk(words, today)}" if today else ""
+
+
+def _risk(words: Words, outcome: Result | Outcome | Compared) -> str:
+    """Where availability is always 1, failures are what tells policies apart."""
+    if not words.scenario.model.stands_still:
+        return words.failures(outcome.failure_rate)
+    return "–" if outcome.availability is None else wording.percent(outcome.availability)
+
+
+def _options(words: Words, result: Result) -> Iterator[_Option]:
+    named: list[tuple[str, Result | Outcome | Compared | None]] = [
+        ("The advice", result) if result.policy else ("The nearest allowed", result.nearest),
+        ("Today", result.current),
+        ("Half the P-F interval", result.half_pf_rule),
+        *((alternative.name, alternative) for alternative in result.alternatives or []),
+    ]
+    outcomes = [(name, outcome) for name, outcome in named if outcome]
+    dearest = max((outcome.cost_rate or 0 for _, outcome in outcomes), default=0) or 1
+    for name, outcome in outcomes:
+        if not outcome.policy:
+            yield _Option(name, "", ["No allowed policy meets the target"], 0, "–", "–", "–")
+            continue
+        cautions = [notice.message for notice in outcome.warnings] if isinstance(outcome, Compared) else []
+        if isinstance(outcome, Outcome) and not outcome.meets_constraints:
+            cautions.append("Misses the target")
+        rate = outcome.cost_rate
+        figures = words.cost(rate), change(rate, result.cost_rate), _risk(words, outcome)
+        yield _Option(
+            name, words.policy(outcome.policy), cautions, 1 if rate is None else rate / dearest, *figures
+        )
+
+
+def _simulation(words: Words, result: Result, simulated: Simulated) -> Facts:
+    margin = wording.number(words.over_period(2 * simulated.standard_error), 2)
+    facts = [
+        ("Computed cost", words.cost_rate(result.cost_rate)),
+        (
+            "Simulated cost",
+            f"{words.cost_rate(simulated.cost_rate)}, give or take {margin} (two standard errors)",
+        ),
+    ]
+    if words.scenario.model.stands_still:
+        facts.append(("Simulated availability", wording.percent(simulated.availability)))
+    return facts

@@ -1,0 +1,82 @@
+"""A sensitivity analysis, with a row for each input and a bar for each way that it was moved."""
+
+from typing import NamedTuple
+
+from maintopt.advice import wording
+from maintopt.advice.result import Policy, Sensitivity
+from maintopt.pages.glossary import input_name
+from maintopt.pages.words import Words, change, share
+
+
+class Side(NamedTuple):
+    kind: str
+    start: float
+    width: float
+    change: str
+    policy: str
+
+
+class Row(NamedTuple):
+    name: str
+    sides: dict[str, Side]
+    regret: str
+    breaks: bool
+
+
+class Tornado(NamedTuple):
+    change: str
+    verdict: str
+    rows: list[Row]
+
+
+def tornado(words: Words, entries: list[Sensitivity], cost_rate: float, moved_by: float) -> Tornado:
+    def effect(entry: Sensitivity) -> float:
+        return 0 if entry.cost_rate is None else entry.cost_rate - cost_rate
+
+    by_input: dict[str, list[Sensitivity]] = {}
+    for entry in entries:
+        if entry.value != entry.given:
+            by_input.setdefault(entry.parameter, []).append(entry)
+    widest = max(1e-3 * cost_rate, *(abs(effect(entry)) for entry in entries))
+
+    def side(entry: Sensitivity) -> Side:
+        kind, width = (
+            "lower" if entry.value < entry.given else "higher",
+            round(50 * effect(entry) / widest, 2),
+        )
+        policy = _briefly(words, entry.policy) if entry.policy else "no feasible policy"
+        return Side(kind, min(50 + width, 50), abs(width), change(entry.cost_rate, cost_rate), policy)
+
+    rows = [
+        Row(
+            input_name(words.scenario.model, path),
+            {each.kind: each for each in map(side, pair)},
+            "–" if (regret := _worst_regret(pair)) is None else share(regret),
+            not all(entry.still_meets_constraints for entry in pair),
+        )
+        for path, pair in by_input.items()
+    ]
+    verdict = ""
+    if (regret := _worst_regret(entries)) is not None:
+        verdict = f"Keeping to the advice would then cost at most {share(max(regret, 0.001))} more than that."
+    if any(row.breaks for row in rows):
+        verdict += " But where the table says so, the advice would miss the target."
+    return Tornado(wording.percent(moved_by), verdict, rows)
+
+
+def _worst_regret(entries: list[Sensitivity]) -> float | None:
+    regrets = [entry.regret for entry in entries if entry.still_meets_constraints]
+    return max((regret for regret in regrets if regret is not None), default=None)
+
+
+def _briefly(words: Words, policy: Policy) -> str:
+    parts = []
+    if policy.interval:
+        parts.append(f"every {words.decided('interval', policy.interval)}")
+    if policy.interval and (policy.shortening or 1) > 1:
+        parts.append(f"then {policy.shortening}× as often")
+    if policy.max_inspections:
+        parts.append(f"replace at the {wording.ordinal(policy.max_inspections)}")
+    if policy.replacement_age:
+        parts.append(f"replace at {words.decided('replacement_age', policy.replacement_age)}")
+    return ", ".join(parts) or "no scheduled work"

@@ -1,0 +1,63 @@
+"""A scenario's figures as the cells of a report. Rates are for a year wherever the calendar allows."""
+
+from dataclasses import dataclass
+
+from maintopt.advice import Scenario, wording
+from maintopt.advice.result import Policy
+from maintopt.models import TIMES, Decision
+from maintopt.pages.rendering import sentence_case
+from maintopt.units import unit_name
+
+DECISION_NAMES: dict[Decision, str] = {
+    "interval": "Time between inspections",
+    "replacement_age": "Replacement age",
+    "max_inspections": "Inspections until replacement",
+    "shortening": "Times as often after a minor defect",
+}
+
+
+def share(part: float) -> str:
+    if 0 < part < 0.001:
+        return "under 0.1%"
+    return f"{100 * part:,.{1 if 0 < part < 0.0995 else 0}f}%"
+
+
+def change(value: float | None, base: float | None) -> str:
+    if value is None or not base:
+        return "–"
+    part = value / base - 1
+    return "the same" if abs(part) < 0.0005 else ("+" if part > 0 else "−") + share(max(abs(part), 0.001))
+
+
+@dataclass(frozen=True)
+class Words:
+    scenario: Scenario
+
+    @property
+    def per_unit(self) -> str:
+        return f"per {unit_name(self.scenario.time_unit)}"
+
+    @property
+    def period(self) -> str:
+        return "a year" if self.scenario.days_per_unit else self.per_unit
+
+    def over_period(self, rate: float) -> float:
+        return wording.per_year(rate, self.scenario) or rate
+
+    def cost(self, rate: float | None) -> str:
+        """For the period, which a heading names."""
+        return "unlimited" if rate is None else wording.money(self.over_period(rate), self.scenario.currency)
+
+    def cost_rate(self, rate: float | None) -> str:
+        return "an unlimited cost" if rate is None else wording.cost_rate(rate, self.scenario)
+
+    def failures(self, rate: float | None) -> str:
+        return "ever more" if rate is None else wording.number(self.over_period(rate))
+
+    def decided(self, decision: Decision, value: float | None) -> str:
+        if value is None:
+            return "never"
+        return wording.duration(value, self.scenario.time_unit) if decision in TIMES else f"{value:,.0f}"
+
+    def policy(self, policy: Policy) -> str:
+        return sentence_case(wording.policy_in_words(policy, self.scenario))
