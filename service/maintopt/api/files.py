@@ -17,7 +17,7 @@ from maintopt.sheets import MEDIA_TYPES, SheetFormat
 SHEET: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "The sheet.",
-        "content": {media.partition(";")[0]: {"schema": FILE_SCHEMA} for media in MEDIA_TYPES.values()},
+        "content": {"text/csv": {"schema": {"type": "string"}}, MEDIA_TYPES["xlsx"]: {"schema": FILE_SCHEMA}},
     }
 }
 """For the `responses` of a route that answers with `sheet`."""

@@ -10,9 +10,9 @@ from maintopt.advice import Scenario
 from maintopt.api.batches import BatchRequest, BatchUpload
 from maintopt.api.fits import FitUpload
 from maintopt.api.problems import Problem, ValidationProblem
-from maintopt.fitting import FitRequest
+from maintopt.fitting import FitOptions, FitRequest
 
-BODIES = (Scenario, BatchRequest, BatchUpload, FitRequest, FitUpload)
+BODIES = (Scenario, BatchRequest, BatchUpload, FitRequest, FitUpload, FitOptions)
 
 _KEY = "A key from `maintopt keys create`. None is needed on this machine until the first is made."
 _SECURITY_SCHEMES = {

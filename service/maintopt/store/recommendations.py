@@ -21,7 +21,7 @@ KEY_NAMES = ("asset_id", "site", "failure_mode")
 
 _KEY = [recommendations.c[name] for name in KEY_NAMES]
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
-_LATEST = select(func.coalesce(func.max(recommendations.c.change), 0))
+_LATEST: Select[int] = select(func.coalesce(func.max(recommendations.c.change), 0))
 
 
 def key_of(record: Record) -> Key:
