@@ -132,6 +132,14 @@ def test_a_family_without_an_estimate_is_left_out_with_a_warning():
     assert codes(group) == {"few_failures", "family_left_out", "wear_out_not_shown"}
 
 
+def test_units_that_entered_at_different_ages_can_show_a_spread_at_one_test_age():
+    table = rows(
+        (8, "failed_before", 9, 2), (8, "running", 1, 2), (8, "failed_before", 5, 6), (8, "running", 5, 6)
+    )
+    law = frozen(fit_group(["weibull"], lifetimes=table).lifetime.distribution)
+    assert law.sf(8) / law.sf([2, 6]) == pytest.approx([0.1, 0.5])
+
+
 def test_failures_that_are_nearly_alike_still_have_an_estimate():
     times = [1000, 1002, 1003, 1005]
     lognormal = fit_group(["lognormal"], lifetimes=failed(*times)).lifetime.distribution

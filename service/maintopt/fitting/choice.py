@@ -1,5 +1,6 @@
 """Fits each family to a sample, and picks the one with the lowest AIC."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -77,11 +78,12 @@ class Contest:
         alike = [next((t for t in trials if t.families[i] is f), trials[0]) for i, f in enumerate(families)]
         return np.concatenate([trial.top.point[2 * i : 2 * i + 2] for i, trial in enumerate(alike)])
 
-    def _climb(self, families: Families, starts: list[Array]) -> None:
+    def _climb(self, families: Families, starts: list[Array], above: float = -math.inf) -> None:
         surface = self.sample.surface(families)
         summit = maximise(surface, starts)
         trial = Trial(families, surface, summit.height)
-        self._trials[families] = trial if summit.finite and trial.distributions else None
+        is_estimate = summit.finite and summit.height.value > above and trial.distributions
+        self._trials[families] = trial if is_estimate else None
 
     def ranking(self) -> list[Trial]:
         return sorted(filter(None, map(self.trial, self.entrants)), key=lambda trial: trial.aic)
@@ -92,7 +94,7 @@ class Contest:
             try:
                 return [self._estimate(ranking[0], part) for part in range(len(ranking[0].families))]
             except HigherPointError as higher:
-                self._climb(ranking[0].families, [higher.point])
+                self._climb(ranking[0].families, [higher.point], above=ranking[0].top.value + 1e-6)
         return []
 
     def _estimate(self, trial: Trial, part: int) -> Estimate:

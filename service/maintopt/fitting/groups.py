@@ -51,13 +51,14 @@ def fit(request: FitRequest) -> FitResult:
 
 
 def _lives(table: list[Life]) -> Lives:
-    rows = list(map(vars, table))  # several times faster to read than a model's attributes
-    time, count = (np.array([row[name] for row in rows], dtype=float) for name in ("time", "count"))
-    upper, entry = (np.array([row[name] or 0.0 for row in rows]) for name in ("upper", "entry"))
-    status = np.array([row["status"] for row in rows], dtype=object)
-    lower = np.where(status == "failed_before", entry, time)
-    upper = np.where(status == "running", math.inf, np.maximum(time, upper))
-    return Lives(*(column[count > 0] for column in (lower, upper, entry, count)))
+    numbers: list[float] = []
+    for life in map(vars, table):  # faster to read than a model's attributes, which here is most of a fit
+        status, time, entry = life["status"], life["time"], life["entry"] or 0.0
+        lower = entry if status == "failed_before" else time
+        upper = math.inf if status == "running" else life["upper"] or time
+        if life["count"]:
+            numbers += lower, upper, entry, life["count"]
+    return Lives(*np.fromiter(numbers, float, len(numbers)).reshape(-1, 4).T.copy())
 
 
 def _fit_group(

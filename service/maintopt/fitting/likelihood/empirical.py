@@ -42,9 +42,14 @@ class _Cells:
 
     def __init__(self, lives: Lives) -> None:
         ends = np.array([lives.entry, lives.lower, lives.upper])
-        ages, ranks = np.unique(ends, return_inverse=True)
+        # Most ends are 0 or infinite, and sorting those would take most of the time.
+        inner = (ends > 0) & (ends < math.inf)
+        distinct, index = np.unique(ends[inner], return_inverse=True)
+        ages = np.concatenate([[0], distinct, [math.inf]])
+        ranks = np.where(ends > 0, len(ages) - 1, 0)
+        ranks[inner] = index + 1
         # Place 2i is the age ages[i] itself, and place 2i + 1 the stretch from there to the next age.
-        joins, first, last = 2 * ranks.reshape(ends.shape)
+        joins, first, last = 2 * ranks
         failed, exact = lives.upper < math.inf, first == last
         first += ~exact
         joins = np.minimum(joins + 1, first)

@@ -52,8 +52,14 @@ class Lives:
     def admits(self, family: Family) -> bool:
         """False where the likelihood is sure to have no peak: it is highest if no unit ever fails, or if all
         fail at once, or all at one and the same age."""
-        limit = 0 if family is EXPONENTIAL else self.upper.min(initial=math.inf)
-        return self.failures > 0 and bool(self.oldest_survivor > limit)
+        survived = self.oldest_survivor
+        if not self.failures or not survived:
+            return False
+        if family is EXPONENTIAL or survived > self.upper.min():
+            return True
+        # Where the two ages just touch, units that entered at different ages can still show a spread.
+        seen = (self.lower == survived) & (self.upper == survived)
+        return bool(survived == self.upper.min() and self.entry.any() and not seen.any())
 
     def surface(self, families: tuple[Family, ...]) -> Surface:
         return Surface.over(lambda p: self._height(families[0], p), families, self.oldest, _SHARPNESS)
@@ -68,8 +74,8 @@ class Lives:
             # From another family's peak, one outlier can put the Weibull's hazard out of all range.
             return [np.array([mean, 0]) if known is None or families[0] is WEIBULL else known]
         # Late entry can give the likelihood more than one peak.
-        oldest = math.log(self.oldest)
-        return [np.array(start) for start in ([oldest, 0], [mean, -1], [oldest, 1.5])]
+        starts = [math.log(self.oldest), 0], [mean, -1], [math.log(self.oldest_survivor), 1.5]
+        return [np.array(start) for start in starts]
 
     @cached_property
     def _terms(self) -> "_Terms":

@@ -86,6 +86,11 @@ def climb(surface: Surface, start: Array, tolerance: float = 1e-11) -> tuple[Hei
         rise = float(slopes @ lengths) / 2
         if rise < tolerance + 1e-14 * abs(here.value) or radius < 1e-10:
             break
+        if rise < 1e-8 * abs(here.value) and np.abs(lengths).max() < 1e-4 and curvatures[0] > 1:
+            # So short a last step lands where the parabola says, and needs no look at the ground.
+            step = directions @ lengths
+            point = np.clip(here.point + step, surface.lower, surface.upper)
+            return Height(point, here.value + rise, here.gradient + here.hessian @ step, here.hessian), 0.0
         lengths = np.clip(lengths, -radius, radius)
         there = surface.at(here.point + directions @ lengths)
         length = float(np.abs(lengths).max())
