@@ -68,6 +68,7 @@ def upgrade() -> None:
         "workers",
         sa.Column("id", NAME, primary_key=True),
         sa.Column("seen_at", sa.Double, nullable=False),
+        sa.Column("doorbell", sa.Integer),
     )
     op.create_table(
         "run_times",

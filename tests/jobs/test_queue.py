@@ -1,15 +1,18 @@
 from concurrent.futures import ThreadPoolExecutor
-from threading import Barrier
+from threading import Barrier, Thread
 
 import pytest
+from dbos import DBOSClient
 
 from maintopt.jobs.lanes import dbos_client
 from maintopt.jobs.queue import QueueFullError
 from maintopt.store import runs, workers
 from maintopt.store.batches import NewRow
+from maintopt.store.doorbell import Doorbell
 from maintopt.store.runs import Idempotency, KeyReusedError
 from tests.support.desk import Desk
 from tests.support.toys import BATCH, rows, toy
+from tests.support.waiting import wait_until
 
 
 def jobs_in(database):
@@ -33,7 +36,10 @@ def test_racing_requests_with_one_key_make_one_run(database, run, monkeypatch):
 
 
 def test_a_run_and_its_job_are_stored_together_or_not_at_all(database, monkeypatch):
-    monkeypatch.setattr(workers, "announce", lambda _: 1 / 0)
+    enqueue, calls = DBOSClient.enqueue_in_transaction, iter([1, 0])
+    monkeypatch.setattr(
+        DBOSClient, "enqueue_in_transaction", lambda *given: (enqueue(*given), 1 / next(calls))
+    )
     with pytest.raises(ZeroDivisionError):
         Desk(database).submit_batch([toy(), toy()])
     assert runs.history(database, {}, None, 9) == jobs_in(database) == []
@@ -64,3 +70,11 @@ def test_a_full_queue_refuses_more_but_batches_do_not_crowd_out_single_runs(data
     assert desk.queue.submit(toy(), Idempotency("k", "same")) == accepted
     desk.work(accepted)
     assert desk.status(desk.submit()) == "queued"
+
+
+def test_a_submission_rings_the_doorbell_of_a_worker(database):
+    desk, doorbell = Desk(database), Doorbell(database)
+    workers.beat(database, "worker", doorbell.port)
+    heard = []
+    Thread(target=lambda: heard.append(next(doorbell.words())), daemon=True).start()
+    assert wait_until(lambda: desk.submit() and heard) == ["optimization"]

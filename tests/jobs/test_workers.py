@@ -67,7 +67,7 @@ def test_a_computation_that_never_looks_at_the_time_costs_its_process(sqlite_url
     stuck = desk.submit(deaf=600)
     assert start_worker(sqlite_url, max_run_seconds=0.1).process.wait(60) == 1
     assert desk.get(stuck)["error"]["code"] == "time_limit"
-    assert workers.alive(desk.database) == set()
+    assert workers.alive(desk.database) == {}
 
 
 def test_a_restart_of_the_database_loses_nothing(own_postgres, start_worker, tmp_path):

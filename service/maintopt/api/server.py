@@ -1,6 +1,5 @@
 """Runs the app under uvicorn."""
 
-import gc
 import socket
 from collections.abc import Callable
 from types import FrameType
@@ -20,7 +19,6 @@ def run_server(
     class Server(uvicorn.Server):
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
             await super().startup(sockets)
-            gc.freeze()  # Spares each full collection a walk over the libraries.
             on_start()
 
         def handle_exit(self, sig: int, frame: FrameType | None) -> None:

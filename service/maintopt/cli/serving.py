@@ -1,5 +1,6 @@
 """Commands that run the service."""
 
+import gc
 import json
 import logging
 import os
@@ -66,8 +67,12 @@ def serve(host: str, port: int, workers: int | None) -> None:
 
         from maintopt.api.server import run_server
 
-        greeting = _greeting(listener, database, has_keys)
-        run_server(settings, database, listener, on_start=lambda: click.echo(greeting))
+        def on_start() -> None:
+            _finish_loading()
+            supervisor.keep_all_running()
+            click.echo(_greeting(listener, database, has_keys))
+
+        run_server(settings, database, listener, on_start)
 
 
 @click.command()
@@ -90,6 +95,7 @@ def worker(supervised: bool) -> None:
     for number in (signal.SIGTERM,) if supervised else (signal.SIGTERM, signal.SIGINT):
         # From another thread, since the one that is interrupted may hold the event's lock.
         signal.signal(number, lambda *_: Thread(target=runner.stopping.set).start())
+    _finish_loading()
     sound = Worker(database, runner).run()
     logging.shutdown()
     os._exit(0 if sound else 1)  # A plain exit would wait for threads that never end.
@@ -131,7 +137,13 @@ def _start_process() -> Settings:
     configure_logs(settings.log_level)
     # Beside a thread that computes, another waits this long after each query. The default is 5 ms.
     sys.setswitchinterval(0.001)
+    gc.disable()  # Loading libraries makes many objects and no garbage.
     return settings
+
+
+def _finish_loading() -> None:
+    gc.freeze()
+    gc.enable()
 
 
 def _cores() -> int:

@@ -20,17 +20,21 @@ log = logging.getLogger(__name__)
 
 class Supervisor:
     def __init__(self, count: int) -> None:
-        """The workers start at once, to load their libraries while the server loads its own."""
-        self._workers = [_start_worker() for _ in range(count)]
+        """One worker loads its libraries while the server loads its own. More would only delay them both."""
+        self._count = count
+        self._workers = [_start_worker()] if count else []
         self._stopping = Event()
-        self._watcher = Thread(target=self._replace_the_dead, daemon=True)
+        self._watcher = Thread(target=self._watch, daemon=True)
 
     def __enter__(self) -> Self:
         return self
 
     def put_to_work(self) -> None:
+        """Call it once the database is ready."""
         for worker in self._workers:
             _release(worker)
+
+    def keep_all_running(self) -> None:
         self._watcher.start()
 
     def __exit__(self, *_: object) -> None:
@@ -47,7 +51,9 @@ class Supervisor:
             worker.kill()
             worker.wait()
 
-    def _replace_the_dead(self) -> None:
+    def _watch(self) -> None:
+        while len(self._workers) < self._count:
+            self._workers.append(_release(_start_worker()))
         while not self._stopping.wait(1):
             for place, worker in enumerate(self._workers):
                 if worker.poll() is not None:
@@ -55,8 +61,7 @@ class Supervisor:
                         "Worker process %d ended with %d. Starting another", worker.pid, worker.poll()
                     )
                     worker.communicate()
-                    self._workers[place] = _start_worker()
-                    _release(self._workers[place])
+                    self._workers[place] = _release(_start_worker())
 
 
 def _start_worker() -> subprocess.Popen[bytes]:
@@ -64,10 +69,11 @@ def _start_worker() -> subprocess.Popen[bytes]:
     return subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0)
 
 
-def _release(worker: subprocess.Popen[bytes]) -> None:
+def _release(worker: subprocess.Popen[bytes]) -> subprocess.Popen[bytes]:
     with suppress(OSError):
         if worker.stdin:
             worker.stdin.write(b".")
+    return worker
 
 
 def follow_supervisor(stop: Callable[[], None]) -> bool:

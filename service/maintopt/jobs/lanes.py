@@ -36,7 +36,7 @@ def set_up_lanes(database: Database) -> None:
             worker_concurrency=at_once,
             # Each batch is a partition. DBOS draws among them, so a small batch gets past a large one.
             partition_worker_concurrency=at_once if kind == "batch" else None,
-            # Only a fallback: workers are woken by each submission.
-            polling_interval_sec=1,
+            # Only a fallback: workers are woken by the doorbell, and by their heartbeat while work waits.
+            polling_interval_sec=10,
         )
     client.destroy()

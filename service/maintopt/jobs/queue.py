@@ -11,7 +11,7 @@ from dbos import EnqueueOptions
 
 from maintopt.jobs.lanes import VERSION, WORKFLOW, dbos_client
 from maintopt.settings import Settings
-from maintopt.store import batches, runs, statistics, workers
+from maintopt.store import batches, doorbell, runs, statistics
 from maintopt.store.batches import NewRow
 from maintopt.store.database import Database
 from maintopt.store.runs import Idempotency, NewRun
@@ -67,9 +67,10 @@ class Queue:
                     jobs, options["queue_partition_key"] = _chunks(run_id, good_rows), run_id
                 for job in jobs:
                     self._client.enqueue_in_transaction(connection, options, run.kind, *job)
-                workers.announce(connection)
-                return run_id
-        return self.submit(run, idempotency)  # Another request with this key won the race: answer as it did.
+        if not added:  # Another request with this key won the race: answer as it did.
+            return self.submit(run, idempotency)
+        doorbell.ring(self._database, run.kind)
+        return run_id
 
 
 def _chunks(batch_id: str, rows: Sequence[int]) -> list[Job]:

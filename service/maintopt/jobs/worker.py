@@ -15,8 +15,9 @@ from dbos import DBOS, DBOSPortableJSONSerializer, SetEnqueueOptions, SetWorkflo
 
 from maintopt.jobs.lanes import APPLICATION, JOBS_AT_ONCE, VERSION, WORKFLOW, dbos_url
 from maintopt.jobs.runner import Runner
-from maintopt.store import workers
+from maintopt.store import statistics, workers
 from maintopt.store.database import UNAVAILABLE, Database, reason_of
+from maintopt.store.doorbell import Doorbell
 from maintopt.store.work import Job
 
 BEAT_SECONDS = 2
@@ -32,6 +33,7 @@ class Worker:
     def __init__(self, database: Database, runner: Runner) -> None:
         self._database, self._runner = database, runner
         self._id = f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(4)}"
+        self._doorbell = Doorbell(database)
         self._busy_with: list[Job] = []
 
     def run(self) -> bool:
@@ -39,7 +41,7 @@ class Worker:
 
         There is no orderly end for DBOS. The jobs that it still holds go the way of a dead worker's.
         """
-        workers.beat(self._database, self._id)
+        workers.beat(self._database, self._id, self._doorbell.port)
         self._launch()
         Thread(target=self._listen, daemon=True).start()
         log.info("Worker %s is ready", self._id)
@@ -66,7 +68,7 @@ class Worker:
                 with SetWorkflowID(successor), SetEnqueueOptions(queue_partition_key=partition):
                     DBOS.enqueue_workflow(lane, work, lane, run_id, first_row, last_row)
             # The lane is free only once DBOS has recorded this return, and no hook tells when.
-            for delay in (0.01, 0.04, 0.2):
+            for delay in (0.01, 0.03, 0.1, 0.4):
                 Timer(delay, DBOS.wake_queue, [lane]).start()
 
         DBOS(
@@ -79,6 +81,9 @@ class Worker:
                 "serializer": DBOSPortableJSONSerializer(),
                 "run_migrations": False,
                 "use_listen_notify": False,
+                # We use neither schedules nor messages, and these would poll for them.
+                "scheduler_polling_interval_sec": 3600,
+                "notification_listener_polling_interval_sec": 3600,
                 "log_level": "WARNING",
             }
         )
@@ -101,8 +106,9 @@ class Worker:
     def _listen(self) -> None:
         while True:
             with _surviving():
-                for _ in workers.submissions(self._database):
-                    _wake_lanes()
+                for lane in self._doorbell.words():
+                    if lane in JOBS_AT_ONCE:
+                        DBOS.wake_queue(lane)
             time.sleep(1)
 
     def _keep_house(self) -> bool:
@@ -111,14 +117,17 @@ class Worker:
         last_beat = judge_from = tidy_at = time.monotonic()
         while True:
             with _surviving():
-                workers.beat(self._database, self._id)
+                workers.beat(self._database, self._id, self._doorbell.port)
                 now = time.monotonic()
                 if now - last_beat > 1.75 * BEAT_SECONDS:
                     judge_from = now + 2 * BEAT_SECONDS
                 last_beat = now
-                if now >= judge_from:
-                    self._rescue()
-                if now >= tidy_at:
+                if statistics.any_unfinished(self._database):
+                    if now >= judge_from:
+                        self._rescue()
+                    for lane in JOBS_AT_ONCE:
+                        DBOS.wake_queue(lane)
+                if now >= max(tidy_at, judge_from):
                     tidy_at = now + TIDY_SECONDS
                     self._tidy()
                 if self._runner.fail_stuck_runs(STUCK_SECONDS):
@@ -130,13 +139,13 @@ class Worker:
     def _rescue(self) -> None:
         held = DBOS.list_workflows(status="PENDING", load_input=False, load_output=False)
         holders = {job.executor_id for job in held if job.executor_id}
-        if dead := holders and holders - workers.alive(self._database):
+        if dead := holders - workers.alive(self._database).keys():
             log.warning("Taking over from %s", ", ".join(sorted(dead)))
             DBOS.recover_workflows(list(dead))
-            _wake_lanes()
 
     def _tidy(self) -> None:
         workers.tidy(self._database)
+        self._rescue()  # Also clears away the jobs of the dead whose runs have ended.
         # A successor stays for a while, so that a replay of the job before it finds its id taken.
         before = (datetime.now(UTC) - timedelta(seconds=TIDY_SECONDS)).isoformat()
         done = DBOS.list_workflows(
@@ -144,11 +153,6 @@ class Worker:
         )
         if done:
             DBOS.delete_workflows([job.workflow_id for job in done])
-
-
-def _wake_lanes() -> None:
-    for lane in JOBS_AT_ONCE:
-        DBOS.wake_queue(lane)
 
 
 @contextmanager

@@ -2,17 +2,19 @@
 
 import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from alembic import command
-from alembic.config import Config
-from alembic.util import CommandError
-from sqlalchemy import Connection, exc
+from sqlalchemy import Connection, exc, inspect
 
 from maintopt.settings import SetupError
 from maintopt.store.database import Database
 
+if TYPE_CHECKING:
+    from alembic.config import Config
+
 _PACKAGE = Path(__file__).parents[1]
 _IN_A_WHEEL, _IN_A_CHECKOUT = _PACKAGE / "migrations", _PACKAGE.parents[1] / "migrations"
+_SCRIPTS = _IN_A_WHEEL if _IN_A_WHEEL.is_dir() else _IN_A_CHECKOUT
 
 
 def migrate(database: Database) -> None:
@@ -21,22 +23,39 @@ def migrate(database: Database) -> None:
         Path(str(database)).parent.mkdir(parents=True, exist_ok=True)
         _use_write_ahead_log(database)
     with database.write() as connection:
-        try:
-            command.upgrade(alembic_config(connection), "head")
-        except CommandError:
-            raise SetupError(
-                f"The database {database} was set up by a newer maintopt, or by another program. "
-                "Upgrade maintopt, or set MAINTOPT_DATABASE_URL to another."
-            ) from None
+        if not _is_up_to_date(connection):
+            _upgrade(database, connection)
         # Fail here, and not at the first request, if the database can only be read.
         connection.exec_driver_sql("UPDATE alembic_version SET version_num = version_num")
 
 
-def alembic_config(connection: Connection) -> Config:
-    scripts = _IN_A_WHEEL if _IN_A_WHEEL.is_dir() else _IN_A_CHECKOUT
+def alembic_config(connection: Connection) -> "Config":
+    from alembic.config import Config
+
     config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(scripts).replace("%", "%%"))
+    config.set_main_option("script_location", str(_SCRIPTS).replace("%", "%%"))
     return config
+
+
+def _is_up_to_date(connection: Connection) -> bool:
+    """Spares most starts the loading of Alembic. A migration's file name starts with its revision."""
+    newest = max(script.name for script in _SCRIPTS.glob("versions/[0-9]*.py")).partition("_")[0]
+    return inspect(connection).has_table("alembic_version") and (
+        connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar() == newest
+    )
+
+
+def _upgrade(database: Database, connection: Connection) -> None:
+    from alembic import command
+    from alembic.util import CommandError
+
+    try:
+        command.upgrade(alembic_config(connection), "head")
+    except CommandError:
+        raise SetupError(
+            f"The database {database} was set up by a newer maintopt, or by another program. "
+            "Upgrade maintopt, or set MAINTOPT_DATABASE_URL to another."
+        ) from None
 
 
 def _use_write_ahead_log(database: Database) -> None:

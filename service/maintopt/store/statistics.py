@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from datetime import datetime
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, exists, func, select
 
 from maintopt.store.database import Database, upsert
 from maintopt.store.runs import Record, Status, fetch, is_unfinished
@@ -40,6 +40,11 @@ def unfinished(database: Database, *, batch_rows: bool) -> int:
     which = runs.c.batch_id.is_not(None) if batch_rows else runs.c.batch_id.is_(None)
     with database.read() as connection:
         return connection.execute(select(func.count()).where(which, is_unfinished)).scalar_one()
+
+
+def any_unfinished(database: Database) -> bool:
+    with database.read() as connection:
+        return connection.execute(select(exists().where(is_unfinished))).scalar_one()
 
 
 def waiting_since(database: Database) -> datetime | None:

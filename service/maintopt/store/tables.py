@@ -117,6 +117,7 @@ workers = Table(
     metadata,
     Column("id", Name, primary_key=True),
     Column("seen_at", Double, nullable=False),  # seconds since 1970, by the database's clock
+    Column("doorbell", Integer),
 )
 
 # A histogram that all workers add to, so that any API node can report it.
