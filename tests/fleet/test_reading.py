@@ -94,6 +94,11 @@ def test_a_bad_cell_rejects_its_row_alone(field, cell, words):
     assert words in bad.rejections[0].message
 
 
+def test_a_row_of_units_is_rejected_since_we_convert_none():
+    units, good = read(as_csv(dict.fromkeys(PUMP, "") | {"model.lifetime.scale": "hours"}, PUMP))
+    assert (faults(units)[0], good.given) == ((2, "model.lifetime.scale"), PUMP_JSON)
+
+
 def test_all_faults_of_a_row_are_told_at_once():
     (row,) = read(as_csv(PUMP | {"model.lifetime.shape": "?", "time_unit": "fortnight"}))
     assert faults(row) == [(2, "model.lifetime.shape"), (2, "time_unit")]

@@ -14,7 +14,7 @@ from threading import Thread
 
 from tqdm import tqdm
 
-from maintopt import advice
+from maintopt.advice import Scenario, optimize
 from maintopt.fleet.exports import Outcome
 from maintopt.fleet.rows import FleetRow
 from maintopt.interrupt import interruptible
@@ -58,7 +58,7 @@ def _run(outcome: Outcome) -> Outcome:
     if outcome.scenario is None:
         return outcome
     try:
-        result = advice.optimize(parse(advice.Scenario, outcome.scenario))
+        result = optimize(parse(Scenario, outcome.scenario))
     except InvalidInputError as error:
         return replace(outcome, status="failed", errors=error.errors)
     except Exception as error:  # One row must not cost the user all the others.

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Literal
 
-from openpyxl.utils import get_column_letter
-
 from maintopt.interrupt import checkpoint
 from maintopt.sheets.cells import header_key, quoted, shown
 from maintopt.sheets.grid import MOST_ROWS, Grid, Record
@@ -48,7 +46,12 @@ class Header:
 
     def title(self, place: int) -> str:
         cell = self.record.cells.get(place)
-        return f"column {get_column_letter(place + 1)}" if cell is None else shown(cell)[:_LONGEST_HEADER]
+        return f"column {_letters(place)}" if cell is None else shown(cell)[:_LONGEST_HEADER]
+
+
+def _letters(place: int) -> str:
+    """A, B, …, Z, AA, as a spreadsheet names its columns."""
+    return "" if place < 0 else _letters(place // 26 - 1) + chr(ord("A") + place % 26)
 
 
 def recognising(columns: Sequence[Column]) -> Recognise:
@@ -138,5 +141,5 @@ def _check_unique(header: Header) -> None:
             raise InvalidInputError.about(
                 "file",
                 f"Line {header.record.line} has {header.title(place)!r} twice, in columns "
-                f"{get_column_letter(first + 1)} and {get_column_letter(place + 1)}. Rename or remove one.",
+                f"{_letters(first)} and {_letters(place)}. Rename or remove one.",
             )

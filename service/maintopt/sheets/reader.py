@@ -10,7 +10,6 @@ from maintopt.sheets.grid import Grid
 from maintopt.sheets.header import Column, Recognise, find_header, recognising
 from maintopt.sheets.options import Limits, ReadOptions
 from maintopt.sheets.sheet import Sheet
-from maintopt.sheets.workbook import workbook_grids
 from maintopt.validation import InvalidInputError
 
 _OTHER_FORMATS = {
@@ -46,6 +45,9 @@ def _grids(file: IO[bytes], options: ReadOptions, limits: Limits, stack: ExitSta
     file.seek(0)
     start = file.read(4)
     if start in (b"PK\x03\x04", b"PK\x05\x06"):
+        # Loaded on first use: openpyxl is slow to import.
+        from maintopt.sheets.workbook import workbook_grids
+
         return workbook_grids(file, options.worksheet, limits, stack)
     for mark, message in _OTHER_FORMATS.items():
         if start.startswith(mark):

@@ -8,8 +8,6 @@ from itertools import chain
 from tempfile import TemporaryDirectory
 from typing import IO, Any, Literal
 
-from xlsxwriter import Workbook  # type: ignore[import-untyped]
-
 from maintopt.sheets.cells import guard, keep_apostrophes, shown
 from maintopt.sheets.grid import MOST_ROWS
 
@@ -36,6 +34,9 @@ def write_sheet(
     if format == "csv":
         _write_csv(file, chain([header], rows))
         return
+    # Loaded on first use, to keep it out of the service's start.
+    from xlsxwriter import Workbook  # type: ignore[import-untyped]
+
     with TemporaryDirectory() as folder, Workbook(file, {"constant_memory": True, "tmpdir": folder}) as book:
         _Tab(book, title, header, set(text_columns), help or {}).fill(rows)
 
