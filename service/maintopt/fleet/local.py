@@ -3,10 +3,11 @@
 import multiprocessing
 import os
 import signal
+import sys
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from itertools import islice
 from multiprocessing.synchronize import Event
@@ -75,7 +76,8 @@ def _in_processes(chunks: Iterable[list[Outcome]], workers: int) -> Generator[Ou
     pool = ProcessPoolExecutor(workers, context, _start_worker, (stopping,))
     try:
         for chunk in chunks:
-            under_way.append(pool.submit(_run_chunk, chunk))
+            with _holding_back_ctrl_c():
+                under_way.append(pool.submit(_run_chunk, chunk))
             if len(under_way) == workers * _CHUNKS_AHEAD:
                 yield from under_way.popleft().result()
         while under_way:
@@ -83,6 +85,19 @@ def _in_processes(chunks: Iterable[list[Outcome]], workers: int) -> Generator[Ou
     finally:
         stopping.set()
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _holding_back_ctrl_c() -> Iterator[None]:
+    """A process that starts meanwhile inherits this, and so prints no traceback if it is still importing."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _start_worker(stopping: Event) -> None:
