@@ -2,7 +2,8 @@
 
     python benchmarks/fitting.py [surpyval] [growth] [coverage] [--runs N]
 
-The comparison needs `pip install surpyval`. The exit code is 1 if a target is missed or answers differ.
+The comparison needs `pip install surpyval`. Each side starts from its own form of the rows: a parsed request,
+or arrays. The exit code is 1 if a target is missed or answers differ.
 """
 
 import argparse
@@ -53,7 +54,7 @@ def against_surpyval(scheme):
             lambda: FitRequest.model_validate(body),
             lambda: surpyval.Weibull.fit(**arrays),
         ],
-        7,
+        25,
     )
     print(
         f"{scheme:12} {fitting * 1e3:5.0f} ms, SurPyval {peer * 1e3:5.0f} ms: {peer / fitting:4.1f} times as "

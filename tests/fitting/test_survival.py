@@ -53,7 +53,7 @@ def test_for_many_lives_of_every_kind_both_curves_are_the_true_one_in_few_points
     )
     for points in (plot.observed, plot.fitted):
         ages, shares = columns(points)
-        assert 50 < len(ages) <= 200
+        assert 50 < len(ages) <= 150
         assert shares == pytest.approx(frozen(WEIBULL).sf(ages), abs=0.025)
 
 

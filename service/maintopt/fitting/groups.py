@@ -36,10 +36,8 @@ def fit(request: FitRequest) -> FitResult:
             for name, history in histories(events, rows, until, omissions).items()
         ]
     else:
-        tables = defaultdict(list)
-        for life in request.lifetimes or ():
-            tables[life.group].append(life)
-        groups = [_fit_group(name, _lives(table), families) for name, table in tables.items()]
+        tables = _tables(request.lifetimes or [])
+        groups = [_fit_group(name, lives, families) for name, lives in tables.items()]
     return FitResult(
         time_unit=request.time_unit,
         groups=groups,
@@ -50,15 +48,17 @@ def fit(request: FitRequest) -> FitResult:
     )
 
 
-def _lives(table: list[Life]) -> Lives:
-    numbers: list[float] = []
-    for life in map(vars, table):  # faster to read than a model's attributes, which here is most of a fit
-        status, time, entry = life["status"], life["time"], life["entry"] or 0.0
+def _tables(lifetimes: list[Life]) -> dict[str | None, Lives]:
+    """Each group's lives. This loop is much of a fit's time, so it reads dicts, not a model's attributes."""
+    tables: dict[str | None, list[float]] = defaultdict(list)
+    for life in lifetimes:
+        row = life.__dict__
+        status, time, entry = row["status"], row["time"], row["entry"] or 0.0
         lower = entry if status == "failed_before" else time
-        upper = math.inf if status == "running" else life["upper"] or time
-        if life["count"]:
-            numbers += lower, upper, entry, life["count"]
-    return Lives(*np.fromiter(numbers, float, len(numbers)).reshape(-1, 4).T.copy())
+        upper = math.inf if status == "running" else row["upper"] or time
+        tables[row["group"]] += lower, upper, entry, row["count"]
+    arrays = {name: np.fromiter(table, float, len(table)).reshape(-1, 4).T for name, table in tables.items()}
+    return {name: Lives(*array.compress(array[3] > 0, axis=1)) for name, array in arrays.items()}
 
 
 def _fit_group(

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from maintopt.fitting.choice import Sample, Trial
 from maintopt.fitting.likelihood.empirical import empirical_survival
@@ -10,8 +11,9 @@ from maintopt.fitting.likelihood.families import Array
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.result import SurvivalPlot, SurvivalPoint
 
-_STEPS = 198
-_CURVE_POINTS = 81
+_STEPS = 148
+_CURVE_POINTS = 61
+_POINTS = TypeAdapter(list[SurvivalPoint])
 
 
 def survival_plot(sample: Sample, best: Trial | None) -> SurvivalPlot:
@@ -46,4 +48,5 @@ def _thinned(ages: Array, shares: Array) -> tuple[Array, Array]:
 
 
 def _points(ages: Array, shares: Array) -> list[SurvivalPoint]:
-    return [SurvivalPoint(time=t, survival=s) for t, s in zip(ages.tolist(), shares.tolist(), strict=True)]
+    pairs = zip(ages.tolist(), shares.tolist(), strict=True)
+    return _POINTS.validate_python([{"time": age, "survival": share} for age, share in pairs])

@@ -11,7 +11,7 @@ from maintopt.fitting.likelihood.lives import Lives
 from maintopt.interrupt import checkpoint
 
 _MAX_ROUNDS = 500
-_SETTLED = 1e-6
+_SETTLED = 1e-5
 _ALMOST_ONE = 1 - 1e-13
 
 
@@ -63,12 +63,11 @@ class _Cells:
         self.ages: Array = ages[np.flatnonzero(closes) // 2]
         self.start, self.stop = before[first[failed]], before[last[failed] + 1]
         self.counts, self.vague = lives.count[failed], ~exact[failed]
-        joining = self._tally(before[joins], lives.count)
-        self.present = np.cumsum(joining - self._tally(before[first[~failed]], lives.count[~failed]))[:-1]
-        self.survived = joining - self._tally(before[first], lives.count)
+        self.survived = self._tally(before[joins], lives.count) - self._tally(before[first], lives.count)
+        self.present = np.cumsum(self.survived + self._tally(self.start, self.counts))[:-1]
 
     def _tally(self, index: NDArray[np.intp], weights: Array) -> Array:
-        return np.bincount(index, weights, len(self.ages) + 1).astype(float)
+        return np.bincount(index, weights, len(self.ages) + 1).astype(float, copy=False)
 
     def shared_out(self, cumulative: Array) -> Array:
         """Share each failure among the cells that can hold it, and apply the product-limit rule (EM)."""

@@ -104,7 +104,8 @@ def _limit(surface: Surface, top: Height, axis: int, side: int, ratio: float) ->
 
 def _ridge(surface: Surface, height: Height, axis: int) -> Array:
     """How all coordinates move, for a unit move along `axis`, if the others stay at their best."""
-    others = surface.holding(axis, height.point[axis]).free_axes(height)
+    others = surface.free_axes(height)
+    others = others[:, others[axis] == 0]
     curvature = -others.T @ height.hessian @ others
     trend = np.zeros_like(height.point)
     if others.size and np.linalg.eigvalsh(curvature)[0] > 1e-7:
