@@ -1,6 +1,8 @@
 """A scenario goes in, and advice comes out."""
 
+from maintopt.advice.advise import optimize
+from maintopt.advice.curve import cost_curve
 from maintopt.advice.result import Curve, Result
 from maintopt.advice.scenario import Scenario
 
-__all__ = ["Curve", "Result", "Scenario"]
+__all__ = ["Curve", "Result", "Scenario", "cost_curve", "optimize"]

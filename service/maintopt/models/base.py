@@ -63,6 +63,7 @@ class Model(Input):
     stands_still: ClassVar[bool] = False
     """Whether availability can be below 1."""
     fails_unseen: ClassVar[bool] = False
+    replacement_phrase: ClassVar[str] = "replace at an age of {}"
 
     type: str
     costs: Input
@@ -98,6 +99,10 @@ class Model(Input):
     def effort(self) -> int:
         """Roughly how many microseconds a policy takes, which sets how many are tried at once."""
         return 10
+
+    @property
+    def inspection_phrase(self) -> str:
+        return "inspect every {}"
 
     @property
     def discounts(self) -> bool:

@@ -2,14 +2,14 @@
 
 import math
 from functools import cached_property
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from maintopt.lifetimes import Renewals
 from maintopt.models.base import Choice, Cycle, Decision, Policies, Setting, with_example
 from maintopt.models.replacement import Replacement, ReplacementCosts, annuity, horizon, present_value
-from maintopt.models.terrain import Terrain
+from maintopt.models.terrain import Terrain, jumps_of
 
 
 class BlockReplacement(Replacement):
@@ -22,6 +22,7 @@ class BlockReplacement(Replacement):
             "costs": {"planned_replacement": 40, "failure_replacement": 320},
         }
     )
+    replacement_phrase: ClassVar[str] = "replace every {}, whatever the age"
 
     type: Literal["block_replacement"]
     costs: ReplacementCosts
@@ -54,7 +55,8 @@ class BlockReplacement(Replacement):
     def terrain(self, decision: Decision, others: Policies) -> Terrain:
         terrain = super().terrain(decision, others)
         later = self.mean_life * np.arange(1, 6, 0.1)
-        return terrain._replace(points=np.concatenate([terrain.points, later]))
+        known = jumps_of(self.lifetime.law) if not self.lifetime.law.spread else terrain.multiples
+        return terrain._replace(points=np.concatenate([terrain.points, later]), multiples=known)
 
     def accuracy(self, policy: Choice) -> float:
         age = policy["replacement_age"]

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from maintopt.lifetimes import Distribution, Law, add, folded
 from maintopt.models.base import Choice, Cycle, Decision, Model, Policies, Setting, with_example
-from maintopt.models.terrain import Terrain, across, kinks_of, ripples
+from maintopt.models.terrain import Terrain, across, jumps_of, kinks_of, ripples
 from maintopt.numerics import Array, Grade, Rule, beside, decay_knots, lattice_rule
 from maintopt.schema import Input, NonNegative, Probability
 
@@ -155,7 +155,7 @@ def defect_terrain(laws: list[Law], *, quick: bool) -> Terrain:
     points = [across(laws, 0.16 if quick else 0.22), ripples(onset, delay, 600 if quick else 40)]
     points += [ripples(stage, most=6) for stage in stages if stage.spread < 0.2]
     kinks = np.union1d(kinks_of(*laws), kinks_of(*stages))
-    return Terrain(np.concatenate(points), far=sum(law.end for law in laws), divides=kinks)
+    return Terrain(np.concatenate(points), sum(law.end for law in laws), kinks, jumps_of(onset))
 
 
 def _gap_knots(duration: Law, step: Array, miss: float, grade: Grade) -> Array:

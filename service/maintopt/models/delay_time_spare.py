@@ -142,8 +142,8 @@ class DelayTimeSpare(Model):
     def terrain(self, decision: Decision, others: Policies) -> Terrain:
         terrain = defect_terrain(self._laws, quick=False)
         shortening = others["shortening"][:, None]
-        watched = np.array([*self.lead_time.kinks, *terrain.divides])
-        return terrain._replace(divides=beside(len(shortening), shortening * watched))
+        watched = np.array([*self.lead_time.kinks, *terrain.kinks])
+        return terrain._replace(kinks=beside(len(shortening), shortening * watched, terrain.kinks))
 
     def least_cost_rate(self, policies: Policies) -> Array:
         onset, minor, _ = self._laws

@@ -21,7 +21,7 @@ from maintopt.lifetimes import (
 from maintopt.models.base import NEVER, Choice, Cycle, Decision, Model, Policies, Setting, with_example
 from maintopt.models.inspections import Counter, Findings, at_random, periodically
 from maintopt.models.jobs import JobStream
-from maintopt.models.terrain import Terrain, across, ripples
+from maintopt.models.terrain import Terrain, across, jumps_of, ripples
 from maintopt.numerics import Array
 from maintopt.schema import Flag, Input, NonNegative, refusal
 
@@ -138,6 +138,14 @@ class HiddenFailure(Model):
         return self._failure.expectation
 
     @property
+    def inspection_phrase(self) -> str:
+        return (
+            "inspect at random, every {} on average"
+            if self.schedule == "random"
+            else super().inspection_phrase
+        )
+
+    @property
     def effort(self) -> int:
         nested = self._minor_failures and (self.detection_probability < 1 or self.schedule == "random")
         if self.jobs and self._jobs:
@@ -188,11 +196,11 @@ class HiddenFailure(Model):
             return Terrain(across([law], 0.3), far=1e10 * law.expectation)
         points = np.concatenate([across([law]), ripples(law, most=2000 if self.effort < 100 else 100)])
         if not self.jobs:
-            return Terrain(points, 1e10 * law.expectation, divides=np.array(law.kinks))
+            return Terrain(points, 1e10 * law.expectation, np.array(law.kinks), jumps_of(law))
         job = self.jobs.duration
         points = np.concatenate([points, across([job], 0.25), ripples(job, most=10)])
         far = law.end + job.end if self.jobs.checked else 1e10 * law.expectation
-        return Terrain(points, far, np.array([*law.kinks, *job.kinks]), multiples=np.array(job.kinks))
+        return Terrain(points, far, np.array([*law.kinks, *job.kinks]), jumps_of(law), jumps_of(job))
 
     def least_cost_rate(self, policies: Policies) -> Array:
         unpaid = 1 / self.mean_life if self.jobs and self.jobs.checked else 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from maintopt.lifetimes import LeadTime, Lifetime
 from maintopt.models.base import NEVER, Choice, Cycle, Decision, Model, Policies, Setting, with_example
-from maintopt.models.terrain import Terrain, across, ripples
+from maintopt.models.terrain import Terrain, across, jumps_of, ripples, through
 from maintopt.numerics import TIE, Array, beside
 from maintopt.schema import Input, NonNegative
 
@@ -98,13 +98,14 @@ class HiddenFailureSpare(Model):
     def terrain(self, decision: Decision, others: Policies) -> Terrain:
         law, lead = self.lifetime.law, self.lead_time
         points = across([law, lead] if lead.expectation else [law], 0.15)
-        kinks, far = np.array([*law.kinks, *lead.kinks]), 1e8 * (law.expectation + lead.expectation)
+        far = 1e8 * (law.expectation + lead.expectation)
         if decision == "replacement_age":
-            points = np.concatenate([points, law.knots[law.knots > law.median / 8], kinks])
-            return Terrain(points, far, multiples=others.get("interval", np.empty(0))[:, None], spots=kinks)
-        if "replacement_age" in others:
-            kinks = beside(len(others["replacement_age"]), kinks, others["replacement_age"][:, None])
-        return Terrain(np.concatenate([points, ripples(law, most=200)]), far, divides=kinks)
+            points = np.concatenate([points, through(law), through(lead)])
+            return Terrain(points, far, multiples=others["interval"][:, None])
+        ages = others.get("replacement_age", np.array([NEVER]))
+        jumps = beside(len(ages), jumps_of(law), ages[:, None])
+        kinks = np.array([*law.kinks, *lead.kinks])
+        return Terrain(np.concatenate([points, ripples(law, most=200)]), far, kinks, jumps)
 
     def least_cost_rate(self, policies: Policies) -> Array:
         span = np.minimum(policies["replacement_age"], 2 * self.lifetime.law.end)

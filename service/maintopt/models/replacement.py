@@ -8,7 +8,7 @@ from pydantic import Field
 
 from maintopt.lifetimes import Lifetime
 from maintopt.models.base import Choice, Decision, Model, Policies, Setting
-from maintopt.models.terrain import Terrain, across
+from maintopt.models.terrain import Terrain, across, through
 from maintopt.numerics import Array, Function, accumulate, decay_knots, fill_geometric
 from maintopt.schema import Input, NonNegative
 from maintopt.units import DAYS_PER_YEAR
@@ -46,8 +46,7 @@ class Replacement(Model):
 
     def terrain(self, decision: Decision, others: Policies) -> Terrain:
         law = self.lifetime.law
-        points = np.concatenate([across([law]), law.knots[law.knots > law.median / 8]])
-        return Terrain(points, far=1e12 * law.expectation, multiples=np.array(law.kinks))
+        return Terrain(np.concatenate([across([law], 0.2), through(law)]), far=1e12 * law.expectation)
 
 
 def horizon(setting: Setting) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.lifetimes import Law
+from maintopt.lifetimes import Fixed, Law
 from maintopt.numerics import Array
 
 _NONE = np.empty(0)
@@ -14,18 +14,18 @@ _PER_RIPPLE = 5
 
 
 class Terrain(NamedTuple):
-    """The kinks are listed for all policies alike (one dimension) or for each (two)."""
+    """The cost along one decision. Its teeth are the same for all policies, or have a line for each."""
 
     points: Array
     """Close enough to put one in every valley. Outside them the cost is smooth."""
     far: float
     """Past this, nothing changes."""
-    divides: Array = _NONE
-    """The cost may jump or kink where the decision is one of these over a whole number."""
+    kinks: Array = _NONE
+    """The cost may have a kink where the decision is one of these divided by a whole number."""
+    jumps: Array = _NONE
+    """Likewise, but it may jump."""
     multiples: Array = _NONE
-    """Likewise, where it is one of these times a whole number."""
-    spots: Array = _NONE
-    """Likewise, at these values themselves."""
+    """The cost may jump where the decision is one of these times a whole number."""
 
 
 def across(laws: Sequence[Law], log_step: float = 0.12) -> Array:
@@ -35,13 +35,20 @@ def across(laws: Sequence[Law], log_step: float = 0.12) -> Array:
     return low * np.exp(log_step * np.arange(math.log(high / low) / log_step + 1))
 
 
+def through(law: Law) -> Array:
+    """Points through the bulk of a law, however narrow it is."""
+    if isinstance(law, Fixed):
+        return np.array(law.kinks)
+    return law.knots[law.knots > law.median / 8] if law.spread < 0.3 or law.kinks else _NONE
+
+
 def ripples(law: Law, later: float = 0.0, most: int = 2000) -> Array:
     """Intervals that resolve the valleys where an inspection falls just after a narrow law's bulk."""
-    if not law.spread:
+    if not 0 < law.spread < 0.5:
         return _NONE
     reach = law.quantile(0.9) + min(later, 3 * law.median)
     count = min(1.5 * reach / (law.spread * law.median), most)
-    return reach / np.arange(1, count, 1 / _PER_RIPPLE) if law.spread < 0.5 else _NONE
+    return reach / np.arange(1, count, 1 / _PER_RIPPLE)
 
 
 def kinks_of(*laws: Law) -> Array:
@@ -51,3 +58,10 @@ def kinks_of(*laws: Law) -> Array:
         totals = [total + kink for total in totals for kink in law.kinks]
         kinks += [*law.kinks, *totals]
     return np.array(sorted(set(kinks)))
+
+
+def jumps_of(law: Law) -> Array:
+    """An inspection should fall on a time that is known, or just after one that is nearly so."""
+    if isinstance(law, Fixed):
+        return np.array(law.kinks)
+    return np.array([law.quantile(1 - 1e-6)]) if law.spread < 2e-3 else _NONE

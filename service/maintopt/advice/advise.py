@@ -1,0 +1,104 @@
+"""A scenario in, a result out."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from maintopt.advice import analyses
+from maintopt.advice.cautions import cautions_of
+from maintopt.advice.problem import Solution, choice_of, finite, outcome_of, solve
+from maintopt.advice.result import Current, NearOptimal, Result, Stretch
+from maintopt.advice.scenario import Analyses, CurrentPolicy, Scenario
+from maintopt.advice.schedule import schedule_of
+from maintopt.advice.summary import summary_of
+from maintopt.advice.wording import per_year
+from maintopt.models import TIMES
+from maintopt.schema import Notice
+from maintopt.search import Point, stretch
+from maintopt.validation import parse
+from maintopt.version import __version__
+
+NEAR_OPTIMAL = 0.05
+
+
+def optimize(scenario: Scenario | Mapping[str, Any]) -> Result:
+    """The cheapest policy that a scenario allows, with its figures, its schedule and any analyses asked for.
+
+    Raises `InvalidInputError`, which names each field at fault, if the scenario is not valid.
+    """
+    scenario = private_copy(scenario)
+    solution = solve(scenario)
+    best, outcome, model = solution.best, solution.outcome, scenario.model
+    references = {
+        "idle": choice_of(model.decisions, CurrentPolicy()),
+        "current": scenario.current_policy and choice_of(model.decisions, scenario.current_policy),
+        "half_pf": model.half_pf_policy(),
+    }
+    choices = {name: choice for name, choice in references.items() if choice}
+    points = dict(zip(choices, solution.objective.points(list(choices.values())), strict=True))
+    schedule, schedule_warnings = schedule_of(solution)
+    extras, analysis_warnings = _analyses(solution)
+    priced = outcome is not None and outcome.cost_rate is not None
+    return Result(
+        action=solution.action,
+        summary=summary_of(solution, points.get("current"), points["idle"]),
+        **{
+            name: getattr(outcome, name, None)
+            for name in ("policy", "cost_rate", "availability", "failure_rate")
+        },
+        cost_per_year=per_year(best.cost_rate, scenario) if priced else None,
+        cost_breakdown=_breakdown(best) if priced else None,
+        cycle_length=finite(best.cycle_length) if outcome else None,
+        near_optimal=_near_optimal(solution) if priced else None,
+        current=_current(solution, points["current"]) if "current" in points else None,
+        nearest=None if outcome else outcome_of(best),
+        half_pf_rule=outcome_of(points["half_pf"]) if "half_pf" in points else None,
+        schedule=schedule,
+        warnings=[*cautions_of(solution), *schedule_warnings, *analysis_warnings],
+        **extras,
+        engine_version=__version__,
+    )
+
+
+def private_copy(scenario: Scenario | Mapping[str, Any]) -> Scenario:
+    """Models keep tables once they have computed, and the caller's objects should not."""
+    return parse(
+        Scenario, scenario.model_dump(exclude_unset=True) if isinstance(scenario, Scenario) else scenario
+    )
+
+
+def _breakdown(point: Point) -> dict[str, float]:
+    breakdown: dict[str, float] = {}
+    for path, rate in point.breakdown.items():
+        name = path.rpartition(".")[2]
+        breakdown[name] = breakdown.get(name, 0) + rate
+    return breakdown
+
+
+def _near_optimal(solution: Solution) -> NearOptimal:
+    best, stretches = solution.best, {}
+    for name in TIMES:
+        if name in best.policy:
+            most = best.cost_rate * (1 + NEAR_OPTIMAL)
+            ends = stretch(solution.objective, best.policy, name, solution.space[name], most)
+            stretches[name] = ends and Stretch(min=ends[0], max=finite(ends[1]))
+    return NearOptimal.model_validate(stretches)
+
+
+def _current(solution: Solution, today: Point) -> Current:
+    saving = today.cost_rate - solution.best.cost_rate if solution.best.feasible else math.nan
+    return Current(**dict(outcome_of(today)), saving_per_year=per_year(saving, solution.scenario))
+
+
+def _analyses(solution: Solution) -> tuple[dict[str, Any], list[Notice]]:
+    asked = solution.scenario.analyses or Analyses()
+    results: dict[str, Any] = dict.fromkeys(Analyses.model_fields)
+    warnings: list[Notice] = []
+    if asked.simulation:
+        results["simulation"], warnings = analyses.simulated(solution, asked.simulation)
+    if asked.sensitivity:
+        results["sensitivity"], more = analyses.sensitivities(solution, asked.sensitivity.change)
+        warnings += more
+    if asked.alternatives is not None:
+        results["alternatives"] = [analyses.compared(solution, other) for other in asked.alternatives]
+    return results, warnings

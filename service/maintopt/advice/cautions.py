@@ -1,0 +1,81 @@
+"""Warnings: what a planner should know before acting on an optimum."""
+
+import math
+from collections.abc import Iterator
+
+from maintopt.advice.problem import ACCURACY, Solution
+from maintopt.advice.wording import duration, number
+from maintopt.models import NEVER, TIMES, Decision
+from maintopt.schema import Notice
+
+
+def cautions_of(solution: Solution) -> Iterator[Notice]:
+    scenario, best = solution.scenario, solution.best
+    if not best.feasible:
+        yield Notice(
+            code="no_feasible_policy",
+            message="No allowed policy meets the constraints. Widen the search, or review the targets.",
+        )
+        return
+    if solution.left_failed:
+        yield Notice(
+            code="left_failed",
+            message="With no inspection, a failure is never found and the unit stays failed for good. "
+            "If it must work, set constraints.min_availability, or check the cost of downtime.",
+        )
+    if math.isinf(best.cost_rate):
+        yield Notice(
+            code="cost_unbounded", message="This policy's cost grows without limit as the unit ages."
+        )
+    for name, value in best.policy.items():
+        if name in solution.at_zero:
+            yield _towards_zero(solution, name)
+        elif value < NEVER:
+            yield from _on_bound(solution, name, value)
+    gap = best.policy.get("interval", NEVER) / best.policy.get("shortening", 1)
+    if scenario.days_per_unit and gap * scenario.days_per_unit < 1 - 1e-9:
+        yield Notice(
+            code="under_a_day",
+            message=f"Inspections are {duration(gap, scenario.time_unit)} apart, which is under a day. "
+            "Check the time unit, or consider continuous monitoring.",
+        )
+    if solution.error > ACCURACY:
+        bound = 10.0 ** math.ceil(math.log10(solution.error) - 1e-9)
+        yield Notice(
+            code="reduced_accuracy",
+            message=f"For this scenario the cost rate is accurate to about {bound:.0e} of its value "
+            f"({number(100 * bound)}%), not the usual 1e-06. A simulation can confirm it.",
+        )
+
+
+def _towards_zero(solution: Solution, decision: Decision) -> Notice:
+    prices = solution.scenario.model.prices
+    free = "inspection" if decision == "interval" else "planned_replacement"
+    if not prices.get(free):
+        cause = f"costs.{free} is 0"
+    elif solution.best.availability < 0.5:
+        cause = "standing still is cheaper than running, so check the costs of waiting"
+    else:
+        cause = f"costs.{free} is tiny beside the other costs, or a constraint is too tight"
+    return Notice(
+        code="towards_zero",
+        message=f"The cost falls all the way as {decision} nears zero, and the search stopped at a millionth "
+        f"of the mean life. The likely cause: {cause}. Correct that, or give search.{decision}.min.",
+    )
+
+
+def _on_bound(solution: Solution, decision: Decision, value: float) -> Iterator[Notice]:
+    axis = solution.space[decision]
+    if axis.size <= 1 or axis.choices:
+        return
+    if value <= axis.low and (decision in TIMES or value > 1):
+        bound, beyond = "min", "lower"
+    elif value + axis.step > axis.high if axis.step else value >= axis.high:
+        bound, beyond = "max", "higher"
+    else:
+        return
+    yield Notice(
+        code="on_bound",
+        message=f"The best {decision}, {number(value)}, is on the edge of the search. "
+        f"A {beyond} search.{decision}.{bound} may cost less.",
+    )

@@ -1,0 +1,73 @@
+"""The cost curve of a result."""
+
+import math
+
+import numpy as np
+
+from maintopt.advice.advise import private_copy
+from maintopt.advice.problem import choice_of, finite, objective_of, outcome_of, space_of
+from maintopt.advice.result import Curve, CurvePoint, Result
+from maintopt.advice.scenario import MOST_INSPECTIONS, MOST_SHORTENING, Scenario
+from maintopt.models import NEVER, TIMES, Choice, Decision, Model
+from maintopt.numerics import GRADES, Array
+from maintopt.search import Axis, Objective, along, profile_values
+from maintopt.validation import InvalidInputError
+
+_MOST_POINTS = 600
+
+
+def cost_curve(scenario: Scenario, result: Result, decision: str | None = None) -> Curve:
+    """The figures along a decision: by default the first in use. It goes beyond what `search` allows."""
+    scenario = private_copy(scenario)
+    model, objective = scenario.model, objective_of(scenario, GRADES[0])
+    policy = choice_of(model.decisions, result.policy or (result.nearest and result.nearest.policy))
+    name = _decision(model, policy, decision)
+    today = getattr(scenario.current_policy, name, None)
+    marks = [value for value in (policy[name], today) if value and value < NEVER]
+    if name in TIMES:
+        near, axis = getattr(result.near_optimal, name, None), space_of(scenario)[name]
+        marks += [end for end in (near.min, near.max) if end] if near and policy[name] < NEVER else []
+        marks += [result.half_pf_rule.policy.interval or 0] if result.half_pf_rule else []
+        values = _times(objective, policy, name, marks or [model.mean_life / 4, model.mean_life])
+        listed = axis.values() if axis.size <= 30 else np.empty(0)
+        values = np.union1d(values, listed[(listed > values[0]) & (listed < values[-1])])
+    else:
+        most = min(
+            max([12, *(2 * mark for mark in marks)]),
+            MOST_SHORTENING if name == "shortening" else MOST_INSPECTIONS,
+        )
+        values = np.union1d(np.round(np.linspace(1, most, 40)), marks)
+
+    figures = objective.figures(along(policy, name, values))
+    lines = zip(values, *figures[:3], objective.violation(figures) < 1e-12, strict=True)
+    points = [
+        CurvePoint(
+            value=value,
+            cost_rate=finite(cost),
+            availability=availability,
+            failure_rate=finite(failures),
+            meets_constraints=bool(meets),
+        )
+        for value, cost, availability, failures, meets in lines
+    ]
+    never = None if name == "shortening" else outcome_of(objective.points([{**policy, name: NEVER}])[0])
+    return Curve(decision=name, points=points, never=never)
+
+
+def _decision(model: Model, policy: Choice, asked: str | None) -> Decision:
+    usable = [name for name in model.decisions if not model.rules_out(name)]
+    if asked is None:
+        return next((name for name in usable if name in TIMES and policy[name] < NEVER), usable[0])
+    for name in usable:
+        if name == asked:
+            return name
+    raise InvalidInputError.about("decision", f"This model's decisions are: {', '.join(usable)}.")
+
+
+def _times(objective: Objective, policy: Choice, decision: Decision, marks: list[float]) -> Array:
+    low, high = min(marks) / 5, max(marks) * 4
+    even = np.geomspace(low, high, 160 if objective.model.effort < 1000 else 40)
+    features = profile_values(objective, policy, decision, Axis(low, high))
+    if len(features) > _MOST_POINTS or (objective.model.effort >= 1000 and len(features) > _MOST_POINTS / 6):
+        features = features[-math.floor(_MOST_POINTS / (6 if objective.model.effort >= 1000 else 1)) :]
+    return np.unique(np.concatenate([even, features, marks]))

@@ -1,0 +1,130 @@
+"""A scenario as a problem for the optimiser, and its solution, checked for accuracy."""
+
+import math
+from typing import NamedTuple
+
+from maintopt.advice.result import Action, Outcome, Policy
+from maintopt.advice.scenario import MOST_INSPECTIONS, MOST_SHORTENING, Allowed, Constraints, Scenario, Search
+from maintopt.models import NEVER, TIMES, Choice, Decision, Setting
+from maintopt.numerics import GRADES, Grade
+from maintopt.search import Axis, Objective, Optimum, Point, Space, optimum
+
+ACCURACY = 1e-6
+"""The relative error that a cost rate may have without a warning."""
+NEAR_ZERO = 1e-6
+"""Without a `min`, the search stops at this share of the mean life."""
+_USUAL_SHORTENING = 12
+
+
+class Solution(NamedTuple):
+    scenario: Scenario
+    objective: Objective
+    space: Space
+    optimum: Optimum
+    best: Point
+    """If no policy is feasible, the one that comes nearest."""
+    error: float
+    """An estimate of the cost rate's relative error."""
+
+    @property
+    def action(self) -> Action:
+        if not self.best.feasible:
+            return "no_feasible_policy"
+        active = {name for name, value in self.best.policy.items() if value < NEVER}
+        replaces = active & {"replacement_age", "max_inspections"}
+        if "interval" in active:
+            return "inspect_and_replace" if replaces else "inspect"
+        return "replace" if replaces else "no_scheduled_maintenance"
+
+    @property
+    def outcome(self) -> Outcome | None:
+        return outcome_of(self.best) if self.best.feasible else None
+
+    @property
+    def left_failed(self) -> bool:
+        return self.scenario.model.fails_unseen and math.isinf(self.best.cycle_length)
+
+    def allowed(self, decision: Decision) -> Allowed:
+        return (self.scenario.search or Search()).of(decision)
+
+    @property
+    def at_zero(self) -> list[Decision]:
+        """The decisions that the search would have taken lower still."""
+        return [
+            name
+            for name, value in self.best.policy.items()
+            if name in TIMES and value <= self.space[name].low < NEVER and not self.allowed(name).min
+        ]
+
+
+def solve(scenario: Scenario) -> Solution:
+    """Optimise, and do it again with finer quadrature for as long as that changes the cost."""
+    space = space_of(scenario)
+    objective = objective_of(scenario, GRADES[0])
+    for finer_grade in GRADES[1:]:
+        found, finer = optimum(objective, space), objective_of(scenario, finer_grade)
+        (best,), (check,) = objective.points([found.policy]), finer.points([found.policy])
+        error = _difference(best, check)
+        solution = Solution(
+            scenario, objective, space, found, best, max(error, scenario.model.accuracy(best.policy))
+        )
+        if error <= max(ACCURACY, scenario.model.accuracy(best.policy)) / 3:
+            break
+        objective = finer
+    return solution
+
+
+def _difference(first: Point, second: Point) -> float:
+    if first.cost_rate == second.cost_rate:
+        return 0.0
+    return abs(first.cost_rate - second.cost_rate) / max(first.cost_rate, second.cost_rate)
+
+
+def objective_of(scenario: Scenario, grade: Grade) -> Objective:
+    model, constraints = scenario.model, scenario.constraints or Constraints()
+    setting = Setting(grade, model.discount(scenario.days_per_unit or 0))
+    most = math.inf if constraints.max_failure_rate is None else constraints.max_failure_rate
+    return Objective(model, setting, constraints.min_availability or 0, most)
+
+
+def space_of(scenario: Scenario) -> Space:
+    search, model = scenario.search or Search(), scenario.model
+    return {name: _axis(name, search.of(name), model.mean_life) for name in model.decisions}
+
+
+def _axis(decision: Decision, allowed: Allowed, mean_life: float) -> Axis:
+    if allowed.listed:
+        return Axis(choices=tuple(allowed.listed))
+    if allowed.never:
+        return Axis(choices=(1.0,)) if decision == "shortening" else Axis(never=True)
+    if decision in TIMES:
+        high = allowed.max or NEVER
+        low = allowed.min or min(NEAR_ZERO * mean_life, high / 10)
+        # A step that floating point cannot tell from none is none.
+        step = allowed.step if allowed.step and allowed.step > 1e-12 * low else 0.0
+        return Axis(low, high, step, never=not allowed.max)
+    low, step = allowed.min or 1.0, allowed.step or 1.0
+    if decision == "shortening":
+        return Axis(
+            low, allowed.max or (_USUAL_SHORTENING if low <= _USUAL_SHORTENING else MOST_SHORTENING), step
+        )
+    return Axis(low, allowed.max or MOST_INSPECTIONS, step, never=not allowed.max)
+
+
+def choice_of(decisions: tuple[Decision, ...], given: object) -> Choice:
+    """From an object with an attribute for each decision, in which None is "never"."""
+    return {name: getattr(given, name) or (1 if name == "shortening" else NEVER) for name in decisions}
+
+
+def finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def outcome_of(point: Point) -> Outcome:
+    return Outcome(
+        policy=Policy.model_validate({name: finite(value) for name, value in point.policy.items()}),
+        cost_rate=finite(point.cost_rate),
+        availability=point.availability,
+        failure_rate=finite(point.failure_rate),
+        meets_constraints=point.feasible,
+    )

@@ -1,0 +1,61 @@
+"""The values that one decision may take."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.numerics import TIE, Array
+
+_SPARSE_LOG_STEP = 0.9
+
+
+class Axis(NamedTuple):
+    """The `choices`, if there are any. Otherwise all from `low` to `high`, by `step` if it is not 0."""
+
+    low: float = math.inf
+    high: float = math.inf
+    step: float = 0.0
+    choices: tuple[float, ...] = ()
+    never: bool = False
+    """Whether "never" competes too. The default axis has no finite value."""
+
+    @property
+    def size(self) -> float:
+        """How many finite values there are."""
+        if self.choices or self.low == math.inf:
+            return len(self.choices)
+        if self.high == math.inf or not (self.step or self.low == self.high):
+            return math.inf
+        return math.floor((self.high * (1 + TIE) - self.low) / self.step) + 1 if self.step else 1
+
+    def values(self) -> Array:
+        """All the finite values, of which there must be few."""
+        if self.choices:
+            return np.unique(self.choices)
+        return np.minimum(self.low + self.step * np.arange(self.size), self.high)
+
+    def beside(self, values: Array) -> Array:
+        """The allowed values next to these: one line if the axis is continuous, else one for each side."""
+        values = np.minimum(np.maximum(values, self.low), self.high)
+        if not self.step:
+            return values[None]
+        steps = (values - self.low) / self.step
+        sides = np.minimum([np.floor(steps * (1 + TIE)), np.ceil(steps * (1 - TIE))], self.size - 1)
+        allowed: Array = np.minimum(self.low + self.step * sides, self.high)
+        return allowed
+
+    def cover(self, points: Array, far: float) -> Array:
+        """The `points` that lie in range, and sparse ones from there to its ends."""
+        top = min(self.high, max(far, 10 * self.low))
+        inside = points[(points > self.low) & (points < top)]
+        first, last = (inside.min(), inside.max()) if len(inside) else (top, top)
+        ends = [self.low, top] if self.high == math.inf else [self.low, top, self.high]
+        below = first * np.exp(-np.arange(_SPARSE_LOG_STEP, math.log(first / self.low), _SPARSE_LOG_STEP))
+        above = last * np.exp(np.arange(_SPARSE_LOG_STEP, math.log(top / last), _SPARSE_LOG_STEP))
+        return np.concatenate([ends, below, inside, above])
+
+    def within(self, low: float, high: float) -> "Axis":
+        """The part of a range that spans these limits."""
+        sides = self.beside(np.array([low, min(high, 1e300)]))
+        return self._replace(low=sides[0, 0], high=self.high if high == math.inf else sides[-1, 1])
