@@ -1,14 +1,25 @@
 """Charts. Places are percentages of the plot, so that it fits any width while its text keeps its size."""
 
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
+import numpy as np
+
+from maintopt.advice.wording import number
+
+_MOST_TICKS = 7
+_LETTER_WIDTH = 3
+"""As a percentage of the plot on a phone."""
+
 
 class Tick(NamedTuple):
     place: float
     label: str
+    roomy_only: bool
+    """Whether it gives way to its neighbours on a phone."""
 
 
 class Band(NamedTuple):
@@ -22,6 +33,8 @@ class Mark(NamedTuple):
     across: float
     down: float
     label: str
+    """Empty where the key must do."""
+    above: bool
 
 
 @dataclass(frozen=True)
@@ -33,9 +46,10 @@ class Axis:
 
     @classmethod
     def rounded(cls, title: str, low: float, high: float) -> Self:
-        """A linear axis, widened to end on ticks."""
+        """A linear axis, widened to end on ticks, and to start at zero if that loses little."""
         if high - low <= 1e-9 * high:
             low, high = 0, 2 * high or 1
+        low = low if low > 0.35 * high else 0
         step = _step(high - low)
         return cls(title, math.floor(low / step) * step, math.ceil(high / step - 1e-9) * step)
 
@@ -56,9 +70,13 @@ class Axis:
         return Band(kind, start, round(end - start, 2)) if end > start else None
 
     def ticks(self) -> list[Tick]:
-        """Few enough for their labels to fit on a phone."""
         values = self._log_ticks() if self.logarithmic else self._multiples(_step(self.high - self.low))
-        return [Tick(self.place(value), _short(value)) for value in values]
+        ticks = [(self.place(at), _label(at, at if self.logarithmic else values[-1])) for at in values]
+        crowded = any(
+            right - left < _LETTER_WIDTH * (len(one + other) / 2 + 0.5)
+            for (left, one), (right, other) in itertools.pairwise(ticks)
+        )
+        return [Tick(*tick, crowded and index % 2 == 1) for index, tick in enumerate(ticks)]
 
     def _multiples(self, step: float) -> list[float]:
         first, last = math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9)
@@ -68,9 +86,9 @@ class Axis:
         powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
         for digits in ((1, 2, 5), (1, 3), (1,)):
             values = [value for power in powers for d in digits if self.holds(value := d * 10.0**power)]
-            if len(values) <= 7:
+            if len(values) <= _MOST_TICKS:
                 break
-        return values[:: math.ceil(len(values) / 7)]
+        return values[:: math.ceil(len(values) / _MOST_TICKS)]
 
 
 class Chart(NamedTuple):
@@ -93,12 +111,15 @@ def _step(span: float) -> float:
     return next(digit * power for digit in (1, 2, 5, 10) if span <= 6.001 * digit * power)
 
 
-def _short(value: float) -> str:
-    if 1e6 <= value < 1e9:
-        return f"{value / 1e6:.6g}M"
-    if value >= 1e9 or 0 < value < 1e-4:
-        return f"{value:.6g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
-    return f"{value:,.7g}"
+def _label(value: float, largest: float) -> str:
+    """Short, and alike for all ticks up to `largest`."""
+    if not value:
+        return "0"
+    if not 1e-4 <= largest < 1e9:
+        return np.format_float_scientific(value, precision=4, trim="-", exp_digits=1).replace("+", "")
+    if largest >= 1e5:
+        return f"{value / 1e6:.6g}M" if largest >= 1e6 else f"{value / 1e3:.6g}k"
+    return number(value, 7)
 
 
 def path(x: Axis, y: Axis, points: Iterable[tuple[float, float | None]]) -> str:

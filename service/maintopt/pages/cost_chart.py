@@ -45,8 +45,10 @@ def cost_charts(words: Words, result: Result) -> Iterator[Chart]:
 def _chart(words: Words, result: Result, curve: Curve) -> Chart:
     scenario, decision, timed = words.scenario, curve.decision, curve.decision in TIMES
     unit = f", in {unit_name(scenario.time_unit, plural=True)}" if timed else ""
-    x = Axis(DECISION_NAMES[decision] + unit, curve.points[0].value, curve.points[-1].value, timed)
-    spots = [spot for spot in _spots(result, decision) if x.holds(spot.value)]
+    x = Axis(
+        DECISION_NAMES[decision] + unit, curve.points[0].value if timed else 0, curve.points[-1].value, timed
+    )
+    spots = [spot for spot in _spots(words, result, decision) if x.holds(spot.value)]
     is_never = result.policy is not None and getattr(result.policy, decision) is None
     y = _cost_axis(words, curve, spots, is_never)
 
@@ -57,18 +59,20 @@ def _chart(words: Words, result: Result, curve: Curve) -> Chart:
         return "" if y.holds(words.over_period(rate)) else ", above the chart"
 
     lines = [("curve", path(x, y, ((point.value, height(point.cost_rate)) for point in curve.points)))]
-    key, marks = [], []
+    key: list[tuple[str, str]] = []
+    marks: list[Mark] = []
     for kind, name, value, rate in spots:
         key.append(
             (kind, f"{name}: {words.decided(decision, value)}, {words.cost_rate(rate)}{off_chart(rate)}")
         )
         if not off_chart(rate):
-            label = "" if kind == "rule" else name
-            marks.append(Mark(kind, x.place(value), round(100 - y.place(words.over_period(rate)), 2), label))
-    if curve.never and (rate := curve.never.cost_rate) is not None and (is_never or not off_chart(rate)):
-        kind, name = ("never advised", "Advice: never,") if is_never else ("never", "Never:")
-        lines.append((kind, path(x, y, [(x.low, height(rate)), (x.high, height(rate))])))
-        key.insert(0 if is_never else len(key), (kind, f"{name} {words.cost_rate(rate)}"))
+            marks.append(_mark(kind, name, x.place(value), 100 - y.place(words.over_period(rate)), marks))
+    if curve.never and (never := curve.never.cost_rate) is not None and not off_chart(never):
+        kind, name = (
+            ("never advised", f"{words.subject.capitalize()}: never,") if is_never else ("never", "Never:")
+        )
+        lines.append((kind, path(x, y, [(x.low, height(never)), (x.high, height(never))])))
+        key.insert(0 if is_never else len(key), (kind, f"{name} {words.cost_rate(never)}"))
 
     stretches = list(_stretches(words, result, curve))
     bands = [band for kind, low, high, _ in stretches if (band := x.band(kind, low, high))]
@@ -77,9 +81,21 @@ def _chart(words: Words, result: Result, curve: Curve) -> Chart:
     return Chart(_TITLES[decision], x, y, lines, key, bands, marks, _note(words, result, decision, y))
 
 
-def _spots(result: Result, decision: Decision) -> Iterator[_Spot]:
+def _mark(kind: str, name: str, across: float, down: float, earlier: list[Mark]) -> Mark:
+    def label_height(mark: Mark) -> float:
+        return mark.down + (-8 if mark.above else 8)
+
+    mark = Mark(kind, across, round(down, 2), name, above=kind == "today" or down > 90)
+    in_the_way = any(
+        abs(other.across - across) < 30 and abs(label_height(other) - label_height(mark)) < 8
+        for other in earlier
+    )
+    return mark._replace(label="") if kind == "rule" or in_the_way else mark
+
+
+def _spots(words: Words, result: Result, decision: Decision) -> Iterator[_Spot]:
     policies: list[tuple[str, str, Result | Outcome | None]] = [
-        ("best", "Advice", result),
+        ("best", words.subject.capitalize(), result),
         ("nearest", "Nearest", result.nearest),
         ("today", "Today", result.current),
         ("rule", "Half the P-F interval", result.half_pf_rule),
@@ -93,7 +109,8 @@ def _cost_axis(words: Words, curve: Curve, spots: list[_Spot], is_never: bool) -
     """Close enough to show the shape of the valleys. The steep flanks run off the top."""
     values, costs = np.array([(p.value, p.cost_rate) for p in curve.points if p.cost_rate is not None]).T
     least, typical = costs.min(), np.median(np.interp(np.geomspace(values[0], values[-1]), values, costs))
-    top = min(costs.max(), np.clip(least + 3 * (typical - least), 1.12 * least, 2.5 * least))
+    top = np.clip(least + 3 * (typical - least), 1.12 * least, 2.5 * least)
+    top = min(costs.max(), max(top, 1.2 * typical) if is_never else top)
     shown = [least, top if top > 0 else costs.max()]
     shown += [
         spot.cost_rate for spot in spots if spot.kind in ("best", "nearest") or spot.cost_rate < 4 * top
@@ -107,7 +124,7 @@ def _cost_axis(words: Words, curve: Curve, spots: list[_Spot], is_never: bool) -
     low, high = words.over_period(float(min(shown))), words.over_period(float(max(shown)))
     currency = f", in {words.scenario.currency}" if 0 < len(words.scenario.currency or "") <= 12 else ""
     # A label needs room below the lowest point.
-    return Axis.rounded(f"Cost {words.period}{currency}", max(low - 0.16 * (high - low), 0), high)
+    return Axis.rounded(f"Cost {words.period}{currency}", low - 0.16 * (high - low), high)
 
 
 def _stretches(words: Words, result: Result, curve: Curve) -> Iterator[tuple[str, float, float, str]]:
@@ -117,13 +134,14 @@ def _stretches(words: Words, result: Result, curve: Curve) -> Iterator[tuple[str
     if near and near.min != near.max:
         low, high = words.decided(decision, near.min), words.decided(decision, near.max)
         ends = f"{low.partition(' ')[0]} to {high}" if near.max else f"{low} or more"
-        yield "near", near.min, near.max or math.inf, f"At most 5% dearer than the advice: {ends}"
+        yield "near", near.min, near.max or math.inf, f"At most 5% dearer than the {words.subject}: {ends}"
     # A stretch that misses the target reaches to the points on either side that meet it.
-    meeting = [-1, *(index for index, point in enumerate(points) if point.meets_constraints), len(points)]
-    for before, after in itertools.pairwise(meeting):
+    advised = getattr(result.policy, decision, None)
+    meeting = [at for at, point in enumerate(points) if point.meets_constraints or point.value == advised]
+    for before, after in itertools.pairwise([-1, *meeting, len(points)]):
         if after - before > 1:
             first, last = points[max(before, 0)], points[min(after, len(points) - 1)]
-            meaning = f"Misses the target of {targets_in_words(words.scenario)}"
+            meaning = f"Misses the target: {targets_in_words(words.scenario)}"
             yield "forbidden", first.value, last.value, meaning
     allowed = (words.scenario.search or Search()).of(decision)
     for start, end in ((0, allowed.min or 0), (allowed.max or math.inf, math.inf)):
@@ -138,12 +156,14 @@ def _note(words: Words, result: Result, decision: Decision, y: Axis) -> str:
     advised = result.policy or (result.nearest and result.nearest.policy)
     others = {name: value for name, value in advised or () if name != decision}
     if any(value for name, value in others.items() if (name, value) != ("shortening", 1)):
-        notes.append(f"The rest of the {'advice' if result.policy else 'policy'} is held as it is.")
+        notes.append("The other decisions are held as they are.")
     today = result.current and result.current.policy
     if getattr(today, decision, None) and any(
         getattr(today, name) != value for name, value in others.items()
     ):
         notes.append("Today’s policy differs in other ways too, so it need not lie on the curve.")
+    if decision in TIMES:
+        notes.append("The time axis is logarithmic.")
     if y.low > 0:
         notes.append("The cost axis does not start at zero.")
     return " ".join(notes)

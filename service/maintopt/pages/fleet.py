@@ -10,7 +10,7 @@ from maintopt.advice import wording
 from maintopt.advice.result import Schedule
 from maintopt.models import DelayTime
 from maintopt.pages.rendering import render, sentence_case
-from maintopt.pages.schedules import every, follow_up, replace_after
+from maintopt.pages.schedules import follow_up, in_days
 from maintopt.units import DAYS_PER_UNIT, DAYS_PER_YEAR, unit_name
 
 
@@ -76,8 +76,10 @@ def _advice(schedule: Schedule) -> str:
     if schedule.status == "none_needed":
         return "No scheduled work"
     parts = (
-        [f"inspect {every(schedule.interval_days)}", *follow_up(schedule)] if schedule.interval_days else []
+        [in_days("inspect every {}", schedule.interval_days), *follow_up(schedule)]
+        if schedule.interval_days
+        else []
     )
     if schedule.replacement_days:
-        parts.append(f"replace {replace_after(schedule.replacement_days)}")
+        parts.append(in_days("replace after {}", schedule.replacement_days))
     return sentence_case("; ".join(parts)) if schedule.status == "scheduled" else ""

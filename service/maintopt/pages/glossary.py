@@ -79,7 +79,10 @@ RUNNING_COSTS = {
 
 
 def title_and_story(model: Model) -> tuple[str, str]:
-    return _MODELS.get(model.type, (sentence_case(field_name(model.type)), ""))
+    title, story = _MODELS.get(model.type, (sentence_case(field_name(model.type)), ""))
+    if model.discounts:
+        story += " Each cost rate is the steady one that has the same present value as all future costs."
+    return title, story
 
 
 def field_name(name: str) -> str:

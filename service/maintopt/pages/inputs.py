@@ -95,7 +95,7 @@ def _plan(scenario: Scenario) -> Iterator[tuple[str, str]]:
 def targets_in_words(scenario: Scenario) -> str:
     constraints, parts = scenario.constraints or Constraints(), []
     if constraints.min_availability is not None:
-        parts.append(f"an availability of at least {_percent(constraints.min_availability)}")
+        parts.append(f"at least {_percent(constraints.min_availability)} availability")
     if constraints.max_failure_rate is not None:
         parts.append(f"at most {exact(constraints.max_failure_rate)} failures {Words(scenario).per_unit}")
     return " and ".join(parts)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from maintopt.advice import Result, Scenario, wording
 from maintopt.advice.result import Compared, Outcome, Simulated
+from maintopt.models import TIMES
 from maintopt.pages.cost_chart import cost_charts
 from maintopt.pages.glossary import title_and_story
 from maintopt.pages.inputs import inputs_in_words
@@ -47,7 +48,8 @@ def _findings(words: Words, result: Result) -> dict[str, object]:
     spending = sorted((result.cost_breakdown or {}).items(), key=lambda item: -item[1])
     return {
         "cost_title": f"Cost {words.period}",
-        "risk_title": "Availability" if scenario.model.stands_still else f"Failures {words.period}",
+        "risk_title": words.risk_title,
+        "subject": words.subject,
         "headlines": list(_headlines(words, result)),
         "schedule": list(schedule_facts(words, result.schedule)),
         "charts": list(cost_charts(words, result)),
@@ -76,7 +78,7 @@ def _headlines(words: Words, result: Result) -> Iterator[tuple[str, str, str]]:
         return
     scenario, today = words.scenario, result.current
     for decision in scenario.model.decisions:
-        if decision in ("interval", "replacement_age"):
+        if decision in TIMES:
             now = f"today {words.decided(decision, getattr(today.policy, decision))}" if today else ""
             yield DECISION_NAMES[decision], words.decided(decision, getattr(result.policy, decision)), now
     per_unit = ""
@@ -88,12 +90,10 @@ def _headlines(words: Words, result: Result) -> Iterator[tuple[str, str, str]]:
         saving = saving if abs(saving) > 1e-4 * today.cost_rate else 0
         note = "against today" if today.meets_constraints else "today misses the target"
         yield f"{'Extra cost' if saving < 0 else 'Saving'} {words.period}", words.cost(abs(saving)), note
-    name = "Availability" if scenario.model.stands_still else f"Failures {words.period}"
-    yield name, _risk(words, result), f"today {_risk(words, today)}" if today else ""
+    yield words.risk_title, _risk(words, result), f"today {_risk(words, today)}" if today else ""
 
 
 def _risk(words: Words, outcome: Result | Outcome | Compared) -> str:
-    """Where availability is always 1, failures are what tells policies apart."""
     if not words.scenario.model.stands_still:
         return words.failures(outcome.failure_rate)
     return "–" if outcome.availability is None else wording.percent(outcome.availability)
@@ -101,7 +101,7 @@ def _risk(words: Words, outcome: Result | Outcome | Compared) -> str:
 
 def _options(words: Words, result: Result) -> Iterator[_Option]:
     named: list[tuple[str, Result | Outcome | Compared | None]] = [
-        ("The advice", result) if result.policy else ("The nearest allowed", result.nearest),
+        (f"The {words.subject}", result) if result.policy else ("The nearest allowed", result.nearest),
         ("Today", result.current),
         ("Half the P-F interval", result.half_pf_rule),
         *((alternative.name, alternative) for alternative in result.alternatives or []),

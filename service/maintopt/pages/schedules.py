@@ -8,34 +8,34 @@ from maintopt.pages.rendering import day, sentence_case
 from maintopt.pages.words import Words, change
 
 
-def every(days: int) -> str:
-    return "every day" if days == 1 else f"every {days:,} days"
+def in_days(phrase: str, days: int) -> str:
+    """Fills in a phrase such as "inspect every {}"."""
+    return phrase.format(wording.duration(days, "day")).replace("every 1 day", "every day")
 
 
 def follow_up(plan: Schedule | Period) -> list[str]:
     """What goes with the inspections."""
     parts = []
     if (plan.shortening or 1) > 1:
-        parts.append(f"{plan.shortening} times as often once a minor defect is found")
+        times = "twice" if plan.shortening == 2 else f"{plan.shortening} times"
+        parts.append(f"{times} as often once a minor defect is found")
     if plan.max_inspections:
         parts.append(f"replace at the {wording.ordinal(plan.max_inspections)} inspection at the latest")
     return parts
 
 
-def replace_after(days: int) -> str:
-    return f"after {wording.duration(days, 'day')}"
-
-
 def schedule_facts(words: Words, schedule: Schedule) -> Iterator[tuple[str, str]]:
+    model = words.scenario.model
     if schedule.interval_days:
-        yield "Inspect", sentence_case("; ".join([every(schedule.interval_days), *follow_up(schedule)]))
+        parts = [in_days(model.inspection_phrase, schedule.interval_days), *follow_up(schedule)]
+        yield "Inspection", sentence_case("; ".join(parts))
     if schedule.next_inspection_on and schedule.counted_from:
         yield (
             "Next inspection",
             f"{day(schedule.next_inspection_on)}, counted from {day(schedule.counted_from)}",
         )
     if schedule.replacement_days:
-        yield "Replace", sentence_case(replace_after(schedule.replacement_days))
+        yield "Replacement", sentence_case(in_days(model.replacement_phrase, schedule.replacement_days))
     if schedule.next_replacement_on:
         yield "Next replacement", day(schedule.next_replacement_on)
     if schedule.cost_rate is not None:
@@ -43,6 +43,8 @@ def schedule_facts(words: Words, schedule: Schedule) -> Iterator[tuple[str, str]
     if period := schedule.period:
         parts = [sentence_case(period.name.replace("_", "-")), *follow_up(period)]
         if period.replacement_days and schedule.interval_days:
-            parts.append(f"replace {replace_after(period.replacement_days)}")
-        cost = f"{words.cost_rate(period.cost_rate)} ({change(period.cost_rate, schedule.cost_rate)})"
+            parts.append(in_days(model.replacement_phrase, period.replacement_days))
+        cost = words.cost_rate(period.cost_rate)
+        if schedule.cost_rate:
+            cost += f" ({change(period.cost_rate, schedule.cost_rate)})"
         yield "If the system has only named periods", f"{'; '.join(parts)}: {cost}"

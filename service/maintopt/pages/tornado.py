@@ -14,13 +14,14 @@ class Side(NamedTuple):
     width: float
     change: str
     policy: str
+    breaks: bool
+    """Whether the advice would miss a target."""
 
 
 class Row(NamedTuple):
     name: str
     sides: dict[str, Side]
     regret: str
-    breaks: bool
 
 
 class Tornado(NamedTuple):
@@ -45,23 +46,30 @@ def tornado(words: Words, entries: list[Sensitivity], cost_rate: float, moved_by
             round(50 * effect(entry) / widest, 2),
         )
         policy = _briefly(words, entry.policy) if entry.policy else "no feasible policy"
-        return Side(kind, min(50 + width, 50), abs(width), change(entry.cost_rate, cost_rate), policy)
+        if entry.value == 1 and entry.given * (1 + moved_by) > 1.001 and _is_probability(entry):
+            policy = f"at 100%: {policy}"
+        bar = min(50 + width, 50), abs(width)
+        return Side(kind, *bar, change(entry.cost_rate, cost_rate), policy, not entry.still_meets_constraints)
 
     rows = [
         Row(
             input_name(words.scenario.model, path),
             {each.kind: each for each in map(side, pair)},
             "–" if (regret := _worst_regret(pair)) is None else share(regret),
-            not all(entry.still_meets_constraints for entry in pair),
         )
         for path, pair in by_input.items()
     ]
     verdict = ""
     if (regret := _worst_regret(entries)) is not None:
-        verdict = f"Keeping to the advice would then cost at most {share(max(regret, 0.001))} more than that."
-    if any(row.breaks for row in rows):
-        verdict += " But where the table says so, the advice would miss the target."
+        most = share(max(regret, 0.001))
+        verdict = f"Keeping to the {words.subject} would then cost at most {most} more than that."
+    if not all(entry.still_meets_constraints for entry in entries):
+        verdict += " But where the table says so, it would miss the target."
     return Tornado(wording.percent(moved_by), verdict, rows)
+
+
+def _is_probability(entry: Sensitivity) -> bool:
+    return "probability" in entry.parameter or entry.parameter.endswith("success")
 
 
 def _worst_regret(entries: list[Sensitivity]) -> float | None:

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 from maintopt.advice import Scenario, wording
 from maintopt.advice.result import Policy
+from maintopt.advice.scenario import Search
 from maintopt.models import TIMES, Decision
 from maintopt.pages.rendering import sentence_case
 from maintopt.units import unit_name
 
 DECISION_NAMES: dict[Decision, str] = {
-    "interval": "Time between inspections",
+    "interval": "Inspection interval",
     "replacement_age": "Replacement age",
     "max_inspections": "Inspections until replacement",
     "shortening": "Times as often after a minor defect",
@@ -34,6 +35,12 @@ class Words:
     scenario: Scenario
 
     @property
+    def subject(self) -> str:
+        """A policy that the user fixed is not our advice."""
+        entries = map((self.scenario.search or Search()).of, self.scenario.model.decisions)
+        return "given policy" if all(entry.value or entry.never for entry in entries) else "advice"
+
+    @property
     def per_unit(self) -> str:
         return f"per {unit_name(self.scenario.time_unit)}"
 
@@ -50,6 +57,11 @@ class Words:
 
     def cost_rate(self, rate: float | None) -> str:
         return "an unlimited cost" if rate is None else wording.cost_rate(rate, self.scenario)
+
+    @property
+    def risk_title(self) -> str:
+        """Where availability is always 1, failures are what tells policies apart."""
+        return "Availability" if self.scenario.model.stands_still else f"Failures {self.period}"
 
     def failures(self, rate: float | None) -> str:
         return "ever more" if rate is None else wording.number(self.over_period(rate))
