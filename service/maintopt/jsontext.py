@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from typing import Any
 
 from maintopt.validation import InvalidInputError
@@ -36,8 +37,10 @@ def items(text: str, name: str, max_nesting: int) -> Iterator[Any]:
     """The items of `{name: [...]}`, one at a time, since all at once take ten times the text's memory."""
     start = re.match(rf'{_SPACE}\{{{_SPACE}"{name}"{_SPACE}:{_SPACE}\[{_SPACE}(?![ \t\r\n\]])', text)
     wrong_shape = f'Must be {{"{name}": [...]}}, with at least one item in the list and no other field.'
-    while start:
-        with _explained(max_nesting, ""):
+    for place in count():
+        if not start:
+            break
+        with _explained(max_nesting, f"{name}.{place}"):
             item, end = _DECODER.raw_decode(text, start.end())
             _shallow(item, max_nesting)
         yield item

@@ -24,7 +24,7 @@ def repository(tmp_path_factory):
         shutil.copy(ROOT / name, copy)
     git = ["git", "-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"]
     for command in (["init"], ["add", "."], ["commit", "--message=All"]):
-        subprocess.run([*git, *command, "--quiet"], cwd=copy, check=True)
+        subprocess.run([*git, *command], cwd=copy, check=True)
     return copy
 
 

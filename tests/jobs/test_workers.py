@@ -83,3 +83,18 @@ def test_a_restart_of_the_database_loses_nothing(own_postgres, start_worker, tmp
     reaches(desk, single, "succeeded"), reaches(desk, batch, "succeeded")
     reaches(desk, desk.submit(), "succeeded")
     assert batches.counts(desk.database, batch) == {"succeeded": 9, "rejected": 0}
+
+
+@pytest.mark.parametrize("status", ["ERROR", "PENDING"])
+def test_a_job_that_dbos_has_dropped_is_queued_again(sqlite_url, start_worker, status):
+    desk = Desk(open_database(sqlite_url))
+    run = desk.submit()
+    with desk.database.write() as connection:
+        connection.exec_driver_sql("UPDATE workflow_status SET status = 'CANCELLED'")
+    start_worker(sqlite_url)
+    [worker] = wait_until(lambda: workers.alive(desk.database))
+    reaches(desk, desk.submit(), "succeeded")
+    with desk.database.write() as connection:
+        dropping = "UPDATE workflow_status SET status = ?, executor_id = ? WHERE status = 'CANCELLED'"
+        assert connection.exec_driver_sql(dropping, (status, worker)).rowcount == 1
+    reaches(desk, run, "succeeded")

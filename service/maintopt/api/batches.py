@@ -1,7 +1,9 @@
 """Batches: a whole fleet in one request, from JSON or a sheet."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
+from itertools import islice
 from typing import IO, Annotated, get_args
 
 from fastapi import APIRouter, Depends, Query, Request, Response
@@ -103,9 +105,12 @@ async def create_batch(
     body = await read_json(request, service.settings, "max_upload_bytes")
 
     def submit() -> str:
-        text = jsontext.decode(body)
-        repeatable = idempotency(key, "batch", _scenarios_in(text, service.settings))
-        return _submit(service, check_scenarios(_scenarios_in(text, service.settings)), [], repeatable)
+        scenarios = partial(jsontext.items, jsontext.decode(body), "scenarios", service.settings.max_nesting)
+        most = service.settings.max_batch_rows
+        if any(True for _ in islice(scenarios(), most, None)):  # Counting is far quicker than checking.
+            limit = f"{most:,} rows, which {variable_of('max_batch_rows')} sets"
+            raise InvalidInputError.about("scenarios", f"A batch takes at most {limit}. Split it.")
+        return _submit(service, check_scenarios(scenarios()), [], idempotency(key, "batch", scenarios()))
 
     return await BATCHES.submitted(service, await service.slowly(submit), query.wait, response)
 
@@ -170,14 +175,6 @@ async def export_batch(id: RunId, service: TheService, query: Annotated[SheetQue
         write_outcomes(file, query.format, map(_outcome, batches.every_row(service.database, id)))
 
     return await sheet(service, "results", query.format, write)
-
-
-def _scenarios_in(text: str, settings: Settings) -> Iterator[object]:
-    for row, scenario in enumerate(jsontext.items(text, "scenarios", settings.max_nesting), 1):
-        if row > settings.max_batch_rows:
-            limit = f"{settings.max_batch_rows:,} rows, which {variable_of('max_batch_rows')} sets"
-            raise InvalidInputError.about("scenarios", f"A batch takes at most {limit}. Split it.")
-        yield scenario
 
 
 def _submit(

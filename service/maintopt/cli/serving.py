@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from maintopt.cli.supervisor import Supervisor, follow_supervisor
+from maintopt.cli.supervisor import Lifeline, Supervisor
 from maintopt.logs import configure_logs
 from maintopt.settings import Settings, SetupError, read_settings
 
@@ -79,8 +79,7 @@ def serve(host: str, port: int, workers: int | None) -> None:
 @click.option("--supervised", is_flag=True, hidden=True)
 def worker(supervised: bool) -> None:
     """Run one worker process. Start one for each core, on any machine that reaches the database."""
-    if supervised:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the server too, which stops us.
+    lifeline = Lifeline() if supervised else None
     settings = _start_process()
 
     from maintopt.jobs.computations import COMPUTATIONS
@@ -88,11 +87,12 @@ def worker(supervised: bool) -> None:
     from maintopt.jobs.worker import Worker
     from maintopt.store.database import Database
 
-    database = Database(settings.database_url) if supervised else open_database(settings.database_url)
+    database = Database(settings.database_url) if lifeline else open_database(settings.database_url)
     runner = Runner(database, COMPUTATIONS, settings.max_run_seconds)
-    if supervised and not follow_supervisor(runner.stopping.set):
-        return
-    for number in (signal.SIGTERM,) if supervised else (signal.SIGTERM, signal.SIGINT):
+    if lifeline:
+        lifeline.released.wait()
+        lifeline.on_end = runner.stopping.set
+    for number in (signal.SIGTERM, signal.SIGINT):
         # From another thread, since the one that is interrupted may hold the event's lock.
         signal.signal(number, lambda *_: Thread(target=runner.stopping.set).start())
     _finish_loading()

@@ -6,6 +6,7 @@ it to stop, and comes however the server dies, so no worker is ever left behind.
 
 import logging
 import os
+import signal
 import subprocess
 import sys
 from collections.abc import Callable
@@ -66,7 +67,15 @@ class Supervisor:
 
 def _start_worker() -> subprocess.Popen[bytes]:
     command = [sys.executable, "-P", "-m", "maintopt", "worker", "--supervised"]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0)
+    # Ctrl-C reaches every process, but is for the server to handle. The worker inherits the mask.
+    mask = getattr(signal, "pthread_sigmask", None)
+    if mask:
+        mask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        return subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0)
+    finally:
+        if mask:
+            mask(signal.SIG_UNBLOCK, [signal.SIGINT])
 
 
 def _release(worker: subprocess.Popen[bytes]) -> subprocess.Popen[bytes]:
@@ -76,14 +85,15 @@ def _release(worker: subprocess.Popen[bytes]) -> subprocess.Popen[bytes]:
     return worker
 
 
-def follow_supervisor(stop: Callable[[], None]) -> bool:
-    """In a worker: wait for the word to start, or return False. Then have `stop` called when it is time."""
+class Lifeline:
+    """A worker's end of it. Until the worker sets `on_end`, it has nothing to hand back and just ends."""
 
-    def watch() -> None:
-        os.read(0, 1)
-        stop()
+    def __init__(self) -> None:
+        self.on_end: Callable[[], None] = lambda: os._exit(0)
+        self.released = Event()
+        Thread(target=self._watch, daemon=True).start()
 
-    if not os.read(0, 1):
-        return False
-    Thread(target=watch, daemon=True).start()
-    return True
+    def _watch(self) -> None:
+        while os.read(0, 1):
+            self.released.set()
+        self.on_end()

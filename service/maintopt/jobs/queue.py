@@ -1,13 +1,10 @@
 """Accepts work. A run and its jobs are stored in one transaction, so neither exists without the other."""
 
 import math
-import pickle
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
-from tempfile import TemporaryFile
-from typing import IO
+from collections.abc import Iterable, Sequence
 
 from dbos import EnqueueOptions
+from sqlalchemy import Connection
 
 from maintopt.jobs.lanes import VERSION, WORKFLOW, dbos_client
 from maintopt.settings import Settings
@@ -35,11 +32,9 @@ class Queue:
         if run.kind != "batch":
             return self._accept(run, idempotency)
         self._check_room(1, batch_rows=True)
-        # Checking rows is slow. They wait in a file, so that the transaction is short and memory flat.
-        with TemporaryFile() as spool:
-            good_rows = _spool(rows, spool)
+        with batches.staged(self._database, rows) as (connection, good_rows):
             self._check_room(len(good_rows), batch_rows=True)
-            return self._accept(run, idempotency, _unspool(spool), good_rows)
+            return self._accept(run, idempotency, connection, good_rows)
 
     def _check_room(self, more: int, *, batch_rows: bool) -> None:
         limit = self._settings.max_queued_rows if batch_rows else self._settings.max_queued_runs
@@ -53,17 +48,17 @@ class Queue:
         self,
         run: NewRun,
         idempotency: Idempotency | None,
-        rows: Iterable[NewRow] = (),
+        staging: Connection | None = None,
         good_rows: Sequence[int] = (),
     ) -> str:
         options: EnqueueOptions = {"queue_name": run.kind, "workflow_name": WORKFLOW, "app_version": VERSION}
         # Nobody else can see a batch's rows yet, so storing them need not hold up the other writers.
-        with self._database.write(in_turn=run.kind != "batch") as connection:
+        with self._database.write(staging, in_turn=not staging) as connection:
             if added := runs.add(connection, run, idempotency):
                 run_id: str = added["id"]
                 jobs = [Job(run_id)]
-                if run.kind == "batch":
-                    batches.add_rows(connection, run_id, added["submitted_at"], rows)
+                if staging:
+                    batches.add_staged_rows(connection, run_id, added["submitted_at"])
                     jobs, options["queue_partition_key"] = _chunks(run_id, good_rows), run_id
                 for job in jobs:
                     self._client.enqueue_in_transaction(connection, options, run.kind, *job)
@@ -78,18 +73,3 @@ def _chunks(batch_id: str, rows: Sequence[int]) -> list[Job]:
     size = math.isqrt(len(rows)) or 1
     stretches = (rows[start : start + size] for start in range(0, len(rows), size))
     return [Job(batch_id, stretch[0], stretch[-1]) for stretch in stretches]
-
-
-def _spool(rows: Iterable[NewRow], file: IO[bytes]) -> list[int]:
-    """Write the rows out, and return the numbers of those that will run."""
-    good = []
-    for row in chain(rows, [None]):
-        pickle.dump(row, file)
-        if row and row.run:
-            good.append(row.row)
-    return good
-
-
-def _unspool(file: IO[bytes]) -> Iterator[NewRow]:
-    file.seek(0)
-    return iter(lambda: pickle.load(file), None)

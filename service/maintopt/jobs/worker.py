@@ -8,13 +8,13 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
-from threading import Event, Thread, Timer
-from uuid import NAMESPACE_OID, uuid5
+from threading import Event, Thread
 
-from dbos import DBOS, DBOSPortableJSONSerializer, SetEnqueueOptions, SetWorkflowID
+from dbos import DBOS
 
-from maintopt.jobs.lanes import APPLICATION, JOBS_AT_ONCE, VERSION, WORKFLOW, dbos_url
+from maintopt.jobs.lanes import JOBS_AT_ONCE
 from maintopt.jobs.runner import Runner
+from maintopt.jobs.workflow import Workflow, launch
 from maintopt.store import statistics, workers
 from maintopt.store.database import UNAVAILABLE, Database, reason_of
 from maintopt.store.doorbell import Doorbell
@@ -34,15 +34,17 @@ class Worker:
         self._database, self._runner = database, runner
         self._id = f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(4)}"
         self._doorbell = Doorbell(database)
+        self._workflow = Workflow(self._take_turn)
         self._busy_with: list[Job] = []
+        self._held_while_idle: set[str] = set()
 
     def run(self) -> bool:
-        """Work until the runner is told to stop (True), or is stuck (False). The process must then end.
+        """Work until the runner is told to stop (True), or cannot go on (False). The process must then end.
 
         There is no orderly end for DBOS. The jobs that it still holds go the way of a dead worker's.
         """
-        workers.beat(self._database, self._id, self._doorbell.port)
-        self._launch()
+        if not self._start():
+            return False
         Thread(target=self._listen, daemon=True).start()
         log.info("Worker %s is ready", self._id)
         sound = self._keep_house()
@@ -55,39 +57,12 @@ class Worker:
         log.info("Worker %s has stopped", self._id)
         return sound
 
-    def _launch(self) -> None:
-        take_turn = DBOS.step(name="take_turn")(lambda *job: self._take_turn(Job(*job)))
-
-        # Attempts are counted for each run, not for each job, so that one bad row cannot fail its chunk.
-        @DBOS.workflow(name=WORKFLOW, max_recovery_attempts=None)
-        def work(lane: str, run_id: str, first_row: int | None, last_row: int | None) -> None:
-            if not take_turn(run_id, first_row, last_row):
-                partition = run_id if lane == "batch" else None
-                # The same id on a replay, and one that does not grow from turn to turn as DBOS's own would.
-                successor = str(uuid5(NAMESPACE_OID, str(DBOS.workflow_id)))
-                with SetWorkflowID(successor), SetEnqueueOptions(queue_partition_key=partition):
-                    DBOS.enqueue_workflow(lane, work, lane, run_id, first_row, last_row)
-            # The lane is free only once DBOS has recorded this return, and no hook tells when.
-            for delay in (0.01, 0.03, 0.1, 0.4):
-                Timer(delay, DBOS.wake_queue, [lane]).start()
-
-        DBOS(
-            config={
-                "name": APPLICATION,
-                "application_version": VERSION,
-                "executor_id": self._id,
-                "system_database_url": dbos_url(self._database),
-                "sys_db_pool_size": 4,
-                "serializer": DBOSPortableJSONSerializer(),
-                "run_migrations": False,
-                "use_listen_notify": False,
-                # We use neither schedules nor messages, and these would poll for them.
-                "scheduler_polling_interval_sec": 3600,
-                "notification_listener_polling_interval_sec": 3600,
-                "log_level": "WARNING",
-            }
-        )
-        DBOS.launch()
+    def _start(self) -> bool:
+        with _surviving():
+            workers.beat(self._database, self._id, self._doorbell.port)
+            launch(self._database, self._id)
+            return True
+        return False
 
     def _take_turn(self, job: Job) -> bool:
         """Never raises: DBOS would drop the job, and its runs would never end."""
@@ -122,7 +97,7 @@ class Worker:
                 if now - last_beat > 1.75 * BEAT_SECONDS:
                     judge_from = now + 2 * BEAT_SECONDS
                 last_beat = now
-                if statistics.any_unfinished(self._database):
+                if not statistics.is_idle(self._database):
                     if now >= judge_from:
                         self._rescue()
                     for lane in JOBS_AT_ONCE:
@@ -137,11 +112,21 @@ class Worker:
                 return True
 
     def _rescue(self) -> None:
-        held = DBOS.list_workflows(status="PENDING", load_input=False, load_output=False)
-        holders = {job.executor_id for job in held if job.executor_id}
-        if dead := holders - workers.alive(self._database).keys():
-            log.warning("Taking over from %s", ", ".join(sorted(dead)))
-            DBOS.recover_workflows(list(dead))
+        """Queue again the jobs of dead workers, and those that DBOS has dropped on an error of its own."""
+        jobs = DBOS.list_workflows(status=["PENDING", "ERROR"], load_output=False)
+        held = {job.workflow_id: job.executor_id or "" for job in jobs if job.status == "PENDING"}
+        lost_by = set(held.values()) - workers.alive(self._database).keys()
+        idle_with = {job for job, holder in held.items() if holder == self._id and not self._busy_with}
+        if idle_with & self._held_while_idle:
+            lost_by.add(self._id)
+        self._held_while_idle = idle_with
+        if lost_by:
+            log.warning("Taking over from %s", ", ".join(sorted(lost_by)))
+            DBOS.recover_workflows(list(lost_by))
+        for job in jobs:
+            if job.status == "ERROR" and job.input:
+                self._workflow.enqueue_successor(job.workflow_id, *job.input["args"])
+                DBOS.delete_workflow(job.workflow_id)
 
     def _tidy(self) -> None:
         workers.tidy(self._database)

@@ -2,18 +2,41 @@
 
 import heapq
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
 from operator import itemgetter
+from typing import Any
 
-from sqlalchemy import Connection, Table, func, insert, select
+from sqlalchemy import (
+    Boolean,
+    Column,
+    Connection,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+    func,
+    insert,
+    literal,
+    select,
+)
 
 from maintopt.store.database import Database
-from maintopt.store.runs import NewRun, Record, close_batch_if_done, fetch
+from maintopt.store.runs import AT_FIRST, NewRun, Record, close_batch_if_done, fetch, new_id
 from maintopt.store.tables import rejected_rows, runs
 
 _ROWS_AT_ONCE = 1000
+_staged = Table(
+    "staged_rows",
+    MetaData(),
+    Column("row", Integer, primary_key=True, autoincrement=False),
+    Column("publishes", Boolean),
+    *(Column(name, Text) for name in ("id", "kind", "asset_id", "site", "failure_mode")),
+    *(Column(name, Text) for name in ("input", "cells", "faults")),
+    prefixes=["TEMPORARY"],
+)
 
 
 @dataclass(frozen=True)
@@ -26,19 +49,37 @@ class NewRow:
     """JSON, where there is no `run`."""
 
 
-def add_rows(connection: Connection, batch_id: str, submitted_at: datetime, rows: Iterable[NewRow]) -> None:
-    remaining = iter(rows)
-    while some := list(islice(remaining, _ROWS_AT_ONCE)):
-        good, bad = [], []
-        for row in some:
-            place = {"batch_id": batch_id, "row": row.row, "cells": row.cells}
-            if row.run:
-                good.append(place | row.run.values(submitted_at))
-            else:
-                bad.append(place | {"faults": row.faults})
-        for table, values in ((runs, good), (rejected_rows, bad)):
-            if values:
-                connection.execute(insert(table), values)
+@contextmanager
+def staged(database: Database, rows: Iterable[NewRow]) -> Iterator[tuple[Connection, list[int]]]:
+    """A connection that holds the rows for `add_staged_rows`, and the numbers of those that will run.
+
+    Checking rows is slow. Meanwhile they gather in a temporary table, which blocks nobody and goes with the
+    connection. Memory stays flat, and the transaction that accepts them is as short as it can be.
+    """
+    with database.read() as connection:
+        connection.detach()
+        _staged.create(connection)
+        remaining, good, blank = iter(rows), [], dict.fromkeys(_staged.c.keys())
+        while some := list(islice(remaining, _ROWS_AT_ONCE)):
+            values = [
+                blank | vars(row) | (vars(row.run) | {"id": new_id()} if row.run else {}) for row in some
+            ]
+            connection.execute(insert(_staged), values)
+            good += [row.row for row in some if row.run]
+        connection.commit()
+        yield connection, good
+
+
+def add_staged_rows(connection: Connection, batch_id: str, submitted_at: datetime) -> None:
+    is_good = _staged.c.faults.is_(None)
+    for table, wanted, fixed in (
+        (runs, is_good, {"batch_id": batch_id, "submitted_at": submitted_at, **AT_FIRST}),
+        (rejected_rows, ~is_good, {"batch_id": batch_id}),
+    ):
+        columns: dict[str, Any] = {name: literal(value, table.c[name].type) for name, value in fixed.items()}
+        columns |= {column.name: column for column in _staged.c if column.name in table.c}
+        rows = select(*columns.values()).where(wanted).order_by(_staged.c.row)
+        connection.execute(insert(table).from_select(list(columns), rows))
     close_batch_if_done(connection, batch_id)
 
 

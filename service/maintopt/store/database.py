@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, func, make_url, select
@@ -10,8 +10,8 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from maintopt.settings import SetupError
 
-UNAVAILABLE = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
-"""Errors that say that the database is down, full or busy, and that a later try may work."""
+UNAVAILABLE = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
+"""Errors that say that the database is down, full, busy or read-only, and that a later try may work."""
 
 _WRITE_LOCK = 0x6D61696E746F70
 """The number of our advisory lock on PostgreSQL. Any number would do."""
@@ -35,13 +35,13 @@ class Database:
         return self.engine.connect()
 
     @contextmanager
-    def write(self, *, in_turn: bool = True) -> Iterator[Connection]:
+    def write(self, on: Connection | None = None, *, in_turn: bool = True) -> Iterator[Connection]:
         """A transaction. Those `in_turn` run one after the other, over all processes.
 
         SQLite's always do. Making PostgreSQL's do the same means that numbers handed out inside them are in
         the order of commits, that what they read stays true until they end, and that they cannot deadlock.
         """
-        with self.engine.begin() as connection:
+        with nullcontext(on) if on else self.engine.connect() as connection, connection.begin():
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             elif in_turn:

@@ -8,12 +8,11 @@ wherever clocks allow. That way it also dates the change, and keeps rising after
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
-from typing import Any
 
 from sqlalchemy import Connection, Select, func, select, tuple_, update
 
 from maintopt.store.database import Database, upsert
-from maintopt.store.runs import Record, fetch, still_unfinished
+from maintopt.store.runs import Record, fetch, matching, still_unfinished
 from maintopt.store.tables import recommendations, runs
 
 Key = tuple[str, str, str]
@@ -22,6 +21,9 @@ KEY_NAMES = ("asset_id", "site", "failure_mode")
 _KEY = [recommendations.c[name] for name in KEY_NAMES]
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 _LATEST: Select[int] = select(func.coalesce(func.max(recommendations.c.change), 0))
+_WITH_ADVICE = select(recommendations, runs.c.id.label("optimization_id"), runs.c.input, runs.c.result).join(
+    runs
+)
 
 
 def key_of(record: Record) -> Key:
@@ -58,7 +60,7 @@ def publish(connection: Connection, submission_id: str, succeeded: Sequence[Reco
 
 def withdraw(database: Database, key: Key) -> bool:
     """Whether there was anything to withdraw: a recommendation, or a run on its way to becoming one."""
-    same_asset = [runs.c[name] == (part or None) for name, part in zip(KEY_NAMES, key, strict=True)]
+    same_asset = matching(runs, {n: part or None for n, part in zip(KEY_NAMES, key, strict=True)}, KEY_NAMES)
     pending = update(runs).where(*same_asset, runs.c.publishes, still_unfinished).values(publishes=False)
     in_force = update(recommendations).where(tuple_(*_KEY) == key, ~recommendations.c.withdrawn)
     with database.write() as connection:
@@ -77,7 +79,8 @@ def changes(
 ) -> list[Record]:
     """Those whose last change lies in that stretch, withdrawn ones too, in the order of the changes."""
     change = recommendations.c.change
-    query = _with_advice(filters).where(change > after, change <= up_to).order_by(change)
+    wanted = matching(recommendations, filters, ["asset_id"])
+    query = _WITH_ADVICE.where(*wanted, change > after, change <= up_to).order_by(change)
     return fetch(database, query.limit(limit))
 
 
@@ -86,7 +89,8 @@ def in_force(
 ) -> list[Record]:
     """In the order of their keys. Each word of `search` must occur in the key, in any letter case."""
     words = [recommendations.c.search_text.contains(w, autoescape=True) for w in search.casefold().split()]
-    query = _with_advice(filters).where(~recommendations.c.withdrawn, *words).order_by(*_KEY)
+    wanted = matching(recommendations, filters, KEY_NAMES)
+    query = _WITH_ADVICE.where(*wanted, *words, ~recommendations.c.withdrawn).order_by(*_KEY)
     if after:
         query = query.where(tuple_(*_KEY) > after)
     return fetch(database, query.limit(limit))
@@ -108,10 +112,3 @@ def every(database: Database, filters: Mapping[str, str], changed_after: int | N
 
 def _next_change(connection: Connection) -> int:
     return max(connection.execute(_LATEST).scalar_one() + 1, time.time_ns() // 1000)
-
-
-def _with_advice(filters: Mapping[str, str]) -> Select[*tuple[Any, ...]]:
-    query = select(recommendations, runs.c.id.label("optimization_id"), runs.c.input, runs.c.result).join(
-        runs
-    )
-    return query.where(*(recommendations.c[name] == value for name, value in filters.items()))

@@ -2,13 +2,13 @@
 
 import secrets
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, Literal
 from uuid import UUID
 
-from sqlalchemy import Connection, Select, exists, select, update
+from sqlalchemy import ColumnElement, Connection, Select, Table, select, update
 
 from maintopt.store.database import Database, upsert
 from maintopt.store.tables import runs
@@ -21,7 +21,8 @@ Record = Mapping[Any, Any]
 UNFINISHED: tuple[Status, ...] = ("queued", "running")
 is_unfinished = runs.c.status.in_(UNFINISHED)
 still_unfinished = runs.c.status.concat("").in_(UNFINISHED)
-"""The same in a form that fits no index, for queries with a narrower one. Planners misjudge a fresh batch."""
+"""The same in a form that fits no index, for queries that have a narrower one. See `matching`."""
+AT_FIRST = {"status": "queued", "attempts": 0}
 
 
 @dataclass(frozen=True)
@@ -33,15 +34,6 @@ class NewRun:
     site: str | None = None
     failure_mode: str | None = None
     publishes: bool = False
-
-    def values(self, submitted_at: datetime) -> dict[str, Any]:
-        return {
-            **vars(self),
-            "id": _new_id(),
-            "status": "queued",
-            "attempts": 0,
-            "submitted_at": submitted_at,
-        }
 
 
 @dataclass(frozen=True)
@@ -55,7 +47,7 @@ class KeyReusedError(Exception):
     """The idempotency key came before, with other content."""
 
 
-def _new_id() -> str:
+def new_id() -> str:
     """A UUID of version 7. It starts with the time, so an index of them grows at its end."""
     milliseconds, chance = time.time_ns() // 10**6, secrets.randbits(74)
     return str(UUID(int=milliseconds << 80 | 7 << 76 | chance >> 62 << 64 | 2 << 62 | chance % 2**62))
@@ -63,7 +55,7 @@ def _new_id() -> str:
 
 def add(connection: Connection, run: NewRun, idempotency: Idempotency | None) -> Record | None:
     """Its `id` and `submitted_at`; None if the key is taken, for which it waits out a racing request."""
-    values = run.values(datetime.now(UTC))
+    values = {**vars(run), **AT_FIRST, "id": new_id(), "submitted_at": datetime.now(UTC)}
     if idempotency:
         values |= {"idempotency_key": idempotency.key, "fingerprint": idempotency.fingerprint}
     insert = upsert(connection, runs).on_conflict_do_nothing().returning(runs.c.id, runs.c.submitted_at)
@@ -97,10 +89,15 @@ def get(database: Database, run_id: str, kind: Kind) -> Record | None:
 
 def history(database: Database, filters: Mapping[str, str], before: int | None, limit: int) -> list[Record]:
     """The optimizations whose columns equal `filters`, newest first."""
-    query = select(runs).filter_by(kind="optimization", **filters).order_by(runs.c.number.desc())
+    conditions = matching(runs, filters, ("asset_id", "batch_id", "site", "failure_mode", "status"))
+    if filters.keys() <= {"status"}:  # Only optimizations have the others.
+        conditions.append(runs.c.kind == "optimization")
     if before is not None:
-        query = query.where(runs.c.number < before)
-    return fetch(database, query.limit(limit))
+        conditions.append(runs.c.number < before)
+    newest_first = runs.c.number.desc()
+    # Only the numbers are sorted, not whole rows with their results.
+    numbers = select(runs.c.number).where(*conditions).order_by(newest_first)
+    return fetch(database, select(runs).where(runs.c.number.in_(numbers.limit(limit))).order_by(newest_first))
 
 
 def cancel(database: Database, run_id: str) -> None:
@@ -113,8 +110,14 @@ def cancel(database: Database, run_id: str) -> None:
             close_batch_if_done(connection, batch_id)
 
 
+def any_unfinished(connection: Connection, *conditions: ColumnElement[bool]) -> bool:
+    # The order keeps PostgreSQL on an index. With EXISTS it bets on an early hit in a scan of the table.
+    query = select(runs.c.status).where(is_unfinished, *conditions).order_by(runs.c.status).limit(1)
+    return connection.scalar(query) is not None
+
+
 def close_batch_if_done(connection: Connection, batch_id: str) -> None:
-    if not connection.scalar(select(exists().where(runs.c.batch_id == batch_id, is_unfinished))):
+    if not any_unfinished(connection, runs.c.batch_id == batch_id):
         closing = update(runs).where(runs.c.id == batch_id, is_unfinished)
         connection.execute(closing.values(status="succeeded", finished_at=datetime.now(UTC)))
 
@@ -122,3 +125,17 @@ def close_batch_if_done(connection: Connection, batch_id: str) -> None:
 def fetch(database: Database, query: Select[*tuple[Any, ...]]) -> list[Record]:
     with database.read() as connection:
         return list(connection.execute(query).mappings())
+
+
+def matching(
+    table: Table, filters: Mapping[str, str | None], narrowest_first: Sequence[str]
+) -> list[ColumnElement[bool]]:
+    """Equal to `filters`, in a form that lets only the first of them in `narrowest_first` use an index.
+
+    Planners know too little of a fresh batch, and would walk through a whole site to find one asset.
+    """
+    narrowest = next((name for name in narrowest_first if name in filters), None)
+    return [
+        (table.c[name] if name == narrowest else table.c[name].concat("")) == value
+        for name, value in filters.items()
+    ]

@@ -4,10 +4,10 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from datetime import datetime
 
-from sqlalchemy import Connection, exists, func, select
+from sqlalchemy import Connection, func, select
 
 from maintopt.store.database import Database, upsert
-from maintopt.store.runs import Record, Status, fetch, is_unfinished
+from maintopt.store.runs import Record, Status, any_unfinished, fetch, is_unfinished
 from maintopt.store.tables import run_times, runs
 
 BUCKETS = (0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, float("inf"))
@@ -42,9 +42,9 @@ def unfinished(database: Database, *, batch_rows: bool) -> int:
         return connection.execute(select(func.count()).where(which, is_unfinished)).scalar_one()
 
 
-def any_unfinished(database: Database) -> bool:
+def is_idle(database: Database) -> bool:
     with database.read() as connection:
-        return connection.execute(select(exists().where(is_unfinished))).scalar_one()
+        return not any_unfinished(connection)
 
 
 def waiting_since(database: Database) -> datetime | None:
