@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from maintopt.cli.serving import open_database
+from maintopt.store.database import Database
 from tests.support.postgres import Postgres, find_binaries
 from tests.support.processes import Server
 
@@ -46,16 +47,32 @@ def sqlite_url(tmp_path):
     return f"sqlite:///{tmp_path / 'maintopt.db'}"
 
 
+@pytest.fixture(scope="session")
+def migrated_sqlite(tmp_path_factory):
+    path = tmp_path_factory.mktemp("migrated") / "maintopt.db"
+    open_database(f"sqlite:///{path}").engine.dispose()
+    return path
+
+
+@pytest.fixture(scope="session")
+def migrated_postgresql(postgres):
+    database = open_database(postgres.new_database())
+    database.engine.dispose()
+    return database.url.database
+
+
 @pytest.fixture(params=["sqlite", "postgresql"])
-def database_url(request, sqlite_url):
-    """A new, empty database of each kind."""
-    return sqlite_url if request.param == "sqlite" else request.getfixturevalue("postgres").new_database()
+def database_url(request, tmp_path):
+    """A new, migrated database of each kind. A copy is much quicker than a migration."""
+    migrated = request.getfixturevalue(f"migrated_{request.param}")
+    if request.param == "sqlite":
+        return f"sqlite:///{shutil.copy(migrated, tmp_path)}"
+    return request.getfixturevalue("postgres").new_database(copy_of=migrated)
 
 
 @pytest.fixture
 def database(database_url):
-    """A new, migrated database of each kind."""
-    opened = open_database(database_url)
+    opened = Database(database_url)
     yield opened
     opened.engine.dispose()
 

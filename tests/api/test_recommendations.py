@@ -20,6 +20,7 @@ def test_the_latest_published_run_is_the_recommendation(http):
         "summary",
         "policy",
         "cost_rate",
+        "cost_per_year",
         "availability",
         "schedule",
         "current",

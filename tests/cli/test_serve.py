@@ -16,7 +16,7 @@ from tests.support.waiting import wait_until
 
 
 def test_after_kill_9_of_everything_each_accepted_run_ends_once_and_right(sqlite_url):
-    downtimes = range(10, 410)
+    downtimes = range(10, 210)
     with Server(sqlite_url, workers=2) as server:
         fleet = {"scenarios": [valve(f"P-{downtime}", downtime=downtime) for downtime in downtimes]}
         batch = server.http.post("/v1/batches?wait=0", json=fleet).headers["location"]

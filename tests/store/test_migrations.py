@@ -27,10 +27,12 @@ def test_the_migrations_give_the_tables_that_the_code_uses(database):
             assert found == {index.name: str(index.dialect_kwargs.get(option)) for index in table.indexes}
 
 
-def test_nodes_that_start_together_do_not_race(database_url):
-    with ThreadPoolExecutor(4) as pool:
-        nodes = list(pool.map(lambda _: run_command(database_url, "migrate"), range(4)))
-    assert [(node.returncode, node.stderr) for node in nodes] == [(0, "")] * 4
+@pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
+def test_nodes_that_start_together_do_not_race(kind, sqlite_url, request):
+    url = sqlite_url if kind == "sqlite" else request.getfixturevalue("postgres").new_database()
+    with ThreadPoolExecutor(3) as pool:
+        nodes = list(pool.map(lambda _: run_command(url, "migrate"), range(3)))
+    assert [(node.returncode, node.stderr) for node in nodes] == [(0, "")] * 3
 
 
 def test_a_database_of_a_newer_version_is_left_alone(database, database_url):

@@ -60,11 +60,11 @@ class Postgres:
         """End every process at once with no checkpoint, so that the next start must recover."""
         self._run("pg_ctl", "stop", "--wait", "--mode=immediate")
 
-    def new_database(self):
-        """The URL of a new, empty database."""
+    def new_database(self, copy_of="template1"):
+        """The URL of a new database: empty, or a copy of the one with that name."""
         name = next(self._names)
         with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {copy_of}")
         return self._url(name)
 
     def _url(self, name):

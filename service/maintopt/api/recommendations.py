@@ -51,6 +51,8 @@ class Recommendation(Output):
     """The best decisions, unrounded. Null if no policy is feasible."""
     cost_rate: float | None
     """The long-run cost of `policy` for each unit of time."""
+    cost_per_year: float | None
+    """The same for a year. Null for a usage unit without `usage_per_day`."""
     availability: float | None
     """The share of time that the asset works under `policy`."""
     schedule: Schedule

@@ -139,7 +139,7 @@ class Resource(Generic[Shown]):
         started = time.monotonic()
         while (waited := time.monotonic() - started) < wait and not service.closing:
             # Often at first, for most runs are quick, and never more than a tenth of the wait late.
-            await anyio.sleep(min(max(waited / 10, 0.006), 0.25, wait - waited))
+            await anyio.sleep(min(max(waited / 10, 0.008), 0.25, wait - waited))
             if await run_in_threadpool(runs.status_of, service.database, run_id) not in UNFINISHED:
                 return
 

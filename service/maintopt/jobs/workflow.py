@@ -14,16 +14,15 @@ from maintopt.store.work import Job
 
 class Workflow:
     def __init__(self, take_turn: Callable[[Job], bool]) -> None:
-        """`take_turn` says whether nothing is left of the job."""
-        step = DBOS.step(name="take_turn")(lambda *job: take_turn(Job(*job)))
+        """`take_turn` says whether nothing is left of the job. It is safe to repeat, so it needs no step."""
 
         # Attempts are counted for each run, not for each job, so that one bad row cannot fail its chunk.
         @DBOS.workflow(name=WORKFLOW, max_recovery_attempts=None)
         def work(lane: str, *job: Any) -> None:
-            if not step(*job):
+            if not take_turn(Job(*job)):
                 self.enqueue_successor(str(DBOS.workflow_id), lane, *job)
             # The lane is free only once DBOS has recorded this return, and no hook tells when.
-            for delay in (0.01, 0.03, 0.1, 0.4):
+            for delay in (0.015, 0.08, 0.4):
                 Timer(delay, DBOS.wake_queue, [lane]).start()
 
         self._work = work

@@ -56,7 +56,7 @@ def staged(database: Database, rows: Iterable[NewRow]) -> Iterator[tuple[Connect
     Checking rows is slow. Meanwhile they gather in a temporary table, which blocks nobody and goes with the
     connection. Memory stays flat, and the transaction that accepts them is as short as it can be.
     """
-    with database.read() as connection:
+    with database.engine.connect() as connection:
         connection.detach()
         _staged.create(connection)
         remaining, good, blank = iter(rows), [], dict.fromkeys(_staged.c.keys())

@@ -24,6 +24,8 @@ class Database:
         self.url = _parse(url)
         self.is_sqlite = self.url.drivername == "sqlite"
         self.engine = _sqlite_engine(self.url) if self.is_sqlite else _postgresql_engine(self.url)
+        autocommit = self.engine.execution_options(isolation_level="AUTOCOMMIT")
+        self._reader = self.engine if self.is_sqlite else autocommit
 
     def __str__(self) -> str:
         """Where it is, without any secret."""
@@ -32,7 +34,8 @@ class Database:
         return self.url.set(drivername="postgresql", query={}).render_as_string(hide_password=True)
 
     def read(self) -> Connection:
-        return self.engine.connect()
+        """With no transaction, which spares PostgreSQL two round trips."""
+        return self._reader.connect()
 
     @contextmanager
     def write(self, on: Connection | None = None, *, in_turn: bool = True) -> Iterator[Connection]:

@@ -25,7 +25,7 @@ def ring(database: Database, word: str) -> None:
                 for port in filter(None, workers.alive(database).values()):
                     sender.sendto(word.encode(), (_LOOPBACK, port))
         else:
-            with database.write(in_turn=False) as connection:
+            with database.read() as connection:
                 connection.execute(select(func.pg_notify(_CHANNEL, word)))
 
 

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from typing import Any, Literal
 from uuid import UUID
 
-from sqlalchemy import ColumnElement, Connection, Select, Table, select, update
+from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, select, update
 
 from maintopt.store.database import Database, upsert
 from maintopt.store.tables import runs
@@ -22,6 +22,7 @@ UNFINISHED: tuple[Status, ...] = ("queued", "running")
 is_unfinished = runs.c.status.in_(UNFINISHED)
 still_unfinished = runs.c.status.concat("").in_(UNFINISHED)
 """The same in a form that fits no index, for queries that have a narrower one. See `matching`."""
+_STATUS = select(runs.c.status).where(runs.c.id == bindparam("id"))
 AT_FIRST = {"status": "queued", "attempts": 0}
 
 
@@ -76,7 +77,7 @@ def repeated(database: Database, idempotency: Idempotency | None) -> str | None:
 
 def status_of(database: Database, run_id: str) -> Status | None:
     with database.read() as connection:
-        status: Status | None = connection.scalar(select(runs.c.status).filter_by(id=run_id))
+        status: Status | None = connection.scalar(_STATUS, {"id": run_id})
     return status
 
 
