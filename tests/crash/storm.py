@@ -1,0 +1,167 @@
+"""Kills the API, the workers and PostgreSQL at random under load, and checks that nothing was lost.
+
+    python -m tests.crash.storm [--kills 50] [--rows 10000] [--seed N]
+
+Commands get SIGKILL, and PostgreSQL an immediate stop, from which it must recover by its log. The rows come
+as one batch before each kill, so that work is under way however fast the machine is. The seed settles the
+scenarios and the order of the kills, but not the instant that each one hits.
+"""
+
+import argparse
+import random
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from threading import Event
+
+import psycopg
+
+from maintopt.fleet import check_scenarios, run_fleet
+from tests.crash.clients import PATIENCE_SECONDS, Patient, Planner, Poller
+from tests.crash.plant import Plant
+from tests.support.fleets import light_fleet
+from tests.support.http import items, ok
+from tests.support.postgres import Postgres, find_binaries
+from tests.support.processes import run_command
+from tests.support.waiting import wait_until
+
+# The database itself notes every write that leaves a run ended, so this count owes nothing to our code.
+WITNESS = """
+CREATE TABLE endings (id text);
+CREATE FUNCTION note_ending() RETURNS trigger LANGUAGE plpgsql
+    AS 'BEGIN INSERT INTO endings VALUES (NEW.id); RETURN NULL; END';
+CREATE TRIGGER witness AFTER UPDATE ON runs FOR EACH ROW
+    WHEN (NEW.kind = 'optimization' AND NEW.status NOT IN ('queued', 'running')) EXECUTE FUNCTION note_ending();
+"""
+
+
+def storm(postgres, kills, rows, seed):
+    """What happened, and what went wrong. Each of the latter is a list, which must be empty."""
+    rng, database_url = random.Random(seed), postgres.new_database()
+    fleet = light_fleet(rng, rows)
+    run_command(database_url, "migrate").check_returncode()
+    with psycopg.connect(database_url) as connection:
+        connection.execute(WITNESS)
+
+    with Plant(postgres, database_url) as plant, Patient(plant.url) as http, repeating(plant.revive):
+        planner, poller = Planner(http, random.Random(rng.random())), Poller(http)
+        wait_until(lambda: all(part.is_ready() for part in plant.parts))
+        with repeating(poller.act):
+            with repeating(planner.act):
+                killed, batches = kill_under_load(plant, http, rng, [fleet[n::kills] for n in range(kills)])
+            last_kill = time.monotonic()
+            wait_until(lambda: is_quiet(http), PATIENCE_SECONDS + rows / 10)
+            seconds_to_end = time.monotonic() - last_kill
+        poller.act()
+        history = items(http, "/v1/optimizations", limit=1000)
+        listed = {item["asset_id"]: item for item in items(http, "/v1/recommendations", limit=1000)}
+        closed = {id_: ok(http.get(f"/v1/batches/{id_}"))["status"] for id_ in batches}
+        tracebacks = plant.tracebacks()
+    with psycopg.connect(database_url) as connection:
+        endings = dict(connection.execute("SELECT id, count(*) FROM endings GROUP BY id"))
+        (interrupted,) = connection.execute("SELECT count(*) FROM runs WHERE attempts > 1").fetchone()
+
+    # A single request is known by its id, and a row by its batch and its place there.
+    accepted = planner.accepted | {
+        (batch_id, row): scenario
+        for batch_id, some in batches.items()
+        for row, scenario in enumerate(some, 1)
+    }
+    places = [(run["batch_id"], run["row"]) if run["batch_id"] else run["id"] for run in history]
+    stored = dict(zip(places, history, strict=True))
+    in_force = planner.in_force | {r["scenario"]["asset_id"]: r["id"] for r in history if r["batch_id"]}
+    happened = {
+        "kills": dict(killed),
+        "rows accepted": sum(map(len, batches.values())),
+        "single requests accepted": len(planner.accepted),
+        "requests repeated": dict(http.repeats),
+        "runs taken up again after a crash": interrupted,
+        "changes polled": poller.changes,
+        "seconds from the last request to the last result": round(seconds_to_end),
+    }
+    faults = {
+        "accepted, but not stored exactly once": differences(dict.fromkeys(accepted, 1), Counter(places)),
+        "not ended exactly once": differences({run["id"]: 1 for run in history}, endings),
+        "not the answer of a quiet run": differences(
+            dict(zip(accepted, quiet_results(accepted.values()), strict=True)),
+            {place: run["result"] or run["error"] for place, run in stored.items()},
+        ),
+        "batches not closed": differences(dict.fromkeys(batches, "succeeded"), closed),
+        "wrong run recommended": differences(in_force, {a: i["optimization_id"] for a, i in listed.items()}),
+        "missed by the poller": differences(listed, poller.copy),
+        "processes that ended in a traceback": tracebacks,
+    }
+    return happened, faults
+
+
+def kill_under_load(plant, http, rng, batches):
+    """Each kind of part has its turn as often as the others. Outages overlap as chance has it."""
+    kinds = sorted({part.kind for part in plant.parts})
+    turns = [kinds[number % len(kinds)] for number in range(len(batches))]
+    rng.shuffle(turns)
+    sent = []
+    with ThreadPoolExecutor(len(batches)) as senders:
+        for kind, scenarios in zip(turns, batches, strict=True):
+            victim = rng.choice([part for part in plant.parts if part.kind == kind])
+            wait_until(victim.is_ready, PATIENCE_SECONDS)
+            if rng.random() < 0.7:
+                wait_until(lambda: all(part.is_ready() for part in plant.parts), PATIENCE_SECONDS)
+            sent.append(senders.submit(http.submit, "/v1/batches", {"scenarios": scenarios}))
+            time.sleep(rng.uniform(0, 1.2))
+            victim.kill(rng)
+    return Counter(turns), {batch.result(): scenarios for batch, scenarios in zip(sent, batches, strict=True)}
+
+
+@contextmanager
+def repeating(action):
+    stop = Event()
+
+    def repeat():
+        while not stop.wait(0.15):
+            action()
+
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(repeat)
+        try:
+            yield
+        finally:
+            stop.set()
+            running.result()
+
+
+def is_quiet(http):
+    time.sleep(0.5)
+    lines = http.get("/metrics").text.splitlines()
+    return {float(line.split()[-1]) for line in lines if line.startswith("maintopt_queue_depth")} == {0}
+
+
+def quiet_results(scenarios):
+    # One list for each, since a fleet may name an asset only once.
+    rows = [row for scenario in scenarios for row in check_scenarios([scenario])]
+    return [outcome.result for outcome in run_fleet(rows, total=len(rows))]
+
+
+def differences(expected, found):
+    pairs = ((key, expected.get(key), found.get(key)) for key in expected.keys() | found.keys())
+    return [f"{key}: expected {wanted}, found {got}" for key, wanted, got in pairs if wanted != got]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--kills", type=int, default=50)
+    parser.add_argument("--rows", type=int, default=10_000)
+    parser.add_argument("--seed", type=int, default=random.randrange(10**6))
+    options = parser.parse_args()
+    if not 0 < options.kills <= options.rows:
+        parser.error("there must be at least one kill, and a row for each")
+    if not find_binaries():
+        parser.error("PostgreSQL's server (initdb) is not installed")
+    print(f"Seed {options.seed}. This takes some minutes.", flush=True)
+    with Postgres() as own:
+        happened, faults = storm(own, **vars(options))
+    for name, count in happened.items():
+        print(f"{name}: {count}")
+    for name, found in faults.items():
+        print(f"{name}: {len(found)}", *found[:3], sep="\n    ")
+    raise SystemExit(any(faults.values()))
