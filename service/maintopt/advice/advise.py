@@ -46,6 +46,7 @@ def optimize(scenario: Scenario | Mapping[str, Any]) -> Result:
             name: getattr(outcome, name, None)
             for name in ("policy", "cost_rate", "availability", "failure_rate")
         },
+        accuracy=solution.accuracy,
         cost_per_year=per_year(best.cost_rate, scenario) if priced else None,
         cost_breakdown=_breakdown(best) if priced else None,
         cycle_length=finite(best.cycle_length) if outcome else None,

@@ -19,6 +19,8 @@ Path = tuple[str | int, ...]
 _PROBABILITIES = {"repair_success", "detection_probability", "minor_failure_probability", "fatal_probability"}
 _HELD = {"age", "annual_discount_rate"}
 _STANDARD_ERRORS = 4.5
+FEW_FAILURES = 25
+"""With fewer failures than this in a simulation, its standard error means little."""
 
 
 def simulated(solution: Solution, request: SimulationRequest) -> tuple[Simulated | None, list[Notice]]:
@@ -35,24 +37,28 @@ def simulated(solution: Solution, request: SimulationRequest) -> tuple[Simulated
         reason = "the unit is never renewed" if best.feasible else "no policy is feasible"
         return None, [Notice(code="not_simulated", message=f"There is no cycle to simulate: {reason}.")]
     result = Simulated(**{name: getattr(estimate, name) for name in Simulated.model_fields})
-    leeway = _STANDARD_ERRORS * estimate.standard_error + max(solution.error, 1e-6) * best.cost_rate
+    leeway = _STANDARD_ERRORS * estimate.standard_error + solution.accuracy * best.cost_rate
     if abs(estimate.cost_rate - best.cost_rate) <= leeway:
         return result, []
-    message = (
-        f"The simulation gives {number(estimate.cost_rate, 6)} ± {number(estimate.standard_error, 2)}, and the "
-        f"formulas {number(best.cost_rate, 6)}. Rare, costly events need more cycles. If more do not close "
-        "the gap, do not rely on this result."
+    gap = (
+        f"The simulation gives {number(estimate.cost_rate, 6)} ± {number(estimate.standard_error, 2)}, "
+        f"and the formulas {number(best.cost_rate, 6)}."
     )
+    if best.failure_rate * best.cycle_length * estimate.cycles < FEW_FAILURES:
+        message = f"{gap} Failures are too rare for so few cycles to show their cost. Ask for more cycles."
+        return result, [Notice(code="too_few_cycles", message=message)]
+    message = f"{gap} If more cycles do not close the gap, do not rely on this result."
     return result, [Notice(code="simulation_disagrees", message=message)]
 
 
 def compared(solution: Solution, alternative: Alternative) -> Compared:
     scenario = solution.scenario
-    swapped = {"model": alternative.model or scenario.model, "search": alternative.search or scenario.search}
-    if alternative.search is None and scenario.search:
-        ruled_out = {name: None for name in swapped["model"].decisions if swapped["model"].rules_out(name)}
-        swapped["search"] = scenario.search.model_copy(update=ruled_out)
-    other = solve(scenario.model_copy(update=swapped))
+    model, search = alternative.model or scenario.model, alternative.search
+    if search is None and scenario.search:
+        search = scenario.search.model_copy(
+            update={name: None for name in model.decisions if model.rules_out(name)}
+        )
+    other = solve(scenario.model_copy(update={"model": model, "search": search}))
     figures = {
         name: getattr(other.outcome, name, None)
         for name in ("policy", "cost_rate", "availability", "failure_rate")

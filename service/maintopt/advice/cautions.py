@@ -39,8 +39,8 @@ def cautions_of(solution: Solution) -> Iterator[Notice]:
             message=f"Inspections are {duration(gap, scenario.time_unit)} apart, which is under a day. "
             "Check the time unit, or consider continuous monitoring.",
         )
-    if solution.error > ACCURACY:
-        bound = 10.0 ** math.ceil(math.log10(solution.error) - 1e-9)
+    if solution.accuracy > ACCURACY:
+        bound = solution.accuracy
         yield Notice(
             code="reduced_accuracy",
             message=f"For this scenario the cost rate is accurate to about {bound:.0e} of its value "

@@ -39,7 +39,7 @@ def cost_curve(scenario: Scenario, result: Result, decision: str | None = None) 
         values = np.union1d(np.round(np.linspace(1, most, 40)), marks)
 
     figures = objective.figures(along(policy, name, values))
-    lines = zip(values, *figures[:3], objective.violation(figures) < 1e-12, strict=True)
+    lines = zip(values, *figures.table[:3], objective.feasible(figures), strict=True)
     points = [
         CurvePoint(
             value=value,

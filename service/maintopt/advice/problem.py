@@ -23,8 +23,8 @@ class Solution(NamedTuple):
     optimum: Optimum
     best: Point
     """If no policy is feasible, the one that comes nearest."""
-    error: float
-    """An estimate of the cost rate's relative error."""
+    accuracy: float
+    """A bound on the cost rate's relative error, as a power of ten."""
 
     @property
     def action(self) -> Action:
@@ -64,11 +64,10 @@ def solve(scenario: Scenario) -> Solution:
     for finer_grade in GRADES[1:]:
         found, finer = optimum(objective, space), objective_of(scenario, finer_grade)
         (best,), (check,) = objective.points([found.policy]), finer.points([found.policy])
-        error = _difference(best, check)
-        solution = Solution(
-            scenario, objective, space, found, best, max(error, scenario.model.accuracy(best.policy))
-        )
-        if error <= max(ACCURACY, scenario.model.accuracy(best.policy)) / 3:
+        error, inherent = _difference(best, check), max(scenario.model.accuracy(best.policy), ACCURACY)
+        accuracy = 10.0 ** math.ceil(math.log10(max(2 * error, inherent)) - 1e-9)
+        solution = Solution(scenario, objective, space, found, best, accuracy)
+        if error <= inherent / 3:
             break
         objective = finer
     return solution

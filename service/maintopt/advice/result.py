@@ -166,6 +166,8 @@ class Result(Output):
     """Null if no policy is feasible."""
     cost_rate: float | None
     """The long-run cost per unit of time."""
+    accuracy: float
+    """The relative error that the cost rate may have: 1e-6, unless a warning says more."""
     cost_per_year: float | None
     """Null for a usage unit without `usage_per_day`."""
     cost_breakdown: dict[str, float] | None

@@ -8,7 +8,7 @@ import numpy as np
 from maintopt.lifetimes.age_curve import expected_share
 from maintopt.lifetimes.distributions import Exponential, Fixed, Weibull
 from maintopt.lifetimes.law import HazardLaw, Law
-from maintopt.numerics import Array, Function, Grade, Table, fill_geometric, tabulate
+from maintopt.numerics import Array, Function, Grade, Table, beside, fill_geometric, tabulate
 
 
 class FromHazard(HazardLaw):
@@ -136,7 +136,7 @@ class Delayed(Law):
         return tuple(self._delay + kink for kink in (0, *self._rest.kinks))
 
     def knots_for(self, reach: Array, grade: Grade) -> Array:
-        return np.tile(self.knots, (len(reach), 1))
+        return self._delay + beside(len(reach), np.zeros(1), self._rest.knots_for(reach, grade))
 
 
 def add(first: Law, second: Law, grade: Grade, floor: float = 1e-6) -> Law:

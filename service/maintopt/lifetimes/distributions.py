@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field, model_validator
 from scipy import special
 
 from maintopt.lifetimes.law import Arrivals, HazardLaw, Law
-from maintopt.numerics import TIE, Array, Grade, Index, Rule, fill_geometric
+from maintopt.numerics import TIE, Array, Grade, Index, Rule, Table, distinct, fill_geometric, tabulate
 from maintopt.schema import Input, NonNegative, Number, Positive, refusal
 
 
@@ -35,12 +35,23 @@ class SmoothFamily(Family, HazardLaw):
         """A heavy tail must be followed further, since it holds part of the mean."""
         return 8.0
 
+    def overrun(self, t: Array) -> Array:
+        """From a table: it is quicker than the incomplete gamma function, and exact for small t too."""
+        return self._overrun(t) + np.maximum(t - self.end, 0)
+
+    @cached_property
+    def _overrun(self) -> Table:
+        def allowed(_: Array, values: Array) -> Array:
+            return 1e-10 * np.minimum(values[:, -1] + 1e-4, 1 - values[:, 0] + 1e-3)
+
+        return tabulate(self.cdf, np.append(0.0, self.knots), allowed, 10).integral()
+
     @cached_property
     def knots(self) -> Array:
         scores = np.arange(-7.5, self._last_score + 1, 1.5)
         times = self._at_scores(scores)
         start = times[4] if self._smooth_at_zero else 1e-14 * times[5]
-        return fill_geometric(np.unique(np.maximum(times, start)))
+        return fill_geometric(distinct(np.maximum(times, start)))
 
 
 class Exponential(SmoothFamily):
@@ -306,7 +317,7 @@ class Fixed(Family):
     """The time. Only a lead time may be zero."""
 
     @classmethod
-    def at(cls, value: float) -> Self:
+    def at(cls, value: float) -> "Fixed":
         return cls.model_construct(family="fixed", value=value)
 
     def cdf(self, t: Array) -> Array:
@@ -337,7 +348,7 @@ class Fixed(Family):
         return np.full((len(reach), 1), self.value)
 
     def rule(self, low: Array, high: Array, grade: Grade, *knots: Array) -> Rule:
-        (row,) = np.nonzero(self.cdf(high) > self.cdf(low))
+        (row,) = np.nonzero(self.cdf(high) > self.cdf(low) * (low > 0))
         return Rule(row, np.full(len(row), self.value), np.ones(len(row)), len(low))
 
     def survived(self, step: Array, grade: Grade) -> Array:

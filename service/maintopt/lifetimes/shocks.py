@@ -88,10 +88,14 @@ class _DamageLaw(FromHazard):
         def hazard(t: Array) -> Array:
             shocks = np.maximum(self._shocks.arrivals.cumulative_hazard(t), 1e-300)
             poisson = counts * np.log(shocks)[:, None] - shocks[:, None] - log_factorials
-            failed = np.exp(poisson) @ -np.expm1(borne.logs) + special.gammainc(counts[-1] + 1, shocks)
+            failed = np.exp(np.maximum(poisson, -600)) @ -np.expm1(borne.logs) + special.gammainc(
+                counts[-1] + 1, shocks
+            )
             fewer = special.gammaincc(borne.first, shocks) if borne.first else np.zeros(len(t))
+            terms = poisson + borne.logs
+            largest = terms.max(axis=1)
             working = np.logaddexp(
-                special.logsumexp(poisson + borne.logs, axis=1),
+                largest + np.log(np.exp(np.maximum(terms - largest[:, None], -50)).sum(axis=1)),
                 np.log(fewer, out=np.full(len(t), -np.inf), where=fewer > 0),
             )
             return np.where(failed < 0.5, -np.log1p(-np.minimum(failed, 0.5)), -working)

@@ -1,4 +1,4 @@
-"""In a series of durations that follow one another from age zero: the wait from a given age to the next end."""
+"""In a series of durations that follow one another from age zero: the wait to the next end."""
 
 from abc import ABC, abstractmethod
 

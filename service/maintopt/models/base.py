@@ -48,14 +48,22 @@ class Cycle(NamedTuple):
 
 
 class Figures(NamedTuple):
-    """Long-run figures, for each policy."""
+    """Long-run figures, with a column for each policy."""
 
-    cost_rate: Array
-    availability: Array
-    failure_rate: Array
-    cycle_length: Array
-    breakdown: Array
-    """A line for each of the model's `prices`."""
+    table: Array
+    """Cost rate, availability, failure rate, cycle length, and then the rate of each of the `prices`."""
+
+    @property
+    def cost_rate(self) -> Array:
+        return self.table[0, :]
+
+    @property
+    def availability(self) -> Array:
+        return self.table[1, :]
+
+    @property
+    def failure_rate(self) -> Array:
+        return self.table[2, :]
 
 
 class Model(Input):
@@ -115,9 +123,9 @@ class Model(Input):
         """Why an option leaves only "never" for one of the decisions."""
         return None
 
-    def least_cost_rate(self, policies: Policies) -> Array | float:
+    def least_cost_rate(self, policies: Policies) -> Array:
         """A cheap lower bound, which spares the search the dearest policies."""
-        return 0.0
+        return np.zeros(len(policies[self.decisions[0]]))
 
     def accuracy(self, policy: Choice) -> float:
         """A relative error that finer quadrature would not show."""
@@ -133,24 +141,27 @@ class Model(Input):
     def figures(self, policies: Policies, setting: Setting) -> Figures:
         times = [policies[name] for name in self.decisions if name in TIMES]
         idle = np.isinf(times[0] if len(times) == 1 else np.minimum(*times))
-        table = np.zeros((3 + len(self.prices), len(idle)))
-        (busy,) = np.nonzero(~idle)
+        table = np.zeros((4 + len(self.prices), len(idle)))
+        (busy,) = (~idle).nonzero()
         block = max(50_000 // self.effort, 12)
         with np.errstate(over="ignore", under="ignore"):
             if len(busy) < len(idle):
-                self._fill(table, idle, self.idle_cycle(setting))
+                table[:, idle] = self._table(self.idle_cycle(setting), 1)
             for start in range(0, len(busy), block):
                 checkpoint()
                 chosen = busy[start : start + block]
                 cycle = self.cycle({name: policies[name][chosen] for name in self.decisions}, setting)
-                self._fill(table, chosen, cycle)
-        return Figures(table[3:].sum(axis=0), table[0], table[1], table[2], table[3:])
+                table[:, chosen] = self._table(cycle, len(chosen))
+        return Figures(table)
 
-    def _fill(self, table: Array, columns: Any, cycle: Cycle) -> None:
-        table[0, columns] = np.minimum(cycle.working / cycle.length, 1)
-        table[1, columns] = np.maximum(cycle.failures, 0) / cycle.length
-        table[2, columns] = math.inf if cycle.endless else cycle.length
-        paid_over = cycle.length if cycle.discounted_length is None else cycle.discounted_length
-        for line, (name, price) in enumerate(self.prices.items(), 3):
+    def _table(self, cycle: Cycle, count: int) -> Array:
+        table = np.zeros((4 + len(self.prices), count))
+        table[1], table[2] = np.minimum(cycle.working, cycle.length), cycle.failures
+        for line, (name, price) in enumerate(self.prices.items(), 4):
             if price and name in cycle.amounts:
-                table[line, columns] = price * np.maximum(cycle.amounts[name], 0) / paid_over
+                table[line] = price * cycle.amounts[name]
+        table = np.maximum(table, 0)
+        table[1:3] /= cycle.length
+        table[4:] /= cycle.length if cycle.discounted_length is None else cycle.discounted_length
+        table[0], table[3] = table[4:].sum(axis=0), math.inf if cycle.endless else cycle.length
+        return table

@@ -81,7 +81,7 @@ class DelayTime(Model):
     @property
     def effort(self) -> int:
         detections = {stage.detection_probability for stage in self.defect_stages}
-        return 100 if detections == {1} else 400 if len(detections) == 1 else 5000
+        return 300 if detections == {1} else 600 if len(detections) == 1 else 5000
 
     def cycle(self, policies: Policies, setting: Setting) -> Cycle:
         """All that follows the defect's onset depends only on the gap from it to the next inspection."""

@@ -1,4 +1,4 @@
-"""Three stages, closer watch on a minor defect, and a spare that takes time to come: Zhao, Xie, Shi and Kang."""
+"""Three stages, closer watch on a minor defect, and a spare to order: Zhao, Xie, Shi and Kang."""
 
 import math
 from collections.abc import Callable

@@ -156,8 +156,8 @@ class OrderOnDefect(Ordering):
         """The failures while an emergency order is awaited, and the time spent failed."""
         severe, lead, gap = self._severe, self._emergency, unwarned.nodes
         knots = severe.knots_for(gap + lead.median, self._grade) - gap[:, None]
-        rule = lead.rule(np.full(len(gap), -1e-300), np.full(len(gap), np.inf), self._grade, knots)
-        delivered = gap[rule.row] + np.maximum(rule.nodes, 0)
+        rule = lead.rule(0 * gap, np.full(len(gap), np.inf), self._grade, knots)
+        delivered = gap[rule.row] + rule.nodes
         failures = rule.total(severe.cdf_before(delivered)) - severe.cdf_before(gap)
         return unwarned.total(failures), unwarned.total(
             rule.total(severe.overrun(delivered)) - severe.overrun(gap)

@@ -3,6 +3,7 @@
 from maintopt.numerics.lattice import cell_rule, decay_knots, fold_knots, lattice_rule, split_cells
 from maintopt.numerics.quadrature import (
     GRADES,
+    ROUGH,
     TIE,
     Array,
     Function,
@@ -11,6 +12,7 @@ from maintopt.numerics.quadrature import (
     Rule,
     accumulate,
     beside,
+    distinct,
     fill_geometric,
     split,
     stieltjes,
@@ -19,6 +21,7 @@ from maintopt.numerics.tables import Table, tabulate
 
 __all__ = [
     "GRADES",
+    "ROUGH",
     "TIE",
     "Array",
     "Function",
@@ -30,6 +33,7 @@ __all__ = [
     "beside",
     "cell_rule",
     "decay_knots",
+    "distinct",
     "fill_geometric",
     "fold_knots",
     "lattice_rule",

@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from maintopt.numerics.quadrature import Array, Index, Panels, Rule, split, stieltjes
+from maintopt.numerics.quadrature import Array, Index, Panels, Rule, distinct, split, stieltjes
 
 _TABLED = 256
 _FEW = 24
@@ -48,7 +48,7 @@ def lattice_rule(stop: Array, knots: Array, order: int) -> Rule:
 def cell_rule(
     cumulative: Callable[[Index, Array], Array], start: Array, width: Array, panels: Panels, order: int
 ) -> Rule:
-    """The rule for ∫ φ dC over cells (start, start + width]. Panels and nodes count back from a cell's end."""
+    """The rule for ∫ φ dC over cells (start, start + width]. Panels and nodes count back from the end."""
     end = start + width
 
     def backwards(row: Index, gaps: Array) -> Array:
@@ -69,7 +69,7 @@ def split_cells(cells: Rule, step: Array, gap_knots: Array, knots: Array) -> Pan
     holder = np.minimum(keys.searchsorted(wanted), count - 1)
     held = keys[holder] == wanted
     gaps = (whole[held] + 1 - knots[row[held], column[held]]) * step[row[held]]
-    starts = np.unique(np.concatenate([cell + 1j * low, holder[held] + 1j * gaps]))
+    starts = distinct(np.concatenate([cell + 1j * low, holder[held] + 1j * gaps]))
     cell, low = starts.real.astype(np.intp), starts.imag
     high = np.where(np.diff(cell, append=count) == 0, np.roll(low, -1), step[cells.row[cell]])
     return Panels(cell, low, high, count)

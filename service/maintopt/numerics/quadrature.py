@@ -6,7 +6,7 @@ from the cumulative function alone, so each panel's mass is exact and an infinit
 
 from collections.abc import Callable
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -17,6 +17,7 @@ from maintopt.interrupt import checkpoint
 Array = NDArray[np.float64]
 Index = NDArray[np.intp]
 Function = Callable[[Array], Array]
+Scalar = TypeVar("Scalar", np.float64, np.complex128)
 
 TIE = 1e-9
 """Times that differ by less than this share are the same instant."""
@@ -33,6 +34,8 @@ class Grade(NamedTuple):
 
 GRADES = (Grade(6, 1e-7), Grade(9, 1e-9), Grade(12, 1e-11))
 """Each grade is checked against the next."""
+ROUGH = Grade(4, 1e-4)
+"""Good to about 1e-4, which is enough to rule a policy out."""
 
 
 class Rule(NamedTuple):
@@ -70,6 +73,14 @@ def beside(rows: int, *knots: Array) -> Array:
         joined[:, start : start + part.shape[-1]] = part
         start += part.shape[-1]
     return joined
+
+
+def distinct(values: NDArray[Scalar]) -> NDArray[Scalar]:
+    """As `numpy.unique`, which takes many times as long."""
+    values = np.sort(values, axis=None)
+    keep = np.ones(len(values), dtype=bool)
+    keep[1:] = values[1:] != values[:-1]
+    return values[keep]
 
 
 def split(low: Array, high: Array, *knots: Array) -> Panels:

@@ -51,7 +51,8 @@ def tabulate(
     """
     positions, to_chebyshev, to_powers = _chebyshev_matrices(degree)
     low, high = knots[:-1], knots[1:]
-    starts, series = [], []
+    starts: list[Array] = []
+    series: list[Array] = []
     for rounds_left in range(_MOST_ROUNDS, -1, -1):
         checkpoint()
         times = low[:, None] + (high - low)[:, None] * positions

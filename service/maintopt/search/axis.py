@@ -32,8 +32,11 @@ class Axis(NamedTuple):
     def values(self) -> Array:
         """All the finite values, of which there must be few."""
         if self.choices:
-            return np.unique(self.choices)
+            return np.array(sorted(set(self.choices)))
         return np.minimum(self.low + self.step * np.arange(self.size), self.high)
+
+    def with_never(self) -> Array:
+        return np.append(self.values(), math.inf) if self.never else self.values()
 
     def beside(self, values: Array) -> Array:
         """The allowed values next to these: one line if the axis is continuous, else one for each side."""
@@ -57,5 +60,10 @@ class Axis(NamedTuple):
 
     def within(self, low: float, high: float) -> "Axis":
         """The part of a range that spans these limits."""
-        sides = self.beside(np.array([low, min(high, 1e300)]))
-        return self._replace(low=sides[0, 0], high=self.high if high == math.inf else sides[-1, 1])
+        if not self.step:
+            return self._replace(low=max(low, self.low), high=min(high, self.high))
+        last = self.size - 1
+        first = min(math.floor(max(min(low, 1e300) - self.low, 0) / self.step * (1 + TIE)), last)
+        if high < math.inf:
+            last = min(math.ceil(max(high - self.low, 0) / self.step * (1 - TIE)), last)
+        return self._replace(low=self.low + self.step * first, high=self.low + self.step * last)

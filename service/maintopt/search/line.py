@@ -1,15 +1,15 @@
 """The global minimum along one decision, for many settings of the other at once."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from maintopt.models import NEVER, Terrain
 from maintopt.numerics import Array, Index
 from maintopt.search.axis import Axis
-from maintopt.search.objective import INFEASIBLE
+from maintopt.search.objective import DEAR
 from maintopt.search.teeth import Spots, Teeth
+from maintopt.search.valleys import Valleys
 
 SAME_COST = 1e-6
 """Within this share, doing less wins."""
@@ -22,19 +22,6 @@ _SPARSE_TEETH = 8
 _NEXT = np.array([-1.0, 0, 1])
 _STRIDES = np.concatenate([[1.0, 2, 3, 4, 5, 6, 8, 12], 2.0 ** np.arange(4, 18)])
 _STRIDES = np.concatenate([-_STRIDES, _STRIDES])
-_EVEN = np.arange(1, 12) / 12
-_ABOUT_VERTEX = np.concatenate([[0], *(sign * 0.06 / 4.0 ** np.arange(6) for sign in (-1, 1))])
-
-
-class Valleys(NamedTuple):
-    """Points that are no dearer than their neighbours. Each array has the left one, it, and the right one."""
-
-    row: Index
-    values: Array
-    costs: Array
-    floor: Array
-    """No cost in the valley is below this, if it is anything like convex."""
-    depth: Array
 
 
 class Line:
@@ -45,7 +32,6 @@ class Line:
 
     def __init__(self, cost: Cost, rows: int, axis: Axis, effort: float, *, together: bool = False) -> None:
         self._cost, self._rows, self._axis, self._effort, self._together = cost, rows, axis, effort, together
-        # Complex numbers sort by row first and value second.
         self._keys, self._costs = np.empty(0, complex), np.empty(0)
         self._never = np.full(rows, np.inf)
         self._teeth: Teeth | None = None
@@ -95,27 +81,11 @@ class Line:
         return np.where(idle, NEVER, values), np.where(idle, self._never, costs)
 
     def valleys(self) -> Valleys:
-        row, value = self._spots
-        costs, places = self._costs, np.arange(len(row))
-        starts = np.ones(len(row) + 1, dtype=bool)
-        starts[1:-1] = row[1:] != row[:-1]
-        left, right = places - 1 + starts[:-1], places + 1 - starts[1:]
-        (lowest,) = np.nonzero(((costs < costs[left]) | starts[:-1]) & (costs <= costs[right]))
-        trio = np.array([left[lowest], lowest, right[lowest]])
-        values, costs = value[trio], costs[trio]
-        widths = np.abs(np.log(values[::2] / values[1]))
-        rises = costs[::2] - costs[1]
-        # A constraint's edge says nothing about the slope, so the other side must speak for both.
-        walled = (costs[::2] >= INFEASIBLE) & (costs[1] < INFEASIBLE)
-        slopes = np.where(walled, 0, rises) / np.maximum(widths, 1e-15)
-        depth = np.maximum((slopes * widths[::-1]).max(axis=0), (slopes * widths).max(axis=0))
-        blind = walled.any(axis=0) & (walled | (widths == 0)).all(axis=0)
-        depth = np.where(blind, costs[1] * widths.sum(axis=0), depth)
-        return Valleys(row[lowest], values, costs, costs[1] - 2 * depth, depth)
+        return Valleys.among(self._spots, self._costs)
 
     @property
     def _spots(self) -> Spots:
-        return Spots(self._keys.real.astype(np.intp), self._keys.imag)
+        return Spots.of(self._keys)
 
     def _for_all_rows(self, values: Array) -> Spots:
         return Spots(np.arange(self._rows).repeat(len(values)), np.tile(values, self._rows))
@@ -125,11 +95,10 @@ class Line:
         return Spots(spots.row if len(sides) == 1 else np.tile(spots.row, 2), sides.ravel())
 
     def _scan(self, spots: Spots, least_cost: Cost | None) -> None:
-        keys = np.unique(spots.row + 1j * spots.value)
-        spots = Spots(keys.real.astype(np.intp), keys.imag)
-        if least_cost is None or len(keys) * self._effort < 4000:
+        if least_cost is None or len(spots.row) * self._effort < 4000:
             self._add(spots, never=self._axis.never)
             return
+        spots = Spots.of(spots.keys())
         # The cheapest bounds go first, and what they find rules out the policies that are dearest to compute.
         bounds = least_cost(*spots)
         ranked, done = np.sort(bounds), -np.inf
@@ -142,11 +111,11 @@ class Line:
         self._add(spots.where(open_))
 
     def _add(self, spots: Spots, *, never: bool = False) -> bool:
-        keys = np.unique(spots.row + 1j * spots.value)
+        keys = spots.keys()
         if len(self._keys):
             known = self._keys[np.minimum(self._keys.searchsorted(keys), len(self._keys) - 1)]
             keys = keys[known != keys]
-        row, value = keys.real.astype(np.intp), keys.imag
+        row, value = Spots.of(keys)
         if never:
             row, value = np.append(row, np.arange(self._rows)), np.append(value, np.full(self._rows, NEVER))
         if not len(row):
@@ -161,11 +130,12 @@ class Line:
 
     def _to_beat(self) -> Array:
         """For each row, the cost below which a point is of interest."""
-        bar = self._never * (1 - SAME_COST / 2)
+        bar: Array = self._never * (1 - SAME_COST / 2)
         if self._together or self._rows == 1:
             lowest = min(self._costs.min(initial=np.inf), self._never.min())
-            return np.minimum(bar, lowest * (1 + 2 * SAME_COST))
-        np.minimum.at(bar, self._spots.row, self._costs)
+            bar = np.minimum(bar, lowest * (1 + 2 * SAME_COST))
+        else:
+            np.minimum.at(bar, self._spots.row, self._costs)
         return bar
 
     def _promising(self, spots: Spots) -> Spots:
@@ -174,7 +144,7 @@ class Line:
         near = np.minimum(
             self._costs[np.maximum(after - 1, 0)], self._costs[np.minimum(after, len(self._keys) - 1)]
         )
-        return spots.where(near <= self._to_beat()[spots.row] * (1.01 if self._effort >= 1000 else 1.1))
+        return spots.where(near <= self._to_beat()[spots.row] * (1.01 if self._effort >= DEAR else 1.1))
 
     def _pinned(self, spots: Spots) -> np.ndarray:
         on_bound = (spots.value == self._axis.low) | (spots.value == self._axis.high)
@@ -182,56 +152,27 @@ class Line:
         return pinned
 
     def _proposals(self) -> list[Spots]:
-        valleys, to_beat, step = self.valleys(), self._to_beat(), self._axis.step
-        row, values, costs = valleys.row, valleys.values, valleys.costs
-        bottoms = Spots(row, values[1])
-        pinned, width = self._pinned(bottoms), values[2] / values[0] - 1
-        settled = valleys.depth <= (1e-10 if self._effort < 1000 else 3e-9) * costs[1]
-        settled |= width < np.where(pinned, 2.1e-6, 1e-10)
-        (live,) = np.nonzero(~settled & (valleys.floor <= to_beat[row]))
-        live = live[
-            np.argsort(costs[1, live] / (to_beat[row[live]] + 1e-300))[: _MOST_VALLEYS + 4 * self._rows]
-        ]
-
-        proposals = []
-        if len(live):
-            proposals.append(self._inside(valleys, live if step else live[~pinned[live]]))
-            proposals.append(bottoms.where(live[pinned[live]]).sides())
+        valleys, proposals = self.valleys(), []
+        to_beat, pinned = self._to_beat()[valleys.row], self._pinned(valleys.bottoms)
+        settled = valleys.depth <= (1e-10 if self._effort < 200 else 3e-9) * valleys.lowest
+        settled |= valleys.values[3] / valleys.values[1] - 1 < np.where(pinned, 2.1e-6, 1e-10)
+        (live,) = (~settled & (valleys.floor <= to_beat)).nonzero()
+        if len(live) > (most := _MOST_VALLEYS + 4 * self._rows):
+            live = live[np.argsort(valleys.lowest[live] / (to_beat[live] + 1e-300))[:most]]
+        if len(loose := live if self._axis.step else live[~pinned[live]]):
+            proposals.append(valleys.only(loose).tries(many=len(loose) * self._effort <= 200))
+        if pinned[live].any():
+            proposals.append(valleys.bottoms.where(live[pinned[live]]).sides())
         if len(live) and self._teeth:
-            near = self._teeth.around(bottoms.where(live), _NEXT)
-            lows, highs = row[live] + 1j * values[0, live], row[live] + 1j * values[2, live]
-            keys = near.row + 1j * near.value
-            proposals.append(near.where(np.sort(lows).searchsorted(keys) > np.sort(highs).searchsorted(keys)))
-        if self._teeth or step:
-            proposals += self._about_leaders(bottoms.where(costs[1] <= to_beat[row]))
+            open_ = valleys.only(live)
+            proposals.append(open_.holding(self._teeth.around(open_.bottoms, _NEXT)))
+        if self._teeth or self._axis.step:
+            proposals += self._about_leaders(valleys.bottoms.where(valleys.lowest <= to_beat))
         return proposals
-
-    def _inside(self, valleys: Valleys, chosen: Index) -> Spots:
-        """Around the vertex of the parabola through each valley, and evenly in case it is no parabola."""
-        logs, costs = np.log(valleys.values[:, chosen, None]), valleys.costs[:, chosen, None]
-        left, right = logs[1] - logs[0], logs[2] - logs[1]
-        rises = (costs[::2] - costs[1]) / (np.maximum(costs[0], costs[2]) + 1e-300)
-        bend = 2 * (rises[0] * right + rises[1] * left) + 1e-300
-        vertex, width = logs[1] + (rises[0] * right**2 - rises[1] * left**2) / bend, left + right
-        if len(chosen) * self._effort <= 200:
-            tries = np.hstack([vertex + width * _ABOUT_VERTEX, logs[0] + width * _EVEN])
-        else:
-            margin = np.minimum(np.maximum(width**2 / 10, 2e-5), width / 8)
-            halfway = logs[1] + np.where(right > left, right, -left) / 2
-            tries = np.hstack([vertex + margin * _NEXT, halfway])
-            # At a constraint's edge or a jump, only the side with the wall is left to search.
-            walled = rises.max(axis=0) > 1000 * rises.min(axis=0)
-            toward = np.where(rises[1] > rises[0], right, -left)
-            tries = np.where(
-                walled & (np.abs(toward) > width / 4), logs[1] + toward * np.arange(0.2, 1, 0.2), tries
-            )
-        return Spots.table(
-            valleys.row[chosen], np.where((tries > logs[0]) & (tries < logs[2]), np.exp(tries), np.nan)
-        )
 
     def _about_leaders(self, leaders: Spots) -> list[Spots]:
         """Teeth and steps make many valleys side by side, so the best must beat those around it."""
-        quick, proposals = self._effort < 1000, []
+        quick, proposals = self._effort < DEAR, []
         if step := self._axis.step:
             strides = _STRIDES[np.abs(_STRIDES) <= (12 if quick else 1)]
             proposals.append(Spots.table(leaders.row, leaders.value[:, None] + step * strides))

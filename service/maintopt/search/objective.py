@@ -1,16 +1,23 @@
 """What is minimised: the cost rate, among the policies that meet the constraints."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from maintopt.models import Choice, Figures, Model, Policies, Setting
-from maintopt.numerics import Array
+from maintopt.models import TIMES, Choice, Figures, Model, Policies, Setting
+from maintopt.numerics import ROUGH, Array
 
 INFEASIBLE = 1e250
 """Policies that break a constraint rank above this, and among themselves by how much they break it."""
-_DEAR = 1000
+FREE = 1e-200
+"""Where nothing costs anything, policies rank below this, by how often they act."""
+DEAR = 1000
+"""From this `effort` on, it pays to try few policies at a time and to remember them all."""
+_DOUBT = 0.01
+"""Far more than the error of a rough figure."""
 
 
 class Point(NamedTuple):
@@ -29,25 +36,29 @@ class Objective:
     def __init__(
         self, model: Model, setting: Setting, min_availability: float = 0, max_failure_rate: float = math.inf
     ) -> None:
-        self.model, self.setting = model, setting
+        self.model, self.setting, self.effort = model, setting, model.effort
         self._min_availability, self._max_failure_rate = min_availability, max_failure_rate
         self._constrained = min_availability > 0 or max_failure_rate < math.inf
+        self._free = not any(model.prices.values())
         self._known: dict[tuple[float, ...], Array] = {}
 
     def figures(self, policies: Policies) -> Figures:
-        """Dear figures are computed only once."""
-        names = self.model.decisions
-        if self.model.effort < _DEAR:
+        if self.effort < DEAR:
             return self.model.figures(policies, self.setting)
-        keys = list(zip(*(policies[name].tolist() for name in names), strict=True))
+        return self._remembered(
+            list(zip(*(policies[name].tolist() for name in self.model.decisions), strict=True))
+        )
+
+    def _remembered(self, keys: list[tuple[float, ...]]) -> Figures:
         if new := sorted(set(keys) - self._known.keys()):
-            figures = self.model.figures(dict(zip(names, np.array(new).T, strict=True)), self.setting)
-            self._known.update(zip(new, np.vstack(figures).T, strict=True))
-        table = np.array([self._known[key] for key in keys]).T
-        return Figures(table[0], table[1], table[2], table[3], table[4:])
+            policies = dict(zip(self.model.decisions, np.array(new).T, strict=True))
+            self._known.update(zip(new, self.model.figures(policies, self.setting).table.T, strict=True))
+        return Figures(np.array([self._known[key] for key in keys]).T)
 
     def violation(self, figures: Figures) -> Array:
         """0 where the constraints hold, and rising with the distance from them."""
+        if not self._constrained:
+            return np.zeros(len(figures.cost_rate))
         shortfall = np.maximum(self._min_availability - figures.availability, 0)
         violation: Array = np.log1p(shortfall / (1 - self._min_availability + 1e-12))
         if self._max_failure_rate < math.inf:
@@ -55,30 +66,60 @@ class Objective:
             violation += np.log1p(excess / (self._max_failure_rate + 1e-100))
         return violation
 
+    def feasible(self, figures: Figures) -> NDArray[np.bool_]:
+        """With room for rounding, so that an optimum on the edge passes when it is sent back as given."""
+        return self.violation(figures) < 1e-9
+
     def merit(self, policies: Policies) -> Array:
+        """The cost rate of a feasible policy. See `INFEASIBLE` and `FREE` for the others."""
         figures = self.figures(policies)
-        cost = np.fmin(figures.cost_rate, 1e6 * INFEASIBLE)
-        if not self._constrained:
-            return cost
-        violation = self.violation(figures)
-        return np.where(violation > 0, np.maximum(cost, INFEASIBLE * (1 + violation)), cost)
+        merit: Array = np.fmin(figures.cost_rate, 1e6 * INFEASIBLE)
+        if self._free:
+            merit = 1e-30 * FREE * np.sum([1 / policies[name] for name in policies if name in TIMES], axis=0)
+        if self._constrained:
+            violation = self.violation(figures)
+            merit = np.where(violation > 0, np.maximum(merit, INFEASIBLE * (1 + violation)), merit)
+        # The winner is asked for again, and rounding must not then tip it over a constraint's edge.
+        best = merit.argmin()
+        key = tuple(float(policies[name][best]) for name in self.model.decisions)
+        self._known.setdefault(key, figures.table[:, best].copy())
+        return merit
+
+    def screened_merit(self, policies: Policies, bar: float, *, either_side: bool = False) -> Array:
+        """The merit, but only roughly for dear policies that are well above `bar` or the best of them.
+
+        With `either_side`, those that are well below it are rough too, and the best of them sets no bar.
+        """
+        if self.effort < DEAR or self._free:
+            return self.merit(policies)
+        figures, merit = self._rough.figures(policies), self._rough.merit(policies)
+        violation = self._rough.violation(figures)
+        bar = bar if either_side else min(bar, merit.min())
+        if bar >= INFEASIBLE:
+            close = violation <= (bar / INFEASIBLE - 1) * (1 + _DOUBT) + _DOUBT
+        else:
+            close = (violation <= _DOUBT) & (figures.cost_rate <= bar * (1 + _DOUBT))
+        if either_side and not self._constrained:
+            close &= figures.cost_rate >= bar * (1 - _DOUBT)
+        if close.any():
+            merit[close] = self.merit({name: values[close] for name, values in policies.items()})
+        return merit
+
+    @cached_property
+    def _rough(self) -> "Objective":
+        setting = self.setting._replace(grade=ROUGH)
+        return Objective(self.model, setting, self._min_availability, self._max_failure_rate)
 
     def points(self, choices: list[Choice]) -> list[Point]:
         choices = [self.model.in_effect(choice) for choice in choices]
-        names = self.model.decisions
-        figures = self.figures(
-            {name: np.array([float(choice[name]) for choice in choices]) for name in names}
+        figures = self._remembered(
+            [tuple(float(choice[name]) for name in self.model.decisions) for choice in choices]
         )
-        lines = zip(choices, np.vstack(figures).T.tolist(), self.violation(figures).tolist(), strict=True)
+        lines = zip(choices, figures.table.T.tolist(), self.feasible(figures).tolist(), strict=True)
+        names = self.model.prices
         return [
             Point(
-                choice,
-                cost,
-                availability,
-                failures,
-                length,
-                dict(zip(self.model.prices, parts, strict=True)),
-                violation < 1e-12,
+                choice, cost, availability, failures, length, dict(zip(names, parts, strict=True)), feasible
             )
-            for choice, (cost, availability, failures, length, *parts), violation in lines
+            for choice, (cost, availability, failures, length, *parts), feasible in lines
         ]

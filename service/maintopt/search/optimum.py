@@ -1,7 +1,8 @@
-"""The best policy: one line search, or one inside another."""
+"""The best policy: by trying them all, by one line search, or by one inside another."""
 
-from collections.abc import Mapping
-from functools import cached_property
+import itertools
+import math
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -13,76 +14,89 @@ from maintopt.search.line import SAME_COST, Line
 from maintopt.search.objective import Objective
 
 Space = Mapping[Decision, Axis]
+Limits = dict[Decision, tuple[float, float]]
 
 _FEW = 100
-_COUNTS = Terrain(np.concatenate([np.arange(1.0, 10), np.geomspace(10, 1e4, 24)]), far=1e6)
+_COUNTS = Terrain(np.array([1.0, 2, 3, 4, 5, 7, 10, 15, 25, 50, 120, 400]), far=1e4)
 
 
 class Optimum(NamedTuple):
     policy: Choice
     merit: float
-    line: "_Rows | None"
-
-    def rivals(self, merit: float) -> "dict[Decision, tuple[float, float]]":
-        """Limits on the decisions, outside which nothing is as good as `merit`. Some may be missing."""
-        return self.line.rivals(merit) if self.line else {}
+    rivals: Callable[[float], Limits] = lambda _: {}
+    """Limits on some of the decisions, outside which nothing reaches a given merit."""
 
 
 def optimum(objective: Objective, space: Space) -> Optimum:
+    if math.prod(axis.size + axis.never for axis in space.values()) * objective.effort <= 3000:
+        return _best_of_all(objective, space)
     *outer, inner = sorted(space, key=lambda name: (min(space[name].size, _FEW + 1), name in TIMES, name))
     if outer and space[outer[0]].size > _FEW:
         return _nested(objective, space, outer[0], inner)
-    others = {name: np.append(space[name].values(), [NEVER] * space[name].never) for name in outer}
-    rows = _Rows(objective, inner, space[inner], others, together=True)
-    return Optimum(*_least_work(objective, rows.policies, rows.best[1]), rows)
+    others = {name: space[name].with_never() for name in outer}
+    line = _Search(objective).along(inner, space[inner], others, together=True)
+    values, merits = line.best()
+    policy, merit = _least_work(objective, {inner: values, **others}, merits)
+    return Optimum(policy, merit, lambda bar: _rivals(line, inner, others, bar))
 
 
 def terrain_of(objective: Objective, decision: Decision, others: Policies) -> Terrain:
     return objective.model.terrain(decision, others) if decision in TIMES else _COUNTS
 
 
-class _Rows:
-    """The search along one decision, for each of some values of the other."""
+def _best_of_all(objective: Objective, space: Space) -> Optimum:
+    combinations = np.array(list(itertools.product(*(axis.with_never() for axis in space.values()))))
+    policies = dict(zip(space, combinations.T, strict=True))
+    return Optimum(*_least_work(objective, policies, objective.merit(policies)))
 
-    def __init__(
-        self, objective: Objective, decision: Decision, axis: Axis, others: Policies, *, together: bool
-    ) -> None:
-        self._decision, self._others, model = decision, others, objective.model
+
+class _Search:
+    """Line searches that share the best merit so far."""
+
+    def __init__(self, objective: Objective) -> None:
+        self._objective, self._best = objective, math.inf
+
+    def along(self, decision: Decision, axis: Axis, others: Policies, *, together: bool) -> Line:
+        """The search along one decision, for each of some values of the other."""
+        objective = self._objective
+
+        def policies(row: Index, values: Array) -> Policies:
+            return {decision: values, **{name: other[row] for name, other in others.items()}}
 
         def cost(row: Index, values: Array) -> Array:
-            return objective.merit(self._policies(row, values))
+            merits = objective.screened_merit(policies(row, values), self._best)
+            self._best = min(self._best, merits.min())
+            return merits
 
-        def least_cost(row: Index, values: Array) -> Array:
-            return np.zeros(len(row)) + model.least_cost_rate(self._policies(row, values))
+        line = Line(
+            cost, max(map(len, others.values()), default=1), axis, objective.effort, together=together
+        )
+        line.search(
+            lambda: terrain_of(objective, decision, others),
+            lambda row, values: objective.model.least_cost_rate(policies(row, values)),
+        )
+        return line
 
-        rows = max(map(len, others.values()), default=1)
-        self._line = Line(cost, rows, axis, model.effort, together=together)
-        self._line.search(lambda: terrain_of(objective, decision, others), least_cost)
-        self.best = self._line.best()
 
-    def _policies(self, row: Index, values: Array) -> Policies:
-        return {self._decision: values, **{name: others[row] for name, others in self._others.items()}}
-
-    @cached_property
-    def policies(self) -> Policies:
-        return {self._decision: self.best[0], **self._others}
-
-    def rivals(self, merit: float) -> dict[Decision, tuple[float, float]]:
-        valleys = self._line.valleys()
-        open_ = valleys.floor <= merit
-        if not open_.any():
-            return {}
-        spans = {name: values[valleys.row[open_]] for name, values in self._others.items()}
-        spans[self._decision] = valleys.values[:, open_]
-        return {name: (float(values.min()), float(values.max())) for name, values in spans.items()}
+def _rivals(line: Line, decision: Decision, others: Policies, merit: float) -> Limits:
+    valleys = line.valleys()
+    open_ = valleys.floor <= merit
+    if not open_.any():
+        return {}
+    spans = {
+        decision: valleys.values[1:4, open_],
+        **{name: other[valleys.row[open_]] for name, other in others.items()},
+    }
+    return {name: (float(values.min()), float(values.max())) for name, values in spans.items()}
 
 
 def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision) -> Optimum:
+    search = _Search(objective)
     partner: dict[float, float] = {}
     merits: dict[float, float] = {}
 
     def profile(_: Index, values: Array) -> Array:
-        best, costs = _Rows(objective, inner, space[inner], {outer: values}, together=False).best
+        best, costs = search.along(inner, space[inner], {outer: values}, together=False).best()
         partner.update(zip(values.tolist(), best.tolist(), strict=True))
         merits.update(zip(values.tolist(), costs.tolist(), strict=True))
         return costs
@@ -90,7 +104,7 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
     def terrain(partner_value: float) -> Terrain:
         return terrain_of(objective, outer, {inner: np.array([partner_value])})
 
-    line = Line(profile, 1, space[outer], effort=250)
+    line = Line(profile, 1, space[outer], effort=25 * objective.effort)
     line.search(lambda: terrain(space[inner].high))
     # The teeth along the outer decision depend on the inner one, which is known only now.
     for _ in range(4):
@@ -103,18 +117,18 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
             break
     values = [float(line.best()[0][0]), *(value for value in merits if max(value, partner[value]) == NEVER)]
     policies = {outer: np.array(values), inner: np.array([partner[value] for value in values])}
-    return Optimum(*_least_work(objective, policies, np.array([merits[value] for value in values])), None)
+    policy, merit = _least_work(objective, policies, np.array([merits[value] for value in values]))
+    return Optimum(policy, merit, lambda bar: _rivals(line, outer, {}, bar))
 
 
 def _least_work(objective: Objective, policies: Policies, merits: Array) -> tuple[Choice, float]:
-    """Of the policies that cost the same, the one with the most "never", and then the least shortening."""
-    ranked = []
-    for index in np.flatnonzero(merits <= merits.min() * (1 + SAME_COST)):
-        policy = objective.model.in_effect(
-            {name: float(policies[name][index]) for name in objective.model.decisions}
+    """Of the policies that cost the same: the most "never", then the least shortening, then the longest."""
+    model, ranked = objective.model, []
+    for index in (merits <= merits.min() * (1 + SAME_COST)).nonzero()[0]:
+        policy = model.in_effect({name: float(policies[name][index]) for name in model.decisions})
+        merit, finite = float(merits[index]), [value for value in policy.values() if value < NEVER]
+        ranked.append(
+            ((len(finite), merit * (1 + 1e-8 * policy.get("shortening", 0)), -sum(finite)), policy, merit)
         )
-        activities = sum(value < NEVER for value in policy.values())
-        merit = float(merits[index])
-        ranked.append(((activities, merit * (1 + 1e-8 * policy.get("shortening", 0))), policy, merit))
     _, policy, merit = min(ranked, key=lambda entry: entry[0])
     return policy, merit

@@ -6,14 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from maintopt.models import NEVER, Choice, Decision, Policies
-from maintopt.numerics import Array
+from maintopt.numerics import Array, distinct
 from maintopt.search.axis import Axis
-from maintopt.search.objective import Objective
+from maintopt.search.objective import FREE, Objective
 from maintopt.search.optimum import terrain_of
 from maintopt.search.teeth import Spots, Teeth
 
 _TEETH_SHOWN = 40
-_ABOUT_CROSSING = np.concatenate([sign * 0.1 / 5.0 ** np.arange(7) for sign in (-1, 1)])
+_ABOUT_CROSSING = np.concatenate([sign * 0.1 / 2.0 ** np.arange(12) for sign in (-1, 1)])
 
 
 def along(policy: Choice, decision: Decision, values: Array) -> Policies:
@@ -34,7 +34,7 @@ def profile_values(objective: Objective, policy: Choice, decision: Decision, axi
         around = jumps.around(Spots(np.zeros(len(nearby), np.intp), nearby), np.array([-1.0, 0, 1]))
         teeth = Spots.join([jumps.first(_TEETH_SHOWN), around])
         values = np.concatenate([values, teeth.value, teeth.sides().value])
-    return np.unique(axis.beside(values))
+    return distinct(axis.beside(values))
 
 
 def stretch(
@@ -42,10 +42,10 @@ def stretch(
 ) -> tuple[float, float] | None:
     """The unbroken stretch around the policy's value that is allowed and costs at most `most`."""
     here, values = policy[decision], profile_values(objective, policy, decision, axis)
-    quick = objective.model.effort < 100
+    quick = objective.effort < 100
 
     def excess(values: Array) -> Array:
-        return objective.merit(along(policy, decision, values)) - most
+        return objective.screened_merit(along(policy, decision, values), most, either_side=True) - most - FREE
 
     walks = [
         _Walk(here, values[values < here][::-1], axis, quick=quick),
@@ -65,7 +65,7 @@ class _Walk:
         self.outside: float | None = None
         self._outside_excess = math.nan
         self._ahead, self._axis, self._quick = ahead, axis, quick
-        self._stride = 200 if quick else 3
+        self._stride, self._rounds = 200 if quick else 3, 0
 
     def next_values(self) -> Array:
         if self.outside is None:
@@ -73,17 +73,18 @@ class _Walk:
             self._stride += self._stride // 2
             return values
         width = abs(self.outside / self.inside - 1)
-        if self._axis.choices or self.inside == NEVER or width < (1e-6 if self._quick else 2e-5):
+        if self._axis.choices or self.inside == NEVER or width < 5e-5:
             return np.empty(0)
         crossing = self._inside_excess / (self._inside_excess - self._outside_excess)
-        if not crossing > 1e-9:
+        if not crossing > 1e-9:  # There is no slope to go by at the start, or at a constraint's edge.
             shares = np.arange(0.05, 1, 0.05) if self._quick else np.array([0.25, 0.5, 0.75])
         elif self._quick:
             shares = np.append(crossing + _ABOUT_CROSSING, [0.2, 0.4, 0.6, 0.8])
         else:
-            margin = min(max(width / 2, 8e-6 / width), 0.25)
-            shares = np.array([crossing - margin, crossing + margin, 0.5])
-        values = np.unique(self._axis.beside(self.inside + (self.outside - self.inside) * shares))
+            margin = min(max(width / 2, 2e-5 / width), 0.25)
+            shares = np.array([crossing - margin, crossing + margin] + [0.5] * (self._rounds > 3))
+        self._rounds += 1
+        values = distinct(self._axis.beside(self.inside + (self.outside - self.inside) * shares))
         values = values[(values - self.inside) * (self.outside - values) > 0]
         return values if self.outside > self.inside else values[::-1]
 

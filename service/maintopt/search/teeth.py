@@ -1,11 +1,12 @@
-"""The values at which a cost jumps or has a kink. Tooth m of a family lies at anchor / m, or at anchor · m."""
+"""Where a cost jumps or has a kink. Tooth m of a family lies at anchor / m, or at anchor · m."""
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from maintopt.models import Terrain
-from maintopt.numerics import Array, Index, beside
+from maintopt.numerics import Array, Index, beside, distinct
 
 SIDES = np.array([1 - 1e-6, 1 + 1e-6])
 """Just either side of a tooth or a bound."""
@@ -30,6 +31,14 @@ class Spots(NamedTuple):
         values = values.reshape(len(row), values.size // max(len(row), 1))
         line, column = np.nonzero(values > 0)
         return Spots(row[line], values[line, column])
+
+    @staticmethod
+    def of(keys: NDArray[np.complex128]) -> "Spots":
+        return Spots(keys.real.astype(np.intp), keys.imag)
+
+    def keys(self) -> NDArray[np.complex128]:
+        """Each spot once, in order: complex numbers sort by row first and value second."""
+        return distinct(self.row + 1j * self.value)
 
     def where(self, chosen: np.ndarray) -> "Spots":
         return Spots(self.row[chosen], self.value[chosen])
@@ -79,5 +88,4 @@ class Teeth:
     def bite(self, spots: Spots) -> np.ndarray:
         """Which spots lie on a tooth."""
         numbers = self.numbers(spots)
-        on_tooth: np.ndarray = (np.abs(numbers - np.round(numbers)) < 1e-12 * numbers).any(axis=1)
-        return on_tooth
+        return np.asarray((np.abs(numbers - np.round(numbers)) < 1e-12 * numbers).any(axis=1))

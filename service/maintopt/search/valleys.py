@@ -1,0 +1,101 @@
+"""The local minima among the points tried so far, and where to try next within them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.numerics import Array, Index
+from maintopt.search.objective import INFEASIBLE
+from maintopt.search.teeth import Spots
+
+_EVENLY = np.arange(1, 12) / 12
+_ABOUT_VERTEX = np.concatenate([[0], *(sign * 0.06 / 4.0 ** np.arange(6) for sign in (-1, 1))])
+_ABOUT_EDGE = np.array([-0.1, -0.003, 0.003])
+
+
+class Valleys(NamedTuple):
+    """Points that are no dearer than their neighbours.
+
+    `values` and `costs` have five lines: two points to the left, the point itself, and two to the right.
+    Where a row ends, its last point repeats.
+    """
+
+    row: Index
+    values: Array
+    costs: Array
+    depth: Array
+    """How much lower the cost can go, if it is convex."""
+
+    @classmethod
+    def among(cls, spots: Spots, costs: Array) -> "Valleys":
+        places, starts = np.arange(len(costs)), np.ones(len(costs) + 1, dtype=bool)
+        starts[1:-1] = spots.row[1:] != spots.row[:-1]
+        left, right = places - 1 + starts[:-1], places + 1 - starts[1:]
+        (lowest,) = (((costs < costs[left]) | starts[:-1]) & (costs <= costs[right])).nonzero()
+        five = np.array([left[left[lowest]], left[lowest], lowest, right[lowest], right[right[lowest]]])
+        values, costs = spots.value[five], costs[five]
+        widths = np.abs(np.log(values[1::2] / values[2]))
+        # A constraint's edge says nothing about the slope, so the other side must speak for both.
+        walled = (costs[1::2] >= INFEASIBLE) & (costs[2] < INFEASIBLE)
+        slopes = np.where(walled, 0, costs[1::2] - costs[2]) / np.maximum(widths, 1e-15)
+        depth = np.maximum(*slopes) * np.maximum(*widths)
+        if walled.any():
+            blind = walled.any(axis=0) & (walled | (widths == 0)).all(axis=0)
+            depth = np.where(blind, costs[2] * widths.sum(axis=0), depth)
+        return cls(spots.row[lowest], values, costs, depth)
+
+    @property
+    def bottoms(self) -> Spots:
+        return Spots(self.row, self.values[2])
+
+    @property
+    def lowest(self) -> Array:
+        return self.costs[2, :]
+
+    @property
+    def floor(self) -> Array:
+        """With a margin for costs that are not quite convex."""
+        return self.lowest - 2 * self.depth
+
+    def only(self, chosen: Index) -> "Valleys":
+        return Valleys(self.row[chosen], self.values[:, chosen], self.costs[:, chosen], self.depth[chosen])
+
+    def holding(self, spots: Spots) -> Spots:
+        """Those of the spots that lie within a valley."""
+        lows, highs = (np.sort(self.row + 1j * ends) for ends in self.values[1::2])
+        keys = spots.row + 1j * spots.value
+        return spots.where(lows.searchsorted(keys) > highs.searchsorted(keys))
+
+    def tries(self, *, many: bool) -> Spots:
+        """Around the vertex of the parabola through each valley, and evenly in case it is no parabola."""
+        logs, costs = np.log(self.values[:, :, None] / self.values[2, :, None]), self.costs[:, :, None]
+        left, right = -logs[1], logs[3]
+        rises = (costs[1::2] - costs[2]) / (np.maximum(costs[1], costs[3]) + 1e-300)
+        bend = 2 * (rises[0] * right + rises[1] * left) + 1e-300
+        vertex, width = (rises[0] * right**2 - rises[1] * left**2) / bend, left + right
+        if many:
+            tries = np.hstack([vertex + width * _ABOUT_VERTEX, width * _EVENLY - left])
+        else:
+            margin = np.minimum(np.maximum(width**2 / 10, 2e-5), width / 8)
+            tries = np.hstack(
+                [vertex + margin * np.array([-1, 0, 1]), np.where(right > left, right, -left) / 2]
+            )
+        # At a jump or a constraint's edge, only the side with the wall is left to search.
+        if (walled := np.maximum(*rises) > 1000 * np.minimum(*rises)).any():
+            wall = np.where(rises[1] > rises[0], right, -left)
+            across = wall * np.linspace(0, 1, tries.shape[1] + 2)[1:-1]
+            edge = _edge(*np.where(rises[1] > rises[0], [logs[3:], costs[3:]], [logs[1::-1], costs[1::-1]]))
+            about_edge = np.hstack([edge + (wall - edge) * _ABOUT_EDGE, wall / 2])
+            across[:, :4] = np.where(edge / (wall + 1e-300) > 0, about_edge, across[:, :4])
+            tries = np.where(walled & (np.abs(wall) > width / 1000), across, tries)
+        inside = (tries > -left) & (tries < right)
+        return Spots.table(
+            self.row, np.where(inside, self.values[2, :, None] * np.exp(np.minimum(tries, right)), np.nan)
+        )
+
+
+def _edge(logs: Array, costs: Array) -> Array:
+    """Where the violation of a constraint starts, from the two points beyond it. NaN if they do not tell."""
+    near, far = np.minimum(costs / INFEASIBLE, 1e4) - 1
+    tells = (near > 0) & (far > near)
+    return np.where(tells, logs[0] - (logs[1] - logs[0]) * near / np.where(tells, far - near, 1), np.nan)
