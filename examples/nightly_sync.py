@@ -1,0 +1,53 @@
+"""Brings a maintenance system into step with the recommendations. It needs only Python.
+
+    KEY=... python nightly_sync.py https://maintopt.example.com as_of.txt
+
+The first run reads everything, and later ones only what has changed. Put your system's calls in `apply`.
+"""
+
+import json
+import os
+import sys
+from pathlib import Path
+from urllib.parse import urlencode
+from urllib.request import Request, urlopen
+
+
+def apply(item):
+    """It must do no harm to apply an item twice."""
+    asset = " / ".join(item[name] for name in ("asset_id", "site", "failure_mode") if item[name])
+    schedule = item["schedule"]
+    # Go by the status. Days that are null do not mean that a plan may be deleted.
+    if item["withdrawn"]:
+        print(f"{asset}: withdrawn, so its plan is no longer backed by advice")
+    elif schedule["status"] == "scheduled":
+        days = {"inspect": schedule["interval_days"], "replace": schedule["replacement_days"]}
+        print(f"{asset}:", ", ".join(f"{task} every {count} days" for task, count in days.items() if count))
+    elif schedule["status"] == "none_needed":
+        print(f"{asset}: no scheduled work")
+    else:
+        print(f"{asset}: keep the plan, and review it.", *(note["message"] for note in item["warnings"]))
+
+
+def sync(url, state):
+    query = {"changed_since": state.read_text().strip()} if state.exists() else {}
+    headers = {"X-API-Key": os.environ.get("KEY", "")}
+    while True:
+        request = Request(f"{url.rstrip('/')}/v1/recommendations?{urlencode(query)}", headers=headers)
+        with urlopen(request, timeout=60) as answer:
+            page = json.load(answer)
+        for item in page["items"]:
+            apply(item)
+        if not page["next_cursor"]:
+            break
+        query["cursor"] = page["next_cursor"]
+    # Only now, and in one step: after a failure the next run starts from the old mark, and misses nothing.
+    draft = state.with_name(f"{state.name}.new")
+    draft.write_text(page["as_of"])
+    draft.replace(state)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    sync(sys.argv[1], Path(sys.argv[2]))

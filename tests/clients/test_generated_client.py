@@ -1,0 +1,71 @@
+"""A client that openapi-python-client makes of the spec, used as an integrator would."""
+
+import json
+import subprocess
+import sys
+from importlib import import_module
+from io import BytesIO
+
+import pytest
+
+from maintopt.models import MODELS
+from openapi.generate import SPEC
+from tests.support.http import ok
+from tests.support.processes import ROOT
+from tests.support.scenarios import unique
+
+EXAMPLES = {
+    scenario["model"]["type"]: scenario
+    for scenario in (json.loads(file.read_bytes()) for file in ROOT.glob("examples/*.json"))
+}
+
+
+@pytest.fixture(scope="module")
+def generated(tmp_path_factory):
+    """Gives a module of the client by its name."""
+    folder = tmp_path_factory.mktemp("generated")
+    (folder / "config.json").write_text('{"post_hooks": []}')
+    generate = [sys.executable, "-m", "openapi_python_client", "generate", "--fail-on-warning", "--meta=none"]
+    places = [f"--path={SPEC}", "--config=config.json", "--output-path=maintopt_client"]
+    subprocess.run([*generate, *places], cwd=folder, check=True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(folder)
+        yield lambda name: import_module(f"maintopt_client.{name}")
+
+
+@pytest.fixture
+def call(generated, server):
+    options = {"raise_on_unexpected_status": True, "httpx_args": {"trust_env": False}}
+    with generated("client").Client(server.url, **options) as client:
+        yield lambda name, *path, **given: generated(f"api.{name}").sync(*path, client=client, **given)
+
+
+@pytest.mark.parametrize("model_type", MODELS)
+def test_it_submits_and_reads_back_every_model(model_type, generated, call, server):
+    given = EXAMPLES[model_type] | {"asset_id": unique()}
+    scenario = generated("models").Scenario.from_dict(given)
+    assert type(scenario.model).__name__ == MODELS[model_type].__name__
+
+    submitted = call("optimizations.create_optimization", body=scenario, wait=0)
+    run = call("optimizations.get_optimization", submitted.id, wait=60)
+    assert run.status == "succeeded"
+    assert run.scenario.to_dict() == given
+    assert run.result.to_dict() == ok(server.http.get(f"/v1/optimizations/{run.id}"))["result"]
+    [advice] = call("recommendations.list_recommendations", asset_id=given["asset_id"]).items
+    assert (advice.optimization_id, advice.policy) == (run.id, run.result.policy)
+    assert advice.schedule.status == "scheduled"
+
+
+def test_a_refusal_arrives_as_a_typed_problem(generated, call):
+    scenario = generated("models").Scenario.from_dict(EXAMPLES["hidden_failure"])
+    scenario.model.costs.inspection = -1
+    [error] = call("optimizations.create_optimization", body=scenario).errors
+    assert error.field == "model.costs.inspection"
+
+
+def test_it_uploads_a_sheet(generated, call, server):
+    template = server.http.get("/v1/batches/template?type=age_replacement").content
+    file = generated("types").File(BytesIO(template), "fleet.xlsx")
+    batch = call("batches.upload_batch", body=generated("models").BatchUpload(file), wait=60)
+    [row] = call("batches.list_batch_results", batch.id).items
+    assert row.result.policy.replacement_age > 0
