@@ -76,9 +76,13 @@ def serve(host: str, port: int, workers: int | None) -> None:
 
 
 @click.command()
+@click.option("--check", is_flag=True, help="Run none, but fail unless a worker on this host is alive.")
 @click.option("--supervised", is_flag=True, hidden=True)
-def worker(supervised: bool) -> None:
+def worker(check: bool, supervised: bool) -> None:
     """Run one worker process. Start one for each core, on any machine that reaches the database."""
+    if check:
+        _check_worker()
+        return
     lifeline = Lifeline() if supervised else None
     settings = _start_process()
 
@@ -129,6 +133,16 @@ def open_database(url: str) -> "Database":
         migrate(database)
         set_up_lanes(database)
     return database
+
+
+def _check_worker() -> None:
+    from maintopt.store import workers
+    from maintopt.store.database import Database
+
+    database = Database(read_settings().database_url)
+    with database.explained():
+        if not workers.any_alive_on_this_host(database):
+            raise SetupError("No worker on this host is alive. Start one with: maintopt worker")
 
 
 def _start_process() -> Settings:

@@ -1,9 +1,6 @@
 """A worker: takes jobs, shows that it is alive, and rescues the jobs of those that are not."""
 
 import logging
-import os
-import secrets
-import socket
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,7 +29,7 @@ log = logging.getLogger(__name__)
 class Worker:
     def __init__(self, database: Database, runner: Runner) -> None:
         self._database, self._runner = database, runner
-        self._id = f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(4)}"
+        self._id = workers.new_id()
         self._doorbell = Doorbell(database)
         self._workflow = Workflow(self._take_turn)
         self._busy_with: list[Job] = []

@@ -1,5 +1,8 @@
 """Which workers are alive."""
 
+import os
+import secrets
+import socket
 import time
 
 from sqlalchemy import ColumnElement, Double, delete, func, literal, select
@@ -9,6 +12,10 @@ from maintopt.store.tables import workers
 
 SILENCE_SECONDS = 12
 """A worker that has not been heard of for this long counts as dead."""
+
+
+def new_id() -> str:
+    return f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(4)}"
 
 
 def beat(database: Database, worker_id: str, doorbell: int | None) -> None:
@@ -23,6 +30,10 @@ def alive(database: Database) -> dict[str, int | None]:
     is_alive = workers.c.seen_at > _now(database) - SILENCE_SECONDS
     with database.read() as connection:
         return dict(connection.execute(select(workers.c.id, workers.c.doorbell).where(is_alive)).all())
+
+
+def any_alive_on_this_host(database: Database) -> bool:
+    return socket.gethostname() in {worker_id.rsplit("-", 2)[0] for worker_id in alive(database)}
 
 
 def leave(database: Database, worker_id: str) -> None:
