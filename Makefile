@@ -2,17 +2,33 @@
 
 VENV ?= .venv
 BIN := $(VENV)/bin
+BENCH_VENV ?= .venv-bench
+INSTALL := pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 IS_RECENT := import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; do \
 	$$name -c '$(IS_RECENT)' 2>/dev/null && echo $$name && break; done)
 
-.PHONY: run test lint format spec pins
+.PHONY: run test crash-test sweep bench lint format spec pins
 
 run: $(VENV)/.installed
 	@exec $(BIN)/maintopt serve $(ARGS)
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest $(ARGS)
+
+# Kill the API, the workers and PostgreSQL 50 times under load. It needs PostgreSQL's server binaries.
+crash-test: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.crash.storm $(ARGS)
+
+# Check random scenarios against the simulator, a dense scan and a change of units.
+sweep: $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks.sweep $(ARGS)
+
+# Every benchmark runs, even after one has missed a target.
+bench: $(BENCH_VENV)/.installed-bench
+	@missed=0; for name in optimizers fitting service; do \
+		echo "== benchmarks/$$name.py"; $(BENCH_VENV)/bin/python -m benchmarks.$$name || missed=1; \
+	done; exit $$missed
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check
@@ -34,15 +50,19 @@ pins: $(VENV)/.installed
 	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --upgrade --quiet \
 		--no-annotate --custom-compile-command "make pins" --output-file constraints.txt
 
-$(BIN)/pip:
+$(BIN)/pip $(BENCH_VENV)/bin/pip:
 	@test -n "$(PYTHON)" || { echo "Python 3.11 or later is needed. Name yours: make PYTHON=/path/to/python"; exit 1; }
-	$(PYTHON) -m venv $(VENV)
+	$(PYTHON) -m venv $(@:/bin/pip=)
 
 $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing into $(VENV). This takes a minute the first time."
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable .
+	$(BIN)/python -m $(INSTALL) .
+	@touch $@
+
+$(BENCH_VENV)/.installed-bench: pyproject.toml constraints.txt | $(BENCH_VENV)/bin/pip
+	$(BENCH_VENV)/bin/python -m $(INSTALL) ".[bench]"
 	@touch $@
 
 $(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[dev]"
+	$(BIN)/python -m $(INSTALL) ".[dev]"
 	@touch $@ $(VENV)/.installed

@@ -32,7 +32,8 @@ CREATE TABLE endings (id text);
 CREATE FUNCTION note_ending() RETURNS trigger LANGUAGE plpgsql
     AS 'BEGIN INSERT INTO endings VALUES (NEW.id); RETURN NULL; END';
 CREATE TRIGGER witness AFTER UPDATE ON runs FOR EACH ROW
-    WHEN (NEW.kind = 'optimization' AND NEW.status NOT IN ('queued', 'running')) EXECUTE FUNCTION note_ending();
+    WHEN (NEW.kind = 'optimization' AND NEW.status NOT IN ('queued', 'running'))
+    EXECUTE FUNCTION note_ending();
 """
 
 

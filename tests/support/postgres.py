@@ -23,8 +23,8 @@ def find_binaries():
 class Postgres:
     """Use it in a `with`. It listens on a free port of loopback only, and its files go when it ends."""
 
-    def __init__(self):
-        self.port = free_port()
+    def __init__(self, fsync=False):
+        self.port, self._fsync = free_port(), fsync
         self._folder = Path(tempfile.mkdtemp(prefix="maintopt-postgres-"))
         self._data = self._folder / "data"
         self._names = (f"test_{number}" for number in count())
@@ -43,7 +43,7 @@ class Postgres:
         with (self._data / "postgresql.conf").open("a") as settings:
             settings.write(
                 f"port = {self.port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\n"
-                "fsync = off\ntimezone = 'Asia/Kathmandu'\nmax_connections = 200\n"
+                f"fsync = {self._fsync}\ntimezone = 'Asia/Kathmandu'\nmax_connections = 200\n"
             )
         self.start()
         return self
