@@ -41,7 +41,7 @@ def optimize(scenario: Scenario | Mapping[str, Any]) -> Result:
     priced = outcome is not None and outcome.cost_rate is not None
     return Result(
         action=solution.action,
-        summary=summary_of(solution, points.get("current"), points["idle"]),
+        summary=summary_of(solution, schedule, points.get("current"), points["idle"]),
         **{
             name: getattr(outcome, name, None)
             for name in ("policy", "cost_rate", "availability", "failure_rate")

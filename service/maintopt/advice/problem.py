@@ -62,7 +62,8 @@ def solve(scenario: Scenario) -> Solution:
     space = space_of(scenario)
     objective = objective_of(scenario, GRADES[0])
     for finer_grade in GRADES[1:]:
-        found, finer = optimum(objective, space), objective_of(scenario, finer_grade)
+        found = optimum(objective, space)
+        finer = objective_of(scenario, finer_grade) if scenario.model.graded else objective
         (best,), (check,) = objective.points([found.policy]), finer.points([found.policy])
         error, inherent = _difference(best, check), max(scenario.model.accuracy(best.policy), ACCURACY)
         accuracy = 10.0 ** math.ceil(math.log10(max(2 * error, inherent)) - 1e-9)

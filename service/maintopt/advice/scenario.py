@@ -1,6 +1,6 @@
 """What a user asks for."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
@@ -158,7 +158,7 @@ class Analyses(Input):
     """Other models or searches to optimise and compare."""
 
 
-_EXAMPLE = {
+_EXAMPLE: dict[str, Any] = {
     "asset_id": "P-101",
     "site": "North",
     "failure_mode": "bearing wear",
@@ -172,7 +172,7 @@ _EXAMPLE = {
 class Scenario(Input):
     """An asset, how it fails, what things cost, and what may be decided."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})  # type: ignore[dict-item]
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
     asset_id: Label | None = None
     """With `site` and `failure_mode`, it names the recommendation. Kept exactly as written."""

@@ -4,13 +4,14 @@ import math
 
 from maintopt.advice import wording
 from maintopt.advice.problem import Solution, outcome_of
+from maintopt.advice.result import Schedule
 from maintopt.advice.scenario import Constraints
-from maintopt.models import NEVER, TIMES, HiddenFailure
+from maintopt.models import NEVER, TIMES
 from maintopt.search import Point
 from maintopt.units import unit_name
 
 
-def summary_of(solution: Solution, current: Point | None, idle: Point) -> str:
+def summary_of(solution: Solution, schedule: Schedule, current: Point | None, idle: Point) -> str:
     """`idle` is the policy of doing nothing."""
     scenario, best = solution.scenario, solution.best
     order = wording.policy_in_words(outcome_of(best).policy, scenario)
@@ -18,26 +19,27 @@ def summary_of(solution: Solution, current: Point | None, idle: Point) -> str:
         return f"No allowed policy meets the constraints. The nearest is to {order}: {_shortfall(solution)}."
     if math.isinf(best.cost_rate):
         return "With no scheduled maintenance, repairs come ever more often and the cost grows without limit."
-    cost = wording.cost_rate(best.cost_rate, scenario)
+    cost = f"at a cost of {wording.cost_rate(best.cost_rate, scenario)}{_against_today(solution, current)}"
     if solution.action == "no_scheduled_maintenance":
-        return f"{_why_idle(solution)}, at a cost of {cost}{_against_today(solution, current)}."
-    first = f"{order[0].upper()}{order[1:]}, at a cost of {cost}{_against_today(solution, current)}."
-    return f"{first} {_why(solution, idle)}"
+        return _doing_nothing(solution, cost)
+    days = [f"{days:,}" for days in (schedule.interval_days, schedule.replacement_days) if days]
+    in_days = f" (in whole days: {' and '.join(days)})" if days and scenario.time_unit != "day" else ""
+    return f"{order[0].upper()}{order[1:]}{in_days}, {cost}. {_why(solution, idle)}"
 
 
 def _is_free(solution: Solution) -> bool:
     return any(axis.size + axis.never > 1 for axis in solution.space.values())
 
 
-def _why_idle(solution: Solution) -> str:
-    model = solution.scenario.model
-    if isinstance(model, HiddenFailure) and model.jobs and model.jobs.checked:
-        lead = "The checks after jobs suffice" if _is_free(solution) else "No inspections are planned"
-        return f"{lead}: failures are left to those checks"
-    lead = "No scheduled maintenance pays" if _is_free(solution) else "No maintenance is scheduled"
+def _doing_nothing(solution: Solution, cost: str) -> str:
+    chosen = _is_free(solution)
+    lead = "No scheduled maintenance pays" if chosen else "No maintenance is scheduled"
     if solution.left_failed:
-        return f"{lead}, so once the unit fails it stays failed unnoticed; review this. It runs to failure"
-    return f"{lead}: run the unit to failure"
+        return f"{lead}, {cost}. The unit would then stay failed, unnoticed, for good: review this first."
+    if solution.scenario.model.fails_unseen:
+        lead = "The checks after jobs suffice" if chosen else "Only the checks after jobs are made"
+        return f"{lead}: schedule no inspections, {cost}."
+    return f"{lead}: run the unit to failure, {cost}."
 
 
 def _against_today(solution: Solution, current: Point | None) -> str:
@@ -56,7 +58,9 @@ def _why(solution: Solution, idle: Point) -> str:
         return f"This is the cheapest policy that keeps {binding}."
     if not _is_free(solution):
         name = max(best.breakdown, key=best.breakdown.__getitem__).rpartition(".")[2]
-        return f"This policy was given, not optimised; its largest cost is {wording.COST_NAMES[name]}."
+        return (
+            f"This policy was given, not optimised; its largest cost is {wording.COST_NAMES.get(name, name)}."
+        )
     if solution.at_zero:
         return "The cost keeps falling the more often this is done, so check the costs before using it."
     nothing = (
@@ -64,7 +68,9 @@ def _why(solution: Solution, idle: Point) -> str:
         if math.isinf(idle.cost_rate)
         else f"be {wording.cost_rate(idle.cost_rate, scenario)}"
     )
-    limited = any(solution.allowed(name).model_fields_set for name in TIMES if name in best.policy)
+    limited = scenario.constraints or any(
+        solution.allowed(name).model_fields_set for name in TIMES if name in best.policy
+    )
     reason = (
         "It is the cheapest of the allowed policies"
         if limited

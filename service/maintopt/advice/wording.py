@@ -71,6 +71,8 @@ def ordinal(count: int) -> str:
 def policy_in_words(policy: Policy, scenario: Scenario) -> str:
     """An order without a capital or a full stop, such as "inspect every 19 days"."""
     unit, model, parts = scenario.time_unit, scenario.model, []
+    if policy.interval and policy.max_inspections == 1:
+        return f"inspect and replace every {duration(policy.interval, unit)}"
     if policy.interval:
         parts.append(model.inspection_phrase.format(duration(policy.interval, unit)))
     if policy.interval and (policy.shortening or 1) > 1:

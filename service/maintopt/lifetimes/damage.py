@@ -79,7 +79,7 @@ def _on_grid(damage: Law, limit: float, cells: int, depth: float) -> Array:
         window = fft.rfft(counted * np.exp(tilt * (places - 1)), size).conj() * 2 / size
         window[[0, -1]] /= 2
         terms = spectrum**count * window
-        shares = []
+        shares: list[float] = []
         while not shares or (shares[-1] > 1e-5 * shares[0] and len(logs) + len(shares) < 2 * cells):
             shares.append(max(terms.real.sum(), 1e-300))
             if len(shares) % 8 == 1:

@@ -35,6 +35,9 @@ class SmoothFamily(Family, HazardLaw):
         """A heavy tail must be followed further, since it holds part of the mean."""
         return 8.0
 
+    def quantile(self, probability: float) -> float:
+        return float(self._at_scores(special.ndtri(np.array([probability])))[0])
+
     def overrun(self, t: Array) -> Array:
         """From a table: it is quicker than the incomplete gamma function, and exact for small t too."""
         return self._overrun(t) + np.maximum(t - self.end, 0)
@@ -99,7 +102,8 @@ class Weibull(SmoothFamily):
     """Eta, the characteristic life: the time by which 63% have ended."""
 
     def cumulative_hazard(self, t: Array) -> Array:
-        return np.minimum(t / self.scale, 1e200 ** (1 / max(self.shape, 1))) ** self.shape
+        hazard: Array = np.minimum(t / self.scale, 1e200 ** (1 / max(self.shape, 1))) ** self.shape
+        return hazard
 
     def limited_mean(self, t: Array) -> Array:
         hazard = self.cumulative_hazard(t)
@@ -135,10 +139,10 @@ class Gamma(SmoothFamily):
     """The mean divided by the shape. It is one over the rate."""
 
     def cdf(self, t: Array) -> Array:
-        return special.gammainc(self.shape, t / self.scale)
+        return np.asarray(special.gammainc(self.shape, t / self.scale))
 
     def sf(self, t: Array) -> Array:
-        return special.gammaincc(self.shape, t / self.scale)
+        return np.asarray(special.gammaincc(self.shape, t / self.scale))
 
     def cumulative_hazard(self, t: Array) -> Array:
         ended = self.cdf(t)
@@ -335,7 +339,7 @@ class Fixed(Family):
 
     @cached_property
     def knots(self) -> Array:
-        return self.value * np.array([1 - 2 * TIE, 1, 1 + 2 * TIE])
+        return np.array([self.value * (1 - 2 * TIE), self.value, self.value * (1 + 2 * TIE)])
 
     @property
     def kinks(self) -> tuple[float, ...]:

@@ -18,7 +18,7 @@ _MOST_KNOTS = 1000
 
 def masses_on_grid(law: Law, step: float, points: int) -> Array:
     """The law moved to 0, step, 2·step, …, with each cell's mass shared so that its mean stays."""
-    times = step * np.arange(points + 1)
+    times = step * np.arange(points + 1, dtype=float)
     beyond = np.diff(law.limited_mean(times)) / step
     return -np.diff(beyond, prepend=1.0)
 
@@ -39,7 +39,7 @@ class Renewals:
         if isinstance(law, Exponential):
             return t / law.mean
         if isinstance(law, Fixed):
-            return np.maximum(np.ceil(t * (1 - TIE) / law.value) - 1, 0)
+            return np.asarray(np.maximum(np.ceil(t * (1 - TIE) / law.value) - 1, 0))
         within = np.minimum(t, self.horizon)
         first = law.cdf(within)
         later = np.zeros_like(within)

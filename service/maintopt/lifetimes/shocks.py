@@ -70,7 +70,7 @@ class _DamageLaw(FromHazard):
     def cumulative_hazard(self, t: Array) -> Array:
         table, end = self._deep_hazard
         shocks = self._shocks.arrivals.cumulative_hazard
-        return np.maximum(table(t), 0) + shocks(np.maximum(t, end)) - shocks(end)
+        return np.maximum(table(t), 0) + (shocks(np.maximum(t, end)) - shocks(end))
 
     @cached_property
     def _deep_hazard(self) -> tuple[Function, Array]:
@@ -98,7 +98,7 @@ class _DamageLaw(FromHazard):
                 largest + np.log(np.exp(np.maximum(terms - largest[:, None], -50)).sum(axis=1)),
                 np.log(fewer, out=np.full(len(t), -np.inf), where=fewer > 0),
             )
-            return np.where(failed < 0.5, -np.log1p(-np.minimum(failed, 0.5)), -working)
+            return np.asarray(np.where(failed < 0.5, -np.log1p(-np.minimum(failed, 0.5)), -working))
 
         def in_blocks(t: Array) -> Array:
             return np.concatenate(

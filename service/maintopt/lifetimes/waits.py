@@ -74,16 +74,7 @@ class _Interpolated(Wait):
         self._origin = min(max(law.quantile(1e-3), 1e-6 * law.median), law.median / 30)
         bulk = np.linspace(0, law.median, int(min(0.7 / law.spread, 30)) + 2)
         ages, times = self._grid(np.append(ends.knots, bulk)), self._grid(np.append(law.knots, bulk))
-        own = law.knots[law.knots > self._origin]
-        outlasts = np.empty((len(ages), len(times)))
-        for line, age in enumerate(ages):
-            end = age + times
-            later = ends.knots[(ends.knots > age) & (ends.knots < end[-1])]
-            panels = split(0 * times, times, own, end[:, None] - later)
-            rule = stieltjes(
-                panels, lambda row, back, end=end: -ends(np.maximum(end[row, None] - back, 0)), 5
-            )
-            outlasts[line] = np.clip(1 - rule.total(law.sf(rule.nodes)), 0, 1)
+        outlasts = np.array([self._outlasts_from(ends, age, times) for age in ages])
         # A long wait is rare, but can weigh much: rounding must not pass for it.
         outlasts = np.minimum(outlasts, (1 + ends(ages))[:, None] * law.sf(times))
         logs, self._last = self._logs(times), (ages[-1], times[-1])
@@ -92,6 +83,13 @@ class _Interpolated(Wait):
         self._means = RectBivariateSpline(
             self._logs(ages), logs, means / np.maximum(times, 1e-300) + (times == 0)
         )
+
+    def _outlasts_from(self, ends: Renewals, age: float, times: Array) -> Array:
+        law, end = self._law, age + times
+        later = ends.knots[(ends.knots > age) & (ends.knots < end[-1])]
+        panels = split(0 * times, times, law.knots[law.knots > self._origin], end[:, None] - later)
+        rule = stieltjes(panels, lambda row, back: -ends(np.maximum(end[row, None] - back, 0)), 5)
+        return np.clip(1 - rule.total(law.sf(rule.nodes)), 0, 1)
 
     def _logs(self, times: Array) -> Array:
         return np.log(times + self._origin)
@@ -109,7 +107,8 @@ class _Interpolated(Wait):
         return np.clip(self._outlasts.ev(*self._places(age, time)), 0, 1)
 
     def limited_mean(self, age: Array, time: Array) -> Array:
-        return np.minimum(time, self._last[1]) * self._means.ev(*self._places(age, time))
+        share: Array = self._means.ev(*self._places(age, time))
+        return share * np.minimum(time, self._last[1])
 
 
 def wait_for(ends: Renewals) -> Wait:

@@ -113,6 +113,11 @@ class Model(Input):
         return "inspect every {}"
 
     @property
+    def graded(self) -> bool:
+        """Whether its figures depend on the grade of the quadrature."""
+        return True
+
+    @property
     def discounts(self) -> bool:
         return False
 

@@ -94,7 +94,10 @@ class DelayTime(Model):
         )
         knots = np.hstack([_gap_knots(law, interval, miss, grade) for law in laws])
         gaps = self.time_to_defect.gaps(interval, grade, knots)
-        watches = [_watch(law, miss, gaps, interval, grade) for law in laws]
+        watches = [
+            _watch(law, miss, gaps, interval, grade, to_failure=index == len(stages) - 1)
+            for index, law in enumerate(laws)
+        ]
         if len(watches) == 2:
             minor, whole = watches
             watches[1] = _Watch(whole.inspections - minor.inspections, whole.escapes, whole.time - minor.time)
@@ -132,7 +135,7 @@ class DelayTime(Model):
             time_knots=np.floor(decay) * interval,
         )
         unseen = gaps._replace(weights=gaps.weights * (1 - minor.detection_probability) ** passed)
-        return _watch(severe.duration, miss, unseen, step, grade)
+        return _watch(severe.duration, miss, unseen, step, grade, to_failure=True)
 
     def idle_cycle(self, setting: Setting) -> Cycle:
         return Cycle(self.mean_life, self.mean_life, 1.0, {"failure": 1.0})
@@ -162,10 +165,14 @@ def _gap_knots(duration: Law, step: Array, miss: float, grade: Grade) -> Array:
     return duration.folded_knots(step, grade) if miss else duration.knots_for(step, grade)
 
 
-def _watch(duration: Law, miss: float, gaps: Rule, interval: Array, grade: Grade) -> _Watch:
+def _watch(
+    duration: Law, miss: float, gaps: Rule, interval: Array, grade: Grade, *, to_failure: bool
+) -> _Watch:
     """With r the gap and q the chance of a miss, inspection j meets the defect with chance q^j S(r + jT)."""
+    # An inspection comes before a failure at the same instant, but after the start of the next stage.
+    over = duration.cdf_before if to_failure else duration.cdf
     if not miss:
-        escapes = duration.cdf_before(gaps.nodes)
+        escapes = over(gaps.nodes)
         return _Watch(
             gaps.total(1 - escapes), gaps.total(escapes), gaps.total(duration.limited_mean(gaps.nodes))
         )
@@ -174,10 +181,10 @@ def _watch(duration: Law, miss: float, gaps: Rule, interval: Array, grade: Grade
     knots = beside(len(interval), decay, duration.knots / interval[:, None])
     tries = lattice_rule(stop, knots, grade.order).for_rows(gaps.row)
     times, chance = gap[tries.row] + tries.nodes * step[tries.row], miss**tries.nodes
-    ended, rest, last = duration.cdf_before(times), miss ** stop[gaps.row], gap + stop[gaps.row] * step
+    ended, rest, last = over(times), miss ** stop[gaps.row], gap + stop[gaps.row] * step
     return _Watch(
         gaps.total(tries.total(chance * (1 - ended))),
-        gaps.total((1 - miss) * tries.total(chance * ended) + rest * duration.cdf_before(last)),
+        gaps.total((1 - miss) * tries.total(chance * ended) + rest * over(last)),
         gaps.total(
             (1 - miss) * tries.total(chance * duration.limited_mean(times))
             + rest * duration.limited_mean(last)

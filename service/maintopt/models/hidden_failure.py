@@ -123,7 +123,7 @@ class HiddenFailure(Model):
 
     @cached_property
     def _jobs(self) -> JobStream | None:
-        return self.jobs and JobStream(self.jobs.duration, self._failure, self.detection_probability)
+        return JobStream(self.jobs.duration, self._failure, self.detection_probability) if self.jobs else None
 
     @cached_property
     def prices(self) -> dict[str, float]:

@@ -87,9 +87,8 @@ def _when_found(
         stop, beside(len(first), decay, decay[0] / 4.0 ** np.arange(1, 5), bends), grade.order
     )
     counts = counter.expected(first[rule.row] + rule.nodes * step[rule.row])
-    return rule.total((1 - miss) * miss**rule.nodes * counts) + miss**stop * counter.expected(
-        first + stop * step
-    )
+    never_found: Array = miss**stop * counter.expected(first + stop * step)
+    return rule.total((1 - miss) * miss**rule.nodes * counts) + never_found
 
 
 def at_random(

@@ -44,7 +44,8 @@ class JobStream:
         steady = downtime / self._job.expectation
         if isinstance(self._job, Exponential):
             return steady
-        return steady + np.array([self._beat(*policy, grade) for policy in zip(interval, limit, strict=True)])
+        beats: Array = np.array([self._beat(*policy, grade) for policy in zip(interval, limit, strict=True)])
+        return steady + beats
 
     def _ahead(self, t: Array) -> Array:
         """By how much the count of ended jobs is ahead of its long-run rate."""
@@ -57,7 +58,7 @@ class JobStream:
         followed = min(knots[-1], failure.end, limit * interval)
         cells = int(min(math.ceil(followed / interval * (1 - TIE)), _MOST_INSPECTIONS))
         retries = miss ** np.arange(min(decay_knots(miss)[-1] + 1, _MOST_INSPECTIONS))
-        fails = -np.diff(failure.sf(interval * np.arange(cells + 1)))
+        fails = -np.diff(failure.sf(interval * np.arange(cells + 1, dtype=float)))
         unfound = np.convolve(fails, retries)[: int(min(limit, cells + len(retries)))]
         ends = (1 - miss) * unfound
         ends[-1] += fails.sum() - ends.sum()

@@ -1,6 +1,7 @@
 """What the policies without inspection share: a lifetime, an age, and discounting."""
 
 import math
+from functools import cached_property
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -37,6 +38,10 @@ class Replacement(Model):
     def discounts(self) -> bool:
         return bool(self.annual_discount_rate)
 
+    @property
+    def graded(self) -> bool:
+        return self.discounts
+
     def discount(self, days_per_unit: float) -> float:
         rate = math.log1p(self.annual_discount_rate or 0) * days_per_unit / DAYS_PER_YEAR
         return rate if rate * self.mean_life > 1e-30 else 0.0
@@ -45,6 +50,10 @@ class Replacement(Model):
         return self.lifetime.law.accuracy
 
     def terrain(self, decision: Decision, others: Policies) -> Terrain:
+        return self._terrain
+
+    @cached_property
+    def _terrain(self) -> Terrain:
         law = self.lifetime.law
         return Terrain(np.concatenate([across([law], 0.2), through(law)]), far=1e12 * law.expectation)
 

@@ -90,4 +90,5 @@ def _chebyshev_matrices(degree: int) -> tuple[Array, Array, Array]:
     to_powers = np.zeros((degree + 1, degree + 1))
     for k in range(degree + 1):
         to_powers[k, degree - k :] = chebyshev.cheb2poly([0] * k + [1])[::-1]
-    return (points + 1) / 2, np.linalg.inv(chebyshev.chebvander(points, degree)).T, to_powers
+    to_chebyshev = np.linalg.inv(chebyshev.chebvander(points, degree)).T.astype(float)
+    return (points + 1) / 2, to_chebyshev, to_powers

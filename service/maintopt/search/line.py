@@ -3,12 +3,13 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from maintopt.models import NEVER, Terrain
 from maintopt.numerics import Array, Index
 from maintopt.search.axis import Axis
 from maintopt.search.objective import DEAR
-from maintopt.search.teeth import Spots, Teeth
+from maintopt.search.teeth import Keys, Spots, Teeth
 from maintopt.search.valleys import Valleys
 
 SAME_COST = 1e-6
@@ -22,6 +23,7 @@ _SPARSE_TEETH = 8
 _NEXT = np.array([-1.0, 0, 1])
 _STRIDES = np.concatenate([[1.0, 2, 3, 4, 5, 6, 8, 12], 2.0 ** np.arange(4, 18)])
 _STRIDES = np.concatenate([-_STRIDES, _STRIDES])
+_FEW_STRIDES = np.array([-256.0, -64, -16, -4, -1, 0, 1, 4, 16, 64, 256])
 
 
 class Line:
@@ -112,9 +114,12 @@ class Line:
 
     def _add(self, spots: Spots, *, never: bool = False) -> bool:
         keys = spots.keys()
-        if len(self._keys):
-            known = self._keys[np.minimum(self._keys.searchsorted(keys), len(self._keys) - 1)]
-            keys = keys[known != keys]
+        # Between two values that are all but the same, rounding would pass for a slope.
+        known = np.concatenate([[-1], self._keys, [-1]])
+        after = self._keys.searchsorted(keys) + 1
+        fresh = _apart(keys, known[after]) & _apart(keys, known[after - 1])
+        fresh[1:] &= _apart(keys[1:], keys[:-1])
+        keys = keys[fresh]
         row, value = Spots.of(keys)
         if never:
             row, value = np.append(row, np.arange(self._rows)), np.append(value, np.full(self._rows, NEVER))
@@ -146,10 +151,9 @@ class Line:
         )
         return spots.where(near <= self._to_beat()[spots.row] * (1.01 if self._effort >= DEAR else 1.1))
 
-    def _pinned(self, spots: Spots) -> np.ndarray:
+    def _pinned(self, spots: Spots) -> NDArray[np.bool_]:
         on_bound = (spots.value == self._axis.low) | (spots.value == self._axis.high)
-        pinned: np.ndarray = on_bound | self._teeth.bite(spots) if self._teeth else on_bound
-        return pinned
+        return np.asarray(on_bound | self._teeth.bite(spots) if self._teeth else on_bound)
 
     def _proposals(self) -> list[Spots]:
         valleys, proposals = self.valleys(), []
@@ -159,7 +163,9 @@ class Line:
         (live,) = (~settled & (valleys.floor <= to_beat)).nonzero()
         if len(live) > (most := _MOST_VALLEYS + 4 * self._rows):
             live = live[np.argsort(valleys.lowest[live] / (to_beat[live] + 1e-300))[:most]]
-        if len(loose := live if self._axis.step else live[~pinned[live]]):
+        # A tooth among many may be no more than a ripple on a slope.
+        alone = pinned & (self._teeth.between(*valleys.ends) <= 3) if self._teeth else pinned
+        if len(loose := live if self._axis.step else live[~alone[live]]):
             proposals.append(valleys.only(loose).tries(many=len(loose) * self._effort <= 200))
         if pinned[live].any():
             proposals.append(valleys.bottoms.where(live[pinned[live]]).sides())
@@ -184,5 +190,9 @@ class Line:
                 self._teeth.around(leaders, _STRIDES),
             ]
         elif self._teeth:
-            proposals.append(self._promising(self._teeth.around(leaders, _NEXT)))
+            proposals.append(self._promising(self._teeth.around(leaders, _FEW_STRIDES)))
         return proposals
+
+
+def _apart(first: Keys, second: Keys) -> NDArray[np.bool_]:
+    return (first.real != second.real) | (np.abs(first.imag - second.imag) > 1e-11 * first.imag)

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from maintopt.models import Terrain
 from maintopt.numerics import Array, Index, beside, distinct
 
+Keys = NDArray[np.complex128]
+
 SIDES = np.array([1 - 1e-6, 1 + 1e-6])
 """Just either side of a tooth or a bound."""
 _FINEST = 1e6
@@ -33,14 +35,14 @@ class Spots(NamedTuple):
         return Spots(row[line], values[line, column])
 
     @staticmethod
-    def of(keys: NDArray[np.complex128]) -> "Spots":
+    def of(keys: Keys) -> "Spots":
         return Spots(keys.real.astype(np.intp), keys.imag)
 
-    def keys(self) -> NDArray[np.complex128]:
+    def keys(self) -> Keys:
         """Each spot once, in order: complex numbers sort by row first and value second."""
         return distinct(self.row + 1j * self.value)
 
-    def where(self, chosen: np.ndarray) -> "Spots":
+    def where(self, chosen: NDArray[np.bool_] | Index) -> "Spots":
         return Spots(self.row[chosen], self.value[chosen])
 
     def sides(self) -> "Spots":
@@ -85,7 +87,11 @@ class Teeth:
             spots.row, np.where(np.abs(offsets) <= np.fmax(3, nearest / 5), nearest + offsets, np.nan)
         )
 
-    def bite(self, spots: Spots) -> np.ndarray:
+    def between(self, low: Spots, high: Spots) -> Array:
+        """How many teeth of the densest family lie between each two spots."""
+        return np.asarray(np.fmax.reduce(np.abs(self.numbers(high) - self.numbers(low)), axis=1, initial=0))
+
+    def bite(self, spots: Spots) -> NDArray[np.bool_]:
         """Which spots lie on a tooth."""
         numbers = self.numbers(spots)
-        return np.asarray((np.abs(numbers - np.round(numbers)) < 1e-12 * numbers).any(axis=1))
+        return np.asarray((np.abs(numbers - np.round(numbers)) < 2e-11 * numbers).any(axis=1))

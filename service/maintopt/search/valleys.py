@@ -35,18 +35,21 @@ class Valleys(NamedTuple):
         five = np.array([left[left[lowest]], left[lowest], lowest, right[lowest], right[right[lowest]]])
         values, costs = spots.value[five], costs[five]
         widths = np.abs(np.log(values[1::2] / values[2]))
-        # A constraint's edge says nothing about the slope, so the other side must speak for both.
         walled = (costs[1::2] >= INFEASIBLE) & (costs[2] < INFEASIBLE)
         slopes = np.where(walled, 0, costs[1::2] - costs[2]) / np.maximum(widths, 1e-15)
-        depth = np.maximum(*slopes) * np.maximum(*widths)
-        if walled.any():
-            blind = walled.any(axis=0) & (walled | (widths == 0)).all(axis=0)
-            depth = np.where(blind, costs[2] * widths.sum(axis=0), depth)
+        # Each side's slope bounds the fall on the other. An end or a constraint's edge has no slope to give.
+        mute = walled | (widths == 0)
+        slopes = np.where(mute, slopes[::-1] + mute[::-1] * costs[2], slopes)
+        depth = np.maximum(*(slopes * widths[::-1]))
         return cls(spots.row[lowest], values, costs, depth)
 
     @property
     def bottoms(self) -> Spots:
         return Spots(self.row, self.values[2])
+
+    @property
+    def ends(self) -> tuple[Spots, Spots]:
+        return Spots(self.row, self.values[1]), Spots(self.row, self.values[3])
 
     @property
     def lowest(self) -> Array:
@@ -88,7 +91,7 @@ class Valleys(NamedTuple):
             about_edge = np.hstack([edge + (wall - edge) * _ABOUT_EDGE, wall / 2])
             across[:, :4] = np.where(edge / (wall + 1e-300) > 0, about_edge, across[:, :4])
             tries = np.where(walled & (np.abs(wall) > width / 1000), across, tries)
-        inside = (tries > -left) & (tries < right)
+        inside = (tries > -left) & (tries < right) & (np.abs(tries) > 1e-6 * width)
         return Spots.table(
             self.row, np.where(inside, self.values[2, :, None] * np.exp(np.minimum(tries, right)), np.nan)
         )

@@ -1,0 +1,228 @@
+"""Scenarios that nobody picked: every model, family and option, from a seed."""
+
+import math
+
+import numpy as np
+
+FAMILIES = ["exponential", "weibull", "gamma", "lognormal", "normal", "uniform", "fixed"]
+MODELS = {
+    "hidden_failure": 0.3,
+    "hidden_failure_spare": 0.1,
+    "delay_time": 0.22,
+    "delay_time_spare": 0.08,
+    "age_replacement": 0.1,
+    "block_replacement": 0.1,
+    "periodic_replacement": 0.1,
+}
+RATES = {"downtime", "holding", "waiting", "waiting_working", "waiting_failed"}
+
+
+class Dice:
+    """The same seed with other units `time` and `money` gives the same scenario in those units."""
+
+    def __init__(self, seed, time=1.0, money=1.0):
+        self.rng = np.random.default_rng(seed)
+        self.life = self.between(1e-1, 1e5) * time
+        self.money = self.between(1e-1, 1e5) * money
+        self.time = time
+
+    def between(self, low, high):
+        return math.exp(self.rng.uniform(math.log(low), math.log(high)))
+
+    def chance(self, probability):
+        return bool(self.rng.random() < probability)
+
+    def pick(self, options):
+        return options[self.rng.integers(len(options))]
+
+    def distribution(self, size, families=FAMILIES):
+        match family := self.pick(families):
+            case "exponential":
+                fields = {"mean": size}
+            case "weibull":
+                fields = {
+                    "shape": self.between(0.4, 25) if self.chance(0.5) else self.between(1, 4),
+                    "scale": size,
+                }
+            case "gamma":
+                shape = self.between(0.3, 60)
+                fields = {"shape": shape, "scale": size / shape}
+            case "lognormal":
+                fields = {"mu": math.log(size), "sigma": self.between(0.05, 2)}
+            case "normal":
+                fields = {"mean": size, "sd": size * self.between(0.02, 1.5)}
+            case "uniform":
+                fields = {"min": size * self.pick([0, self.rng.uniform(0, 0.95)]), "max": size}
+            case _:
+                fields = {"value": size}
+        return {"family": family, **fields}
+
+    def age_curve(self, most):
+        if self.chance(0.6):
+            return self.rng.uniform(0, most)
+        ages = np.sort(self.rng.uniform(0, 2, self.pick([2, 3, 4]))) * self.life
+        return [{"age": float(age), "value": self.rng.uniform(0, most)} for age in ages]
+
+    def lifetime(self, families=FAMILIES):
+        if self.chance(0.8):
+            return self.distribution(self.life, families)
+        shocks = self.between(1, 60)
+        arrivals = self.distribution(self.life / shocks, FAMILIES[:3])
+        if self.chance(0.5):
+            fields = {"damage_per_shock": self.distribution(1.0), "damage_limit": shocks}
+            return {"family": "cumulative_damage", "shock_arrivals": arrivals, **fields}
+        return {
+            "family": "shock_wear",
+            "shock_arrivals": arrivals,
+            "wear_per_shock": self.distribution(self.life / shocks),
+            "mean_wear_limit": self.life * self.between(1, 20),
+            "fatal_probability": self.age_curve(min(1, 2 / shocks)),
+        }
+
+    def costs(self, **ranges):
+        """Each is drawn from its range of multiples of one sum; a cost per time, of that sum per life."""
+        return {
+            name: self.money * self.between(*span) / (self.life if name in RATES else 1)
+            for name, span in ranges.items()
+        }
+
+    def sometimes_less_than_one(self, field):
+        return {field: self.rng.uniform(0.15, 1)} if self.chance(0.3) else {}
+
+    def lead_time(self, size):
+        return {"family": "fixed", "value": 0} if self.chance(0.05) else self.distribution(size)
+
+    def hidden_failure(self):
+        minor = self.chance(0.3)
+        model = {
+            "lifetime": self.lifetime(FAMILIES[:5] if minor else FAMILIES),
+            "costs": self.costs(inspection=(1e-3, 1), replacement=(0.1, 10), downtime=(1, 1e3)),
+            **self.sometimes_less_than_one("detection_probability"),
+        }
+        if minor:
+            model["minor_failure_probability"] = self.age_curve(0.9)
+            model["costs"] |= self.costs(minimal_repair=(0.01, 1))
+        if self.chance(0.12):
+            model["schedule"] = "random"
+        elif self.chance(0.2):
+            checked = self.chance(0.5)
+            model["jobs"] = {
+                "duration": self.distribution(self.life * self.between(0.01, 1)),
+                "checked": checked,
+            }
+            model["costs"] |= self.costs(
+                spoiled_job=(0.01, 3), **({"job_check": (1e-3, 0.1)} if checked else {})
+            )
+        if self.chance(0.4):
+            model["costs"] |= self.costs(planned_replacement=(0.03, 1))
+        return model
+
+    def hidden_failure_spare(self):
+        return {
+            "lifetime": self.lifetime(),
+            "lead_time": self.lead_time(self.life * self.between(0.003, 1)),
+            "costs": self.costs(
+                inspection=(1e-3, 0.5),
+                planned_replacement=(0.3, 1),
+                failure_replacement=(1, 30),
+                downtime=(3, 1e3),
+                holding=(0.01, 3),
+                waiting=(3, 1e3),
+            ),
+        }
+
+    def delay_time(self):
+        size = self.life * self.between(1e-3, 2)
+        stages = [
+            {
+                "duration": self.distribution(size * self.between(0.2, 1)),
+                **self.costs(repair_cost=(0.1, 1)),
+                **self.sometimes_less_than_one("repair_success"),
+                **self.sometimes_less_than_one("detection_probability"),
+            }
+            for _ in range(self.pick([1, 2]))
+        ]
+        costs = self.costs(inspection=(1e-3, 0.3), failure=(1, 1e3))
+        return {"time_to_defect": self.distribution(self.life), "defect_stages": stages, "costs": costs}
+
+    def delay_time_spare(self):
+        size = self.life * self.between(0.01, 2)
+        model = {
+            "order": self.pick(["on_minor_defect", "at_start"]),
+            "time_to_defect": self.distribution(self.life),
+            "defect_stages": [{"duration": self.distribution(size * self.between(0.1, 1))} for _ in range(2)],
+            "lead_time": self.lead_time(size * self.between(0.1, 2)),
+            "costs": self.costs(
+                inspection=(1e-3, 0.3),
+                failure=(1, 1e3),
+                replacement=(0.3, 1),
+                holding=(0.01, 3),
+                waiting_working=(0.1, 30),
+                waiting_failed=(10, 1e3),
+            ),
+        }
+        if model["order"] == "on_minor_defect":
+            model["emergency_lead_time"] = self.lead_time(size * self.between(0.02, 0.5))
+            model["costs"] |= self.costs(emergency_replacement=(1, 4))
+        return model
+
+    def age_replacement(self, failure="failure_replacement", families=FAMILIES):
+        model = {
+            "lifetime": self.lifetime(families),
+            "costs": self.costs(planned_replacement=(1e-3, 1), **{failure: (0.3, 1e3)}),
+        }
+        if self.chance(0.3):
+            model["annual_discount_rate"] = self.between(0.005, 0.3)
+        return model
+
+    block_replacement = age_replacement
+
+    def periodic_replacement(self):
+        return self.age_replacement("minimal_repair", FAMILIES[:5])
+
+    def time_search(self):
+        low = self.life * self.between(0.003, 0.5)
+        forms = [
+            {"value": low},
+            {"min": low},
+            {"max": low * 4},
+            {"min": low, "max": low * self.between(1.5, 100)},
+            {"min": low, "step": low * self.between(0.05, 1)},
+            {"choices": [low * self.between(0.3, 10) for _ in range(4)]},
+            {"never": True},
+        ]
+        form = self.pick(forms)
+        return form if self.chance(0.25) else None
+
+    def search(self, model):
+        kind, search = model["type"], {}
+        if not kind.endswith("replacement"):
+            search["interval"] = self.time_search()
+        if kind.endswith("replacement") or kind == "hidden_failure_spare":
+            search["replacement_age"] = self.time_search()
+        if kind == "hidden_failure" and "schedule" not in model and self.chance(0.25):
+            search["max_inspections"] = self.pick([{"value": 1}, {"value": 5}, {"max": 12}, {"min": 1}])
+        if kind == "delay_time_spare":
+            search["shortening"] = self.pick([None, {"value": 1}, {"value": 3}, {"max": 4}])
+        return search
+
+    def constraints(self, kind):
+        if kind.startswith("hidden") or (kind == "delay_time_spare" and self.chance(0.5)):
+            return {"min_availability": 1 - self.between(1e-3, 0.2)}
+        return {"max_failure_rate": self.between(0.003, 0.7) / self.life}
+
+    def scenario(self):
+        kind = str(self.rng.choice(list(MODELS), p=list(MODELS.values())))
+        model = {"type": kind, **getattr(self, kind)()}
+        days = self.between(30, 30_000)
+        return {
+            "time_unit": "cycle",
+            "calendar": {"usage_per_day": self.life / days},
+            "model": model,
+            "search": self.search(model),
+            "constraints": self.constraints(kind) if self.chance(0.2) else None,
+        }
+
+
+def scenario(seed, time=1.0, money=1.0):
+    return Dice(seed, time, money).scenario()

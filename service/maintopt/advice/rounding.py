@@ -1,0 +1,151 @@
+"""The best policy among whole days, and among named periods."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from maintopt.advice.problem import Solution
+from maintopt.advice.result import PeriodName
+from maintopt.models import NEVER, TIMES, Choice, Decision
+from maintopt.numerics import TIE, Array
+from maintopt.search import Axis, Point, Space, along, optimum
+from maintopt.units import DAYS_PER_YEAR
+
+PERIOD_DAYS: dict[PeriodName, float] = {
+    "daily": 1,
+    "weekly": 7,
+    "monthly": DAYS_PER_YEAR / 12,
+    "quarterly": DAYS_PER_YEAR / 4,
+    "half_yearly": DAYS_PER_YEAR / 2,
+    "yearly": DAYS_PER_YEAR,
+    "two_yearly": 2 * DAYS_PER_YEAR,
+    "three_yearly": 3 * DAYS_PER_YEAR,
+}
+_PERIODS = np.array(list(PERIOD_DAYS.values()))
+_MOST_DAYS = 2**31 - 1
+_MOST_LISTED = 400
+
+
+class Rounding:
+    def __init__(self, solution: Solution, day: float) -> None:
+        self._solution, self._objective, self._day = solution, solution.objective, day
+        self._policy = solution.best.policy
+
+    def days(self, point: Point, decision: Decision) -> int | None:
+        value = point.policy.get(decision, NEVER)
+        return round(value / self._day) if value < NEVER else None
+
+    def best_in_whole_days(self) -> Point | None:
+        space = self._whole_days
+        if space is None:
+            return None
+        # The days beside the optimum set a bar, and only the valleys that could get under it are searched.
+        beside = {name: _beside(axis, self._policy[name]) for name, axis in space.items()}
+        found = optimum(self._objective, beside)
+        rivals = self._solution.optimum.rivals(found.merit)
+        wider = {name: _narrowed(axis, rivals.get(name)) for name, axis in space.items()}
+        if any(not _is_part(wider[name], beside[name]) for name in space):
+            rival = optimum(self._objective, wider)
+            found = rival if rival.merit < found.merit * (1 - TIE) else found
+        point = self._usable(found.policy)
+        return point if point and all((self.days(point, name) or 0) <= _MOST_DAYS for name in TIMES) else None
+
+    def best_period(self, whole: Point) -> tuple[PeriodName, Point] | None:
+        main: Decision = "interval" if whole.policy.get("interval", NEVER) < NEVER else "replacement_age"
+        axis, periods = self._solution.space[main], _PERIODS * self._day
+        if axis.choices:
+            periods = self._nearest(main, np.array(axis.choices), _periods_beside)
+        else:
+            low = self._solution.allowed(main).min or 0
+            periods = periods[(periods >= low * (1 - TIE)) & (periods <= axis.high * (1 + TIE))]
+        if not len(periods) or self._whole_days is None:
+            return None
+        space = {**self._whole_days, main: Axis(choices=tuple(periods))}
+        if main == "replacement_age" and "interval" in space:
+            space["interval"] = Axis(never=True)
+        point = self._usable(optimum(self._objective, space).policy)
+        if point is None or point.policy[main] == NEVER:
+            return None
+        return list(PERIOD_DAYS)[np.abs(_PERIODS * self._day - point.policy[main]).argmin()], point
+
+    def _usable(self, policy: Choice) -> Point | None:
+        (point,) = self._objective.points([policy])
+        schedules = any(value < NEVER for name, value in point.policy.items() if name in TIMES)
+        return point if point.feasible and schedules and math.isfinite(point.cost_rate) else None
+
+    @cached_property
+    def _whole_days(self) -> Space | None:
+        space = {
+            name: self._in_days(name) if name in TIMES else axis
+            for name, axis in self._solution.space.items()
+        }
+        return space if all(axis.size or axis.never for axis in space.values()) else None
+
+    def _in_days(self, decision: Decision) -> Axis:
+        axis, day = self._solution.space[decision], self._day
+        if not axis.size:
+            return axis
+        if not axis.choices and axis.step < day * (1 - TIE):
+            low, high = np.ceil(axis.low / day * (1 - TIE)), np.floor(axis.high / day * (1 + TIE))
+            return (
+                Axis(low * day, high * day, day, never=axis.never) if low <= high else Axis(never=axis.never)
+            )
+        if not axis.choices and all(
+            math.isclose(x / day, round(x / day), rel_tol=TIE) for x in (axis.low, axis.step)
+        ):
+            return axis
+        listed = axis.values() if axis.choices else _listed_around(axis, self._policy[decision])
+        return Axis(choices=tuple(self._nearest(decision, listed, _days_beside)), never=axis.never)
+
+    def _nearest(self, decision: Decision, listed: Array, beside: Callable[[Array], Array]) -> Array:
+        """Each listed value, moved to the nearer of its two neighbours that keeps the constraints."""
+        days = listed / self._day
+        sides = beside(days[days >= 0.5])
+        nearer_first = np.take_along_axis(
+            sides, np.abs(sides - days[days >= 0.5]).argsort(axis=0, kind="stable"), 0
+        )
+        nearer: Array = nearer_first[0] * self._day
+        further = nearer_first[1] * self._day
+        if not (len(nearer) and self._solution.scenario.constraints):
+            return nearer
+        figures = self._objective.figures(along(self._policy, decision, np.concatenate([nearer, further])))
+        nearer_breaks, further_breaks = self._objective.violation(figures).reshape(2, -1) > 0
+        return np.concatenate([nearer, further[nearer_breaks & (~further_breaks | (further < nearer))]])
+
+
+def _days_beside(days: Array) -> Array:
+    return np.maximum([np.floor(days * (1 + TIE)), np.ceil(days * (1 - TIE))], 1)
+
+
+def _periods_beside(days: Array) -> Array:
+    places = [_PERIODS.searchsorted(days * (1 + TIE)) - 1, _PERIODS.searchsorted(days * (1 - TIE))]
+    return _PERIODS.take(np.array(places), mode="clip")
+
+
+def _listed_around(axis: Axis, value: float) -> Array:
+    middle = axis.low if value == NEVER else value
+    reach = _MOST_LISTED / 2 * axis.step
+    return axis.within(middle - reach, middle + reach).values()
+
+
+def _beside(axis: Axis, value: float) -> Axis:
+    if value == NEVER and axis.never:
+        return Axis(never=True)
+    if axis.choices or not axis.size or (value == NEVER and axis.high == NEVER):
+        return axis
+    return axis.within(min(value, axis.high), min(value, axis.high))
+
+
+def _narrowed(axis: Axis, limits: tuple[float, float] | None) -> Axis:
+    if limits is None or axis.choices or not axis.size:
+        return axis
+    return Axis(never=True) if limits[0] == NEVER and axis.never else axis.within(*limits)
+
+
+def _is_part(part: Axis, whole: Axis) -> bool:
+    covered = part.choices == whole.choices and (
+        not part.size or whole.low <= part.low <= part.high <= whole.high
+    )
+    return covered and whole.never >= part.never

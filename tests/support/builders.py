@@ -1,0 +1,45 @@
+"""Short ways to write distributions and models."""
+
+from maintopt import optimize
+
+
+def exponential(mean):
+    return {"family": "exponential", "mean": mean}
+
+
+def weibull(shape, scale):
+    return {"family": "weibull", "shape": shape, "scale": scale}
+
+
+def gamma(shape, scale):
+    return {"family": "gamma", "shape": shape, "scale": scale}
+
+
+def lognormal(mu, sigma):
+    return {"family": "lognormal", "mu": mu, "sigma": sigma}
+
+
+def normal(mean, sd):
+    return {"family": "normal", "mean": mean, "sd": sd}
+
+
+def uniform(low, high):
+    return {"family": "uniform", "min": low, "max": high}
+
+
+def fixed(value):
+    return {"family": "fixed", "value": value}
+
+
+def advise(model, time_unit="day", **fields):
+    return optimize({"time_unit": time_unit, "model": model, **fields})
+
+
+def evaluate(model, **policy):
+    """The result with every decision fixed. None is "never"."""
+    search = {name: {"value": value} if value else {"never": True} for name, value in policy.items()}
+    return advise(model, search=search)
+
+
+def codes(result):
+    return [warning.code for warning in result.warnings]
