@@ -7,12 +7,12 @@ import numpy as np
 FAMILIES = ["exponential", "weibull", "gamma", "lognormal", "normal", "uniform", "fixed"]
 MODELS = {
     "hidden_failure": 0.3,
-    "hidden_failure_spare": 0.1,
-    "delay_time": 0.22,
-    "delay_time_spare": 0.08,
-    "age_replacement": 0.1,
-    "block_replacement": 0.1,
-    "periodic_replacement": 0.1,
+    "hidden_failure_spare": 0.08,
+    "delay_time": 0.2,
+    "delay_time_spare": 0.04,
+    "age_replacement": 0.14,
+    "block_replacement": 0.12,
+    "periodic_replacement": 0.12,
 }
 RATES = {"downtime", "holding", "waiting", "waiting_working", "waiting_failed"}
 
@@ -104,7 +104,7 @@ class Dice:
             model["costs"] |= self.costs(minimal_repair=(0.01, 1))
         if self.chance(0.12):
             model["schedule"] = "random"
-        elif self.chance(0.2):
+        elif self.chance(0.12):
             checked = self.chance(0.5)
             model["jobs"] = {
                 "duration": self.distribution(self.life * self.between(0.01, 1)),

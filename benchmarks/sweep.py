@@ -49,16 +49,17 @@ def against_simulator(parsed, result, tolerance):
 
 
 def dense(axis, decision, best, life, points, rng):
-    """Allowed values at random: half of them over nine decades, and half close to the optimum."""
+    """Allowed values at random: over many decades, close to the optimum, and just within whole parts of the life."""
     if axis.size <= points:
         values = axis.values()
     else:
         low, high = (life * 1e-5, life * 1e4) if decision in TIMES else (1, 1e3)
         centre = best if best < NEVER else life if decision in TIMES else 5
         low = max(low, axis.low, centre / 1000 if points > 200 else centre / 8)
-        wide = np.exp(rng.uniform(*np.log(sorted([low, min(high, axis.high)])), points // 2))
-        near = centre * np.exp(rng.normal(size=points // 2) * 10 ** rng.uniform(-2.5, 0, points // 2))
-        values = np.unique(axis.beside(np.concatenate([wide, near]))[0])
+        wide = np.exp(rng.uniform(*np.log(sorted([low, min(high, axis.high)])), points // 3))
+        near = centre * np.exp(rng.normal(size=points // 3) * 10 ** rng.uniform(-2.5, 0, points // 3))
+        teeth = life * (1 - 10 ** rng.uniform(-3.5, -0.1, points // 3)) / rng.integers(1, 9, points // 3)
+        values = np.unique(axis.beside(np.concatenate([wide, near, teeth][: 2 + (decision in TIMES)]))[0])
     return np.append(values, [NEVER] * axis.never)
 
 

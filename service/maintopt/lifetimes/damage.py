@@ -66,7 +66,7 @@ def _on_grid(damage: Law, limit: float, cells: int, depth: float) -> Array:
         return float(count * (weights @ places) / weights.sum() - 1)
 
     logs: list[float] = []
-    while masses.any() and (not logs or logs[-1] > -depth):
+    while masses.any() and len(logs) < 2 * cells and (not logs or logs[-1] > -depth):
         checkpoint()
         count, tilt = len(logs) + 1, 7.0
         if overshoot(tilt, count) > 0:
@@ -79,17 +79,17 @@ def _on_grid(damage: Law, limit: float, cells: int, depth: float) -> Array:
         window = fft.rfft(counted * np.exp(tilt * (places - 1)), size).conj() * 2 / size
         window[[0, -1]] /= 2
         terms = spectrum**count * window
-        shares: list[float] = []
-        while not shares or (shares[-1] > 1e-5 * shares[0] and len(logs) + len(shares) < 2 * cells):
-            shares.append(max(terms.real.sum(), 1e-300))
+        # One tilt serves until the sums outgrow the limit: they would wrap around, or drown in rounding.
+        last = min(1.4 * total / max(weights @ places, 1e-300), 2 * cells)
+        shares = [max(terms.real.sum(), 1e-300)]
+        while count + len(shares) <= last and shares[-1] > 1e-4 * shares[0]:
             if len(shares) % 8 == 1:
                 checkpoint()
                 alive = np.abs(terms) > 1e-19 * abs(terms[0])
                 terms, spectrum = terms[alive], spectrum[alive]
             terms = terms * spectrum
+            shares.append(max(terms.real.sum(), 1e-300))
         shares = shares[:-1] or shares
         counts = count + np.arange(len(shares))
         logs.extend(np.log(shares) + counts * (math.log(total) - tilt * least) + tilt)
-        if len(logs) >= 2 * cells - 1:
-            break
     return np.array(logs or [-np.inf]).clip(-1e4, 0)

@@ -1,5 +1,6 @@
 """Laws that are made from others: by a hazard, as a sum, or as the age within an inspection interval."""
 
+import math
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -155,6 +156,10 @@ def add(first: Law, second: Law, grade: Grade, floor: float = 1e-6) -> Law:
     kinks = {a + b for a in (0, *first.kinks) for b in (0, *second.kinks)} - {0}
     start, end = min(first.median, second.median) / 3, first.end + second.end
     seeds = np.unique([start, first.median + second.median, *(kink for kink in kinks if kink < end), end])
+    if max(first.spread, second.spread) < 0.3:
+        width = math.hypot(first.spread * first.median, second.spread * second.median)
+        bulk = first.median + second.median + width * np.array([-9, -6, -4, -2, 2, 4, 6, 9])
+        seeds = np.union1d(seeds, bulk[(bulk > start) & (bulk < end)])
     return Tabulated(cdf, np.append(0.0, fill_geometric(seeds)), kinks, grade, floor)
 
 
@@ -166,6 +171,6 @@ def folded(law: Law, step: float, grade: Grade) -> Law:
     cdf = law.folded_cdf(steps, grade)
     end = min(step, law.end)
     kinks = {kink % step for kink in law.kinks} - {0} | {end}
-    near_zero = law.knots_for(steps, grade)[0]
-    knots = np.unique([0, *near_zero[near_zero < min(end / 2, law.median)], *kinks])
+    narrow = law.folded_knots(steps, grade)[0]
+    knots = np.unique([0, *narrow[narrow < end], *kinks])
     return Tabulated(lambda t: cdf(np.zeros(1, np.intp), t[None])[0], knots, kinks, grade, floor=1.0)

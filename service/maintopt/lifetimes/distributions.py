@@ -148,7 +148,7 @@ class Gamma(SmoothFamily):
         ended = self.cdf(t)
         hazard: Array = -np.log1p(-np.minimum(ended, 0.5))
         late = ended > 0.5
-        hazard[late] = -_log_gamma_tail(self.shape, t[late] / self.scale)
+        hazard[late] = -log_gamma_tail(self.shape, t[late] / self.scale)
         return hazard
 
     def limited_mean(self, t: Array) -> Array:
@@ -172,7 +172,7 @@ class Gamma(SmoothFamily):
         return self.scale * np.where(scores < 0, lower, upper)
 
 
-def _log_gamma_tail(shape: float, x: Array) -> Array:
+def log_gamma_tail(shape: float, x: Array) -> Array:
     """ln Q(shape, x), by Legendre's continued fraction where Q underflows."""
     tail = special.gammaincc(shape, x)
     logs: Array = np.log(np.maximum(tail, 1e-280))

@@ -9,11 +9,12 @@ from scipy import fft
 from maintopt.interrupt import checkpoint
 from maintopt.lifetimes.distributions import Exponential, Fixed
 from maintopt.lifetimes.law import Law
-from maintopt.numerics import TIE, Array, fill_geometric
+from maintopt.numerics import TIE, Array, distinct, fill_geometric
 
 _LEVEL_RATIO = 8.0
 _FEWEST_CELLS, _MOST_CELLS = 1024, 2**16
 _MOST_KNOTS = 1000
+_LAGRANGE = np.linalg.inv(np.vander(np.arange(-2.5, 3)))
 
 
 def masses_on_grid(law: Law, step: float, points: int) -> Array:
@@ -46,7 +47,7 @@ class Renewals:
         levels = np.floor(np.log(self.horizon / np.maximum(within, 1e-200)) / math.log(_LEVEL_RATIO))
         # Second ends are rarer than the square of first ones.
         levels[first < 1e-8] = -1
-        for level in np.unique(levels[levels >= 0]):
+        for level in distinct(levels[levels >= 0]):
             later[levels == level] = _interpolate(*self._level(int(level)), within[levels == level])
         return first + later + (t - within) / law.expectation
 
@@ -110,8 +111,6 @@ class Renewals:
 def _interpolate(step: float, values: Array, t: Array) -> Array:
     """By the polynomial through the six nearest points."""
     first = np.clip(np.floor(t / step).astype(np.intp) - 2, 0, len(values) - 6)
-    place = t / step - first
-    total = np.zeros_like(t)
-    for i in range(6):
-        total += values[first + i] * math.prod((place - j) / (i - j) for j in range(6) if j != i)
+    powers = np.vander(t / step - first - 2.5, 6) @ _LAGRANGE
+    total: Array = (powers * values[first[:, None] + np.arange(6)]).sum(axis=1)
     return np.maximum(total, 0)

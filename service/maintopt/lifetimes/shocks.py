@@ -10,7 +10,13 @@ from scipy import special
 from maintopt.lifetimes.age_curve import AgeCurve, expected_share, points_of
 from maintopt.lifetimes.damage import Endurance, endurance
 from maintopt.lifetimes.derived import FromHazard
-from maintopt.lifetimes.distributions import AnyFamily, Distribution, require_hazard, takes_time
+from maintopt.lifetimes.distributions import (
+    AnyFamily,
+    Distribution,
+    log_gamma_tail,
+    require_hazard,
+    takes_time,
+)
 from maintopt.lifetimes.law import HazardLaw, Law
 from maintopt.numerics import GRADES, Array, Function, fill_geometric, tabulate
 from maintopt.schema import Input, Positive, refusal
@@ -91,13 +97,11 @@ class _DamageLaw(FromHazard):
             failed = np.exp(np.maximum(poisson, -600)) @ -np.expm1(borne.logs) + special.gammainc(
                 counts[-1] + 1, shocks
             )
-            fewer = special.gammaincc(borne.first, shocks) if borne.first else np.zeros(len(t))
             terms = poisson + borne.logs
             largest = terms.max(axis=1)
-            working = np.logaddexp(
-                largest + np.log(np.exp(np.maximum(terms - largest[:, None], -50)).sum(axis=1)),
-                np.log(fewer, out=np.full(len(t), -np.inf), where=fewer > 0),
-            )
+            working = largest + np.log(np.exp(np.maximum(terms - largest[:, None], -50)).sum(axis=1))
+            if borne.first:
+                working = np.logaddexp(working, log_gamma_tail(borne.first, shocks))
             return np.asarray(np.where(failed < 0.5, -np.log1p(-np.minimum(failed, 0.5)), -working))
 
         def in_blocks(t: Array) -> Array:

@@ -1,6 +1,7 @@
 """In a series of durations that follow one another from age zero: the wait to the next end."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
@@ -67,7 +68,8 @@ class _Interpolated(Wait):
     """P(wait < s | age y) = ∫ S(y + s - x) dM(x) over y < x ≤ y + s, on a grid of ages and times."""
 
     def __init__(self, ends: Renewals) -> None:
-        from scipy.interpolate import CubicSpline, RectBivariateSpline  # Slow to import, and seldom needed.
+        # Slow to import, and seldom needed.
+        from scipy.interpolate import CubicSpline, NdBSpline, RectBivariateSpline
 
         super().__init__(ends)
         law = self._law
@@ -79,10 +81,13 @@ class _Interpolated(Wait):
         outlasts = np.minimum(outlasts, (1 + ends(ages))[:, None] * law.sf(times))
         logs, self._last = self._logs(times), (ages[-1], times[-1])
         means = CubicSpline(logs, outlasts * (times + self._origin), axis=1).antiderivative()(logs)
-        self._outlasts = RectBivariateSpline(self._logs(ages), logs, outlasts)
-        self._means = RectBivariateSpline(
-            self._logs(ages), logs, means / np.maximum(times, 1e-300) + (times == 0)
-        )
+
+        def surface(values: Array) -> Callable[[Array], Array]:
+            spline = RectBivariateSpline(self._logs(ages), logs, values)
+            return NdBSpline(spline.get_knots(), spline.get_coeffs().reshape(values.shape), 3)
+
+        self._outlasts = surface(outlasts)
+        self._means = surface(means / np.maximum(times, 1e-300) + (times == 0))
 
     def _outlasts_from(self, ends: Renewals, age: float, times: Array) -> Array:
         law, end = self._law, age + times
@@ -100,15 +105,14 @@ class _Interpolated(Wait):
         finer = np.interp(np.arange(0, len(logs) - 0.9, 0.25), np.arange(len(logs)), logs)
         return np.append(0.0, np.exp(finer[1:]) - self._origin)
 
-    def _places(self, age: Array, time: Array) -> tuple[Array, Array]:
-        return self._logs(np.minimum(age, self._last[0])), self._logs(np.minimum(time, self._last[1]))
+    def _places(self, age: Array, time: Array) -> Array:
+        return self._logs(np.minimum(np.column_stack([age, time]), self._last))
 
     def outlasts(self, age: Array, time: Array) -> Array:
-        return np.clip(self._outlasts.ev(*self._places(age, time)), 0, 1)
+        return np.clip(self._outlasts(self._places(age, time)), 0, 1)
 
     def limited_mean(self, age: Array, time: Array) -> Array:
-        share: Array = self._means.ev(*self._places(age, time))
-        return share * np.minimum(time, self._last[1])
+        return self._means(self._places(age, time)) * np.minimum(time, self._last[1])
 
 
 def wait_for(ends: Renewals) -> Wait:

@@ -154,11 +154,18 @@ class DelayTime(Model):
 def defect_terrain(laws: list[Law], *, quick: bool) -> Terrain:
     """For a time to a defect and the stages that follow it."""
     onset, *stages = laws
-    delay = sum(stage.median for stage in stages)
-    points = [across(laws, 0.16 if quick else 0.22), ripples(onset, delay, 600 if quick else 40)]
+    medians = np.array([stage.median for stage in stages])
+    points = [across(laws, 0.16 if quick else 0.22), ripples(onset, medians.sum(), 600 if quick else 40)]
     points += [ripples(stage, most=6) for stage in stages if stage.spread < 0.2]
+    # Where the defect's time is nearly known, a lone inspection pays only if it falls within a stage.
+    within = onset.median + medians.cumsum() - medians / 2
+    window = (2 * onset.spread * onset.median + medians.min()) / within[-1]
+    points.append((within[:, None] / np.arange(1, min(0.5 / window, 100 if quick else 20))).ravel())
+    jumps = jumps_of(onset)
+    if len(jumps) and window < 0.05:
+        jumps = np.concatenate([jumps, within])
     kinks = np.union1d(kinks_of(*laws), kinks_of(*stages))
-    return Terrain(np.concatenate(points), sum(law.end for law in laws), kinks, jumps_of(onset))
+    return Terrain(np.concatenate(points), sum(law.end for law in laws), kinks, jumps)
 
 
 def _gap_knots(duration: Law, step: Array, miss: float, grade: Grade) -> Array:

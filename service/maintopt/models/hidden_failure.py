@@ -22,7 +22,7 @@ from maintopt.models.base import NEVER, Choice, Cycle, Decision, Model, Policies
 from maintopt.models.inspections import Counter, Findings, at_random, periodically
 from maintopt.models.jobs import JobStream
 from maintopt.models.terrain import Terrain, across, jumps_of, ripples
-from maintopt.numerics import Array
+from maintopt.numerics import ROUGH, Array
 from maintopt.schema import Flag, Input, NonNegative, refusal
 
 
@@ -146,6 +146,11 @@ class HiddenFailure(Model):
         )
 
     @property
+    def graded(self) -> bool:
+        """Checks after jobs that are not exponential are no better than rough, so more is not spent."""
+        return not (self.jobs and self.jobs.checked and self.jobs.duration.family != "exponential")
+
+    @property
     def effort(self) -> int:
         nested = self._minor_failures and (self.detection_probability < 1 or self.schedule == "random")
         if self.jobs and self._jobs:
@@ -153,7 +158,8 @@ class HiddenFailure(Model):
         return 300 if nested else 10
 
     def cycle(self, policies: Policies, setting: Setting) -> Cycle:
-        interval, limit, grade = policies["interval"], policies["max_inspections"], setting.grade
+        interval, limit = policies["interval"], policies["max_inspections"]
+        grade = setting.grade if self.graded else ROUGH
         failure, detection, minor = self._failure, self.detection_probability, self._minor_failures
         if self.schedule == "random":
             return self._cycle_of(at_random(failure, interval, detection, minor, grade))

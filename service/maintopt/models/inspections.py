@@ -38,6 +38,10 @@ class Deadline(NamedTuple):
     failed: Array
     working: Array
 
+    @property
+    def survived(self) -> Array:
+        return 1 - self.failed
+
     @classmethod
     def at(cls, failure: Law, age: Array) -> "Deadline":
         if not (limited := np.isfinite(age)).any():
@@ -70,7 +74,7 @@ def periodically(
         return findings
     fails_next = running - failure.sf((rule.nodes + 1) * step)
     by_the_end = _when_found(minor, (rule.nodes + 1) * step, step, left - 1, miss, grade)
-    repairs = rule.total(fails_next * by_the_end) + (1 - deadline.failed) * minor.expected(deadline.age)
+    repairs = rule.total(fails_next * by_the_end) + deadline.survived * minor.expected(deadline.age)
     return findings._replace(minor_failures=repairs)
 
 

@@ -40,47 +40,53 @@ class JobStream:
         return float(self._failure.sf(np.array([age]))[0])
 
     def spoiled(self, interval: Array, limit: Array, downtime: Array, grade: Grade) -> Array:
-        """Unchecked jobs that end in the downtime: at their long-run rate, plus what the start adds."""
+        """Unchecked jobs that end in the downtime.
+
+        They end at their long-run rate, but for E[ahead(end of the cycle) - ahead(failure)], where ahead(t)
+        is by how much the count of jobs leads that rate at age t.
+        """
         steady = downtime / self._job.expectation
         if isinstance(self._job, Exponential):
             return steady
-        beats: Array = np.array([self._beat(*policy, grade) for policy in zip(interval, limit, strict=True)])
-        return steady + beats
+        failure, knots = self._failure, self._ends.knots
+        followed = np.minimum(min(knots[-1], failure.end), limit * interval)
+        cells = np.minimum(np.ceil(followed / interval * (1 - TIE)), _MOST_INSPECTIONS)
+        summed = cells * interval
+        at_end: Array = np.array(
+            [self._ahead_at_end(*each) for each in zip(interval, limit, cells, strict=True)]
+        )
+        spoiled = steady + at_end - self._ahead_at_failure(summed, grade)
+        if (followed > summed).any():
+            # Later inspections are close together beside a job's length, so the mean wait for one will do.
+            wait = interval * (0.5 + self._miss / (1 - self._miss))
+            later = failure.rule(summed, followed, grade, knots, knots - wait[:, None])
+            spoiled += later.total(self._ahead(later.nodes + wait[later.row]) - self._ahead(later.nodes))
+        if isinstance(self._job, Fixed):
+            rest = failure.sf(np.maximum(summed, followed)) - Deadline.at(failure, limit * interval).survived
+            spoiled -= np.maximum(rest, 0) * [_saved_by_ties(ratio) for ratio in interval / self._job.value]
+        return spoiled
 
     def _ahead(self, t: Array) -> Array:
-        """By how much the count of ended jobs is ahead of its long-run rate."""
         return self._ends(t) - t / self._job.expectation
 
-    def _beat(self, interval: float, limit: float, grade: Grade) -> float:
-        """E[ahead(end of cycle) - ahead(failure)], for failures before the last inspection."""
+    def _ahead_at_end(self, interval: float, limit: float, cells: float) -> float:
+        """For the failures within the first `cells` intervals."""
         checkpoint()
-        failure, miss, knots = self._failure, self._miss, self._ends.knots
-        followed = min(knots[-1], failure.end, limit * interval)
-        cells = int(min(math.ceil(followed / interval * (1 - TIE)), _MOST_INSPECTIONS))
-        retries = miss ** np.arange(min(decay_knots(miss)[-1] + 1, _MOST_INSPECTIONS))
-        fails = -np.diff(failure.sf(interval * np.arange(cells + 1, dtype=float)))
-        unfound = np.convolve(fails, retries)[: int(min(limit, cells + len(retries)))]
-        ends = (1 - miss) * unfound
+        retries = self._miss ** np.arange(min(decay_knots(self._miss)[-1] + 1, _MOST_INSPECTIONS))
+        fails = -np.diff(self._failure.sf(interval * np.arange(cells + 1, dtype=float)))
+        ends = (1 - self._miss) * np.convolve(fails, retries)[: int(min(limit, cells + len(retries)))]
         ends[-1] += fails.sum() - ends.sum()
-        summed = np.array([cells * interval])
-        onset = failure.rule(np.zeros(1), np.minimum(summed, knots[-1]), grade, knots)
-        settled = -0.5 if isinstance(self._job, Fixed) else self._ahead(knots[-1:])[0]
-        beat = ends @ self._ahead(interval * np.arange(1.0, len(ends) + 1))
-        beat -= onset.total(self._ahead(onset.nodes))[0] + settled * (fails.sum() - onset.weights.sum())
-        # Later failures are close together beside a job's length, so their mean wait will do.
-        wait = interval * (0.5 + miss / (1 - miss))
-        later = failure.rule(summed, np.array([followed]), grade, knots, knots - wait)
-        beat += later.total(self._ahead(later.nodes + wait) - self._ahead(later.nodes))[0]
-        if isinstance(self._job, Fixed):
-            # An inspection that falls on the end of a job saves that job.
-            ratio = interval / self._job.value
-            nearest = Fraction(ratio).limit_denominator(10_000)
-            if math.isclose(nearest, ratio, rel_tol=TIE):
-                rest = self._share_past(max(summed[0], followed)) - self._share_past(
-                    min(limit * interval, 1e300)
-                )
-                beat -= rest / (2 * nearest.denominator)
-        return float(beat)
+        return float(ends @ self._ahead(interval * np.arange(1.0, len(ends) + 1)))
+
+    def _ahead_at_failure(self, ages: Array, grade: Grade) -> Array:
+        """For the failures up to each age. Past the last knot, only the lead's mean is left."""
+        failure, knots = self._failure, self._ends.knots
+        within = np.minimum(ages, knots[-1])
+        edges = np.union1d(np.append(0.0, knots[knots < within.max()]), within)
+        rule = failure.rule(edges[:-1], edges[1:], grade)
+        running = np.cumsum(rule.total(self._ahead(rule.nodes)))[edges.searchsorted(within) - 1]
+        settled = -0.5 if isinstance(self._job, Fixed) else self._ahead(knots[-1:])
+        return np.asarray(running + settled * (failure.sf(within) - failure.sf(ages)))
 
     @cached_property
     def _wait(self) -> Wait:
@@ -114,7 +120,7 @@ class JobStream:
             by_check -= (stop == left) * miss**stop * wait.outlasts(age, onset.nodes + (stop - 1) * step)
 
         deadline = Deadline.at(failure, limit * interval)
-        survives = 1 - deadline.failed
+        survives = deadline.survived
         spoiled = onset.total(by_check)
         findings = Findings(
             inspections=onset.total(passed + inspections) + survives * deadline.age / interval,
@@ -138,3 +144,9 @@ class JobStream:
         if isinstance(self._job, Fixed) and not isinstance(self._failure, Fixed):
             return np.where(age < self._ends.knots[-1], self._ends(age), age / self._job.value - 0.5)
         return self._ends(age)
+
+
+def _saved_by_ties(jobs_per_interval: float) -> float:
+    """An inspection that falls on the end of a job saves that job. Every n-th one saves 1/2n on average."""
+    nearest = Fraction(jobs_per_interval).limit_denominator(10_000)
+    return 1 / (2 * nearest.denominator) if math.isclose(nearest, jobs_per_interval, rel_tol=TIE) else 0.0

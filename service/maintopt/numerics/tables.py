@@ -53,15 +53,17 @@ def tabulate(
     low, high = knots[:-1], knots[1:]
     starts: list[Array] = []
     series: list[Array] = []
-    for rounds_left in range(_MOST_ROUNDS, -1, -1):
+    for rounds in range(_MOST_ROUNDS + 1):
         checkpoint()
         times = low[:, None] + (high - low)[:, None] * positions
         times[:, -1] = high
         values = function(times.ravel()).reshape(times.shape)
         terms = values @ to_chebyshev
-        rough = np.abs(terms[:, -2:]).max(axis=1) > allowed(high, values)
+        # Halving does not cure the function's own noise, so late rounds ask for less.
+        slack = min(2.0 ** max(rounds - 4, 0), 30)
+        rough = np.abs(terms[:, -2:]).max(axis=1) > slack * allowed(high, values)
         rough &= high - low > 1e-11 * high
-        if not rounds_left or sum(map(len, starts)) + len(low) > _MOST_PANELS:
+        if rounds == _MOST_ROUNDS or sum(map(len, starts)) + len(low) > _MOST_PANELS:
             rough[:] = False
         starts.append(low[~rough])
         series.append(terms[~rough])

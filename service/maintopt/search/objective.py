@@ -90,7 +90,7 @@ class Objective:
 
         With `either_side`, those that are well below it are rough too, and the best of them sets no bar.
         """
-        if self.effort < DEAR or self._free:
+        if self.effort < DEAR or self._free or not self.model.graded:
             return self.merit(policies)
         figures, merit = self._rough.figures(policies), self._rough.merit(policies)
         violation = self._rough.violation(figures)
