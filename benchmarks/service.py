@@ -16,7 +16,7 @@ import os
 import random
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, wait
 from contextlib import ExitStack, redirect_stderr
 from multiprocessing import get_context
 from pathlib import Path
@@ -69,6 +69,18 @@ def check(answers, expected):
 
 def wait_for_workers(server):
     wait_until(lambda: server.stderr.count("is ready") == CORES)
+
+
+def time_to_ready(database_url):
+    started = time.perf_counter()
+    with Server(database_url, workers=CORES) as server:
+        wait_until(lambda: server.http.get("/readyz").is_success)
+        seconds = time.perf_counter() - started
+        # A worker that is killed would count as alive at the next start.
+        wait_for_workers(server)
+        server.process.terminate()
+        server.process.wait()
+    return seconds
 
 
 def at_rest(server, seconds):
@@ -134,7 +146,7 @@ def batch(server, rng, fleet, baseline, expected):
         running = thread.submit(timed, run_batch, server, as_csv(fleet))
         while not running.done():
             waits.append(single_request(server, rng)[0])
-            time.sleep(1)
+            wait([running], timeout=2)
     seconds, _ = running.result()
     workers = [psutil.Process(pid) for pid in server.pids() if pid != server.process.pid]
     stored = {item["asset_id"]: item for item in items(server.http, "/v1/recommendations", limit=1000)}
@@ -190,14 +202,13 @@ def reading(new_database, rng, most):
 
 
 def measure(new_database, parts, rng, scale, fleet_and_baseline):
-    started = time.perf_counter()
-    with Server(new_database(), workers=CORES) as server:
-        wait_until(lambda: server.http.get("/readyz").is_success)
-        ready = time.perf_counter() - started
+    database_url = new_database()
+    for which in ("a new", "its") if "rest" in parts else ():
+        seconds = time_to_ready(database_url)
+        report(f"ready after a start on {which} database", seconds, "s", most=3)
+    with Server(database_url, workers=CORES) as server:
         wait_for_workers(server)
         if "rest" in parts:
-            detail = f"all {CORES} workers after {time.perf_counter() - started:.1f} s"
-            report("ready, on a new database", ready, "s", most=3, detail=detail)
             at_rest(server, seconds=max(scale, 4))
         if "single" in parts:
             single(server, rng)

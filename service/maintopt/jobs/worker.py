@@ -31,7 +31,7 @@ class Worker:
         self._database, self._runner = database, runner
         self._id = workers.new_id()
         self._doorbell = Doorbell(database)
-        self._workflow = Workflow(self._take_turn)
+        self._workflow = Workflow(self._take_turn, self._look_for_more)
         self._busy_with: list[Job] = []
         self._held_while_idle: set[str] = set()
 
@@ -74,6 +74,12 @@ class Worker:
                 self._busy_with.remove(job)
             self._runner.stopping.wait(1)
         return Event().wait()  # Hold on to the job, so that no other is started here, until the process ends.
+
+    def _look_for_more(self, lane: str) -> None:
+        """A poll by DBOS costs several times what this look does."""
+        with _surviving():
+            if not statistics.is_idle(self._database):
+                DBOS.wake_queue(lane)
 
     def _listen(self) -> None:
         while True:

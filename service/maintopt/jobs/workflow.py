@@ -13,7 +13,7 @@ from maintopt.store.work import Job
 
 
 class Workflow:
-    def __init__(self, take_turn: Callable[[Job], bool]) -> None:
+    def __init__(self, take_turn: Callable[[Job], bool], look_for_more: Callable[[str], None]) -> None:
         """`take_turn` says whether nothing is left of the job. It is safe to repeat, so it needs no step."""
 
         # Attempts are counted for each run, not for each job, so that one bad row cannot fail its chunk.
@@ -23,7 +23,7 @@ class Workflow:
                 self.enqueue_successor(str(DBOS.workflow_id), lane, *job)
             # The lane is free only once DBOS has recorded this return, and no hook tells when.
             for delay in (0.015, 0.08, 0.4):
-                Timer(delay, DBOS.wake_queue, [lane]).start()
+                Timer(delay, look_for_more, [lane]).start()
 
         self._work = work
 

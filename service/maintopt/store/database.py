@@ -15,6 +15,11 @@ UNAVAILABLE = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.
 
 _WRITE_LOCK = 0x6D61696E746F70
 """The number of our advisory lock on PostgreSQL. Any number would do."""
+_TAKE_TURN = select(
+    # A machine that vanishes in its turn must not hold up the others for long.
+    func.set_config("idle_in_transaction_session_timeout", "15s", True),
+    func.pg_advisory_xact_lock(_WRITE_LOCK),
+)
 _URL_FORMS = "A database URL looks like sqlite:///path/to/file.db or postgresql://user:password@host/name."
 
 
@@ -48,9 +53,7 @@ class Database:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             elif in_turn:
-                # A machine that vanishes in its turn must not hold up the others for long.
-                give_up = func.set_config("idle_in_transaction_session_timeout", "15s", True)
-                connection.execute(select(give_up, func.pg_advisory_xact_lock(_WRITE_LOCK)))
+                connection.execute(_TAKE_TURN)
             yield connection
 
     @contextmanager
@@ -70,8 +73,9 @@ def reason_of(error: Exception) -> str:
     return str(getattr(error, "orig", None) or error).partition("\n")[0].rstrip(".")
 
 
-def upsert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
-    return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
+def upsert(dialect: str, table: Table) -> sqlite.Insert | postgresql.Insert:
+    """Building a statement takes longer than running it, so callers keep those that every run needs."""
+    return sqlite.insert(table) if dialect == "sqlite" else postgresql.insert(table)
 
 
 def _parse(text: str) -> URL:

@@ -8,8 +8,9 @@ wherever clocks allow. That way it also dates the change, and keeps rising after
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
+from functools import cache
 
-from sqlalchemy import Connection, Select, func, select, tuple_, update
+from sqlalchemy import Connection, Executable, Select, bindparam, func, select, tuple_, update
 
 from maintopt.store.database import Database, upsert
 from maintopt.store.runs import Record, fetch, matching, still_unfinished
@@ -21,6 +22,7 @@ KEY_NAMES = ("asset_id", "site", "failure_mode")
 _KEY = [recommendations.c[name] for name in KEY_NAMES]
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 _LATEST: Select[int] = select(func.coalesce(func.max(recommendations.c.change), 0))
+_NUMBER = select(runs.c.number).where(runs.c.id == bindparam("id"))
 _WITH_ADVICE = select(recommendations, runs.c.id.label("optimization_id"), runs.c.input, runs.c.result).join(
     runs
 )
@@ -42,20 +44,24 @@ def publish(connection: Connection, submission_id: str, succeeded: Sequence[Reco
     """Recommend what the runs of one submission found, except where a later submission got there first."""
     if not succeeded:
         return
-    submission = connection.scalar(select(runs.c.number).where(runs.c.id == submission_id))
+    submission = connection.scalar(_NUMBER, {"id": submission_id})
     values = [
         dict(zip(KEY_NAMES, key_of(run), strict=True))
         | {"run_number": run["number"], "submission": submission, "change": change, "withdrawn": False}
         | {"search_text": "\n".join(key_of(run)).casefold()}
         for change, run in enumerate(succeeded, _next_change(connection))
     ]
-    insert = upsert(connection, recommendations)
-    replace = insert.on_conflict_do_update(
+    connection.execute(_replacing(connection.dialect.name), values)
+
+
+@cache
+def _replacing(dialect: str) -> Executable:
+    insert = upsert(dialect, recommendations)
+    return insert.on_conflict_do_update(
         index_elements=_KEY,
         set_={name: insert.excluded[name] for name in ("run_number", "submission", "change", "withdrawn")},
         where=recommendations.c.submission < insert.excluded.submission,
     )
-    connection.execute(replace, values)
 
 
 def withdraw(database: Database, key: Key) -> bool:

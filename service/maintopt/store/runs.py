@@ -5,10 +5,11 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cache
 from typing import Any, Literal
 from uuid import UUID
 
-from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, select, update
+from sqlalchemy import ColumnElement, Connection, Executable, Select, Table, bindparam, select, update
 
 from maintopt.store.database import Database, upsert
 from maintopt.store.tables import runs
@@ -59,8 +60,12 @@ def add(connection: Connection, run: NewRun, idempotency: Idempotency | None) ->
     values = {**vars(run), **AT_FIRST, "id": new_id(), "submitted_at": datetime.now(UTC)}
     if idempotency:
         values |= {"idempotency_key": idempotency.key, "fingerprint": idempotency.fingerprint}
-    insert = upsert(connection, runs).on_conflict_do_nothing().returning(runs.c.id, runs.c.submitted_at)
-    return connection.execute(insert, values).mappings().first()
+    return connection.execute(_adding(connection.dialect.name), values).mappings().first()
+
+
+@cache
+def _adding(dialect: str) -> Executable:
+    return upsert(dialect, runs).on_conflict_do_nothing().returning(runs.c.id, runs.c.submitted_at)
 
 
 def repeated(database: Database, idempotency: Idempotency | None) -> str | None:
@@ -82,10 +87,15 @@ def status_of(database: Database, run_id: str) -> Status | None:
 
 
 def get(database: Database, run_id: str, kind: Kind) -> Record | None:
+    with database.read() as connection:
+        return connection.execute(_by_id(kind), {"id": run_id}).mappings().first()
+
+
+@cache
+def _by_id(kind: Kind) -> Select[*tuple[Any, ...]]:
     """A fit comes without its input, which may be a million records."""
     columns = [column for column in runs.c if not (kind == "fit" and column is runs.c.input)]
-    with database.read() as connection:
-        return connection.execute(select(*columns).filter_by(id=run_id, kind=kind)).mappings().first()
+    return select(*columns).filter_by(id=bindparam("id"), kind=kind)
 
 
 def history(database: Database, filters: Mapping[str, str], before: int | None, limit: int) -> list[Record]:

@@ -3,8 +3,9 @@
 from bisect import bisect_left
 from collections.abc import Iterable
 from datetime import datetime
+from functools import cache
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, Executable, func, select
 
 from maintopt.store.database import Database, upsert
 from maintopt.store.runs import Record, Status, any_unfinished, fetch, is_unfinished
@@ -19,16 +20,20 @@ def add_run_times(connection: Connection, ended: Iterable[tuple[str, Status, flo
     totals: dict[tuple[str, Status, int], list[float]] = {}
     for kind, status, seconds in ended:
         totals.setdefault((kind, status, bisect_left(BUCKETS, seconds)), []).append(seconds)
-    insert = upsert(connection, run_times)
-    adding = insert.on_conflict_do_update(
-        index_elements=list(run_times.primary_key),
-        set_={name: run_times.c[name] + insert.excluded[name] for name in ("runs", "seconds")},
-    )
     values = [
         {"kind": kind, "status": status, "bucket": bucket, "runs": len(times), "seconds": sum(times)}
         for (kind, status, bucket), times in totals.items()
     ]
-    connection.execute(adding, values)
+    connection.execute(_adding(connection.dialect.name), values)
+
+
+@cache
+def _adding(dialect: str) -> Executable:
+    insert = upsert(dialect, run_times)
+    return insert.on_conflict_do_update(
+        index_elements=list(run_times.primary_key),
+        set_={name: run_times.c[name] + insert.excluded[name] for name in ("runs", "seconds")},
+    )
 
 
 def all_run_times(database: Database) -> list[Record]:

@@ -16,6 +16,19 @@ from maintopt.store.database import Database
 from maintopt.store.runs import Record, Status, close_batch_if_done, still_unfinished
 from maintopt.store.tables import runs
 
+_CHOSEN = runs.c.number.in_(bindparam("numbers", expanding=True))
+_START = update(runs).where(_CHOSEN).values(status="running", attempts=runs.c.attempts + 1)
+_INPUTS = select(runs.c.number, runs.c.input).where(_CHOSEN)
+_STILL_OPEN = select(*runs.c["number", "asset_id", "site", "failure_mode", "publishes"]).where(
+    _CHOSEN, still_unfinished
+)
+_END = update(runs).where(runs.c.number == bindparam("run"))
+_HAND_BACK = (
+    update(runs)
+    .where(_CHOSEN, still_unfinished, runs.c.attempts > 0)
+    .values(status="queued", attempts=runs.c.attempts - 1)
+)
+
 
 class Job(NamedTuple):
     """What one worker takes on: a run, or a stretch of a batch's rows."""
@@ -63,12 +76,13 @@ def claim(database: Database, job: Job, most: int) -> list[Record]:
             claimed = claimed[:1]
         if not claimed:
             return []
-        starting = update(runs).values(status="running")
-        connection.execute(starting.where(_among(claimed)).values(attempts=runs.c.attempts + 1))
+        connection.execute(_START, _choosing(claimed))
         if job.is_chunk:
-            connection.execute(starting.where(runs.c.id == job.run_id, runs.c.status == "queued"))
+            connection.execute(
+                update(runs).filter_by(id=job.run_id, status="queued").values(status="running")
+            )
     with database.read() as connection:
-        found = connection.execute(select(runs.c.number, runs.c.input).where(_among(claimed)))
+        found = connection.execute(_INPUTS, _choosing(claimed))
         inputs = {run.number: run.input for run in found}
     return [{**run, "input": inputs[run["number"]]} for run in claimed]
 
@@ -76,14 +90,14 @@ def claim(database: Database, job: Job, most: int) -> list[Record]:
 def finish(database: Database, job: Job, endings: Sequence[Ending], handed_back: Sequence[Record]) -> None:
     """Store and publish the `endings`. Runs that are `handed_back` wait again, with no attempt counted."""
     with database.write() as connection:
-        query = select(runs.c.number, runs.c.asset_id, runs.c.site, runs.c.failure_mode, runs.c.publishes)
-        found = connection.execute(query.where(_among([ending.run for ending in endings]), still_unfinished))
+        found = connection.execute(_STILL_OPEN, _choosing([ending.run for ending in endings]))
         still_open = {run["number"]: run for run in found.mappings()}
         if endings := [ending for ending in endings if ending.run["number"] in still_open]:
+            now = {"finished_at": datetime.now(UTC)}
             connection.execute(
-                update(runs).where(runs.c.number == bindparam("run")).values(finished_at=datetime.now(UTC)),
+                _END,
                 [
-                    {"run": e.run["number"], "status": e.status, "result": e.result, "error": e.error}
+                    {"run": e.run["number"], "status": e.status, "result": e.result, "error": e.error, **now}
                     for e in endings
                 ],
             )
@@ -91,11 +105,10 @@ def finish(database: Database, job: Job, endings: Sequence[Ending], handed_back:
             recommendations.publish(connection, job.run_id, [run for run in succeeded if run["publishes"]])
             statistics.add_run_times(connection, [(e.run["kind"], e.status, e.seconds) for e in endings])
         if handed_back:
-            waiting = update(runs).values(status="queued", attempts=runs.c.attempts - 1)
-            connection.execute(waiting.where(_among(handed_back), still_unfinished, runs.c.attempts > 0))
+            connection.execute(_HAND_BACK, _choosing(handed_back))
         if job.is_chunk:
             close_batch_if_done(connection, job.run_id)
 
 
-def _among(records: Sequence[Record]) -> ColumnElement[bool]:
-    return runs.c.number.in_([record["number"] for record in records])
+def _choosing(records: Sequence[Record]) -> dict[str, list[int]]:
+    return {"numbers": [record["number"] for record in records]}

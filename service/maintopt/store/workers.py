@@ -21,7 +21,7 @@ def new_id() -> str:
 def beat(database: Database, worker_id: str, doorbell: int | None) -> None:
     now = _now(database)
     with database.write(in_turn=False) as connection:
-        insert = upsert(connection, workers).values(id=worker_id, seen_at=now, doorbell=doorbell)
+        insert = upsert(connection.dialect.name, workers).values(id=worker_id, seen_at=now, doorbell=doorbell)
         connection.execute(insert.on_conflict_do_update(index_elements=["id"], set_={"seen_at": now}))
 
 

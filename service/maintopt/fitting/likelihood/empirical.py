@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import isotonic_regression
 
 from maintopt.fitting.likelihood.families import Array
 from maintopt.fitting.likelihood.lives import Lives
@@ -82,6 +81,8 @@ class _Cells:
 
     def newton_step(self, cumulative: Array) -> Array:
         """A step that keeps the values in order (the iterative convex minorant). EM alone takes thousands."""
+        from scipy.optimize import isotonic_regression  # Slow to import, and seldom needed.
+
         odds = 1 / np.expm1(np.clip(cumulative[self.stop] - cumulative[self.start], 1e-100, 100))
         slopes, bends = self.counts * odds, self.counts * odds * (1 + odds)
         gradient = (self.survived + self._tally(self.stop, slopes) - self._tally(self.start, slopes))[1:]
