@@ -13,8 +13,10 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; d
 run: $(VENV)/.installed
 	@exec $(BIN)/maintopt serve $(ARGS)
 
+# The tests start many processes, and each is quicker with the sources compiled.
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest $(ARGS)
+	@$(BIN)/python -m compileall -q service
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
 
 # Kill the API, the workers and PostgreSQL 50 times under load. It needs PostgreSQL's server binaries.
 crash-test: $(VENV)/.installed-dev

@@ -3,6 +3,7 @@
 import shutil
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 from maintopt.cli.serving import open_database
 from maintopt.store.database import Database
@@ -15,6 +16,8 @@ def pytest_addoption(parser):
 
 
 def pytest_sessionfinish(session):
+    if hasattr(session.config, "workerinput"):  # Of several processes, only the first sees all outcomes.
+        return
     skipped = session.config.pluginmanager.get_plugin("terminalreporter").stats.get("skipped")
     if skipped and session.config.getoption("--no-skips"):
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
@@ -36,10 +39,12 @@ def own_postgres(postgres):
 
 
 @pytest.fixture(scope="session")
-def chromium():
-    """The path of the browser."""
+def browser():
+    """One for all tests, since Playwright cannot be started twice in a thread."""
     names = ("chromium", "chromium-browser", "google-chrome")
-    return next(filter(None, map(shutil.which, names)), None) or pytest.skip("Chromium is not installed")
+    path = next(filter(None, map(shutil.which, names)), None) or pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture

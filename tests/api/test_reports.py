@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.api.test_fits import REQUEST
 from tests.support.http import ok, optimize, refused
@@ -9,11 +9,10 @@ from tests.support.scenarios import best_cost_rate, unique, valve
 
 
 @pytest.fixture
-def page(chromium, server):
+def page(browser, server):
     """A browser's page. It must load nothing from elsewhere, and break no security policy."""
     faults = []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page(base_url=server.url)
+    with browser.new_page(base_url=server.url) as page:
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.route(
             lambda url: not url.startswith(server.url),

@@ -1,6 +1,6 @@
 """Requests made up from the spec, valid and not, get no 500 and no answer that the spec does not allow.
 
-For a longer search: FUZZ_EXAMPLES=200 FUZZ_SEED=7 pytest -s tests/clients/test_schemathesis.py
+For a longer search: FUZZ_SECONDS=600 FUZZ_SEED=7 pytest -s tests/clients/test_schemathesis.py
 """
 
 import os
@@ -19,7 +19,8 @@ CHECKS = (
     "response_headers_conformance",
     "response_schema_conformance",
 )
-EXAMPLES = os.environ.get("FUZZ_EXAMPLES")
+SECONDS = os.environ.get("FUZZ_SECONDS")
+EFFORT = [f"--max-time={SECONDS}"] if SECONDS else ["--phases=examples,fuzzing", "--max-examples=10"]
 
 
 def test_no_request_gets_an_answer_off_the_spec(sqlite_url, tmp_path):
@@ -36,8 +37,7 @@ def test_no_request_gets_an_answer_off_the_spec(sqlite_url, tmp_path):
         command = [
             *(sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json"),
             f"--checks={','.join(CHECKS)}",
-            f"--phases=examples,fuzzing{',coverage,stateful' if EXAMPLES else ''}",
-            f"--max-examples={EXAMPLES or 10}",
+            *EFFORT,
             f"--seed={os.environ.get('FUZZ_SEED', 1)}",
             *("--max-redirects=0", "--request-timeout=90", "--suppress-health-check=all"),
         ]
