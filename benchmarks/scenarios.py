@@ -9,8 +9,8 @@ MODELS = {
     "hidden_failure": 0.3,
     "hidden_failure_spare": 0.08,
     "delay_time": 0.2,
-    "delay_time_spare": 0.04,
-    "age_replacement": 0.14,
+    "delay_time_spare": 0.03,
+    "age_replacement": 0.15,
     "block_replacement": 0.12,
     "periodic_replacement": 0.12,
 }

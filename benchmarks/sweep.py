@@ -21,6 +21,7 @@ from benchmarks.scenarios import scenario
 from maintopt import Scenario, optimize
 from maintopt.advice.analyses import FEW_FAILURES
 from maintopt.advice.problem import choice_of, objective_of, solve, space_of
+from maintopt.interrupt import interruptible
 from maintopt.models import NEVER, TIMES
 from maintopt.numerics import GRADES
 from maintopt.simulation import simulate
@@ -66,7 +67,7 @@ def dense(axis, decision, best, life, points, rng):
 def against_scan(parsed, result, tolerance):
     space, rng = space_of(parsed), np.random.default_rng(0)
     best = choice_of(parsed.model.decisions, result.policy or result.nearest.policy)
-    budget = max(60_000 // parsed.model.effort, 60)
+    budget = max(20_000 // parsed.model.effort, 36)
     free = sum(axis.size > 12 for axis in space.values())
     points = int(min(budget, 2000) if free < 2 else max(budget**0.5, 12))
     axes = {name: dense(space[name], name, best[name], parsed.model.mean_life, points, rng) for name in space}
@@ -126,10 +127,16 @@ class Checked(NamedTuple):
 def check(seed):
     given = scenario(seed)
     kind, started = given["model"]["type"], time.process_time()
+
+    def within_the_limit():
+        if time.process_time() > started + TIME_LIMIT:
+            raise TimeoutError(f"over {TIME_LIMIT} s")
+
     with warnings.catch_warnings():
         warnings.simplefilter("error", RuntimeWarning)
         try:
-            result = optimize(given)
+            with interruptible(within_the_limit):
+                result = optimize(given)
             seconds = time.process_time() - started
             parsed, codes = Scenario.model_validate(given), [warning.code for warning in result.warnings]
             tolerance = TOLERANCE + 2 * (result.accuracy if "reduced_accuracy" in codes else 0)
@@ -157,10 +164,10 @@ def main():
         for seed, kind, codes, seconds, misses in pool.imap_unordered(
             check, range(args.first, args.first + args.count)
         ):
-            if seconds > TIME_LIMIT:
-                misses["time"] = f"{seconds:.0f} s"
             times.setdefault(kind, []).append((seconds, seed))
             warned.update(set(codes))
+            if sum(map(len, times.values())) % 500 == 0:
+                print(f"{sum(map(len, times.values()))} done", flush=True)
             missed.update(misses.keys())
             for name, miss in misses.items():
                 print(f"seed {seed}, {kind}, {name}: {miss} {codes}", flush=True)

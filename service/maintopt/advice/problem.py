@@ -68,7 +68,7 @@ def solve(scenario: Scenario) -> Solution:
         error, inherent = _difference(best, check), max(scenario.model.accuracy(best.policy), ACCURACY)
         accuracy = 10.0 ** math.ceil(math.log10(max(2 * error, inherent)) - 1e-9)
         solution = Solution(scenario, objective, space, found, best, accuracy)
-        if error <= inherent / 3:
+        if error <= inherent / 2:
             break
         objective = finer
     return solution

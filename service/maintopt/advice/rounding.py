@@ -25,7 +25,6 @@ PERIOD_DAYS: dict[PeriodName, float] = {
 }
 _PERIODS = np.array(list(PERIOD_DAYS.values()))
 _MOST_DAYS = 2**31 - 1
-_MOST_LISTED = 400
 
 
 class Rounding:
@@ -96,8 +95,13 @@ class Rounding:
             math.isclose(x / day, round(x / day), rel_tol=TIE) for x in (axis.low, axis.step)
         ):
             return axis
-        listed = axis.values() if axis.choices else _listed_around(axis, self._policy[decision])
+        listed = axis.values() if axis.choices else self._listed_around(axis, self._policy[decision])
         return Axis(choices=tuple(self._nearest(decision, listed, _days_beside)), never=axis.never)
+
+    def _listed_around(self, axis: Axis, value: float) -> Array:
+        middle = axis.low if value == NEVER else value
+        reach = max(2000 // self._objective.effort, 5) * axis.step
+        return axis.within(middle - reach, middle + reach).values()
 
     def _nearest(self, decision: Decision, listed: Array, beside: Callable[[Array], Array]) -> Array:
         """Each listed value, moved to the nearer of its two neighbours that keeps the constraints."""
@@ -122,12 +126,6 @@ def _days_beside(days: Array) -> Array:
 def _periods_beside(days: Array) -> Array:
     places = [_PERIODS.searchsorted(days * (1 + TIE)) - 1, _PERIODS.searchsorted(days * (1 - TIE))]
     return _PERIODS.take(np.array(places), mode="clip")
-
-
-def _listed_around(axis: Axis, value: float) -> Array:
-    middle = axis.low if value == NEVER else value
-    reach = _MOST_LISTED / 2 * axis.step
-    return axis.within(middle - reach, middle + reach).values()
 
 
 def _beside(axis: Axis, value: float) -> Axis:

@@ -74,25 +74,23 @@ class Ordering(ABC):
         needed = self._healthy.expectation + self._minor.expectation + in_severe
         return _Watched(onset, unwarned, warned, inspections, np.asarray(needed), np.asarray(failures))
 
-    def _race(self, lead: Law, start: Array, limit: Array) -> tuple[Array, Array]:
-        """The severe stage starts `start` after the order. Until delivery, but for `limit` at most:
+    def _race(self, onsets: Rule, start: Array, limit: Array) -> tuple[Array, Array]:
+        """The severe stage begins `start` after the order. Until delivery, but for `limit` at most:
         the chance that the unit fails, and the time that it spends failed.
         """
-        severe = self._severe
-        (late,) = np.nonzero(start < lead.end)
-        failed, time = np.zeros(len(start)), np.zeros(len(start))
-        start, limit = start[late], limit[late]
-        rule = lead.rule(
-            start, start + limit, self._grade, start[:, None] + severe.knots_for(limit, self._grade)
-        )
+        severe, lead, grade = self._severe, self._lead, self._grade
+        counts = np.abs(onsets.weights) * lead.sf(start) > 1e-6 * grade.tolerance
+        onsets, start, limit = onsets.where(counts), start[counts], limit[counts]
+        rule = lead.rule(start, start + limit, grade, start[:, None] + severe.knots_for(limit, grade))
         span, beyond = np.maximum(rule.nodes - start[rule.row], 0), lead.sf(start + limit)
-        failed[late] = rule.total(severe.cdf_before(span)) + beyond * severe.cdf_before(limit)
-        time[late] = rule.total(severe.overrun(span)) + beyond * severe.overrun(limit)
-        return failed, time
+        return (
+            onsets.total(rule.total(severe.cdf_before(span)) + beyond * severe.cdf_before(limit)),
+            onsets.total(rule.total(severe.overrun(span)) + beyond * severe.overrun(limit)),
+        )
 
-    def _race_knots(self, lead: Law, limit: Array) -> Array:
+    def _race_knots(self, limit: Array) -> Array:
         """The starts between which `_race` is smooth."""
-        severe = self._severe.knots_for(limit, self._grade)
+        lead, severe = self._lead, self._severe.knots_for(limit, self._grade)
         severe = np.where(severe < limit[:, None], severe, np.nan)
         own = lead.knots_for(np.array([lead.median]), self._grade)[0]
         knots = [own, *(mark - severe for mark in _marks(lead))]
@@ -102,17 +100,16 @@ class Ordering(ABC):
         """The chance of failing before a spare ordered at `ordered` comes, and the time spent failed."""
         lead, order = self._lead, np.array([ordered])
         reach = np.array([lead.end])
-        rule = onset.rule(order, order + reach, self._grade, ordered + self._race_knots(lead, reach))
+        rule = onset.rule(order, order + reach, self._grade, ordered + self._race_knots(reach))
         start = np.maximum(rule.nodes - ordered, 0)
-        failed, time = self._race(lead, start, np.maximum(lead.end - start, 0))
-        return rule.total(failed), rule.total(time)
+        return self._race(rule, start, np.maximum(lead.end - start, 0))
 
     def _late(self, gaps: Rule, found: Array) -> tuple[Array, Array]:
         """If the next inspection is `found` after the order: the chance of failing before both it and the
         delivery, and the time from needing the spare to getting it.
         """
-        failed, time = self._race(self._lead, np.maximum(found - gaps.nodes, 0), gaps.nodes)
-        return gaps.total(failed), gaps.total(time + self._lead.excess(found))
+        failed, time = self._race(gaps, np.maximum(found - gaps.nodes, 0), gaps.nodes)
+        return failed, time + gaps.total(self._lead.excess(found))
 
 
 def _marks(law: Law) -> list[float]:
@@ -132,7 +129,7 @@ class OrderOnDefect(Ordering):
 
     def supply(self, interval: float, shortening: Array) -> Supply:
         closer, emergency = interval / shortening, self._emergency
-        lead_knots = interval + self._race_knots(self._lead, closer)
+        lead_knots = interval + self._race_knots(closer)
         watched = self._watch(interval, closer, self._emergency_knots, lead_knots)
         unwarned, (later, passed) = watched.unwarned, watched.warned
         emergencies = unwarned.total(1.0)
@@ -189,7 +186,7 @@ class OrderAtStart(Ordering):
             np.ceil(lead.end / closer),
             grade,
             gap_knots=self._severe.knots_for(closer, grade),
-            time_knots=self._race_knots(lead, closer),
+            time_knots=self._race_knots(closer),
         )
         late = np.array(self._late(gaps, (passed + 1) * closer[gaps.row]))
         failed_twice, waiting = late + self._unwarned(interval, shortening)
@@ -212,7 +209,7 @@ class OrderAtStart(Ordering):
             1,
             healthy.knots_for(step, grade),
             self._severe_age.knots_for(step, grade),
-            self._race_knots(self._lead, step),
+            self._race_knots(step),
         )[0]
         stop = np.minimum(np.ceil(self._lead.end / step), np.floor(healthy.end / step) + 1)
         cells = lattice_rule(stop, times[None] / interval, grade.order)

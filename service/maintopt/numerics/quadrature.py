@@ -50,6 +50,9 @@ class Rule(NamedTuple):
         """For each row, the weighted sum of `values`, which are given at the nodes."""
         return np.bincount(self.row, self.weights * values, self.rows).astype(float, copy=False)
 
+    def where(self, chosen: NDArray[np.bool_]) -> "Rule":
+        return Rule(self.row[chosen], self.nodes[chosen], self.weights[chosen], self.rows)
+
     def for_rows(self, rows: Index) -> "Rule":
         """A rule whose rows are these rows of this one, which may repeat."""
         sizes = np.bincount(self.row, minlength=self.rows)

@@ -29,11 +29,13 @@ _FEW_STRIDES = np.array([-256.0, -64, -16, -4, -1, 0, 1, 4, 16, 64, 256])
 class Line:
     """Scans an axis, and then narrows down every valley that could hold the minimum.
 
-    With `together`, only the cheapest row matters. `effort` is the microseconds that one cost takes.
+    `effort` is the microseconds that one cost takes. Costs above `ceiling()` are of no interest.
     """
 
-    def __init__(self, cost: Cost, rows: int, axis: Axis, effort: float, *, together: bool = False) -> None:
-        self._cost, self._rows, self._axis, self._effort, self._together = cost, rows, axis, effort, together
+    def __init__(
+        self, cost: Cost, rows: int, axis: Axis, effort: float, ceiling: Callable[[], float]
+    ) -> None:
+        self._cost, self._rows, self._axis, self._effort, self._ceiling = cost, rows, axis, effort, ceiling
         self._keys, self._costs = np.empty(0, complex), np.empty(0)
         self._never = np.full(rows, np.inf)
         self._teeth: Teeth | None = None
@@ -135,11 +137,8 @@ class Line:
 
     def _to_beat(self) -> Array:
         """For each row, the cost below which a point is of interest."""
-        bar: Array = self._never * (1 - SAME_COST / 2)
-        if self._together or self._rows == 1:
-            lowest = min(self._costs.min(initial=np.inf), self._never.min())
-            bar = np.minimum(bar, lowest * (1 + 2 * SAME_COST))
-        else:
+        bar: Array = np.minimum(self._never * (1 - SAME_COST / 2), self._ceiling())
+        if self._rows > 1:
             np.minimum.at(bar, self._spots.row, self._costs)
         return bar
 
@@ -161,7 +160,9 @@ class Line:
         settled = valleys.depth <= (1e-10 if self._effort < 200 else 3e-9) * valleys.lowest
         settled |= valleys.values[3] / valleys.values[1] - 1 < np.where(pinned, 2.1e-6, 1e-10)
         (live,) = (~settled & (valleys.floor <= to_beat)).nonzero()
-        if len(live) > (most := _MOST_VALLEYS + 4 * self._rows):
+        if len(live) > (
+            most := (_MOST_VALLEYS if self._effort < 200 else _MOST_VALLEYS // 4) + 2 * self._rows
+        ):
             live = live[np.argsort(valleys.lowest[live] / (to_beat[live] + 1e-300))[:most]]
         # A tooth among many may be no more than a ripple on a slope.
         alone = pinned & (self._teeth.between(*valleys.ends) <= 3) if self._teeth else pinned
@@ -173,7 +174,7 @@ class Line:
             open_ = valleys.only(live)
             proposals.append(open_.holding(self._teeth.around(open_.bottoms, _NEXT)))
         if self._teeth or self._axis.step:
-            proposals += self._about_leaders(valleys.bottoms.where(valleys.lowest <= to_beat))
+            proposals += self._about_leaders(valleys.only((valleys.lowest <= to_beat).nonzero()[0]).leaders)
         return proposals
 
     def _about_leaders(self, leaders: Spots) -> list[Spots]:

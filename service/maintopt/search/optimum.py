@@ -17,6 +17,8 @@ Space = Mapping[Decision, Axis]
 Limits = dict[Decision, tuple[float, float]]
 
 _FEW = 100
+_TIED = 2 * SAME_COST
+_NEAR_BEST = 0.02
 _COUNTS = Terrain(np.array([1.0, 2, 3, 4, 5, 7, 10, 15, 25, 50, 120, 400]), far=1e4)
 
 
@@ -34,7 +36,7 @@ def optimum(objective: Objective, space: Space) -> Optimum:
     if outer and space[outer[0]].size > _FEW:
         return _nested(objective, space, outer[0], inner)
     others = {name: space[name].with_never() for name in outer}
-    line = _Search(objective).along(inner, space[inner], others, together=True)
+    line = _Search(objective).along(inner, space[inner], others, _TIED)
     values, merits = line.best()
     policy, merit = _least_work(objective, {inner: values, **others}, merits)
     return Optimum(policy, merit, lambda bar: _rivals(line, inner, others, bar))
@@ -54,22 +56,29 @@ class _Search:
     """Line searches that share the best merit so far."""
 
     def __init__(self, objective: Objective) -> None:
-        self._objective, self._best = objective, math.inf
+        self._objective, self.best = objective, math.inf
 
-    def along(self, decision: Decision, axis: Axis, others: Policies, *, together: bool) -> Line:
-        """The search along one decision, for each of some values of the other."""
+    def along(self, decision: Decision, axis: Axis, others: Policies, leeway: float) -> Line:
+        """The search along one decision, for each of some values of the other.
+
+        Those whose best is more than `leeway` above the best of all are left rough.
+        """
         objective = self._objective
 
         def policies(row: Index, values: Array) -> Policies:
             return {decision: values, **{name: other[row] for name, other in others.items()}}
 
         def cost(row: Index, values: Array) -> Array:
-            merits = objective.screened_merit(policies(row, values), self._best)
-            self._best = min(self._best, merits.min())
+            merits = objective.screened_merit(policies(row, values), self.best)
+            self.best = min(self.best, merits.min())
             return merits
 
         line = Line(
-            cost, max(map(len, others.values()), default=1), axis, objective.effort, together=together
+            cost,
+            max(map(len, others.values()), default=1),
+            axis,
+            objective.effort,
+            lambda: self.best * (1 + leeway),
         )
         line.search(
             lambda: terrain_of(objective, decision, others),
@@ -96,7 +105,7 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
     merits: dict[float, float] = {}
 
     def profile(_: Index, values: Array) -> Array:
-        best, costs = search.along(inner, space[inner], {outer: values}, together=False).best()
+        best, costs = search.along(inner, space[inner], {outer: values}, _NEAR_BEST).best()
         partner.update(zip(values.tolist(), best.tolist(), strict=True))
         merits.update(zip(values.tolist(), costs.tolist(), strict=True))
         return costs
@@ -104,7 +113,7 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
     def terrain(partner_value: float) -> Terrain:
         return terrain_of(objective, outer, {inner: np.array([partner_value])})
 
-    line = Line(profile, 1, space[outer], effort=25 * objective.effort)
+    line = Line(profile, 1, space[outer], 25 * objective.effort, lambda: search.best * (1 + _TIED))
     line.search(lambda: terrain(space[inner].high))
     # The teeth along the outer decision depend on the inner one, which is known only now.
     for _ in range(4):

@@ -48,6 +48,12 @@ class Valleys(NamedTuple):
         return Spots(self.row, self.values[2])
 
     @property
+    def leaders(self) -> Spots:
+        """The lowest bottom of each row."""
+        order = np.lexsort((self.lowest, self.row))
+        return self.bottoms.where(order[np.diff(self.row[order], prepend=-1) > 0])
+
+    @property
     def ends(self) -> tuple[Spots, Spots]:
         return Spots(self.row, self.values[1]), Spots(self.row, self.values[3])
 
