@@ -84,7 +84,10 @@ def beaten(parsed, axes, found, tolerance):
     if costs.min() * (1 + tolerance) >= found:
         return None
     better = {name: float(values[costs.argmin()]) for name, values in policies.items()}
-    return f"{better} costs {costs.min():.9g}, and the optimum {found:.9g}"
+    (point,) = objective_of(parsed, GRADES[-1]).points([better])
+    if point.cost_rate * (1 + tolerance) >= found:
+        return None
+    return f"{better} costs {point.cost_rate:.9g}, and the optimum {found:.9g}"
 
 
 def against_whole_days(parsed, result, tolerance):

@@ -9,7 +9,17 @@ from maintopt import Scenario
 from maintopt.advice import cost_curve
 from maintopt.interrupt import interruptible
 from maintopt.models import DelayTime, DelayTimeSpare
-from tests.support.builders import advise, codes, evaluate, exponential, fixed, gamma, normal, weibull
+from tests.support.builders import (
+    advise,
+    codes,
+    evaluate,
+    exponential,
+    fixed,
+    gamma,
+    normal,
+    uniform,
+    weibull,
+)
 
 
 def valve(inspection=400, replacement=1500, downtime=5, lifetime=None):
@@ -141,3 +151,23 @@ def test_a_long_search_can_be_interrupted():
     calls = iter(range(50))
     with interruptible(lambda: 1 / (49 - next(calls))), pytest.raises(ZeroDivisionError):
         advise(DelayTimeSpare.example())
+
+
+def test_a_narrow_window_after_a_known_time_is_found():
+    """Only an inspection between 0.1 and 0.2 after the defect is sure to see it, and none may be over 400."""
+    stages = [
+        {"duration": fixed(0.1), "repair_cost": 1, "detection_probability": 0.5},
+        {"duration": uniform(0.1, 0.2), "repair_cost": 1},
+    ]
+    costs = {"inspection": 1, "failure": 1000}
+    model = {"type": "delay_time", "time_to_defect": fixed(1000), "defect_stages": stages, "costs": costs}
+    result = advise(model, search={"interval": {"max": 400}})
+    assert result.cost_rate == pytest.approx((3 + 1) / 1000.2, rel=1e-6)
+
+
+def test_the_ripples_of_a_uniform_time_to_defect_are_searched():
+    stages = [{"duration": uniform(3, 7), "repair_cost": 1}, {"duration": fixed(10), "repair_cost": 1}]
+    costs = {"inspection": 0.5, "failure": 30}
+    model = {"type": "delay_time", "time_to_defect": uniform(0, 665), "defect_stages": stages, "costs": costs}
+    scanned = advise(model, search={"interval": {"choices": [12 + n / 200 for n in range(1000)]}})
+    assert advise(model).cost_rate <= scanned.cost_rate

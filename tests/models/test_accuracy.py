@@ -120,3 +120,15 @@ def test_discounted_block_replacement_of_an_exponential_life():
     expected = 8 / 400 + 3 * rate / math.expm1(rate * 900)
     assert evaluate(model, replacement_age=900).cost_rate == pytest.approx(expected, rel=1e-9)
     assert evaluate(model, replacement_age=None).cost_rate == pytest.approx(8 / 400, rel=1e-9)
+
+
+def test_failures_from_the_far_tail_of_a_narrow_delay():
+    """With an exponential time to defect, the gap to the next inspection has a density in closed form."""
+    model, interval = delay(exponential(5000), lognormal(1.7, 0.05)), 4.7
+    duration = plain.plain(lognormal(1.7, 0.05))
+    density = 1 / 5000 / math.expm1(interval / 5000)
+    failures = (
+        plain.quad(lambda r: density * math.exp(r / 5000) * (1 - duration.sf(r)) * 1e6, 3, interval) / 1e6
+    )
+    result = evaluate(model, interval=interval)
+    assert result.failure_rate * result.cycle_length == pytest.approx(failures, rel=1e-6)

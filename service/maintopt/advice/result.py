@@ -49,6 +49,7 @@ class Outcome(Output):
     """A policy and its long-run figures."""
 
     policy: Policy
+    """The decisions."""
     cost_rate: float | None
     """The cost per unit of time; null if it has no finite value."""
     availability: float | None
@@ -56,6 +57,7 @@ class Outcome(Output):
     failure_rate: float | None
     """Failures per unit of time."""
     meets_constraints: bool
+    """Whether the policy meets the scenario's constraints."""
 
 
 class Current(Outcome):
@@ -67,6 +69,7 @@ class Current(Outcome):
 
 class Stretch(Output):
     min: float
+    """The lowest such value."""
     max: float | None
     """Null if it goes on for ever."""
 
@@ -75,19 +78,24 @@ class NearOptimal(ByDecision):
     """Around the optimum, the other decisions held: what is allowed and costs at most 5% more."""
 
     interval: Stretch | None = None
+    """Of the time between inspections."""
     replacement_age: Stretch | None = None
+    """Of the replacement age."""
 
 
 class Period(Output):
     """The best named period: for the inspections or, if there are none, for the replacement."""
 
     name: PeriodName
+    """Its name."""
     cost_rate: float
     """The cost per unit of the scenario's time at this period."""
     replacement_days: int | None = None
     """The replacement age that goes with inspecting at this period."""
     max_inspections: int | None = None
+    """Replace the unit at this inspection at the latest."""
     shortening: int | None = None
+    """Once a minor defect is found, inspect this many times as often."""
 
 
 class Schedule(Output):
@@ -106,7 +114,9 @@ class Schedule(Output):
     cost_rate: float | None = None
     """The cost of these whole days, per unit of the scenario's time."""
     availability: float | None = None
+    """The share of time in which the unit works."""
     failure_rate: float | None = None
+    """Failures per unit of time."""
     period: Period | None = None
     next_inspection_on: date | None = None
     """`counted_from` plus `interval_days`. An overdue date stays in the past."""
@@ -120,10 +130,13 @@ class Simulated(Output):
     """The recommended policy, played out by Monte Carlo."""
 
     cost_rate: float
+    """The long-run cost per unit of time."""
     standard_error: float
     """Of the cost rate."""
     availability: float
+    """The share of time in which the unit works."""
     cycles: int
+    """How many cycles were played."""
 
 
 class Sensitivity(Output):
@@ -136,8 +149,11 @@ class Sensitivity(Output):
     value: float
     """Its changed value."""
     action: Action
+    """What kind of work is advised."""
     policy: Policy | None
+    """The decisions."""
     cost_rate: float | None
+    """The long-run cost per unit of time."""
     regret: float | None
     """The share by which the recommended policy then costs more than this one."""
     still_meets_constraints: bool
@@ -148,18 +164,26 @@ class Compared(Output):
     """An alternative, optimised."""
 
     name: str
+    """Its name."""
     action: Action
+    """What kind of work is advised."""
     policy: Policy | None
+    """The decisions."""
     cost_rate: float | None
+    """The long-run cost per unit of time."""
     availability: float | None
+    """The share of time in which the unit works."""
     failure_rate: float | None
+    """Failures per unit of time."""
     warnings: list[Notice]
+    """What to know before acting on it."""
 
 
 class Result(Output):
     """The advice. Times are in the scenario's time unit, and rates are per that unit."""
 
     action: Action
+    """What kind of work is advised."""
     summary: str
     """What to do, what it costs, and why."""
     policy: Policy | None
@@ -187,25 +211,33 @@ class Result(Output):
     """For a one-stage delay time: inspecting at half the mean P-F interval."""
     schedule: Schedule
     warnings: list[Notice]
+    """What to know before acting on it."""
     simulation: Simulated | None
     sensitivity: list[Sensitivity] | None
     """The largest effect on the cost rate comes first."""
     alternatives: list[Compared] | None
     engine_version: str
+    """The version of maintopt that computed this."""
 
 
 class CurvePoint(Output):
     value: float
+    """The decision's value."""
     cost_rate: float | None
+    """The long-run cost per unit of time."""
     availability: float | None
+    """The share of time in which the unit works."""
     failure_rate: float | None
+    """Failures per unit of time."""
     meets_constraints: bool
+    """Whether the policy meets the scenario's constraints."""
 
 
 class Curve(Output):
     """The cost rate along one decision, the others held as recommended."""
 
     decision: Decision
+    """The decision that varies."""
     points: list[CurvePoint]
     """By rising value. They include the optimum, today's value, and both sides of each jump."""
     never: Outcome | None

@@ -61,6 +61,7 @@ class Exponential(SmoothFamily):
     """A constant rate: age makes no difference."""
 
     family: Literal["exponential"]
+    """Names the kind of distribution."""
     mean: Positive
     """The mean, such as the MTBF. It is one over the rate."""
 
@@ -96,6 +97,7 @@ class Weibull(SmoothFamily):
     """Survival exp(-(t/scale)^shape)."""
 
     family: Literal["weibull"]
+    """Names the kind of distribution."""
     shape: Annotated[float, Field(strict=True, ge=0.1, le=1000)]
     """Beta. Above 1 the unit wears out, at 1 it fails at random, and below 1 it fails early."""
     scale: Positive
@@ -133,6 +135,7 @@ class Gamma(SmoothFamily):
     """The mean is shape × scale."""
 
     family: Literal["gamma"]
+    """Names the kind of distribution."""
     shape: Annotated[float, Field(strict=True, ge=0.05, le=1e6)]
     """Above 1 the unit wears out, at 1 it fails at random, and below 1 it fails early."""
     scale: Positive
@@ -188,6 +191,7 @@ class Lognormal(SmoothFamily):
     """The natural logarithm of the time is normal."""
 
     family: Literal["lognormal"]
+    """Names the kind of distribution."""
     mu: Annotated[float, Field(strict=True, ge=-34, le=34)]
     """The mean of the natural logarithm. The median is exp(mu)."""
     sigma: Annotated[float, Field(strict=True, ge=1e-4, le=6)]
@@ -229,6 +233,7 @@ class Normal(SmoothFamily):
     """A normal distribution, truncated at zero."""
 
     family: Literal["normal"]
+    """Names the kind of distribution."""
     mean: Number
     """The mean before truncation."""
     sd: Positive
@@ -280,6 +285,7 @@ class Uniform(Family):
     """Any time between two limits is as likely as any other."""
 
     family: Literal["uniform"]
+    """Names the kind of distribution."""
     min: NonNegative
     """The shortest time."""
     max: Positive
@@ -317,6 +323,7 @@ class Fixed(Family):
     """A time that is known exactly."""
 
     family: Literal["fixed"]
+    """Names the kind of distribution."""
     value: NonNegative
     """The time. Only a lead time may be zero."""
 

@@ -104,13 +104,12 @@ class Law(ABC):
 
     def knots_for(self, reach: Array, grade: Grade) -> Array:
         """For integrals that span `reach`, the knots less those too close to zero to matter (NaN)."""
-        knots = self.knots
-        scale = np.minimum(reach, self.median)
+        knots, scale = self.knots, np.minimum(reach, self.median)
         negligible = 300 * grade.tolerance * np.interp(scale, knots, self._importance)
-        if not len(reach):
-            return np.empty((0, 0))
-        first = self._importance.searchsorted(negligible.min())
-        return np.where(self._importance[first:] >= negligible[:, None], knots[first:], np.nan)
+        # A steep start far from zero holds little, but that little may be all the failures.
+        least = np.minimum(np.append(knots, np.inf)[self._importance.searchsorted(negligible)], scale / 5)
+        knots = knots[knots.searchsorted(least.min(initial=np.inf)) :]
+        return np.where(knots >= least[:, None], knots, np.nan)
 
     @cached_property
     def _importance(self) -> Array:

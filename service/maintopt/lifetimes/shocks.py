@@ -45,6 +45,7 @@ class CumulativeDamage(Shocks):
     """
 
     family: Literal["cumulative_damage"]
+    """Names the kind of distribution."""
     damage_per_shock: Distribution
     """The damage that one shock does."""
     damage_limit: Positive
@@ -120,6 +121,7 @@ class ShockWear(Shocks):
     """
 
     family: Literal["shock_wear"]
+    """Names the kind of distribution."""
     wear_per_shock: Distribution
     """The wear that a shock adds if it is not fatal, as the running time that wears as much."""
     mean_wear_limit: Positive

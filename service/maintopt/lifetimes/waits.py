@@ -112,7 +112,8 @@ class _Interpolated(Wait):
         return np.clip(self._outlasts(self._places(age, time)), 0, 1)
 
     def limited_mean(self, age: Array, time: Array) -> Array:
-        return self._means(self._places(age, time)) * np.minimum(time, self._last[1])
+        most: Array = np.minimum(time, self._last[1])
+        return self._means(self._places(age, time)) * most
 
 
 def wait_for(ends: Renewals) -> Wait:

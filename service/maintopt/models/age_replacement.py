@@ -21,6 +21,7 @@ class AgeReplacement(Replacement):
     )
 
     type: Literal["age_replacement"]
+    """Names the kind of model."""
     costs: ReplacementCosts
 
     def cycle(self, policies: Policies, setting: Setting) -> Cycle:

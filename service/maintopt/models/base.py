@@ -109,6 +109,11 @@ class Model(Input):
         return 10
 
     @property
+    def block(self) -> int:
+        """How many policies are computed at once, which bounds the memory."""
+        return max(8000 // self.effort, 1)
+
+    @property
     def inspection_phrase(self) -> str:
         return "inspect every {}"
 
@@ -148,7 +153,7 @@ class Model(Input):
         idle = np.isinf(times[0] if len(times) == 1 else np.minimum(*times))
         table = np.zeros((4 + len(self.prices), len(idle)))
         (busy,) = (~idle).nonzero()
-        block = max(50_000 // self.effort, 12)
+        block = self.block
         with np.errstate(over="ignore", under="ignore"):
             if len(busy) < len(idle):
                 table[:, idle] = self._table(self.idle_cycle(setting), 1)

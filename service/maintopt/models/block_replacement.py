@@ -25,6 +25,7 @@ class BlockReplacement(Replacement):
     replacement_phrase: ClassVar[str] = "replace every {}, whatever the age"
 
     type: Literal["block_replacement"]
+    """Names the kind of model."""
     costs: ReplacementCosts
 
     @cached_property

@@ -57,6 +57,7 @@ class DelayTime(Model):
     decisions: ClassVar[tuple[Decision, ...]] = ("interval",)
 
     type: Literal["delay_time"]
+    """Names the kind of model."""
     time_to_defect: Distribution
     """The time from new until a defect can first be found."""
     defect_stages: Annotated[list[DefectStage], Field(min_length=1, max_length=2)]

@@ -68,6 +68,7 @@ class DelayTimeSpare(Model):
     stands_still: ClassVar[bool] = True
 
     type: Literal["delay_time_spare"]
+    """Names the kind of model."""
     order: Literal["on_minor_defect", "at_start"]
     """When the spare is ordered: once a minor defect is found, or when the unit is new."""
     time_to_defect: Distribution
@@ -113,6 +114,11 @@ class DelayTimeSpare(Model):
     @property
     def effort(self) -> int:
         return 1000 if isinstance(self.lead_time, Fixed) else 4000
+
+    @property
+    def block(self) -> int:
+        """Policies with the same interval share most of their work."""
+        return 12
 
     def cycle(self, policies: Policies, setting: Setting) -> Cycle:
         intervals, ordering = policies["interval"], self._ordering(setting.grade)

@@ -67,6 +67,7 @@ class HiddenFailure(Model):
     fails_unseen: ClassVar[bool] = True
 
     type: Literal["hidden_failure"]
+    """Names the kind of model."""
     lifetime: Lifetime
     """The time from new to the first failure."""
     minor_failure_probability: AgeCurve | None = None

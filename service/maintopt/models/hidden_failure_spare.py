@@ -49,6 +49,7 @@ class HiddenFailureSpare(Model):
     fails_unseen: ClassVar[bool] = True
 
     type: Literal["hidden_failure_spare"]
+    """Names the kind of model."""
     lifetime: Lifetime
     """The time from new to failure."""
     lead_time: LeadTime

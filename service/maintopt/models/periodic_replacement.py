@@ -30,6 +30,7 @@ class PeriodicReplacement(Replacement):
     )
 
     type: Literal["periodic_replacement"]
+    """Names the kind of model."""
     costs: PeriodicReplacementCosts
 
     @model_validator(mode="after")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from maintopt.models import NEVER, Terrain
 from maintopt.numerics import Array, Index
 from maintopt.search.axis import Axis
-from maintopt.search.objective import DEAR
+from maintopt.search.objective import DEAR, WORST
 from maintopt.search.teeth import Keys, Spots, Teeth
 from maintopt.search.valleys import Valleys
 
@@ -39,6 +39,7 @@ class Line:
         self._keys, self._costs = np.empty(0, complex), np.empty(0)
         self._never = np.full(rows, np.inf)
         self._teeth: Teeth | None = None
+        self._kinks: Teeth | None = None
         self._enumerated = True
 
     def search(self, terrain: Callable[[], Terrain], least_cost: Cost | None = None) -> None:
@@ -66,6 +67,7 @@ class Line:
         has_teeth = terrain.kinks.size or terrain.jumps.size or terrain.multiples.size
         self._teeth = (Teeth.all_of(terrain, self._rows) or None) if has_teeth else None
         if self._teeth and terrain.kinks.size:
+            self._kinks = Teeth.kinks_of(terrain, self._rows)
             self._add(self._allowed(self._promising(self._teeth.first(2 * _SPARSE_TEETH))))
         for _ in range(_MOST_ROUNDS):
             proposals = self._proposals()
@@ -74,7 +76,10 @@ class Line:
 
     def best(self) -> tuple[Array, Array]:
         """The best value of each row, and its cost."""
-        values, costs = np.full(self._rows, NEVER), np.full(self._rows, np.inf)
+        values, costs = (
+            np.full(self._rows, min(self._axis.low, *self._axis.choices, NEVER)),
+            np.full(self._rows, WORST),
+        )
         if len(self._keys):
             spots = self._spots
             # A tooth or a bound beats a point beside it that only rounding makes cheaper.
@@ -173,9 +178,27 @@ class Line:
         if len(live) and self._teeth:
             open_ = valleys.only(live)
             proposals.append(open_.holding(self._teeth.around(open_.bottoms, _NEXT)))
+        if self._kinks:
+            proposals.append(self._between_kinks(self._kinks))
         if self._teeth or self._axis.step:
             proposals += self._about_leaders(valleys.only((valleys.lowest <= to_beat).nonzero()[0]).leaders)
         return proposals
+
+    def _between_kinks(self, kinks: Teeth) -> Spots:
+        """Each two kinks can have a valley between them, about 1/m deep at the m-th. Halve the gaps that
+        could hide one, the most promising first.
+        """
+        spots, quick = self._spots, self._effort < DEAR
+        bar = self._to_beat()[spots.row[1:]] + 1e-300
+        above = np.minimum(np.minimum(self._costs[:-1], self._costs[1:]), 2 * bar) / bar - 1
+        # A stretch that is level, as where nothing scheduled pays, has no ripples to look for.
+        level = np.abs(np.diff(self._costs)) < SAME_COST / 10 * bar
+        (gaps,) = ((above < 0.03) & ~level & (spots.row[:-1] == spots.row[1:])).nonzero()
+        low, high = kinks.numbers(spots.where(gaps)), kinks.numbers(spots.where(gaps + 1))
+        gaps = gaps[((low - high > 0.34) & (above[gaps, None] * high < (2 if quick else 1))).any(axis=1)]
+        gaps = gaps[spots.value[gaps + 1] - spots.value[gaps] > 1.5 * self._axis.step]
+        gaps = gaps[above[gaps].argsort()[: max(3000 // int(self._effort), 6)]]
+        return Spots(spots.row[gaps], np.sqrt(spots.value[gaps] * spots.value[gaps + 1]))
 
     def _about_leaders(self, leaders: Spots) -> list[Spots]:
         """Teeth and steps make many valleys side by side, so the best must beat those around it."""
@@ -196,4 +219,4 @@ class Line:
 
 
 def _apart(first: Keys, second: Keys) -> NDArray[np.bool_]:
-    return (first.real != second.real) | (np.abs(first.imag - second.imag) > 1e-11 * first.imag)
+    return np.asarray((first.real != second.real) | (np.abs(first.imag - second.imag) > 1e-11 * first.imag))

@@ -12,6 +12,8 @@ from maintopt.numerics import ROUGH, Array
 
 INFEASIBLE = 1e250
 """Policies that break a constraint rank above this, and among themselves by how much they break it."""
+WORST = 1e6 * INFEASIBLE
+"""Stands for an infinite merit, so that differences stay numbers."""
 FREE = 1e-200
 """Where nothing costs anything, policies rank below this, by how often they act."""
 DEAR = 1000
@@ -73,7 +75,7 @@ class Objective:
     def merit(self, policies: Policies) -> Array:
         """The cost rate of a feasible policy. See `INFEASIBLE` and `FREE` for the others."""
         figures = self.figures(policies)
-        merit: Array = np.fmin(figures.cost_rate, 1e6 * INFEASIBLE)
+        merit: Array = np.fmin(figures.cost_rate, WORST)
         if self._free:
             merit = 1e-30 * FREE * np.sum([1 / policies[name] for name in policies if name in TIMES], axis=0)
         if self._constrained:

@@ -13,7 +13,7 @@ from maintopt.search.optimum import terrain_of
 from maintopt.search.teeth import Spots, Teeth
 
 _TEETH_SHOWN = 40
-_ABOUT_CROSSING = np.concatenate([sign * 0.1 / 2.0 ** np.arange(12) for sign in (-1, 1)])
+_ABOUT_CROSSING = np.concatenate([sign * np.linspace(0.002, 0.06, 16) for sign in (-1, 1)])
 
 
 def along(policy: Choice, decision: Decision, values: Array) -> Policies:
@@ -65,21 +65,26 @@ class _Walk:
         self.outside: float | None = None
         self._outside_excess = math.nan
         self._ahead, self._axis, self._quick = ahead, axis, quick
-        self._stride, self._rounds = 200 if quick else 3, 0
+        self._stride, self._rounds = 14 if quick else 3, 0
 
     def next_values(self) -> Array:
         if self.outside is None:
             values, self._ahead = self._ahead[: self._stride], self._ahead[self._stride :]
-            self._stride += self._stride // 2
+            self._stride += 3 * self._stride if self._quick else self._stride // 2
             return values
         width = abs(self.outside / self.inside - 1)
         if self._axis.choices or self.inside == NEVER or width < 5e-5:
             return np.empty(0)
         crossing = self._inside_excess / (self._inside_excess - self._outside_excess)
+        if crossing > 1e-9 and width < 1e-3 and not self._axis.step:
+            # So short a stretch is straight, but for an error that the margin covers.
+            self.inside += (self.outside - self.inside) * max(crossing - 10 * width, 0)
+            self.outside = self.inside
+            return np.empty(0)
         if not crossing > 1e-9:  # There is no slope to go by at the start, or at a constraint's edge.
             shares = np.arange(0.05, 1, 0.05) if self._quick else np.array([0.25, 0.5, 0.75])
         elif self._quick:
-            shares = np.append(crossing + _ABOUT_CROSSING, [0.2, 0.4, 0.6, 0.8])
+            shares = np.append(crossing + _ABOUT_CROSSING, np.arange(0.1, 1, 0.1))
         else:
             margin = min(max(width / 2, 2e-5 / width), 0.25)
             shares = np.array([crossing - margin, crossing + margin] + [0.5] * (self._rounds > 3))

@@ -60,6 +60,10 @@ class Teeth:
         return cls(rows, [terrain.kinks, terrain.jumps], terrain.multiples)
 
     @classmethod
+    def kinks_of(cls, terrain: Terrain, rows: int) -> "Teeth":
+        return cls(rows, [terrain.kinks], np.empty(0))
+
+    @classmethod
     def jumps_of(cls, terrain: Terrain, rows: int) -> "Teeth":
         return cls(rows, [terrain.jumps], terrain.multiples)
 
