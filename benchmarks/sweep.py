@@ -50,7 +50,7 @@ def against_simulator(parsed, result, tolerance):
 
 
 def dense(axis, decision, best, life, points, rng):
-    """Allowed values at random: over many decades, close to the optimum, and just within whole parts of the life."""
+    """Allowed values at random: over many decades, near the optimum, and near whole parts of the life."""
     if axis.size <= points:
         values = axis.values()
     else:

@@ -5,18 +5,6 @@ from maintopt.models import AnyModel
 from maintopt.simulation import simulate
 
 
-def exponential(mean):
-    return {"family": "exponential", "mean": mean}
-
-
-def weibull(shape, scale):
-    return {"family": "weibull", "shape": shape, "scale": scale}
-
-
-def fixed(value):
-    return {"family": "fixed", "value": value}
-
-
 def life(fields):
     return TypeAdapter(Lifetime).validate_python(fields)
 

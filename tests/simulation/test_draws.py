@@ -9,7 +9,8 @@ from scipy import integrate, special, stats
 from maintopt.lifetimes import AgePoint
 from maintopt.simulation.draws import draw, series
 from maintopt.simulation.hazards import Events, age_at, hazard_by
-from tests.simulation.builders import exponential, fixed, life, weibull
+from tests.simulation.builders import life
+from tests.support.builders import exponential, fixed, weibull
 
 SMOOTH = [
     (exponential(3), stats.expon(scale=3)),

@@ -10,7 +10,8 @@ import pytest
 from scipy import integrate
 
 from maintopt.interrupt import interruptible
-from tests.simulation.builders import assert_agrees, exponential, played, weibull
+from tests.simulation.builders import assert_agrees, played
+from tests.support.builders import exponential, weibull
 
 CASES = [
     case

@@ -4,7 +4,8 @@ import math
 
 import pytest
 
-from tests.simulation.builders import exponential, fixed, played
+from tests.simulation.builders import played
+from tests.support.builders import exponential, fixed
 
 
 def hidden(lifetime, jobs=None):

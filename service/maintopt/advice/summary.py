@@ -35,7 +35,7 @@ def _doing_nothing(solution: Solution, cost: str) -> str:
     chosen = _is_free(solution)
     lead = "No scheduled maintenance pays" if chosen else "No maintenance is scheduled"
     if solution.left_failed:
-        return f"{lead}, {cost}. The unit would then stay failed, unnoticed, for good: review this first."
+        return f"{lead}: the unit is left alone, {cost}. Once failed, it stays so unnoticed: review this."
     if solution.scenario.model.fails_unseen:
         lead = "The checks after jobs suffice" if chosen else "Only the checks after jobs are made"
         return f"{lead}: schedule no inspections, {cost}."
@@ -72,9 +72,7 @@ def _why(solution: Solution, idle: Point) -> str:
         solution.allowed(name).model_fields_set for name in TIMES if name in best.policy
     )
     reason = (
-        "It is the cheapest of the allowed policies"
-        if limited
-        else "Doing more costs more than it prevents, and doing less saves less than it risks"
+        "It is the cheapest of the allowed policies" if limited else "Doing it more or less often costs more"
     )
     return f"{reason}; with no scheduled maintenance the cost would {nothing}."
 

@@ -7,9 +7,10 @@ import numpy as np
 from scipy import fft, special
 
 from maintopt.interrupt import checkpoint
-from maintopt.lifetimes.distributions import Exponential, Fixed, Gamma
+from maintopt.lifetimes.bounded import Fixed
 from maintopt.lifetimes.law import Law
 from maintopt.lifetimes.renewal import masses_on_grid
+from maintopt.lifetimes.smooth import Exponential, Gamma
 from maintopt.numerics import TIE, Array
 
 _MOST_CELLS = 2**17

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from maintopt.lifetimes.age_curve import expected_share
-from maintopt.lifetimes.distributions import Exponential, Fixed, Weibull
+from maintopt.lifetimes.bounded import Fixed
 from maintopt.lifetimes.law import HazardLaw, Law
+from maintopt.lifetimes.smooth import Exponential, Weibull
 from maintopt.numerics import Array, Function, Grade, Table, beside, fill_geometric, tabulate
 
 

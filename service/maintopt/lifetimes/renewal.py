@@ -7,8 +7,9 @@ import numpy as np
 from scipy import fft
 
 from maintopt.interrupt import checkpoint
-from maintopt.lifetimes.distributions import Exponential, Fixed
+from maintopt.lifetimes.bounded import Fixed
 from maintopt.lifetimes.law import Law
+from maintopt.lifetimes.smooth import Exponential
 from maintopt.numerics import TIE, Array, distinct, fill_geometric
 
 _LEVEL_RATIO = 8.0

@@ -10,14 +10,9 @@ from scipy import special
 from maintopt.lifetimes.age_curve import AgeCurve, expected_share, points_of
 from maintopt.lifetimes.damage import Endurance, endurance
 from maintopt.lifetimes.derived import FromHazard
-from maintopt.lifetimes.distributions import (
-    AnyFamily,
-    Distribution,
-    log_gamma_tail,
-    require_hazard,
-    takes_time,
-)
+from maintopt.lifetimes.distributions import AnyFamily, Distribution, require_hazard, takes_time
 from maintopt.lifetimes.law import HazardLaw, Law
+from maintopt.lifetimes.smooth import log_gamma_tail
 from maintopt.numerics import GRADES, Array, Function, fill_geometric, tabulate
 from maintopt.schema import Input, Positive, refusal
 

@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from maintopt.lifetimes.distributions import Exponential, Fixed
+from maintopt.lifetimes.bounded import Fixed
 from maintopt.lifetimes.renewal import Renewals
+from maintopt.lifetimes.smooth import Exponential
 from maintopt.numerics import TIE, Array, Grade, split, stieltjes
 
 

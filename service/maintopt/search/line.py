@@ -6,19 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintopt.models import NEVER, Terrain
-from maintopt.numerics import Array, Index
+from maintopt.numerics import Array
 from maintopt.search.axis import Axis
 from maintopt.search.objective import DEAR, WORST
-from maintopt.search.teeth import Keys, Spots, Teeth
+from maintopt.search.teeth import Spots, Teeth
+from maintopt.search.tried import SAME_COST, Cost, Tried
 from maintopt.search.valleys import Valleys
 
-SAME_COST = 1e-6
-"""Within this share, doing less wins."""
-
-Cost = Callable[[Index, Array], Array]
-
 _MOST_ROUNDS = 60
-_MOST_VALLEYS = 40
+_CHEAP = 200
+"""Microseconds that are no more than the overhead of a round."""
 _SPARSE_TEETH = 8
 _NEXT = np.array([-1.0, 0, 1])
 _STRIDES = np.concatenate([[1.0, 2, 3, 4, 5, 6, 8, 12], 2.0 ** np.arange(4, 18)])
@@ -35,9 +32,9 @@ class Line:
     def __init__(
         self, cost: Cost, rows: int, axis: Axis, effort: float, ceiling: Callable[[], float]
     ) -> None:
-        self._cost, self._rows, self._axis, self._effort, self._ceiling = cost, rows, axis, effort, ceiling
-        self._keys, self._costs = np.empty(0, complex), np.empty(0)
-        self._never = np.full(rows, np.inf)
+        self._tried, self._rows, self._axis, self._effort = Tried(cost, rows, ceiling), rows, axis, effort
+        self._quick = effort < DEAR
+        self._margin = 0.1 if self._quick else 0.01
         self._teeth: Teeth | None = None
         self._kinks: Teeth | None = None
         self._enumerated = True
@@ -68,33 +65,29 @@ class Line:
         self._teeth = (Teeth.all_of(terrain, self._rows) or None) if has_teeth else None
         if self._teeth and terrain.kinks.size:
             self._kinks = Teeth.kinks_of(terrain, self._rows)
-            self._add(self._allowed(self._promising(self._teeth.first(2 * _SPARSE_TEETH))))
+            self._tried.add(
+                self._allowed(self._tried.promising(self._teeth.first(2 * _SPARSE_TEETH), self._margin))
+            )
         for _ in range(_MOST_ROUNDS):
             proposals = self._proposals()
-            if not (proposals and self._add(self._allowed(Spots.join(proposals)))):
+            if not (proposals and self._tried.add(self._allowed(Spots.join(proposals)))):
                 break
 
     def best(self) -> tuple[Array, Array]:
         """The best value of each row, and its cost."""
-        values, costs = (
-            np.full(self._rows, min(self._axis.low, *self._axis.choices, NEVER)),
-            np.full(self._rows, WORST),
-        )
-        if len(self._keys):
-            spots = self._spots
+        tried, lowest = self._tried, min(self._axis.low, *self._axis.choices, NEVER)
+        values, costs = np.full(self._rows, lowest), np.full(self._rows, WORST)
+        if len(tried.costs):
+            spots = tried.spots
             # A tooth or a bound beats a point beside it that only rounding makes cheaper.
-            ranks = self._costs if self._enumerated else self._costs * (1 - 2e-9 * self._pinned(spots))
+            ranks = tried.costs if self._enumerated else tried.costs * (1 - 2e-9 * self._pinned(spots))
             order = np.lexsort((spots.value, -ranks))
-            values[spots.row[order]], costs[spots.row[order]] = spots.value[order], self._costs[order]
-        idle = self._never <= costs * (1 + SAME_COST)
-        return np.where(idle, NEVER, values), np.where(idle, self._never, costs)
+            values[spots.row[order]], costs[spots.row[order]] = spots.value[order], tried.costs[order]
+        idle = tried.never <= costs * (1 + SAME_COST)
+        return np.where(idle, NEVER, values), np.where(idle, tried.never, costs)
 
     def valleys(self) -> Valleys:
-        return Valleys.among(self._spots, self._costs)
-
-    @property
-    def _spots(self) -> Spots:
-        return Spots.of(self._keys)
+        return Valleys.among(self._tried.spots, self._tried.costs)
 
     def _for_all_rows(self, values: Array) -> Spots:
         return Spots(np.arange(self._rows).repeat(len(values)), np.tile(values, self._rows))
@@ -105,55 +98,21 @@ class Line:
 
     def _scan(self, spots: Spots, least_cost: Cost | None) -> None:
         if least_cost is None or len(spots.row) * self._effort < 4000:
-            self._add(spots, never=self._axis.never)
+            self._tried.add(spots, never=self._axis.never)
             return
         spots = Spots.of(spots.keys())
         # The cheapest bounds go first, and what they find rules out the policies that are dearest to compute.
         bounds = least_cost(*spots)
         ranked, done = np.sort(bounds), -np.inf
         for share in (0.1, 0.2, 0.35, 0.5, 0.7, 1):
-            open_ = bounds <= (self._to_beat()[spots.row] if done > -np.inf else np.inf)
+            open_ = bounds <= (self._tried.to_beat()[spots.row] if done > -np.inf else np.inf)
             open_[:-1] |= open_[1:]
             level = ranked[int(share * (len(ranked) - 1))]
-            self._add(spots.where(open_ & (bounds <= level)), never=self._axis.never and done == -np.inf)
+            self._tried.add(
+                spots.where(open_ & (bounds <= level)), never=self._axis.never and done == -np.inf
+            )
             done = level
-        self._add(spots.where(open_))
-
-    def _add(self, spots: Spots, *, never: bool = False) -> bool:
-        keys = spots.keys()
-        # Between two values that are all but the same, rounding would pass for a slope.
-        known = np.concatenate([[-1], self._keys, [-1]])
-        after = self._keys.searchsorted(keys) + 1
-        fresh = _apart(keys, known[after]) & _apart(keys, known[after - 1])
-        fresh[1:] &= _apart(keys[1:], keys[:-1])
-        keys = keys[fresh]
-        row, value = Spots.of(keys)
-        if never:
-            row, value = np.append(row, np.arange(self._rows)), np.append(value, np.full(self._rows, NEVER))
-        if not len(row):
-            return False
-        costs = self._cost(row, value)
-        if never:
-            self._never = costs[len(keys) :]
-        merged = np.concatenate([self._keys, keys])
-        order = merged.argsort(kind="stable")
-        self._keys, self._costs = merged[order], np.concatenate([self._costs, costs[: len(keys)]])[order]
-        return True
-
-    def _to_beat(self) -> Array:
-        """For each row, the cost below which a point is of interest."""
-        bar: Array = np.minimum(self._never * (1 - SAME_COST / 2), self._ceiling())
-        if self._rows > 1:
-            np.minimum.at(bar, self._spots.row, self._costs)
-        return bar
-
-    def _promising(self, spots: Spots) -> Spots:
-        """Those that lie next to a point that is nearly the best."""
-        after = self._keys.searchsorted(spots.row + 1j * spots.value)
-        near = np.minimum(
-            self._costs[np.maximum(after - 1, 0)], self._costs[np.minimum(after, len(self._keys) - 1)]
-        )
-        return spots.where(near <= self._to_beat()[spots.row] * (1.01 if self._effort >= DEAR else 1.1))
+        self._tried.add(spots.where(open_))
 
     def _pinned(self, spots: Spots) -> NDArray[np.bool_]:
         on_bound = (spots.value == self._axis.low) | (spots.value == self._axis.high)
@@ -161,18 +120,18 @@ class Line:
 
     def _proposals(self) -> list[Spots]:
         valleys, proposals = self.valleys(), []
-        to_beat, pinned = self._to_beat()[valleys.row], self._pinned(valleys.bottoms)
-        settled = valleys.depth <= (1e-10 if self._effort < 200 else 3e-9) * valleys.lowest
+        to_beat, pinned = self._tried.to_beat()[valleys.row], self._pinned(valleys.bottoms)
+        cheap = self._effort < _CHEAP
+        settled = valleys.depth <= (1e-10 if cheap else 3e-9) * valleys.lowest
         settled |= valleys.values[3] / valleys.values[1] - 1 < np.where(pinned, 2.1e-6, 1e-10)
         (live,) = (~settled & (valleys.floor <= to_beat)).nonzero()
-        if len(live) > (
-            most := (_MOST_VALLEYS if self._effort < 200 else _MOST_VALLEYS // 4) + 2 * self._rows
-        ):
+        most = (40 if cheap else 10) + 2 * self._rows
+        if len(live) > most:
             live = live[np.argsort(valleys.lowest[live] / (to_beat[live] + 1e-300))[:most]]
         # A tooth among many may be no more than a ripple on a slope.
         alone = pinned & (self._teeth.between(*valleys.ends) <= 3) if self._teeth else pinned
         if len(loose := live if self._axis.step else live[~alone[live]]):
-            proposals.append(valleys.only(loose).tries(many=len(loose) * self._effort <= 200))
+            proposals.append(valleys.only(loose).tries(many=len(loose) * self._effort <= _CHEAP))
         if pinned[live].any():
             proposals.append(valleys.bottoms.where(live[pinned[live]]).sides())
         if len(live) and self._teeth:
@@ -188,25 +147,27 @@ class Line:
         """Each two kinks can have a valley between them, about 1/m deep at the m-th. Halve the gaps that
         could hide one, the most promising first.
         """
-        spots, quick = self._spots, self._effort < DEAR
-        bar = self._to_beat()[spots.row[1:]] + 1e-300
-        above = np.minimum(np.minimum(self._costs[:-1], self._costs[1:]), 2 * bar) / bar - 1
+        spots, costs = self._tried.spots, self._tried.costs
+        bar = self._tried.to_beat()[spots.row[1:]] + 1e-300
+        above = np.minimum(np.minimum(costs[:-1], costs[1:]), 2 * bar) / bar - 1
         # A stretch that is level, as where nothing scheduled pays, has no ripples to look for.
-        level = np.abs(np.diff(self._costs)) < SAME_COST / 10 * bar
+        level = np.abs(np.diff(costs)) < SAME_COST / 10 * bar
         (gaps,) = ((above < 0.03) & ~level & (spots.row[:-1] == spots.row[1:])).nonzero()
         low, high = kinks.numbers(spots.where(gaps)), kinks.numbers(spots.where(gaps + 1))
-        gaps = gaps[((low - high > 0.34) & (above[gaps, None] * high < (2 if quick else 1))).any(axis=1)]
+        gaps = gaps[
+            ((low - high > 0.34) & (above[gaps, None] * high < (2 if self._quick else 1))).any(axis=1)
+        ]
         gaps = gaps[spots.value[gaps + 1] - spots.value[gaps] > 1.5 * self._axis.step]
         gaps = gaps[above[gaps].argsort()[: max(3000 // int(self._effort), 6)]]
         return Spots(spots.row[gaps], np.sqrt(spots.value[gaps] * spots.value[gaps + 1]))
 
     def _about_leaders(self, leaders: Spots) -> list[Spots]:
         """Teeth and steps make many valleys side by side, so the best must beat those around it."""
-        quick, proposals = self._effort < DEAR, []
+        proposals = []
         if step := self._axis.step:
-            strides = _STRIDES[np.abs(_STRIDES) <= (12 if quick else 1)]
+            strides = _STRIDES[np.abs(_STRIDES) <= (12 if self._quick else 1)]
             proposals.append(Spots.table(leaders.row, leaders.value[:, None] + step * strides))
-        if self._teeth and quick:
+        if self._teeth and self._quick:
             near = self._teeth.around(leaders, np.arange(-2, 2.1, 0.5))
             proposals += [
                 near,
@@ -214,9 +175,5 @@ class Line:
                 self._teeth.around(leaders, _STRIDES),
             ]
         elif self._teeth:
-            proposals.append(self._promising(self._teeth.around(leaders, _FEW_STRIDES)))
+            proposals.append(self._tried.promising(self._teeth.around(leaders, _FEW_STRIDES), self._margin))
         return proposals
-
-
-def _apart(first: Keys, second: Keys) -> NDArray[np.bool_]:
-    return np.asarray((first.real != second.real) | (np.abs(first.imag - second.imag) > 1e-11 * first.imag))

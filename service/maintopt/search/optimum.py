@@ -10,8 +10,9 @@ import numpy as np
 from maintopt.models import NEVER, TIMES, Choice, Decision, Policies, Terrain
 from maintopt.numerics import Array, Index
 from maintopt.search.axis import Axis
-from maintopt.search.line import SAME_COST, Line
+from maintopt.search.line import Line
 from maintopt.search.objective import Objective
+from maintopt.search.tried import SAME_COST
 
 Space = Mapping[Decision, Axis]
 Limits = dict[Decision, tuple[float, float]]
