@@ -171,3 +171,9 @@ def test_the_ripples_of_a_uniform_time_to_defect_are_searched():
     model = {"type": "delay_time", "time_to_defect": uniform(0, 665), "defect_stages": stages, "costs": costs}
     scanned = advise(model, search={"interval": {"choices": [12 + n / 200 for n in range(1000)]}})
     assert advise(model).cost_rate <= scanned.cost_rate
+
+
+def test_a_narrow_stretch_that_meets_the_target_is_found():
+    """Downtime is cheap, so the best is one inspection as late as the target allows."""
+    result = advise(valve(5, 10, 0.001, normal(144, 3.5)), constraints={"min_availability": 0.9})
+    assert result.policy.interval == pytest.approx(144 / 0.9, rel=1e-5)

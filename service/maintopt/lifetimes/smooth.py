@@ -39,10 +39,17 @@ class SmoothFamily(Family, HazardLaw):
 
     @cached_property
     def _overrun(self) -> Table:
+        return self._cdf_table.integral()
+
+    @cached_property
+    def _cdf_table(self) -> Table:
         def allowed(_: Array, values: Array) -> Array:
             return 1e-10 * np.minimum(values[:, -1] + 1e-4, 1 - values[:, 0] + 1e-3)
 
-        return tabulate(self.cdf, np.append(0.0, self.knots), allowed, 10).integral()
+        return tabulate(self._exact_cdf, np.append(0.0, self.knots), allowed, 10)
+
+    def _exact_cdf(self, t: Array) -> Array:
+        return self.cdf(t)
 
     @cached_property
     def knots(self) -> Array:
@@ -137,6 +144,10 @@ class Gamma(SmoothFamily):
     """The mean divided by the shape. It is one over the rate."""
 
     def cdf(self, t: Array) -> Array:
+        """For many times, a table is several times as quick."""
+        return self._cdf_table(t) if t.size > 5000 else self._exact_cdf(t)
+
+    def _exact_cdf(self, t: Array) -> Array:
         return np.asarray(special.gammainc(self.shape, t / self.scale))
 
     def sf(self, t: Array) -> Array:

@@ -201,11 +201,14 @@ class HiddenFailure(Model):
         law = self._failure
         if self.schedule == "random":
             return Terrain(across([law], 0.3), far=1e10 * law.expectation)
-        points = np.concatenate([across([law]), ripples(law, most=2000 if self.effort < 100 else 100)])
+        quick = self.effort < 1000
+        points = np.concatenate(
+            [across([law], 0.12 if quick else 0.25), ripples(law, most=2000 if self.effort < 100 else 100)]
+        )
         if not self.jobs:
             return Terrain(points, 1e10 * law.expectation, np.array(law.kinks), jumps_of(law))
         job = self.jobs.duration
-        points = np.concatenate([points, across([job], 0.25), ripples(job, most=10)])
+        points = np.concatenate([points, across([job], 0.5), ripples(job, most=10)])
         far = law.end + job.end if self.jobs.checked else 1e10 * law.expectation
         return Terrain(points, far, np.array([*law.kinks, *job.kinks]), jumps_of(law), jumps_of(job))
 

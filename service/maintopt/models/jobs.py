@@ -109,15 +109,14 @@ class JobStream:
             stop, beside(len(age), decay, (knots - onset.nodes[:, None]) / step[:, None] + 0.5), grade.order
         )
         since = onset.nodes[tries.row] + tries.nodes * step[tries.row]
-        before = np.maximum(since - step[tries.row], 0) * (tries.nodes > 0)
         missed, failed_at = miss**tries.nodes, age[tries.row]
         inspections = tries.total(missed * wait.outlasts(failed_at, since))
-        downtime = tries.total(
-            missed * (wait.limited_mean(failed_at, since) - wait.limited_mean(failed_at, before))
-        )
+        downtime = tries.total((1 - miss) * missed * wait.limited_mean(failed_at, since))
         by_check = 1 - (1 - miss) * inspections
         if miss:
-            by_check -= (stop == left) * miss**stop * wait.outlasts(age, onset.nodes + (stop - 1) * step)
+            last = onset.nodes + (stop - 1) * step
+            by_check -= (stop == left) * miss**stop * wait.outlasts(age, last)
+            downtime += miss**stop * wait.limited_mean(age, last)
 
         deadline = Deadline.at(failure, limit * interval)
         survives = deadline.survived
@@ -132,7 +131,7 @@ class JobStream:
         )
         if not minor:
             return findings
-        knots = knots[tries.row]
+        before, knots = np.maximum(since - step[tries.row], 0) * (tries.nodes > 0), knots[tries.row]
         panels = split(before, np.minimum(since, knots[:, -1]), knots, minor.bends - failed_at[:, None])
         rule = stieltjes(panels, lambda row, s: minor.expected(failed_at[row, None] + s), grade.order)
         while_failed = tries.total(missed * rule.total(wait.outlasts(failed_at[rule.row], rule.nodes)))

@@ -74,12 +74,12 @@ class Ordering(ABC):
         needed = self._healthy.expectation + self._minor.expectation + in_severe
         return _Watched(onset, unwarned, warned, inspections, np.asarray(needed), np.asarray(failures))
 
-    def _race(self, onsets: Rule, start: Array, limit: Array) -> tuple[Array, Array]:
+    def _race(self, onsets: Rule, start: Array, limit: Array, grade: Grade) -> tuple[Array, Array]:
         """The severe stage begins `start` after the order. Until delivery, but for `limit` at most:
         the chance that the unit fails, and the time that it spends failed.
         """
-        severe, lead, grade = self._severe, self._lead, self._grade
-        counts = np.abs(onsets.weights) * lead.sf(start) > 1e-6 * grade.tolerance
+        severe, lead = self._severe, self._lead
+        counts = np.abs(onsets.weights) * lead.sf(start) > 1e-6 * self._grade.tolerance
         onsets, start, limit = onsets.where(counts), start[counts], limit[counts]
         rule = lead.rule(start, start + limit, grade, start[:, None] + severe.knots_for(limit, grade))
         span, beyond = np.maximum(rule.nodes - start[rule.row], 0), lead.sf(start + limit)
@@ -102,13 +102,13 @@ class Ordering(ABC):
         reach = np.array([lead.end])
         rule = onset.rule(order, order + reach, self._grade, ordered + self._race_knots(reach))
         start = np.maximum(rule.nodes - ordered, 0)
-        return self._race(rule, start, np.maximum(lead.end - start, 0))
+        return self._race(rule, start, np.maximum(lead.end - start, 0), self._grade)
 
-    def _late(self, gaps: Rule, found: Array) -> tuple[Array, Array]:
+    def _late(self, gaps: Rule, found: Array, grade: Grade) -> tuple[Array, Array]:
         """If the next inspection is `found` after the order: the chance of failing before both it and the
         delivery, and the time from needing the spare to getting it.
         """
-        failed, time = self._race(gaps, np.maximum(found - gaps.nodes, 0), gaps.nodes)
+        failed, time = self._race(gaps, np.maximum(found - gaps.nodes, 0), gaps.nodes, grade)
         return failed, time + gaps.total(self._lead.excess(found))
 
 
@@ -136,7 +136,7 @@ class OrderOnDefect(Ordering):
         rushed_failures, rushed_failed = self._in_emergency(unwarned)
 
         found = (passed + 1) * closer[later.row]
-        failed_twice, waiting = self._late(later, found)
+        failed_twice, waiting = self._late(later, found, self._grade)
         failed_early, waiting_failed = self._before_delivery(watched.onset, interval)
         from_order = later.total(found - self._severe.overrun(later.nodes))
         return Supply(
@@ -188,7 +188,7 @@ class OrderAtStart(Ordering):
             gap_knots=self._severe.knots_for(closer, grade),
             time_knots=self._race_knots(closer),
         )
-        late = np.array(self._late(gaps, (passed + 1) * closer[gaps.row]))
+        late = np.array(self._late(gaps, (passed + 1) * closer[gaps.row], grade))
         failed_twice, waiting = late + self._unwarned(interval, shortening)
         failed_early, waiting_failed = self._failing_early
         return Supply(
@@ -203,7 +203,9 @@ class OrderAtStart(Ordering):
 
     def _unwarned(self, interval: float, shortening: Array) -> Array:
         """What `_late` gains from severe stages that begin in the same interval as their defect."""
-        healthy, minor, severe, grade = self._healthy, self._minor, self._severe, self._grade
+        healthy, minor, severe = self._healthy, self._minor, self._severe
+        # This is the dearest part and only a correction, so a lower grade does.
+        grade = Grade(max(self._grade.order - 2, 3), min(1000 * self._grade.tolerance, 1e-3))
         step = np.array([interval])
         times = beside(
             1,
@@ -244,7 +246,9 @@ class OrderAtStart(Ordering):
         row = rule.row
         gaps = Rule(policy[row], rule.nodes, rule.weights * cells.weights[cell[row]], len(shortening))
         regular = gaps._replace(nodes=gaps.nodes + rest[row])
-        return np.subtract(self._late(regular, clean[row] + interval), self._late(gaps, end[row]))
+        return np.subtract(
+            self._late(regular, clean[row] + interval, grade), self._late(gaps, end[row], grade)
+        )
 
     def uninspected(self) -> Supply:
         waiting = self._failing_early[1]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from maintopt.models import NEVER, Terrain
 from maintopt.numerics import Array
 from maintopt.search.axis import Axis
-from maintopt.search.objective import DEAR, WORST
+from maintopt.search.objective import DEAR, INFEASIBLE, WORST
 from maintopt.search.teeth import Spots, Teeth
 from maintopt.search.tried import SAME_COST, Cost, Tried
 from maintopt.search.valleys import Valleys
@@ -42,10 +42,14 @@ class Line:
     def search(self, terrain: Callable[[], Terrain], least_cost: Cost | None = None) -> None:
         axis, rows = self._axis, np.arange(self._rows)
         self._enumerated = bool(axis.choices) or axis.size <= max(12, 3000 / self._effort / self._rows)
+        if not self._enumerated:
+            ground = terrain()
+            # Which steps fall just right of a jump is a matter of luck, so more of them are worth trying.
+            lucky = axis.size <= max(150, 50_000 / self._effort) / self._rows
+            self._enumerated = lucky and bool(Teeth.jumps_of(ground, self._rows))
         if self._enumerated:
             self._scan(self._for_all_rows(axis.values()), least_cost)
             return
-        ground = terrain()
         spots = self._for_all_rows(axis.cover(ground.points, ground.far))
         if (ground.jumps.size or ground.multiples.size) and (jumps := Teeth.jumps_of(ground, len(rows))):
             # Where jumps are dense, the bottoms of the teeth trace the cost that matters.
@@ -137,11 +141,21 @@ class Line:
         if len(live) and self._teeth:
             open_ = valleys.only(live)
             proposals.append(open_.holding(self._teeth.around(open_.bottoms, _NEXT)))
+        if (infeasible := self._tried.costs >= INFEASIBLE).any():
+            proposals.append(self._toward_edges(infeasible))
         if self._kinks:
             proposals.append(self._between_kinks(self._kinks))
         if self._teeth or self._axis.step:
             proposals += self._about_leaders(valleys.only((valleys.lowest <= to_beat).nonzero()[0]).leaders)
         return proposals
+
+    def _toward_edges(self, infeasible: NDArray[np.bool_]) -> Spots:
+        """The cost can turn down again just before a constraint's edge, so no wide gap is left there."""
+        (row, value), costs = self._tried.spots, self._tried.costs
+        (gaps,) = ((infeasible[:-1] != infeasible[1:]) & (row[:-1] == row[1:])).nonzero()
+        width, inside = np.log(value[gaps + 1] / value[gaps]), np.minimum(costs[gaps], costs[gaps + 1])
+        gaps = gaps[(width > 0.01) & (inside <= self._tried.to_beat()[row[gaps]] * (1 + 2 * width))]
+        return Spots(row[gaps], np.sqrt(value[gaps] * value[gaps + 1]))
 
     def _between_kinks(self, kinks: Teeth) -> Spots:
         """Each two kinks can have a valley between them, about 1/m deep at the m-th. Halve the gaps that

@@ -20,7 +20,7 @@ Limits = dict[Decision, tuple[float, float]]
 _FEW = 100
 _TIED = 2 * SAME_COST
 _NEAR_BEST = 0.02
-_COUNTS = Terrain(np.array([1.0, 2, 3, 4, 5, 7, 10, 15, 25, 50, 120, 400]), far=1e4)
+_COUNTS = Terrain(np.array([1.0, 2, 3, 4, 6, 10, 20, 50]), far=1e4)
 
 
 class Optimum(NamedTuple):

@@ -63,8 +63,11 @@ class Valleys(NamedTuple):
 
     @property
     def floor(self) -> Array:
-        """With a margin for costs that are not quite convex."""
-        return self.lowest - 2 * self.depth
+        """With a margin for costs that are not quite convex. Where a constraint's violation may dip to
+        nothing, there may be a feasible stretch, at any cost.
+        """
+        floor = self.lowest - 2 * self.depth
+        return np.where((self.lowest >= INFEASIBLE) & (floor < INFEASIBLE), 0, floor)
 
     def only(self, chosen: Index) -> "Valleys":
         return Valleys(self.row[chosen], self.values[:, chosen], self.costs[:, chosen], self.depth[chosen])
