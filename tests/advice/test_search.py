@@ -177,3 +177,15 @@ def test_a_narrow_stretch_that_meets_the_target_is_found():
     """Downtime is cheap, so the best is one inspection as late as the target allows."""
     result = advise(valve(5, 10, 0.001, normal(144, 3.5)), constraints={"min_availability": 0.9})
     assert result.policy.interval == pytest.approx(144 / 0.9, rel=1e-5)
+
+
+def test_an_interval_that_is_a_simple_fraction_of_a_fixed_job_is_tried():
+    model = valve(1, 5, 0.01, gamma(16, 80))
+    model |= {
+        "jobs": {"duration": fixed(246), "checked": False},
+        "costs": {**model["costs"], "spoiled_job": 15},
+    }
+    search = {"interval": {"min": 130, "max": 240}}
+    fractions = [246 * p / q for q in range(2, 12) for p in range(1, q) if 130 <= 246 * p / q <= 240]
+    best = advise(model, search={"interval": {"choices": fractions}})
+    assert advise(model, search=search).cost_rate <= best.cost_rate * (1 + 1e-9)

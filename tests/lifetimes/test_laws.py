@@ -104,3 +104,11 @@ def test_a_few_nodes_sum_a_polynomial_over_any_number_of_terms(terms):
     rule = lattice_rule(np.array([float(terms)]), np.empty((1, 0)), 6)
     assert rule.total(rule.nodes**3)[0] == pytest.approx((terms * (terms - 1) / 2) ** 2, rel=1e-9)
     assert len(rule.nodes) <= 7
+
+
+@pytest.mark.parametrize("shape", [0.2, 2.5, 400])
+def test_the_gamma_tables_that_serve_many_times_at_once(shape):
+    reference = stats.gamma(shape)
+    times = reference.ppf(special.ndtr(np.linspace(-4, 6, 6000)))
+    assert law(gamma(shape, 1)).cdf(times) == pytest.approx(reference.cdf(times), rel=1e-8)
+    assert law(gamma(shape, 1)).cumulative_hazard(times) == pytest.approx(-reference.logsf(times), rel=1e-8)

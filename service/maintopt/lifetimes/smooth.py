@@ -15,6 +15,9 @@ from maintopt.lifetimes.law import HazardLaw
 from maintopt.numerics import Array, Grade, Index, Table, distinct, fill_geometric, tabulate
 from maintopt.schema import Number, Positive, refusal
 
+_MANY = 5000
+"""For this many times, a table is quicker than the incomplete gamma function."""
+
 
 class SmoothFamily(Family, HazardLaw):
     @abstractmethod
@@ -144,8 +147,7 @@ class Gamma(SmoothFamily):
     """The mean divided by the shape. It is one over the rate."""
 
     def cdf(self, t: Array) -> Array:
-        """For many times, a table is several times as quick."""
-        return self._cdf_table(t) if t.size > 5000 else self._exact_cdf(t)
+        return self._cdf_table(t) if t.size > _MANY else self._exact_cdf(t)
 
     def _exact_cdf(self, t: Array) -> Array:
         return np.asarray(special.gammainc(self.shape, t / self.scale))
@@ -154,7 +156,17 @@ class Gamma(SmoothFamily):
         return np.asarray(special.gammaincc(self.shape, t / self.scale))
 
     def cumulative_hazard(self, t: Array) -> Array:
-        ended = self.cdf(t)
+        if t.size > _MANY and t.max() < self._hazard_table.knots[-1]:
+            return np.maximum(self._hazard_table(t), 0)
+        return self._exact_hazard(t)
+
+    @cached_property
+    def _hazard_table(self) -> Table:
+        knots = np.append(0.0, fill_geometric(np.append(self.knots, 1000 * self.end)))
+        return tabulate(self._exact_hazard, knots, lambda _, values: 1e-11 * values[:, -1] + 1e-14, 12)
+
+    def _exact_hazard(self, t: Array) -> Array:
+        ended = self._exact_cdf(t)
         hazard: Array = -np.log1p(-np.minimum(ended, 0.5))
         late = ended > 0.5
         hazard[late] = -log_gamma_tail(self.shape, t[late] / self.scale)

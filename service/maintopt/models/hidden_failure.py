@@ -210,7 +210,10 @@ class HiddenFailure(Model):
         job = self.jobs.duration
         points = np.concatenate([points, across([job], 0.5), ripples(job, most=10)])
         far = law.end + job.end if self.jobs.checked else 1e10 * law.expectation
-        return Terrain(points, far, np.array([*law.kinks, *job.kinks]), jumps_of(law), jumps_of(job))
+        # Jobs of one length are best met by an interval that is a simple fraction of it.
+        length, simple = jumps_of(job)[:, None], np.arange(1.0, 5)
+        jumps = np.append(jumps_of(law), length * simple)
+        return Terrain(points, far, np.array([*law.kinks, *job.kinks]), jumps, (length / simple).ravel())
 
     def least_cost_rate(self, policies: Policies) -> Array:
         unpaid = 1 / self.mean_life if self.jobs and self.jobs.checked else 0
