@@ -99,18 +99,17 @@ def report(name, ours, theirs, target, difference, allowed, note=""):
     return holds
 
 
-def against_peer(name, ours, theirs, target, runs):
-    """The two take turns, so that a busy spell hits both alike. The first run, which imports, is dropped."""
+def against_peer(name, ours, theirs, target, turns):
+    """The two take turns of ten calls, so that a busy spell hits both alike. The first turn, which
+    imports, is dropped.
+    """
     times, differences = [], []
-    for _ in range(runs + 1):
-        parameters = (np.array([2.5, 1000, 5]) * RNG.uniform(0.95, 1.05, 3)).tolist()
-        (our_time, our_answer), (their_time, their_answer) = (
-            timed(ours, *parameters),
-            timed(theirs, *parameters),
-        )
-        times.append((our_time, their_time))
-        differences.append(abs(our_answer / their_answer - 1))
-    return report(name, *np.median(times[1:], axis=0), target, max(differences), allowed=2e-3)
+    for _ in range(turns + 1):
+        cases = (np.array([2.5, 1000, 5]) * RNG.uniform(0.95, 1.05, (10, 3))).tolist()
+        us, them = (np.array([timed(solver, *case) for case in cases]).T for solver in (ours, theirs))
+        times.append((us[0].mean(), them[0].mean()))
+        differences.append(np.abs(us[1] / them[1] - 1).max())
+    return report(name, *np.median(times[1:], axis=0), target, max(differences), allowed=1e-4)
 
 
 def against_paper(name, grid, guide):
@@ -132,9 +131,9 @@ def against_paper(name, grid, guide):
 
 def main():
     held = [
-        against_peer("age replacement, relife", our_age, relife_age, 10, runs=60),
-        against_peer("age replacement, RePyability", our_age, repyability_age, 3, runs=60),
-        against_peer("hidden failure, RePyability", our_interval, repyability_interval, 30, runs=30),
+        against_peer("age replacement, relife", our_age, relife_age, 10, turns=10),
+        against_peer("age replacement, RePyability", our_age, repyability_age, 3, turns=10),
+        against_peer("hidden failure, RePyability", our_interval, repyability_interval, 30, turns=5),
         *(against_paper(*paper) for paper in PAPERS),
     ]
     raise SystemExit(not all(held))
