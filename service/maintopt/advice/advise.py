@@ -80,8 +80,8 @@ def _near_optimal(solution: Solution) -> NearOptimal:
     best, stretches = solution.best, {}
     for name in TIMES:
         if name in best.policy:
-            most = best.cost_rate * (1 + NEAR_OPTIMAL)
-            ends = stretch(solution.objective, best.policy, name, solution.space[name], most)
+            axis, survey = solution.space[name], solution.optimum.survey
+            ends = stretch(solution.objective, best, name, axis, NEAR_OPTIMAL, survey)
             stretches[name] = ends and Stretch(min=ends[0], max=finite(ends[1]))
     return NearOptimal.model_validate(stretches)
 

@@ -1,19 +1,15 @@
 """The cost curve of a result."""
 
-import math
-
 import numpy as np
 
 from maintopt.advice.advise import private_copy
 from maintopt.advice.problem import choice_of, finite, objective_of, outcome_of, space_of
 from maintopt.advice.result import Curve, CurvePoint, Result
 from maintopt.advice.scenario import MOST_INSPECTIONS, MOST_SHORTENING, Scenario
-from maintopt.models import NEVER, TIMES, Choice, Decision, Model
+from maintopt.models import DEAR, NEVER, TIMES, Choice, Decision, Model
 from maintopt.numerics import GRADES, Array
 from maintopt.search import Axis, Objective, along, profile_values
 from maintopt.validation import InvalidInputError
-
-_MOST_POINTS = 600
 
 
 def cost_curve(scenario: Scenario, result: Result, decision: str | None = None) -> Curve:
@@ -66,8 +62,6 @@ def _decision(model: Model, policy: Choice, asked: str | None) -> Decision:
 
 def _times(objective: Objective, policy: Choice, decision: Decision, marks: list[float]) -> Array:
     low, high = min(marks) / 5, max(marks) * 4
-    even = np.geomspace(low, high, 160 if objective.model.effort < 1000 else 40)
-    features = profile_values(objective, policy, decision, Axis(low, high))
-    if len(features) > _MOST_POINTS or (objective.model.effort >= 1000 and len(features) > _MOST_POINTS / 6):
-        features = features[-math.floor(_MOST_POINTS / (6 if objective.model.effort >= 1000 else 1)) :]
-    return np.unique(np.concatenate([even, features, marks]))
+    evenly, most = (160, 600) if objective.effort < DEAR else (40, 100)
+    features = profile_values(objective, policy, decision, Axis(low, high))[-most:]
+    return np.unique(np.concatenate([np.geomspace(low, high, evenly), features, marks]))

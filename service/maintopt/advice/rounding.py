@@ -43,7 +43,8 @@ class Rounding:
         # The days beside the optimum set a bar, and only the valleys that could get under it are searched.
         beside = {name: _beside(axis, self._policy[name]) for name, axis in space.items()}
         found = optimum(self._objective, beside)
-        rivals = self._solution.optimum.rivals(found.merit)
+        survey = self._solution.optimum.survey
+        rivals = survey.rivals(found.merit) if survey else {}
         wider = {name: _narrowed(axis, rivals.get(name)) for name, axis in space.items()}
         if any(not _is_part(wider[name], beside[name]) for name in space):
             rival = optimum(self._objective, wider)

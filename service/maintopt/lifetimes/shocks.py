@@ -12,7 +12,7 @@ from maintopt.lifetimes.damage import Endurance, endurance
 from maintopt.lifetimes.derived import FromHazard
 from maintopt.lifetimes.distributions import AnyFamily, Distribution, require_hazard, takes_time
 from maintopt.lifetimes.law import HazardLaw, Law
-from maintopt.lifetimes.smooth import log_gamma_tail
+from maintopt.lifetimes.smooth import Exponential, log_gamma_tail
 from maintopt.numerics import GRADES, Array, Function, fill_geometric, tabulate
 from maintopt.schema import Input, Positive, refusal
 
@@ -133,8 +133,10 @@ class ShockWear(Shocks):
         worn_out = wear.total(-np.expm1(-wear.nodes / limit))[0]
         ages, fatal = points_of(self.fatal_probability)
         shares = fatal + (1 - fatal) * worn_out
-        by_shocks = expected_share(arrivals, ages, shares)
         final = 1 / limit + shares[-1] * arrivals.final_hazard
+        if isinstance(arrivals, Exponential) and len(ages) == 1:
+            return Exponential.model_construct(family="exponential", mean=1 / final)
+        by_shocks = expected_share(arrivals, ages, shares)
         return FromHazard(lambda t: t / limit + by_shocks(t), final, min(limit, arrivals.median), ages)
 
 

@@ -5,14 +5,25 @@ from typing import Annotated, get_args
 from pydantic import Field
 
 from maintopt.models.age_replacement import AgeReplacement
-from maintopt.models.base import NEVER, TIMES, Choice, Decision, Figures, Model, Policies, Setting
+from maintopt.models.base import (
+    CHEAP,
+    DEAR,
+    NEVER,
+    TIMES,
+    Choice,
+    Decision,
+    Figures,
+    Model,
+    Policies,
+    Setting,
+)
 from maintopt.models.block_replacement import BlockReplacement
 from maintopt.models.delay_time import DelayTime
 from maintopt.models.delay_time_spare import DelayTimeSpare
 from maintopt.models.hidden_failure import HiddenFailure
 from maintopt.models.hidden_failure_spare import HiddenFailureSpare
 from maintopt.models.periodic_replacement import PeriodicReplacement
-from maintopt.models.terrain import Terrain
+from maintopt.models.terrain import Fractions, Terrain
 
 AnyModel = Annotated[
     DelayTime
@@ -28,6 +39,8 @@ AnyModel = Annotated[
 MODELS: dict[str, type[Model]] = {model.example()["type"]: model for model in get_args(get_args(AnyModel)[0])}
 
 __all__ = [
+    "CHEAP",
+    "DEAR",
     "MODELS",
     "NEVER",
     "TIMES",
@@ -39,6 +52,7 @@ __all__ = [
     "DelayTime",
     "DelayTimeSpare",
     "Figures",
+    "Fractions",
     "HiddenFailure",
     "HiddenFailureSpare",
     "Model",

@@ -5,8 +5,7 @@ from typing import Literal
 import numpy as np
 
 from maintopt.models.base import Cycle, Policies, Setting, with_example
-from maintopt.models.replacement import Replacement, ReplacementCosts, present_value
-from maintopt.numerics import Array
+from maintopt.models.replacement import Replacement, ReplacementCosts, present_value, run_to_failure
 
 
 class AgeReplacement(Replacement):
@@ -26,21 +25,19 @@ class AgeReplacement(Replacement):
 
     def cycle(self, policies: Policies, setting: Setting) -> Cycle:
         """The rate is (c_p S(A) + c_f F(A)) / E[min(X, A)], with each term discounted."""
-        return self._up_to(policies["replacement_age"], setting)
-
-    def idle_cycle(self, setting: Setting) -> Cycle:
-        return self._up_to(np.array([2 * self.lifetime.law.end]), setting, planned=False)
-
-    def _up_to(self, age: Array, setting: Setting, *, planned: bool = True) -> Cycle:
-        law = self.lifetime.law
+        age, law = policies["replacement_age"], self.lifetime.law
         failed, length = law.cdf_before(age), law.limited_mean(age)
-        amounts = {
-            "planned_replacement": planned * (1 - failed) * np.exp(-setting.discount * age),
-            "failure_replacement": failed,
-        }
         if not setting.discount:
-            return Cycle(length, length, failed, amounts)
-        amounts["failure_replacement"] = present_value(law.cdf_before, law.knots, age, setting)
+            return Cycle(
+                length, length, failed, {"planned_replacement": 1 - failed, "failure_replacement": failed}
+            )
+        amounts = {
+            "planned_replacement": (1 - failed) * np.exp(-setting.discount * age),
+            "failure_replacement": present_value(law.cdf_before, law.knots, age, setting),
+        }
         return Cycle(
             length, length, failed, amounts, present_value(law.limited_mean, law.knots, age, setting)
         )
+
+    def idle_cycle(self, setting: Setting) -> Cycle:
+        return run_to_failure(self.lifetime.law, setting)

@@ -17,6 +17,10 @@ from maintopt.schema import Input
 Decision = Literal["interval", "replacement_age", "max_inspections", "shortening"]
 TIMES: tuple[Decision, ...] = ("interval", "replacement_age")
 NEVER = math.inf
+CHEAP = 200
+"""Below this `effort`, a policy costs less than the search's own work, so many are tried at a time."""
+DEAR = 1000
+"""From this `effort` on, it pays to try few policies at a time and to remember them all."""
 
 Choice = dict[Decision, float]
 """One policy."""
@@ -150,28 +154,38 @@ class Model(Input):
 
     def figures(self, policies: Policies, setting: Setting) -> Figures:
         times = [policies[name] for name in self.decisions if name in TIMES]
-        idle = np.isinf(times[0] if len(times) == 1 else np.minimum(*times))
-        table = np.zeros((4 + len(self.prices), len(idle)))
-        (busy,) = (~idle).nonzero()
-        block = self.block
+        (busy,) = np.isfinite(times[0] if len(times) == 1 else np.minimum(*times)).nonzero()
+        count, block = len(times[0]), self.block
         with np.errstate(over="ignore", under="ignore"):
-            if len(busy) < len(idle):
-                table[:, idle] = self._table(self.idle_cycle(setting), 1)
+            if 0 < len(busy) == count <= block:
+                return Figures(self._table(self.cycle(policies, setting), count))
+            table = np.empty((4 + len(self.prices), count))
+            if len(busy) < count:
+                table[:] = self._idle_table(setting)
             for start in range(0, len(busy), block):
-                checkpoint()
                 chosen = busy[start : start + block]
                 cycle = self.cycle({name: policies[name][chosen] for name in self.decisions}, setting)
                 table[:, chosen] = self._table(cycle, len(chosen))
         return Figures(table)
 
+    @cached_property
+    def _idle_tables(self) -> dict[Setting, Array]:
+        return {}
+
+    def _idle_table(self, setting: Setting) -> Array:
+        if setting not in self._idle_tables:
+            self._idle_tables[setting] = self._table(self.idle_cycle(setting), 1)
+        return self._idle_tables[setting]
+
     def _table(self, cycle: Cycle, count: int) -> Array:
+        checkpoint()
         table = np.zeros((4 + len(self.prices), count))
         table[1], table[2] = np.minimum(cycle.working, cycle.length), cycle.failures
         for line, (name, price) in enumerate(self.prices.items(), 4):
             if price and name in cycle.amounts:
                 table[line] = price * cycle.amounts[name]
-        table = np.maximum(table, 0)
-        table[1:3] /= cycle.length
-        table[4:] /= cycle.length if cycle.discounted_length is None else cycle.discounted_length
-        table[0], table[3] = table[4:].sum(axis=0), math.inf if cycle.endless else cycle.length
+        table = np.maximum(table, 0.0) / cycle.length
+        if cycle.discounted_length is not None:
+            table[4:] *= cycle.length / cycle.discounted_length
+        table[0], table[3] = np.add.reduce(table[4:]), math.inf if cycle.endless else cycle.length
         return table

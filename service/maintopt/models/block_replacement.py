@@ -8,7 +8,7 @@ import numpy as np
 
 from maintopt.lifetimes import Renewals
 from maintopt.models.base import Choice, Cycle, Decision, Policies, Setting, with_example
-from maintopt.models.replacement import Replacement, ReplacementCosts, annuity, horizon, present_value
+from maintopt.models.replacement import Replacement, ReplacementCosts, annuity, present_value, run_to_failure
 from maintopt.models.terrain import Terrain, jumps_of
 
 
@@ -45,13 +45,7 @@ class BlockReplacement(Replacement):
         return Cycle(age, age, failures, amounts, annuity(age, setting))
 
     def idle_cycle(self, setting: Setting) -> Cycle:
-        law = self.lifetime.law
-        if not setting.discount:
-            return Cycle(law.expectation, law.expectation, 1.0, {"failure_replacement": 1.0})
-        forever = np.array([horizon(setting)])
-        amounts = {"failure_replacement": present_value(law.cdf_before, law.knots, forever, setting)}
-        paid_over = present_value(law.limited_mean, law.knots, forever, setting)
-        return Cycle(law.expectation, law.expectation, 1.0, amounts, paid_over)
+        return run_to_failure(self.lifetime.law, setting)
 
     def terrain(self, decision: Decision, others: Policies) -> Terrain:
         terrain = super().terrain(decision, others)

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from maintopt.lifetimes import Distribution, Law, add, folded
-from maintopt.models.base import Choice, Cycle, Decision, Model, Policies, Setting, with_example
+from maintopt.models.base import DEAR, Choice, Cycle, Decision, Model, Policies, Setting, with_example
 from maintopt.models.terrain import Terrain, across, jumps_of, kinks_of, ripples
 from maintopt.numerics import Array, Grade, Rule, beside, decay_knots, lattice_rule
 from maintopt.schema import Input, NonNegative, Probability
@@ -142,7 +142,7 @@ class DelayTime(Model):
         return Cycle(self.mean_life, self.mean_life, 1.0, {"failure": 1.0})
 
     def terrain(self, decision: Decision, others: Policies) -> Terrain:
-        return defect_terrain(self._laws, quick=self.effort < 1000)
+        return defect_terrain(self._laws, quick=self.effort < DEAR)
 
     def least_cost_rate(self, policies: Policies) -> Array:
         inspections = self.time_to_defect.expectation / policies["interval"] - 1

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from maintopt.lifetimes import (
     AgeCurve,
     Distribution,
+    Exponential,
     Law,
     Lifetime,
     expected_share,
@@ -18,10 +19,21 @@ from maintopt.lifetimes import (
     thinned,
     with_hazard,
 )
-from maintopt.models.base import NEVER, Choice, Cycle, Decision, Model, Policies, Setting, with_example
+from maintopt.models.base import (
+    CHEAP,
+    DEAR,
+    NEVER,
+    Choice,
+    Cycle,
+    Decision,
+    Model,
+    Policies,
+    Setting,
+    with_example,
+)
 from maintopt.models.inspections import Counter, Findings, at_random, periodically
 from maintopt.models.jobs import JobStream
-from maintopt.models.terrain import Terrain, across, jumps_of, ripples
+from maintopt.models.terrain import Fractions, Terrain, across, jumps_of, ripples
 from maintopt.numerics import ROUGH, Array
 from maintopt.schema import Flag, Input, NonNegative, refusal
 
@@ -120,7 +132,8 @@ class HiddenFailure(Model):
             return None
         law = with_hazard(self.lifetime.law)
         final_rate = minor[-1] and minor[-1] * law.final_hazard
-        return Counter(expected_share(law, ages, minor), ages[ages > 0], final_rate)
+        steady = isinstance(law, Exponential) and len(ages) == 1
+        return Counter(expected_share(law, ages, minor), ages[ages > 0], final_rate, steady)
 
     @cached_property
     def _jobs(self) -> JobStream | None:
@@ -201,19 +214,20 @@ class HiddenFailure(Model):
         law = self._failure
         if self.schedule == "random":
             return Terrain(across([law], 0.3), far=1e10 * law.expectation)
-        quick = self.effort < 1000
-        points = np.concatenate(
-            [across([law], 0.12 if quick else 0.25), ripples(law, most=2000 if self.effort < 100 else 100)]
-        )
+        close = across([law], 0.12 if self.effort < DEAR else 0.25)
+        points = np.concatenate([close, ripples(law, most=2000 if self.effort < CHEAP else 100)])
         if not self.jobs:
             return Terrain(points, 1e10 * law.expectation, np.array(law.kinks), jumps_of(law))
         job = self.jobs.duration
         points = np.concatenate([points, across([job], 0.5), ripples(job, most=10)])
         far = law.end + job.end if self.jobs.checked else 1e10 * law.expectation
-        # Jobs of one length are best met by an interval that is a simple fraction of it.
-        length, simple = jumps_of(job)[:, None], np.arange(1.0, 5)
-        jumps = np.append(jumps_of(law), length * simple)
-        return Terrain(points, far, np.array([*law.kinks, *job.kinks]), jumps, (length / simple).ravel())
+        length, fractions = jumps_of(job), None
+        if len(length):
+            # Every q-th inspection then falls on the end of a job, and saves it.
+            saved = (self.costs.spoiled_job or 0) + (self.costs.job_check or 0)
+            fractions = Fractions(length[0], saved / law.expectation)
+        kinks = np.array([*law.kinks, *job.kinks])
+        return Terrain(points, far, kinks, np.append(jumps_of(law), length), length, fractions)
 
     def least_cost_rate(self, policies: Policies) -> Array:
         unpaid = 1 / self.mean_life if self.jobs and self.jobs.checked else 0

@@ -16,13 +16,15 @@ class Counter(NamedTuple):
     """How many by a given age."""
     bends: Array
     final_rate: float
+    steady: bool
+    """Whether they come at their final rate from the start."""
 
 
 class Findings(NamedTuple):
     """Expected quantities in one cycle."""
 
     inspections: Array
-    failed: Array
+    failed: Array | float
     working: Array
     downtime: Array
     minor_failures: Array | float = 0.0
@@ -56,6 +58,13 @@ def periodically(
 ) -> Findings:
     """With q = 1 - d, the mean number of inspections is (1 - q^N)/d + Σ S(kT)(1 - q^(N-k)), 0 < k < N."""
     miss = 1 - detection
+    if not np.isfinite(limit).any() and (not minor or minor.steady):
+        inspections = failure.survived(interval, grade) + 1 / detection
+        length = inspections * interval
+        working = np.minimum(failure.expectation, length)
+        return Findings(
+            inspections, 1.0, working, length - working, minor.final_rate * length if minor else 0.0
+        )
     knots = [limit[:, None] - decay_knots(miss)] if miss and np.isfinite(limit).any() else []
     if minor and len(minor.bends):
         knots.append(minor.bends / interval[:, None])
@@ -101,7 +110,7 @@ def at_random(
     """The failure waits an exponential time with mean T/d, and inspections cost 1/T throughout."""
     wait = interval / detection
     working = np.full(len(interval), failure.expectation)
-    findings = Findings((working + wait) / interval, np.ones(len(interval)), working, wait)
+    findings = Findings((working + wait) / interval, 1.0, working, wait)
     if not minor:
         return findings
     onset = failure.rule(np.zeros(1), np.full(1, np.inf), grade, minor.bends)

@@ -1,14 +1,13 @@
 """What the policies without inspection share: a lifetime, an age, and discounting."""
 
 import math
-from functools import cached_property
 from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
 
-from maintopt.lifetimes import Lifetime
-from maintopt.models.base import Choice, Decision, Model, Policies, Setting
+from maintopt.lifetimes import Law, Lifetime
+from maintopt.models.base import Choice, Cycle, Decision, Model, Policies, Setting
 from maintopt.models.terrain import Terrain, across, through
 from maintopt.numerics import Array, Function, accumulate, decay_knots, fill_geometric
 from maintopt.schema import Input, NonNegative
@@ -50,12 +49,17 @@ class Replacement(Model):
         return self.lifetime.law.accuracy
 
     def terrain(self, decision: Decision, others: Policies) -> Terrain:
-        return self._terrain
-
-    @cached_property
-    def _terrain(self) -> Terrain:
         law = self.lifetime.law
-        return Terrain(np.concatenate([across([law], 0.2), through(law)]), far=1e12 * law.expectation)
+        return Terrain(np.concatenate([across([law], 0.08), through(law)]), far=1e12 * law.expectation)
+
+
+def run_to_failure(law: Law, setting: Setting) -> Cycle:
+    if not setting.discount:
+        return Cycle(law.expectation, law.expectation, 1.0, {"failure_replacement": 1.0})
+    forever = np.array([horizon(setting)])
+    amounts = {"failure_replacement": present_value(law.cdf_before, law.knots, forever, setting)}
+    paid_over = present_value(law.limited_mean, law.knots, forever, setting)
+    return Cycle(law.expectation, law.expectation, 1.0, amounts, paid_over)
 
 
 def horizon(setting: Setting) -> float:

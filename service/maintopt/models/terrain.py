@@ -13,6 +13,13 @@ _NONE = np.empty(0)
 _PER_RIPPLE = 5
 
 
+class Fractions(NamedTuple):
+    """The cost rate may be lower by up to dip / q where the decision is exactly p / q of some time."""
+
+    of: float
+    dip: float
+
+
 class Terrain(NamedTuple):
     """The cost along one decision. Its teeth are the same for all policies, or have a line for each."""
 
@@ -26,6 +33,7 @@ class Terrain(NamedTuple):
     """Likewise, but it may jump."""
     multiples: Array = _NONE
     """The cost may jump where the decision is one of these times a whole number."""
+    fractions: Fractions | None = None
 
 
 def across(laws: Sequence[Law], log_step: float = 0.12) -> Array:

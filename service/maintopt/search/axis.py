@@ -31,12 +31,12 @@ class Axis(NamedTuple):
 
     def values(self) -> Array:
         """All the finite values, of which there must be few."""
-        if self.choices:
+        if self.choices or self.low == math.inf:
             return np.array(sorted(set(self.choices)))
         return np.minimum(self.low + self.step * np.arange(self.size), self.high)
 
     def with_never(self) -> Array:
-        return np.append(self.values(), math.inf) if self.never else self.values()
+        return np.concatenate([self.values(), [math.inf]]) if self.never else self.values()
 
     def beside(self, values: Array) -> Array:
         """The allowed values next to these: one line if the axis is continuous, else one for each side."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from maintopt.models import TIMES, Choice, Figures, Model, Policies, Setting
+from maintopt.models import DEAR, TIMES, Choice, Figures, Model, Policies, Setting
 from maintopt.numerics import ROUGH, Array
 
 INFEASIBLE = 1e250
@@ -16,8 +16,6 @@ WORST = 1e6 * INFEASIBLE
 """Stands for an infinite merit, so that differences stay numbers."""
 FREE = 1e-200
 """Where nothing costs anything, policies rank below this, by how often they act."""
-DEAR = 1000
-"""From this `effort` on, it pays to try few policies at a time and to remember them all."""
 _DOUBT = 0.01
 """Far more than the error of a rough figure."""
 

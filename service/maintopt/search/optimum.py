@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +12,10 @@ from maintopt.numerics import Array, Index
 from maintopt.search.axis import Axis
 from maintopt.search.line import Line
 from maintopt.search.objective import Objective
+from maintopt.search.survey import Survey
 from maintopt.search.tried import SAME_COST
 
 Space = Mapping[Decision, Axis]
-Limits = dict[Decision, tuple[float, float]]
 
 _FEW = 100
 _TIED = 2 * SAME_COST
@@ -26,8 +26,8 @@ _COUNTS = Terrain(np.array([1.0, 2, 3, 4, 6, 10, 20, 50]), far=1e4)
 class Optimum(NamedTuple):
     policy: Choice
     merit: float
-    rivals: Callable[[float], Limits] = lambda _: {}
-    """Limits on some of the decisions, outside which nothing reaches a given merit."""
+    survey: Survey | None = None
+    """None if every policy was tried."""
 
 
 def optimum(objective: Objective, space: Space) -> Optimum:
@@ -40,7 +40,7 @@ def optimum(objective: Objective, space: Space) -> Optimum:
     line = _Search(objective).along(inner, space[inner], others, _TIED)
     values, merits = line.best()
     policy, merit = _least_work(objective, {inner: values, **others}, merits)
-    return Optimum(policy, merit, lambda bar: _rivals(line, inner, others, bar))
+    return Optimum(policy, merit, Survey(line, inner, others))
 
 
 def terrain_of(objective: Objective, decision: Decision, others: Policies) -> Terrain:
@@ -48,7 +48,7 @@ def terrain_of(objective: Objective, decision: Decision, others: Policies) -> Te
 
 
 def _best_of_all(objective: Objective, space: Space) -> Optimum:
-    combinations = np.array(list(itertools.product(*(axis.with_never() for axis in space.values()))))
+    combinations = np.array(list(itertools.product(*(axis.with_never().tolist() for axis in space.values()))))
     policies = dict(zip(space, combinations.T, strict=True))
     return Optimum(*_least_work(objective, policies, objective.merit(policies)))
 
@@ -88,18 +88,6 @@ class _Search:
         return line
 
 
-def _rivals(line: Line, decision: Decision, others: Policies, merit: float) -> Limits:
-    valleys = line.valleys()
-    open_ = valleys.floor <= merit
-    if not open_.any():
-        return {}
-    spans = {
-        decision: valleys.values[1:4, open_],
-        **{name: other[valleys.row[open_]] for name, other in others.items()},
-    }
-    return {name: (float(values.min()), float(values.max())) for name, values in spans.items()}
-
-
 def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision) -> Optimum:
     search = _Search(objective)
     partner: dict[float, float] = {}
@@ -128,13 +116,13 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
     values = [float(line.best()[0][0]), *(value for value in merits if max(value, partner[value]) == NEVER)]
     policies = {outer: np.array(values), inner: np.array([partner[value] for value in values])}
     policy, merit = _least_work(objective, policies, np.array([merits[value] for value in values]))
-    return Optimum(policy, merit, lambda bar: _rivals(line, outer, {}, bar))
+    return Optimum(policy, merit, Survey(line, outer, None))
 
 
 def _least_work(objective: Objective, policies: Policies, merits: Array) -> tuple[Choice, float]:
     """Of the policies that cost the same: the most "never", then the least shortening, then the longest."""
     model, ranked = objective.model, []
-    for index in (merits <= merits.min() * (1 + SAME_COST)).nonzero()[0]:
+    for index in (merits <= merits.min() * (1 + SAME_COST)).nonzero()[0].tolist():
         policy = model.in_effect({name: float(policies[name][index]) for name in model.decisions})
         merit, finite = float(merits[index]), [value for value in policy.values() if value < NEVER]
         ranked.append(

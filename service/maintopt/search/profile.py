@@ -1,19 +1,21 @@
 """The cost along one decision, with the other held."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from maintopt.models import NEVER, Choice, Decision, Policies
+from maintopt.models import CHEAP, NEVER, Choice, Decision, Policies
 from maintopt.numerics import Array, distinct
 from maintopt.search.axis import Axis
-from maintopt.search.objective import FREE, Objective
+from maintopt.search.objective import FREE, Objective, Point
 from maintopt.search.optimum import terrain_of
+from maintopt.search.survey import Survey
 from maintopt.search.teeth import Spots, Teeth
 
 _TEETH_SHOWN = 40
-_ABOUT_CROSSING = np.concatenate([sign * np.linspace(0.002, 0.06, 16) for sign in (-1, 1)])
+_ABOUT_CROSSING = np.linspace(-0.04, 0.04, 21)
+_EVENLY = np.arange(0.2, 1, 0.2)
+_NONE = np.empty(0)
 
 
 def along(policy: Choice, decision: Decision, values: Array) -> Policies:
@@ -29,7 +31,7 @@ def profile_values(objective: Objective, policy: Choice, decision: Decision, axi
     others = {name: np.array([float(value)]) for name, value in policy.items() if name != decision}
     terrain = terrain_of(objective, decision, others)
     values = axis.cover(terrain.points, terrain.far)
-    if (terrain.jumps.size or terrain.multiples.size) and (jumps := Teeth.jumps_of(terrain, 1)):
+    if jumps := Teeth.of(1, terrain.jumps, multiples=terrain.multiples):
         nearby = np.append(values, [policy[decision]] * (policy[decision] < NEVER))
         around = jumps.around(Spots(np.zeros(len(nearby), np.intp), nearby), np.array([-1.0, 0, 1]))
         teeth = Spots.join([jumps.first(_TEETH_SHOWN), around])
@@ -38,32 +40,39 @@ def profile_values(objective: Objective, policy: Choice, decision: Decision, axi
 
 
 def stretch(
-    objective: Objective, policy: Choice, decision: Decision, axis: Axis, most: float
+    objective: Objective, best: Point, decision: Decision, axis: Axis, leeway: float, survey: Survey | None
 ) -> tuple[float, float] | None:
-    """The unbroken stretch around the policy's value that is allowed and costs at most `most`."""
-    here, values = policy[decision], profile_values(objective, policy, decision, axis)
-    quick = objective.effort < 100
+    """The unbroken stretch around the best value that is allowed and costs at most a share `leeway` more."""
+    here, room = best.policy[decision], leeway * best.cost_rate + FREE
+    seen = survey and survey.profile(best.policy, decision)
+    values = seen[0] if seen else profile_values(objective, best.policy, decision, axis)
 
-    def excess(values: Array) -> Array:
-        return objective.screened_merit(along(policy, decision, values), most, either_side=True) - most - FREE
+    def rise(merits: Array) -> Array:
+        """1 at the crossing. By the root, it is nearly a straight line on each side of a smooth optimum."""
+        return np.asarray(np.sqrt(np.maximum(merits - best.cost_rate, 0)) / math.sqrt(room))
 
-    walks = [
-        _Walk(here, values[values < here][::-1], axis, quick=quick),
-        _Walk(here, values[values > here], axis, quick=quick),
-    ]
-    _walk_together(walks, excess)
-    low, high = (walk.inside for walk in walks)
-    endless = axis.high == NEVER and not axis.choices and walks[1].outside is None
-    return None if low == NEVER else (low, NEVER if endless or here == NEVER else high)
+    sides, walks = [(values < here).nonzero()[0][::-1], (values > here).nonzero()[0]], []
+    for side in sides:
+        walks.append(_Walk(here, _NONE if seen else values[side], axis, quick=objective.effort < CHEAP))
+        if seen:
+            walks[-1].learn(values[side], rise(seen[1][side]))
+    down, up = walks
+    while any(map(len, tries := [down.next_values(), up.next_values()])):
+        policies = along(best.policy, decision, np.concatenate(tries))
+        found = rise(objective.screened_merit(policies, best.cost_rate + room, either_side=True))
+        down.learn(tries[0], found[: len(tries[0])])
+        up.learn(tries[1], found[len(tries[0]) :])
+    endless = axis.high == NEVER and not axis.choices and up.outside is None
+    return None if down.inside == NEVER else (down.inside, NEVER if endless or here == NEVER else up.inside)
 
 
 class _Walk:
     """Goes outward until a value is too dear, and then closes in on the crossing."""
 
     def __init__(self, start: float, ahead: Array, axis: Axis, *, quick: bool) -> None:
-        self.inside, self._inside_excess = start, math.nan
+        self.inside, self._inside_rise = start, 0.0
         self.outside: float | None = None
-        self._outside_excess = math.nan
+        self._outside_rise = math.nan
         self._ahead, self._axis, self._quick = ahead, axis, quick
         self._stride, self._rounds = 14 if quick else 3, 0
 
@@ -72,38 +81,33 @@ class _Walk:
             values, self._ahead = self._ahead[: self._stride], self._ahead[self._stride :]
             self._stride += 3 * self._stride if self._quick else self._stride // 2
             return values
-        width = abs(self.outside / self.inside - 1)
-        if self._axis.choices or self.inside == NEVER or width < 5e-5:
-            return np.empty(0)
-        crossing = self._inside_excess / (self._inside_excess - self._outside_excess)
+        if self._axis.choices or self.inside == NEVER:
+            return _NONE
+        span = math.log(self.outside / self.inside)
+        if (width := abs(span)) < 5e-5:
+            return _NONE
+        crossing = (1 - self._inside_rise) / (self._outside_rise - self._inside_rise)
         if crossing > 1e-9 and width < 1e-3 and not self._axis.step:
             # So short a stretch is straight, but for an error that the margin covers.
-            self.inside += (self.outside - self.inside) * max(crossing - 10 * width, 0)
-            self.outside = self.inside
-            return np.empty(0)
-        if not crossing > 1e-9:  # There is no slope to go by at the start, or at a constraint's edge.
+            self.inside = self.outside = self.inside * math.exp(span * max(crossing - 10 * width, 0))
+            return _NONE
+        if crossing <= 1e-9:  # There is no slope to go by at a constraint's edge.
             shares = np.arange(0.05, 1, 0.05) if self._quick else np.array([0.25, 0.5, 0.75])
         elif self._quick:
-            shares = np.append(crossing + _ABOUT_CROSSING, np.arange(0.1, 1, 0.1))
+            shares = np.concatenate([crossing + _ABOUT_CROSSING, _EVENLY])
         else:
-            margin = min(max(width / 2, 2e-5 / width), 0.25)
+            margin = min(max(width / 4, 2e-5 / width), 0.25)
             shares = np.array([crossing - margin, crossing + margin] + [0.5] * (self._rounds > 3))
         self._rounds += 1
-        values = distinct(self._axis.beside(self.inside + (self.outside - self.inside) * shares))
+        values = self.inside * np.exp(span * shares)
+        values = distinct(self._axis.beside(values)) if self._axis.step else np.sort(values)
         values = values[(values - self.inside) * (self.outside - values) > 0]
-        return values if self.outside > self.inside else values[::-1]
+        return values if span > 0 else values[::-1]
 
-    def learn(self, values: Array, excess: Array) -> None:
-        (too_dear,) = np.nonzero(excess > 0)
+    def learn(self, values: Array, rises: Array) -> None:
+        (too_dear,) = (rises > 1).nonzero()
         good = too_dear[0] if len(too_dear) else len(values)
         if good:
-            self.inside, self._inside_excess = float(values[good - 1]), float(excess[good - 1])
+            self.inside, self._inside_rise = float(values[good - 1]), float(rises[good - 1])
         if len(too_dear):
-            self.outside, self._outside_excess = float(values[good]), float(excess[good])
-
-
-def _walk_together(walks: list[_Walk], excess: Callable[[Array], Array]) -> None:
-    while any(map(len, tries := [walk.next_values() for walk in walks])):
-        found = excess(np.concatenate(tries))
-        walks[0].learn(tries[0], found[: len(tries[0])])
-        walks[1].learn(tries[1], found[len(tries[0]) :])
+            self.outside, self._outside_rise = float(values[good]), float(rises[good])

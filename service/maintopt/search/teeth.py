@@ -5,14 +5,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from maintopt.models import Terrain
 from maintopt.numerics import Array, Index, beside, distinct
 
 Keys = NDArray[np.complex128]
 
 SIDES = np.array([1 - 1e-6, 1 + 1e-6])
 """Just either side of a tooth or a bound."""
+SPARSE_TEETH = 8
+"""The first so many of a family are far enough apart to be tried one by one."""
 _FINEST = 1e6
+_NONE = np.empty(0)
 
 
 class Spots(NamedTuple):
@@ -23,6 +25,8 @@ class Spots(NamedTuple):
 
     @staticmethod
     def join(parts: "list[Spots]") -> "Spots":
+        if len(parts) == 1:
+            return parts[0]
         return Spots(
             np.concatenate([part.row for part in parts]), np.concatenate([part.value for part in parts])
         )
@@ -50,25 +54,18 @@ class Spots(NamedTuple):
 
 
 class Teeth:
-    def __init__(self, rows: int, divided: list[Array], multiplied: Array) -> None:
-        anchors = beside(rows, *divided, multiplied)
-        self._anchors = np.where(np.isfinite(anchors), anchors, np.nan)
-        self._divides = np.arange(anchors.shape[1]) < anchors.shape[1] - multiplied.shape[-1]
+    def __init__(self, anchors: Array, divided: int) -> None:
+        """A line of anchors for each row: the first `divided` are divided, and the rest multiplied."""
+        self._anchors, self._divides = anchors, np.arange(anchors.shape[1]) < divided
 
     @classmethod
-    def all_of(cls, terrain: Terrain, rows: int) -> "Teeth":
-        return cls(rows, [terrain.kinks, terrain.jumps], terrain.multiples)
-
-    @classmethod
-    def kinks_of(cls, terrain: Terrain, rows: int) -> "Teeth":
-        return cls(rows, [terrain.kinks], np.empty(0))
-
-    @classmethod
-    def jumps_of(cls, terrain: Terrain, rows: int) -> "Teeth":
-        return cls(rows, [terrain.jumps], terrain.multiples)
-
-    def __bool__(self) -> bool:
-        return bool(self._anchors.size) and not np.isnan(self._anchors).all()
+    def of(cls, rows: int, *divided: Array, multiples: Array = _NONE) -> "Teeth | None":
+        if not any(family.size for family in (*divided, multiples)):
+            return None
+        anchors = beside(rows, *divided, multiples)
+        if not (finite := np.isfinite(anchors)).any():
+            return None
+        return cls(np.where(finite, anchors, np.nan), anchors.shape[1] - multiples.shape[-1])
 
     def numbers(self, spots: Spots) -> Array:
         """For each spot and family, its place among the teeth: 2.5 is between the second and the third."""
@@ -90,6 +87,12 @@ class Teeth:
         return self.at(
             spots.row, np.where(np.abs(offsets) <= np.fmax(3, nearest / 5), nearest + offsets, np.nan)
         )
+
+    def abreast(self, spots: Spots, offsets: Array) -> Spots:
+        """The same place within other teeth of the first family, where those are dense."""
+        numbers = self.numbers(spots)[:, :, None]
+        near = (np.abs(offsets) <= numbers / 5) & (np.arange(numbers.shape[1])[:, None] == 0)
+        return self.at(spots.row, np.where(near, numbers + offsets, np.nan))
 
     def between(self, low: Spots, high: Spots) -> Array:
         """How many teeth of the densest family lie between each two spots."""

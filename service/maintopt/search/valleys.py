@@ -9,7 +9,8 @@ from maintopt.search.objective import INFEASIBLE
 from maintopt.search.teeth import Spots
 
 _EVENLY = np.arange(1, 12) / 12
-_ABOUT_VERTEX = np.concatenate([[0], *(sign * 0.06 / 4.0 ** np.arange(6) for sign in (-1, 1))])
+_AT_VERTEX = 4e-6 * np.arange(-10, 11)
+_ABOUT_VERTEX = np.concatenate([sign * 0.06 / 4.0 ** np.arange(5) for sign in (-1, 1)])
 _ABOUT_EDGE = np.array([-0.1, -0.003, 0.003])
 
 
@@ -79,19 +80,18 @@ class Valleys(NamedTuple):
         return spots.where(lows.searchsorted(keys) > highs.searchsorted(keys))
 
     def tries(self, *, many: bool) -> Spots:
-        """Around the vertex of the parabola through each valley, and evenly in case it is no parabola."""
-        logs, costs = np.log(self.values[:, :, None] / self.values[2, :, None]), self.costs[:, :, None]
-        left, right = -logs[1], logs[3]
-        rises = (costs[1::2] - costs[2]) / (np.maximum(costs[1], costs[3]) + 1e-300)
-        bend = 2 * (rises[0] * right + rises[1] * left) + 1e-300
-        vertex, width = (rises[0] * right**2 - rises[1] * left**2) / bend, left + right
+        """Around the likely bottom of each valley, and evenly in case it is not smooth."""
+        logs, costs = np.log(self.values / self.values[2]), self.costs
+        vertex = np.array([[_vertex(*five)] for five in zip(logs.T.tolist(), costs.T.tolist(), strict=True)])
+        logs, costs = logs[:, :, None], costs[:, :, None]
+        left, right, rises = -logs[1], logs[3], costs[1::2] - costs[2]
+        width = left + right
         if many:
-            tries = np.hstack([vertex + width * _ABOUT_VERTEX, width * _EVENLY - left])
+            parts = [vertex + _AT_VERTEX, vertex + width * _ABOUT_VERTEX, width * _EVENLY - left]
         else:
-            margin = np.minimum(np.maximum(width**2 / 10, 2e-5), width / 8)
-            tries = np.hstack(
-                [vertex + margin * np.array([-1, 0, 1]), np.where(right > left, right, -left) / 2]
-            )
+            margin = np.minimum(np.maximum(width**2 / 30, 2e-5), width / 8)
+            parts = [vertex + margin * np.array([-1, 0, 1]), np.where(right > left, right, -left) / 2]
+        tries = np.concatenate(parts, axis=1)
         # At a jump or a constraint's edge, only the side with the wall is left to search.
         if (walled := np.maximum(*rises) > 1000 * np.minimum(*rises)).any():
             wall = np.where(rises[1] > rises[0], right, -left)
@@ -104,6 +104,23 @@ class Valleys(NamedTuple):
         return Spots.table(
             self.row, np.where(inside, self.values[2, :, None] * np.exp(np.minimum(tries, right)), np.nan)
         )
+
+
+def _vertex(logs: list[float], costs: list[float]) -> float:
+    """Of the parabola through the middle three points, then a Newton step on the quartic through all five."""
+    left, right, scale = -logs[1], logs[3], max(costs[1], costs[3]) + 1e-300
+    rises = [(cost - costs[2]) / scale for cost in costs]
+    vertex = (rises[1] * right**2 - rises[3] * left**2) / (2 * (rises[1] * right + rises[3] * left) + 1e-300)
+    if len(set(logs)) < 5:
+        return vertex
+    for order in range(1, 5):  # The rises become Newton's divided differences.
+        for k in range(4, order - 1, -1):
+            rises[k] = (rises[k] - rises[k - 1]) / (logs[k] - logs[k - order])
+    value = slope = bend = 0.0
+    for log, term in zip(logs[::-1], rises[::-1], strict=True):
+        gap = vertex - log
+        value, slope, bend = value * gap + term, slope * gap + value, bend * gap + 2 * slope
+    return vertex - slope / bend if abs(slope) < bend * (left + right) / 8 else vertex
 
 
 def _edge(logs: Array, costs: Array) -> Array:
