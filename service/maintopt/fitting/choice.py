@@ -10,12 +10,13 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from maintopt.fitting.likelihood.delays import InspectedLives
-from maintopt.fitting.likelihood.families import Array, Family
+from maintopt.fitting.likelihood.families import Family
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.likelihood.maximum import Height, Surface, maximise
 from maintopt.fitting.likelihood.profile import HigherPointError, critical_ratio, interval
 from maintopt.fitting.result import Estimate
 from maintopt.lifetimes import Distribution
+from maintopt.numerics import Array
 
 Sample = Lives | InspectedLives
 Families = tuple[Family, ...]

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.fitting.cautions import cautions, history_cautions, no_estimate
+from maintopt.fitting.causes import no_estimate
+from maintopt.fitting.cautions import cautions, history_cautions
 from maintopt.fitting.choice import Contest, Sample, Trial
 from maintopt.fitting.histories import histories
 from maintopt.fitting.left_out import Omissions

@@ -8,13 +8,13 @@ from datetime import date
 
 import numpy as np
 
-from maintopt.fitting.cautions import counted
 from maintopt.fitting.choice import Sample
 from maintopt.fitting.left_out import Omissions
 from maintopt.fitting.likelihood.delays import Ending, InspectedLives
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.request import Event, EventKind, groups_of
 from maintopt.fitting.result import Asset
+from maintopt.fitting.text import counted
 from maintopt.interrupt import checkpoint
 from maintopt.schema import Notice
 

@@ -7,9 +7,9 @@ from pydantic import TypeAdapter
 
 from maintopt.fitting.choice import Sample, Trial
 from maintopt.fitting.likelihood.empirical import empirical_survival
-from maintopt.fitting.likelihood.families import Array
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.result import SurvivalPlot, SurvivalPoint
+from maintopt.numerics import Array
 
 _STEPS = 148
 _CURVE_POINTS = 61

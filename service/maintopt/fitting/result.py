@@ -107,6 +107,12 @@ class GroupFit(Output):
     """Why there is no fit, and what records would help."""
 
 
+def roles(fit: GroupFit | Candidate) -> dict[str, Fitted]:
+    """The distributions that a fit has, by their field."""
+    fields = {"lifetime": fit.lifetime, "time_to_defect": fit.time_to_defect, "delay": fit.delay}
+    return {role: fitted for role, fitted in fields.items() if fitted}
+
+
 class LeftOut(Output):
     """The rows that were not used for one reason."""
 

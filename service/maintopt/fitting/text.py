@@ -1,14 +1,23 @@
-"""A fit's result as plain text, for a terminal."""
+"""A fit's result as plain text."""
 
 import json
 import textwrap
 from collections.abc import Iterator
 
-from maintopt.fitting.cautions import counted
-from maintopt.fitting.result import Candidate, FitResult, Fitted, GroupFit
+from maintopt.fitting.result import Estimate, FitResult, Fitted, GroupFit, roles
 from maintopt.schema import Notice
 
 _RUNNERS_UP = 3
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def to_paste(fitted: Fitted) -> str:
+    """The distribution as JSON, to six digits."""
+    values = fitted.distribution.model_dump()
+    return json.dumps({name: v if name == "family" else float(f"{v:.6g}") for name, v in values.items()})
 
 
 def render_text(result: FitResult) -> str:
@@ -35,24 +44,18 @@ def _group(group: GroupFit) -> Iterator[str]:
     yield counts if group.name is None else f"Group {group.name!r}: {counts}"
     if group.error:
         yield _notice("No fit", group.error, "  ")
-    for role in ("lifetime", "time_to_defect", "delay"):
-        if estimate := getattr(group, role):
-            values = estimate.distribution.model_dump()
-            values |= {name: float(f"{values[name]:.6g}") for name in estimate.confidence}
-            yield f"  {role}: {json.dumps(values)}"
+    for role, estimate in roles(group).items():
+        yield f"  {role}: {to_paste(estimate)}"
+        if isinstance(estimate, Estimate):
             for name, ends in estimate.confidence.items():
                 low, high = ("no limit" if end is None else f"{end:.4g}" for end in ends)
                 yield f"    {name}, 95% interval: {low} to {high}"
     if group.aic is not None:
         yield f"  Log-likelihood {group.log_likelihood:.3f}, AIC {group.aic:.2f}"
     for candidate in group.candidates[:_RUNNERS_UP]:
-        yield f"  Next best: {_families(candidate)}, AIC {candidate.aic:.2f}"
+        families = " + ".join(fitted.distribution.family for fitted in roles(candidate).values())
+        yield f"  Next best: {families}, AIC {candidate.aic:.2f}"
     yield from (_notice("Warning", notice, "  ") for notice in group.warnings)
-
-
-def _families(candidate: Candidate) -> str:
-    fits: list[Fitted | None] = [candidate.lifetime, candidate.time_to_defect, candidate.delay]
-    return " + ".join(fitted.distribution.family for fitted in fits if fitted)
 
 
 def _notice(label: str, notice: Notice, indent: str) -> str:

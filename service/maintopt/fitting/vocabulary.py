@@ -6,6 +6,7 @@ from typing import get_args
 
 from pydantic import BaseModel
 
+from maintopt.fitting.text import counted
 from maintopt.sheets import header_key
 from maintopt.validation import InvalidInputError
 
@@ -57,5 +58,5 @@ class Vocabulary:
 
 
 def _listed(counts: list[tuple[str, int]]) -> str:
-    listed = ", ".join(f"{value[:60]!r} ({n:,} row{'s' * (n > 1)})" for value, n in counts[:_MOST_LISTED])
+    listed = ", ".join(f"{value[:60]!r} ({counted(n, 'row')})" for value, n in counts[:_MOST_LISTED])
     return f"{listed} and {len(counts) - _MOST_LISTED:,} more" if len(counts) > _MOST_LISTED else listed

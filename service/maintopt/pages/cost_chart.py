@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.advice import Curve, Result, cost_curve
-from maintopt.advice.result import Outcome
-from maintopt.advice.scenario import Search
+from maintopt.advice.result import Outcome, Policy
 from maintopt.models import TIMES, Decision
 from maintopt.pages.charts import Axis, Chart, Mark, path
 from maintopt.pages.inputs import allowed_in_words, targets_in_words
@@ -32,14 +31,19 @@ class _Spot(NamedTuple):
 
 
 def cost_charts(words: Words, result: Result) -> Iterator[Chart]:
-    scenario, policy = words.scenario, result.policy or (result.nearest and result.nearest.policy)
+    scenario, policy = words.scenario, _drawn(result)
     for decision in scenario.model.decisions:
-        allowed = (scenario.search or Search()).of(decision)
+        allowed = words.allowed(decision)
         counts = getattr(policy, decision, None) and getattr(policy, "interval", None) and not allowed.value
         if (decision in TIMES or counts) and not allowed.never:
             curve = cost_curve(scenario, result, decision)
             if any(point.cost_rate is not None for point in curve.points):
                 yield _chart(words, result, curve)
+
+
+def _drawn(result: Result) -> Policy | None:
+    """The policy that the curves pass through."""
+    return result.policy or (result.nearest.policy if result.nearest else None)
 
 
 def _chart(words: Words, result: Result, curve: Curve) -> Chart:
@@ -143,17 +147,17 @@ def _stretches(words: Words, result: Result, curve: Curve) -> Iterator[tuple[str
             first, last = points[max(before, 0)], points[min(after, len(points) - 1)]
             meaning = f"Misses the target: {targets_in_words(words.scenario)}"
             yield "forbidden", first.value, last.value, meaning
-    allowed = (words.scenario.search or Search()).of(decision)
+    allowed = words.allowed(decision)
     for start, end in ((0, allowed.min or 0), (allowed.max or math.inf, math.inf)):
         yield "excluded", start, end, "Outside the allowed range"
 
 
 def _note(words: Words, result: Result, decision: Decision, y: Axis) -> str:
     scenario, notes = words.scenario, []
-    allowed = (scenario.search or Search()).of(decision)
+    allowed = words.allowed(decision)
     if allowed.listed or allowed.step:
         notes.append(f"Allowed: {allowed_in_words(scenario, decision)}.")
-    advised = result.policy or (result.nearest and result.nearest.policy)
+    advised = _drawn(result)
     others = {name: value for name, value in advised or () if name != decision}
     if any(value for name, value in others.items() if (name, value) != ("shortening", 1)):
         notes.append("The other decisions are held as they are.")

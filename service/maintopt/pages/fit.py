@@ -1,12 +1,12 @@
 """The report of a fit."""
 
 import itertools
-import json
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from maintopt.advice.wording import duration, number
-from maintopt.fitting.result import Candidate, Estimate, FitResult, Fitted, GroupFit, SurvivalPlot
+from maintopt.fitting.result import Candidate, Estimate, FitResult, GroupFit, SurvivalPlot, roles
+from maintopt.fitting.text import to_paste
 from maintopt.pages.charts import Axis, Chart, path
 from maintopt.pages.distributions import described, family_name, parameter
 from maintopt.pages.glossary import field_name
@@ -45,20 +45,15 @@ def fit_report(run: RunInfo, result: FitResult | None) -> str:
     )
 
 
-def _roles(fit: GroupFit | Candidate) -> dict[str, Fitted]:
-    roles = {"lifetime": fit.lifetime, "time_to_defect": fit.time_to_defect, "delay": fit.delay}
-    return {role: fitted for role, fitted in roles.items() if fitted}
-
-
 def _lines(fit: GroupFit | Candidate, unit: TimeUnit) -> list[str]:
     names = {"time_to_defect": "To a defect: ", "delay": "From then to failure: "}
-    return [names.get(role, "") + described(each.distribution, unit, 3) for role, each in _roles(fit).items()]
+    return [names.get(role, "") + described(each.distribution, unit, 3) for role, each in roles(fit).items()]
 
 
 def _group(fit: GroupFit, unit: TimeUnit) -> _Group:
     finding = " ".join(
         f"The {field_name(role)} is {described(fitted.distribution, unit, 3)}."
-        for role, fitted in _roles(fit).items()
+        for role, fitted in roles(fit).items()
     )
     ranked: list[GroupFit | Candidate] = [fit, *fit.candidates]
     return _Group(
@@ -82,16 +77,16 @@ def _figures(fit: GroupFit, unit: TimeUnit) -> Iterator[tuple[str, str, str]]:
 
 
 def _parameters(fit: GroupFit, unit: TimeUnit) -> Iterator[tuple[str, str, str]]:
-    for role, estimate in _roles(fit).items():
+    for role, estimate in roles(fit).items():
         for name, (low, high) in estimate.confidence.items() if isinstance(estimate, Estimate) else ():
-            if high is None:
-                interval = "no limits" if low is None else f"at least {parameter(name, low, unit, 3)}"
-            else:
-                interval = ("at most " if low is None else f"{number(low)} to ") + parameter(
-                    name, high, unit, 3
-                )
             value = parameter(name, getattr(estimate.distribution, name), unit, 3)
-            yield sentence_case(f"{field_name(role)}, {name}"), value, interval
+            yield sentence_case(f"{field_name(role)}, {name}"), value, _interval(name, low, high, unit)
+
+
+def _interval(name: str, low: float | None, high: float | None, unit: TimeUnit) -> str:
+    if high is None:
+        return "no limits" if low is None else f"at least {parameter(name, low, unit, 3)}"
+    return ("at most " if low is None else f"{number(low)} to ") + parameter(name, high, unit, 3)
 
 
 def _chart(fit: GroupFit, plot: SurvivalPlot, unit: TimeUnit) -> Chart:
@@ -106,7 +101,7 @@ def _chart(fit: GroupFit, plot: SurvivalPlot, unit: TimeUnit) -> Chart:
     for (_, before), (age, after) in itertools.pairwise(observed):
         steps += [(age, before), (age, after)]
     lines, key = [("observed", path(x, y, steps))], [("observed", f"The records ({_METHODS[plot.method]})")]
-    if fitted and (estimate := _roles(fit).get(plot.of)):
+    if fitted and (estimate := roles(fit).get(plot.of)):
         lines.insert(0, ("curve", path(x, y, fitted)))
         key.append(("curve", f"The fitted {family_name(estimate.distribution)} distribution"))
     note = f"Records begin at {duration(ages[0], unit)}, so these are shares of the units that got so far."
@@ -116,9 +111,8 @@ def _chart(fit: GroupFit, plot: SurvivalPlot, unit: TimeUnit) -> Chart:
 
 def _snippet(fit: GroupFit, unit: TimeUnit) -> str:
     fields = []
-    for role, fitted in _roles(fit).items():
-        values = fitted.distribution.model_dump()
-        text = json.dumps({name: v if name == "family" else float(f"{v:.6g}") for name, v in values.items()})
+    for role, fitted in roles(fit).items():
+        text = to_paste(fitted)
         fields.append(
             f'"defect_stages": [{{"duration": {text}}}]' if role == "delay" else f'"{role}": {text}'
         )

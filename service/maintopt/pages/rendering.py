@@ -44,6 +44,10 @@ def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def _grouped(value: float, decimals: int = 0) -> str:
+    return f"{value:,.{decimals}f}".replace("-", "−")
+
+
 _TEMPLATES = Environment(
     loader=PackageLoader(__package__),
     autoescape=True,
@@ -53,7 +57,7 @@ _TEMPLATES = Environment(
     auto_reload=False,
 )
 _TEMPLATES.globals["style"] = Markup(_STYLE)
-_TEMPLATES.filters.update(day=day, sentence_case=sentence_case)
+_TEMPLATES.filters.update(day=day, grouped=_grouped)
 
 
 def render(template: str, **values: object) -> str:

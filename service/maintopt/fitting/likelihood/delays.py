@@ -17,10 +17,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from maintopt.fitting.likelihood.families import EXPONENTIAL, Array, Family
+from maintopt.fitting.likelihood.families import EXPONENTIAL, Family
 from maintopt.fitting.likelihood.lives import HESSIAN, Lives
 from maintopt.fitting.likelihood.maximum import Height, Surface
 from maintopt.interrupt import checkpoint
+from maintopt.numerics import Array
 
 SHARPNESS = (0.15, 50.0)
 _LEVELS = 7

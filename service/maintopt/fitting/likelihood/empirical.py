@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from maintopt.fitting.likelihood.families import Array
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.interrupt import checkpoint
+from maintopt.numerics import Array
 
 _MAX_ROUNDS = 500
 _SETTLED = 1e-5

@@ -13,10 +13,9 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-Array = NDArray[np.float64]
+from maintopt.numerics import Array
 
 _HUGE_EXPONENT = 200.0  # exp of it is far beyond any likely value, and can still be squared
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2

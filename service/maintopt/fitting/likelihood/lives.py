@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from maintopt.fitting.likelihood.families import EXPONENTIAL, WEIBULL, Array, Family
+from maintopt.fitting.likelihood.families import EXPONENTIAL, WEIBULL, Family
 from maintopt.fitting.likelihood.maximum import Height, Surface
+from maintopt.numerics import Array
 
 _SHARPNESS = (0.01, 1e4)
 _NARROW = 1e-6

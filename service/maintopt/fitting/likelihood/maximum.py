@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.fitting.likelihood.families import EXPONENTIAL, Array, Family
+from maintopt.fitting.likelihood.families import EXPONENTIAL, Family
 from maintopt.interrupt import checkpoint
+from maintopt.numerics import Array
 
 _MAX_STEPS = 300
 _LONGEST_STEP = 8.0

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from maintopt.fitting.likelihood.families import Array, Parameter
+from maintopt.fitting.likelihood.families import Parameter
 from maintopt.fitting.likelihood.maximum import Height, Surface, climb
+from maintopt.numerics import Array
 
 _CHI_SQUARE_95 = 3.841458820694124
 _NEAR_ENOUGH = 1e-3
