@@ -2,19 +2,14 @@
 
 import json
 import re
-from pathlib import Path
 
 import pytest
 
 from maintopt.fitting import FitOptions, FitRequest, FitResult, FitTask, fit, read_records, render_text
 from maintopt.validation import InvalidInputError, parse
+from tests.support.cases import FOLDER, cases, faults, read
 
-FOLDER = Path(__file__).parents[1] / "cases"
-CASES = json.loads((FOLDER / "fits.json").read_text())
-
-
-def cases_with(key):
-    return pytest.mark.parametrize("case", [c for c in CASES if key in c], ids=lambda case: case["name"])
+BY_NAME = {case["name"]: case for case in read("fits")}
 
 
 def request_of(case):
@@ -24,25 +19,15 @@ def request_of(case):
         return read_records(file, parse(FitOptions, case["options"]))
 
 
-def assert_holds(expected, found):
-    if isinstance(expected, dict):
-        for key, value in expected.items():
-            assert_holds(value, found[key])
-    elif isinstance(expected, str):
-        assert found == expected
-    else:
-        assert found == pytest.approx(expected, rel=1e-5)
-
-
-@cases_with("expect")
+@pytest.mark.parametrize("case", cases("fits", where=lambda case: "expect" in case))
 def test_a_stored_request_gives_the_known_answer(case):
     stored = json.loads(request_of(case).model_dump_json(exclude_unset=True))
     result = fit(parse(FitTask, stored))
-    assert_holds(case["expect"]["groups"][0], result.model_dump(mode="json")["groups"][0])
+    assert faults(case["expect"]["groups"][0], result.model_dump(mode="json")["groups"][0], {}) == []
     assert FitResult.model_validate_json(result.model_dump_json()) == result
 
 
-@cases_with("refused")
+@pytest.mark.parametrize("case", cases("fits", where=lambda case: "refused" in case))
 def test_it_is_refused_before_any_fitting(case):
     with pytest.raises(InvalidInputError, match=case.get("mentions")) as refusal:
         request_of(case)
@@ -50,14 +35,14 @@ def test_it_is_refused_before_any_fitting(case):
 
 
 def test_the_text_gives_what_to_paste_and_what_was_left_out():
-    case = next(case for case in CASES if case["name"] == "pumps-list-export.xls")
+    case = BY_NAME["pumps-list-export.xls"]
     text = render_text(fit(request_of(case)))
     assert "152 lives, 64 failures, 64 defects found" in text
     pasted = json.loads(re.search(r"delay: (.*)", text)[1])
-    assert_holds(case["expect"]["groups"][0]["delay"]["distribution"], pasted)
+    assert faults(case["expect"]["groups"][0]["delay"]["distribution"], pasted, {}) == []
     assert "Left out, 6 rows: Mapped to ignore (103, " in text
 
 
 def test_the_text_says_why_there_is_no_fit():
-    case = next(case for case in CASES if case["name"] == "nothing-has-failed")
+    case = BY_NAME["nothing-has-failed"]
     assert "No fit: Nothing has failed" in render_text(fit(request_of(case)))

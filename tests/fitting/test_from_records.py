@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from tests.fitting.simulated import frozen
+from tests.support.cases import FOLDER
 from tests.support.processes import ROOT, Server, environment
 
 
@@ -42,7 +43,7 @@ def test_the_page_leads_from_work_orders_to_a_recommendation_for_every_pump(tmp_
         assert run.returncode == 0, run.stdout + run.stderr
         published = server.http.get("/v1/recommendations").json()["items"]
 
-    with (ROOT / "tests" / "cases" / "files" / "pumps.csv").open(newline="") as file:
+    with (FOLDER / "files" / "pumps.csv").open(newline="") as file:
         pumps = {row["asset_id"] for row in csv.DictReader(file)}
     assert {item["asset_id"] for item in published} == pumps
     assert all(item["schedule"]["status"] == "scheduled" for item in published)

@@ -1,9 +1,7 @@
 """Simulated cost rates, against closed forms and the cases' independently computed answers."""
 
-import json
 import math
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,18 +10,17 @@ from scipy import integrate
 from maintopt.interrupt import interruptible
 from tests.simulation.builders import assert_agrees, played
 from tests.support.builders import exponential, weibull
+from tests.support.cases import cases
 
-CASES = [
-    case
-    for name in ("published", "models", "decisions")
-    for case in json.loads((Path(__file__).parents[1] / "cases" / f"{name}.json").read_text(encoding="utf-8"))
-    if case.get("expect", {}).get("cost_rate") and "never-pays" not in case["name"]
-]
 VALVE = {
     "type": "hidden_failure",
     "lifetime": exponential(100),
     "costs": {"inspection": 5, "replacement": 40, "downtime": 3},
 }
+
+
+def can_be_played(case):
+    return case.get("expect", {}).get("cost_rate") and "never-pays" not in case["name"]
 
 
 def policy_of(case):
@@ -37,7 +34,7 @@ def policy_of(case):
     return policy
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+@pytest.mark.parametrize("case", cases("published", "models", "decisions", where=can_be_played))
 def test_the_cases(case):
     scenario, expected = case["scenario"], case["expect"]
     discount = math.log1p(scenario["model"].get("annual_discount_rate", 0)) / 365.25

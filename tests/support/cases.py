@@ -6,12 +6,15 @@ from pathlib import Path
 import pytest
 
 FOLDER = Path(__file__).parents[1] / "cases"
-TOLERANCE = {"policy": 1e-2, "distribution": 2e-3}
+TOLERANCE = {"policy": 1e-2}
 
 
-def cases(*files):
-    found = [case for file in files for case in json.loads((FOLDER / f"{file}.json").read_text("utf-8"))]
-    return [pytest.param(case, id=case["name"]) for case in found]
+def read(*files):
+    return [case for file in files for case in json.loads((FOLDER / f"{file}.json").read_text("utf-8"))]
+
+
+def cases(*files, where=lambda _: True):
+    return [pytest.param(case, id=case["name"]) for case in read(*files) if where(case)]
 
 
 def faults(expected, given, tolerance, path=()):
