@@ -40,15 +40,15 @@ class Rounding:
         space = self._whole_days
         if space is None:
             return None
-        # The days beside the optimum set a bar, and only the valleys that could get under it are searched.
         beside = {name: _beside(axis, self._policy[name]) for name, axis in space.items()}
-        found = optimum(self._objective, beside)
-        survey = self._solution.optimum.survey
-        rivals = survey.rivals(found.merit) if survey else {}
-        wider = {name: _narrowed(axis, rivals.get(name)) for name, axis in space.items()}
-        if any(not _is_part(wider[name], beside[name]) for name in space):
-            rival = optimum(self._objective, wider)
-            found = rival if rival.merit < found.merit * (1 - TIE) else found
+        found, exact = optimum(self._objective, beside), self._solution.optimum
+        if not math.isclose(found.merit, exact.merit, rel_tol=self._objective.model.resolution):
+            # Those days set a bar, and only the valleys that could get under it are searched.
+            rivals = exact.survey.rivals(found.merit) if exact.survey else {}
+            wider = {name: _narrowed(axis, rivals.get(name)) for name, axis in space.items()}
+            if any(not _is_part(wider[name], beside[name]) for name in space):
+                rival = optimum(self._objective, wider)
+                found = rival if rival.merit < found.merit * (1 - TIE) else found
         point = self._usable(found.policy)
         return point if point and all((self.days(point, name) or 0) <= _MOST_DAYS for name in TIMES) else None
 

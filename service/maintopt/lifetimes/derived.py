@@ -13,7 +13,28 @@ from maintopt.lifetimes.smooth import Exponential, Weibull
 from maintopt.numerics import Array, Function, Grade, Table, beside, fill_geometric, tabulate
 
 
-class FromHazard(HazardLaw):
+class _Tabled(Law):
+    """A law whose survival is a piecewise polynomial."""
+
+    _survival: Table
+
+    @cached_property
+    def _area(self) -> Table:
+        return self._survival.integral()
+
+    def limited_mean(self, t: Array) -> Array:
+        return self._area(t)
+
+    @cached_property
+    def expectation(self) -> float:
+        return float(self._area(self.knots[-1:])[0])
+
+    @cached_property
+    def knots(self) -> Array:
+        return self._survival.knots[1:]
+
+
+class FromHazard(_Tabled, HazardLaw):
     """The law with a given cumulative hazard. `scale` is any time of its order of magnitude."""
 
     def __init__(
@@ -32,7 +53,6 @@ class FromHazard(HazardLaw):
             lambda end, values: 1e-10 * (values[:, 0] + 1e-3 * np.minimum(1, bulk / end)),
             12,
         )
-        self._area = self._survival.integral()
 
     def cumulative_hazard(self, t: Array) -> Array:
         return self._hazard(t)
@@ -42,17 +62,6 @@ class FromHazard(HazardLaw):
 
     def cdf(self, t: Array) -> Array:
         return 1 - self.sf(t)
-
-    def limited_mean(self, t: Array) -> Array:
-        return self._area(t)
-
-    @cached_property
-    def expectation(self) -> float:
-        return float(self._area(self.knots[-1:])[0])
-
-    @cached_property
-    def knots(self) -> Array:
-        return self._survival.knots[1:]
 
     @property
     def final_hazard(self) -> float:
@@ -75,7 +84,7 @@ def thinned(law: HazardLaw, ages: Array, shares: Array) -> HazardLaw:
     return FromHazard(hazard, shares[-1] * law.final_hazard, law.median, ages, law.accuracy)
 
 
-class Tabulated(Law):
+class Tabulated(_Tabled):
     """The law with a given distribution function, which is exact to a share of `floor` where it is less."""
 
     def __init__(
@@ -86,27 +95,10 @@ class Tabulated(Law):
             return grade.tolerance * tails + 1e-14 * values[:, -1]
 
         self._cdf = tabulate(cdf, knots, allowed, grade.order + 4)
-        self._kinks = tuple(sorted(kinks))
+        self._survival, self._kinks = self._cdf.complement(), tuple(sorted(kinks))
 
     def cdf(self, t: Array) -> Array:
         return self._cdf(t)
-
-    def limited_mean(self, t: Array) -> Array:
-        return self._area(t)
-
-    @cached_property
-    def _area(self) -> Table:
-        survival = -self._cdf.coefficients
-        survival[-1] += 1
-        return Table(self._cdf.knots, survival).integral()
-
-    @cached_property
-    def expectation(self) -> float:
-        return float(self._area(self.knots[-1:])[0])
-
-    @cached_property
-    def knots(self) -> Array:
-        return self._cdf.knots[1:]
 
     @property
     def kinks(self) -> tuple[float, ...]:

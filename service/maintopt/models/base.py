@@ -127,6 +127,11 @@ class Model(Input):
         return True
 
     @property
+    def resolution(self) -> float:
+        """The share of the cost below which the search need not look for gains."""
+        return 1e-10 if self.effort < CHEAP else 3e-9
+
+    @property
     def discounts(self) -> bool:
         return False
 

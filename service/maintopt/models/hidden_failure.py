@@ -165,6 +165,10 @@ class HiddenFailure(Model):
         return not (self.jobs and self.jobs.checked and self.jobs.duration.family != "exponential")
 
     @property
+    def resolution(self) -> float:
+        return super().resolution if self.graded else 3e-5
+
+    @property
     def effort(self) -> int:
         nested = self._minor_failures and (self.detection_probability < 1 or self.schedule == "random")
         if self.jobs and self._jobs:
@@ -231,7 +235,10 @@ class HiddenFailure(Model):
 
     def least_cost_rate(self, policies: Policies) -> Array:
         unpaid = 1 / self.mean_life if self.jobs and self.jobs.checked else 0
-        return self.costs.inspection * (1 / policies["interval"] - unpaid)
+        renewal = (
+            min(self.costs.replacement, self.prices["planned_replacement"]) / policies["max_inspections"]
+        )
+        return (self.costs.inspection + renewal) / policies["interval"] - self.costs.inspection * unpaid
 
     def accuracy(self, policy: Choice) -> float:
         error = self._failure.accuracy

@@ -131,12 +131,25 @@ class JobStream:
         )
         if not minor:
             return findings
-        before, knots = np.maximum(since - step[tries.row], 0) * (tries.nodes > 0), knots[tries.row]
-        panels = split(before, np.minimum(since, knots[:, -1]), knots, minor.bends - failed_at[:, None])
-        rule = stieltjes(panels, lambda row, s: minor.expected(failed_at[row, None] + s), grade.order)
-        while_failed = tries.total(missed * rule.total(wait.outlasts(failed_at[rule.row], rule.nodes)))
+        before = np.maximum(since - step[tries.row], 0) * (tries.nodes > 0)
+        until = np.minimum(since, knots[tries.row, -1])
+        while_failed = tries.total(missed * self._while_waiting(minor, failed_at, before, until, grade))
         repairs = onset.total(minor.expected(age) + while_failed) + survives * minor.expected(deadline.age)
         return findings._replace(minor_failures=repairs)
+
+    def _while_waiting(self, counter: Counter, age: Array, start: Array, end: Array, grade: Grade) -> Array:
+        """The count from `start` to `end` after a failure at `age`, for as long as the job goes on."""
+        wait, end = self._wait, np.maximum(start, end)
+        first, middle, last = (counter.expected(age + time) for time in (start, (start + end) / 2, end))
+        waited = wait.limited_mean(age, end) - wait.limited_mean(age, start)
+        counts: Array = (last - first) * np.clip(waited / (end - start + 1e-300), 0, 1)
+        # That is off by no more than the count strays from a straight line, which is mostly very little.
+        (bent,) = (np.abs(first + last - 2 * middle) > grade.tolerance * last).nonzero()
+        age = age[bent]
+        panels = split(start[bent], end[bent], wait.knots(age), counter.bends - age[:, None])
+        rule = stieltjes(panels, lambda row, time: counter.expected(age[row, None] + time), grade.order)
+        counts[bent] = rule.total(wait.outlasts(age[rule.row], rule.nodes))
+        return counts
 
     def _ended_by(self, age: Array) -> Array:
         """Past the jobs that are followed one by one, the steps of the count are smoothed."""

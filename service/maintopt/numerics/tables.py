@@ -33,6 +33,12 @@ class Table:
             values += coefficient.take(panel)
         return values
 
+    def complement(self) -> "Table":
+        """One less this."""
+        coefficients = -self.coefficients
+        coefficients[-1] += 1
+        return Table(self.knots, coefficients)
+
     def integral(self) -> "Table":
         """The integral from the first knot on."""
         powers = np.arange(len(self.coefficients), 0, -1)[:, None]

@@ -8,7 +8,7 @@ from maintopt.models import NEVER, Terrain
 from maintopt.numerics import Array
 from maintopt.search.axis import Axis
 from maintopt.search.objective import WORST
-from maintopt.search.proposals import Proposals
+from maintopt.search.proposals import Pace, Proposals
 from maintopt.search.teeth import SPARSE_TEETH, Spots, Teeth
 from maintopt.search.tried import SAME_COST, Cost, Tried
 
@@ -18,13 +18,12 @@ _MOST_ROUNDS = 60
 class Line:
     """Scans an axis, and then narrows down every valley that could hold the minimum.
 
-    `effort` is the microseconds that one cost takes. Costs above `ceiling()` are of no interest.
+    Costs above `ceiling()` are of no interest.
     """
 
-    def __init__(
-        self, cost: Cost, rows: int, axis: Axis, effort: float, ceiling: Callable[[], float]
-    ) -> None:
-        self.tried, self._rows, self._axis, self._effort = Tried(cost, rows, ceiling), rows, axis, effort
+    def __init__(self, cost: Cost, rows: int, axis: Axis, pace: Pace, ceiling: Callable[[], float]) -> None:
+        self.tried, self._rows, self._axis = Tried(cost, rows, ceiling), rows, axis
+        self._pace, self._effort = pace, pace.effort
         self.traced = True
         """Whether the points tried show the whole shape of the cost, and not only its low parts."""
         self._proposals: Proposals | None = None
@@ -56,7 +55,7 @@ class Line:
     def refine(self, terrain: Terrain) -> None:
         if self._enumerated:
             return
-        self._proposals = Proposals(self.tried, self._axis, self._effort, terrain)
+        self._proposals = Proposals(self.tried, self._axis, self._pace, terrain)
         self._try(self._proposals.first())
         for _ in range(_MOST_ROUNDS):
             if not self._try(self._proposals.next()):

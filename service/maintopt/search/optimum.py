@@ -12,6 +12,7 @@ from maintopt.numerics import Array, Index
 from maintopt.search.axis import Axis
 from maintopt.search.line import Line
 from maintopt.search.objective import Objective
+from maintopt.search.proposals import Pace
 from maintopt.search.survey import Survey
 from maintopt.search.tried import SAME_COST
 
@@ -78,7 +79,7 @@ class _Search:
             cost,
             max(map(len, others.values()), default=1),
             axis,
-            objective.effort,
+            Pace(objective.effort, objective.model.resolution),
             lambda: self.best * (1 + leeway),
         )
         line.search(
@@ -102,7 +103,8 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
     def terrain(partner_value: float) -> Terrain:
         return terrain_of(objective, outer, {inner: np.array([partner_value])})
 
-    line = Line(profile, 1, space[outer], 25 * objective.effort, lambda: search.best * (1 + _TIED))
+    pace = Pace(25 * objective.effort, max(objective.model.resolution, 3e-9))
+    line = Line(profile, 1, space[outer], pace, lambda: search.best * (1 + _TIED))
     line.search(lambda: terrain(space[inner].high))
     # The teeth along the outer decision depend on the inner one, which is known only now.
     for _ in range(4):

@@ -1,6 +1,7 @@
 """Where a line search should try next, given what it has tried."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,10 +22,17 @@ _FEW_STRIDES = np.array([-256.0, -64, -16, -4, -1, 1, 4, 16, 64, 256])
 _FEW_TEETH = np.append(_FEW_STRIDES, [-0.5, 0, 0.5])
 
 
+class Pace(NamedTuple):
+    effort: float
+    """The microseconds that one cost takes."""
+    resolution: float
+    """A valley is settled once it cannot go lower by more than this share."""
+
+
 class Proposals:
-    def __init__(self, tried: Tried, axis: Axis, effort: float, terrain: Terrain) -> None:
-        self._tried, self._axis, self._effort = tried, axis, effort
-        self._quick = effort < DEAR
+    def __init__(self, tried: Tried, axis: Axis, pace: Pace, terrain: Terrain) -> None:
+        self._tried, self._axis, (self._effort, self._resolution) = tried, axis, pace
+        self._quick = self._effort < DEAR
         self._margin = 0.1 if self._quick else 0.01
         self._teeth = Teeth.of(tried.rows, terrain.kinks, terrain.jumps, multiples=terrain.multiples)
         self._kinks = Teeth.of(tried.rows, terrain.kinks)
@@ -58,14 +66,13 @@ class Proposals:
 
     def _within(self, valleys: Valleys, to_beat: Array) -> list[Spots]:
         """Narrow down each valley that could hold the minimum."""
-        cheap = self._effort < CHEAP
-        unsettled = valleys.depth > (1e-10 if cheap else 3e-9) * valleys.lowest
+        unsettled = valleys.depth > self._resolution * valleys.lowest
         (live,) = (unsettled & (valleys.floor <= to_beat)).nonzero()
         if not len(live):
             return []
         pinned = self.pinned(valleys.bottoms)
         live = live[(valleys.values[3] / valleys.values[1] - 1 >= np.where(pinned, 2.1e-6, 1e-10))[live]]
-        most = (40 if cheap else 10) + 2 * self._tried.rows
+        most = (40 if self._effort < CHEAP else 10) + 2 * self._tried.rows
         if len(live) > most:
             live = live[np.argsort(valleys.lowest[live] / (to_beat[live] + 1e-300))[:most]]
         # A tooth among many may be no more than a ripple on a slope.
@@ -102,7 +109,7 @@ class Proposals:
         bar = self._tried.to_beat()[spots.row[1:]] + 1e-300
         above = np.minimum(np.minimum(costs[:-1], costs[1:]), 2 * bar) / bar - 1
         # A stretch that is level, as where nothing scheduled pays, has no ripples to look for.
-        level = np.abs(np.diff(costs)) < SAME_COST / 10 * bar
+        level = np.abs(np.diff(costs)) < max(SAME_COST / 10, self._resolution) * bar
         (gaps,) = ((above < 0.03) & ~level & (spots.row[:-1] == spots.row[1:])).nonzero()
         low, high = kinks.numbers(spots.where(gaps)), kinks.numbers(spots.where(gaps + 1))
         gaps = gaps[
@@ -122,7 +129,7 @@ class Proposals:
         lower, higher = np.minimum(costs[:-1], costs[1:]), np.maximum(costs[:-1], costs[1:])
         # An end may be a dip itself, so the level between the two is the better guess.
         above = np.where(higher < INFEASIBLE, (lower + np.minimum(higher, lower + fractions.dip)) / 2, lower)
-        above = np.maximum(above - bar, SAME_COST * bar)
+        above = np.maximum(above - bar, max(SAME_COST, self._resolution) * bar)
         wide = value[1:] * (1 - 8 * TIE) > value[:-1] + 1.5 * self._axis.step
         (gaps,) = ((above < fractions.dip) & wide & (row[:-1] == row[1:])).nonzero()
         ends = np.array([value[gaps] * (1 + 2 * TIE), value[gaps + 1] * (1 - 2 * TIE)]) / fractions.of
