@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 from maintopt.advice import Scenario
-from maintopt.pages import fit_report, optimization_report
+from maintopt.pages import fit_report, fleet_page, optimization_report
 from maintopt.schema import Notice
 from maintopt.validation import parse
-from tests.pages.samples import MARKUP, RUN, fit_page, fitted, optimized, report
+from tests.pages.samples import MARKUP, RUN, fit_page, fitted, optimized, recommendation, report
+from tests.support.builders import advise, weibull
 
 
 def section(page, title):
@@ -160,6 +161,18 @@ def test_a_run_without_a_result_says_why(status, says, show):
     run = replace(RUN, status=status, error=Notice(code="x", message=MARKUP) if status == "failed" else None)
     for html in (optimization_report(run, optimized("valve")[0], None), fit_report(run, None)):
         assert says in show(html).inner_text(".advice")
+
+
+@pytest.mark.parametrize(
+    ("calendar", "cost"), [({"usage_per_day": 10}, "1,461\na year"), (None, "0.4\nper operating hour")]
+)
+def test_the_fleet_gives_a_cost_by_the_year_wherever_the_use_is_known(calendar, cost, show):
+    """With a shape of 2, the least cost rate is 2·√(planned · repair) / scale."""
+    costs = {"planned_replacement": 400, "minimal_repair": 100}
+    model = {"type": "periodic_replacement", "lifetime": weibull(2, 1000), "costs": costs}
+    result = advise(model, "operating_hour", calendar=calendar).model_dump(mode="json")
+    item = recommendation("conveyor-belt") | result | {"currency": None}
+    assert show(fleet_page([item])).inner_text("[data-name=Cost]") == cost
 
 
 def test_a_fit_draws_the_share_that_outlived_the_records(show):

@@ -11,7 +11,7 @@ from maintopt.advice.result import Schedule
 from maintopt.models import DelayTime
 from maintopt.pages.rendering import render, sentence_case
 from maintopt.pages.schedules import follow_up, in_days
-from maintopt.units import DAYS_PER_UNIT, DAYS_PER_YEAR, unit_name
+from maintopt.units import unit_name
 
 
 class _Row(NamedTuple):
@@ -52,9 +52,9 @@ def fleet_page(
 
 def _row(item: Mapping[str, Any]) -> _Row:
     schedule, currency = Schedule.model_validate(item["schedule"]), item["currency"]
-    rate, days = item["cost_rate"], DAYS_PER_UNIT.get(item["time_unit"])
-    if rate is not None and days:
-        rate *= DAYS_PER_YEAR / days
+    rate, period = item["cost_per_year"], "a year"
+    if rate is None:
+        rate, period = item["cost_rate"], f"per {unit_name(item['time_unit'])}"
     saving = (item["current"] or {}).get("saving_per_year")
     return _Row(
         optimization_id=item["optimization_id"],
@@ -65,7 +65,7 @@ def _row(item: Mapping[str, Any]) -> _Row:
         warnings=len(item["warnings"]),
         due=min(filter(None, (schedule.next_inspection_on, schedule.next_replacement_on)), default=None),
         cost="" if rate is None else wording.money(rate, currency),
-        period="a year" if days else f"per {unit_name(item['time_unit'])}",
+        period=period,
         saving="" if saving is None else wording.money(saving, currency).replace("-", "−", saving < 0),
         updated=datetime.fromisoformat(item["updated_at"]),
     )
