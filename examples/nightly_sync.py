@@ -22,7 +22,12 @@ def apply(item):
         print(f"{asset}: withdrawn, so its plan is no longer backed by advice")
     elif schedule["status"] == "scheduled":
         days = {"inspect": schedule["interval_days"], "replace": schedule["replacement_days"]}
-        print(f"{asset}:", ", ".join(f"{task} every {count} days" for task, count in days.items() if count))
+        tasks = [f"{task} every {count} days" for task, count in days.items() if count]
+        if schedule["max_inspections"]:
+            tasks.append(f"replace at inspection number {schedule['max_inspections']}")
+        if (schedule["shortening"] or 1) > 1:
+            tasks.append(f"inspect {schedule['shortening']} times as often after a minor defect")
+        print(f"{asset}:", ", ".join(tasks))
     elif schedule["status"] == "none_needed":
         print(f"{asset}: no scheduled work")
     else:

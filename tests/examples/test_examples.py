@@ -2,10 +2,12 @@
 
 import json
 import re
+import runpy
 
 import pytest
 
 from maintopt.advice import Scenario, optimize
+from maintopt.advice.result import Schedule
 from maintopt.models import MODELS
 from maintopt.simulation import simulate
 from maintopt.validation import parse
@@ -48,3 +50,18 @@ def test_a_paper_gives_the_listed_costs(file):
     listed = re.findall(r": (\d+\.(\d+))", row_of(file))
     for outcome, (cost, decimals) in zip([result, *(result.alternatives or [])], listed, strict=True):
         assert outcome.cost_rate == pytest.approx(float(cost), abs=10 ** -len(decimals))
+
+
+@pytest.mark.parametrize(
+    ("follow_up", "says"),
+    [
+        ({"shortening": 1}, ""),
+        ({"shortening": 3}, ", inspect 3 times as often after a minor defect"),
+        ({"max_inspections": 5}, ", replace at inspection number 5"),
+    ],
+)
+def test_the_sync_script_passes_on_the_whole_schedule(follow_up, says, capsys):
+    schedule = dict.fromkeys(Schedule.model_fields) | {"status": "scheduled", "interval_days": 30} | follow_up
+    item = {"asset_id": "P-1", "site": None, "failure_mode": None, "withdrawn": False, "schedule": schedule}
+    runpy.run_path(EXAMPLES / "nightly_sync.py")["apply"](item)
+    assert capsys.readouterr().out == f"P-1: inspect every 30 days{says}\n"
