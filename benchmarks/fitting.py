@@ -1,8 +1,8 @@
 """How fast fits are, as ratios of CPU time within one run, and how often their intervals hold the truth.
 
-    python benchmarks/fitting.py [surpyval] [growth] [coverage] [--runs N]
+    python -m benchmarks.fitting [surpyval] [growth] [coverage] [--runs N]
 
-The comparison needs `pip install surpyval`. Each side starts from its own form of the rows: a parsed request,
+The comparison needs the `bench` extra. Each side starts from its own form of the rows: a parsed request,
 or arrays. The exit code is 1 if a target is missed or answers differ.
 """
 
@@ -13,10 +13,8 @@ import os
 import sys
 import time
 import tracemalloc
-from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a worker
-sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import numpy as np
 
