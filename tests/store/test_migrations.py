@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from secrets import token_hex
 
 import pytest
 from alembic import command
@@ -9,27 +10,45 @@ from maintopt.settings import SetupError
 from maintopt.store import keys, recommendations
 from maintopt.store.copy import copy_database
 from maintopt.store.database import Database
-from maintopt.store.migrate import alembic_config
-from maintopt.store.tables import metadata
+from maintopt.store.migrate import alembic_config, migrate
 from tests.support.desk import Desk
 from tests.support.processes import run_command
 from tests.support.toys import toy
 
 
-def test_the_migrations_give_the_tables_that_the_code_uses(database):
-    with database.read() as connection:
-        command.check(alembic_config(connection))
-        # Alembic does not compare the conditions of partial indexes.
-        option = f"{connection.dialect.name}_where"
-        for table in metadata.tables.values():
-            indexes = inspect(connection).get_indexes(table.name)
-            found = {i["name"]: str(i.get("dialect_options", {}).get(option)).strip("()") for i in indexes}
-            assert found == {index.name: str(index.dialect_kwargs.get(option)) for index in table.indexes}
+@pytest.fixture(params=["sqlite", "postgresql"])
+def new_url(request, tmp_path):
+    """Gives the URL of an empty database at each call."""
+    if request.param == "sqlite":
+        return lambda: f"sqlite:///{tmp_path / token_hex(4)}.db"
+    return request.getfixturevalue("postgres").new_database
 
 
-@pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
-def test_nodes_that_start_together_do_not_race(kind, sqlite_url, request):
-    url = sqlite_url if kind == "sqlite" else request.getfixturevalue("postgres").new_database()
+def layout(connection):
+    """What `alembic check` does not compare, such as collations and the conditions of partial indexes."""
+    found, option = inspect(connection), f"{connection.dialect.name}_where"
+    return {
+        table: (
+            [{**column, "type": repr(column["type"])} for column in found.get_columns(table)],
+            found.get_pk_constraint(table)["constrained_columns"],
+            {i["name"]: str(i.get("dialect_options", {}).get(option)) for i in found.get_indexes(table)},
+        )
+        for table in found.get_table_names()
+    }
+
+
+def test_a_new_database_is_what_the_migrations_give(new_url):
+    created, migrated = Database(new_url()), Database(new_url())
+    migrate(created)
+    with created.write() as at_once, migrated.write() as in_steps:
+        command.upgrade(alembic_config(in_steps), "head")
+        for connection in (at_once, in_steps):
+            command.check(alembic_config(connection))
+        assert layout(at_once) == layout(in_steps)
+
+
+def test_nodes_that_start_together_do_not_race(new_url):
+    url = new_url()
     with ThreadPoolExecutor(3) as pool:
         nodes = list(pool.map(lambda _: run_command(url, "migrate"), range(3)))
     assert [(node.returncode, node.stderr) for node in nodes] == [(0, "")] * 3

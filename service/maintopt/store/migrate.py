@@ -4,10 +4,11 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sqlalchemy import Connection, exc, inspect
+from sqlalchemy import Column, Connection, MetaData, String, Table, exc, insert, inspect, select, update
 
 from maintopt.settings import SetupError
 from maintopt.store.database import Database
+from maintopt.store.tables import metadata
 
 if TYPE_CHECKING:
     from alembic.config import Config
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 _PACKAGE = Path(__file__).parents[1]
 _IN_A_WHEEL, _IN_A_CHECKOUT = _PACKAGE / "migrations", _PACKAGE.parents[1] / "migrations"
 _SCRIPTS = _IN_A_WHEEL if _IN_A_WHEEL.is_dir() else _IN_A_CHECKOUT
+_VERSION = Table("alembic_version", MetaData(), Column("version_num", String(32), primary_key=True))
 
 
 def migrate(database: Database) -> None:
@@ -23,10 +25,13 @@ def migrate(database: Database) -> None:
         Path(str(database)).parent.mkdir(parents=True, exist_ok=True)
         _use_write_ahead_log(database)
     with database.write() as connection:
-        if not _is_up_to_date(connection):
+        # Alembic is slow to load, so it is left out where there is nothing to carry over.
+        if not inspect(connection).has_table(_VERSION.name):
+            _create(connection)
+        elif connection.scalar(select(_VERSION)) != _newest_revision():
             _upgrade(database, connection)
         # Fail here, and not at the first request, if the database can only be read.
-        connection.exec_driver_sql("UPDATE alembic_version SET version_num = version_num")
+        connection.execute(update(_VERSION).values(version_num=_VERSION.c.version_num))
 
 
 def alembic_config(connection: Connection) -> "Config":
@@ -37,12 +42,16 @@ def alembic_config(connection: Connection) -> "Config":
     return config
 
 
-def _is_up_to_date(connection: Connection) -> bool:
-    """Spares most starts the loading of Alembic. A migration's file name starts with its revision."""
-    newest = max(script.name for script in _SCRIPTS.glob("versions/[0-9]*.py")).partition("_")[0]
-    return inspect(connection).has_table("alembic_version") and (
-        connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar() == newest
-    )
+def _newest_revision() -> str:
+    """A migration's file name starts with its revision."""
+    return max(script.name for script in _SCRIPTS.glob("versions/[0-9]*.py")).partition("_")[0]
+
+
+def _create(connection: Connection) -> None:
+    """What all migrations together would make. A test compares the two."""
+    metadata.create_all(connection, checkfirst=False)
+    _VERSION.create(connection)
+    connection.execute(insert(_VERSION).values(version_num=_newest_revision()))
 
 
 def _upgrade(database: Database, connection: Connection) -> None:
