@@ -5,11 +5,12 @@ import pytest
 from dbos import DBOSClient
 
 from maintopt.jobs.lanes import dbos_client
-from maintopt.jobs.queue import QueueFullError
+from maintopt.jobs.queue import QueueFullError, _chunks
 from maintopt.store import runs, workers
 from maintopt.store.batches import NewRow
 from maintopt.store.doorbell import Doorbell
 from maintopt.store.runs import Idempotency, KeyReusedError
+from maintopt.store.work import LARGEST_CHUNK
 from tests.support.desk import Desk
 from tests.support.toys import BATCH, rows, toy
 from tests.support.waiting import wait_until
@@ -52,6 +53,17 @@ def test_chunks_cover_each_good_row_once(database):
     covered = [n for _, _, first, last in jobs_in(database) for n in range(first, last + 1) if n % 3]
     assert sorted(covered) == [row.row for row in given if row.run]
     assert [row["row"] for row in desk.rows(batch)] == list(range(2, 50))
+
+
+@pytest.mark.parametrize("count", [1, 2, 99, 10_000, 200_000])
+def test_chunks_shrink_towards_the_end_and_their_halves_cover_them(count):
+    chunks = _chunks("batch", range(count))
+    sizes = [chunk.last_row - chunk.first_row + 1 for chunk in chunks]
+    assert sizes == sorted(sizes, reverse=True)
+    assert sizes[0] <= LARGEST_CHUNK
+    assert sizes[-1] ** 2 <= count
+    halves = [half for chunk in chunks for half in chunk.divided()]
+    assert [n for half in halves for n in range(half.first_row, half.last_row + 1)] == list(range(count))
 
 
 def test_a_batch_with_no_good_row_has_ended_at_once(database):

@@ -1,6 +1,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from sqlalchemy import event
 
 from maintopt.jobs import runner
 from maintopt.store import batches, runs, statistics, work
@@ -42,6 +43,14 @@ def test_a_cancel_stops_the_computing_and_keeps_what_had_ended(desk):
     assert desk.status(batch) == "cancelled"
     assert batches.counts(desk.database, batch) == {"succeeded": 1, "cancelled": 2, "rejected": 0}
     assert list(desk.recommended()) == ["P-1"]
+
+
+def test_a_chunk_of_quick_rows_takes_two_transactions(desk, monkeypatch):
+    monkeypatch.setattr(runner, "SAVE_SECONDS", 600)
+    batch, commits = desk.submit_batch([toy(f"P-{n}") for n in range(work.LARGEST_CHUNK)]), []
+    event.listen(desk.database.engine, "commit", commits.append)
+    desk.work(batch, 1, work.LARGEST_CHUNK)
+    assert (desk.status(batch), len(commits)) == ("succeeded", 2)
 
 
 def test_cancelling_its_last_row_ends_a_batch(desk):

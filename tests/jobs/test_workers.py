@@ -7,6 +7,7 @@ from contextlib import ExitStack
 import pytest
 
 from maintopt.cli.serving import open_database
+from maintopt.jobs.lanes import dbos_client
 from maintopt.store import batches, statistics, workers
 from tests.support.desk import Desk
 from tests.support.processes import Process
@@ -60,6 +61,16 @@ def test_a_chunk_that_outlasts_its_turn_is_carried_on(database, database_url, st
     reaches(desk, batch, "succeeded")
     assert [row["attempts"] for row in desk.rows(batch)] == [1] * 4
     assert [line for line in worker.logs if line["level"] == "error"] == []
+
+
+def test_slow_rows_that_lie_together_become_several_jobs(database, database_url, start_worker):
+    desk = Desk(database)
+    batch = desk.submit_batch([toy(seconds=0.02)] * 50 + [toy()] * 350)  # The first chunk is the slow rows.
+    start_worker(database_url)
+    reaches(desk, batch, "succeeded")
+    stretches = {tuple(job.input["args"][2:]) for job in dbos_client(database).list_workflows()}
+    assert {(1, 50), (1, 25), (26, 50)} <= stretches
+    assert {row["attempts"] for row in desk.rows(batch)} == {1}
 
 
 def test_a_computation_that_never_looks_at_the_time_costs_its_process(sqlite_url, start_worker):

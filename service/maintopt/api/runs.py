@@ -24,6 +24,8 @@ from maintopt.store import runs
 from maintopt.store.database import UNAVAILABLE, Database
 from maintopt.store.runs import UNFINISHED, Idempotency, Kind, Record, Status
 
+_QUICKEST_SECONDS = 0.015
+
 log = logging.getLogger(__name__)
 
 
@@ -138,8 +140,8 @@ class Resource(Generic[Shown]):
     async def _wait_for_end(self, service: Service, run_id: str, wait: float) -> None:
         started = time.monotonic()
         while (waited := time.monotonic() - started) < wait and not service.closing:
-            # Often at first, for most runs are quick, and never more than a tenth of the wait late.
-            await anyio.sleep(min(max(waited / 10, 0.008), 0.25, wait - waited))
+            # Not before the quickest run can have ended, and then never more than a tenth of the wait late.
+            await anyio.sleep(min(max(_QUICKEST_SECONDS - waited, waited / 10), 0.25, wait - waited))
             if await run_in_threadpool(runs.status_of, service.database, run_id) not in UNFINISHED:
                 return
 

@@ -62,7 +62,7 @@ def optimize(
         given = _scenarios_in(text)
         _run_fleet(check_scenarios(given), len(given), workers, file, output, as_json)
     else:
-        result = advice.optimize(parse(advice.Scenario, jsontext.load(text, _NESTING)))
+        result = advice.optimize(jsontext.load(text, _NESTING))
         click.echo(result.model_dump_json(indent=2) if as_json else advice_text(result))
 
 

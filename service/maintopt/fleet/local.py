@@ -15,11 +15,11 @@ from threading import Thread
 
 from tqdm import tqdm
 
-from maintopt.advice import Scenario, optimize
+from maintopt.advice import optimize
 from maintopt.fleet.exports import Outcome
 from maintopt.fleet.rows import FleetRow
 from maintopt.interrupt import interruptible
-from maintopt.validation import FieldError, InvalidInputError, parse
+from maintopt.validation import FieldError, InvalidInputError
 
 # Starting a process takes longer than a few rows do.
 _FEWEST_FOR_PROCESSES = 10
@@ -59,7 +59,7 @@ def _run(outcome: Outcome) -> Outcome:
     if outcome.scenario is None:
         return outcome
     try:
-        result = optimize(parse(Scenario, outcome.scenario))
+        result = optimize(outcome.scenario)
     except InvalidInputError as error:
         return replace(outcome, status="failed", errors=error.errors)
     except Exception as error:  # One row must not cost the user all the others.

@@ -5,12 +5,12 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from maintopt.advice import Scenario, optimize
+from maintopt.advice import optimize
 from maintopt.fitting import FitTask, fit
 from maintopt.store.runs import Kind
 from maintopt.validation import parse
 
 COMPUTATIONS: dict[Kind, Callable[[Any], BaseModel]] = {
-    "optimization": lambda given: optimize(parse(Scenario, given)),
+    "optimization": optimize,
     "fit": lambda given: fit(parse(FitTask, given)),
 }

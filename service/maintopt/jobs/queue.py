@@ -12,7 +12,7 @@ from maintopt.store import batches, doorbell, runs, statistics
 from maintopt.store.batches import NewRow
 from maintopt.store.database import Database
 from maintopt.store.runs import Idempotency, NewRun
-from maintopt.store.work import Job
+from maintopt.store.work import LARGEST_CHUNK, Job
 
 
 class QueueFullError(Exception):
@@ -69,7 +69,10 @@ class Queue:
 
 
 def _chunks(batch_id: str, rows: Sequence[int]) -> list[Job]:
-    """As many chunks as rows in each: enough to keep all workers busy, and few enough to cost little."""
-    size = math.isqrt(len(rows)) or 1
-    stretches = (rows[start : start + size] for start in range(0, len(rows), size))
-    return [Job(batch_id, stretch[0], stretch[-1]) for stretch in stretches]
+    """Large ones first, since a job costs as much as ten quick rows. Small ones let workers end together."""
+    chunks, start, smallest = [], 0, math.isqrt(len(rows))
+    while left := len(rows) - start:
+        size = min(max(left // 8, smallest), LARGEST_CHUNK, left)
+        chunks.append(Job(batch_id, rows[start], rows[start + size - 1]))
+        start += size
+    return chunks

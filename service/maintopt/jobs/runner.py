@@ -15,7 +15,7 @@ from maintopt.schema import Notice
 from maintopt.store import runs, work
 from maintopt.store.database import UNAVAILABLE, Database
 from maintopt.store.runs import Kind, Record
-from maintopt.store.work import Ending, Job
+from maintopt.store.work import LARGEST_CHUNK, Ending, Job
 from maintopt.validation import InvalidInputError
 
 MAX_ATTEMPTS = 5
@@ -49,14 +49,13 @@ class Runner:
 
     def take_turn(self, job: Job) -> bool:
         """Work on the job for a while. True if nothing is left of it."""
-        turn_ends, most = time.monotonic() + TURN_SECONDS, 32
+        turn_ends, most = time.monotonic() + TURN_SECONDS, LARGEST_CHUNK
         while time.monotonic() < turn_ends and not self.stopping.is_set():
             claimed = work.claim(self._database, job, most)
             if not claimed:
                 return True
             endings = self._end_some(job, claimed)
-            work.finish(self._database, job, endings, handed_back=claimed[len(endings) :])
-            if endings and not job.is_chunk:
+            if work.finish(self._database, job, endings, handed_back=claimed[len(endings) :]):
                 return True
             most = 2 * len(endings) + 1
         return False

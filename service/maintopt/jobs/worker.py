@@ -128,7 +128,8 @@ class Worker:
             DBOS.recover_workflows(list(lost_by))
         for job in jobs:
             if job.status == "ERROR" and job.input:
-                self._workflow.enqueue_successor(job.workflow_id, *job.input["args"])
+                lane, *stretch = job.input["args"]
+                self._workflow.enqueue_successors(job.workflow_id, lane, Job(*stretch))
                 DBOS.delete_workflow(job.workflow_id)
 
     def _tidy(self) -> None:

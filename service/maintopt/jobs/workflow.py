@@ -1,38 +1,56 @@
-"""The one DBOS workflow: a turn at a job, and another job for whatever is left."""
+"""The one DBOS workflow: a turn at a job, and more jobs for whatever is left."""
 
+import time
 from collections.abc import Callable
-from threading import Timer
+from threading import Thread
 from typing import Any
 from uuid import NAMESPACE_OID, uuid5
 
 from dbos import DBOS, DBOSPortableJSONSerializer, SetEnqueueOptions, SetWorkflowID
 
-from maintopt.jobs.lanes import APPLICATION, VERSION, WORKFLOW, dbos_url
-from maintopt.store.database import Database
+from maintopt.jobs.lanes import APPLICATION, JOBS_AT_ONCE, VERSION, WORKFLOW, dbos_url
+from maintopt.store.database import Database, sqlite_engine
+from maintopt.store.runs import Kind
 from maintopt.store.work import Job
 
 
 class Workflow:
     def __init__(self, take_turn: Callable[[Job], bool], look_for_more: Callable[[str], None]) -> None:
         """`take_turn` says whether nothing is left of the job. It is safe to repeat, so it needs no step."""
+        self._look_for_more = look_for_more
+        self._lanes_in_use: list[Kind] = []
 
         # Attempts are counted for each run, not for each job, so that one bad row cannot fail its chunk.
         @DBOS.workflow(name=WORKFLOW, max_recovery_attempts=None)
-        def work(lane: str, *job: Any) -> None:
-            if not take_turn(Job(*job)):
-                self.enqueue_successor(str(DBOS.workflow_id), lane, *job)
-            # The lane is free only once DBOS has recorded this return, and no hook tells when.
-            for delay in (0.015, 0.08, 0.4):
-                Timer(delay, look_for_more, [lane]).start()
+        def work(lane: Kind, *job: Any) -> None:
+            self._lanes_in_use.append(lane)
+            try:
+                if not take_turn(Job(*job)):
+                    self.enqueue_successors(str(DBOS.workflow_id), lane, Job(*job))
+            finally:
+                self._lanes_in_use.remove(lane)
+            Thread(target=self._refill, args=[lane], daemon=True).start()
 
         self._work = work
 
-    def enqueue_successor(self, workflow_id: str, lane: str, *job: Any) -> None:
-        """A repeat does nothing, for the id is the same. DBOS's own ids would grow from turn to turn."""
-        partition = Job(*job).run_id if lane == "batch" else None
-        successor = str(uuid5(NAMESPACE_OID, workflow_id))
-        with SetWorkflowID(successor), SetEnqueueOptions(queue_partition_key=partition):
-            DBOS.enqueue_workflow(lane, self._work, lane, *job)
+    def _refill(self, lane: Kind) -> None:
+        """The lane has room only once DBOS has recorded the end of a job, and no hook tells when."""
+        for pause in (0.002, 0.012, 0.025, 0.06, 0.3):
+            time.sleep(pause)
+            if self._lanes_in_use.count(lane) >= JOBS_AT_ONCE[lane]:
+                return
+            self._look_for_more(lane)
+
+    def enqueue_successors(self, workflow_id: str, lane: Kind, job: Job) -> None:
+        """A chunk goes on in halves, so that several workers can share a stretch of slow rows.
+
+        A repeat does nothing, for the ids are the same. DBOS's own ids would grow from turn to turn.
+        """
+        partition = job.run_id if lane == "batch" else None
+        for place, part in enumerate(job.divided()):
+            successor = str(uuid5(NAMESPACE_OID, workflow_id + "+" * place))
+            with SetWorkflowID(successor), SetEnqueueOptions(queue_partition_key=partition):
+                DBOS.enqueue_workflow(lane, self._work, lane, *part)
 
 
 def launch(database: Database, worker_id: str) -> None:
@@ -42,7 +60,14 @@ def launch(database: Database, worker_id: str) -> None:
             "application_version": VERSION,
             "executor_id": worker_id,
             "system_database_url": dbos_url(database),
+            # A power cut only puts jobs back to where they were, and a job is safe to repeat. Not so on
+            # PostgreSQL, where a worker can outlive the database and end a job whose successor was undone.
+            "system_database_engine": sqlite_engine(database.url, durable=False)
+            if database.is_sqlite
+            else None,
             "sys_db_pool_size": 4,
+            # DBOS uses its connections every second and retries, so it needs no test before each use.
+            "db_engine_kwargs": {"pool_pre_ping": False},
             "serializer": DBOSPortableJSONSerializer(),
             "run_migrations": False,
             "log_level": "WARNING",

@@ -1,12 +1,16 @@
 """Connections and transactions, on SQLite and PostgreSQL alike."""
 
+import math
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, func, make_url, select
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.engine.interfaces import DBAPIConnection
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from maintopt.settings import SetupError
 
@@ -20,6 +24,9 @@ _TAKE_TURN = select(
     func.set_config("idle_in_transaction_session_timeout", "15s", True),
     func.pg_advisory_xact_lock(_WRITE_LOCK),
 )
+_TAKE_TURN_UNSYNCED = _TAKE_TURN.add_columns(func.set_config("synchronous_commit", "off", True))
+_TRUSTED_SECONDS = 0.05
+"""How long after its last use a connection is taken to be alive. No server restarts as quickly."""
 _URL_FORMS = "A database URL looks like sqlite:///path/to/file.db or postgresql://user:password@host/name."
 
 
@@ -28,7 +35,7 @@ class Database:
         """Nothing connects until the first query."""
         self.url = _parse(url)
         self.is_sqlite = self.url.drivername == "sqlite"
-        self.engine = _sqlite_engine(self.url) if self.is_sqlite else _postgresql_engine(self.url)
+        self.engine = sqlite_engine(self.url) if self.is_sqlite else _postgresql_engine(self.url)
         autocommit = self.engine.execution_options(isolation_level="AUTOCOMMIT")
         self._reader = self.engine if self.is_sqlite else autocommit
 
@@ -43,17 +50,23 @@ class Database:
         return self._reader.connect()
 
     @contextmanager
-    def write(self, on: Connection | None = None, *, in_turn: bool = True) -> Iterator[Connection]:
+    def write(
+        self, on: Connection | None = None, *, in_turn: bool = True, durable: bool = True
+    ) -> Iterator[Connection]:
         """A transaction. Those `in_turn` run one after the other, over all processes.
 
         SQLite's always do. Making PostgreSQL's do the same means that numbers handed out inside them are in
         the order of commits, that what they read stays true until they end, and that they cannot deadlock.
+
+        One that is not `durable` need not wait for the disk. A crash of the database may undo it, but only
+        as a whole, and only until a later one that is durable has ended.
         """
         with nullcontext(on) if on else self.engine.connect() as connection, connection.begin():
             if self.is_sqlite:
+                connection.exec_driver_sql(_sqlite_syncing(durable))
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             elif in_turn:
-                connection.execute(_TAKE_TURN)
+                connection.execute(_TAKE_TURN if durable else _TAKE_TURN_UNSYNCED)
             yield connection
 
     @contextmanager
@@ -90,27 +103,49 @@ def _parse(text: str) -> URL:
     return url.set(database=str(Path(url.database).expanduser().absolute()))
 
 
-def _sqlite_engine(url: URL) -> Engine:
+def sqlite_engine(url: URL, *, durable: bool = True) -> Engine:
     engine = create_engine(url, connect_args={"timeout": 30}, max_overflow=-1, hide_parameters=True)
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
         connection.execute("PRAGMA foreign_keys = ON")
-        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute(_sqlite_syncing(durable))
         connection.execute("PRAGMA journal_size_limit = 67108864")
 
     return engine
+
+
+def _sqlite_syncing(durable: bool) -> str:
+    return f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}"
 
 
 def _postgresql_engine(url: URL) -> Engine:
     # Without these, a server that vanishes keeps its clients waiting for a quarter of an hour or more.
     patience = {"connect_timeout": 3, "keepalives_idle": 10, "keepalives_interval": 3, "keepalives_count": 3}
     options = {"application_name": "maintopt", "tcp_user_timeout": 20_000, **patience}
-    return create_engine(
+    engine = create_engine(
         url,
         connect_args={name: value for name, value in options.items() if name not in url.query},
         isolation_level="READ COMMITTED",
-        pool_pre_ping=True,
         pool_timeout=10,
+        pool_use_lifo=True,  # The connection used last has its statements prepared and its caches warm.
         hide_parameters=True,
     )
+    _check_after_rest(engine)
+    return engine
+
+
+def _check_after_rest(engine: Engine) -> None:
+    """Replace connections that died unused. `pool_pre_ping` would double the round trips of a request."""
+
+    @event.listens_for(engine, "checkin")
+    def note_time(_: object, entry: ConnectionPoolEntry) -> None:
+        entry.info["trusted_until"] = time.monotonic() + _TRUSTED_SECONDS
+
+    @event.listens_for(engine, "checkout")
+    def check(connection: DBAPIConnection, entry: ConnectionPoolEntry, _: object) -> None:
+        if time.monotonic() > entry.info.get("trusted_until", math.inf):
+            try:
+                engine.dialect.do_ping(connection)
+            except engine.dialect.loaded_dbapi.Error as error:
+                raise exc.InvalidatePoolError from error

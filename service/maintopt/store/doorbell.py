@@ -9,12 +9,13 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from typing import Any
 
-from sqlalchemy import exc, func, select
+from sqlalchemy import Text, bindparam, exc, func, select
 
 from maintopt.store import workers
 from maintopt.store.database import UNAVAILABLE, Database
 
 _CHANNEL = "maintopt_doorbell"
+_NOTIFY = select(func.pg_notify(_CHANNEL, bindparam("word", type_=Text)))
 _LOOPBACK = "127.0.0.1"
 
 
@@ -26,7 +27,7 @@ def ring(database: Database, word: str) -> None:
                     sender.sendto(word.encode(), (_LOOPBACK, port))
         else:
             with database.read() as connection:
-                connection.execute(select(func.pg_notify(_CHANNEL, word)))
+                connection.execute(_NOTIFY, {"word": word})
 
 
 class Doorbell:

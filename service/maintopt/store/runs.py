@@ -9,7 +9,18 @@ from functools import cache
 from typing import Any, Literal
 from uuid import UUID
 
-from sqlalchemy import ColumnElement, Connection, Executable, Select, Table, bindparam, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Executable,
+    Select,
+    Table,
+    Text,
+    bindparam,
+    literal_column,
+    select,
+    update,
+)
 
 from maintopt.store.database import Database, upsert
 from maintopt.store.tables import runs
@@ -20,9 +31,14 @@ Record = Mapping[Any, Any]
 """A row of a query, by the names of its columns."""
 
 UNFINISHED: tuple[Status, ...] = ("queued", "running")
-is_unfinished = runs.c.status.in_(UNFINISHED)
-still_unfinished = runs.c.status.concat("").in_(UNFINISHED)
+# Written out, since a list of parameters is expanded anew at each execution.
+_UNFINISHED_IN_SQL = [literal_column(f"'{status}'", Text) for status in UNFINISHED]
+is_unfinished = runs.c.status.in_(_UNFINISHED_IN_SQL)
+still_unfinished = runs.c.status.concat("").in_(_UNFINISHED_IN_SQL)
 """The same in a form that fits no index, for queries that have a narrower one. See `matching`."""
+# The order keeps PostgreSQL on an index. With EXISTS it bets on an early hit in a scan of the table.
+one_unfinished = select(runs.c.status).where(is_unfinished).order_by(runs.c.status).limit(1)
+_ONE_UNFINISHED_ROW = one_unfinished.where(runs.c.batch_id == bindparam("batch_id"))
 _STATUS = select(runs.c.status).where(runs.c.id == bindparam("id"))
 AT_FIRST = {"status": "queued", "attempts": 0}
 
@@ -121,14 +137,8 @@ def cancel(database: Database, run_id: str) -> None:
             close_batch_if_done(connection, batch_id)
 
 
-def any_unfinished(connection: Connection, *conditions: ColumnElement[bool]) -> bool:
-    # The order keeps PostgreSQL on an index. With EXISTS it bets on an early hit in a scan of the table.
-    query = select(runs.c.status).where(is_unfinished, *conditions).order_by(runs.c.status).limit(1)
-    return connection.scalar(query) is not None
-
-
 def close_batch_if_done(connection: Connection, batch_id: str) -> None:
-    if not any_unfinished(connection, runs.c.batch_id == batch_id):
+    if not connection.scalar(_ONE_UNFINISHED_ROW, {"batch_id": batch_id}):
         closing = update(runs).where(runs.c.id == batch_id, is_unfinished)
         connection.execute(closing.values(status="succeeded", finished_at=datetime.now(UTC)))
 

@@ -8,11 +8,13 @@ from functools import cache
 from sqlalchemy import Connection, Executable, func, select
 
 from maintopt.store.database import Database, upsert
-from maintopt.store.runs import Record, Status, any_unfinished, fetch, is_unfinished
+from maintopt.store.runs import Record, Status, fetch, is_unfinished, one_unfinished
 from maintopt.store.tables import run_times, runs
 
 BUCKETS = (0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, float("inf"))
 """Upper bounds in seconds. The table holds their positions, so they must not change."""
+_ROWS = select(func.count()).where(runs.c.batch_id.is_not(None), is_unfinished)
+_REQUESTS = select(func.count()).where(runs.c.batch_id.is_(None), is_unfinished)
 
 
 def add_run_times(connection: Connection, ended: Iterable[tuple[str, Status, float]]) -> None:
@@ -42,14 +44,13 @@ def all_run_times(database: Database) -> list[Record]:
 
 def unfinished(database: Database, *, batch_rows: bool) -> int:
     """The number of batches' rows, or else of requests, that wait or run."""
-    which = runs.c.batch_id.is_not(None) if batch_rows else runs.c.batch_id.is_(None)
     with database.read() as connection:
-        return connection.execute(select(func.count()).where(which, is_unfinished)).scalar_one()
+        return connection.execute(_ROWS if batch_rows else _REQUESTS).scalar_one()
 
 
 def is_idle(database: Database) -> bool:
     with database.read() as connection:
-        return not any_unfinished(connection)
+        return not connection.scalar(one_unfinished)
 
 
 def waiting_since(database: Database) -> datetime | None:

@@ -9,13 +9,25 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, bindparam, select, update
+from sqlalchemy import Connection, bindparam, select, update
 
 from maintopt.store import recommendations, statistics
 from maintopt.store.database import Database
 from maintopt.store.runs import Record, Status, close_batch_if_done, still_unfinished
 from maintopt.store.tables import runs
 
+LARGEST_CHUNK, SMALL_CHUNK = 400, 32
+"""In rows. The largest takes about a second if they are quick. A small one is not worth dividing."""
+
+_LEFT = select(*runs.c["number", "id", "kind", "attempts"]).where(still_unfinished)
+_LEFT_OF_RUN = _LEFT.where(runs.c.id == bindparam("run_id"))
+_LEFT_OF_CHUNK = (
+    _LEFT.where(runs.c.batch_id == bindparam("run_id"))
+    .where(runs.c.row.between(bindparam("first_row"), bindparam("last_row")))
+    .order_by(runs.c.row)
+    .limit(bindparam("most"))
+)
+_START_BATCH = update(runs).filter_by(id=bindparam("run_id"), status="queued").values(status="running")
 _CHOSEN = runs.c.number.in_(bindparam("numbers", expanding=True))
 _START = update(runs).where(_CHOSEN).values(status="running", attempts=runs.c.attempts + 1)
 _INPUTS = select(runs.c.number, runs.c.input).where(_CHOSEN)
@@ -41,10 +53,12 @@ class Job(NamedTuple):
     def is_chunk(self) -> bool:
         return self.first_row is not None
 
-    def covers(self) -> ColumnElement[bool]:
-        if self.is_chunk:
-            return (runs.c.batch_id == self.run_id) & runs.c.row.between(self.first_row, self.last_row)
-        return runs.c.id == self.run_id
+    def divided(self) -> list["Job"]:
+        """Its halves, unless it is small. They depend on nothing else, so a replay finds the same."""
+        if self.first_row is None or self.last_row is None or self.last_row - self.first_row < SMALL_CHUNK:
+            return [self]
+        middle = (self.first_row + self.last_row) // 2
+        return [self._replace(last_row=middle), self._replace(first_row=middle + 1)]
 
 
 @dataclass(frozen=True)
@@ -67,28 +81,28 @@ def claim(database: Database, job: Job, most: int) -> list[Record]:
 
     A run that was under way in a crash comes alone. If it is the cause, it then takes no others along.
     """
-    query = select(runs.c.number, runs.c.id, runs.c.kind, runs.c.attempts).where(
-        job.covers(), still_unfinished
-    )
-    with database.write() as connection:
-        claimed: list[Record] = list(connection.execute(query.order_by(runs.c.row).limit(most)).mappings())
+    # A claim that a power cut undoes is simply made again.
+    with database.write(durable=False) as connection:
+        claimed = _left_of(connection, job, most)
         if any(run["attempts"] for run in claimed):
             claimed = claimed[:1]
         if not claimed:
             return []
         connection.execute(_START, _choosing(claimed))
         if job.is_chunk:
-            connection.execute(
-                update(runs).filter_by(id=job.run_id, status="queued").values(status="running")
-            )
+            connection.execute(_START_BATCH, {"run_id": job.run_id})
+    # Only now that the attempt is counted, since a huge input may itself be what kills workers.
     with database.read() as connection:
         found = connection.execute(_INPUTS, _choosing(claimed))
         inputs = {run.number: run.input for run in found}
     return [{**run, "input": inputs[run["number"]]} for run in claimed]
 
 
-def finish(database: Database, job: Job, endings: Sequence[Ending], handed_back: Sequence[Record]) -> None:
-    """Store and publish the `endings`. Runs that are `handed_back` wait again, with no attempt counted."""
+def finish(database: Database, job: Job, endings: Sequence[Ending], handed_back: Sequence[Record]) -> bool:
+    """Store and publish the `endings`. True if nothing is left of the job.
+
+    Runs that are `handed_back` wait again, with no attempt counted.
+    """
     with database.write() as connection:
         found = connection.execute(_STILL_OPEN, _choosing([ending.run for ending in endings]))
         still_open = {run["number"]: run for run in found.mappings()}
@@ -106,8 +120,16 @@ def finish(database: Database, job: Job, endings: Sequence[Ending], handed_back:
             statistics.add_run_times(connection, [(e.run["kind"], e.status, e.seconds) for e in endings])
         if handed_back:
             connection.execute(_HAND_BACK, _choosing(handed_back))
-        if job.is_chunk:
+        if not job.is_chunk:
+            return not handed_back
+        if done := not _left_of(connection, job, 1):
             close_batch_if_done(connection, job.run_id)
+        return done
+
+
+def _left_of(connection: Connection, job: Job, most: int) -> list[Record]:
+    query = _LEFT_OF_CHUNK if job.is_chunk else _LEFT_OF_RUN
+    return list(connection.execute(query, {**job._asdict(), "most": most}).mappings())
 
 
 def _choosing(records: Sequence[Record]) -> dict[str, list[int]]:

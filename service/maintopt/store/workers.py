@@ -4,8 +4,9 @@ import os
 import secrets
 import socket
 import time
+from functools import cache
 
-from sqlalchemy import ColumnElement, Double, delete, func, literal, select
+from sqlalchemy import ColumnElement, Double, Select, bindparam, delete, func, select
 
 from maintopt.store.database import Database, upsert
 from maintopt.store.tables import workers
@@ -19,7 +20,7 @@ def new_id() -> str:
 
 
 def beat(database: Database, worker_id: str, doorbell: int | None) -> None:
-    now = _now(database)
+    now = _now(database.is_sqlite)
     with database.write(in_turn=False) as connection:
         insert = upsert(connection.dialect.name, workers).values(id=worker_id, seen_at=now, doorbell=doorbell)
         connection.execute(insert.on_conflict_do_update(index_elements=["id"], set_={"seen_at": now}))
@@ -27,9 +28,14 @@ def beat(database: Database, worker_id: str, doorbell: int | None) -> None:
 
 def alive(database: Database) -> dict[str, int | None]:
     """Their ids, each with the port of its doorbell."""
-    is_alive = workers.c.seen_at > _now(database) - SILENCE_SECONDS
     with database.read() as connection:
-        return dict(connection.execute(select(workers.c.id, workers.c.doorbell).where(is_alive)).all())
+        return dict(connection.execute(_alive(database.is_sqlite)).all())
+
+
+@cache
+def _alive(is_sqlite: bool) -> Select[str, int | None]:
+    is_alive = workers.c.seen_at > _now(is_sqlite) - SILENCE_SECONDS
+    return select(workers.c.id, workers.c.doorbell).where(is_alive)
 
 
 def any_alive_on_this_host(database: Database) -> bool:
@@ -43,11 +49,11 @@ def leave(database: Database, worker_id: str) -> None:
 
 def tidy(database: Database) -> None:
     with database.write() as connection:
-        connection.execute(delete(workers).where(workers.c.seen_at < _now(database) - 3600))
+        connection.execute(delete(workers).where(workers.c.seen_at < _now(database.is_sqlite) - 3600))
 
 
-def _now(database: Database) -> ColumnElement[float]:
+def _now(is_sqlite: bool) -> ColumnElement[float]:
     """One clock for all, since the machines' own may differ."""
-    if database.is_sqlite:
-        return literal(time.time())
+    if is_sqlite:
+        return bindparam("now", callable_=time.time, type_=Double)
     return func.date_part("epoch", func.clock_timestamp(), type_=Double)
