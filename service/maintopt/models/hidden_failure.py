@@ -166,7 +166,7 @@ class HiddenFailure(Model):
 
     @property
     def resolution(self) -> float:
-        return super().resolution if self.graded else 3e-5
+        return super().resolution if self.graded else 1e-4
 
     @property
     def effort(self) -> int:

@@ -26,7 +26,7 @@ class Pace(NamedTuple):
     effort: float
     """The microseconds that one cost takes."""
     resolution: float
-    """A valley is settled once it cannot go lower by more than this share."""
+    """A valley is settled once its width, or how much lower it can go, is under this share."""
 
 
 class Proposals:
@@ -71,7 +71,8 @@ class Proposals:
         if not len(live):
             return []
         pinned = self.pinned(valleys.bottoms)
-        live = live[(valleys.values[3] / valleys.values[1] - 1 >= np.where(pinned, 2.1e-6, 1e-10))[live]]
+        narrowest = np.maximum(pinned * 2.1e-6, self._resolution)
+        live = live[(valleys.values[3] / valleys.values[1] - 1 >= narrowest)[live]]
         most = (40 if self._effort < CHEAP else 10) + 2 * self._tried.rows
         if len(live) > most:
             live = live[np.argsort(valleys.lowest[live] / (to_beat[live] + 1e-300))[:most]]
