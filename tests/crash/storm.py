@@ -17,7 +17,8 @@ from threading import Event
 
 import psycopg
 
-from maintopt.fleet import check_scenarios, run_fleet
+from maintopt.cli.fleets import run_fleet
+from maintopt.fleet import check_scenarios
 from tests.crash.clients import PATIENCE_SECONDS, Patient, Planner, Poller
 from tests.crash.plant import Plant
 from tests.support.fleets import light_fleet

@@ -2,7 +2,8 @@ from datetime import datetime
 
 import pytest
 
-from maintopt.fleet import Outcome, check_scenarios, run_fleet, write_outcomes, write_recommendations
+from maintopt.cli.fleets import run_fleet
+from maintopt.fleet import Outcome, check_scenarios, write_outcomes, write_recommendations
 from tests.fleet.sheets import CASES, PUMP, PUMP_JSON, as_csv, header, read, table, warnings, written
 
 FORMATS = pytest.mark.parametrize("format", ["csv", "xlsx"])

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from maintopt.cli import keys, local, serving
+from maintopt.cli import fit, keys, optimize, serving
 from maintopt.settings import SetupError
 from maintopt.validation import InvalidInputError
 from maintopt.version import __version__
@@ -21,7 +21,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[serving.serve, serving.worker, serving.migrate, keys.keys, local.optimize, local.fit],
+    commands=[serving.serve, serving.worker, serving.migrate, keys.keys, optimize.optimize, fit.fit],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__, prog_name="maintopt")

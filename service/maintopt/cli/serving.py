@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from maintopt.cli.processes import cores
 from maintopt.cli.supervisor import Lifeline, Supervisor
 from maintopt.logs import configure_logs
 from maintopt.settings import Settings, SetupError, read_settings
@@ -51,7 +52,7 @@ def serve(host: str, port: int, workers: int | None) -> None:
     with (
         suppress(KeyboardInterrupt),
         _bind(host, port) as listener,
-        Supervisor(_cores() if workers is None else workers) as supervisor,
+        Supervisor(cores() if workers is None else workers) as supervisor,
     ):
         from maintopt.store import keys
 
@@ -158,10 +159,6 @@ def _start_process() -> Settings:
 def _finish_loading() -> None:
     gc.freeze()
     gc.enable()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _bind(host: str, port: int) -> socket.socket:

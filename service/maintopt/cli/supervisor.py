@@ -6,13 +6,14 @@ it to stop, and comes however the server dies, so no worker is ever left behind.
 
 import logging
 import os
-import signal
 import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from threading import Event, Thread
 from typing import Self
+
+from maintopt.cli.processes import holding_back_ctrl_c
 
 STOP_SECONDS = 10
 
@@ -67,15 +68,8 @@ class Supervisor:
 
 def _start_worker() -> subprocess.Popen[bytes]:
     command = [sys.executable, "-P", "-m", "maintopt", "worker", "--supervised"]
-    # Ctrl-C reaches every process, but is for the server to handle. The worker inherits the mask.
-    mask = getattr(signal, "pthread_sigmask", None)
-    if mask:
-        mask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
+    with holding_back_ctrl_c():
         return subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0)
-    finally:
-        if mask:
-            mask(signal.SIG_UNBLOCK, [signal.SIGINT])
 
 
 def _release(worker: subprocess.Popen[bytes]) -> subprocess.Popen[bytes]:

@@ -1,7 +1,6 @@
-"""A plant's assets as rows: read from a sheet or a list, run, and written out again."""
+"""A plant's assets as rows: read from a sheet or a list, and written out with their outcomes."""
 
 from maintopt.fleet.exports import Outcome, write_outcomes, write_recommendations
-from maintopt.fleet.local import run_fleet
 from maintopt.fleet.reading import Fleet, read_fleet
 from maintopt.fleet.rows import FleetRow, Rejection, check_scenarios
 from maintopt.fleet.templates import write_fitted, write_template
@@ -13,7 +12,6 @@ __all__ = [
     "Rejection",
     "check_scenarios",
     "read_fleet",
-    "run_fleet",
     "write_fitted",
     "write_outcomes",
     "write_recommendations",

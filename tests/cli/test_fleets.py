@@ -4,7 +4,8 @@ from itertools import count, islice
 
 import pytest
 
-from maintopt.fleet import check_scenarios, read_fleet, run_fleet
+from maintopt.cli.fleets import run_fleet
+from maintopt.fleet import check_scenarios, read_fleet
 from maintopt.interrupt import interruptible
 from tests.fleet.sheets import CASES, PUMP_JSON
 

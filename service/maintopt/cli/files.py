@@ -1,0 +1,62 @@
+"""The files that `optimize` and `fit` read and write, and their options for them."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, TYPE_CHECKING
+
+import click
+
+from maintopt import jsontext
+from maintopt.settings import Settings
+
+if TYPE_CHECKING:
+    from maintopt.sheets import SheetFormat
+
+NESTING = Settings.model_fields["max_nesting"].default
+FILE = click.argument("file", type=click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path))
+JSON = click.option("--json", "as_json", is_flag=True, help="Print the whole result as JSON.")
+OUTPUT = click.Path(dir_okay=False, path_type=Path)
+
+
+def sheet_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in (
+        click.option("--worksheet", help="The worksheet to read, where a workbook holds several tables."),
+        click.option("--encoding", help="A text file's code page, such as cp1251, if it is not recognised."),
+        click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="If the file leaves it open."),
+        click.option("--decimal", type=click.Choice(["point", "comma"]), help="If the file leaves it open."),
+    ):
+        command = option(command)
+    return command
+
+
+def json_in(file: Path) -> str | None:
+    """The text, unless the file is a sheet."""
+    with click.open_file(str(file), "rb") as opened:
+        start = opened.read(64)
+        looks_like_json = start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
+        if looks_like_json or file.name == "-" or file.suffix.lower() == ".json":
+            return jsontext.decode(start + opened.read())
+    return None
+
+
+@contextmanager
+def writing(output: Path, source: Path) -> Iterator[tuple[IO[bytes], "SheetFormat"]]:
+    """A file of that name is replaced only by a whole sheet."""
+    if output.suffix.lower() not in (".csv", ".xlsx") or output.resolve() == source.resolve():
+        raise click.BadParameter("Must end in .xlsx or .csv, and not be the input.", param_hint="--output")
+    draft = output.with_name(f"{output.name}.part")
+    try:
+        with draft.open("wb") as file:
+            yield file, "csv" if output.suffix.lower() == ".csv" else "xlsx"
+    except BaseException as error:
+        draft.unlink(missing_ok=True)
+        if isinstance(error, OSError):
+            raise click.ClickException(f"Cannot write {output}: {error.strerror}.") from None
+        raise
+    try:
+        draft.replace(output)
+    except OSError as error:  # On Windows, while a spreadsheet has it open.
+        raise click.ClickException(
+            f"Cannot replace {output}: {error.strerror}. The sheet is {draft}."
+        ) from None
