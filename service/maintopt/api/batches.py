@@ -6,22 +6,22 @@ from functools import partial
 from itertools import islice
 from typing import IO, Annotated, get_args
 
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field, TypeAdapter
 
 from maintopt import jsontext
 from maintopt.advice import Scenario
 from maintopt.api.bodies import MULTIPART, SheetFile, read_json, read_upload, takes
 from maintopt.api.files import SHEET, ModelSheetQuery, SheetQuery, sheet
+from maintopt.api.idempotency import IdempotencyKey, idempotency
 from maintopt.api.optimizations import OPTIMIZATIONS, OptimizationPage
 from maintopt.api.paging import Cursors, PageQuery
 from maintopt.api.problems import declared
-from maintopt.api.runs import GetQuery, IdempotencyKey, Resource, Run, RunId, SubmitQuery, idempotency
-from maintopt.api.scenarios import new_optimization
-from maintopt.api.service import Service, TheService, no_query
+from maintopt.api.rows import new_row, outcome_of
+from maintopt.api.runs import BY_ID_ALONE, GetQuery, Resource, Run, RunId, SubmitQuery
+from maintopt.api.service import Service, TheService
 from maintopt.fleet import (
     FleetRow,
-    Outcome,
     Rejection,
     check_scenarios,
     read_fleet,
@@ -29,13 +29,12 @@ from maintopt.fleet import (
     write_template,
 )
 from maintopt.schema import Input, Notice, Output
-from maintopt.settings import Settings, variable_of
+from maintopt.settings import variable_of
 from maintopt.sheets import Limits, ReadOptions
 from maintopt.store import batches, runs
-from maintopt.store.batches import NewRow
 from maintopt.store.database import Database
 from maintopt.store.runs import Idempotency, NewRun, Record
-from maintopt.validation import FieldError, InvalidInputError, parse
+from maintopt.validation import InvalidInputError, parse
 
 MOST_REJECTED_ROWS = 10_000
 
@@ -147,7 +146,7 @@ async def get_batch(id: RunId, service: TheService, query: GetQuery) -> Batch:
     return await BATCHES.get(service, id, query.wait)
 
 
-@router.post("/{id}/cancel", responses=declared(404), dependencies=[Depends(no_query)])
+@router.post("/{id}/cancel", **BY_ID_ALONE)
 async def cancel_batch(id: RunId, service: TheService) -> Batch:
     """Stop the rows that have not ended. The others keep their results and recommendations."""
     return await BATCHES.cancel(service, id)
@@ -172,7 +171,7 @@ async def export_batch(id: RunId, service: TheService, query: Annotated[SheetQue
 
     def write(file: IO[bytes]) -> None:
         BATCHES.find(service.database, id)
-        write_outcomes(file, query.format, map(_outcome, batches.every_row(service.database, id)))
+        write_outcomes(file, query.format, map(outcome_of, batches.every_row(service.database, id)))
 
     return await sheet(service, "results", query.format, write)
 
@@ -181,23 +180,4 @@ def _submit(
     service: Service, rows: Iterable[FleetRow], warnings: Sequence[Notice], repeatable: Idempotency | None
 ) -> str:
     batch = NewRun("batch", json.dumps({"warnings": [warning.model_dump() for warning in warnings]}))
-    return service.queue.submit(batch, repeatable, (_new_row(row, service.settings) for row in rows))
-
-
-def _new_row(row: FleetRow, settings: Settings) -> NewRow:
-    if row.scenario:
-        try:
-            return NewRow(row.row, json.dumps(row.cells), run=new_optimization(row.scenario, settings))
-        except InvalidInputError as error:
-            row = row.refused(error.errors)
-    faults = [rejection.model_dump() for rejection in row.rejections]
-    return NewRow(row.row, json.dumps(row.cells), faults=json.dumps(faults))
-
-
-def _outcome(row: Record) -> Outcome:
-    if "faults" in row:
-        return Outcome(
-            row["row"], "rejected", cells=row["cells"], errors=[Rejection(**f) for f in row["faults"]]
-        )
-    errors = [FieldError(field="", message=row["error"]["message"])] if row["error"] else []
-    return Outcome(row["row"], row["status"], row["input"], row["cells"], row["result"], errors, row["id"])
+    return service.queue.submit(batch, repeatable, (new_row(row, service.settings) for row in rows))

@@ -2,24 +2,15 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
 from maintopt import jsontext
 from maintopt.api.bodies import MULTIPART, SheetFile, read_json, read_upload, takes
 from maintopt.api.files import SHEET, ModelSheetQuery, sheet
+from maintopt.api.idempotency import IdempotencyKey, idempotency
 from maintopt.api.problems import declared
-from maintopt.api.runs import (
-    NO_RESULT,
-    GetQuery,
-    IdempotencyKey,
-    Resource,
-    Run,
-    RunId,
-    SubmitQuery,
-    idempotency,
-    no_result,
-)
-from maintopt.api.service import TheService, no_query
+from maintopt.api.runs import BY_ID_ALONE, NO_RESULT, GetQuery, Resource, Run, RunId, SubmitQuery, no_result
+from maintopt.api.service import TheService
 from maintopt.fitting import MAX_RECORDS, FitOptions, FitRequest, FitResult, read_records
 from maintopt.fleet import write_fitted
 from maintopt.schema import Input, Notice
@@ -97,7 +88,7 @@ async def get_fit(id: RunId, service: TheService, query: GetQuery) -> Fit:
     return await FITS.get(service, id, query.wait)
 
 
-@router.post("/{id}/cancel", responses=declared(404), dependencies=[Depends(no_query)])
+@router.post("/{id}/cancel", **BY_ID_ALONE)
 async def cancel_fit(id: RunId, service: TheService) -> Fit:
     """Stop it. One that has ended stays as it is."""
     return await FITS.cancel(service, id)

@@ -2,18 +2,19 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import TypeAdapter
 
 from maintopt import jsontext
 from maintopt.advice import Result, Scenario
 from maintopt.api.bodies import read_json, takes
+from maintopt.api.idempotency import IdempotencyKey, idempotency
 from maintopt.api.paging import Count, Cursors, Page, PageQuery
 from maintopt.api.problems import declared
-from maintopt.api.runs import GetQuery, IdempotencyKey, Resource, Run, RunId, SubmitQuery, idempotency
+from maintopt.api.runs import BY_ID_ALONE, GetQuery, Resource, Run, RunId, SubmitQuery
 from maintopt.api.scenarios import new_optimization
-from maintopt.api.service import TheService, no_query
+from maintopt.api.service import TheService
 from maintopt.schema import Input, Label, Notice
 from maintopt.store import runs
 from maintopt.store.runs import Status
@@ -98,12 +99,7 @@ async def get_optimization(id: RunId, service: TheService, query: GetQuery) -> O
     return await OPTIMIZATIONS.get(service, id, query.wait)
 
 
-@router.post(
-    "/{id}/cancel",
-    response_model_exclude_unset=True,
-    responses=declared(404),
-    dependencies=[Depends(no_query)],
-)
+@router.post("/{id}/cancel", response_model_exclude_unset=True, **BY_ID_ALONE)
 async def cancel_optimization(id: RunId, service: TheService) -> Optimization:
     """Stop it. One that has ended stays as it is, so look at the `status` in the answer."""
     return await OPTIMIZATIONS.cancel(service, id)

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Query, Request
+from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.responses import HTMLResponse
 from pydantic import Field, TypeAdapter
 
@@ -13,10 +13,9 @@ from maintopt.advice import Curve, cost_curve
 from maintopt.api.fits import FITS, Fit
 from maintopt.api.optimizations import OPTIMIZATIONS, Optimization
 from maintopt.api.paging import Cursors, KeyPart
-from maintopt.api.problems import declared
 from maintopt.api.recommendations import Recommendation
-from maintopt.api.runs import NO_RESULT, RunId, no_result
-from maintopt.api.service import Service, TheService, Value, no_query
+from maintopt.api.runs import BY_ID_ALONE, NO_RESULT, RunId, no_result
+from maintopt.api.service import Service, TheService, Value
 from maintopt.interrupt import interruptible
 from maintopt.models import Decision
 from maintopt.schema import Input
@@ -70,12 +69,7 @@ async def get_cost_curve(id: RunId, service: TheService, query: Annotated[_Curve
     return await _draw(service, lambda: cost_curve(run.scenario, result, query.decision))
 
 
-@router.get(
-    OPTIMIZATIONS.path + "/{id}/report",
-    response_class=HTMLResponse,
-    responses=declared(404),
-    dependencies=[Depends(no_query)],
-)
+@router.get(OPTIMIZATIONS.path + "/{id}/report", response_class=HTMLResponse, **BY_ID_ALONE)
 async def get_optimization_report(id: RunId, service: TheService) -> HTMLResponse:
     """The advice and its reasons, as a page that prints well."""
     run = await OPTIMIZATIONS.get(service, id)
@@ -84,12 +78,7 @@ async def get_optimization_report(id: RunId, service: TheService) -> HTMLRespons
     )
 
 
-@router.get(
-    FITS.path + "/{id}/report",
-    response_class=HTMLResponse,
-    responses=declared(404),
-    dependencies=[Depends(no_query)],
-)
+@router.get(FITS.path + "/{id}/report", response_class=HTMLResponse, **BY_ID_ALONE)
 async def get_fit_report(id: RunId, service: TheService) -> HTMLResponse:
     """The data against the fitted curves, and the JSON to paste into a scenario, as a page."""
     fit = await FITS.get(service, id)

@@ -1,28 +1,26 @@
-"""What optimizations, batches and fits share: they are submitted once, waited for and cancelled."""
+"""What optimizations, batches and fits share: they are submitted, waited for and cancelled."""
 
-import hashlib
-import json
 import logging
 import re
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
-from typing import IO, Annotated, Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, TypeVar
 
 import anyio
-from fastapi import Header, HTTPException, Path, Query, Response
+from fastapi import Depends, HTTPException, Path, Query, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
 from maintopt.api.problems import declared
-from maintopt.api.service import Service
+from maintopt.api.service import Service, no_query
 from maintopt.logs import logging_with
 from maintopt.schema import Input, Output
 from maintopt.store import runs
 from maintopt.store.database import UNAVAILABLE, Database
-from maintopt.store.runs import UNFINISHED, Idempotency, Kind, Record, Status
+from maintopt.store.runs import UNFINISHED, Kind, Record, Status
 
 _QUICKEST_SECONDS = 0.015
 
@@ -53,32 +51,7 @@ class _GetQuery(Input):
 SubmitQuery = Annotated[_SubmitQuery, Query()]
 GetQuery = Annotated[_GetQuery, Query()]
 RunId = Annotated[str, Path(description="The `id` in the answer to its submission.")]
-IdempotencyKey = Annotated[
-    str | None,
-    Header(
-        alias="Idempotency-Key",
-        min_length=1,
-        max_length=255,
-        description="Any text that is unique to this submission. A repeat with it gives the same run.",
-    ),
-]
 Shown = TypeVar("Shown", bound=Run)
-
-
-def idempotency(
-    key: str | None, kind: Kind, content: Iterable[object], file: IO[bytes] | None = None
-) -> Idempotency | None:
-    """`content` is JSON values, in which the order of fields and the spaces make no difference."""
-    if key is None:
-        return None
-    digest = hashlib.sha256(kind.encode())
-    for value in content:
-        digest.update(json.dumps([value], sort_keys=True).encode())
-    if file:
-        while chunk := file.read(2**20):
-            digest.update(chunk)
-        file.seek(0)
-    return Idempotency(key, digest.hexdigest())
 
 
 @dataclass(frozen=True)
@@ -146,6 +119,8 @@ class Resource(Generic[Shown]):
                 return
 
 
+BY_ID_ALONE: dict[str, Any] = {"responses": declared(404), "dependencies": [Depends(no_query)]}
+"""The arguments of a route that takes a run's id and no query."""
 NO_RESULT = declared(404) | declared(409, meaning="The run has not succeeded, so it has no result.")
 
 
