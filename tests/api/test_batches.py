@@ -55,6 +55,18 @@ def test_an_upload_reports_lines_and_is_repeatable(http):
     problem(upload("30,5", "40"), 409)
 
 
+def test_a_row_with_a_blank_asset_id_runs_and_is_seen_to_publish_nothing(server):
+    http, site = server.http, unique("site")
+    name, text = sheet(site, 30, 40)["file"]
+    files = {"file": (name, text.replace("\n001;", "\n;"))}
+    batch = ok(http.post("/v1/batches/upload?wait=60", files=files), 201)
+    assert batch["counts"]["succeeded"] == 2
+    assert [warning["code"] for warning in batch["warnings"]] == ["blank_asset_id"]
+    assert [item["asset_id"] for item in items(http, "/v1/recommendations", site=site)] == ["000"]
+    exported = csv_rows(http.get(f"/v1/batches/{batch['id']}/export"))
+    assert ["what-if" in row["result.note"] for row in exported] == [False, True]
+
+
 def test_the_decimal_field_settles_an_ambiguous_number(server):
     def upload(**fields):
         return server.http.post("/v1/batches/upload?wait=60", files=sheet(unique(), "1.500"), data=fields)

@@ -63,6 +63,14 @@ def test_the_user_s_columns_come_back_and_never_replace_ours():
     assert (row["status"], row["note: status"], row["Maker"]) == ("succeeded", "in use", "KSB")
 
 
+def test_a_row_with_no_asset_id_is_marked_as_a_what_if():
+    blank = PUMP | {"asset_id": ""}
+    data = exported(read(as_csv(PUMP, blank, blank | {"publish": "no"})), "csv")
+    assert ["what-if" in row.get("result.note", "") for row in table(data)] == [False, True, False]
+    assert [row.cells for row in read(data)] == [{}] * 3
+    assert "result.note" not in header(exported(read(as_csv(PUMP)), "csv"))
+
+
 def test_unknown_fields_cannot_make_an_export_too_wide_to_open():
     data = exported(check_scenarios({f"x{number}": number} for number in range(1100)), "csv")
     assert len(header(data)) == 1001

@@ -143,6 +143,13 @@ def test_a_sheet_that_can_publish_nothing_says_so():
     assert warnings(as_csv(PUMP)) == {}
 
 
+def test_blank_asset_ids_are_named_unless_the_rows_are_meant_as_what_ifs():
+    blank = PUMP | {"asset_id": " "}
+    assert warnings(as_csv(PUMP, blank | {"publish": "no"})) == {}
+    assert "on line 3. " in warnings(as_csv(PUMP, blank))["blank_asset_id"]
+    assert ", 10, 11 and 2 more. " in warnings(as_csv(*[blank] * 12))["blank_asset_id"]
+
+
 def test_a_sheet_that_is_no_fleet_is_refused():
     with pytest.raises(InvalidInputError, match=r"no column for 'time_unit', 'model\.type'"):
         read(b"asset_id,date,event\nA,2024-02-01,renewal\n")

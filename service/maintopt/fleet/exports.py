@@ -16,6 +16,8 @@ from maintopt.validation import FieldError
 
 _ADVICE = ("action", "summary", "schedule", "policy", "cost_rate", "availability", "current")
 _FURTHER_FIGURES = ("cost_per_year", "failure_rate", "near_optimal")
+_NOTE = RESULT_PREFIX + "note"
+_NO_ASSET = "This row has no asset_id, so it is a what-if and becomes no recommendation."
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Outcome:
 def write_outcomes(file: IO[bytes], format: SheetFormat, outcomes: Iterable[Outcome]) -> None:
     """Each input row beside its outcome. The sheet can be mended and read as a fleet again."""
     parts, input_dates = _ADVICE + _FURTHER_FIGURES, date_paths(fields_of(Scenario))
-    results = [RESULT_PREFIX + name for name in _result_columns(parts)]
+    results = [_NOTE, *(RESULT_PREFIX + name for name in _result_columns(parts))]
     first = [*OUTCOME_COLUMNS[:2], *ASSET_COLUMNS, *OUTCOME_COLUMNS[2:], *results]
     ours = {*OUTCOME_COLUMNS, *results}
 
@@ -51,6 +53,7 @@ def write_outcomes(file: IO[bytes], format: SheetFormat, outcomes: Iterable[Outc
             **dict.fromkeys(["time_unit", "model.type", *filter(_fits_in_a_cell, faulty)]),
             **with_dates(given, input_dates),
             **dict(zip(OUTCOME_COLUMNS, (*state, outcome.optimization_id), strict=True)),
+            **({_NOTE: _NO_ASSET} if _is_what_if_by_default(outcome.scenario) else {}),
             **{
                 RESULT_PREFIX + name: cell
                 for name, cell in _result_cells(outcome.result or {}, parts).items()
@@ -69,6 +72,10 @@ def write_recommendations(
     cells = ({**item, **_result_cells(item, _ADVICE)} for item in recommendations)
     rows = (list(map(row.get, header)) for row in cells)
     write_sheet(file, format, header, rows, title="Recommendations", text_columns=ASSET_COLUMNS)
+
+
+def _is_what_if_by_default(scenario: Mapping[str, Any] | None) -> bool:
+    return scenario is not None and scenario.get("asset_id") is None and scenario.get("publish") is None
 
 
 def _fits_in_a_cell(path: str) -> bool:

@@ -22,6 +22,7 @@ _FLAGS = {
     **dict.fromkeys(("false", "no", "n", "0", "falsch", "nein", "faux", "non", "falso", "onwaar"), False),
 }
 _MOST_OTHER_COLUMNS = 500
+_MOST_LINES_NAMED = 10
 
 
 @contextmanager
@@ -63,6 +64,14 @@ class Fleet:
         if "asset_id" not in self._sheet.columns:
             message = "There is no column 'asset_id', so no row becomes a recommendation."
             notices.append(Notice(code="no_asset_id", message=message))
+        elif lines := self._sheet.lines_without("asset_id", "publish"):
+            listed = ", ".join(map(str, lines[:_MOST_LINES_NAMED]))
+            more = f" and {rest:,} more" if (rest := len(lines[_MOST_LINES_NAMED:])) else ""
+            message = (
+                f"The asset_id is blank on line{'s' * (len(lines) > 1)} {listed}{more}. "
+                "Such a row is a what-if, and becomes no recommendation. Fill it in, or set publish to false."
+            )
+            notices.append(Notice(code="blank_asset_id", message=message))
         return notices
 
     def __len__(self) -> int:

@@ -93,6 +93,11 @@ class Sheet:
                 f"The header, on line {self._header.record.line}, has {found}.",
             )
 
+    def lines_without(self, *names: str) -> list[int]:
+        """The lines of the rows that are blank in all of these columns."""
+        places = {place for place, column in self._header.columns if column.name in names}
+        return [record.line for record in self._unmerged() if places.isdisjoint(record.cells)]
+
     def __len__(self) -> int:
         return len(self._records)
 
