@@ -13,18 +13,11 @@ from tests.support.builders import (
     advise,
     codes,
     evaluate,
-    exponential,
     fixed,
     gamma,
-    normal,
-    uniform,
+    valve,
     weibull,
 )
-
-
-def valve(inspection=400, replacement=1500, downtime=5, lifetime=None):
-    costs = {"inspection": inspection, "replacement": replacement, "downtime": downtime}
-    return {"type": "hidden_failure", "lifetime": lifetime or exponential(3650), "costs": costs}
 
 
 def valve_availability(interval):
@@ -118,13 +111,6 @@ def test_a_known_life_is_inspected_once_at_its_end(downtime):
     assert result.cost_rate == pytest.approx(11 / 70)
 
 
-def test_the_best_of_a_narrow_life_s_many_valleys():
-    model = valve(1, 10, 300, normal(1000, 8))
-    result = advise(model, search={"interval": {"max": 300}})
-    scanned = advise(model, search={"interval": {"choices": [n / 4 for n in range(201, 1201)]}})
-    assert result.cost_rate <= scanned.cost_rate
-
-
 def test_near_optimal_ends_where_the_cost_is_five_percent_higher():
     stretch = advise(overhaul()).near_optimal.replacement_age
     half_width = math.sqrt(1.05**2 - 1)
@@ -151,41 +137,3 @@ def test_a_long_search_can_be_interrupted():
     calls = iter(range(50))
     with interruptible(lambda: 1 / (49 - next(calls))), pytest.raises(ZeroDivisionError):
         advise(DelayTimeSpare.example())
-
-
-def test_a_narrow_window_after_a_known_time_is_found():
-    """Only an inspection between 0.1 and 0.2 after the defect is sure to see it, and none may be over 400."""
-    stages = [
-        {"duration": fixed(0.1), "repair_cost": 1, "detection_probability": 0.5},
-        {"duration": uniform(0.1, 0.2), "repair_cost": 1},
-    ]
-    costs = {"inspection": 1, "failure": 1000}
-    model = {"type": "delay_time", "time_to_defect": fixed(1000), "defect_stages": stages, "costs": costs}
-    result = advise(model, search={"interval": {"max": 400}})
-    assert result.cost_rate == pytest.approx((3 + 1) / 1000.2, rel=1e-6)
-
-
-def test_the_ripples_of_a_uniform_time_to_defect_are_searched():
-    stages = [{"duration": uniform(3, 7), "repair_cost": 1}, {"duration": fixed(10), "repair_cost": 1}]
-    costs = {"inspection": 0.5, "failure": 30}
-    model = {"type": "delay_time", "time_to_defect": uniform(0, 665), "defect_stages": stages, "costs": costs}
-    scanned = advise(model, search={"interval": {"choices": [12 + n / 200 for n in range(1000)]}})
-    assert advise(model).cost_rate <= scanned.cost_rate
-
-
-def test_a_narrow_stretch_that_meets_the_target_is_found():
-    """Downtime is cheap, so the best is one inspection as late as the target allows."""
-    result = advise(valve(5, 10, 0.001, normal(144, 3.5)), constraints={"min_availability": 0.9})
-    assert result.policy.interval == pytest.approx(144 / 0.9, rel=1e-5)
-
-
-def test_an_interval_that_is_a_simple_fraction_of_a_fixed_job_is_tried():
-    model = valve(1, 5, 0.01, gamma(16, 80))
-    model |= {
-        "jobs": {"duration": fixed(246), "checked": False},
-        "costs": {**model["costs"], "spoiled_job": 15},
-    }
-    search = {"interval": {"min": 130, "max": 240}}
-    fractions = [246 * p / q for q in range(2, 12) for p in range(1, q) if 130 <= 246 * p / q <= 240]
-    best = advise(model, search={"interval": {"choices": fractions}})
-    assert advise(model, search=search).cost_rate <= best.cost_rate * (1 + 1e-9)

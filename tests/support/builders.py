@@ -43,3 +43,8 @@ def evaluate(model, **policy):
 
 def codes(result):
     return [warning.code for warning in result.warnings]
+
+
+def valve(inspection=400, replacement=1500, downtime=5, lifetime=None):
+    costs = {"inspection": inspection, "replacement": replacement, "downtime": downtime}
+    return {"type": "hidden_failure", "lifetime": lifetime or exponential(3650), "costs": costs}

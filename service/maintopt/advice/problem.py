@@ -4,7 +4,14 @@ import math
 from typing import NamedTuple
 
 from maintopt.advice.result import Action, Outcome, Policy
-from maintopt.advice.scenario import MOST_INSPECTIONS, MOST_SHORTENING, Allowed, Constraints, Scenario, Search
+from maintopt.advice.scenario import (
+    MOST_INSPECTIONS,
+    MOST_SHORTENING,
+    Allowed,
+    Constraints,
+    Scenario,
+    allowed_in,
+)
 from maintopt.models import NEVER, TIMES, Choice, Decision, Setting
 from maintopt.numerics import GRADES, Grade
 from maintopt.search import Axis, Objective, Optimum, Point, Space, optimum
@@ -45,7 +52,7 @@ class Solution(NamedTuple):
         return self.scenario.model.fails_unseen and math.isinf(self.best.cycle_length)
 
     def allowed(self, decision: Decision) -> Allowed:
-        return (self.scenario.search or Search()).of(decision)
+        return allowed_in(self.scenario, decision)
 
     @property
     def at_zero(self) -> list[Decision]:
@@ -88,8 +95,8 @@ def objective_of(scenario: Scenario, grade: Grade) -> Objective:
 
 
 def space_of(scenario: Scenario) -> Space:
-    search, model = scenario.search or Search(), scenario.model
-    return {name: _axis(name, search.of(name), model.mean_life) for name in model.decisions}
+    model = scenario.model
+    return {name: _axis(name, allowed_in(scenario, name), model.mean_life) for name in model.decisions}
 
 
 def _axis(decision: Decision, allowed: Allowed, mean_life: float) -> Axis:

@@ -75,13 +75,6 @@ class Search(Input):
             self.shortening.check_count("shortening", MOST_SHORTENING)
         return self
 
-    def of(self, decision: Decision) -> Allowed:
-        given: Allowed | None = getattr(self, decision)
-        return given or (_NEVER if decision == "max_inspections" else _ANY)
-
-
-_ANY, _NEVER = Allowed(), Allowed(never=True)
-
 
 class Constraints(Input):
     """Targets that the policy must meet, whatever it costs."""
@@ -198,8 +191,7 @@ class Scenario(Input):
     def publishes(self) -> bool:
         if self.publish is not None:
             return self.publish
-        entries = [(self.search or Search()).of(decision) for decision in self.model.decisions]
-        return self.asset_id is not None and any(not (entry.value or entry.never) for entry in entries)
+        return self.asset_id is not None and not fixes_policy(self)
 
     @property
     def days_per_unit(self) -> float | None:
@@ -251,6 +243,19 @@ class Scenario(Input):
             )
         if constraints.max_failure_rate is not None and model.fails_unseen:
             raise refusal("constraints.max_failure_rate", f"Use min_availability: {_UNSEEN}.")
+
+
+_ANY, _NEVER = Allowed(), Allowed(never=True)
+
+
+def allowed_in(scenario: Scenario, decision: Decision) -> Allowed:
+    given: Allowed | None = getattr(scenario.search, decision, None)
+    return given or (_NEVER if decision == "max_inspections" else _ANY)
+
+
+def fixes_policy(scenario: Scenario) -> bool:
+    entries = [allowed_in(scenario, decision) for decision in scenario.model.decisions]
+    return all(entry.value or entry.never for entry in entries)
 
 
 _UNSEEN = "the rate of a hidden failure falls the longer the unit lies failed"

@@ -173,6 +173,8 @@ class Gamma(SmoothFamily):
         return hazard
 
     def limited_mean(self, t: Array) -> Array:
+        if t.size > _MANY:
+            return np.minimum(t, self.end) - self._overrun(t)
         return self.expectation * special.gammainc(self.shape + 1, t / self.scale) + t * self.sf(t)
 
     @cached_property

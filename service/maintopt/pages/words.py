@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from maintopt.advice import Scenario, wording
 from maintopt.advice.result import Policy
-from maintopt.advice.scenario import Allowed, Search
+from maintopt.advice.scenario import Allowed, allowed_in, fixes_policy
 from maintopt.models import TIMES, Decision
 from maintopt.pages.rendering import sentence_case
 from maintopt.units import unit_name
@@ -35,13 +35,12 @@ class Words:
     scenario: Scenario
 
     def allowed(self, decision: Decision) -> Allowed:
-        return (self.scenario.search or Search()).of(decision)
+        return allowed_in(self.scenario, decision)
 
     @property
     def subject(self) -> str:
         """A policy that the user fixed is not our advice."""
-        entries = map(self.allowed, self.scenario.model.decisions)
-        return "given policy" if all(entry.value or entry.never for entry in entries) else "advice"
+        return "given policy" if fixes_policy(self.scenario) else "advice"
 
     @property
     def per_unit(self) -> str:

@@ -1,0 +1,101 @@
+"""Optima that a plain search steps over. Each is set against a closed form, or against trying every value."""
+
+import numpy as np
+import pytest
+
+from tests.support.builders import advise, exponential, fixed, gamma, normal, uniform, valve, weibull
+
+
+def best_of(model, values, **fields):
+    search = {**fields.pop("search", {}), "interval": {"choices": list(values)}}
+    return advise(model, search=search, **fields).cost_rate * (1 + 1e-9)
+
+
+def with_fixed_jobs(model, length, spoiled_job):
+    costs = {**model["costs"], "spoiled_job": spoiled_job}
+    return {**model, "jobs": {"duration": fixed(length), "checked": False}, "costs": costs}
+
+
+def test_the_best_of_a_narrow_life_s_many_valleys():
+    model = valve(1, 10, 300, normal(1000, 8))
+    result = advise(model, search={"interval": {"max": 300}})
+    scanned = advise(model, search={"interval": {"choices": [n / 4 for n in range(201, 1201)]}})
+    assert result.cost_rate <= scanned.cost_rate
+
+
+def test_a_narrow_window_after_a_known_time_is_found():
+    """Only an inspection between 0.1 and 0.2 after the defect is sure to see it, and none may be over 400."""
+    stages = [
+        {"duration": fixed(0.1), "repair_cost": 1, "detection_probability": 0.5},
+        {"duration": uniform(0.1, 0.2), "repair_cost": 1},
+    ]
+    costs = {"inspection": 1, "failure": 1000}
+    model = {"type": "delay_time", "time_to_defect": fixed(1000), "defect_stages": stages, "costs": costs}
+    result = advise(model, search={"interval": {"max": 400}})
+    assert result.cost_rate == pytest.approx((3 + 1) / 1000.2, rel=1e-6)
+
+
+def test_the_ripples_of_a_uniform_time_to_defect_are_searched():
+    stages = [{"duration": uniform(3, 7), "repair_cost": 1}, {"duration": fixed(10), "repair_cost": 1}]
+    costs = {"inspection": 0.5, "failure": 30}
+    model = {"type": "delay_time", "time_to_defect": uniform(0, 665), "defect_stages": stages, "costs": costs}
+    scanned = advise(model, search={"interval": {"choices": [12 + n / 200 for n in range(1000)]}})
+    assert advise(model).cost_rate <= scanned.cost_rate
+
+
+def test_a_narrow_stretch_that_meets_the_target_is_found():
+    """Downtime is cheap, so the best is one inspection as late as the target allows."""
+    result = advise(valve(5, 10, 0.001, normal(144, 3.5)), constraints={"min_availability": 0.9})
+    assert result.policy.interval == pytest.approx(144 / 0.9, rel=1e-5)
+
+
+def test_an_interval_that_is_a_simple_fraction_of_a_fixed_job_is_tried():
+    model = with_fixed_jobs(valve(1, 5, 0.01, gamma(16, 80)), 246, spoiled_job=15)
+    fractions = [246 * p / q for q in range(2, 12) for p in range(1, q) if 130 <= 246 * p / q <= 240]
+    assert advise(model, search={"interval": {"min": 130, "max": 240}}).cost_rate <= best_of(model, fractions)
+
+
+@pytest.mark.parametrize("length", [11.9, 15.7, 16.4])
+def test_where_a_spoiled_job_costs_little_a_finer_fraction_can_win(length):
+    model = with_fixed_jobs(valve(1, 5, 1, exponential(100)), length, spoiled_job=0.02)
+    fractions = {length * p / q for q in range(1, 30) for p in range(1, 40) if 12 < length * p / q < 18}
+    assert advise(model).cost_rate <= best_of(model, fractions)
+
+
+def test_a_valley_between_the_ends_of_two_jobs_is_found():
+    model = with_fixed_jobs(valve(0.82, 1.54, 141, normal(8.41, 0.172)), 0.492, spoiled_job=0.8)
+    search = {"max_inspections": {"value": 1}}
+    assert advise(model, search=search).cost_rate <= best_of(model, np.arange(7.6, 8.1, 0.002), search=search)
+
+
+def test_among_hundreds_of_teeth_the_last_that_meets_a_failure_limit_is_found():
+    stages = [
+        {"duration": weibull(3.42, 0.04815), "repair_cost": 5.59, "detection_probability": 0.8545},
+        {"duration": uniform(0, 0.03942), "repair_cost": 8.64, "repair_success": 0.788},
+    ]
+    costs = {"inspection": 0.1636, "failure": 227}
+    model = {"type": "delay_time", "time_to_defect": fixed(41.6), "defect_stages": stages, "costs": costs}
+    limit = {"max_failure_rate": 0.001534}
+    teeth = 41.6 / np.arange(850, 1000)
+    assert advise(model, constraints=limit).cost_rate <= best_of(model, teeth, constraints=limit)
+
+
+def test_whole_days_that_meet_a_target_only_in_part_of_a_tooth_are_found():
+    costs = {
+        "inspection": 0.10172,
+        "planned_replacement": 0.848,
+        "failure_replacement": 37.061,
+        "downtime": 0.050907,
+        "holding": 4.7e-5,
+        "waiting": 0.22443,
+    }
+    model = {
+        "type": "hidden_failure_spare",
+        "lifetime": weibull(1.13665, 695.195),
+        "lead_time": weibull(2.14954, 168.7165),
+        "costs": costs,
+    }
+    target = {"min_availability": 0.94733}
+    ages = {"replacement_age": {"choices": list(range(550, 800))}}
+    every_day = best_of(model, range(40, 50), search=ages, constraints=target)
+    assert advise(model, constraints=target).schedule.cost_rate <= every_day
