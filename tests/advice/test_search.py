@@ -137,3 +137,16 @@ def test_a_long_search_can_be_interrupted():
     calls = iter(range(50))
     with interruptible(lambda: 1 / (49 - next(calls))), pytest.raises(ZeroDivisionError):
         advise(DelayTimeSpare.example())
+
+
+def test_a_bound_too_far_off_for_whole_days_is_no_error():
+    result = advise(overhaul(shape=0.5), search={"replacement_age": {"max": 1e15}})
+    assert (result.policy.replacement_age, result.schedule.status) == (1e15, "needs_review")
+
+
+def test_a_delay_that_rounding_hides_beside_the_life_is_still_priced():
+    """The gap to an inspection is then even over T, so a share 1 - D/T of the defects fails."""
+    stages = [{"duration": fixed(1e-14), "repair_cost": 0}]
+    costs = {"inspection": 0, "failure": 500}
+    model = {"type": "delay_time", "time_to_defect": gamma(4, 250), "defect_stages": stages, "costs": costs}
+    assert evaluate(model, interval=4e-14).cost_rate == pytest.approx(0.75 * 500 / 1000, rel=1e-6)

@@ -174,14 +174,15 @@ class Law(ABC):
     def folded_cdf(self, step: Array, grade: Grade) -> Callable[[Index, Array], Array]:
         """The distribution function of the time from the last multiple of `step` to X, by row."""
         cells = self.steps(step, np.inf, grade.order)
-        start = cells.nodes * step[cells.row]
-        mass = cells.total(self.sf(start) - self.sf(start + step[cells.row]))
-        starts = cells._replace(nodes=start, weights=cells.weights / mass[cells.row])
+        # So far out that rounding hides a step, the time within it is evenly spread.
+        starts = cells._replace(nodes=cells.nodes * step[cells.row]).where(cells.nodes < 1e10)
+        evenly = 1 - starts.total(self.sf(starts.nodes) - self.sf(starts.nodes + step[starts.row]))
 
         def cdf(row: Index, ages: Array) -> Array:
             line, start, weights, _ = starts.for_rows(row)
             ended = self.sf(start)[:, None] - self.sf(start[:, None] + ages[line])
-            return np.add.reduceat(weights[:, None] * ended, line.searchsorted(np.arange(len(row))))
+            summed = np.add.reduceat(weights[:, None] * ended, line.searchsorted(np.arange(len(row))))
+            return np.asarray(summed + ages * (evenly / step)[row, None])
 
         return cdf
 

@@ -27,7 +27,9 @@ class Axis(NamedTuple):
             return len(self.choices)
         if self.high == math.inf or not (self.step or self.low == self.high):
             return math.inf
-        return math.floor((self.high * (1 + TIE) - self.low) / self.step) + 1 if self.step else 1
+        if not self.step:
+            return 1
+        return math.floor((self.high - self.low + min(TIE * self.high, self.step / 2)) / self.step) + 1
 
     def values(self) -> Array:
         """All the finite values, of which there must be few."""
@@ -66,4 +68,5 @@ class Axis(NamedTuple):
         first = min(math.floor(max(min(low, 1e300) - self.low, 0) / self.step * (1 + TIE)), last)
         if high < math.inf:
             last = min(math.ceil(max(high - self.low, 0) / self.step * (1 - TIE)), last)
+        first = min(first, last)  # Past a billion steps, the allowance for ties is more than one.
         return self._replace(low=self.low + self.step * first, high=self.low + self.step * last)
