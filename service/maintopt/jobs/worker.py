@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
-from threading import Event, Thread
+from threading import Event, Thread, Timer
 
 from dbos import DBOS
 
@@ -22,6 +22,8 @@ TIDY_SECONDS = 60
 STUCK_SECONDS = 10
 """How far past its time limit a computation may run before the process is given up."""
 HAND_BACK_SECONDS = 5
+HOLD_BACK_SECONDS = 0.03
+"""About how long a worker takes to start on a job."""
 
 log = logging.getLogger(__name__)
 
@@ -34,6 +36,7 @@ class Worker:
         self._workflow = Workflow(self._take_turn, self._look_for_more)
         self._busy_with: list[Job] = []
         self._held_while_idle: set[str] = set()
+        self._took_the_last = True
 
     def run(self) -> bool:
         """Work until the runner is told to stop (True), or cannot go on (False). The process must then end.
@@ -63,6 +66,7 @@ class Worker:
 
     def _take_turn(self, job: Job) -> bool:
         """Never raises: DBOS would drop the job, and its runs would never end."""
+        self._took_the_last = True
         while not self._runner.stopping.is_set():
             self._busy_with.append(job)
             try:
@@ -86,8 +90,17 @@ class Worker:
             with _surviving():
                 for lane in self._doorbell.words():
                     if lane in JOBS_AT_ONCE:
-                        DBOS.wake_queue(lane)
+                        self._answer(lane)
             time.sleep(1)
+
+    def _answer(self, lane: str) -> None:
+        """Workers that race for a job slow each other. So the last winner goes first, and the busy last."""
+        turn = 2 if self._busy_with else 0 if self._took_the_last else 1
+        self._took_the_last = False
+        if turn:
+            Timer(turn * HOLD_BACK_SECONDS, self._look_for_more, [lane]).start()
+        else:
+            DBOS.wake_queue(lane)
 
     def _keep_house(self) -> bool:
         # After an outage of the database all workers look dead. So one that has itself just missed a beat
