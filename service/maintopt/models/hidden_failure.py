@@ -219,7 +219,9 @@ class HiddenFailure(Model):
         if self.schedule == "random":
             return Terrain(across([law], 0.3), far=1e10 * law.expectation)
         close = across([law], 0.12 if self.effort < DEAR else 0.25)
-        points = np.concatenate([close, ripples(law, most=2000 if self.effort < CHEAP else 100)])
+        likely = self._square_root_rule() * np.exp(0.12 * np.arange(-4, 5))
+        rippled = ripples(law, most=2000 if self.effort < CHEAP else 100)
+        points = np.concatenate([likely[likely < close[0]], close, rippled])
         if not self.jobs:
             return Terrain(points, 1e10 * law.expectation, np.array(law.kinks), jumps_of(law))
         job = self.jobs.duration
@@ -232,6 +234,11 @@ class HiddenFailure(Model):
             fractions = Fractions(length[0], saved / law.expectation)
         kinks = np.array([*law.kinks, *job.kinks])
         return Terrain(points, far, kinks, np.append(jumps_of(law), length), length, fractions)
+
+    def _square_root_rule(self) -> float:
+        """A best interval that is short beside the life lies near this, which spares the search a round."""
+        waits = self.costs.downtime * (1 / self.detection_probability - 0.5)
+        return math.sqrt(self.costs.inspection * self.mean_life / waits) if waits else NEVER
 
     def least_cost_rate(self, policies: Policies) -> Array:
         unpaid = 1 / self.mean_life if self.jobs and self.jobs.checked else 0
