@@ -1,4 +1,3 @@
-import json
 import multiprocessing
 from itertools import count, islice
 
@@ -7,14 +6,13 @@ import pytest
 from maintopt.cli.fleets import run_fleet
 from maintopt.fleet import check_scenarios, read_fleet
 from maintopt.interrupt import interruptible
-from tests.fleet.sheets import CASES, PUMP_JSON
+from tests.fleet.sheets import PUMP_JSON
+from tests.support.cases import FOLDER, cases
 
 
-@pytest.mark.parametrize(
-    "case", json.loads((CASES / "fleets.json").read_text(encoding="utf-8")), ids=lambda case: case["name"]
-)
+@pytest.mark.parametrize("case", cases("fleets"), ids=lambda case: case["name"])
 def test_a_fleet_gets_its_independently_computed_answers(case):
-    with read_fleet(CASES / case["file"]) as fleet:
+    with read_fleet(FOLDER / case["file"]) as fleet:
         outcomes = list(run_fleet(fleet, total=len(fleet)))
     expected = {item["scenario"]["asset_id"]: item["result"]["cost_rate"] for item in case["expect"]["items"]}
     rates = {

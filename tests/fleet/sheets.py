@@ -2,14 +2,12 @@
 
 import csv
 import io
-from pathlib import Path
 
 import openpyxl
 
 from maintopt.fleet import read_fleet
 from maintopt.sheets import ReadOptions
 
-CASES = Path(__file__).parents[1] / "cases"
 PUMP = {
     "asset_id": "P-1",
     "time_unit": "day",

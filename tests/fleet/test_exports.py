@@ -4,7 +4,8 @@ import pytest
 
 from maintopt.cli.fleets import run_fleet
 from maintopt.fleet import Outcome, check_scenarios, write_outcomes, write_recommendations
-from tests.fleet.sheets import CASES, PUMP, PUMP_JSON, as_csv, header, read, table, warnings, written
+from tests.fleet.sheets import PUMP, PUMP_JSON, as_csv, header, read, table, warnings, written
+from tests.support.cases import FOLDER
 
 FORMATS = pytest.mark.parametrize("format", ["csv", "xlsx"])
 
@@ -15,7 +16,7 @@ def exported(rows, format):
 
 @pytest.fixture(scope="module")
 def outcomes():
-    return list(run_fleet(read((CASES / "files/fleet-one-bad-row.csv").read_bytes()), workers=1))
+    return list(run_fleet(read((FOLDER / "files/fleet-one-bad-row.csv").read_bytes()), workers=1))
 
 
 def test_every_row_stands_beside_its_outcome(outcomes):

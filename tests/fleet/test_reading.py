@@ -9,10 +9,11 @@ from maintopt.fleet import check_scenarios
 from maintopt.fleet.columns import recognise
 from maintopt.fleet.fields import fields_of
 from maintopt.validation import InvalidInputError
-from tests.fleet.sheets import CASES, PUMP, PUMP_JSON, as_csv, read, warnings
+from tests.fleet.sheets import PUMP, PUMP_JSON, as_csv, read, warnings
 from tests.sheets.samples import SEEDED
+from tests.support.cases import FOLDER
 
-FLEET = (CASES / "files/fleet.csv").read_text(encoding="utf-8")
+FLEET = (FOLDER / "files/fleet.csv").read_text(encoding="utf-8")
 HEADER, BODY = FLEET.split("\n", 1)
 
 
@@ -34,8 +35,8 @@ def test_every_field_of_a_scenario_has_a_column():
 @pytest.mark.parametrize(
     "data",
     [
-        (CASES / "files/fleet.xlsx").read_bytes(),
-        (CASES / "files/fleet-german-excel.csv").read_bytes(),
+        (FOLDER / "files/fleet.xlsx").read_bytes(),
+        (FOLDER / "files/fleet-german-excel.csv").read_bytes(),
         f"{HEADER.replace('_', ' ').title()}\n{BODY}".encode("utf-16"),
         FLEET.replace(",day,", ", Days. ,").replace("lognormal", "Log-normal").encode(),
         FLEET.replace(",12000,", ',"$12,000.00",').replace(",0.85,", ",85%,").encode(),

@@ -86,7 +86,7 @@ async def get_fit_report(id: RunId, service: TheService) -> HTMLResponse:
 
 
 def _info(run: Optimization | Fit) -> pages.RunInfo:
-    return pages.RunInfo(run.id, run.status, run.submitted_at, run.finished_at, run.error)
+    return pages.RunInfo(run.id, run.status, run.submitted_at, run.error)
 
 
 def _page(html: str) -> HTMLResponse:

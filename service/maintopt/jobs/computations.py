@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import scipy.special  # noqa: F401  SciPy loads it on first use, which would delay the first run.
 from pydantic import BaseModel
 
 from maintopt.advice import optimize

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, special
+import scipy
 
 from maintopt.interrupt import checkpoint
 from maintopt.lifetimes.bounded import Fixed
@@ -33,7 +33,7 @@ def endurance(damage: Law, limit: float, depth: float) -> Endurance:
         shape = damage.shape if isinstance(damage, Gamma) else 1.0
         size = limit * shape / damage.expectation
         counts = np.arange(1, (size + math.sqrt(2 * depth * size) + depth) / shape + 2)
-        logs = np.log(np.maximum(special.gammainc(counts * shape, size), 1e-300))
+        logs = np.log(np.maximum(scipy.special.gammainc(counts * shape, size), 1e-300))
     else:
         detail = min(damage.median, damage.spread * damage.median)
         cells = int(np.clip(2 ** np.ceil(np.log2(12 * limit / detail)), 1024, _MOST_CELLS))
@@ -50,12 +50,10 @@ def endurance(damage: Law, limit: float, depth: float) -> Endurance:
 
 def _on_grid(damage: Law, limit: float, cells: int, depth: float) -> Array:
     """The logarithms for n = 1, 2, … by FFT. Tilting toward small damage keeps tiny ones exact."""
-    from scipy.optimize import brentq  # Slow to import, and seldom needed.
-
     places = np.linspace(0, 1, cells + 1)
     masses = np.maximum(masses_on_grid(damage, limit / cells, cells + 1), 0)
     counted = np.append(np.ones(cells), 0.5)
-    size = fft.next_fast_len(4 * cells, real=True)
+    size = scipy.fft.next_fast_len(4 * cells, real=True)
     least = max(places[np.argmax(masses > 0)], 1 / cells)
 
     def tilted(tilt: float) -> Array:
@@ -73,11 +71,11 @@ def _on_grid(damage: Law, limit: float, cells: int, depth: float) -> Array:
         if overshoot(tilt, count) > 0:
             if overshoot(20.0 * cells, count) > 0:
                 break
-            tilt = brentq(overshoot, tilt, 20.0 * cells, args=(count,), rtol=1e-4)
+            tilt = scipy.optimize.brentq(overshoot, tilt, 20.0 * cells, args=(count,), rtol=1e-4)
         weights = tilted(tilt)
         total = weights.sum()
-        spectrum = fft.rfft(weights / total, size)
-        window = fft.rfft(counted * np.exp(tilt * (places - 1)), size).conj() * 2 / size
+        spectrum = scipy.fft.rfft(weights / total, size)
+        window = scipy.fft.rfft(counted * np.exp(tilt * (places - 1)), size).conj() * 2 / size
         window[[0, -1]] /= 2
         terms = spectrum**count * window
         # One tilt serves until the sums outgrow the limit: they would wrap around, or drown in rounding.

@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from maintopt.interrupt import checkpoint
 from maintopt.lifetimes.bounded import Fixed
@@ -102,10 +102,10 @@ class Renewals:
 
     def _solve(self, step: float, points: int) -> Array:
         """M - F on the grid. Damping stops the FFT from wrapping around."""
-        size = fft.next_fast_len(4 * points, real=True)
+        size = scipy.fft.next_fast_len(4 * points, real=True)
         damping = np.exp(-7.5 * np.arange(points) / points)
-        spectrum = fft.rfft(masses_on_grid(self.law, step, points) * damping, size)
-        density: Array = fft.irfft(spectrum**2 / (1 - spectrum), size)[:points] / damping
+        spectrum = scipy.fft.rfft(masses_on_grid(self.law, step, points) * damping, size)
+        density: Array = scipy.fft.irfft(spectrum**2 / (1 - spectrum), size)[:points] / damping
         return np.cumsum(density) - density / 2
 
 

@@ -4,8 +4,8 @@ from functools import cached_property
 from typing import Annotated, Literal, Self
 
 import numpy as np
+import scipy
 from pydantic import AfterValidator, Field, model_validator
-from scipy import special
 
 from maintopt.lifetimes.age_curve import AgeCurve, expected_share, points_of
 from maintopt.lifetimes.damage import Endurance, endurance
@@ -85,12 +85,12 @@ class _DamageLaw(FromHazard):
 
     def _hazard_of(self, borne: Endurance) -> Function:
         counts = borne.first + np.arange(len(borne.logs))
-        log_factorials = special.gammaln(counts + 1)
+        log_factorials = scipy.special.gammaln(counts + 1)
 
         def hazard(t: Array) -> Array:
             shocks = np.maximum(self._shocks.arrivals.cumulative_hazard(t), 1e-300)
             poisson = counts * np.log(shocks)[:, None] - shocks[:, None] - log_factorials
-            failed = np.exp(np.maximum(poisson, -600)) @ -np.expm1(borne.logs) + special.gammainc(
+            failed = np.exp(np.maximum(poisson, -600)) @ -np.expm1(borne.logs) + scipy.special.gammainc(
                 counts[-1] + 1, shocks
             )
             terms = poisson + borne.logs

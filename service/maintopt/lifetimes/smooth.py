@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Annotated, Literal, Self
 
 import numpy as np
+import scipy
 from pydantic import Field, model_validator
-from scipy import special
 
 from maintopt.lifetimes.family import Family
 from maintopt.lifetimes.law import HazardLaw
@@ -34,7 +34,7 @@ class SmoothFamily(Family, HazardLaw):
         return 8.0
 
     def quantile(self, probability: float) -> float:
-        return float(self._at_scores(special.ndtri(np.array([probability])))[0])
+        return float(self._at_scores(scipy.special.ndtri(np.array([probability])))[0])
 
     def overrun(self, t: Array) -> Array:
         """From a table: it is quicker than the incomplete gamma function, and exact for small t too."""
@@ -89,7 +89,7 @@ class Exponential(SmoothFamily):
         return self._at_scores(np.array([0.5, 1.7, 3, 4.2, 5.4, 6.6, 8]))
 
     def _at_scores(self, scores: Array) -> Array:
-        return -self.mean * special.log_ndtr(-scores)
+        return -self.mean * scipy.special.log_ndtr(-scores)
 
     def survived(self, step: Array, grade: Grade) -> Array:
         return self.sf(step) / self.cdf(step)
@@ -114,7 +114,7 @@ class Weibull(SmoothFamily):
 
     def limited_mean(self, t: Array) -> Array:
         hazard = self.cumulative_hazard(t)
-        return np.where(hazard < 1e-17, t, self.expectation * special.gammainc(1 / self.shape, hazard))
+        return np.where(hazard < 1e-17, t, self.expectation * scipy.special.gammainc(1 / self.shape, hazard))
 
     @cached_property
     def expectation(self) -> float:
@@ -133,7 +133,7 @@ class Weibull(SmoothFamily):
         return 8 + 0.4 / self.shape
 
     def _at_scores(self, scores: Array) -> Array:
-        return self.scale * (-special.log_ndtr(-scores)) ** (1 / self.shape)
+        return self.scale * (-scipy.special.log_ndtr(-scores)) ** (1 / self.shape)
 
 
 class Gamma(SmoothFamily):
@@ -150,10 +150,10 @@ class Gamma(SmoothFamily):
         return self._cdf_table(t) if t.size > _MANY else self._exact_cdf(t)
 
     def _exact_cdf(self, t: Array) -> Array:
-        return np.asarray(special.gammainc(self.shape, t / self.scale))
+        return np.asarray(scipy.special.gammainc(self.shape, t / self.scale))
 
     def sf(self, t: Array) -> Array:
-        return np.asarray(special.gammaincc(self.shape, t / self.scale))
+        return np.asarray(scipy.special.gammaincc(self.shape, t / self.scale))
 
     def cumulative_hazard(self, t: Array) -> Array:
         if t.size > _MANY and t.max() < self._hazard_table.knots[-1]:
@@ -175,7 +175,7 @@ class Gamma(SmoothFamily):
     def limited_mean(self, t: Array) -> Array:
         if t.size > _MANY:
             return np.minimum(t, self.end) - self._overrun(t)
-        return self.expectation * special.gammainc(self.shape + 1, t / self.scale) + t * self.sf(t)
+        return self.expectation * scipy.special.gammainc(self.shape + 1, t / self.scale) + t * self.sf(t)
 
     @cached_property
     def expectation(self) -> float:
@@ -190,14 +190,17 @@ class Gamma(SmoothFamily):
         return self.shape in (1, 2, 3)
 
     def _at_scores(self, scores: Array) -> Array:
-        tail = special.ndtr(-np.abs(scores))
-        lower, upper = special.gammaincinv(self.shape, tail), special.gammainccinv(self.shape, tail)
+        tail = scipy.special.ndtr(-np.abs(scores))
+        lower, upper = (
+            scipy.special.gammaincinv(self.shape, tail),
+            scipy.special.gammainccinv(self.shape, tail),
+        )
         return self.scale * np.where(scores < 0, lower, upper)
 
 
 def log_gamma_tail(shape: float, x: Array) -> Array:
     """ln Q(shape, x), by Legendre's continued fraction where Q underflows."""
-    tail = special.gammaincc(shape, x)
+    tail = scipy.special.gammaincc(shape, x)
     logs: Array = np.log(np.maximum(tail, 1e-280))
     far = x[tail < 1e-280]
     fraction = np.zeros_like(far)
@@ -221,17 +224,17 @@ class Lognormal(SmoothFamily):
         return (np.log(np.maximum(t, 1e-300)) - self.mu) / self.sigma
 
     def cdf(self, t: Array) -> Array:
-        return special.ndtr(self._score(t))
+        return scipy.special.ndtr(self._score(t))
 
     def sf(self, t: Array) -> Array:
-        return special.ndtr(-self._score(t))
+        return scipy.special.ndtr(-self._score(t))
 
     def cumulative_hazard(self, t: Array) -> Array:
-        return -special.log_ndtr(-self._score(t))
+        return -scipy.special.log_ndtr(-self._score(t))
 
     def limited_mean(self, t: Array) -> Array:
         score = self._score(t)
-        return self.expectation * special.ndtr(score - self.sigma) + t * special.ndtr(-score)
+        return self.expectation * scipy.special.ndtr(score - self.sigma) + t * scipy.special.ndtr(-score)
 
     @cached_property
     def expectation(self) -> float:
@@ -269,14 +272,14 @@ class Normal(SmoothFamily):
 
     @cached_property
     def _log_kept(self) -> float:
-        return float(special.log_ndtr(self.mean / self.sd))
+        return float(scipy.special.log_ndtr(self.mean / self.sd))
 
     def cumulative_hazard(self, t: Array) -> Array:
-        return np.maximum(self._log_kept - special.log_ndtr((self.mean - t) / self.sd), 0)
+        return np.maximum(self._log_kept - scipy.special.log_ndtr((self.mean - t) / self.sd), 0)
 
     def excess(self, t: Array) -> Array:
         score = np.minimum((t - self.mean) / self.sd, 100)
-        loss = np.exp(-(score**2) / 2) / math.sqrt(2 * math.pi) - score * special.ndtr(-score)
+        loss = np.exp(-(score**2) / 2) / math.sqrt(2 * math.pi) - score * scipy.special.ndtr(-score)
         excess: Array = self.sd * loss / math.exp(self._log_kept)
         return excess
 
@@ -298,4 +301,4 @@ class Normal(SmoothFamily):
         return times[times > 0.2 * min(self.sd, times[5])]
 
     def _at_scores(self, scores: Array) -> Array:
-        return self.mean - self.sd * special.ndtri_exp(self._log_kept + special.log_ndtr(-scores))
+        return self.mean - self.sd * scipy.special.ndtri_exp(self._log_kept + scipy.special.log_ndtr(-scores))

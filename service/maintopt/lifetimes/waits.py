@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 
 from maintopt.lifetimes.bounded import Fixed
 from maintopt.lifetimes.renewal import Renewals
@@ -69,9 +70,6 @@ class _Interpolated(Wait):
     """P(wait < s | age y) = ∫ S(y + s - x) dM(x) over y < x ≤ y + s, on a grid of ages and times."""
 
     def __init__(self, ends: Renewals) -> None:
-        # Slow to import, and seldom needed.
-        from scipy.interpolate import CubicSpline, NdBSpline, RectBivariateSpline
-
         super().__init__(ends)
         law = self._law
         self._origin = min(max(law.quantile(1e-3), 1e-6 * law.median), law.median / 30)
@@ -81,11 +79,15 @@ class _Interpolated(Wait):
         # A long wait is rare, but can weigh much: rounding must not pass for it.
         outlasts = np.minimum(outlasts, (1 + ends(ages))[:, None] * law.sf(times))
         logs, self._last = self._logs(times), (ages[-1], times[-1])
-        means = CubicSpline(logs, outlasts * (times + self._origin), axis=1).antiderivative()(logs)
+        means = scipy.interpolate.CubicSpline(
+            logs, outlasts * (times + self._origin), axis=1
+        ).antiderivative()(logs)
 
         def surface(values: Array) -> Callable[[Array], Array]:
-            spline = RectBivariateSpline(self._logs(ages), logs, values)
-            return NdBSpline(spline.get_knots(), spline.get_coeffs().reshape(values.shape), 3)
+            spline = scipy.interpolate.RectBivariateSpline(self._logs(ages), logs, values)
+            return scipy.interpolate.NdBSpline(
+                spline.get_knots(), spline.get_coeffs().reshape(values.shape), 3
+            )
 
         self._outlasts = surface(outlasts)
         self._means = surface(means / np.maximum(times, 1e-300) + (times == 0))

@@ -31,7 +31,6 @@ class RunInfo:
     id: str
     status: str
     submitted_at: datetime
-    finished_at: datetime | None = None
     error: Notice | None = None
 
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from maintopt.interrupt import checkpoint
 from maintopt.lifetimes import (
@@ -122,7 +122,7 @@ def _moments(life: Lifetime) -> tuple[float, float, float]:
     if isinstance(life, Uniform):
         return (life.min + life.max) / 2, (life.max - life.min) / math.sqrt(12), 0.0
     scores = np.arange(-8, 26, 0.1)
-    times, weights = age_at(life, -special.log_ndtr(-scores)), np.exp(-(scores**2) / 2)
+    times, weights = age_at(life, -scipy.special.log_ndtr(-scores)), np.exp(-(scores**2) / 2)
     mean = float(np.average(times, weights=weights))
     sd = math.sqrt(np.average((times - mean) ** 2, weights=weights))
     return mean, sd, float(np.average(((times - mean) / sd) ** 3, weights=weights))

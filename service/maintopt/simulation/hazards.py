@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
+import scipy
 
 from maintopt.lifetimes import (
     AgePoint,
@@ -34,9 +34,11 @@ def hazard_by(life: Lifetime, age: Array) -> Array:
             case Weibull():
                 hazard = (age / life.scale) ** life.shape
             case Lognormal():
-                hazard = -special.log_ndtr((life.mu - np.log(age)) / life.sigma)
+                hazard = -scipy.special.log_ndtr((life.mu - np.log(age)) / life.sigma)
             case Normal():
-                hazard = special.log_ndtr(life.mean / life.sd) - special.log_ndtr((life.mean - age) / life.sd)
+                hazard = scipy.special.log_ndtr(life.mean / life.sd) - scipy.special.log_ndtr(
+                    (life.mean - age) / life.sd
+                )
             case Gamma():
                 hazard = _gamma_hazard(life.shape, age / life.scale)
             case _:
@@ -53,12 +55,12 @@ def age_at(life: Lifetime, hazard: Array) -> Array:
             case Weibull():
                 age = life.scale * hazard ** (1 / life.shape)
             case Lognormal():
-                age = np.exp(life.mu - life.sigma * special.ndtri_exp(-hazard))
+                age = np.exp(life.mu - life.sigma * scipy.special.ndtri_exp(-hazard))
             case Normal():
-                kept = float(special.log_ndtr(life.mean / life.sd))
-                age = life.mean - life.sd * special.ndtri_exp(kept - hazard)
+                kept = float(scipy.special.log_ndtr(life.mean / life.sd))
+                age = life.mean - life.sd * scipy.special.ndtri_exp(kept - hazard)
             case Gamma():
-                age = life.scale * np.asarray(special.gammainccinv(life.shape, np.exp(-hazard)), float)
+                age = life.scale * np.asarray(scipy.special.gammainccinv(life.shape, np.exp(-hazard)), float)
                 far = hazard > _GAMMA_TAIL
                 age[far] = _inverse(lambda ages: hazard_by(life, ages), hazard[far], life.shape * life.scale)
             case _:
@@ -67,7 +69,7 @@ def age_at(life: Lifetime, hazard: Array) -> Array:
 
 
 def _gamma_hazard(shape: float, x: Array) -> Array:
-    hazard: Array = -np.log(special.gammaincc(shape, x))
+    hazard: Array = -np.log(scipy.special.gammaincc(shape, x))
     far = hazard > _GAMMA_TAIL
     tail = x[far]
     hazard[far] = tail - shape * np.log(tail) + math.lgamma(shape) + np.log(tail + 1 - shape)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from maintopt.fitting.likelihood.lives import Lives
@@ -81,15 +82,13 @@ class _Cells:
 
     def newton_step(self, cumulative: Array) -> Array:
         """A step that keeps the values in order (the iterative convex minorant). EM alone takes thousands."""
-        from scipy.optimize import isotonic_regression  # Slow to import, and seldom needed.
-
         odds = 1 / np.expm1(np.clip(cumulative[self.stop] - cumulative[self.start], 1e-100, 100))
         slopes, bends = self.counts * odds, self.counts * odds * (1 + odds)
         gradient = (self.survived + self._tally(self.stop, slopes) - self._tally(self.start, slopes))[1:]
         weights = (
             (self._tally(self.stop, bends) + self._tally(self.start, bends))[1:] + np.abs(gradient) + 1e-9
         )
-        target = isotonic_regression(cumulative[1:] + gradient / weights, weights=weights).x
+        target = scipy.optimize.isotonic_regression(cumulative[1:] + gradient / weights, weights=weights).x
         step, level = np.append(0, np.maximum(target, 0)) - cumulative, self._log_likelihood(cumulative)
         trials = (cumulative + step / 2**halvings for halvings in range(6))
         return next((trial for trial in trials if self._log_likelihood(trial) > level), cumulative)

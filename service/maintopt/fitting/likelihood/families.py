@@ -13,7 +13,7 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from maintopt.numerics import Array
 
@@ -122,8 +122,8 @@ class _Lognormal(_LocationScale):
 
     def _tail(self, log_age: Array, point: Array, side: int) -> Array:
         z = self._standardised(log_age, point)
-        hazard = math.sqrt(2 / math.pi) / special.erfcx(side * z / math.sqrt(2))
-        value = special.log_ndtr(-side * z)
+        hazard = math.sqrt(2 / math.pi) / scipy.special.erfcx(side * z / math.sqrt(2))
+        value = scipy.special.log_ndtr(-side * z)
         return self._chain(z, point, value, -side * hazard, hazard * (side * z - hazard))
 
 
@@ -176,8 +176,8 @@ def _gamma_constant(shape: float) -> tuple[float, float, float]:
             0.5 + 1 / (12 * shape),
             -1 / (12 * shape),
         )
-    slope = shape * (math.log(shape) - float(special.digamma(shape)))
-    bend = slope + shape - shape**2 * float(special.zeta(2, shape))
+    slope = shape * (math.log(shape) - float(scipy.special.digamma(shape)))
+    bend = slope + shape - shape**2 * float(scipy.special.zeta(2, shape))
     return shape * math.log(shape) - shape - math.lgamma(shape), slope, bend
 
 
@@ -189,13 +189,13 @@ def _log_gamma_tail(shape: float, distance: Array, side: int) -> Array:
     # SciPy's upper function is slow for small x, where the complement of the lower one is as good.
     low = x < shape + 1
     small = np.empty_like(x)
-    small[low] = special.gammainc(shape, x[low])
-    small[~low] = special.gammaincc(shape, x[~low])
+    small[low] = scipy.special.gammainc(shape, x[low])
+    small[~low] = scipy.special.gammaincc(shape, x[~low])
     log_small = np.log(np.maximum(small, 1e-300))
     wanted = low == (side < 0)
     lost = (x < 1e-280) | (wanted & (small < 1e-280))
     if (left := lost & low).any():
-        log_small[left] = log_density[left] + np.log(special.hyp1f1(1, shape + 1, x[left]) / shape)
+        log_small[left] = log_density[left] + np.log(scipy.special.hyp1f1(1, shape + 1, x[left]) / shape)
         small[left] = np.exp(log_small[left])
     if (right := lost & ~low).any():
         fraction = x[right]  # Legendre's continued fraction, which is short this far out
