@@ -1,4 +1,4 @@
-"""Checks random scenarios against the simulator, a dense scan, the whole days nearby, and a change of units.
+"""Checks random scenarios against the simulator, scans of other policies, and a change of units.
 
 python -m benchmarks.sweep [--first 0] [--count 5000] [--workers 2]
 """
@@ -19,11 +19,13 @@ import numpy as np
 
 from benchmarks.scenarios import scenario
 from maintopt import Scenario, optimize
+from maintopt.advice.advise import NEAR_OPTIMAL
 from maintopt.advice.analyses import FEW_FAILURES
 from maintopt.advice.problem import choice_of, objective_of, solve, space_of
 from maintopt.interrupt import interruptible
 from maintopt.models import NEVER, TIMES
 from maintopt.numerics import GRADES
+from maintopt.search import along
 from maintopt.simulation import simulate
 
 TOLERANCE = 3e-6
@@ -104,6 +106,18 @@ def against_whole_days(parsed, result, tolerance):
     return beaten(parsed, axes, schedule.cost_rate, tolerance)
 
 
+def against_near_optimal(parsed, result, tolerance):
+    """The ends of each stretch are feasible, and cost at most 5% more."""
+    objective, best = objective_of(parsed, GRADES[1]), choice_of(parsed.model.decisions, result.policy)
+    for name, stretch in result.near_optimal or ():
+        for end in filter(None, [stretch.min, stretch.max] if stretch else []):
+            figures = objective.figures(along(best, name, np.array([end])))
+            most = (1 + NEAR_OPTIMAL) * (1 + tolerance) * result.cost_rate
+            if figures.cost_rate[0] > most or objective.violation(figures)[0] > 10 * tolerance:
+                return f"{name} {end} costs {figures.cost_rate[0] / result.cost_rate:.7g} times the optimum"
+    return None
+
+
 def against_units(seed, result, tolerance):
     """The same action, at the same cost. Where the cost is flat the times may differ, so they are priced."""
     other = solve(Scenario.model_validate(scenario(seed, TIME, MONEY)))
@@ -147,6 +161,7 @@ def check(seed):
                 "simulator": result.cost_rate and against_simulator(parsed, result, tolerance),
                 "scan": against_scan(parsed, result, tolerance),
                 "whole days": against_whole_days(parsed, result, tolerance),
+                "near optimal": result.policy and against_near_optimal(parsed, result, tolerance),
                 "units": against_units(seed, result, tolerance),
             }
             if misses["simulator"] == TOO_RARE:

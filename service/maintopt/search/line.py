@@ -25,7 +25,7 @@ class Line:
         self.tried, self._rows, self._axis = Tried(cost, rows, ceiling), rows, axis
         self._pace, self._effort = pace, pace.effort
         self.traced = True
-        """Whether the points tried show the whole shape of the cost, and not only its low parts."""
+        """Whether the cost has no teeth, and the points tried show all of it, not only its low parts."""
         self._proposals: Proposals | None = None
         self._enumerated = True
 
@@ -35,6 +35,7 @@ class Line:
         if not self._enumerated:
             ground = terrain()
             jumps = Teeth.of(rows, ground.jumps, multiples=ground.multiples)
+            self.traced = not (jumps or ground.kinks.size)
             # Which steps fall just right of a jump is a matter of luck, so more of them are worth trying.
             self._enumerated = bool(jumps) and axis.size <= max(150, 50_000 / self._effort) / rows
         if self._enumerated:
@@ -45,7 +46,7 @@ class Line:
             # Where jumps are dense, the bottoms of the teeth trace the cost that matters.
             dense = (jumps.numbers(spots) > SPARSE_TEETH).any(axis=1)
             dense &= (spots.value > axis.low) & (spots.value < spots.value.max())
-            first, self.traced = jumps.first(SPARSE_TEETH), False
+            first = jumps.first(SPARSE_TEETH)
             spots = Spots.join(
                 [spots.where(~dense), jumps.around(spots.where(dense), np.zeros(1)), first, first.sides()]
             )

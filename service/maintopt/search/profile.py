@@ -53,9 +53,9 @@ def stretch(
 
     sides, walks = [(values < here).nonzero()[0][::-1], (values > here).nonzero()[0]], []
     for side in sides:
-        walks.append(_Walk(here, _NONE if seen else values[side], axis, quick=objective.effort < CHEAP))
+        walks.append(_Walk(here, values[side], axis, quick=objective.effort < CHEAP))
         if seen:
-            walks[-1].learn(values[side], rise(seen[1][side]))
+            walks[-1].skip_ahead(rise(seen[1][side]))
     down, up = walks
     while any(map(len, tries := [down.next_values(), up.next_values()])):
         policies = along(best.policy, decision, np.concatenate(tries))
@@ -74,7 +74,12 @@ class _Walk:
         self.outside: float | None = None
         self._outside_rise = math.nan
         self._ahead, self._axis, self._quick = ahead, axis, quick
-        self._stride, self._rounds = 14 if quick else 3, 0
+        self._stride, self._rounds, self._smooth = 14 if quick else 3, 0, False
+
+    def skip_ahead(self, rises: Array) -> None:
+        """For a smooth cost that is known already at the values ahead."""
+        self.learn(self._ahead, rises)
+        self._ahead, self._smooth = _NONE, not self._axis.step
 
     def next_values(self) -> Array:
         if self.outside is None:
@@ -86,10 +91,11 @@ class _Walk:
         span = math.log(self.outside / self.inside)
         if (width := abs(span)) < 5e-5:
             return _NONE
-        crossing = (1 - self._inside_rise) / (self._outside_rise - self._inside_rise)
-        if crossing > 1e-9 and width < 1e-3 and not self._axis.step:
+        climb = self._outside_rise - self._inside_rise
+        crossing = (1 - self._inside_rise) / climb
+        if self._smooth and width < 1e-3 and climb < 0.02:
             # So short a stretch is straight, but for an error that the margin covers.
-            self.inside = self.outside = self.inside * math.exp(span * max(crossing - 10 * width, 0))
+            self.inside = self.outside = self.inside * math.exp(span * max(crossing - 10 * width - climb, 0))
             return _NONE
         if crossing <= 1e-9:  # There is no slope to go by at a constraint's edge.
             shares = np.arange(0.05, 1, 0.05) if self._quick else np.array([0.25, 0.5, 0.75])

@@ -33,7 +33,7 @@ class Survey(NamedTuple):
         return {name: (min(span.tolist()), max(span.tolist())) for name, span in spans.items()}
 
     def profile(self, policy: Choice, decision: Decision) -> tuple[Array, Array] | None:
-        """Values and their merits along a decision with the other held, if the search has traced them."""
+        """Values and their merits along a decision with the other held, if they trace a smooth cost."""
         if self.others is None or decision != self.decision or not self.line.traced:
             return None
         if any(other.tolist() != [policy[name]] for name, other in self.others.items()):
