@@ -3,7 +3,18 @@
 import numpy as np
 import pytest
 
-from tests.support.builders import advise, exponential, fixed, gamma, normal, uniform, valve, weibull
+from benchmarks.scenarios import scenario
+from tests.support.builders import (
+    advise,
+    exponential,
+    fixed,
+    gamma,
+    lognormal,
+    normal,
+    uniform,
+    valve,
+    weibull,
+)
 
 
 def best_of(model, values, **fields):
@@ -14,6 +25,12 @@ def best_of(model, values, **fields):
 def with_fixed_jobs(model, length, spoiled_job):
     costs = {**model["costs"], "spoiled_job": spoiled_job}
     return {**model, "jobs": {"duration": fixed(length), "checked": False}, "costs": costs}
+
+
+def with_spare(lifetime, lead_time, *prices):
+    names = ["inspection", "planned_replacement", "failure_replacement", "downtime", "holding", "waiting"]
+    costs = dict(zip(names, prices, strict=True))
+    return {"type": "hidden_failure_spare", "lifetime": lifetime, "lead_time": lead_time, "costs": costs}
 
 
 def test_the_best_of_a_narrow_life_s_many_valleys():
@@ -81,21 +98,42 @@ def test_among_hundreds_of_teeth_the_last_that_meets_a_failure_limit_is_found():
 
 
 def test_whole_days_that_meet_a_target_only_in_part_of_a_tooth_are_found():
-    costs = {
-        "inspection": 0.10172,
-        "planned_replacement": 0.848,
-        "failure_replacement": 37.061,
-        "downtime": 0.050907,
-        "holding": 4.7e-5,
-        "waiting": 0.22443,
-    }
-    model = {
-        "type": "hidden_failure_spare",
-        "lifetime": weibull(1.13665, 695.195),
-        "lead_time": weibull(2.14954, 168.7165),
-        "costs": costs,
-    }
+    life, lead_time = weibull(1.13665, 695.195), weibull(2.14954, 168.7165)
+    model = with_spare(life, lead_time, 0.10172, 0.848, 37.061, 0.050907, 4.7e-5, 0.22443)
     target = {"min_availability": 0.94733}
     ages = {"replacement_age": {"choices": list(range(550, 800))}}
     every_day = best_of(model, range(40, 50), search=ages, constraints=target)
     assert advise(model, constraints=target).schedule.cost_rate <= every_day
+
+
+def test_the_ripples_from_the_bends_of_an_age_curve_are_searched():
+    curve = [(402.2, 0.64), (486.2, 0.556), (539.9, 0.243), (558, 0.836)]
+    model = valve(370, 22974, 1271, exponential(294.2))
+    model["minor_failure_probability"] = [{"age": age, "value": value} for age, value in curve]
+    model["costs"]["minimal_repair"] = 96.8
+    search = {"max_inspections": {"max": 12}}
+    assert advise(model, search=search).cost_rate <= best_of(model, np.arange(60, 90, 0.1), search=search)
+
+
+@pytest.mark.parametrize(
+    ("model", "near"),
+    [
+        (with_spare(normal(108.85, 3.146), normal(12.486, 3.462), 5.16, 3161, 5381, 5334, 17.27, 14012), 100),
+        (
+            with_spare(lognormal(5.8817, 0.1337), exponential(101.4), 157.6, 9126, 493964, 17024, 73, 4291),
+            255,
+        ),
+    ],
+)
+def test_one_inspection_shortly_before_the_age_limit_is_tried(model, near):
+    values = list(near * np.linspace(0.95, 1.05, 50))
+    ages = {"replacement_age": {"choices": values}}
+    assert advise(model).cost_rate <= best_of(model, values, search=ages)
+
+
+def test_a_valley_between_two_edges_of_a_constraint_is_narrowed_down():
+    given = scenario(604_799)
+    ages = {"replacement_age": {"choices": list(np.linspace(3.87, 3.89, 100))}}
+    fields = {"constraints": given["constraints"]}
+    best = best_of(given["model"], np.linspace(0.41, 0.416, 12), search=ages, **fields)
+    assert advise(given["model"], **fields).cost_rate <= best

@@ -42,6 +42,12 @@ def points_of(curve: float | list[AgePoint]) -> tuple[Array, Array]:
     return np.zeros(1), np.array([curve], dtype=float)
 
 
+def bends_of(ages: Array, shares: Array) -> list[float]:
+    """The positive ages at which a curve's slope changes, the sharpest first."""
+    changes = np.abs(np.diff(np.diff(shares) / np.diff(ages), prepend=0, append=0)) * (ages > 0)
+    return [float(ages[point]) for point in (-changes).argsort() if changes[point]]
+
+
 def expected_share(law: HazardLaw, ages: Array, shares: Array) -> Function:
     """t ↦ ∫₀ᵗ p dH: of the events that come with the law's hazard, how many a share p(age) makes by t."""
     hazard = law.cumulative_hazard

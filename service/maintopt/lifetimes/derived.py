@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from maintopt.lifetimes.age_curve import expected_share
+from maintopt.lifetimes.age_curve import bends_of, expected_share
 from maintopt.lifetimes.bounded import Fixed
 from maintopt.lifetimes.law import HazardLaw, Law
 from maintopt.lifetimes.smooth import Exponential, Weibull
@@ -40,13 +40,15 @@ class FromHazard(_Tabled, HazardLaw):
     def __init__(
         self, hazard: Function, final: float, scale: float, bends: Iterable[float], accuracy: float = 0.0
     ) -> None:
-        self._hazard, self._final, self._accuracy = hazard, final, accuracy
+        self._hazard, self._final, self._bends, self._accuracy = hazard, final, tuple(bends), accuracy
         ladder = scale * 3.0 ** np.arange(-80, 200)
         survival = np.exp(-hazard(ladder))
         bulk = (ladder * survival).max()
         first = max(int(np.argmax(survival < 1 - 1e-4)) - 1, 0)
         last = min(np.flatnonzero(ladder * survival > 1e-15 * bulk)[-1] + 1, len(ladder) - 1)
-        knots = np.unique([0, *ladder[first : last + 1], *(bend for bend in bends if bend < ladder[last])])
+        knots = np.unique(
+            [0, *ladder[first : last + 1], *(bend for bend in self._bends if bend < ladder[last])]
+        )
         self._survival = tabulate(
             lambda t: np.exp(-hazard(t)),
             knots,
@@ -68,6 +70,10 @@ class FromHazard(_Tabled, HazardLaw):
         return self._final
 
     @property
+    def bends(self) -> tuple[float, ...]:
+        return self._bends
+
+    @property
     def accuracy(self) -> float:
         return self._accuracy
 
@@ -80,8 +86,8 @@ def thinned(law: HazardLaw, ages: Array, shares: Array) -> HazardLaw:
         if isinstance(law, Weibull):
             scale = law.scale / shares[0] ** (1 / law.shape)
             return Weibull.model_construct(family="weibull", shape=law.shape, scale=scale)
-    hazard = expected_share(law, ages, shares)
-    return FromHazard(hazard, shares[-1] * law.final_hazard, law.median, ages, law.accuracy)
+    hazard, bends = expected_share(law, ages, shares), [*bends_of(ages, shares), *law.bends]
+    return FromHazard(hazard, shares[-1] * law.final_hazard, law.median, bends, law.accuracy)
 
 
 class Tabulated(_Tabled):

@@ -62,6 +62,11 @@ class Law(ABC):
         return ()
 
     @property
+    def bends(self) -> tuple[float, ...]:
+        """Positive times at which the density's slope jumps, the sharpest first."""
+        return ()
+
+    @property
     def accuracy(self) -> float:
         """A bound on the error of `cdf`, where it is more than rounding."""
         return 0.0

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 from pydantic import AfterValidator, Field, model_validator
 
-from maintopt.lifetimes.age_curve import AgeCurve, expected_share, points_of
+from maintopt.lifetimes.age_curve import AgeCurve, bends_of, expected_share, points_of
 from maintopt.lifetimes.damage import Endurance, endurance
 from maintopt.lifetimes.derived import FromHazard
 from maintopt.lifetimes.distributions import AnyFamily, Distribution, require_hazard, takes_time
@@ -137,7 +137,8 @@ class ShockWear(Shocks):
         if isinstance(arrivals, Exponential) and len(ages) == 1:
             return Exponential.model_construct(family="exponential", mean=1 / final)
         by_shocks = expected_share(arrivals, ages, shares)
-        return FromHazard(lambda t: t / limit + by_shocks(t), final, min(limit, arrivals.median), ages)
+        scale, bends = min(limit, arrivals.median), bends_of(ages, shares)
+        return FromHazard(lambda t: t / limit + by_shocks(t), final, scale, bends)
 
 
 def with_hazard(law: Law) -> HazardLaw:

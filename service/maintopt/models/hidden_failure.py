@@ -33,7 +33,7 @@ from maintopt.models.base import (
 )
 from maintopt.models.inspections import Counter, Findings, at_random, periodically
 from maintopt.models.jobs import JobStream
-from maintopt.models.terrain import Fractions, Terrain, across, jumps_of, ripples
+from maintopt.models.terrain import Fractions, Terrain, across, corners_of, jumps_of, ripples
 from maintopt.numerics import ROUGH, Array
 from maintopt.schema import Flag, Input, NonNegative, refusal
 
@@ -223,7 +223,7 @@ class HiddenFailure(Model):
         rippled = ripples(law, most=2000 if self.effort < CHEAP else 100)
         points = np.concatenate([likely[likely < close[0]], close, rippled])
         if not self.jobs:
-            return Terrain(points, 1e10 * law.expectation, np.array(law.kinks), jumps_of(law))
+            return Terrain(points, 1e10 * law.expectation, corners_of(law), jumps_of(law))
         job = self.jobs.duration
         points = np.concatenate([points, across([job], 0.5), ripples(job, most=10)])
         far = law.end + job.end if self.jobs.checked else 1e10 * law.expectation
@@ -232,7 +232,7 @@ class HiddenFailure(Model):
             # Every q-th inspection then falls on the end of a job, and saves it.
             saved = (self.costs.spoiled_job or 0) + (self.costs.job_check or 0)
             fractions = Fractions(length[0], saved / law.expectation)
-        kinks = np.array([*law.kinks, *job.kinks])
+        kinks = np.append(corners_of(law), job.kinks)
         return Terrain(points, far, kinks, np.append(jumps_of(law), length), length, fractions)
 
     def _square_root_rule(self) -> float:

@@ -6,9 +6,11 @@ import numpy as np
 
 from maintopt.lifetimes import LeadTime, Lifetime
 from maintopt.models.base import NEVER, Choice, Cycle, Decision, Model, Policies, Setting, with_example
-from maintopt.models.terrain import Terrain, across, jumps_of, ripples, through
+from maintopt.models.terrain import Terrain, across, corners_of, jumps_of, ripples, through
 from maintopt.numerics import TIE, Array, beside
 from maintopt.schema import Input, NonNegative
+
+_SHORTLY_BEFORE = 1 - 0.1 / 2.0 ** np.arange(6)
 
 
 class HiddenFailureSpareCosts(Input):
@@ -105,8 +107,10 @@ class HiddenFailureSpare(Model):
             return Terrain(points, far, multiples=others["interval"][:, None])
         ages = others.get("replacement_age", np.array([NEVER]))
         jumps = beside(len(ages), jumps_of(law), ages[:, None])
-        kinks = np.array([*law.kinks, *lead.kinks])
-        return Terrain(np.concatenate([points, ripples(law, most=200)]), far, kinks, jumps)
+        kinks = np.append(corners_of(law), lead.kinks)
+        # One inspection shortly before the age limit makes a narrow valley.
+        last_look = ages[0] * _SHORTLY_BEFORE
+        return Terrain(np.concatenate([points, ripples(law, most=200), last_look]), far, kinks, jumps)
 
     def least_cost_rate(self, policies: Policies) -> Array:
         span = np.minimum(policies["replacement_age"], 2 * self.lifetime.law.end)

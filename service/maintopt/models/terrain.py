@@ -11,6 +11,7 @@ from maintopt.numerics import Array
 
 _NONE = np.empty(0)
 _PER_RIPPLE = 5
+_MOST_BENDS = 6
 
 
 class Fractions(NamedTuple):
@@ -57,6 +58,11 @@ def ripples(law: Law, later: float = 0.0, most: int = 2000) -> Array:
     reach = law.quantile(0.9) + min(later, 3 * law.median)
     count = min(1.5 * reach / (law.spread * law.median), most)
     return reach / np.arange(1, count, 1 / _PER_RIPPLE)
+
+
+def corners_of(law: Law) -> Array:
+    """Its kinks, and the sharpest of its bends, which make the same kind of ripples."""
+    return np.array([*law.kinks, *law.bends[:_MOST_BENDS]])
 
 
 def kinks_of(*laws: Law) -> Array:

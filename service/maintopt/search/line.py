@@ -48,7 +48,12 @@ class Line:
             dense &= (spots.value > axis.low) & (spots.value < spots.value.max())
             first = jumps.first(SPARSE_TEETH)
             spots = Spots.join(
-                [spots.where(~dense), jumps.around(spots.where(dense), np.zeros(1)), first, first.sides()]
+                [
+                    spots.where(~dense),
+                    jumps.around(spots.where(dense), np.zeros(1)),
+                    first,
+                    first.flanks(axis.step),
+                ]
             )
         self._scan(self._allowed(spots), least_cost)
         self.refine(ground)

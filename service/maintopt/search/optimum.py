@@ -103,9 +103,17 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
     def terrain(partner_value: float) -> Terrain:
         return terrain_of(objective, outer, {inner: np.array([partner_value])})
 
+    def first_terrain() -> Terrain:
+        """With the points that matter if the inner decision is as it would be on its own."""
+        ground = terrain(space[inner].high)
+        if outer not in TIMES:
+            return ground
+        (alone,), _ = _Search(objective).along(inner, space[inner], {outer: np.array([NEVER])}, 0).best()
+        return ground._replace(points=np.append(ground.points, terrain(alone).points))
+
     pace = Pace(25 * objective.effort, max(objective.model.resolution, 3e-9))
     line = Line(profile, 1, space[outer], pace, lambda: search.best * (1 + _TIED))
-    line.search(lambda: terrain(space[inner].high))
+    line.search(first_terrain)
     # The teeth along the outer decision depend on the inner one, which is known only now.
     for _ in range(4):
         before = line.best()[1][0]

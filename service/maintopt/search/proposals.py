@@ -56,7 +56,9 @@ class Proposals:
         if self._fractions:
             proposals.append(self._simplest_fractions(self._fractions))
         if self._teeth or self._axis.step:
-            proposals += self._about_leaders(valleys.only((valleys.lowest <= to_beat).nonzero()[0]).leaders)
+            # A row that is just behind may have a better point within a tooth.
+            bar = to_beat * (1.005 if self._teeth and self._quick and self._tried.rows > 1 else 1)
+            proposals += self._about_leaders(valleys.only((valleys.lowest <= bar).nonzero()[0]).leaders)
         return proposals
 
     def pinned(self, spots: Spots) -> NDArray[np.bool_]:
@@ -151,7 +153,7 @@ class Proposals:
             near = self._teeth.around(leaders, _NEAR)
             proposals += [
                 near,
-                near.where(self._teeth.bite(near)).sides(),
+                near.where(self._teeth.bite(near)).flanks(step),
                 self._teeth.around(leaders, _STRIDES),
             ]
         elif self._teeth:

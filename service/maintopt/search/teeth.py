@@ -52,6 +52,12 @@ class Spots(NamedTuple):
     def sides(self) -> "Spots":
         return Spots.table(self.row, self.value[:, None] * SIDES)
 
+    def flanks(self, step: float) -> "Spots":
+        """Two points on each side. Past a jump the cost starts afresh, and they show whether it falls."""
+        value = self.value[:, None]
+        further = value + np.maximum(1e-4 * value, 1.5 * step) * np.array([-1, 1])
+        return Spots.table(self.row, np.concatenate([value * SIDES, further], axis=1))
+
 
 class Teeth:
     def __init__(self, anchors: Array, divided: int) -> None:

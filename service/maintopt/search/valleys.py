@@ -38,9 +38,12 @@ class Valleys(NamedTuple):
         widths = np.abs(np.log(values[1::2] / values[2]))
         walled = (costs[1::2] >= INFEASIBLE) & (costs[2] < INFEASIBLE)
         slopes = np.where(walled, 0, costs[1::2] - costs[2]) / np.maximum(widths, 1e-15)
-        # Each side's slope bounds the fall on the other. An end or a constraint's edge has no slope to give.
-        mute = walled | (widths == 0)
-        slopes = np.where(mute, slopes[::-1] + mute[::-1] * costs[2], slopes)
+        # Each side's slope bounds the fall on the other. An end or a constraint's edge has no slope to give,
+        # so the slope beyond the other side must do.
+        if (mute := walled | (widths == 0)).any():
+            beyond = np.where(costs[::4] < INFEASIBLE, costs[::4] - costs[1::2], 0)
+            beyond /= np.maximum(np.abs(np.log(values[::4] / values[1::2])), 1e-15)
+            slopes = np.where(mute, np.maximum(slopes, beyond)[::-1] + mute[::-1] * costs[2], slopes)
         depth = np.maximum(*(slopes * widths[::-1]))
         return cls(spots.row[lowest], values, costs, depth)
 
