@@ -141,6 +141,10 @@ class Law(ABC):
 
     def survived(self, step: Array, grade: Grade) -> Array:
         """How many of the times step, 2·step, … come before X, on average."""
+        most = self.end / step.min(initial=np.inf)
+        if most < 100 or most * len(step) < 1000:  # A rule would take longer to set up than to add them all.
+            times = step[:, None] * np.arange(1.0, most + 1)
+            return np.asarray(self.sf(times).sum(axis=1))
         rule = self.steps(step, np.inf, grade.order + 4)
         return rule.total(self.sf((rule.nodes + 1) * step[rule.row]))
 
