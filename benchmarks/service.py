@@ -137,8 +137,9 @@ def run_batch(server, sheet):
         run = ok(server.http.get(f"/v1/batches/{run['id']}?wait=60"))
 
 
-def batch(server, rng, fleet, baseline, expected):
-    small = len(fleet) // 10
+def batch(server, rng, fleet):
+    """A machine's speed drifts, so the in-process time is the mean of one run before and one after."""
+    small, (before, expected) = len(fleet) // 10, in_process(fleet)
     run_batch(server, as_csv(light_fleet(rng, 50 * CORES, "warming")))
     small_seconds, _ = timed(run_batch, server, as_csv(fleet[:small]))
     waits = []
@@ -148,6 +149,7 @@ def batch(server, rng, fleet, baseline, expected):
             waits.append(single_request(server, rng)[0])
             wait([running], timeout=2)
     seconds, _ = running.result()
+    baseline = (before + in_process(fleet)[0]) / 2
     workers = [psutil.Process(pid) for pid in server.pids() if pid != server.process.pid]
     stored = {item["asset_id"]: item for item in items(server.http, "/v1/recommendations", limit=1000)}
     check([stored[scenario["asset_id"]] for scenario in fleet], expected)
@@ -201,7 +203,7 @@ def reading(new_database, rng, most):
     report(f"reading one of {most:,} against one of 1,000", many / few, "times", most=1.5, detail=detail)
 
 
-def measure(new_database, parts, rng, scale, fleet_and_baseline):
+def measure(new_database, parts, rng, scale):
     database_url = new_database()
     for which in ("a new", "its") if "rest" in parts else ():
         seconds = time_to_ready(database_url)
@@ -213,7 +215,7 @@ def measure(new_database, parts, rng, scale, fleet_and_baseline):
         if "single" in parts:
             single(server, rng)
         if "batch" in parts:
-            batch(server, rng, *fleet_and_baseline)
+            batch(server, rng, light_fleet(rng, 1000 * scale))
     if "reading" in parts:
         reading(new_database, rng, 10_000 * scale)
 
@@ -230,8 +232,7 @@ def main():
     compileall.compile_dir(Path(maintopt.__file__).parent, quiet=1)  # as an installation has it
     rng, scale = random.Random(options.seed), 1 if options.quick else 10
     print(f"{CORES} cores, seed {options.seed}. Rows: {', '.join(f'{n}% {name}' for name, n in MIX.items())}")
-    fleet = light_fleet(rng, 1000 * scale)
-    given = options.parts, rng, scale, (fleet, *in_process(fleet)) if "batch" in options.parts else None
+    given = options.parts, rng, scale
     with (
         redirect_stderr(io.StringIO()),
         TemporaryDirectory() as folder,

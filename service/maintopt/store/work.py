@@ -16,7 +16,7 @@ from maintopt.store.database import Database
 from maintopt.store.runs import Record, Status, close_batch_if_done, still_unfinished
 from maintopt.store.tables import runs
 
-LARGEST_CHUNK, SMALL_CHUNK = 400, 32
+LARGEST_CHUNK, SMALL_CHUNK = 600, 32
 """In rows. The largest takes about a second if they are quick. A small one is not worth dividing."""
 
 _LEFT = select(*runs.c["number", "id", "kind", "attempts"]).where(still_unfinished)
