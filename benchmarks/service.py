@@ -28,6 +28,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a worker
 import psutil
 
 import maintopt
+from maintopt.cli.processes import cores
 from maintopt.cli.serving import open_database
 from maintopt.jobs.queue import Queue
 from maintopt.settings import Settings
@@ -39,7 +40,7 @@ from tests.support.postgres import Postgres, find_binaries
 from tests.support.processes import Server
 from tests.support.waiting import wait_until
 
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+CORES = cores()
 misses = []
 
 

@@ -23,7 +23,7 @@ from maintopt.advice.advise import NEAR_OPTIMAL
 from maintopt.advice.analyses import FEW_FAILURES
 from maintopt.advice.problem import choice_of, objective_of, solve, space_of
 from maintopt.interrupt import interruptible
-from maintopt.models import NEVER, TIMES
+from maintopt.models import DEAR, NEVER, TIMES
 from maintopt.numerics import GRADES
 from maintopt.search import along
 from maintopt.simulation import simulate
@@ -98,7 +98,7 @@ def against_whole_days(parsed, result, tolerance):
     days = {"interval": schedule.interval_days, "replacement_age": schedule.replacement_days}
     if schedule.status != "scheduled" or any(getattr(parsed.search, name) for name in TIMES):
         return None
-    shares = np.geomspace(0.3, 3, 9 if parsed.model.effort >= 1000 else 40)
+    shares = np.geomspace(0.3, 3, 9 if parsed.model.effort >= DEAR else 40)
     axes = {name: [value] for name, value in choice_of(parsed.model.decisions[1:], result.policy).items()}
     for name in set(TIMES) & set(parsed.model.decisions):
         nearby = np.append(days[name] * shares, days[name] + np.arange(-2, 3)) if days[name] else [NEVER]

@@ -65,8 +65,8 @@ class Axis(NamedTuple):
         if not self.step:
             return self._replace(low=max(low, self.low), high=min(high, self.high))
         last = self.size - 1
-        first = min(math.floor(max(min(low, 1e300) - self.low, 0) / self.step * (1 + TIE)), last)
         if high < math.inf:
             last = min(math.ceil(max(high - self.low, 0) / self.step * (1 - TIE)), last)
-        first = min(first, last)  # Past a billion steps, the allowance for ties is more than one.
+        # Past a billion steps, the allowance for ties could put the first after the last.
+        first = min(math.floor(max(min(low, 1e300) - self.low, 0) / self.step * (1 + TIE)), last)
         return self._replace(low=self.low + self.step * first, high=self.low + self.step * last)
