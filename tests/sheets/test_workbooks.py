@@ -1,12 +1,15 @@
+import errno
+import gc
 import io
 import re
+import tempfile
 from datetime import datetime
 
 import pytest
 import xlsxwriter
 from openpyxl.utils.datetime import MAC_EPOCH
 
-from maintopt.sheets import Limits, TooLargeError
+from maintopt.sheets import Limits, TooLargeError, write_sheet
 from tests.sheets.samples import column, opened, refusal, rows, unzipped, workbook, zipped
 
 HEADER = ["asset_id", "cost", "date"]
@@ -170,3 +173,74 @@ def test_what_a_workbook_unpacks_to_is_limited():
     assert len(data) < 10_000
     with pytest.raises(TooLargeError, match="limit is 400,000"):
         opened(data, limits=Limits(unpacked_bytes=400_000))
+
+
+def with_rows(xml, calculated=True):
+    parts = unzipped(with_sheet(lambda sheet: re.sub(rb'<row r="2".*</row>', xml.encode(), sheet)))
+    if calculated:
+        parts["xl/workbook.xml"] = parts["xl/workbook.xml"].replace(b'fullCalcOnLoad="1"', b"")
+    return zipped(parts)
+
+
+def inline(text, place=""):
+    return f'<c {place} t="inlineStr"><is><t>{text}</t></is></c>'
+
+
+@pytest.mark.parametrize("kind", ["str", "inlineStr", "s", "b", "e", "d"])
+def test_a_formula_of_any_kind_with_no_result_is_no_blank(kind):
+    (row,) = rows(with_rows(f'<row>{inline("A")}<c t="{kind}"><f>99/100</f></c></row>'))
+    assert "never been calculated" in row.problems["cost"]
+
+
+def test_an_empty_result_is_a_blank_only_if_it_was_calculated():
+    xml = f'<row>{inline("A")}<c t="str"><f>IF(1,"",2)</f><v></v></c></row>'
+    assert rows(with_rows(xml))[0].problems == {}
+    assert "never been calculated" in rows(with_rows(xml, calculated=False))[0].problems["cost"]
+
+
+@pytest.mark.parametrize("lines", [(2, 2), (3, 2), (2, 1), (2, -5), (2, 3_000_000_000)])
+def test_rows_that_are_numbered_wrongly_are_refused(lines):
+    data = with_rows("".join(f'<row r="{line}">{inline("A")}</row>' for line in lines))
+    assert f"a row numbered {lines[1]} after row {lines[0]}" in refusal(data).message
+
+
+def test_no_cell_overwrites_another():
+    cells = inline("A", 'r="A2"') + inline("B", 'r="A2"')
+    assert "two cells in one place in row 2" in refusal(with_rows(f"<row>{cells}</row>")).message
+
+
+def test_escaped_halves_of_characters_keep_ids_apart():
+    ids = ["_xD842__xDFB7_1", "_xD842__xDFB8_1", "_xD842_1", "_xD843_1"]
+    data = with_rows("".join(f"<row>{inline(text)}</row>" for text in ids))
+    assert column("asset_id", data) == ["\U00020bb71", "\U00020bb81", r"\ud8421", r"\ud8431"]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        '<c t="inlineStr"><v>12</v><is><t>12</t></is></c>',
+        '<c t="inlineStr"><is><r><t>1</t></r><r><t>2</t></r></is><v>0</v></c>',
+        "<c><v>12</v><is><t>12</t></is></c>",
+    ],
+)
+def test_a_value_that_is_stored_twice_is_read_once(cell):
+    assert column("asset_id", with_rows(f"<row>{cell}</row>")) == ["12"]
+
+
+class FullDisk(io.BytesIO):
+    def write(self, data):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+
+def test_a_full_disk_is_not_blamed_on_the_workbook(monkeypatch):
+    data = by_xlsxwriter(lambda book, sheet: sheet.write_column("A2", [f"{n:030000}" for n in range(150)]))
+    monkeypatch.setattr(tempfile, "TemporaryFile", lambda **_: FullDisk())
+    with pytest.raises(OSError, match="No space"):
+        rows(data)
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_a_full_disk_is_an_os_error_in_writing_too():
+    with pytest.raises(OSError, match="No space"):
+        write_sheet(FullDisk(), "xlsx", HEADER, [])
+    gc.collect()  # The half-written archive complains as it goes.

@@ -60,6 +60,12 @@ def trimmed(text: str) -> str:
     return _GUARDED.sub("", text).strip(_PADDING) if "'" in text else text
 
 
+def whole_characters(text: str) -> str:
+    """Join the halves of UTF-16 pairs. A lone half is spelt out, so that texts that differ still do."""
+    joined = text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "surrogatepass")
+    return joined.encode(errors="backslashreplace").decode()
+
+
 def shown(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell

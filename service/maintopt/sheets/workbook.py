@@ -1,5 +1,6 @@
 """Opens an XLSX workbook: its worksheets, texts, number formats and date system."""
 
+import errno
 import re
 import zlib
 from collections import deque
@@ -49,7 +50,10 @@ def _refusing_damage() -> Iterator[None]:
         yield
     except InvalidInputError:
         raise
-    except _DAMAGE:
+    except _DAMAGE as error:
+        # A full disk is no fault of the file's. A seek to before its start is.
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+            raise
         raise InvalidInputError.about(
             "file", "This is not a whole XLSX workbook: it is damaged or cut off. Save it again, or as CSV."
         ) from None

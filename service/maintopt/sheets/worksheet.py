@@ -4,7 +4,6 @@ The libraries' own cell readers give an error or a formula that was never calcul
 would pass for a field left out, or hold the whole worksheet in memory.
 """
 
-import re
 from array import array
 from collections.abc import Generator, Iterator, Mapping
 from dataclasses import dataclass
@@ -18,18 +17,27 @@ from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.escape import unescape
 
 from maintopt.interrupt import checkpoint
-from maintopt.sheets.cells import Cell, Fault, trimmed
+from maintopt.sheets.cells import Cell, Fault, trimmed, whole_characters
 from maintopt.sheets.grid import LONGEST_ROW, MOST_COLUMNS, Record
+from maintopt.validation import InvalidInputError
 
 Style = Literal["date"] | int
 """How a number is shown: as a date, or padded with zeros to so many digits."""
 
 _CHUNK = 1 << 16
 _DEEPEST = 100
-_SURROGATE = re.compile("[\ud800-\udfff]")
+# The last row of LibreOffice's largest sheets.
+_LAST_LINE = 1 << 24
 _NOT_CALCULATED = Fault(
     "#UNCALCULATED!", "This formula has never been calculated. Open the workbook in Excel and save it."
 )
+
+
+def _misplaced(what: str) -> InvalidInputError:
+    return InvalidInputError.about(
+        "file",
+        f"The workbook is damaged: it has {what}. Open it in a spreadsheet, check it and save it again.",
+    )
 
 
 class _Part:
@@ -44,7 +52,7 @@ class _Part:
         self._parser.StartDoctypeDeclHandler = self._refuse
         self._depth = 0
         self._text = ""
-        self._in_text = self._in_phonetics = False
+        self._in_text = self._in_phonetics = self._has_value = False
 
     def parse(self, source: IO[bytes]) -> Iterator[None]:
         """Pauses after each piece, for the caller to take what has been gathered."""
@@ -71,6 +79,7 @@ class _Part:
             tag = tag.partition(":")[2]
         if tag == "v" or tag == "t":
             self._in_text = not self._in_phonetics
+            self._has_value = True
         elif tag == "rPh":
             self._in_phonetics = True
         else:
@@ -95,7 +104,7 @@ class _Part:
     def _take_text(self) -> str:
         text, self._text = self._text, ""
         if "_x" in text:
-            text = _SURROGATE.sub("\ufffd", unescape(text))
+            text = whole_characters(unescape(text))
         return trimmed(text)
 
     def _open(self, tag: str, attributes: dict[str, str]) -> None:
@@ -146,6 +155,7 @@ class Worksheet(_Part):
         self._attributes: dict[str, str] = {}
         self._line = self._column = 0
         self._is_formula = False
+        self._inline = self._before_inline = ""
 
     def records(self, source: IO[bytes]) -> Generator[Record]:
         for _ in self.parse(source):
@@ -156,9 +166,15 @@ class Worksheet(_Part):
         if tag == "c":
             place = attributes.get("r")
             self._column = column_index_from_string(place.rstrip("0123456789")) if place else self._column + 1
-            self._attributes, self._is_formula = attributes, False
+            self._attributes, self._text = attributes, ""
+            self._is_formula = self._has_value = False
+        elif tag == "is":
+            self._before_inline, self._text = self._text, ""
         elif tag == "row":
-            self._line, self._column = int(attributes.get("r", self._line + 1)), 0
+            line = int(attributes.get("r", self._line + 1))
+            if not self._line < line <= _LAST_LINE:
+                raise _misplaced(f"a row numbered {line} after row {self._line}")
+            self._line, self._column = line, 0
         elif tag == "f":
             self._is_formula = True
         elif tag == "mergeCell":
@@ -171,14 +187,21 @@ class Worksheet(_Part):
             if self._column > MOST_COLUMNS:
                 self._refuse()
             if (cell := self._cell()) != "":
+                if self._column - 1 in self._cells:
+                    raise _misplaced(f"two cells in one place in row {self._line}")
                 self._cells[self._column - 1] = cell
+        elif tag == "is":
+            self._inline, self._text = self._take_text(), self._before_inline
         elif tag == "row":
             self._ready.append(Record(self._line, self._cells))
             self._cells = {}
 
     def _cell(self) -> Cell:
         text, kind = self._take_text(), self._attributes.get("t", "n")
-        if self._is_formula and kind == "n" and (not text or (text == "0" and self._book.awaits_calculation)):
+        inline, self._inline = self._inline, ""
+        if inline and (kind == "inlineStr" or not text):
+            return inline
+        if self._is_formula and self._lacks_result(text, kind):
             return _NOT_CALCULATED
         if not text:
             return ""
@@ -191,6 +214,12 @@ class Worksheet(_Part):
         if kind == "e":
             return Fault(text, f"The cell shows the error {text}. Mend its formula, or type the value.")
         return text
+
+    def _lacks_result(self, text: str, kind: str) -> bool:
+        """Only a text can be an empty result, and then it is stored as one."""
+        if self._book.awaits_calculation and kind not in ("s", "b") and text in ("", "0"):
+            return True
+        return not text and not (self._has_value and kind in ("str", "inlineStr"))
 
     def _number(self, text: str) -> Cell:
         try:

@@ -36,9 +36,16 @@ def write_sheet(
         return
     # Loaded on first use, to keep it out of the service's start.
     from xlsxwriter import Workbook  # type: ignore[import-untyped]
+    from xlsxwriter.exceptions import FileCreateError  # type: ignore[import-untyped]
 
-    with TemporaryDirectory() as folder, Workbook(file, {"constant_memory": True, "tmpdir": folder}) as book:
-        _Tab(book, title, header, set(text_columns), help or {}).fill(rows)
+    try:
+        with (
+            TemporaryDirectory() as folder,
+            Workbook(file, {"constant_memory": True, "tmpdir": folder}) as book,
+        ):
+            _Tab(book, title, header, set(text_columns), help or {}).fill(rows)
+    except FileCreateError as error:
+        raise error.args[0] from None  # The OSError, such as that of a full disk.
 
 
 def _write_csv(file: IO[bytes], rows: Iterable[Sequence[Written]]) -> None:
