@@ -19,9 +19,8 @@ import numpy as np
 
 from benchmarks.scenarios import scenario
 from maintopt import Scenario, optimize
-from maintopt.advice.advise import NEAR_OPTIMAL
 from maintopt.advice.analyses import FEW_FAILURES
-from maintopt.advice.problem import choice_of, objective_of, solve, space_of
+from maintopt.advice.problem import NEAR_OPTIMAL, choice_of, objective_of, solve, space_of
 from maintopt.interrupt import interruptible
 from maintopt.models import DEAR, NEVER, TIMES
 from maintopt.numerics import GRADES

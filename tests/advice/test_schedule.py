@@ -1,6 +1,6 @@
 """Whole days, named periods and due dates."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -75,3 +75,31 @@ def test_due_dates_count_from_the_later_date_and_may_be_overdue():
 def test_a_due_date_past_the_calendar_s_end_is_left_out():
     schedule = advise(overhaul(), calendar={"last_renewed_on": "9999-12-01"}).schedule
     assert (schedule.replacement_days, schedule.next_replacement_on) == (100, None)
+
+
+@pytest.mark.parametrize(
+    ("most", "name"), [(30, "monthly"), (91, "quarterly"), (182, "half_yearly"), (1095, "three_yearly")]
+)
+def test_a_period_is_allowed_if_its_whole_days_are(most, name):
+    model = valve(lifetime=exponential(1e6))
+    assert advise(model, search={"interval": {"max": most}}).schedule.period.name == name
+
+
+def test_a_period_keeps_the_constraints_at_its_exact_length():
+    """Failures come at A/100 a day: 30 days keep the limit, and a month of 30.44 does not."""
+    limits = {"search": {"replacement_age": {"max": 30}}, "constraints": {"max_failure_rate": 0.302}}
+    schedule = advise(overhaul(), **limits).schedule
+    assert (schedule.replacement_days, schedule.period.name) == (30, "weekly")
+
+
+def test_a_period_gives_its_extra_cost():
+    quarter = 365.25 / 4
+    extra = (quarter / 100 + 100 / quarter) / 2 - 1
+    assert advise(overhaul()).schedule.period.extra_cost == pytest.approx(extra)
+
+
+@pytest.mark.parametrize("field", ["last_inspected_on", "last_renewed_on"])
+def test_work_that_was_last_done_in_the_future_gets_a_warning(field):
+    assert codes(advise(valve(), calendar={field: date.today()})) == []
+    (warning,) = advise(valve(), calendar={field: date.today() + timedelta(30)}).warnings
+    assert (warning.code, field in warning.message) == ("date_in_future", True)

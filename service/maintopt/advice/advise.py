@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from maintopt.advice import analyses
-from maintopt.advice.cautions import cautions_of
-from maintopt.advice.problem import Solution, choice_of, finite, outcome_of, solve
+from maintopt.advice.cautions import cautions_of, dates_to_come
+from maintopt.advice.problem import NEAR_OPTIMAL, Solution, choice_of, finite, outcome_of, solve
 from maintopt.advice.result import Current, NearOptimal, Result, Stretch
 from maintopt.advice.scenario import Analyses, CurrentPolicy, Scenario
 from maintopt.advice.schedule import schedule_of
@@ -17,8 +17,6 @@ from maintopt.schema import Notice
 from maintopt.search import Point, stretch
 from maintopt.validation import parse
 from maintopt.version import __version__
-
-NEAR_OPTIMAL = 0.05
 
 
 def optimize(scenario: Scenario | Mapping[str, Any]) -> Result:
@@ -36,12 +34,13 @@ def optimize(scenario: Scenario | Mapping[str, Any]) -> Result:
     }
     choices = {name: choice for name, choice in references.items() if choice}
     points = dict(zip(choices, solution.objective.points(list(choices.values())), strict=True))
-    schedule, schedule_warnings = schedule_of(solution)
-    extras, analysis_warnings = _analyses(solution)
     priced = outcome is not None and outcome.cost_rate is not None
+    near = _near_optimal(solution) if priced else None
+    schedule, schedule_warnings = schedule_of(solution, near)
+    extras, analysis_warnings = _analyses(solution)
     return Result(
         action=solution.action,
-        summary=summary_of(solution, schedule, points.get("current"), points["idle"]),
+        summary=summary_of(solution, schedule, near, points.get("current"), points["idle"]),
         **{
             name: getattr(outcome, name, None)
             for name in ("policy", "cost_rate", "availability", "failure_rate")
@@ -50,12 +49,12 @@ def optimize(scenario: Scenario | Mapping[str, Any]) -> Result:
         cost_per_year=per_year(best.cost_rate, scenario) if priced else None,
         cost_breakdown=_breakdown(best) if priced else None,
         cycle_length=finite(best.cycle_length) if outcome else None,
-        near_optimal=_near_optimal(solution) if priced else None,
+        near_optimal=near,
         current=_current(solution, points["current"]) if "current" in points else None,
         nearest=None if outcome else outcome_of(best),
         half_pf_rule=outcome_of(points["half_pf"]) if "half_pf" in points else None,
         schedule=schedule,
-        warnings=[*cautions_of(solution), *schedule_warnings, *analysis_warnings],
+        warnings=[*cautions_of(solution), *dates_to_come(scenario), *schedule_warnings, *analysis_warnings],
         **extras,
         engine_version=__version__,
     )

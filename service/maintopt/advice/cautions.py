@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterator
+from datetime import date, timedelta
 
 from maintopt.advice.problem import ACCURACY, Solution
-from maintopt.advice.wording import duration, number
+from maintopt.advice.scenario import Scenario
+from maintopt.advice.wording import Limits, as_given, duration, number
 from maintopt.models import NEVER, TIMES, Decision
 from maintopt.schema import Notice
 
@@ -34,9 +36,10 @@ def cautions_of(solution: Solution) -> Iterator[Notice]:
             yield from _on_bound(solution, name, value)
     gap = best.policy.get("interval", NEVER) / best.policy.get("shortening", 1)
     if scenario.days_per_unit and gap * scenario.days_per_unit < 1 - 1e-9:
+        apart = duration(gap, scenario.time_unit, Limits(high=gap))
         yield Notice(
             code="under_a_day",
-            message=f"Inspections are {duration(gap, scenario.time_unit)} apart, which is under a day. "
+            message=f"Inspections are {apart} apart, which is under a day. "
             "Check the time unit, or consider continuous monitoring.",
         )
     if solution.accuracy > ACCURACY:
@@ -46,6 +49,17 @@ def cautions_of(solution: Solution) -> Iterator[Notice]:
             message=f"For this scenario the cost rate is accurate to about {bound:.0e} of its value "
             f"({number(100 * bound)}%), not the usual 1e-06. A simulation can confirm it.",
         )
+
+
+def dates_to_come(scenario: Scenario) -> Iterator[Notice]:
+    latest = date.today() + timedelta(days=1)  # the plant's today may be our tomorrow
+    for name, day in scenario.calendar or ():
+        if isinstance(day, date) and day > latest:
+            yield Notice(
+                code="date_in_future",
+                message=f"calendar.{name} is {day}, which is yet to come, so work that counts from it falls "
+                "due too late. Give the day on which it was last done, not the day for which it is planned.",
+            )
 
 
 def _towards_zero(solution: Solution, decision: Decision) -> Notice:
@@ -76,6 +90,6 @@ def _on_bound(solution: Solution, decision: Decision, value: float) -> Iterator[
         return
     yield Notice(
         code="on_bound",
-        message=f"The best {decision}, {number(value)}, is on the edge of the search. "
+        message=f"The best {decision}, {as_given(value)}, is on the edge of the search. "
         f"A {beyond} search.{decision}.{bound} may cost less.",
     )

@@ -20,6 +20,8 @@ ACCURACY = 1e-6
 """The relative error that a cost rate may have without a warning."""
 NEAR_ZERO = 1e-6
 """Without a `min`, the search stops at this share of the mean life."""
+NEAR_OPTIMAL = 0.05
+"""A policy that costs at most this share more costs about the same."""
 _USUAL_SHORTENING = 12
 
 

@@ -84,12 +84,17 @@ class NearOptimal(ByDecision):
 
 
 class Period(Output):
-    """The best named period: for the inspections or, if there are none, for the replacement."""
+    """The best named period: for the inspections or, if there are none, for the replacement.
+
+    There is none if no period is allowed and meets the constraints, or if an allowed "never" is cheaper.
+    """
 
     name: PeriodName
     """Its name."""
     cost_rate: float
     """The cost per unit of the scenario's time at this period."""
+    extra_cost: float | None = None
+    """The share by which it costs more than the whole days: 0.1 is 10%."""
     replacement_days: int | None = None
     """The replacement age that goes with inspecting at this period."""
     max_inspections: int | None = None

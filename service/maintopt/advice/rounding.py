@@ -24,6 +24,8 @@ PERIOD_DAYS: dict[PeriodName, float] = {
     "three_yearly": 3 * DAYS_PER_YEAR,
 }
 _PERIODS = np.array(list(PERIOD_DAYS.values()))
+_PERIOD_LENGTHS = np.array([_PERIODS, np.floor(_PERIODS), np.floor(_PERIODS + 0.5)])
+"""A period is allowed if one of these is: "at most 365 days" means that yearly will do."""
 _MOST_DAYS = 2**31 - 1
 
 
@@ -59,10 +61,11 @@ class Rounding:
             periods = self._nearest(main, np.array(axis.choices), _periods_beside)
         else:
             low = self._solution.allowed(main).min or 0
-            periods = periods[(periods >= low * (1 - TIE)) & (periods <= axis.high * (1 + TIE))]
+            lengths = _PERIOD_LENGTHS * self._day
+            periods = periods[((lengths >= low * (1 - TIE)) & (lengths <= axis.high * (1 + TIE))).any(axis=0)]
         if not len(periods) or self._whole_days is None:
             return None
-        space = {**self._whole_days, main: Axis(choices=tuple(periods))}
+        space = {**self._whole_days, main: Axis(choices=tuple(periods), never=axis.never)}
         if main == "replacement_age" and "interval" in space:
             space["interval"] = Axis(never=True)
         point = self._usable(optimum(self._objective, space).policy)

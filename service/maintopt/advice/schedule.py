@@ -4,11 +4,11 @@ import math
 from datetime import date, timedelta
 from typing import Any
 
-from maintopt.advice.problem import Solution, finite
-from maintopt.advice.result import Period, Schedule
+from maintopt.advice.problem import NEAR_OPTIMAL, Solution, finite
+from maintopt.advice.result import NearOptimal, Period, Schedule
 from maintopt.advice.rounding import Rounding
 from maintopt.advice.scenario import Calendar
-from maintopt.advice.wording import duration
+from maintopt.advice.wording import duration, limits_of
 from maintopt.models import NEVER, TIMES
 from maintopt.schema import Notice
 from maintopt.search import Point
@@ -17,7 +17,7 @@ from maintopt.units import unit_name
 _REVIEW = Schedule(status="needs_review")
 
 
-def schedule_of(solution: Solution) -> tuple[Schedule, list[Notice]]:
+def schedule_of(solution: Solution, near: NearOptimal | None) -> tuple[Schedule, list[Notice]]:
     """The schedule, and the warnings that only it gives rise to."""
     scenario, best = solution.scenario, solution.best
     if not best.feasible or solution.left_failed or solution.at_zero or math.isinf(best.cost_rate):
@@ -50,7 +50,7 @@ def schedule_of(solution: Solution) -> tuple[Schedule, list[Notice]]:
         counted_from=since if interval else None,
         next_replacement_on=_due(calendar.last_renewed_on, age),
     )
-    return schedule, _rounding_warnings(solution, whole)
+    return schedule, _rounding_warnings(solution, whole, near)
 
 
 def _period(rounding: Rounding, whole: Point) -> Period | None:
@@ -58,16 +58,21 @@ def _period(rounding: Rounding, whole: Point) -> Period | None:
         return None
     name, point = found
     age = rounding.days(point, "replacement_age") if rounding.days(whole, "interval") else None
-    return Period(name=name, cost_rate=point.cost_rate, replacement_days=age, **_counts(point))
+    extra = point.cost_rate / whole.cost_rate - 1 if whole.cost_rate else None
+    return Period(
+        name=name, cost_rate=point.cost_rate, extra_cost=extra, replacement_days=age, **_counts(point)
+    )
 
 
-def _rounding_warnings(solution: Solution, whole: Point) -> list[Notice]:
+def _rounding_warnings(solution: Solution, whole: Point, near: NearOptimal | None) -> list[Notice]:
     best = solution.best
-    if whole.cost_rate <= 1.05 * best.cost_rate:
+    if whole.cost_rate <= (1 + NEAR_OPTIMAL) * best.cost_rate:
         return []
-    first = next(value for name, value in best.policy.items() if name in TIMES and value < NEVER)
+    name, first = next(
+        (name, value) for name, value in best.policy.items() if name in TIMES and value < NEVER
+    )
     share = f"{whole.cost_rate / best.cost_rate - 1:.0%} " if best.cost_rate else ""
-    exact = duration(first, solution.scenario.time_unit)
+    exact = duration(first, solution.scenario.time_unit, limits_of(solution.scenario, name, first, near))
     return [
         Notice(code="whole_days_cost_more", message=f"Whole days cost {share}more than the exact {exact}.")
     ]

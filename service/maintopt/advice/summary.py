@@ -3,28 +3,32 @@
 import math
 
 from maintopt.advice import wording
-from maintopt.advice.problem import Solution, outcome_of
-from maintopt.advice.result import Schedule
-from maintopt.advice.scenario import Constraints
+from maintopt.advice.problem import NEAR_OPTIMAL, Solution, outcome_of
+from maintopt.advice.result import NearOptimal, Schedule
+from maintopt.advice.scenario import Constraints, Scenario
 from maintopt.models import NEVER, TIMES
+from maintopt.numerics import TIE
 from maintopt.search import Point
 from maintopt.units import unit_name
 
 
-def summary_of(solution: Solution, schedule: Schedule, current: Point | None, idle: Point) -> str:
-    """`idle` is the policy of doing nothing."""
+def summary_of(
+    solution: Solution, schedule: Schedule, near: NearOptimal | None, current: Point | None, idle: Point
+) -> str:
+    """People type in what it says, so whole days lead. `idle` is the policy of doing nothing."""
     scenario, best = solution.scenario, solution.best
-    order = wording.policy_in_words(outcome_of(best).policy, scenario)
+    order, rate = wording.policy_in_words(outcome_of(best).policy, scenario, near), best.cost_rate
     if not best.feasible:
         return f"No allowed policy meets the constraints. The nearest is to {order}: {_shortfall(solution)}."
-    if math.isinf(best.cost_rate):
+    if math.isinf(rate):
         return "With no scheduled maintenance, repairs come ever more often and the cost grows without limit."
-    cost = f"at a cost of {wording.cost_rate(best.cost_rate, scenario)}{_against_today(solution, current)}"
+    if schedule.status == "scheduled" and schedule.cost_rate is not None:
+        order, rate = wording.schedule_in_words(schedule, scenario), schedule.cost_rate
+    cost = f"at a cost of {wording.cost_rate(rate, scenario)}{_against_today(scenario, rate, current)}"
     if solution.action == "no_scheduled_maintenance":
         return _doing_nothing(solution, cost)
-    days = [f"{days:,}" for days in (schedule.interval_days, schedule.replacement_days) if days]
-    in_days = f" (in whole days: {' and '.join(days)})" if days and scenario.time_unit != "day" else ""
-    return f"{order[0].upper()}{order[1:]}{in_days}, {cost}. {_why(solution, idle)}"
+    leeway = _leeway(solution, schedule, near)
+    return f"{order[0].upper()}{order[1:]}, {cost}. {_why(solution, leeway, idle)}"
 
 
 def _is_free(solution: Solution) -> bool:
@@ -42,17 +46,37 @@ def _doing_nothing(solution: Solution, cost: str) -> str:
     return f"{lead}: run the unit to failure, {cost}."
 
 
-def _against_today(solution: Solution, current: Point | None) -> str:
+def _against_today(scenario: Scenario, rate: float, current: Point | None) -> str:
     if current is None or math.isinf(current.cost_rate):
         return ""
-    saving = current.cost_rate - solution.best.cost_rate
+    saving = current.cost_rate - rate
     if abs(saving) <= 1e-4 * current.cost_rate:
         return ", the same as today"
-    amount = wording.cost_rate(abs(saving), solution.scenario)
+    amount = wording.cost_rate(abs(saving), scenario)
     return f", which is {amount} {'less' if saving > 0 else 'more'} than today"
 
 
-def _why(solution: Solution, idle: Point) -> str:
+def _leeway(solution: Solution, schedule: Schedule, near: NearOptimal | None) -> str | None:
+    """The stretch that costs about the same, where the advice is one time that may be anywhere in it."""
+    scenario, policy = solution.scenario, outcome_of(solution.best).policy
+    name, *others = [name for name in TIMES if getattr(policy, name)]
+    stretch, axis = getattr(near, name, None), solution.space[name]
+    if others or not stretch or axis.choices or axis.step:
+        return None
+    low, high, unit = stretch.min, stretch.max, scenario.time_unit
+    if (days := wording.days_of(schedule)) and (per_unit := scenario.days_per_unit):
+        low, unit = math.ceil(low * per_unit * (1 - TIE)), "day"
+        high = high and math.floor(high * per_unit * (1 + TIE))
+        alike = list(days) == [name] and wording.follow_up(schedule) == wording.follow_up(policy)
+        if not (alike and low <= days[name] <= (math.inf if high is None else high)):
+            return None
+    if low == high:
+        return None
+    ends = wording.from_to(low, high, unit)
+    return f"Anything {'from' if high else 'of'} {ends} costs at most {NEAR_OPTIMAL:.0%} more"
+
+
+def _why(solution: Solution, leeway: str | None, idle: Point) -> str:
     scenario, best = solution.scenario, solution.best
     if binding := _binding(solution):
         return f"This is the cheapest policy that keeps {binding}."
@@ -68,12 +92,7 @@ def _why(solution: Solution, idle: Point) -> str:
         if math.isinf(idle.cost_rate)
         else f"be {wording.cost_rate(idle.cost_rate, scenario)}"
     )
-    limited = scenario.constraints or any(
-        solution.allowed(name).model_fields_set for name in TIMES if name in best.policy
-    )
-    reason = (
-        "It is the cheapest of the allowed policies" if limited else "Doing it more or less often costs more"
-    )
+    reason = leeway or "It is the cheapest of the allowed policies"
     return f"{reason}; with no scheduled maintenance the cost would {nothing}."
 
 
@@ -82,23 +101,20 @@ def _binding(solution: Solution) -> str | None:
     constraints, best = solution.scenario.constraints or Constraints(), solution.best
     least, most = constraints.min_availability, constraints.max_failure_rate
     if least and 1 - best.availability >= (1 - least) * (1 - 1e-4):
-        return f"availability at {wording.percent(least)} or more"
+        return f"availability at {wording.as_given(100 * least)}% or more"
     if most is not None and best.failure_rate >= most * (1 - 1e-4):
-        return f"failures to {_failure_rate(solution, most)} or fewer"
+        return f"failures to {wording.as_given(most)} per {unit_name(solution.scenario.time_unit)} or fewer"
     return None
 
 
 def _shortfall(solution: Solution) -> str:
     constraints, best, parts = solution.scenario.constraints or Constraints(), solution.best, []
-    if constraints.min_availability is not None:
-        reached, asked = wording.percent(best.availability), wording.percent(constraints.min_availability)
-        parts.append(f"availability is then {reached}, against a target of {asked}")
-    if constraints.max_failure_rate is not None:
-        asked = _failure_rate(solution, constraints.max_failure_rate)
-        reached = _failure_rate(solution, best.failure_rate) if best.failure_rate < NEVER else "ever more"
-        parts.append(f"failures are then {reached}, against a limit of {asked}")
+    if (least := constraints.min_availability) is not None:
+        reached, asked = wording.percent(best.availability, least), wording.as_given(100 * least)
+        parts.append(f"availability is then {reached}, against a target of {asked}%")
+    if (most := constraints.max_failure_rate) is not None:
+        per_unit, reached = f"per {unit_name(solution.scenario.time_unit)}", "ever more"
+        if best.failure_rate < NEVER:
+            reached = f"{wording.against(best.failure_rate, most, most=True)} {per_unit}"
+        parts.append(f"failures are then {reached}, against a limit of {wording.as_given(most)} {per_unit}")
     return ", and ".join(parts)
-
-
-def _failure_rate(solution: Solution, rate: float) -> str:
-    return f"{wording.number(rate)} per {unit_name(solution.scenario.time_unit)}"

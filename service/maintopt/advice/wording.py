@@ -1,9 +1,13 @@
 """Numbers, times, money and policies as a planner would write them."""
 
 import math
+from collections.abc import Mapping
+from typing import NamedTuple, Self
 
-from maintopt.advice.result import Policy
-from maintopt.advice.scenario import Scenario
+from maintopt.advice.result import NearOptimal, Period, Policy, Schedule
+from maintopt.advice.scenario import Scenario, allowed_in
+from maintopt.models import TIMES, Decision
+from maintopt.numerics import TIE
 from maintopt.units import DAYS_PER_YEAR, TimeUnit, unit_name
 
 COST_NAMES = {
@@ -25,25 +29,85 @@ COST_NAMES = {
 }
 
 
-def number(value: float, digits: int = 3) -> str:
-    """To some significant digits, but never rounding whole units: 0.0412, 18.9, 12,345."""
+class Limits(NamedTuple):
+    """What a figure must stay within when it is rounded, since people type in what they read."""
+
+    low: float = -math.inf
+    high: float = math.inf
+
+    @classmethod
+    def beside(cls, value: float, limit: float | None) -> Self:
+        """The side of a limit that a value is on. One that is on the limit, but for noise, may show as it."""
+        if limit is None or math.isclose(value, limit, rel_tol=TIE):
+            return cls()
+        return cls(low=limit) if value > limit else cls(high=limit)
+
+
+_ANY = Limits()
+_MOST_DIGITS = 12
+
+
+def number(value: float, digits: int = 3, within: Limits = _ANY) -> str:
+    """To some significant digits, but never rounding whole units: 0.0412, 18.9, 12,345.
+
+    To stay `within` its limits it is rounded the other way, or else given more digits.
+    """
     if not value:
         return "0"
-    if not 1e-6 <= abs(value) < 1e15:
-        return f"{value:.{digits}g}"
-    text = f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    ordinary, power = 1e-6 <= abs(value) < 1e15, math.floor(math.log10(abs(value)))
+    decimals = max(digits - 1 - power, 0) if ordinary else digits - 1 - power
+    nearest = round(value, decimals)
+    other = round(nearest + math.copysign(10.0**-decimals, value - nearest), decimals)
+    noise = abs(value) * 10.0**-_MOST_DIGITS
+    shown = next((x for x in (nearest, other) if within.low - noise <= x <= within.high + noise), None)
+    if shown is None:
+        return number(value, digits + 1, within if digits + 1 < _MOST_DIGITS else _ANY)
+    text = f"{shown:,.{decimals}f}" if ordinary else f"{shown:.{digits}g}"
+    return text.rstrip("0").rstrip(".") if ordinary and "." in text else text
 
 
-def percent(share: float) -> str:
-    """With enough digits to tell 99.95% from 100%."""
+def against(value: float, limit: float | None, digits: int = 3, *, most: bool) -> str:
+    """A figure that meets a limit, which is a `most` or a least, or else is seen to miss it."""
+    within = Limits.beside(value, limit)
+    if limit is not None and math.isfinite(within.low if most else within.high):
+        while digits < _MOST_DIGITS and number(value, digits, within) == number(limit, _MOST_DIGITS):
+            digits += 1
+    return number(value, digits, within)
+
+
+def percent(share: float, target: float | None = None) -> str:
+    """With enough digits to tell 99.95% from 100%, and a share that falls short from its target."""
     nines = -math.floor(math.log10(1 - share)) if 0 < 1 - share < 0.1 else 1
-    return f"{number(100 * share, min(nines, 9) + 2)}%"
+    return f"{against(100 * share, target and 100 * target, min(nines, 9) + 2, most=False)}%"
 
 
-def duration(value: float, unit: TimeUnit) -> str:
-    text = number(value)
+def as_given(value: float) -> str:
+    """A limit itself is not rounded."""
+    return number(value, _MOST_DIGITS)
+
+
+def duration(value: float, unit: TimeUnit, within: Limits = _ANY) -> str:
+    text = number(value, within=within)
     return f"{text} {unit_name(unit, plural=text != '1')}"
+
+
+def from_to(low: float, high: float | None, unit: TimeUnit) -> str:
+    """A stretch, rounded inwards."""
+    within = Limits(low, high or math.inf)
+    if high is None:
+        return f"{duration(low, unit, within)} or more"
+    return f"{number(low, within=within)} to {duration(high, unit, within)}"
+
+
+def limits_of(scenario: Scenario, decision: Decision, value: float, near: NearOptimal | None) -> Limits:
+    """How far a time may be rounded. Where no stretch is known to keep the constraints, it is not raised."""
+    if (stretch := getattr(near, decision, None)) and stretch.min <= value <= (stretch.max or value):
+        return Limits(stretch.min, stretch.max or math.inf)
+    allowed = allowed_in(scenario, decision)
+    if value in (*allowed.listed, getattr(scenario.current_policy, decision, None)):
+        return Limits(value, value)
+    low, high = allowed.min or 0, allowed.max or math.inf
+    return Limits(low if low <= value else 0, value if scenario.constraints else max(high, value))
 
 
 def money(amount: float, currency: str | None) -> str:
@@ -68,18 +132,57 @@ def ordinal(count: int) -> str:
     return f"{count:,}{suffix}"
 
 
-def policy_in_words(policy: Policy, scenario: Scenario) -> str:
-    """An order without a capital or a full stop, such as "inspect every 19 days"."""
-    unit, model, parts = scenario.time_unit, scenario.model, []
-    if policy.interval and policy.max_inspections == 1:
-        return f"inspect and replace every {duration(policy.interval, unit)}"
-    if policy.interval:
-        parts.append(model.inspection_phrase.format(duration(policy.interval, unit)))
-    if policy.interval and (policy.shortening or 1) > 1:
-        closer = duration(policy.interval / (policy.shortening or 1), unit)
-        parts.append(f"every {closer} once a minor defect is found")
-    if policy.max_inspections:
-        parts.append(f"replace at the {ordinal(policy.max_inspections)} inspection at the latest")
-    if policy.replacement_age:
-        parts.append(model.replacement_phrase.format(duration(policy.replacement_age, unit)))
+def in_days(phrase: str, days: int) -> str:
+    """Fills in a phrase such as "inspect every {}"."""
+    return phrase.format(duration(days, "day")).replace("every 1 day", "every day")
+
+
+def policy_in_words(policy: Policy, scenario: Scenario, near: NearOptimal | None = None) -> str:
+    """An order without a capital or a full stop, such as "inspect every 19.4 days"."""
+    times = {
+        name: duration(value, scenario.time_unit, limits_of(scenario, name, value, near))
+        for name in TIMES
+        if (value := getattr(policy, name))
+    }
+    return _order(scenario, times, policy)
+
+
+def schedule_in_words(schedule: Schedule, scenario: Scenario) -> str:
+    """Likewise, in whole days."""
+    times = {name: whole_days(days, scenario) for name, days in days_of(schedule).items()}
+    return _order(scenario, times, schedule).replace("every 1 day", "every day")
+
+
+def days_of(schedule: Schedule) -> dict[Decision, int]:
+    both = zip(TIMES, (schedule.interval_days, schedule.replacement_days), strict=True)
+    return {name: days for name, days in both if days}
+
+
+def whole_days(days: int, scenario: Scenario) -> str:
+    """With the use that they stand for, since a plant may go by the meter."""
+    text = duration(days, "day")
+    if not (scenario.calendar and (usage := scenario.calendar.usage_per_day)):
+        return text
+    return f"{text} ({duration(days * usage, scenario.time_unit, Limits(high=days * usage))})"
+
+
+def _order(scenario: Scenario, times: Mapping[Decision, str], plan: Policy | Schedule) -> str:
+    model, parts = scenario.model, []
+    if "interval" in times and plan.max_inspections == 1:
+        return f"inspect and replace every {times['interval']}"
+    if "interval" in times:
+        parts += [model.inspection_phrase.format(times["interval"]), *follow_up(plan)]
+    if "replacement_age" in times:
+        parts.append(model.replacement_phrase.format(times["replacement_age"]))
     return ", and ".join(parts) or "do no scheduled maintenance"
+
+
+def follow_up(plan: Policy | Schedule | Period) -> list[str]:
+    """What goes with the inspections."""
+    parts = []
+    if (plan.shortening or 1) > 1:
+        times = "twice" if plan.shortening == 2 else f"{plan.shortening} times"
+        parts.append(f"{times} as often once a minor defect is found")
+    if plan.max_inspections:
+        parts.append(f"replace at the {ordinal(plan.max_inspections)} inspection at the latest")
+    return parts

@@ -1,13 +1,17 @@
 """Results as text for a terminal."""
 
 import json
+import math
 from collections import Counter
 from collections.abc import Iterable
 
 import click
 
 from maintopt.advice import Result
+from maintopt.advice.result import NearOptimal, Policy
+from maintopt.advice.wording import Limits, number
 from maintopt.fleet import Outcome
+from maintopt.models import TIMES
 from maintopt.schema import Notice
 
 MOST_FAULTS_SHOWN = 20
@@ -19,15 +23,29 @@ def advice_text(result: Result) -> str:
         mode="json",
         include={"action", "policy", "cost_rate", "cost_breakdown", "availability", "failure_rate"},
     ) | result.model_dump(mode="json", include={"schedule", "simulation"}, exclude_none=True)
+    figures["policy"] = result.policy and _typable(result.policy, result.near_optimal)
     lines = [f"{name:16}{_brief(value)}" for name, value in figures.items() if value is not None]
     for other in result.alternatives or []:
-        found = other.model_dump(include={"policy", "cost_rate"}) if other.policy else other.action
+        found = (
+            {"policy": _typable(other.policy), "cost_rate": other.cost_rate} if other.policy else other.action
+        )
         lines.append(f"{'alternative':16}{other.name}: {_brief(found)}")
     for change in result.sensitivity or []:
-        found = change.model_dump(include={"cost_rate", "regret"}, exclude_none=True) or change.action
-        lines.append(f"{'sensitivity':16}{change.parameter} = {change.value:.6g}: {_brief(found)}")
+        effect = change.model_dump(include={"cost_rate", "regret"}, exclude_none=True) or change.action
+        lines.append(f"{'sensitivity':16}{change.parameter} = {change.value:.6g}: {_brief(effect)}")
     warnings = [f"\nWarning: {warning.message}" for warning in result.warnings]
     return "\n".join([result.summary, "", *lines, *warnings])
+
+
+def _typable(policy: Policy, near: NearOptimal | None = None) -> dict[str, object]:
+    """A time is rounded within its near-optimal stretch, or else down, so that it passes no limit."""
+    decisions = policy.model_dump()
+    for name in TIMES:
+        if value := decisions.get(name):
+            stretch = getattr(near, name, None)
+            within = Limits(stretch.min, stretch.max or math.inf) if stretch else Limits(high=value)
+            decisions[name] = number(value, 6, within).replace(",", "")
+    return decisions
 
 
 def _brief(value: object) -> str:

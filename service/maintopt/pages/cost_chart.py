@@ -9,6 +9,7 @@ import numpy as np
 
 from maintopt.advice import Curve, Result, cost_curve
 from maintopt.advice.result import Outcome, Policy
+from maintopt.advice.wording import from_to
 from maintopt.models import TIMES, Decision
 from maintopt.pages.charts import Axis, Chart, Mark, path
 from maintopt.pages.inputs import allowed_in_words, targets_in_words
@@ -136,8 +137,7 @@ def _stretches(words: Words, result: Result, curve: Curve) -> Iterator[tuple[str
     decision, points = curve.decision, curve.points
     near = getattr(result.near_optimal, decision, None)
     if near and near.min != near.max:
-        low, high = words.decided(decision, near.min), words.decided(decision, near.max)
-        ends = f"{low.partition(' ')[0]} to {high}" if near.max else f"{low} or more"
+        ends = from_to(near.min, near.max, words.scenario.time_unit)
         yield "near", near.min, near.max or math.inf, f"At most 5% dearer than the {words.subject}: {ends}"
     # A stretch that misses the target reaches to the points on either side that meet it.
     advised = getattr(result.policy, decision, None)

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from maintopt.advice import wording
 from maintopt.advice.result import Schedule
+from maintopt.advice.wording import follow_up, in_days
 from maintopt.models import DelayTime
 from maintopt.pages.rendering import render, sentence_case
-from maintopt.pages.schedules import follow_up, in_days
 from maintopt.units import unit_name
 
 

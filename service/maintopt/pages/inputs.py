@@ -97,7 +97,9 @@ def targets_in_words(scenario: Scenario) -> str:
     if constraints.min_availability is not None:
         parts.append(f"at least {_percent(constraints.min_availability)} availability")
     if constraints.max_failure_rate is not None:
-        parts.append(f"at most {exact(constraints.max_failure_rate)} failures {Words(scenario).per_unit}")
+        parts.append(
+            f"at most {wording.as_given(constraints.max_failure_rate)} failures {Words(scenario).per_unit}"
+        )
     return " and ".join(parts)
 
 

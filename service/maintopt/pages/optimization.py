@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from maintopt.advice import Result, Scenario, wording
-from maintopt.advice.result import Compared, Outcome, Simulated
+from maintopt.advice.result import Compared, Outcome, Schedule, Simulated
 from maintopt.models import TIMES
 from maintopt.pages.cost_chart import cost_charts
 from maintopt.pages.glossary import title_and_story
@@ -38,7 +38,7 @@ def optimization_report(run: RunInfo, scenario: Scenario, result: Result | None)
         model_title=title,
         model_story=story,
         inputs=inputs_in_words(scenario),
-        **(_findings(Words(scenario), result) if result else {}),
+        **(_findings(Words(scenario, result.near_optimal), result) if result else {}),
     )
 
 
@@ -76,27 +76,31 @@ def _headlines(words: Words, result: Result) -> Iterator[tuple[str, str, str]]:
     """Each is a name, a figure and a note."""
     if not result.policy:
         return
-    scenario, today = words.scenario, result.current
+    scenario, today, days = words.scenario, result.current, wording.days_of(result.schedule)
+    # As in the summary, whole days lead.
+    plan = result.schedule if days else result
     for decision in scenario.model.decisions:
         if decision in TIMES:
             now = f"today {words.decided(decision, getattr(today.policy, decision))}" if today else ""
-            yield DECISION_NAMES[decision], words.decided(decision, getattr(result.policy, decision)), now
+            time = words.decided(decision, None if days else getattr(result.policy, decision))
+            time = wording.duration(days[decision], "day") if decision in days else time
+            yield DECISION_NAMES[decision], time, now
     per_unit = ""
-    if result.cost_rate is not None and scenario.days_per_unit and scenario.time_unit != "year":
-        per_unit = f"{wording.money(result.cost_rate, scenario.currency)} {words.per_unit}"
-    yield f"Cost {words.period}", words.cost(result.cost_rate), per_unit
-    if today and today.cost_rate is not None and result.cost_rate is not None:
-        saving = today.cost_rate - result.cost_rate
+    if plan.cost_rate is not None and scenario.days_per_unit and scenario.time_unit != "year":
+        per_unit = f"{wording.money(plan.cost_rate, scenario.currency)} {words.per_unit}"
+    yield f"Cost {words.period}", words.cost(plan.cost_rate), per_unit
+    if today and today.cost_rate is not None and plan.cost_rate is not None:
+        saving = today.cost_rate - plan.cost_rate
         saving = saving if abs(saving) > 1e-4 * today.cost_rate else 0
         note = "against today" if today.meets_constraints else "today misses the target"
         yield f"{'Extra cost' if saving < 0 else 'Saving'} {words.period}", words.cost(abs(saving)), note
-    yield words.risk_title, _risk(words, result), f"today {_risk(words, today)}" if today else ""
+    yield words.risk_title, _risk(words, plan), f"today {_risk(words, today)}" if today else ""
 
 
-def _risk(words: Words, outcome: Result | Outcome | Compared) -> str:
+def _risk(words: Words, outcome: Result | Schedule | Outcome | Compared) -> str:
     if not words.scenario.model.stands_still:
         return words.failures(outcome.failure_rate)
-    return "–" if outcome.availability is None else wording.percent(outcome.availability)
+    return "–" if outcome.availability is None else words.availability(outcome.availability)
 
 
 def _options(words: Words, result: Result) -> Iterator[_Option]:
@@ -117,9 +121,8 @@ def _options(words: Words, result: Result) -> Iterator[_Option]:
             cautions.append("Misses the target")
         rate = outcome.cost_rate
         figures = words.cost(rate), change(rate, result.cost_rate), _risk(words, outcome)
-        yield _Option(
-            name, words.policy(outcome.policy), cautions, 1 if rate is None else rate / dearest, *figures
-        )
+        policy = (words if outcome is result else Words(words.scenario)).policy(outcome.policy)
+        yield _Option(name, policy, cautions, 1 if rate is None else rate / dearest, *figures)
 
 
 def _simulation(words: Words, result: Result, simulated: Simulated) -> Facts:

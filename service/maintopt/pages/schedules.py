@@ -2,26 +2,10 @@
 
 from collections.abc import Iterator
 
-from maintopt.advice import wording
-from maintopt.advice.result import Period, Schedule
+from maintopt.advice.result import Schedule
+from maintopt.advice.wording import follow_up, in_days
 from maintopt.pages.rendering import day, sentence_case
 from maintopt.pages.words import Words, change
-
-
-def in_days(phrase: str, days: int) -> str:
-    """Fills in a phrase such as "inspect every {}"."""
-    return phrase.format(wording.duration(days, "day")).replace("every 1 day", "every day")
-
-
-def follow_up(plan: Schedule | Period) -> list[str]:
-    """What goes with the inspections."""
-    parts = []
-    if (plan.shortening or 1) > 1:
-        times = "twice" if plan.shortening == 2 else f"{plan.shortening} times"
-        parts.append(f"{times} as often once a minor defect is found")
-    if plan.max_inspections:
-        parts.append(f"replace at the {wording.ordinal(plan.max_inspections)} inspection at the latest")
-    return parts
 
 
 def schedule_facts(words: Words, schedule: Schedule) -> Iterator[tuple[str, str]]:

@@ -31,6 +31,8 @@ class Tornado(NamedTuple):
 
 
 def tornado(words: Words, entries: list[Sensitivity], cost_rate: float, moved_by: float) -> Tornado:
+    words = Words(words.scenario)
+
     def effect(entry: Sensitivity) -> float:
         return 0 if entry.cost_rate is None else entry.cost_rate - cost_rate
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from maintopt.advice import Scenario, wording
-from maintopt.advice.result import Policy
-from maintopt.advice.scenario import Allowed, allowed_in, fixes_policy
+from maintopt.advice.result import NearOptimal, Policy
+from maintopt.advice.scenario import Allowed, Constraints, allowed_in, fixes_policy
 from maintopt.models import TIMES, Decision
 from maintopt.pages.rendering import sentence_case
 from maintopt.units import unit_name
@@ -33,6 +33,8 @@ def change(value: float | None, base: float | None) -> str:
 @dataclass(frozen=True)
 class Words:
     scenario: Scenario
+    near: NearOptimal | None = None
+    """Within which the advice may be rounded. It does not hold for another model or policy."""
 
     def allowed(self, decision: Decision) -> Allowed:
         return allowed_in(self.scenario, decision)
@@ -66,12 +68,21 @@ class Words:
         return "Availability" if self.scenario.model.stands_still else f"Failures {self.period}"
 
     def failures(self, rate: float | None) -> str:
-        return "ever more" if rate is None else wording.number(self.over_period(rate))
+        if rate is None:
+            return "ever more"
+        limit = (self.scenario.constraints or Constraints()).max_failure_rate
+        return wording.against(self.over_period(rate), limit and self.over_period(limit), most=True)
+
+    def availability(self, share: float) -> str:
+        return wording.percent(share, (self.scenario.constraints or Constraints()).min_availability)
 
     def decided(self, decision: Decision, value: float | None) -> str:
         if value is None:
             return "never"
-        return wording.duration(value, self.scenario.time_unit) if decision in TIMES else f"{value:,.0f}"
+        if decision not in TIMES:
+            return f"{value:,.0f}"
+        limits = wording.limits_of(self.scenario, decision, value, self.near)
+        return wording.duration(value, self.scenario.time_unit, limits)
 
     def policy(self, policy: Policy) -> str:
-        return sentence_case(wording.policy_in_words(policy, self.scenario))
+        return sentence_case(wording.policy_in_words(policy, self.scenario, self.near))
