@@ -130,15 +130,10 @@ def test_a_time_keeps_its_day_and_zone(text, moment):
 
 
 @pytest.mark.parametrize(
-    "text", ["31.02.2025", "2025", "12/2025", "31.12.9999", "soon", "1 jui 2025", "45.123"]
+    "text", ["31.02.2025", "2025", "12/2025", "31.12.1799", "31.12.2925", "soon", "1 jui 2025", "45.123"]
 )
 def test_what_is_no_date_is_a_problem(text):
     assert repr(text) in rows(listed("date", text))[0].problems["date"]
-
-
-def test_sap_s_zero_date_is_blank():
-    (row,) = rows(listed("date", "00.00.0000"))
-    assert (row.values, row.problems) == ({"event": "x"}, {})
 
 
 def test_day_and_month_are_settled_by_the_whole_file():

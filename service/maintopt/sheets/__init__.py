@@ -3,6 +3,7 @@
 from maintopt.sheets.cells import header_key, keyword
 from maintopt.sheets.header import Column
 from maintopt.sheets.options import Limits, ReadOptions, TooLargeError
+from maintopt.sheets.placeholders import blank_dates
 from maintopt.sheets.reader import read_sheet
 from maintopt.sheets.sheet import Row, Sheet
 from maintopt.sheets.spool import Spool
@@ -19,6 +20,7 @@ __all__ = [
     "Spool",
     "TooLargeError",
     "Written",
+    "blank_dates",
     "header_key",
     "keyword",
     "read_sheet",

@@ -85,6 +85,8 @@ class _Lines(Iterator[str]):
 
 
 class _Delimited(Grid):
+    is_text = True
+
     def __init__(self, text: _Text, separator: str, declared: bool) -> None:
         super().__init__()
         self._text, self.separator, self._declared = text, separator, declared

@@ -2,15 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Generator
-from datetime import datetime
 from typing import NamedTuple
 
 from maintopt.sheets.cells import Cell
+from maintopt.sheets.dates import WINDOWS_EPOCH
 
 MOST_COLUMNS = 16_384
 MOST_ROWS = 1_048_576
 LONGEST_ROW = 1_000_000
-WINDOWS_EPOCH = datetime(1899, 12, 30)
 
 
 class Record(NamedTuple):
@@ -27,6 +26,8 @@ class Grid(ABC):
     name = ""
     separator = ""
     epoch = WINDOWS_EPOCH
+    is_text = False
+    """Whether the file is decoded text, in which no cell is marked as a date."""
     encoding_is_assumed = False
     ends_in_mid_line = False
 

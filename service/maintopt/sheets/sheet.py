@@ -9,7 +9,7 @@ from typing import Self
 from maintopt.schema import Notice
 from maintopt.sheets.cells import Cell, UnreadableError, intact, quoted, read_text, shown
 from maintopt.sheets.clutter import Clutter
-from maintopt.sheets.dates import NO_DATE, Dates
+from maintopt.sheets.dates import Dates
 from maintopt.sheets.encoding import check_decoded
 from maintopt.sheets.grid import Record
 from maintopt.sheets.header import Header, Kind, filled_records
@@ -82,7 +82,7 @@ class Sheet:
                 "If that is wrong, set `encoding`."
             )
             notices.append(Notice(code="encoding_assumed", message=message))
-        return notices
+        return notices + self._dates.warnings
 
     def require(self, *names: str) -> None:
         if missing := [name for name in names if name not in self.columns]:
@@ -102,7 +102,7 @@ class Sheet:
         return len(self._records)
 
     def __iter__(self) -> Iterator[Row]:
-        converters: dict[Kind, Callable[[Value], Value]] = {
+        converters: dict[Kind, Callable[[Value], Value | None]] = {
             "text": read_text,
             "number": self._numbers.convert,
             "date": self._dates.convert,
@@ -111,10 +111,11 @@ class Sheet:
         for record in self._unmerged():
             row, cells = Row(record.line), record.cells
             for place, name, kind in columns:
-                if (cell := cells.get(place)) is None or (kind == "date" and cell in NO_DATE):
+                if (cell := cells.get(place)) is None:
                     continue
                 try:
-                    row.values[name] = converters[kind](intact(cell))
+                    if (value := converters[kind](intact(cell))) is not None:
+                        row.values[name] = value
                 except UnreadableError as error:
                     row.problems[name], row.unread[name] = str(error), shown(cell)
             row.unread |= {title: shown(cells[at]) for at, title in self._others.items() if at in cells}
@@ -156,13 +157,15 @@ class Sheet:
         self._last_line = line
         for place, column in self._header.columns:
             cell = cells.get(place)
+            if column.kind == "date" and self._grid.is_text and cell:
+                self._dates.observe_number(shown(cell), line, self.columns[column.name])
             if not isinstance(cell, str):
                 if column.kind == "date" and isinstance(cell, datetime):
                     self._dates.observe_cell(cell)
             elif column.kind != "text":
                 convention = self._numbers if column.kind == "number" else self._dates
                 convention.observe(cell, line, self.columns[column.name])
-            elif self._grid.separator and not cell.isascii():
+            elif self._grid.is_text and not cell.isascii():
                 check_decoded(cell, line, assumed=self._grid.encoding_is_assumed)
                 self._first_accented = self._first_accented or (line, cell)
         for place in cells.keys() - self._used:

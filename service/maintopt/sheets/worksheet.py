@@ -7,7 +7,7 @@ would pass for a field left out, or hold the whole worksheet in memory.
 from array import array
 from collections.abc import Generator, Iterator, Mapping
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import lru_cache
 from math import isfinite
 from typing import IO, Literal
@@ -18,6 +18,7 @@ from openpyxl.utils.escape import unescape
 
 from maintopt.interrupt import checkpoint
 from maintopt.sheets.cells import Cell, Fault, trimmed, whole_characters
+from maintopt.sheets.dates import from_serial
 from maintopt.sheets.grid import LONGEST_ROW, MOST_COLUMNS, Record
 from maintopt.validation import InvalidInputError
 
@@ -226,7 +227,7 @@ class Worksheet(_Part):
             number = float(text)
             style = self._book.styles.get(self._attributes.get("s", "0"))
             if style == "date":
-                return self._book.epoch + timedelta(seconds=round(number * 86_400))
+                return from_serial(number, self._book.epoch)
         except (ValueError, OverflowError):
             return text
         if isinstance(style, int) and number.is_integer() and 0 <= number < 1e15:

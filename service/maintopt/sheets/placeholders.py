@@ -1,0 +1,21 @@
+"""The dates that systems write where they have none."""
+
+from collections.abc import Iterable
+from datetime import date
+
+# Day 0 of spreadsheets and Access, of SQL Server, and of Unix.
+_DAY_ZEROS = frozenset({date(1899, 12, 30), date(1900, 1, 1), date(1970, 1, 1)})
+_YEAR = 366
+
+
+def is_never_real(day: date) -> bool:
+    """The least and the greatest date that a system can store stand for 'unknown' and 'open-ended'."""
+    return day.year in (date.min.year, date.max.year)
+
+
+def blank_dates(days: Iterable[date]) -> set[date]:
+    """Those of `days` that stand for a blank. A day 0 is real if an ordinary date lies within a year."""
+    given = set(days)
+    ordinary = given - _DAY_ZEROS
+    alone = {zero for zero in given & _DAY_ZEROS if all(abs((day - zero).days) > _YEAR for day in ordinary)}
+    return alone | set(filter(is_never_real, given))
