@@ -24,6 +24,7 @@ def test_the_latest_published_run_is_the_recommendation(http):
         "availability",
         "schedule",
         "current",
+        "uncertainty",
         "warnings",
     ]
     assert found == {

@@ -6,10 +6,11 @@ from typing import Any
 
 from maintopt.advice import analyses
 from maintopt.advice.cautions import cautions_of, dates_to_come
+from maintopt.advice.doubt import doubt_of, doubts
 from maintopt.advice.problem import NEAR_OPTIMAL, Solution, choice_of, finite, outcome_of, solve
-from maintopt.advice.result import Current, NearOptimal, Result, Stretch
+from maintopt.advice.result import Current, Doubt, NearOptimal, Result, Stretch
 from maintopt.advice.scenario import Analyses, CurrentPolicy, Scenario
-from maintopt.advice.schedule import schedule_of
+from maintopt.advice.schedule import REVIEW, schedule_of
 from maintopt.advice.summary import summary_of
 from maintopt.advice.wording import per_year
 from maintopt.models import TIMES
@@ -26,21 +27,28 @@ def optimize(scenario: Scenario | Mapping[str, Any]) -> Result:
     """
     scenario = private_copy(scenario)
     solution = solve(scenario)
+    as_given = solve(scenario.model_copy(update={"uncertainty": None})) if scenario.uncertainty else solution
     best, outcome, model = solution.best, solution.outcome, scenario.model
     references = {
         "idle": choice_of(model.decisions, CurrentPolicy()),
         "current": scenario.current_policy and choice_of(model.decisions, scenario.current_policy),
         "half_pf": model.half_pf_policy(),
+        "best_estimate": scenario.uncertainty and as_given.best.policy,
     }
     choices = {name: choice for name, choice in references.items() if choice}
     points = dict(zip(choices, solution.objective.points(list(choices.values())), strict=True))
-    priced = outcome is not None and outcome.cost_rate is not None
+    today, priced = points.get("current"), outcome is not None and outcome.cost_rate is not None
     near = _near_optimal(solution) if priced else None
-    schedule, schedule_warnings = schedule_of(solution, near)
-    extras, analysis_warnings = _analyses(solution)
+    schedule, advised, schedule_warnings = schedule_of(solution, near)
+    doubt = doubt_of(solution, as_given, today)
+    reservations, withheld = _reservations(solution, doubt, today)
+    summary = summary_of(solution, schedule, advised, near, today, points["idle"])
+    if withheld and schedule.status != "needs_review":
+        schedule, summary = REVIEW, f"Needs review (see the warnings): {summary[0].lower()}{summary[1:]}"
+    extras, analysis_warnings = _analyses(solution, as_given)
     return Result(
         action=solution.action,
-        summary=summary_of(solution, schedule, near, points.get("current"), points["idle"]),
+        summary=summary,
         **{
             name: getattr(outcome, name, None)
             for name in ("policy", "cost_rate", "availability", "failure_rate")
@@ -50,11 +58,18 @@ def optimize(scenario: Scenario | Mapping[str, Any]) -> Result:
         cost_breakdown=_breakdown(best) if priced else None,
         cycle_length=finite(best.cycle_length) if outcome else None,
         near_optimal=near,
-        current=_current(solution, points["current"]) if "current" in points else None,
+        current=_current(solution, today) if today else None,
         nearest=None if outcome else outcome_of(best),
         half_pf_rule=outcome_of(points["half_pf"]) if "half_pf" in points else None,
+        uncertainty=doubt,
         schedule=schedule,
-        warnings=[*cautions_of(solution), *dates_to_come(scenario), *schedule_warnings, *analysis_warnings],
+        warnings=[
+            *cautions_of(solution),
+            *dates_to_come(scenario),
+            *schedule_warnings,
+            *reservations,
+            *analysis_warnings,
+        ],
         **extras,
         engine_version=__version__,
     )
@@ -90,15 +105,36 @@ def _current(solution: Solution, today: Point) -> Current:
     return Current(**dict(outcome_of(today)), saving_per_year=per_year(saving, solution.scenario))
 
 
-def _analyses(solution: Solution) -> tuple[dict[str, Any], list[Notice]]:
+def _reservations(solution: Solution, doubt: Doubt | None, today: Point | None) -> tuple[list[Notice], bool]:
+    """The warnings on what the advice rests on, and whether they keep it out of the schedule."""
+    warnings = list(doubts(solution, doubt, today)) if doubt else []
+    withheld = any(warning.code == "too_uncertain" for warning in warnings)
+    if evidence := solution.scenario.evidence:
+        replaces, priced_in = solution.action in ("replace", "inspect_and_replace"), doubt is not None
+        blocking = evidence.blocking(priced_in=priced_in, replaces_by_age=replaces)
+        warnings += evidence.notices(blocking, priced_in=priced_in)
+        withheld |= bool(blocking)
+    return warnings, withheld
+
+
+def _analyses(solution: Solution, as_given: Solution) -> tuple[dict[str, Any], list[Notice]]:
     asked = solution.scenario.analyses or Analyses()
     results: dict[str, Any] = dict.fromkeys(Analyses.model_fields)
     warnings: list[Notice] = []
     if asked.simulation:
-        results["simulation"], warnings = analyses.simulated(solution, asked.simulation)
+        results["simulation"], warnings = analyses.simulated(as_given, solution.best, asked.simulation)
     if asked.sensitivity:
-        results["sensitivity"], more = analyses.sensitivities(solution, asked.sensitivity.change)
+        results["sensitivity"], more = analyses.sensitivities(
+            as_given, solution.best, asked.sensitivity.change
+        )
         warnings += more
+    if as_given is not solution and (asked.simulation or asked.sensitivity):
+        names = " and the ".join(name for name in ("simulation", "sensitivity") if getattr(asked, name))
+        message = (
+            f"For the {names}, the model is taken as given, without its uncertainty. "
+            "The cost rates to compare with are those in uncertainty.as_given."
+        )
+        warnings.append(Notice(code="model_as_given", message=message))
     if asked.alternatives is not None:
         results["alternatives"] = [analyses.compared(solution, other) for other in asked.alternatives]
     return results, warnings

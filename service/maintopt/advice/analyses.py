@@ -1,6 +1,5 @@
 """Extra work that backs up an optimum: a simulation, its sensitivity, and alternatives."""
 
-import copy
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -9,23 +8,25 @@ from maintopt.advice.cautions import cautions_of
 from maintopt.advice.problem import Solution, finite, solve
 from maintopt.advice.result import Compared, Sensitivity, Simulated
 from maintopt.advice.scenario import Alternative, SimulationRequest
+from maintopt.advice.variants import is_probability, swapped
 from maintopt.advice.wording import number
 from maintopt.schema import Notice
+from maintopt.search import Point
 from maintopt.simulation import simulate
-from maintopt.validation import InvalidInputError, parse
+from maintopt.validation import InvalidInputError
 
-Path = tuple[str | int, ...]
-
-_PROBABILITIES = {"repair_success", "detection_probability", "minor_failure_probability", "fatal_probability"}
 _HELD = {"age", "annual_discount_rate"}
 _STANDARD_ERRORS = 4.5
 FEW_FAILURES = 25
 """With fewer failures than this in a simulation, its standard error means little."""
 
 
-def simulated(solution: Solution, request: SimulationRequest) -> tuple[Simulated | None, list[Notice]]:
-    best, estimate = solution.best, None
-    if best.feasible:
+def simulated(
+    solution: Solution, advice: Point, request: SimulationRequest
+) -> tuple[Simulated | None, list[Notice]]:
+    """`solution` is that of the model as given, in which the advice is played."""
+    (best,), estimate = solution.objective.points([advice.policy]), None
+    if advice.feasible:
         estimate = simulate(
             solution.scenario.model,
             best.policy,
@@ -34,7 +35,7 @@ def simulated(solution: Solution, request: SimulationRequest) -> tuple[Simulated
             discount=solution.objective.setting.discount,
         )
     if estimate is None or not math.isfinite(estimate.cost_rate + estimate.standard_error):
-        reason = "the unit is never renewed" if best.feasible else "no policy is feasible"
+        reason = "the unit is never renewed" if advice.feasible else "no policy is feasible"
         return None, [Notice(code="not_simulated", message=f"There is no cycle to simulate: {reason}.")]
     result = Simulated(**{name: getattr(estimate, name) for name in Simulated.model_fields})
     leeway = _STANDARD_ERRORS * estimate.standard_error + solution.accuracy * best.cost_rate
@@ -53,35 +54,36 @@ def simulated(solution: Solution, request: SimulationRequest) -> tuple[Simulated
 
 def compared(solution: Solution, alternative: Alternative) -> Compared:
     scenario = solution.scenario
-    model, search = alternative.model or scenario.model, alternative.search
-    if search is None and scenario.search:
-        search = scenario.search.model_copy(
-            update={name: None for name in model.decisions if model.rules_out(name)}
+    other = solve(scenario.with_alternative(alternative))
+    warnings = list(cautions_of(other))
+    if scenario.uncertainty and (own := scenario.uncertainty.overruled(scenario.model, other.scenario.model)):
+        message = (
+            f"This model differs in {', '.join(own)}, where its own values are taken as certain. "
+            "To allow for doubt about them, run it as a scenario of its own."
         )
-    other = solve(scenario.model_copy(update={"model": model, "search": search}))
+        warnings.append(Notice(code="taken_as_certain", message=message))
     figures = {
         name: getattr(other.outcome, name, None)
         for name in ("policy", "cost_rate", "availability", "failure_rate")
     }
-    return Compared(name=alternative.name, action=other.action, warnings=list(cautions_of(other)), **figures)
+    return Compared(name=alternative.name, action=other.action, warnings=warnings, **figures)
 
 
-def sensitivities(solution: Solution, change: float) -> tuple[list[Sensitivity], list[Notice]]:
-    if not solution.best.feasible:
+def sensitivities(solution: Solution, advice: Point, change: float) -> tuple[list[Sensitivity], list[Notice]]:
+    """`solution` is that of the model as given, whose values are moved."""
+    if not (advice.feasible and solution.best.feasible):
         return [], []
     scenario, entries, skipped = solution.scenario, [], []
-    fields = scenario.model.model_dump(exclude_unset=True)
-    for path, given in _parameters(fields):
-        name = ".".join(map(str, path))
+    for name, given in _parameters(scenario.model.model_dump(exclude_unset=True)):
         for factor in (1 - change, 1 + change):
-            value = _moved(path, given, factor)
+            value = _moved(name, given, factor)
             try:
-                model = parse(type(scenario.model), _with(fields, path, value))
+                model = swapped(scenario.model, {name: value})
             except InvalidInputError:
                 skipped.append(f"{name} = {value:g}")
                 continue
             other = solve(scenario.model_copy(update={"model": model}))
-            entries.append(_sensitivity(solution, other, name, given, value))
+            entries.append(_sensitivity(advice, other, name, given, value))
     entries.sort(
         key=lambda entry: (
             -abs(
@@ -94,8 +96,8 @@ def sensitivities(solution: Solution, change: float) -> tuple[list[Sensitivity],
     return entries, [Notice(code="sensitivity_skipped", message=message)] if skipped else []
 
 
-def _sensitivity(solution: Solution, other: Solution, name: str, given: float, value: float) -> Sensitivity:
-    (kept,), best = other.objective.points([solution.best.policy]), other.best.cost_rate
+def _sensitivity(advice: Point, other: Solution, name: str, given: float, value: float) -> Sensitivity:
+    (kept,), best = other.objective.points([advice.policy]), other.best.cost_rate
     regret = 0.0 if kept.cost_rate == best else kept.cost_rate / best - 1 if best else math.inf
     outcome = other.outcome
     return Sensitivity(
@@ -110,27 +112,18 @@ def _sensitivity(solution: Solution, other: Solution, name: str, given: float, v
     )
 
 
-def _parameters(fields: Any, path: Path = ()) -> Iterator[tuple[Path, float]]:
+def _parameters(fields: Any, path: str = "") -> Iterator[tuple[str, float]]:
     """Every number that the user gave."""
     if isinstance(fields, dict | list):
         for key, value in fields.items() if isinstance(fields, dict) else enumerate(fields):
             if key not in _HELD:
-                yield from _parameters(value, (*path, key))
+                yield from _parameters(value, f"{path}.{key}".lstrip("."))
     elif isinstance(fields, int | float) and not isinstance(fields, bool):
         yield path, fields
 
 
-def _moved(path: Path, given: float, factor: float) -> float:
-    if path[-1] == "mu":
+def _moved(path: str, given: float, factor: float) -> float:
+    if path.endswith(".mu"):
         return given + math.log(factor)
     value = float(f"{given * factor:.14g}")
-    return min(value, 1) if _PROBABILITIES.intersection(path) else value
-
-
-def _with(fields: dict[str, Any], path: Path, value: float) -> dict[str, Any]:
-    changed = copy.deepcopy(fields)
-    holder: Any = changed
-    for key in path[:-1]:
-        holder = holder[key]
-    holder[path[-1]] = value
-    return changed
+    return min(value, 1) if is_probability(path) else value

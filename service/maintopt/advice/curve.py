@@ -3,13 +3,17 @@
 import numpy as np
 
 from maintopt.advice.advise import private_copy
+from maintopt.advice.doubt import range_of
 from maintopt.advice.problem import choice_of, finite, objective_of, outcome_of, space_of
-from maintopt.advice.result import Curve, CurvePoint, Result
+from maintopt.advice.result import Curve, CurvePoint, Range, Result
 from maintopt.advice.scenario import MOST_INSPECTIONS, MOST_SHORTENING, Scenario
 from maintopt.models import DEAR, NEVER, TIMES, Choice, Decision, Model
 from maintopt.numerics import GRADES, Array
-from maintopt.search import Axis, Objective, along, profile_values
+from maintopt.search import Axis, MeanObjective, Objective, along, profile_values
 from maintopt.validation import InvalidInputError
+
+_DEAREST = 50_000
+"""From so many microseconds a point, fewer are drawn, to keep a report to seconds."""
 
 
 def cost_curve(scenario: Scenario, result: Result, decision: str | None = None) -> Curve:
@@ -35,7 +39,10 @@ def cost_curve(scenario: Scenario, result: Result, decision: str | None = None) 
         values = np.union1d(np.round(np.linspace(1, most, 40)), marks)
 
     figures = objective.figures(along(policy, name, values))
-    lines = zip(values, *figures.table[:3], objective.feasible(figures), strict=True)
+    ranges: list[Range | None] = [None] * len(values)
+    if isinstance(objective, MeanObjective):
+        ranges = [range_of(costs, objective.weights) for costs in objective.by_case(figures).cost_rate.T]
+    lines = zip(values, *figures.table[:3], objective.feasible(figures), ranges, strict=True)
     points = [
         CurvePoint(
             value=value,
@@ -43,8 +50,9 @@ def cost_curve(scenario: Scenario, result: Result, decision: str | None = None) 
             availability=availability,
             failure_rate=finite(failures),
             meets_constraints=bool(meets),
+            cost_range=ends,
         )
-        for value, cost, availability, failures, meets in lines
+        for value, cost, availability, failures, meets, ends in lines
     ]
     never = None if name == "shortening" else outcome_of(objective.points([{**policy, name: NEVER}])[0])
     return Curve(decision=name, points=points, never=never)
@@ -62,6 +70,7 @@ def _decision(model: Model, policy: Choice, asked: str | None) -> Decision:
 
 def _times(objective: Objective, policy: Choice, decision: Decision, marks: list[float]) -> Array:
     low, high = min(marks) / 5, max(marks) * 4
-    evenly, most = (160, 600) if objective.effort < DEAR else (40, 100)
+    effort = objective.effort * (len(objective.cases) if isinstance(objective, MeanObjective) else 1)
+    evenly, most = (160, 600) if effort < DEAR else (40, 100) if effort < _DEAREST else (30, 10)
     features = profile_values(objective, policy, decision, Axis(low, high))[-most:]
     return np.unique(np.concatenate([np.geomspace(low, high, evenly), features, marks]))

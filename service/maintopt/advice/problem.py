@@ -12,12 +12,15 @@ from maintopt.advice.scenario import (
     Scenario,
     allowed_in,
 )
-from maintopt.models import NEVER, TIMES, Choice, Decision, Setting
+from maintopt.advice.uncertainty import Truths, truths_of
+from maintopt.models import NEVER, TIMES, Choice, Decision, Model, Setting
 from maintopt.numerics import GRADES, Grade
-from maintopt.search import Axis, Objective, Optimum, Point, Space, optimum
+from maintopt.search import Axis, MeanObjective, Objective, Optimum, Point, Space, optimum
 
 ACCURACY = 1e-6
 """The relative error that a cost rate may have without a warning."""
+RANGES_ACCURACY = 1e-2
+"""The same, where ranges are sampled."""
 NEAR_ZERO = 1e-6
 """Without a `min`, the search stops at this share of the mean life."""
 NEAR_OPTIMAL = 0.05
@@ -53,6 +56,11 @@ class Solution(NamedTuple):
     def left_failed(self) -> bool:
         return self.scenario.model.fails_unseen and math.isinf(self.best.cycle_length)
 
+    @property
+    def usual_accuracy(self) -> float:
+        uncertainty = self.scenario.uncertainty
+        return RANGES_ACCURACY if uncertainty and uncertainty.spreads else ACCURACY
+
     def allowed(self, decision: Decision) -> Allowed:
         return allowed_in(self.scenario, decision)
 
@@ -68,13 +76,15 @@ class Solution(NamedTuple):
 
 def solve(scenario: Scenario) -> Solution:
     """Optimise, and do it again with finer quadrature for as long as that changes the cost."""
-    space = space_of(scenario)
-    objective = objective_of(scenario, GRADES[0])
+    truths = _truths(scenario)
+    space = space_of(scenario, truths)
+    objective = objective_of(scenario, GRADES[0], truths)
     for finer_grade in GRADES[1:]:
         found = optimum(objective, space)
-        finer = objective_of(scenario, finer_grade) if scenario.model.graded else objective
+        finer = objective_of(scenario, finer_grade, truths) if objective.graded else objective
         (best,), (check,) = objective.points([found.policy]), finer.points([found.policy])
-        error, inherent = _difference(best, check), max(scenario.model.accuracy(best.policy), ACCURACY)
+        error, inherent = _difference(best, check), max(objective.accuracy(best.policy), ACCURACY)
+        inherent = max(inherent, _sampling_error(scenario, objective, best))
         accuracy = 10.0 ** math.ceil(math.log10(max(2 * error, inherent)) - 1e-9)
         solution = Solution(scenario, objective, space, found, best, accuracy)
         if error <= inherent / 2:
@@ -83,22 +93,44 @@ def solve(scenario: Scenario) -> Solution:
     return solution
 
 
+def _truths(scenario: Scenario) -> Truths | None:
+    uncertainty = scenario.uncertainty
+    return truths_of(scenario.model, uncertainty, draws_of(scenario)) if uncertainty else None
+
+
+def _sampling_error(scenario: Scenario, objective: Objective, best: Point) -> float:
+    if not (isinstance(objective, MeanObjective) and objective.drawn):
+        return 0.0
+    return RANGES_ACCURACY
+
+
 def _difference(first: Point, second: Point) -> float:
     if first.cost_rate == second.cost_rate:
         return 0.0
     return abs(first.cost_rate - second.cost_rate) / max(first.cost_rate, second.cost_rate)
 
 
-def objective_of(scenario: Scenario, grade: Grade) -> Objective:
-    model, constraints = scenario.model, scenario.constraints or Constraints()
-    setting = Setting(grade, model.discount(scenario.days_per_unit or 0))
+def objective_of(scenario: Scenario, grade: Grade, truths: Truths | None = None) -> Objective:
+    """`truths` are the scenario's own, if they are at hand. They keep the tables that they have computed."""
+    constraints, days = scenario.constraints or Constraints(), scenario.days_per_unit or 0
     most = math.inf if constraints.max_failure_rate is None else constraints.max_failure_rate
-    return Objective(model, setting, constraints.min_availability or 0, most)
+
+    def plain(model: Model) -> Objective:
+        return Objective(model, Setting(grade, model.discount(days)), constraints.min_availability or 0, most)
+
+    if not ((uncertainty := scenario.uncertainty) and (truths := truths or _truths(scenario))):
+        return plain(scenario.model)
+    cases = list(map(plain, truths.models))
+    return MeanObjective(cases, truths.weights, uncertainty.confidence, drawn=bool(uncertainty.spreads))
 
 
-def space_of(scenario: Scenario) -> Space:
-    model = scenario.model
-    return {name: _axis(name, allowed_in(scenario, name), model.mean_life) for name in model.decisions}
+def space_of(scenario: Scenario, truths: Truths | None = None) -> Space:
+    life = min(model.mean_life for model in (truths.models if truths else [scenario.model]))
+    return {name: _axis(name, allowed_in(scenario, name), life) for name in scenario.model.decisions}
+
+
+def draws_of(scenario: Scenario) -> int:
+    return 512
 
 
 def _axis(decision: Decision, allowed: Allowed, mean_life: float) -> Axis:

@@ -184,6 +184,55 @@ class Compared(Output):
     """What to know before acting on it."""
 
 
+class Range(Output):
+    """The least values at which the cases' weight reaches 5% and 95%. Null has no finite value."""
+
+    low: float | None
+    """There is a 5% chance of less, at most."""
+    high: float | None
+    """There is a 5% chance of more, at most."""
+
+
+class BestEstimate(Outcome):
+    """The policy that is best for the model as given, priced over the cases."""
+
+    chance_of_meeting_constraints: float
+    """The weight of the cases in which it meets them."""
+
+
+class AsGiven(Output):
+    """Cost rates if the model as given is the truth."""
+
+    cost_rate: float | None
+    """Of the advice. A simulation is to be compared with this."""
+    least_cost_rate: float | None
+    """Of that model's own best policy. A sensitivity analysis is to be compared with this."""
+
+
+class Doubt(Output):
+    """How sure the advice is. If no policy is feasible, its figures are null."""
+
+    cost_rate: Range | None = None
+    """Of the cost per unit of time."""
+    availability: Range | None = None
+    """Of the share of time in which the unit works."""
+    failure_rate: Range | None = None
+    """Of the failures per unit of time."""
+    saving_per_year: Range | None = None
+    """With `current_policy`: of today's cost less the recommended one."""
+    confidence: float
+    """How sure it had to be that the constraints hold."""
+    chance_of_meeting_constraints: float
+    """The weight of the cases that meet them. If no policy is feasible, under the nearest."""
+    chance_of_saving: float | None = None
+    """With `current_policy`: the weight of the cases in which the advice costs less."""
+    value_of_knowing: float | None = None
+    """The mean cost rate less the mean of each case's own least: the most that better data could save."""
+    best_estimate: BestEstimate | None = None
+    """Null if the model as given has no feasible policy."""
+    as_given: AsGiven | None = None
+
+
 class Result(Output):
     """The advice. Times are in the scenario's time unit, and rates are per that unit."""
 
@@ -196,7 +245,7 @@ class Result(Output):
     cost_rate: float | None
     """The long-run cost per unit of time."""
     accuracy: float
-    """The relative error that the cost rate may have: 1e-6, unless a warning says more."""
+    """The relative error that the cost rate may have: 1e-6 (with ranges 0.01), or as a warning says."""
     cost_per_year: float | None
     """Null for a usage unit without `usage_per_day`."""
     cost_breakdown: dict[str, float] | None
@@ -214,6 +263,8 @@ class Result(Output):
     """If no policy is feasible, the allowed one that comes nearest to the constraints."""
     half_pf_rule: Outcome | None
     """For a one-stage delay time: inspecting at half the mean P-F interval."""
+    uncertainty: Doubt | None = None
+    """With the scenario's `uncertainty`. The other figures are then means over its cases."""
     schedule: Schedule
     warnings: list[Notice]
     """What to know before acting on it."""
@@ -236,6 +287,8 @@ class CurvePoint(Output):
     """Failures per unit of time."""
     meets_constraints: bool
     """Whether the policy meets the scenario's constraints."""
+    cost_range: Range | None = None
+    """With `uncertainty`: the range of the cost rate."""
 
 
 class Curve(Output):

@@ -44,7 +44,7 @@ class Rounding:
             return None
         beside = {name: _beside(axis, self._policy[name]) for name, axis in space.items()}
         found, exact = optimum(self._objective, beside), self._solution.optimum
-        if not math.isclose(found.merit, exact.merit, rel_tol=self._objective.model.resolution):
+        if not math.isclose(found.merit, exact.merit, rel_tol=self._objective.resolution):
             # Those days set a bar, and only the valleys that could get under it are searched.
             rivals = exact.survey.rivals(found.merit) if exact.survey else {}
             wider = {name: _narrowed(axis, rivals.get(name)) for name, axis in space.items()}

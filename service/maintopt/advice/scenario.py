@@ -3,7 +3,10 @@
 from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, model_validator
+from pydantic_core import PydanticCustomError
 
+from maintopt.advice.evidence import Evidence
+from maintopt.advice.uncertainty import Uncertainty
 from maintopt.models import AnyModel, Decision, DelayTime, Model
 from maintopt.schema import WHOLE, Day, Flag, Input, Label, Positive, refusal
 from maintopt.units import DAYS_PER_UNIT, TimeUnit
@@ -183,6 +186,8 @@ class Scenario(Input):
     """How the unit fails and what things cost. Its `type` names the kind."""
     search: Search | None = None
     constraints: Constraints | None = None
+    uncertainty: Uncertainty | None = None
+    evidence: Evidence | None = None
     calendar: Calendar | None = None
     current_policy: CurrentPolicy | None = None
     analyses: Analyses | None = None
@@ -208,13 +213,38 @@ class Scenario(Input):
         self._check_constraints()
         _check_decisions(self.model, self.search, "search")
         _check_decisions(self.model, self.current_policy, "current_policy")
+        self._check_cases()
         for index, alternative in enumerate((self.analyses and self.analyses.alternatives) or []):
             field, model = f"analyses.alternatives.{index}", alternative.model or self.model
             self._check_model(model, f"{field}.model")
             _check_decisions(model, alternative.search, f"{field}.search")
             if model.fails_unseen and self.constraints and self.constraints.max_failure_rate is not None:
                 raise refusal(f"{field}.model", f"It cannot be held to max_failure_rate: {_UNSEEN}.")
+            if self.uncertainty and alternative.model:
+                try:
+                    self.with_alternative(alternative)._check_cases()
+                except PydanticCustomError as error:
+                    fault = error.context or {}
+                    raise refusal(f"{field}.model", f"With {fault['field']}: {fault['message']}") from None
         return self
+
+    def _check_cases(self) -> None:
+        for field, model in self.uncertainty.extremes(self.model) if self.uncertainty else ():
+            self._check_model(model, field)
+            for name in model.decisions:
+                if model.rules_out(name) != self.model.rules_out(name):
+                    raise refusal(field, f"A case must allow the same {name} as the model as given.")
+
+    def with_alternative(self, alternative: Alternative) -> Self:
+        """What the alternative's model changes is not varied, or the cases would undo the change."""
+        model, search, uncertainty = alternative.model or self.model, alternative.search, self.uncertainty
+        if search is None and self.search:
+            search = self.search.model_copy(
+                update={name: None for name in model.decisions if model.rules_out(name)}
+            )
+        if uncertainty and alternative.model:
+            uncertainty = uncertainty.apart_from(uncertainty.overruled(self.model, model))
+        return self.model_copy(update={"model": model, "search": search, "uncertainty": uncertainty})
 
     def _check_usage(self) -> None:
         usage, field = self.calendar and self.calendar.usage_per_day, "calendar.usage_per_day"

@@ -14,27 +14,27 @@ from maintopt.schema import Notice
 from maintopt.search import Point
 from maintopt.units import unit_name
 
-_REVIEW = Schedule(status="needs_review")
+REVIEW = Schedule(status="needs_review")
 
 
-def schedule_of(solution: Solution, near: NearOptimal | None) -> tuple[Schedule, list[Notice]]:
-    """The schedule, and the warnings that only it gives rise to."""
+def schedule_of(solution: Solution, near: NearOptimal | None) -> tuple[Schedule, Point, list[Notice]]:
+    """The schedule, its policy (the optimum, where it has no days), and its own warnings."""
     scenario, best = solution.scenario, solution.best
     if not best.feasible or solution.left_failed or solution.at_zero or math.isinf(best.cost_rate):
-        return _REVIEW, []
+        return REVIEW, best, []
     if solution.action == "no_scheduled_maintenance":
-        return Schedule(status="none_needed", **_figures(best)), []
+        return Schedule(status="none_needed", **_figures(best)), best, []
     if scenario.days_per_unit is None:
         units = unit_name(scenario.time_unit, plural=True)
         message = f"Give calendar.usage_per_day, the {units} that the asset runs in a day, to get whole days."
-        return _REVIEW, [Notice(code="usage_per_day_missing", message=message)]
+        return REVIEW, best, [Notice(code="usage_per_day_missing", message=message)]
     rounding = Rounding(solution, 1 / scenario.days_per_unit)
     whole = rounding.best_in_whole_days()
     if whole is None:
         message = (
             "No whole number of days is allowed, meets the constraints and pays. Use the unrounded policy."
         )
-        return _REVIEW, [Notice(code="no_whole_day_fits", message=message)]
+        return REVIEW, best, [Notice(code="no_whole_day_fits", message=message)]
 
     calendar = scenario.calendar or Calendar()
     interval, age = rounding.days(whole, "interval"), rounding.days(whole, "replacement_age")
@@ -50,7 +50,7 @@ def schedule_of(solution: Solution, near: NearOptimal | None) -> tuple[Schedule,
         counted_from=since if interval else None,
         next_replacement_on=_due(calendar.last_renewed_on, age),
     )
-    return schedule, _rounding_warnings(solution, whole, near)
+    return schedule, whole, _rounding_warnings(solution, whole, near)
 
 
 def _period(rounding: Rounding, whole: Point) -> Period | None:

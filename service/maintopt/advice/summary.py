@@ -2,29 +2,45 @@
 
 import math
 
+import numpy as np
+
 from maintopt.advice import wording
+from maintopt.advice.doubt import chance_of_saving, cost_range
 from maintopt.advice.problem import NEAR_OPTIMAL, Solution, outcome_of
 from maintopt.advice.result import NearOptimal, Schedule
-from maintopt.advice.scenario import Constraints, Scenario
+from maintopt.advice.scenario import Constraints
 from maintopt.models import NEVER, TIMES
 from maintopt.numerics import TIE
-from maintopt.search import Point
+from maintopt.search import MeanObjective, Point, quantile
 from maintopt.units import unit_name
 
 
 def summary_of(
-    solution: Solution, schedule: Schedule, near: NearOptimal | None, current: Point | None, idle: Point
+    solution: Solution,
+    schedule: Schedule,
+    advised: Point,
+    near: NearOptimal | None,
+    current: Point | None,
+    idle: Point,
 ) -> str:
-    """People type in what it says, so whole days lead. `idle` is the policy of doing nothing."""
+    """People type in what it says, so the schedule's policy leads: that is `advised`, if there is one.
+
+    `idle` is the policy of doing nothing.
+    """
     scenario, best = solution.scenario, solution.best
-    order, rate = wording.policy_in_words(outcome_of(best).policy, scenario, near), best.cost_rate
+    order, rate = wording.policy_in_words(outcome_of(best).policy, scenario, near), advised.cost_rate
     if not best.feasible:
-        return f"No allowed policy meets the constraints. The nearest is to {order}: {_shortfall(solution)}."
+        nearest = f"The nearest is to {order}: {_shortfall(solution)}."
+        return f"No allowed policy meets the constraints{_confidence(solution)}. {nearest}"
     if math.isinf(rate):
         return "With no scheduled maintenance, repairs come ever more often and the cost grows without limit."
-    if schedule.status == "scheduled" and schedule.cost_rate is not None:
-        order, rate = wording.schedule_in_words(schedule, scenario), schedule.cost_rate
-    cost = f"at a cost of {wording.cost_rate(rate, scenario)}{_against_today(scenario, rate, current)}"
+    if schedule.status == "scheduled":
+        order = wording.schedule_in_words(schedule, scenario)
+    cost = f"at a cost of {wording.cost_rate(rate, scenario)}"
+    if ends := cost_range(solution, advised):
+        cost = f"at an expected cost of {wording.cost_rate(rate, scenario)}"
+        cost += f" (90% sure: {wording.cost_range(ends, scenario)})" * (ends.low != ends.high)
+    cost += _against_today(solution, advised, current)
     if solution.action == "no_scheduled_maintenance":
         return _doing_nothing(solution, cost)
     leeway = _leeway(solution, schedule, near)
@@ -46,13 +62,16 @@ def _doing_nothing(solution: Solution, cost: str) -> str:
     return f"{lead}: run the unit to failure, {cost}."
 
 
-def _against_today(scenario: Scenario, rate: float, current: Point | None) -> str:
+def _against_today(solution: Solution, advised: Point, current: Point | None) -> str:
     if current is None or math.isinf(current.cost_rate):
         return ""
-    saving = current.cost_rate - rate
+    saving = current.cost_rate - advised.cost_rate
     if abs(saving) <= 1e-4 * current.cost_rate:
         return ", the same as today"
-    amount = wording.cost_rate(abs(saving), scenario)
+    amount = wording.cost_rate(abs(saving), solution.scenario)
+    if saving > 0 and isinstance(objective := solution.objective, MeanObjective):
+        chance = wording.chance(chance_of_saving(objective, advised, current))
+        return f", which is {amount} less than today (the chance of a saving is {chance})"
     return f", which is {amount} {'less' if saving > 0 else 'more'} than today"
 
 
@@ -79,7 +98,7 @@ def _leeway(solution: Solution, schedule: Schedule, near: NearOptimal | None) ->
 def _why(solution: Solution, leeway: str | None, idle: Point) -> str:
     scenario, best = solution.scenario, solution.best
     if binding := _binding(solution):
-        return f"This is the cheapest policy that keeps {binding}."
+        return f"This is the cheapest policy that keeps {binding}{_confidence(solution)}."
     if not _is_free(solution):
         name = max(best.breakdown, key=best.breakdown.__getitem__).rpartition(".")[2]
         return (
@@ -100,14 +119,32 @@ def _binding(solution: Solution) -> str | None:
     """The constraint that stops the policy from being cheaper, in words."""
     constraints, best = solution.scenario.constraints or Constraints(), solution.best
     least, most = constraints.min_availability, constraints.max_failure_rate
-    if least and 1 - best.availability >= (1 - least) * (1 - 1e-4):
+    availability, failure_rate = best.availability, best.failure_rate
+    if isinstance(objective := solution.objective, MeanObjective):
+        # Only the cases that meet both constraints count, and the advice goes by the worst of them.
+        own = objective.in_each_case(best)
+        meets = objective.cases[0].feasible(own)
+        availability, failure_rate = (
+            sign
+            * float(quantile(np.where(meets, sign * figure, NEVER), objective.weights, objective.confidence))
+            for sign, figure in ((-1, own.availability), (1, own.failure_rate))
+        )
+    if least and 1 - availability >= (1 - least) * (1 - 1e-4):
         return f"availability at {wording.as_given(100 * least)}% or more"
-    if most is not None and best.failure_rate >= most * (1 - 1e-4):
+    if most is not None and failure_rate >= most * (1 - 1e-4):
         return f"failures to {wording.as_given(most)} per {unit_name(solution.scenario.time_unit)} or fewer"
     return None
 
 
+def _confidence(solution: Solution) -> str:
+    uncertainty = solution.scenario.uncertainty
+    return f", with {wording.as_given(100 * uncertainty.confidence)}% confidence" if uncertainty else ""
+
+
 def _shortfall(solution: Solution) -> str:
+    if isinstance(objective := solution.objective, MeanObjective):
+        chance = wording.chance(objective.chance_of_meeting(solution.best), objective.confidence)
+        return f"the chance that they hold is then {chance}"
     constraints, best, parts = solution.scenario.constraints or Constraints(), solution.best, []
     if (least := constraints.min_availability) is not None:
         reached, asked = wording.percent(best.availability, least), wording.as_given(100 * least)

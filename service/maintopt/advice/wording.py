@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple, Self
 
-from maintopt.advice.result import NearOptimal, Period, Policy, Schedule
+from maintopt.advice.result import NearOptimal, Period, Policy, Range, Schedule
 from maintopt.advice.scenario import Scenario, allowed_in
 from maintopt.models import TIMES, Decision
 from maintopt.numerics import TIE
@@ -79,6 +79,25 @@ def percent(share: float, target: float | None = None) -> str:
     """With enough digits to tell 99.95% from 100%, and a share that falls short from its target."""
     nines = -math.floor(math.log10(1 - share)) if 0 < 1 - share < 0.1 else 1
     return f"{against(100 * share, target and 100 * target, min(nines, 9) + 2, most=False)}%"
+
+
+def chance(share: float, limit: float | None = None) -> str:
+    """In whole percent, unless that would make it certain, or put it past a limit."""
+    if 0.995 <= share < 1 and (limit or 0) <= 0.99:
+        return "over 99%"
+    if 0 < share < 0.005:
+        return "under 1%"
+    return f"{against(100 * share, limit and 100 * limit, 1 if share < 0.1 else 2, most=False)}%"
+
+
+def cost_range(ends: Range, scenario: Scenario) -> str:
+    """As `cost_rate` gives a cost, but for the words "a year"."""
+    low, high = (None if end is None else per_year(end, scenario) or end for end in (ends.low, ends.high))
+    if low is None:
+        return "unlimited"
+    if high is None:
+        return f"{money(low, scenario.currency)} or more"
+    return f"{number(low)} to {money(high, scenario.currency)}"
 
 
 def as_given(value: float) -> str:

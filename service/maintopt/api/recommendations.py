@@ -7,7 +7,7 @@ from typing import IO, Annotated
 from fastapi import APIRouter, HTTPException, Query, Response
 from pydantic import TypeAdapter
 
-from maintopt.advice.result import Action, Current, Policy, Schedule
+from maintopt.advice.result import Action, Current, Doubt, Policy, Schedule
 from maintopt.api.files import SHEET, SheetQuery, sheet
 from maintopt.api.optimizations import AssetFilters
 from maintopt.api.paging import Count, Cursors, KeyPart, Page, PageQuery
@@ -59,6 +59,8 @@ class Recommendation(Output):
     """What to type into a CMMS. Go by its `status`."""
     current: Current | None
     """How today's policy compares, if the scenario gave one."""
+    uncertainty: Doubt | None = None
+    """How sure the advice is, if the scenario gave its uncertainty."""
     warnings: list[Notice]
     """What to know before acting on it."""
 

@@ -22,7 +22,7 @@ def advice_text(result: Result) -> str:
     figures = result.model_dump(
         mode="json",
         include={"action", "policy", "cost_rate", "cost_breakdown", "availability", "failure_rate"},
-    ) | result.model_dump(mode="json", include={"schedule", "simulation"}, exclude_none=True)
+    ) | result.model_dump(mode="json", include={"schedule", "uncertainty", "simulation"}, exclude_none=True)
     figures["policy"] = result.policy and _typable(result.policy, result.near_optimal)
     lines = [f"{name:16}{_brief(value)}" for name, value in figures.items() if value is not None]
     for other in result.alternatives or []:

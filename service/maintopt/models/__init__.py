@@ -23,7 +23,7 @@ from maintopt.models.delay_time_spare import DelayTimeSpare
 from maintopt.models.hidden_failure import HiddenFailure
 from maintopt.models.hidden_failure_spare import HiddenFailureSpare
 from maintopt.models.periodic_replacement import PeriodicReplacement
-from maintopt.models.terrain import Fractions, Terrain
+from maintopt.models.terrain import Fractions, Terrain, overlaid
 
 AnyModel = Annotated[
     DelayTime
@@ -60,4 +60,5 @@ __all__ = [
     "Policies",
     "Setting",
     "Terrain",
+    "overlaid",
 ]

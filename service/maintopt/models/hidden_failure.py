@@ -227,11 +227,10 @@ class HiddenFailure(Model):
         job = self.jobs.duration
         points = np.concatenate([points, across([job], 0.5), ripples(job, most=10)])
         far = law.end + job.end if self.jobs.checked else 1e10 * law.expectation
-        length, fractions = jumps_of(job), None
-        if len(length):
-            # Every q-th inspection then falls on the end of a job, and saves it.
-            saved = (self.costs.spoiled_job or 0) + (self.costs.job_check or 0)
-            fractions = Fractions(length[0], saved / law.expectation)
+        length = jumps_of(job)
+        # With jobs of one length, every q-th inspection may fall on the end of a job, and save it.
+        saved = (self.costs.spoiled_job or 0) + (self.costs.job_check or 0)
+        fractions = tuple(Fractions(time, saved / law.expectation) for time in length)
         kinks = np.append(corners_of(law), job.kinks)
         return Terrain(points, far, kinks, np.append(jumps_of(law), length), length, fractions)
 

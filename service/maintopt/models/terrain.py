@@ -1,6 +1,7 @@
 """How a model tells the optimiser where its cost has features."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,11 @@ from maintopt.numerics import Array
 _NONE = np.empty(0)
 _PER_RIPPLE = 5
 _MOST_BENDS = 6
+_FEW_SERIES = 3
+"""The points of so many terrains are all tried. Those of more are thinned."""
+_AS_CLOSE = 0.7
+"""A point is dropped if another is nearer than this share of the gap to its own neighbour."""
+_USUAL_GAP = 0.08
 
 
 class Fractions(NamedTuple):
@@ -34,7 +40,49 @@ class Terrain(NamedTuple):
     """Likewise, but it may jump."""
     multiples: Array = _NONE
     """The cost may jump where the decision is one of these times a whole number."""
-    fractions: Fractions | None = None
+    fractions: tuple[Fractions, ...] = ()
+
+
+def overlaid(terrains: Sequence[Terrain], weights: Array, least_weight: float = 0.0) -> Terrain:
+    """The terrain of a weighted mean of costs. Teeth that have under `least_weight` in all are left out."""
+    dips: dict[float, float] = defaultdict(float)
+    shares: dict[float, float] = defaultdict(float)
+    for terrain, weight in zip(terrains, weights.tolist(), strict=True):
+        for time, dip in terrain.fractions:
+            dips[time] += weight * dip
+            shares[time] += weight
+    kinks, jumps, multiples = (
+        _shared([getattr(terrain, kind) for terrain in terrains], weights, least_weight)
+        for kind in ("kinks", "jumps", "multiples")
+    )
+    fractions = tuple(Fractions(time, dip) for time, dip in dips.items() if shares[time] >= least_weight)
+    points = _merged([terrain.points for terrain in terrains])
+    return Terrain(points, max(terrain.far for terrain in terrains), kinks, jumps, multiples, fractions)
+
+
+def _shared(teeth: list[Array], weights: Array, least_weight: float) -> Array:
+    """Each family of teeth once, in the order in which they come."""
+    totals: dict[tuple[float, ...], float] = defaultdict(float)
+    for own, weight in zip(teeth, weights.tolist(), strict=True):
+        for family in np.atleast_2d(own).T.tolist() if own.size else ():
+            totals[tuple(family)] += weight
+    families = [family for family, total in totals.items() if total >= least_weight]
+    return np.array(np.broadcast_arrays(*families)).T if families else _NONE
+
+
+def _merged(series: list[Array]) -> Array:
+    """Everywhere about as close as the closest of them."""
+    if len(series) <= _FEW_SERIES:
+        return np.concatenate(series)
+    points = np.concatenate([np.sort(own) for own in series])
+    logs = np.log(np.maximum(points, 1e-300))
+    gaps = np.maximum(np.diff(logs, prepend=np.inf), 0)  # 0 at the start of a series
+    order, kept, last = logs.argsort(), [], -math.inf
+    for index, log, gap in zip(order.tolist(), logs[order].tolist(), gaps[order].tolist(), strict=True):
+        if log - last > _AS_CLOSE * (gap or _USUAL_GAP):
+            kept.append(index)
+            last = log
+    return points[kept]
 
 
 def across(laws: Sequence[Law], log_step: float = 0.12) -> Array:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from maintopt.advice import wording
 from maintopt.advice.result import Policy, Sensitivity
+from maintopt.advice.variants import is_probability
 from maintopt.pages.glossary import input_name
 from maintopt.pages.words import Words, change, share
 
@@ -48,7 +49,7 @@ def tornado(words: Words, entries: list[Sensitivity], cost_rate: float, moved_by
             round(50 * effect(entry) / widest, 2),
         )
         policy = _briefly(words, entry.policy) if entry.policy else "no feasible policy"
-        if entry.value == 1 and entry.given * (1 + moved_by) > 1.001 and _is_probability(entry):
+        if entry.value == 1 and entry.given * (1 + moved_by) > 1.001 and is_probability(entry.parameter):
             policy = f"at 100%: {policy}"
         bar = min(50 + width, 50), abs(width)
         return Side(kind, *bar, change(entry.cost_rate, cost_rate), policy, not entry.still_meets_constraints)
@@ -68,10 +69,6 @@ def tornado(words: Words, entries: list[Sensitivity], cost_rate: float, moved_by
     if not all(entry.still_meets_constraints for entry in entries):
         verdict += " But where the table says so, it would miss the target."
     return Tornado(wording.percent(moved_by), verdict, rows)
-
-
-def _is_probability(entry: Sensitivity) -> bool:
-    return "probability" in entry.parameter or entry.parameter.endswith("success")
 
 
 def _worst_regret(entries: list[Sensitivity]) -> float | None:

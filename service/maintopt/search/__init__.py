@@ -1,8 +1,21 @@
 """The one global optimiser. It knows no model by name."""
 
 from maintopt.search.axis import Axis
+from maintopt.search.cases import MeanObjective, quantile
 from maintopt.search.objective import Objective, Point
 from maintopt.search.optimum import Optimum, Space, optimum
 from maintopt.search.profile import along, profile_values, stretch
 
-__all__ = ["Axis", "Objective", "Optimum", "Point", "Space", "along", "optimum", "profile_values", "stretch"]
+__all__ = [
+    "Axis",
+    "MeanObjective",
+    "Objective",
+    "Optimum",
+    "Point",
+    "Space",
+    "along",
+    "optimum",
+    "profile_values",
+    "quantile",
+    "stretch",
+]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from maintopt.models import DEAR, TIMES, Choice, Figures, Model, Policies, Setting
+from maintopt.models import DEAR, TIMES, Choice, Decision, Figures, Model, Policies, Setting, Terrain
 from maintopt.numerics import ROUGH, Array
 
 INFEASIBLE = 1e250
@@ -37,33 +37,50 @@ class Objective:
         self, model: Model, setting: Setting, min_availability: float = 0, max_failure_rate: float = math.inf
     ) -> None:
         self.model, self.setting, self.effort = model, setting, model.effort
-        self._min_availability, self._max_failure_rate = min_availability, max_failure_rate
-        self._constrained = min_availability > 0 or max_failure_rate < math.inf
-        self._free = not any(model.prices.values())
+        self.min_availability, self.max_failure_rate = min_availability, max_failure_rate
+        self.constrained = min_availability > 0 or max_failure_rate < math.inf
+        self.free, self.price_names = not any(model.prices.values()), list(model.prices)
+        self.resolution, self.graded = model.resolution, model.graded
         self._known: dict[tuple[float, ...], Array] = {}
+
+    def compute(self, policies: Policies) -> Figures:
+        return self.model.figures(policies, self.setting)
+
+    def terrain(self, decision: Decision, others: Policies) -> Terrain:
+        return self.model.terrain(decision, others)
+
+    def least_cost_rate(self, policies: Policies) -> Array:
+        return self.model.least_cost_rate(policies)
+
+    def accuracy(self, policy: Choice) -> float:
+        return self.model.accuracy(policy)
 
     def figures(self, policies: Policies) -> Figures:
         if self.effort < DEAR:
-            return self.model.figures(policies, self.setting)
+            return self.compute(policies)
         return self._remembered(
             list(zip(*(policies[name].tolist() for name in self.model.decisions), strict=True))
         )
 
+    def remembered(self, choices: list[Choice]) -> Figures:
+        names = self.model.decisions
+        return self._remembered([tuple(float(choice[name]) for name in names) for choice in choices])
+
     def _remembered(self, keys: list[tuple[float, ...]]) -> Figures:
         if new := sorted(set(keys) - self._known.keys()):
             policies = dict(zip(self.model.decisions, np.array(new).T, strict=True))
-            self._known.update(zip(new, self.model.figures(policies, self.setting).table.T, strict=True))
+            self._known.update(zip(new, self.compute(policies).table.T, strict=True))
         return Figures(np.array([self._known[key] for key in keys]).T)
 
     def violation(self, figures: Figures) -> Array:
         """0 where the constraints hold, and rising with the distance from them."""
-        if not self._constrained:
-            return np.zeros(len(figures.cost_rate))
-        shortfall = np.maximum(self._min_availability - figures.availability, 0)
-        violation: Array = np.log1p(shortfall / (1 - self._min_availability + 1e-12))
-        if self._max_failure_rate < math.inf:
-            excess = np.clip(figures.failure_rate - self._max_failure_rate, 0, 1e100)
-            violation += np.log1p(excess / (self._max_failure_rate + 1e-100))
+        if not self.constrained:
+            return np.zeros(figures.cost_rate.shape)
+        shortfall = np.maximum(self.min_availability - figures.availability, 0)
+        violation: Array = np.log1p(shortfall / (1 - self.min_availability + 1e-12))
+        if self.max_failure_rate < math.inf:
+            excess = np.clip(figures.failure_rate - self.max_failure_rate, 0, 1e100)
+            violation += np.log1p(excess / (self.max_failure_rate + 1e-100))
         return violation
 
     def feasible(self, figures: Figures) -> NDArray[np.bool_]:
@@ -74,9 +91,9 @@ class Objective:
         """The cost rate of a feasible policy. See `INFEASIBLE` and `FREE` for the others."""
         figures = self.figures(policies)
         merit: Array = np.fmin(figures.cost_rate, WORST)
-        if self._free:
+        if self.free:
             merit = 1e-30 * FREE * np.sum([1 / policies[name] for name in policies if name in TIMES], axis=0)
-        if self._constrained:
+        if self.constrained:
             violation = self.violation(figures)
             merit = np.where(violation > 0, np.maximum(merit, INFEASIBLE * (1 + violation)), merit)
         # The winner is asked for again, and rounding must not then tip it over a constraint's edge.
@@ -90,33 +107,31 @@ class Objective:
 
         With `either_side`, those that are well below it are rough too, and the best of them sets no bar.
         """
-        if self.effort < DEAR or self._free or not self.model.graded:
+        if self.effort < DEAR or self.free or not self.graded:
             return self.merit(policies)
-        figures, merit = self._rough.figures(policies), self._rough.merit(policies)
-        violation = self._rough.violation(figures)
+        figures, merit = self.rough.figures(policies), self.rough.merit(policies)
+        violation = self.rough.violation(figures)
         bar = bar if either_side else min(bar, merit.min())
         if bar >= INFEASIBLE:
             close = violation <= (bar / INFEASIBLE - 1) * (1 + _DOUBT) + _DOUBT
         else:
             close = (violation <= _DOUBT) & (figures.cost_rate <= bar * (1 + _DOUBT))
-        if either_side and not self._constrained:
+        if either_side and not self.constrained:
             close &= figures.cost_rate >= bar * (1 - _DOUBT)
         if close.any():
             merit[close] = self.merit({name: values[close] for name, values in policies.items()})
         return merit
 
     @cached_property
-    def _rough(self) -> "Objective":
+    def rough(self) -> "Objective":
         setting = self.setting._replace(grade=ROUGH)
-        return Objective(self.model, setting, self._min_availability, self._max_failure_rate)
+        return Objective(self.model, setting, self.min_availability, self.max_failure_rate)
 
     def points(self, choices: list[Choice]) -> list[Point]:
         choices = [self.model.in_effect(choice) for choice in choices]
-        figures = self._remembered(
-            [tuple(float(choice[name]) for name in self.model.decisions) for choice in choices]
-        )
-        lines = zip(choices, figures.table.T.tolist(), self.feasible(figures).tolist(), strict=True)
-        names = self.model.prices
+        figures, names = self.remembered(choices), self.price_names
+        columns = figures.table[: 4 + len(names)].T.tolist()
+        lines = zip(choices, columns, self.feasible(figures).tolist(), strict=True)
         return [
             Point(
                 choice, cost, availability, failures, length, dict(zip(names, parts, strict=True)), feasible

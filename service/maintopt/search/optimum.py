@@ -45,7 +45,7 @@ def optimum(objective: Objective, space: Space) -> Optimum:
 
 
 def terrain_of(objective: Objective, decision: Decision, others: Policies) -> Terrain:
-    return objective.model.terrain(decision, others) if decision in TIMES else _COUNTS
+    return objective.terrain(decision, others) if decision in TIMES else _COUNTS
 
 
 def _best_of_all(objective: Objective, space: Space) -> Optimum:
@@ -79,12 +79,12 @@ class _Search:
             cost,
             max(map(len, others.values()), default=1),
             axis,
-            Pace(objective.effort, objective.model.resolution),
+            Pace(objective.effort, objective.resolution),
             lambda: self.best * (1 + leeway),
         )
         line.search(
             lambda: terrain_of(objective, decision, others),
-            lambda row, values: objective.model.least_cost_rate(policies(row, values)),
+            lambda row, values: objective.least_cost_rate(policies(row, values)),
         )
         return line
 
@@ -111,7 +111,7 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
         (alone,), _ = _Search(objective).along(inner, space[inner], {outer: np.array([NEVER])}, 0).best()
         return ground._replace(points=np.append(ground.points, terrain(alone).points))
 
-    pace = Pace(25 * objective.effort, max(objective.model.resolution, 3e-9))
+    pace = Pace(25 * objective.effort, max(objective.resolution, 3e-9))
     line = Line(profile, 1, space[outer], pace, lambda: search.best * (1 + _TIED))
     line.search(first_terrain)
     # The teeth along the outer decision depend on the inner one, which is known only now.

@@ -53,8 +53,7 @@ class Proposals:
             proposals.append(self._toward_edges())
         if self._kinks:
             proposals.append(self._between_kinks(self._kinks))
-        if self._fractions:
-            proposals.append(self._simplest_fractions(self._fractions))
+        proposals += map(self._simplest_fractions, self._fractions)
         if self._teeth or self._axis.step:
             # A row that is just behind may have a better point within a tooth.
             bar = to_beat * (1.005 if self._teeth and self._quick and self._tried.rows > 1 else 1)

@@ -1,0 +1,99 @@
+"""How sure the advice is: the range of its figures over the cases, and what better data would be worth."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from maintopt.advice import wording
+from maintopt.advice.problem import ACCURACY, Solution, finite, outcome_of, solve
+from maintopt.advice.result import AsGiven, BestEstimate, Doubt, Range
+from maintopt.numerics import TIE, Array
+from maintopt.schema import Notice
+from maintopt.search import MeanObjective, Point, quantile
+
+_TAIL = 0.05
+_KNOWING_TO = 1e-3
+"""The value of knowing may be off by this share of the cost rate."""
+_TOO_UNCERTAIN = 1 / 3
+_SAVING_SHOWN = 0.75
+
+
+def range_of(values: Array, weights: Array) -> Range:
+    low, high = (finite(float(quantile(values, weights, share))) for share in (_TAIL, 1 - _TAIL))
+    return Range(low=low, high=high)
+
+
+def cost_range(solution: Solution, point: Point) -> Range | None:
+    objective = solution.objective
+    if not isinstance(objective, MeanObjective):
+        return None
+    return range_of(objective.in_each_case(point).cost_rate, objective.weights)
+
+
+def chance_of_saving(objective: MeanObjective, advice: Point, today: Point) -> float:
+    advised, now = (objective.in_each_case(point).cost_rate for point in (advice, today))
+    return objective.chance(advised < now * (1 - TIE))
+
+
+def doubt_of(solution: Solution, as_given: Solution, today: Point | None) -> Doubt | None:
+    objective, best = solution.objective, solution.best
+    if not isinstance(objective, MeanObjective):
+        return None
+    found: dict[str, object] = {
+        "confidence": objective.confidence,
+        "chance_of_meeting_constraints": objective.chance_of_meeting(best),
+    }
+    if as_given.best.feasible:
+        (naive,) = objective.points([as_given.best.policy])
+        chance = objective.chance_of_meeting(naive)
+        found["best_estimate"] = BestEstimate(**dict(outcome_of(naive)), chance_of_meeting_constraints=chance)
+    if not best.feasible:
+        return Doubt.model_validate(found)
+
+    own = objective.in_each_case(best)
+    for name in ("cost_rate", "availability", "failure_rate"):
+        found[name] = range_of(getattr(own, name), objective.weights)
+    if today:
+        now = objective.in_each_case(today).cost_rate
+        found["chance_of_saving"] = chance_of_saving(objective, best, today)
+        if (year := wording.per_year(1, solution.scenario)) and math.isfinite(best.cost_rate):
+            found["saving_per_year"] = range_of((now - own.cost_rate) * year, objective.weights)
+    if math.isfinite(best.cost_rate):
+        optima = objective.own_optima(solution.space, _KNOWING_TO * best.cost_rate)
+        # Knowing saves nothing in a case that no policy can satisfy.
+        gains = np.nan_to_num(own.cost_rate - optima)
+        value = float(objective.weights @ gains)
+        found["value_of_knowing"] = value if abs(value) > ACCURACY * best.cost_rate else 0.0
+    (advised,) = as_given.objective.points([best.policy])
+    found["as_given"] = AsGiven(
+        cost_rate=finite(advised.cost_rate), least_cost_rate=as_given.outcome and as_given.outcome.cost_rate
+    )
+    return Doubt.model_validate(found)
+
+
+def doubts(solution: Solution, doubt: Doubt, today: Point | None) -> Iterator[Notice]:
+    scenario, rate = solution.scenario, solution.best.cost_rate
+    if (value := doubt.value_of_knowing) and value > _TOO_UNCERTAIN * rate and not _held_back(solution):
+        yield Notice(
+            code="too_uncertain",
+            message="Too little is known to choose a policy: knowing the truth would save "
+            f"{wording.cost_rate(value, scenario)}, which is {value / rate:.0%} of the cost. Pool the "
+            "records of more assets that are alike, or narrow the uncertainty by what your engineers know.",
+        )
+    chance = doubt.chance_of_saving
+    if today and today.feasible and chance is not None and chance < _SAVING_SHOWN:
+        yield Notice(
+            code="saving_not_shown",
+            message=f"The chance that this costs less than today's policy is only "
+            f"{wording.chance(chance, _SAVING_SHOWN)}. Keeping today's is reasonable until more is known.",
+        )
+
+
+def _held_back(solution: Solution) -> bool:
+    """Whether a constraint binds. Among listed values, one may do so from well off its edge."""
+    if not solution.objective.constrained:
+        return False
+    return not solution.objective.points(
+        [solve(solution.scenario.model_copy(update={"constraints": None})).best.policy]
+    )[0].feasible

@@ -1,0 +1,56 @@
+"""A model with some of its values swapped. A path is dotted, from the model: `lifetime.shape`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel
+
+from maintopt.models import Model
+from maintopt.schema import suggestion
+from maintopt.validation import InvalidInputError, parse
+
+_PROBABILITIES = {"repair_success", "detection_probability", "minor_failure_probability", "fatal_probability"}
+
+
+def swapped(model: Model, values: Mapping[str, object]) -> Model:
+    """Raises `InvalidInputError`, with paths from the model. Parts that stay keep their tables."""
+    if not values:
+        return model
+    if values.get("type", model.type) != model.type:
+        raise InvalidInputError.about("type", "The kind of model cannot vary. Use analyses.alternatives.")
+    fields: Any = model
+    # A whole distribution goes in before one of its parameters.
+    for path in sorted(values, key=len):
+        fields = _with(fields, path.split("."), values[path], path)
+    return parse(type(model), fields)
+
+
+def value_at(model: Model, path: str) -> object:
+    """As JSON. None if there is none."""
+    value: Any = model.model_dump()
+    for name in path.split("."):
+        value = _parts(value).get(name)
+    return value
+
+
+def is_probability(path: str) -> bool:
+    return not _PROBABILITIES.isdisjoint(path.split(".")) and not path.endswith(".age")
+
+
+def _parts(holder: object) -> dict[str, Any]:
+    if isinstance(holder, BaseModel):
+        return {name: getattr(holder, name) for name in holder.model_fields_set}
+    if isinstance(holder, list):
+        return {str(index): item for index, item in enumerate(holder)}
+    return dict(holder) if isinstance(holder, dict) else {}
+
+
+def _with(holder: object, names: list[str], value: object, path: str) -> object:
+    parts, (name, *below) = _parts(holder), names
+    if not parts:
+        raise InvalidInputError.about(path, f"The model has nothing here that could hold {name[:40]!r}.")
+    if name not in parts and (below or isinstance(holder, list)):
+        hint = "Paths start inside the model." if name == "model" else suggestion(name, sorted(parts))
+        raise InvalidInputError.about(path, f"The model has no {name[:40]!r} here. {hint}")
+    parts[name] = _with(parts[name], below, value, path) if below else value
+    return list(parts.values()) if isinstance(holder, list) else parts

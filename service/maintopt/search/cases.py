@@ -1,0 +1,133 @@
+"""The objective where the truth is one of several weighted cases, and stays so."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maintopt.models import Choice, Decision, Figures, Policies, Terrain, overlaid
+from maintopt.numerics import Array
+from maintopt.search.objective import Objective, Point
+from maintopt.search.optimum import Space, optimum
+
+_ROUNDING = 1e-12
+"""Weights that add up to a share but for this much reach it."""
+_MOST_AT_ONCE = 500_000
+"""Policies times cases, which bounds the memory."""
+_SMALL_TOOTH = 0.02
+"""Among draws, a jump or a kink that less than this weight shares is only the sample's grain."""
+
+
+def quantile(values: Array, weights: Array, share: float) -> Array:
+    """Along the first axis, the least value at which the weight reaches a share."""
+    order = values.argsort(axis=0)
+    place = (weights[order].cumsum(axis=0) < share - _ROUNDING).sum(axis=0, keepdims=True)
+    chosen = np.take_along_axis(order, np.minimum(place, len(weights) - 1), 0)
+    return np.asarray(np.take_along_axis(values, chosen, 0)[0])
+
+
+class MeanObjective(Objective):
+    """The mean of the cases' cost rates, among policies whose feasible cases weigh at least `confidence`.
+
+    Its figures are the means, and after them come three lines for each case: see `by_case`. The weights
+    are positive and add up to 1. Cases that are `drawn` only stand for a continuous law.
+    """
+
+    def __init__(
+        self, cases: Sequence[Objective], weights: Array, confidence: float, *, drawn: bool = False
+    ) -> None:
+        first = cases[0]
+        super().__init__(first.model, first.setting, first.min_availability, first.max_failure_rate)
+        self.cases, self.weights, self.confidence, self.drawn = cases, weights, confidence, drawn
+        self.effort = max(case.effort for case in cases)
+        self.resolution = min(case.resolution for case in cases)
+        self.graded = any(case.graded for case in cases)
+        self.free = all(case.free for case in cases)
+        self.price_names = list(dict.fromkeys(name for case in cases for name in case.price_names))
+
+    def compute(self, policies: Policies) -> Figures:
+        count, means = len(policies[self.model.decisions[0]]), 4 + len(self.price_names)
+        table = np.zeros((means + 3 * len(self.cases), count))
+        own = table[means:].reshape(len(self.cases), 3, count)
+        for index, (case, weight, lines) in enumerate(
+            zip(self.cases, self.weights, self._lines, strict=True)
+        ):
+            figures = case.figures(policies).table
+            table[lines] += weight * figures
+            own[index] = figures[:3]
+        # The weights add up to 1 only to within rounding.
+        table[1] = np.clip(table[1], own[:, 1].min(axis=0), own[:, 1].max(axis=0))
+        return Figures(table)
+
+    @cached_property
+    def _lines(self) -> list[list[int] | slice]:
+        """Where each case's figures go among the means. A case may lack a cost that another has."""
+        return [
+            slice(4 + len(self.price_names))
+            if case.price_names == self.price_names
+            else [0, 1, 2, 3, *(4 + self.price_names.index(name) for name in case.price_names)]
+            for case in self.cases
+        ]
+
+    def by_case(self, figures: Figures) -> Figures:
+        """The cost rate, the availability and the failure rate, each by case and then by policy."""
+        own = figures.table[4 + len(self.price_names) :]
+        return Figures(own.reshape(len(self.cases), 3, -1).swapaxes(0, 1))
+
+    def in_each_case(self, point: Point) -> Figures:
+        """As `by_case`, for one policy."""
+        return Figures(self.by_case(self.remembered([point.policy])).table[:, :, 0])
+
+    def violation(self, figures: Figures) -> Array:
+        return self.at_confidence(self.by_case(figures))
+
+    def at_confidence(self, by_case: Figures) -> Array:
+        """The violation of the last case that must be feasible. It is continuous, unlike their weight."""
+        if not self.constrained:
+            return np.zeros(by_case.cost_rate.shape[1:])
+        return quantile(self.cases[0].violation(by_case), self.weights, self.confidence)
+
+    def chance_of_meeting(self, point: Point) -> float:
+        return self.chance(self.cases[0].feasible(self.in_each_case(point)))
+
+    def chance(self, holds: NDArray[np.bool_]) -> float:
+        """The weight of some cases, without the noise that would put nine tenths under 0.9."""
+        return round(float(self.weights @ holds), 12)
+
+    def merit(self, policies: Policies) -> Array:
+        count, block = len(policies[self.model.decisions[0]]), max(_MOST_AT_ONCE // len(self.cases), 1)
+        parts = (
+            {name: values[start : start + block] for name, values in policies.items()}
+            for start in range(0, count, block)
+        )
+        return np.concatenate(list(map(super().merit, parts)))
+
+    @cached_property
+    def rough(self) -> "MeanObjective":
+        cases = [case.rough for case in self.cases]
+        return MeanObjective(cases, self.weights, self.confidence, drawn=self.drawn)
+
+    def terrain(self, decision: Decision, others: Policies) -> Terrain:
+        return self.overlay([case.terrain(decision, others) for case in self.cases])
+
+    def overlay(self, terrains: list[Terrain]) -> Terrain:
+        return overlaid(terrains, self.weights, _SMALL_TOOTH if self.drawn else 0)
+
+    def least_cost_rate(self, policies: Policies) -> Array:
+        return np.asarray(self.weights @ np.array([case.least_cost_rate(policies) for case in self.cases]))
+
+    def accuracy(self, policy: Choice) -> float:
+        return max(case.accuracy(policy) for case in self.cases)
+
+    def own_optima(self, space: Space, leeway: float) -> Array:
+        """Each case's least cost rate, were it known to be the truth; NaN if it can meet no constraints.
+
+        Their weighted errors add up to `leeway` at most.
+        """
+        return np.array([own_optimum(case, space) for case in self.cases])
+
+
+def own_optimum(case: Objective, space: Space) -> float:
+    (best,) = case.points([optimum(case, space).policy])
+    return best.cost_rate if best.feasible else np.nan
