@@ -1,12 +1,14 @@
 """Fixtures with real parts: databases, a server and a browser."""
 
 import shutil
+from contextlib import ExitStack
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from maintopt.cli.serving import open_database
 from maintopt.store.database import Database
+from tests.support.disks import CannotMountError, SmallDisk
 from tests.support.postgres import Postgres, find_binaries
 from tests.support.processes import Server
 
@@ -36,6 +38,20 @@ def own_postgres(postgres):
     """One that a test may crash, since no shared server uses it."""
     with Postgres() as started:
         yield started
+
+
+@pytest.fixture
+def small_disk():
+    """Mounts one of that many megabytes."""
+
+    def mount(megabytes):
+        try:
+            return stack.enter_context(SmallDisk(megabytes))
+        except CannotMountError as error:
+            pytest.skip(str(error))
+
+    with ExitStack() as stack:
+        yield mount
 
 
 @pytest.fixture(scope="session")

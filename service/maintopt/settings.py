@@ -14,6 +14,8 @@ from maintopt.validation import FieldError, InvalidInputError, parse
 
 PREFIX = "MAINTOPT_"
 MEGABYTE = 2**20
+LONGEST_HISTORY_DAYS = 100_000
+"""Far more would reach back past the calendar's start."""
 
 
 class SetupError(Exception):
@@ -34,10 +36,12 @@ class Settings(Input):
     max_upload_bytes: PositiveInt = 100 * MEGABYTE
     max_unpacked_bytes: PositiveInt = 1000 * MEGABYTE
     max_batch_rows: PositiveInt = 100_000
+    max_batch_bytes: PositiveInt = 500 * MEGABYTE
     max_simulation_cycles: PositiveInt = 10_000_000
     max_run_seconds: float = Field(default=300, gt=0)
     max_queued_runs: PositiveInt = 10_000
     max_queued_rows: PositiveInt = 1_000_000
+    prune_after_days: float | None = Field(default=None, gt=0, le=LONGEST_HISTORY_DAYS)
 
 
 def read_settings(environment: Mapping[str, str] = os.environ) -> Settings:

@@ -20,6 +20,11 @@ OPEN = ("/healthz", "/readyz", "/docs", "/docs/static/swagger-ui.css", "/openapi
         {"Origin": "https://plant.example"},
         {"Origin": "null"},
         {"X-Forwarded-For": "192.0.2.1"},
+        {"X-Forwarded-For": "127.0.0.1"},
+        {"X-Forwarded-Host": "plant.example"},
+        {"Forwarded": "for=192.0.2.1"},
+        {"X-Real-IP": "192.0.2.1"},
+        {"Via": "1.1 proxy"},
     ],
 )
 def test_with_no_key_only_local_requests_are_answered(idle, headers):
@@ -64,3 +69,11 @@ def test_keys_from_the_first_to_the_last_with_no_restart(sqlite_url, tmp_path):
         assert post() == 401
         stored = b"".join(file.read_bytes() for file in tmp_path.iterdir())
         assert not any(key in server.stderr or key.encode() in stored for key in (reader, writer))
+
+
+def test_with_no_key_a_page_on_another_port_cannot_write(idle):
+    upload = {"file": "time_unit,model.type\nday,none\n"}
+    own = str(idle.base_url).rstrip("/")
+    for origin in ("http://127.0.0.1:1", own.replace("127.0.0.1", "localhost"), own.replace("http", "https")):
+        problem(idle.post("/v1/batches/upload", files=upload, headers={"Origin": origin}), 403)
+    assert idle.post("/v1/batches/upload", files=upload, headers={"Origin": own}).status_code == 201

@@ -1,18 +1,11 @@
 """What an operator watches: health, logs and metrics."""
 
 import pytest
-from prometheus_client.parser import text_string_to_metric_families
 
-from tests.support.http import ok, optimize, problem
+from tests.support.http import metric, ok, optimize, problem
 from tests.support.processes import Server, Worker
 from tests.support.scenarios import best_cost_rate, valve
 from tests.support.waiting import wait_until
-
-
-def metric(http, name, **labels):
-    families = text_string_to_metric_families(http.get("/metrics").text)
-    samples = [sample for family in families for sample in family.samples if sample.name == name]
-    return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())
 
 
 def test_with_no_worker_it_is_alive_but_not_ready_and_the_queue_shows(idle):

@@ -98,3 +98,9 @@ def test_a_database_that_refuses_us_gets_one_line_without_the_password(postgres)
 def test_with_no_key_it_does_not_serve_other_machines(sqlite_url):
     done = run_command(sqlite_url, "serve", "--host=0.0.0.0", "--port=0", "--workers=0")
     assert "maintopt keys create" in one_line(done)
+
+
+def test_workers_that_could_use_up_the_connections_get_a_warning(postgres):
+    url = postgres.new_database()  # It takes 200. With no key, this command ends before it starts workers.
+    done = run_command(url, "serve", "--host=0.0.0.0", "--port=0", "--workers=19")
+    assert "may need 205 connections, and PostgreSQL takes 200" in done.stderr

@@ -2,7 +2,7 @@
 
 import random
 import time
-from contextlib import redirect_stderr
+from contextlib import redirect_stderr, suppress
 from io import StringIO
 
 from tests.support.processes import MAINTOPT, Process
@@ -18,7 +18,10 @@ class Part:
     def kill(self, rng: random.Random):
         self.down_until = float("inf")
         self.crash()
-        self.down_until = time.monotonic() + rng.uniform(0, LONGEST_OUTAGE)
+        self.down_until = time.monotonic() + self.outage(rng)
+
+    def outage(self, rng):
+        return rng.uniform(0, LONGEST_OUTAGE)
 
     def revive(self):
         if not self.is_running() and time.monotonic() > self.down_until:
@@ -45,35 +48,65 @@ class Command(Part):
 
 
 class DatabaseServer(Part):
-    def __init__(self, postgres):
+    def __init__(self, postgres, disk):
         super().__init__("PostgreSQL")
-        self._postgres, self._up = postgres, True
+        self._postgres, self._disk, self._up = postgres, disk, True
 
     def start(self):
-        self._postgres.start()
-        self._up = True
+        try:
+            self._postgres.start()
+            self._up = True
+        except AssertionError:
+            if self._disk.is_running():  # Without room it may fail to start, and is tried again.
+                raise
 
     def crash(self):
         self._up = False
-        self._postgres.crash()
+        with suppress(AssertionError):  # For want of room, it may just have ended by itself.
+            self._postgres.crash()
+        assert not self._postgres.is_running()
 
     def is_running(self):
-        return self._up
+        return self._up and self._postgres.is_running()
+
+    is_ready = is_running
+
+
+class Disk(Part):
+    """PostgreSQL's. To kill it is to fill it."""
+
+    def __init__(self, disk, seconds_full):
+        super().__init__("disk")
+        self._disk, self._seconds_full, self._has_room = disk, seconds_full, True
+
+    def outage(self, rng):
+        return self._seconds_full
+
+    def start(self):
+        self._disk.free()
+        self._has_room = True
+
+    def crash(self):
+        self._has_room = False
+        self._disk.fill()
+
+    def is_running(self):
+        return self._has_room
 
     is_ready = is_running
 
 
 class Plant:
-    """PostgreSQL, an API node and two workers. Use it in a `with`, and call `revive` often."""
+    """PostgreSQL, its disk, an API node and two workers. Use it in a `with`, and call `revive` often."""
 
-    def __init__(self, postgres, database_url):
+    def __init__(self, postgres, database_url, disk):
         port = free_port()
         self.url = f"http://127.0.0.1:{port}"
         self._commands = [
             Command("API", database_url, ["serve", "--workers=0", f"--port={port}"], "serving on"),
             *(Command("worker", database_url, ["worker"], "is ready") for _ in range(2)),
         ]
-        self.parts = [DatabaseServer(postgres), *self._commands]
+        self.parts = [disk, DatabaseServer(postgres, disk), *self._commands]
 
     def __enter__(self):
         return self
@@ -90,6 +123,9 @@ class Plant:
     def tracebacks(self):
         """Of processes that ended by an exception. Ending with one line, for want of a database, is fine."""
         return [life.stderr[-2000:] for life in self._lives() if "\nTraceback" in f"\n{life.stderr}"]
+
+    def times_logged(self, text):
+        return sum(life.stderr.count(text) for life in self._lives())
 
     def _lives(self):
         return [life for command in self._commands for life in command.lives]

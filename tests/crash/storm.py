@@ -1,10 +1,12 @@
-"""Kills the API, the workers and PostgreSQL at random under load, and checks that nothing was lost.
+"""Kills the API, the workers and PostgreSQL and fills its disk, under load, and checks that nothing was lost.
 
-    python -m tests.crash.storm [--kills 50] [--rows 10000] [--seed N]
+    python -m tests.crash.storm [--kills 50] [--rows 10000] [--seconds-full 10] [--seed N]
 
 Commands get SIGKILL, and PostgreSQL an immediate stop, from which it must recover by its log. The rows come
 as one batch before each kill, so that work is under way however fast the machine is. The seed settles the
 scenarios and the order of the kills, but not the instant that each one hits.
+
+One "kill" in four fills PostgreSQL's disk and frees it again. That is a tmpfs, so this takes root or sudo.
 """
 
 import argparse
@@ -20,7 +22,8 @@ import psycopg
 from maintopt.cli.fleets import run_fleet
 from maintopt.fleet import check_scenarios
 from tests.crash.clients import PATIENCE_SECONDS, Patient, Planner, Poller
-from tests.crash.plant import Plant
+from tests.crash.plant import Disk, Plant
+from tests.support.disks import CannotMountError, SmallDisk
 from tests.support.fleets import light_fleet
 from tests.support.http import items, ok
 from tests.support.postgres import Postgres, find_binaries
@@ -38,7 +41,12 @@ CREATE TRIGGER witness AFTER UPDATE ON runs FOR EACH ROW
 """
 
 
-def storm(postgres, kills, rows, seed):
+def megabytes_for(rows):
+    """PostgreSQL's own files, and the rows with their log, with room to spare."""
+    return 200 + rows // 20
+
+
+def storm(postgres, disk, kills, rows, seconds_full, seed):
     """What happened, and what went wrong. Each of the latter is a list, which must be empty."""
     rng, database_url = random.Random(seed), postgres.new_database()
     fleet = light_fleet(rng, rows)
@@ -46,7 +54,8 @@ def storm(postgres, kills, rows, seed):
     with psycopg.connect(database_url) as connection:
         connection.execute(WITNESS)
 
-    with Plant(postgres, database_url) as plant, Patient(plant.url) as http, repeating(plant.revive):
+    plant = Plant(postgres, database_url, Disk(disk, seconds_full))
+    with plant, Patient(plant.url) as http, repeating(plant.revive):
         planner, poller = Planner(http, random.Random(rng.random())), Poller(http)
         wait_until(lambda: all(part.is_ready() for part in plant.parts))
         with repeating(poller.act):
@@ -59,7 +68,7 @@ def storm(postgres, kills, rows, seed):
         history = items(http, "/v1/optimizations", limit=1000)
         listed = {item["asset_id"]: item for item in items(http, "/v1/recommendations", limit=1000)}
         closed = {id_: ok(http.get(f"/v1/batches/{id_}"))["status"] for id_ in batches}
-        tracebacks = plant.tracebacks()
+        tracebacks, disk_errors = plant.tracebacks(), plant.times_logged("No space left on device")
     with psycopg.connect(database_url) as connection:
         endings = dict(connection.execute("SELECT id, count(*) FROM endings GROUP BY id"))
         (interrupted,) = connection.execute("SELECT count(*) FROM runs WHERE attempts > 1").fetchone()
@@ -79,6 +88,7 @@ def storm(postgres, kills, rows, seed):
         "single requests accepted": len(planner.accepted),
         "requests repeated": dict(http.repeats),
         "runs taken up again after a crash": interrupted,
+        "writes that met a full disk": disk_errors,
         "changes polled": poller.changes,
         "seconds from the last request to the last result": round(seconds_to_end),
     }
@@ -110,7 +120,10 @@ def kill_under_load(plant, http, rng, batches):
             if rng.random() < 0.7:
                 wait_until(lambda: all(part.is_ready() for part in plant.parts), PATIENCE_SECONDS)
             sent.append(senders.submit(http.submit, "/v1/batches", {"scenarios": scenarios}))
-            time.sleep(rng.uniform(0, 1.2))
+            if kind == "disk":  # With rows that are accepted, and have yet to be stored with their results.
+                sent[-1].result()
+            else:
+                time.sleep(rng.uniform(0, 1.2))
             victim.kill(rng)
     return Counter(turns), {batch.result(): scenarios for batch, scenarios in zip(sent, batches, strict=True)}
 
@@ -153,6 +166,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--kills", type=int, default=50)
     parser.add_argument("--rows", type=int, default=10_000)
+    parser.add_argument("--seconds-full", type=float, default=10)
     parser.add_argument("--seed", type=int, default=random.randrange(10**6))
     options = parser.parse_args()
     if not 0 < options.kills <= options.rows:
@@ -160,8 +174,11 @@ if __name__ == "__main__":
     if not find_binaries():
         parser.error("PostgreSQL's server (initdb) is not installed")
     print(f"Seed {options.seed}. This takes some minutes.", flush=True)
-    with Postgres() as own:
-        happened, faults = storm(own, **vars(options))
+    try:
+        with SmallDisk(megabytes_for(options.rows)) as small, Postgres(inside=small.path) as own:
+            happened, faults = storm(own, small, **vars(options))
+    except CannotMountError as error:
+        parser.error(str(error))
     for name, count in happened.items():
         print(f"{name}: {count}")
     for name, found in faults.items():

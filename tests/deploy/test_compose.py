@@ -14,6 +14,8 @@ import pytest
 import yaml
 from psycopg import sql
 
+from maintopt.jobs.lanes import WORKER_CONNECTIONS
+from maintopt.store.database import MOST_CONNECTIONS
 from tests.support.http import optimize
 from tests.support.postgres import find_binaries
 from tests.support.processes import MAINTOPT, ROOT, Process, environment
@@ -112,3 +114,9 @@ def test_what_the_dockerfile_copies_is_let_through_and_builds_the_package(tmp_pa
     for source in sources:
         (shutil.copytree if (ROOT / source).is_dir() else shutil.copy)(ROOT / source, tmp_path / source)
     subprocess.run([sys.executable, "-m", "build", "--no-isolation", "--wheel", tmp_path], check=True)
+
+
+def test_postgresql_takes_the_connections_of_32_workers():
+    command = " ".join(yaml.safe_load(COMPOSE)["services"]["db"].get("command", []))
+    [limit] = re.findall(r"-c max_connections=(\d+)", command)
+    assert int(limit) > MOST_CONNECTIONS + 32 * WORKER_CONNECTIONS + 3  # It keeps 3 for its superuser.

@@ -78,10 +78,11 @@ def test_a_poller_misses_nothing_while_slow_transactions_commit_out_of_order(des
     assert sorted(seen.values()) == sorted(ids)
 
 
-def test_changes_keep_their_order_when_the_clock_goes_back(desk, monkeypatch):
+def test_changes_keep_their_order_when_the_clock_goes_back(desk):
     desk.work(desk.submit("P-1"))
+    with desk.database.write() as connection:  # As if it had been an hour ahead.
+        connection.exec_driver_sql("UPDATE recommendations SET change = change + 3600000000")
     mark = recommendations.latest_change(desk.database)
-    monkeypatch.setattr(time, "time_ns", lambda: 10**18)
     desk.work(desk.submit("P-2"))
     assert [r["asset_id"] for r in recommendations.every(desk.database, {}, mark)] == ["P-2"]
 

@@ -3,6 +3,8 @@
 import csv
 import io
 
+from prometheus_client.parser import text_string_to_metric_families
+
 
 def ok(answer, status=200):
     assert answer.status_code == status, answer.text
@@ -41,3 +43,9 @@ def items(http, path, **query):
 def csv_rows(answer):
     assert answer.status_code == 200, answer.text
     return list(csv.DictReader(io.StringIO(answer.content.decode("utf-8-sig"))))
+
+
+def metric(http, name, **labels):
+    families = text_string_to_metric_families(http.get("/metrics").text)
+    samples = [sample for family in families for sample in family.samples if sample.name == name]
+    return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())

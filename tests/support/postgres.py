@@ -23,9 +23,9 @@ def find_binaries():
 class Postgres:
     """Use it in a `with`. It listens on a free port of loopback only, and its files go when it ends."""
 
-    def __init__(self, fsync=False):
+    def __init__(self, fsync=False, inside=None):
         self.port, self._fsync = free_port(), fsync
-        self._folder = Path(tempfile.mkdtemp(prefix="maintopt-postgres-"))
+        self._folder = Path(tempfile.mkdtemp(prefix="maintopt-postgres-", dir=inside))
         self._data = self._folder / "data"
         self._names = (f"test_{number}" for number in count())
         self._as_user = {}
@@ -49,7 +49,7 @@ class Postgres:
         return self
 
     def __exit__(self, *_):
-        if (self._data / "postmaster.pid").exists():
+        if self.is_running():
             self.crash()
         shutil.rmtree(self._folder)
 
@@ -59,6 +59,10 @@ class Postgres:
     def crash(self):
         """End every process at once with no checkpoint, so that the next start must recover."""
         self._run("pg_ctl", "stop", "--wait", "--mode=immediate")
+
+    def is_running(self):
+        """It ends by itself if a full disk leaves no room for its log."""
+        return (self._data / "postmaster.pid").exists()
 
     def new_database(self, copy_of="template1"):
         """The URL of a new database: empty, or a copy of the one with that name."""

@@ -42,9 +42,11 @@ def rows(runs):
 if __name__ == "__main__":
     from maintopt.cli import main
     from maintopt.jobs import runner, worker
-    from maintopt.store import workers
+    from maintopt.store import database, workers
 
     sys.modules["maintopt.jobs.computations"] = sys.modules[__name__]
     worker.BEAT_SECONDS, worker.STUCK_SECONDS, workers.SILENCE_SECONDS = 0.25, 0.5, 1.5
     runner.SAVE_SECONDS, runner.TURN_SECONDS = 0.1, 0.2
+    if "--impatient" in sys.argv:
+        database.PATIENCE = {"keepalives_idle": "1", "keepalives_interval": "1", "tcp_user_timeout": "1000"}
     main(["worker"])

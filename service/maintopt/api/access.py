@@ -18,6 +18,16 @@ OPEN_PATHS = ("/healthz", "/readyz", "/docs", "/openapi.json")
 DOCS_FILES = "/docs/static"
 FRESH_SECONDS = 2
 """How long the list of keys is trusted, and so how late a new or revoked key takes effect."""
+_SET_BY_PROXIES = (
+    "forwarded",
+    "x-forwarded-",
+    "x-real-ip",
+    "via",
+    "x-client-ip",
+    "true-client-ip",
+    "cf-connecting-ip",
+)
+"""How the names of such headers start."""
 _NEVER = -float("inf")
 
 
@@ -48,7 +58,8 @@ class Access:
             return None
         return problem(
             403,
-            "No key exists yet, so only requests from this machine to localhost are answered. "
+            "No key exists yet, so only requests from this machine to localhost are answered: "
+            "none through a proxy, and none from a page of another origin. "
             "Make a key with: maintopt keys create NAME --role write",
         )
 
@@ -96,13 +107,18 @@ def _is_forged(request: Request) -> bool:
 
 
 def _is_local(request: Request) -> bool:
-    """Host and Origin count too, or any site open in a browser on this machine could reach the service."""
-    host = f"//{request.headers.get('host', '')}"
+    """Host and Origin count too, or any page open in a browser on this machine could reach the service."""
+    headers = request.headers
+    own_origin = f"http://{headers.get('host', '')}".lower()
+    if headers.get("origin", own_origin).lower() != own_origin:
+        return False
+    if any(name.startswith(_SET_BY_PROXIES) for name in headers):
+        return False
     try:
-        names = [urlsplit(url).hostname for url in (host, request.headers.get("origin", host))]
+        host = urlsplit(own_origin).hostname
     except ValueError:
         return False
-    return all(is_loopback(name) for name in [*names, request.client and request.client.host])
+    return is_loopback(host) and is_loopback(request.client and request.client.host)
 
 
 def is_loopback(name: str | None) -> bool:

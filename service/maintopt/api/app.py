@@ -35,7 +35,8 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         redirect_slashes=False,
     )
-    app.state.service, app.state.metrics = Service(settings, database), Metrics(database)
+    app.state.service = Service(settings, database)
+    app.state.metrics = Metrics(database, app.state.service.write_probe)
     for resource in (optimizations, recommendations, batches, fits, reports):
         app.include_router(
             resource.router, dependencies=[Depends(no_repeats)], responses=declared(401, 403, 422, 503)

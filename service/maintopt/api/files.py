@@ -42,6 +42,7 @@ async def sheet(
     file = TemporaryFile()  # noqa: SIM115 (it outlives this call)
     try:
         await service.slowly(lambda: write(file))
+        file.flush()
     except BaseException:
         file.close()
         raise

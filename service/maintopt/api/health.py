@@ -29,11 +29,14 @@ async def check_alive() -> Health:
 @router.get(
     "/readyz",
     openapi_extra={"security": []},
-    responses=declared(503, meaning="The database cannot be reached, or no worker is alive."),
+    responses=declared(503, meaning="The database cannot be reached or written, or no worker is alive."),
 )
 def check_ready(service: TheService) -> Health:
-    """Whether the database answers and a worker is alive."""
-    if not workers.alive(service.database):
+    """Whether the database answers and can be written, and a worker is alive."""
+    alive = workers.alive(service.database)
+    if not service.write_probe.succeeds():
+        raise HTTPException(503, "The database cannot be written. Its disk may be full, or it is read-only.")
+    if not alive:
         raise HTTPException(503, "No worker is alive, so runs wait. Start one with: maintopt worker")
     return Health()
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import UTC, datetime
 from itertools import accumulate
 
 from prometheus_client import CollectorRegistry, Histogram, Metric, ProcessCollector, generate_latest
@@ -10,14 +9,15 @@ from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
-from maintopt.store import statistics, workers
+from maintopt.store import clock, statistics, workers
 from maintopt.store.database import UNAVAILABLE, Database
+from maintopt.store.probe import WriteProbe
 from maintopt.store.statistics import BUCKETS
 
 
 class Metrics(Collector):
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, database: Database, write_probe: WriteProbe) -> None:
+        self._database, self._write_probe = database, write_probe
         self._registry = CollectorRegistry()
         self._registry.register(self)
         ProcessCollector(registry=self._registry)
@@ -38,9 +38,11 @@ class Metrics(Collector):
     def collect(self) -> Iterator[Metric]:
         try:
             found = [*self._queue(), self._run_times()]
+            writable = self._write_probe.succeeds()
         except UNAVAILABLE:
-            found = []
+            found, writable = [], False
         yield GaugeMetricFamily("maintopt_database_up", "Whether the database answers.", int(bool(found)))
+        yield GaugeMetricFamily("maintopt_database_writable", "Whether it can be written.", int(writable))
         yield from found
 
     def _queue(self) -> Iterator[Metric]:
@@ -49,7 +51,7 @@ class Metrics(Collector):
         depth.add_metric(["batch_rows"], statistics.unfinished(self._database, batch_rows=True))
         yield depth
         since = statistics.waiting_since(self._database)
-        age = max((datetime.now(UTC) - since).total_seconds(), 0) if since else 0
+        age = max((clock.now(self._database) - since).total_seconds(), 0) if since else 0
         yield GaugeMetricFamily(
             "maintopt_queue_age_seconds", "How long the oldest queued run has waited.", age
         )

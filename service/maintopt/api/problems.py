@@ -7,12 +7,14 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.routing import iter_route_contexts
 from starlette.exceptions import HTTPException
 
 from maintopt.jobs.queue import QueueFullError
 from maintopt.schema import Output
-from maintopt.store.database import UNAVAILABLE, reason_of
-from maintopt.store.runs import KeyReusedError
+from maintopt.store import temporary
+from maintopt.store.database import UNAVAILABLE, reason_of, sqlite_is_full
+from maintopt.store.runs import KeyReusedError, RunPrunedError
 from maintopt.validation import FieldError, InvalidInputError, explain
 
 MEDIA_TYPE = "application/problem+json"
@@ -23,12 +25,12 @@ _MEANINGS = {
     401: "No key was sent, or it is not valid.",
     403: "The key may only read; or no key exists yet, and the request is not a local one.",
     404: "There is no such thing.",
-    409: "The `Idempotency-Key` was used before, with other content.",
+    409: "The `Idempotency-Key` was used before: with other content, or for a run that has been pruned.",
     413: "The body is over its limit.",
     415: "The `Content-Type` is not the one that this route takes.",
     422: "The input was refused. `errors` names each field, and says what would be right.",
     429: "Too much work is waiting. Nothing was stored.",
-    503: "The database cannot be reached, or the service is too busy.",
+    503: "The database is not available, a disk is full, or the service is too busy.",
 }
 
 log = logging.getLogger(__name__)
@@ -79,22 +81,33 @@ def declared(*statuses: int, meaning: str | None = None) -> dict[int | str, dict
 
 def database_is_down(error: Exception) -> Response:
     log.warning("The database is not available: %s", reason_of(error))
-    return problem(
-        503, "The database is not available. Nothing that was accepted is lost. Try again shortly."
-    )
+    cause = "The database is not available."
+    if sqlite_is_full(error):
+        cause = (
+            f"The disk of the database, or of the temporary folder {temporary.folder_of_sqlite()}, is full."
+        )
+    return problem(503, f"{cause} Nothing that was accepted is lost. Try again shortly.")
+
+
+def temporary_folder_is_unusable(fault: OSError) -> Response:
+    cause = f"The service cannot write to its temporary folder {temporary.folder()}: {fault.strerror}."
+    log.warning(cause)
+    return problem(503, f"{cause} Try again once there is room in it, or TMPDIR names another.")
 
 
 def answer_errors(app: FastAPI) -> None:
-    for kind in (HTTPException, RequestValidationError, InvalidInputError, KeyReusedError, QueueFullError):
+    ours = (InvalidInputError, KeyReusedError, RunPrunedError, QueueFullError)
+    for kind in (HTTPException, RequestValidationError, *ours, *UNAVAILABLE):
         app.add_exception_handler(kind, _answer)
-    for outage in UNAVAILABLE:
-        app.add_exception_handler(outage, _answer)
 
 
 async def _answer(request: Request, error: Exception) -> Response:
     match error:
         case HTTPException(status_code=404, detail="Not Found"):
             return problem(404, "There is no such route. /docs lists them all.")
+        case HTTPException(status_code=405):
+            allowed = ", ".join(_methods_of_the_path(request))
+            return problem(405, f"This path takes only {allowed}.", {"Allow": allowed})
         case HTTPException():
             return problem(error.status_code, error.detail, error.headers)
         case RequestValidationError():
@@ -104,9 +117,20 @@ async def _answer(request: Request, error: Exception) -> Response:
             return _refusal(error.errors)
         case KeyReusedError():
             return problem(409, "This Idempotency-Key was used for other content. Use a new key for it.")
+        case RunPrunedError():
+            detail = "This was accepted before, and its run has since been pruned."
+            return problem(409, f"{detail} To run it again, use a new Idempotency-Key.")
         case QueueFullError():
             return problem(429, f"{error} Try again later.")
     return database_is_down(error)
+
+
+def _methods_of_the_path(request: Request) -> list[str]:
+    """The router names only those of the first route that has the path. The docs' files have no route."""
+    path = getattr(request.scope.get("route"), "path", None)
+    routes = [route for route in iter_route_contexts(request.app.routes) if route.path == path]
+    methods = {method for route in routes for method in route.methods or ()} or {"GET"}
+    return sorted(methods | {"HEAD"} if "GET" in methods else methods)
 
 
 def _refusal(errors: list[FieldError]) -> Response:

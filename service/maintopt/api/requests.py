@@ -11,8 +11,9 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from maintopt.api.metrics import Metrics
-from maintopt.api.problems import problem
+from maintopt.api.problems import problem, temporary_folder_is_unusable
 from maintopt.logs import logging_with
+from maintopt.store import temporary
 
 DRAIN_SECONDS = 10
 _POLLED = ("/healthz", "/readyz", "/metrics")
@@ -28,20 +29,26 @@ class AroundRequests:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         exchange, started = _Exchange(scope, receive, send), time.monotonic()
+        if (method := scope["method"]) == "HEAD":
+            scope = {**scope, "method": "GET"}  # The server's own scope still makes it leave out the body.
         with logging_with(request_id=exchange.id):
             try:
                 await self._app(scope, exchange.receive, exchange.send)
             except ClientDisconnect:
                 pass
-            except Exception:
-                log.exception("The request failed")
-                if exchange.status is None:
+            except Exception as error:
+                if fault := temporary.fault_behind(error):
+                    answer = temporary_folder_is_unusable(fault)
+                else:
+                    log.exception("The request failed")
                     detail = f"This is a fault of ours. The service's log has it under {exchange.id}."
-                    await problem(500, detail)(scope, exchange.receive, exchange.send)
-            return self._record(scope, exchange.status or 499, time.monotonic() - started)
+                    answer = problem(500, detail)
+                if exchange.status is None:
+                    await answer(scope, exchange.receive, exchange.send)
+            return self._record(scope, method, exchange.status or 499, time.monotonic() - started)
 
-    def _record(self, scope: Scope, status: int, seconds: float) -> None:
-        method, path = scope["method"], scope["path"]
+    def _record(self, scope: Scope, method: str, status: int, seconds: float) -> None:
+        path = scope["path"]
         # A route's pattern, not the path, or the number of series would have no bound.
         route = getattr(scope.get("route"), "path", None)
         self._metrics.count_request(method if route and status != 405 else "other", route, status, seconds)

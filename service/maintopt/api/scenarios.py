@@ -13,7 +13,7 @@ def new_optimization(scenario: Scenario, settings: Settings) -> NewRun:
         limit = f"{settings.max_simulation_cycles:,}, which {variable_of('max_simulation_cycles')} sets"
         raise InvalidInputError.about("analyses.simulation.cycles", f"Must be at most {limit}.")
     text = scenario.model_dump_json(exclude_unset=True)
-    if len(text) > settings.max_scenario_bytes:
+    if len(text.encode()) > settings.max_scenario_bytes:
         limit = f"{settings.max_scenario_bytes:,} bytes, which {variable_of('max_scenario_bytes')} sets"
         raise InvalidInputError.about("", f"A scenario must not be larger than {limit}.")
     return NewRun(

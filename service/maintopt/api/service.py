@@ -10,6 +10,7 @@ from fastapi import Depends, Request
 from maintopt.jobs.queue import Queue
 from maintopt.settings import Settings
 from maintopt.store.database import Database
+from maintopt.store.probe import WriteProbe
 from maintopt.validation import InvalidInputError
 
 Value = TypeVar("Value")
@@ -19,6 +20,7 @@ class Service:
     def __init__(self, settings: Settings, database: Database) -> None:
         self.settings, self.database = settings, database
         self.queue = Queue(database, settings)
+        self.write_probe = WriteProbe(database)
         self.closing = False
         """Once true, requests that wait for a run answer at once."""
         self._slow_threads = CapacityLimiter(4)

@@ -1,12 +1,14 @@
 """The command line. Each command imports what it needs when it runs, so that all start quickly."""
 
 import os
+import sys
 from typing import Any
 
 import click
 
-from maintopt.cli import fit, keys, optimize, serving
+from maintopt.cli import fit, keys, optimize, prune, serving
 from maintopt.settings import SetupError
+from maintopt.store import temporary
 from maintopt.validation import InvalidInputError
 from maintopt.version import __version__
 
@@ -17,11 +19,29 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except (SetupError, InvalidInputError) as error:
             raise click.ClickException(str(error)) from None
+        except Exception as error:
+            if not (fault := temporary.fault_behind(error)):
+                raise
+            sys.unraisablehook = lambda _: None  # A half-written archive would complain as it is freed.
+            # The error does not say which file it was.
+            what = error.message if isinstance(error, click.ClickException) else f"{fault.strerror}."
+            raise click.ClickException(
+                f"{what} There must be room for the output, and in the temporary folder "
+                f"{temporary.folder()}. TMPDIR can name another."
+            ) from None
 
 
 @click.group(
     cls=_Commands,
-    commands=[serving.serve, serving.worker, serving.migrate, keys.keys, optimize.optimize, fit.fit],
+    commands=[
+        serving.serve,
+        serving.worker,
+        serving.migrate,
+        prune.prune,
+        keys.keys,
+        optimize.optimize,
+        fit.fit,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__, prog_name="maintopt")

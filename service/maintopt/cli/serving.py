@@ -49,16 +49,18 @@ def serve(host: str, port: int, workers: int | None) -> None:
     """Migrate the database, then run the API and its workers."""
     settings = _start_process()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    workers = cores() if workers is None else workers
     with (
         suppress(KeyboardInterrupt),
         _bind(host, port) as listener,
-        Supervisor(cores() if workers is None else workers) as supervisor,
+        Supervisor(workers) as supervisor,
     ):
         from maintopt.store import keys
 
         database = open_database(settings.database_url)
         with database.explained():
             has_keys = bool(keys.every(database))
+            _warn_of_too_few_connections(database, workers)
         if not has_keys and not ip_address(listener.getsockname()[0]).is_loopback:
             raise SetupError(
                 f"On {host} others could reach the service, and no key exists yet. "
@@ -88,11 +90,14 @@ def worker(check: bool, supervised: bool) -> None:
     settings = _start_process()
 
     from maintopt.jobs.computations import COMPUTATIONS
+    from maintopt.jobs.lanes import OWN_CONNECTIONS
     from maintopt.jobs.runner import Runner
     from maintopt.jobs.worker import Worker
     from maintopt.store.database import Database
 
-    database = Database(settings.database_url) if lifeline else open_database(settings.database_url)
+    if not lifeline:
+        open_database(settings.database_url).engine.dispose()
+    database = Database(settings.database_url, OWN_CONNECTIONS)
     runner = Runner(database, COMPUTATIONS, settings.max_run_seconds)
     if lifeline:
         lifeline.released.wait()
@@ -101,7 +106,7 @@ def worker(check: bool, supervised: bool) -> None:
         # From another thread, since the one that is interrupted may hold the event's lock.
         signal.signal(number, lambda *_: Thread(target=runner.stopping.set).start())
     _finish_loading()
-    sound = Worker(database, runner).run()
+    sound = Worker(database, runner, settings.prune_after_days).run()
     logging.shutdown()
     os._exit(0 if sound else 1)  # A plain exit would wait for threads that never end.
 
@@ -134,6 +139,19 @@ def open_database(url: str) -> "Database":
         migrate(database)
         set_up_lanes(database)
     return database
+
+
+def _warn_of_too_few_connections(database: "Database", workers: int) -> None:
+    from maintopt.jobs.lanes import WORKER_CONNECTIONS
+    from maintopt.store.database import MOST_CONNECTIONS
+
+    needed, limit = MOST_CONNECTIONS + workers * WORKER_CONNECTIONS, database.connection_limit()
+    if needed > limit:
+        logging.getLogger(__name__).warning(
+            "The API and %d workers may need %d connections, and PostgreSQL takes %d. "
+            "Raise its max_connections, or lower --workers",
+            *(workers, needed, limit),
+        )
 
 
 def _check_worker() -> None:

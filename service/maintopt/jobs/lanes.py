@@ -11,6 +11,10 @@ APPLICATION, VERSION, WORKFLOW = "maintopt", "1", "work"
 JOBS_AT_ONCE: dict[Kind, int] = {"optimization": 2, "fit": 1, "batch": 1}
 """For each worker. With two optimizations, a quick one gets past a slow one."""
 
+# A worker's connections to PostgreSQL: one for each job and for the heartbeat, those of DBOS, the doorbell's.
+OWN_CONNECTIONS, DBOS_CONNECTIONS = sum(JOBS_AT_ONCE.values()) + 1, 4
+WORKER_CONNECTIONS = OWN_CONNECTIONS + DBOS_CONNECTIONS + 1
+
 
 def dbos_url(database: Database) -> str:
     return f"sqlite:///{database}" if database.is_sqlite else database.url.render_as_string(False)

@@ -7,6 +7,7 @@ from dbos import EnqueueOptions
 from sqlalchemy import Connection
 
 from maintopt.jobs.lanes import VERSION, WORKFLOW, dbos_client
+from maintopt.jobs.sizes import within_limits
 from maintopt.settings import Settings
 from maintopt.store import batches, doorbell, runs, statistics
 from maintopt.store.batches import NewRow
@@ -32,7 +33,10 @@ class Queue:
         if run.kind != "batch":
             return self._accept(run, idempotency)
         self._check_room(1, batch_rows=True)
-        with batches.staged(self._database, rows) as (connection, good_rows):
+        with batches.staged(self._database, within_limits(run, rows, self._settings)) as (
+            connection,
+            good_rows,
+        ):
             self._check_room(len(good_rows), batch_rows=True)
             return self._accept(run, idempotency, connection, good_rows)
 

@@ -12,13 +12,14 @@ from dbos import DBOS
 from maintopt.jobs.lanes import JOBS_AT_ONCE
 from maintopt.jobs.runner import Runner
 from maintopt.jobs.workflow import Workflow, launch
-from maintopt.store import statistics, workers
+from maintopt.store import pruning, statistics, workers
 from maintopt.store.database import UNAVAILABLE, Database, reason_of
 from maintopt.store.doorbell import Doorbell
 from maintopt.store.work import Job
 
 BEAT_SECONDS = 2
 TIDY_SECONDS = 60
+PRUNE_SECONDS = 3600
 STUCK_SECONDS = 10
 """How far past its time limit a computation may run before the process is given up."""
 HAND_BACK_SECONDS = 5
@@ -29,8 +30,8 @@ log = logging.getLogger(__name__)
 
 
 class Worker:
-    def __init__(self, database: Database, runner: Runner) -> None:
-        self._database, self._runner = database, runner
+    def __init__(self, database: Database, runner: Runner, prune_after_days: float | None = None) -> None:
+        self._database, self._runner, self._prune_after_days = database, runner, prune_after_days
         self._id = workers.new_id()
         self._doorbell = Doorbell(database)
         self._workflow = Workflow(self._take_turn, self._look_for_more)
@@ -46,6 +47,8 @@ class Worker:
         if not self._start():
             return False
         Thread(target=self._listen, daemon=True).start()
+        if self._prune_after_days:
+            Thread(target=self._keep_pruning, args=[self._prune_after_days], daemon=True).start()
         log.info("Worker %s is ready", self._id)
         sound = self._keep_house()
         self._runner.stopping.set()
@@ -101,6 +104,16 @@ class Worker:
             Timer(turn * HOLD_BACK_SECONDS, self._look_for_more, [lane]).start()
         else:
             DBOS.wake_queue(lane)
+
+    def _keep_pruning(self, days: float) -> None:
+        """The first of the live workers does it for all. If two do, no harm is done."""
+        while True:
+            with _surviving():
+                if self._id == min(workers.alive(self._database), default=None):
+                    if any((counts := pruning.prune(self._database, days)).values()):
+                        log.info("Pruned %s", pruning.in_words(counts))
+                    time.sleep(PRUNE_SECONDS)
+            time.sleep(workers.SILENCE_SECONDS)
 
     def _keep_house(self) -> bool:
         # After an outage of the database all workers look dead. So one that has itself just missed a beat

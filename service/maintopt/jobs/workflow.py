@@ -8,7 +8,7 @@ from uuid import NAMESPACE_OID, uuid5
 
 from dbos import DBOS, DBOSPortableJSONSerializer, SetEnqueueOptions, SetWorkflowID
 
-from maintopt.jobs.lanes import APPLICATION, JOBS_AT_ONCE, VERSION, WORKFLOW, dbos_url
+from maintopt.jobs.lanes import APPLICATION, DBOS_CONNECTIONS, JOBS_AT_ONCE, VERSION, WORKFLOW, dbos_url
 from maintopt.store.database import Database, sqlite_engine
 from maintopt.store.runs import Kind
 from maintopt.store.work import Job
@@ -65,7 +65,7 @@ def launch(database: Database, worker_id: str) -> None:
             "system_database_engine": sqlite_engine(database.url, durable=False)
             if database.is_sqlite
             else None,
-            "sys_db_pool_size": 4,
+            "sys_db_pool_size": DBOS_CONNECTIONS,
             # DBOS uses its connections every second and retries, so it needs no test before each use.
             "db_engine_kwargs": {"pool_pre_ping": False},
             "serializer": DBOSPortableJSONSerializer(),

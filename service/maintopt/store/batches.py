@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
@@ -56,8 +56,8 @@ def staged(database: Database, rows: Iterable[NewRow]) -> Iterator[tuple[Connect
     Checking rows is slow. Meanwhile they gather in a temporary table, which blocks nobody and goes with the
     connection. Memory stays flat, and the transaction that accepts them is as short as it can be.
     """
-    with database.engine.connect() as connection:
-        connection.detach()
+    with database.engine.connect() as connection, ExitStack() as stack:
+        stack.callback(connection.invalidate)  # Until then it counts towards the pool's limit.
         _staged.create(connection)
         remaining, good, blank = iter(rows), [], dict.fromkeys(_staged.c.keys())
         while some := list(islice(remaining, _ROWS_AT_ONCE)):

@@ -5,9 +5,22 @@ import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from functools import cache
 from pathlib import Path
 
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, func, make_url, select
+from sqlalchemy import (
+    URL,
+    Connection,
+    Engine,
+    Executable,
+    Table,
+    create_engine,
+    event,
+    exc,
+    func,
+    make_url,
+    select,
+)
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.engine.interfaces import DBAPIConnection
 from sqlalchemy.pool import ConnectionPoolEntry
@@ -16,26 +29,37 @@ from maintopt.settings import SetupError
 
 UNAVAILABLE = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
 """Errors that say that the database is down, full, busy or read-only, and that a later try may work."""
+REFUSING = (*UNAVAILABLE, exc.ProgrammingError)
+"""Those, and what an operator may yet mend, such as a privilege that was taken away."""
 
 _WRITE_LOCK = 0x6D61696E746F70
 """The number of our advisory lock on PostgreSQL. Any number would do."""
-_TAKE_TURN = select(
-    # A machine that vanishes in its turn must not hold up the others for long.
-    func.set_config("idle_in_transaction_session_timeout", "15s", True),
-    func.pg_advisory_xact_lock(_WRITE_LOCK),
-)
-_TAKE_TURN_UNSYNCED = _TAKE_TURN.add_columns(func.set_config("synchronous_commit", "off", True))
+PATIENCE = {
+    "connect_timeout": "3",
+    "keepalives_idle": "10",
+    "keepalives_interval": "3",
+    "keepalives_count": "3",
+    "tcp_user_timeout": "20000",
+}
+"""Without these, a server that vanishes keeps its clients waiting for a quarter of an hour or more.
+
+They go into the URL, so that they also hold for the connections that DBOS makes.
+"""
+MOST_CONNECTIONS = 15
+_KEPT_CONNECTIONS = 5
 _TRUSTED_SECONDS = 0.05
 """How long after its last use a connection is taken to be alive. No server restarts as quickly."""
 _URL_FORMS = "A database URL looks like sqlite:///path/to/file.db or postgresql://user:password@host/name."
 
 
 class Database:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, most_connections: int = MOST_CONNECTIONS) -> None:
         """Nothing connects until the first query."""
         self.url = _parse(url)
         self.is_sqlite = self.url.drivername == "sqlite"
-        self.engine = sqlite_engine(self.url) if self.is_sqlite else _postgresql_engine(self.url)
+        self.engine = (
+            sqlite_engine(self.url) if self.is_sqlite else _postgresql_engine(self.url, most_connections)
+        )
         autocommit = self.engine.execution_options(isolation_level="AUTOCOMMIT")
         self._reader = self.engine if self.is_sqlite else autocommit
 
@@ -65,9 +89,16 @@ class Database:
             if self.is_sqlite:
                 connection.exec_driver_sql(_sqlite_syncing(durable))
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
-            elif in_turn:
-                connection.execute(_TAKE_TURN if durable else _TAKE_TURN_UNSYNCED)
+            else:
+                connection.execute(_postgresql_opening(in_turn, durable))
             yield connection
+
+    def connection_limit(self) -> float:
+        """How many the server takes, from all its clients."""
+        if self.is_sqlite:
+            return math.inf
+        with self.read() as connection:
+            return int(connection.exec_driver_sql("SHOW max_connections").scalar_one())
 
     @contextmanager
     def explained(self) -> Iterator[None]:
@@ -86,6 +117,11 @@ def reason_of(error: Exception) -> str:
     return str(getattr(error, "orig", None) or error).partition("\n")[0].rstrip(".")
 
 
+def sqlite_is_full(error: Exception) -> bool:
+    """It says the same of its own disk and of its temporary folder."""
+    return getattr(getattr(error, "orig", None), "sqlite_errorcode", None) == sqlite3.SQLITE_FULL
+
+
 def upsert(dialect: str, table: Table) -> sqlite.Insert | postgresql.Insert:
     """Building a statement takes longer than running it, so callers keep those that every run needs."""
     return sqlite.insert(table) if dialect == "sqlite" else postgresql.insert(table)
@@ -97,7 +133,7 @@ def _parse(text: str) -> URL:
     except (exc.ArgumentError, ValueError):
         raise SetupError(_URL_FORMS) from None
     if url.drivername in ("postgres", "postgresql", "postgresql+psycopg"):
-        return url.set(drivername="postgresql+psycopg")
+        return url.set(drivername="postgresql+psycopg", query={**PATIENCE, **url.query})
     if url.drivername != "sqlite" or url.host or not url.database or url.database == ":memory:":
         raise SetupError(_URL_FORMS)
     return url.set(database=str(Path(url.database).expanduser().absolute()))
@@ -119,14 +155,23 @@ def _sqlite_syncing(durable: bool) -> str:
     return f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}"
 
 
-def _postgresql_engine(url: URL) -> Engine:
-    # Without these, a server that vanishes keeps its clients waiting for a quarter of an hour or more.
-    patience = {"connect_timeout": 3, "keepalives_idle": 10, "keepalives_interval": 3, "keepalives_count": 3}
-    options = {"application_name": "maintopt", "tcp_user_timeout": 20_000, **patience}
+@cache
+def _postgresql_opening(in_turn: bool, durable: bool) -> Executable:
+    return select(
+        # A machine that vanishes with locks in hand must not hold up the others for long.
+        func.set_config("idle_in_transaction_session_timeout", "15s", True),
+        *([] if durable else [func.set_config("synchronous_commit", "off", True)]),
+        *([func.pg_advisory_xact_lock(_WRITE_LOCK)] if in_turn else []),
+    )
+
+
+def _postgresql_engine(url: URL, most_connections: int) -> Engine:
     engine = create_engine(
         url,
-        connect_args={name: value for name, value in options.items() if name not in url.query},
+        connect_args={} if "application_name" in url.query else {"application_name": "maintopt"},
         isolation_level="READ COMMITTED",
+        pool_size=min(_KEPT_CONNECTIONS, most_connections),
+        max_overflow=max(most_connections - _KEPT_CONNECTIONS, 0),
         pool_timeout=10,
         pool_use_lifo=True,  # The connection used last has its statements prepared and its caches warm.
         hide_parameters=True,

@@ -2,12 +2,12 @@
 
 import hashlib
 import secrets
-from datetime import UTC, datetime
 from typing import Literal
 
 from sqlalchemy import exists, insert, select, update
 
 from maintopt.settings import SetupError
+from maintopt.store.clock import NOW
 from maintopt.store.database import Database
 from maintopt.store.runs import Record, fetch
 from maintopt.store.tables import api_keys
@@ -24,16 +24,16 @@ def digest_of(key: str) -> str:
 
 def create(database: Database, name: str, role: Role) -> str:
     key = f"mo_{secrets.token_urlsafe(32)}"
-    values = {"digest": digest_of(key), "name": name, "role": role, "created_at": datetime.now(UTC)}
+    values = {"digest": digest_of(key), "name": name, "role": role}
     with database.write() as connection:
         if connection.scalar(select(exists().where(api_keys.c.name == name, _is_valid))):
             raise SetupError(f"A key named {name!r} exists. Choose another name, or revoke that key first.")
-        connection.execute(insert(api_keys), values)
+        connection.execute(insert(api_keys).values(created_at=NOW), values)
     return key
 
 
 def revoke(database: Database, name: str) -> None:
-    revoking = update(api_keys).where(api_keys.c.name == name, _is_valid).values(revoked_at=datetime.now(UTC))
+    revoking = update(api_keys).where(api_keys.c.name == name, _is_valid).values(revoked_at=NOW)
     with database.write() as connection:
         if not connection.execute(revoking).rowcount:
             raise SetupError(f"No valid key is named {name!r}. 'maintopt keys list' shows the names.")

@@ -1,17 +1,17 @@
 """The advice that is in force for each asset, and the feed of its changes.
 
 Every change gets a number inside a transaction that runs in turn, so numbers rise in the order of commits:
-whoever has seen number n can never later find a new one below it. The number is the time in microseconds
-wherever clocks allow. That way it also dates the change, and keeps rising after a backup is restored.
+whoever has seen number n can never later find a new one below it. The number is the database's time in
+microseconds, wherever that rises. So it also dates the change, and keeps rising after a backup is restored.
 """
 
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
 from sqlalchemy import Connection, Executable, Select, bindparam, func, select, tuple_, update
 
+from maintopt.store.clock import NOW
 from maintopt.store.database import Database, upsert
 from maintopt.store.runs import Record, fetch, matching, still_unfinished
 from maintopt.store.tables import recommendations, runs
@@ -22,6 +22,7 @@ KEY_NAMES = ("asset_id", "site", "failure_mode")
 _KEY = [recommendations.c[name] for name in KEY_NAMES]
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 _LATEST: Select[int] = select(func.coalesce(func.max(recommendations.c.change), 0))
+_LATEST_AND_NOW = _LATEST.add_columns(NOW)
 _NUMBER = select(runs.c.number).where(runs.c.id == bindparam("id"))
 _WITH_ADVICE = select(recommendations, runs.c.id.label("optimization_id"), runs.c.input, runs.c.result).join(
     runs
@@ -117,4 +118,5 @@ def every(database: Database, filters: Mapping[str, str], changed_after: int | N
 
 
 def _next_change(connection: Connection) -> int:
-    return max(connection.execute(_LATEST).scalar_one() + 1, time.time_ns() // 1000)
+    latest, now = connection.execute(_LATEST_AND_NOW).one()
+    return int(max(latest, change_before(now))) + 1

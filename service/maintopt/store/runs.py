@@ -4,7 +4,6 @@ import secrets
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from functools import cache
 from typing import Any, Literal
 from uuid import UUID
@@ -22,6 +21,7 @@ from sqlalchemy import (
     update,
 )
 
+from maintopt.store.clock import NOW
 from maintopt.store.database import Database, upsert
 from maintopt.store.tables import runs
 
@@ -41,6 +41,8 @@ one_unfinished = select(runs.c.status).where(is_unfinished).order_by(runs.c.stat
 _ONE_UNFINISHED_ROW = one_unfinished.where(runs.c.batch_id == bindparam("batch_id"))
 _STATUS = select(runs.c.status).where(runs.c.id == bindparam("id"))
 AT_FIRST = {"status": "queued", "attempts": 0}
+PRUNED = "pruned"
+"""The kind of a run of which only the idempotency key is left. No route shows it."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,10 @@ class KeyReusedError(Exception):
     """The idempotency key came before, with other content."""
 
 
+class RunPrunedError(Exception):
+    """The idempotency key came before, and the run that it made has been deleted."""
+
+
 def new_id() -> str:
     """A UUID of version 7. It starts with the time, so an index of them grows at its end."""
     milliseconds, chance = time.time_ns() // 10**6, secrets.randbits(74)
@@ -73,7 +79,7 @@ def new_id() -> str:
 
 def add(connection: Connection, run: NewRun, idempotency: Idempotency | None) -> Record | None:
     """Its `id` and `submitted_at`; None if the key is taken, for which it waits out a racing request."""
-    values = {**vars(run), **AT_FIRST, "id": new_id(), "submitted_at": datetime.now(UTC)}
+    values = {**vars(run), **AT_FIRST, "id": new_id()}
     if idempotency:
         values |= {"idempotency_key": idempotency.key, "fingerprint": idempotency.fingerprint}
     return connection.execute(_adding(connection.dialect.name), values).mappings().first()
@@ -81,18 +87,21 @@ def add(connection: Connection, run: NewRun, idempotency: Idempotency | None) ->
 
 @cache
 def _adding(dialect: str) -> Executable:
-    return upsert(dialect, runs).on_conflict_do_nothing().returning(runs.c.id, runs.c.submitted_at)
+    insert = upsert(dialect, runs).values(submitted_at=NOW)
+    return insert.on_conflict_do_nothing().returning(runs.c.id, runs.c.submitted_at)
 
 
 def repeated(database: Database, idempotency: Idempotency | None) -> str | None:
     """The id of the run that an earlier request with this key made."""
     if idempotency is None:
         return None
-    query = select(runs.c.id, runs.c.fingerprint).where(runs.c.idempotency_key == idempotency.key)
+    query = select(*runs.c["id", "kind", "fingerprint"]).where(runs.c.idempotency_key == idempotency.key)
     with database.read() as connection:
         earlier = connection.execute(query).first()
     if earlier and earlier.fingerprint != idempotency.fingerprint:
         raise KeyReusedError
+    if earlier and earlier.kind == PRUNED:
+        raise RunPrunedError
     return earlier.id if earlier else None
 
 
@@ -129,7 +138,7 @@ def history(database: Database, filters: Mapping[str, str], before: int | None, 
 
 def cancel(database: Database, run_id: str) -> None:
     """End the run, and its rows if it is a batch. What has ended stays as it is."""
-    cancelling = update(runs).where(is_unfinished).values(status="cancelled", finished_at=datetime.now(UTC))
+    cancelling = update(runs).where(is_unfinished).values(status="cancelled", finished_at=NOW)
     with database.write() as connection:
         connection.execute(cancelling.where(runs.c.batch_id == run_id))
         batch_id = connection.scalar(cancelling.where(runs.c.id == run_id).returning(runs.c.batch_id))
@@ -140,7 +149,7 @@ def cancel(database: Database, run_id: str) -> None:
 def close_batch_if_done(connection: Connection, batch_id: str) -> None:
     if not connection.scalar(_ONE_UNFINISHED_ROW, {"batch_id": batch_id}):
         closing = update(runs).where(runs.c.id == batch_id, is_unfinished)
-        connection.execute(closing.values(status="succeeded", finished_at=datetime.now(UTC)))
+        connection.execute(closing.values(status="succeeded", finished_at=NOW))
 
 
 def fetch(database: Database, query: Select[*tuple[Any, ...]]) -> list[Record]:

@@ -54,6 +54,7 @@ def _where(condition: str) -> dict[str, Any]:
 
 
 # Optimizations, fits and batches. A batch's rows are optimizations that name it.
+# A row of the kind "pruned" is what is left of a deleted run: its idempotency key.
 runs = Table(
     "runs",
     metadata,
@@ -108,6 +109,7 @@ recommendations = Table(
     Column("withdrawn", Boolean, nullable=False),
     Column("search_text", Text, nullable=False),
     Index("recommendations_by_change", "change", unique=True),
+    Index("recommendations_by_run", "run_number"),
     Index("recommendations_by_site", "site", "asset_id", "failure_mode"),
     Index("recommendations_by_failure_mode", "failure_mode", "asset_id", "site"),
 )

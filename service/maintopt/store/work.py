@@ -6,12 +6,12 @@ not ended can end, so each ends exactly once.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, select, update
 
 from maintopt.store import recommendations, statistics
+from maintopt.store.clock import NOW
 from maintopt.store.database import Database
 from maintopt.store.runs import Record, Status, close_batch_if_done, still_unfinished
 from maintopt.store.tables import runs
@@ -19,7 +19,7 @@ from maintopt.store.tables import runs
 LARGEST_CHUNK, SMALL_CHUNK = 600, 32
 """In rows. The largest takes about a second if they are quick. A small one is not worth dividing."""
 
-_LEFT = select(*runs.c["number", "id", "kind", "attempts"]).where(still_unfinished)
+_LEFT = select(*runs.c["id", "kind", "attempts"]).where(still_unfinished)
 _LEFT_OF_RUN = _LEFT.where(runs.c.id == bindparam("run_id"))
 _LEFT_OF_CHUNK = (
     _LEFT.where(runs.c.batch_id == bindparam("run_id"))
@@ -28,13 +28,14 @@ _LEFT_OF_CHUNK = (
     .limit(bindparam("most"))
 )
 _START_BATCH = update(runs).filter_by(id=bindparam("run_id"), status="queued").values(status="running")
-_CHOSEN = runs.c.number.in_(bindparam("numbers", expanding=True))
+# By id: SQLite may give the number of a run that was cancelled and pruned to another.
+_CHOSEN = runs.c.id.in_(bindparam("ids", expanding=True))
 _START = update(runs).where(_CHOSEN).values(status="running", attempts=runs.c.attempts + 1)
-_INPUTS = select(runs.c.number, runs.c.input).where(_CHOSEN)
-_STILL_OPEN = select(*runs.c["number", "asset_id", "site", "failure_mode", "publishes"]).where(
+_INPUTS = select(runs.c.id, runs.c.input).where(_CHOSEN)
+_STILL_OPEN = select(*runs.c["number", "id", "asset_id", "site", "failure_mode", "publishes"]).where(
     _CHOSEN, still_unfinished
 )
-_END = update(runs).where(runs.c.number == bindparam("run"))
+_END = update(runs).where(runs.c.id == bindparam("run")).values(finished_at=NOW)
 _HAND_BACK = (
     update(runs)
     .where(_CHOSEN, still_unfinished, runs.c.attempts > 0)
@@ -91,11 +92,15 @@ def claim(database: Database, job: Job, most: int) -> list[Record]:
         connection.execute(_START, _choosing(claimed))
         if job.is_chunk:
             connection.execute(_START_BATCH, {"run_id": job.run_id})
-    # Only now that the attempt is counted, since a huge input may itself be what kills workers.
+    return claimed
+
+
+def with_inputs(database: Database, claimed: Sequence[Record]) -> list[Record]:
+    """Not before the attempt is counted, since a huge input may itself be what kills workers."""
     with database.read() as connection:
         found = connection.execute(_INPUTS, _choosing(claimed))
-        inputs = {run.number: run.input for run in found}
-    return [{**run, "input": inputs[run["number"]]} for run in claimed]
+        inputs = {run.id: run.input for run in found}
+    return [{**run, "input": inputs[run["id"]]} for run in claimed if run["id"] in inputs]
 
 
 def finish(database: Database, job: Job, endings: Sequence[Ending], handed_back: Sequence[Record]) -> bool:
@@ -105,17 +110,16 @@ def finish(database: Database, job: Job, endings: Sequence[Ending], handed_back:
     """
     with database.write() as connection:
         found = connection.execute(_STILL_OPEN, _choosing([ending.run for ending in endings]))
-        still_open = {run["number"]: run for run in found.mappings()}
-        if endings := [ending for ending in endings if ending.run["number"] in still_open]:
-            now = {"finished_at": datetime.now(UTC)}
+        still_open = {run["id"]: run for run in found.mappings()}
+        if endings := [ending for ending in endings if ending.run["id"] in still_open]:
             connection.execute(
                 _END,
                 [
-                    {"run": e.run["number"], "status": e.status, "result": e.result, "error": e.error, **now}
+                    {"run": e.run["id"], "status": e.status, "result": e.result, "error": e.error}
                     for e in endings
                 ],
             )
-            succeeded = [still_open[ending.run["number"]] for ending in endings if ending.result]
+            succeeded = [still_open[ending.run["id"]] for ending in endings if ending.result]
             recommendations.publish(connection, job.run_id, [run for run in succeeded if run["publishes"]])
             statistics.add_run_times(connection, [(e.run["kind"], e.status, e.seconds) for e in endings])
         if handed_back:
@@ -127,10 +131,16 @@ def finish(database: Database, job: Job, endings: Sequence[Ending], handed_back:
         return done
 
 
+def hand_back(database: Database, claimed: Sequence[Record]) -> None:
+    """They wait again, with no attempt counted."""
+    with database.write() as connection:
+        connection.execute(_HAND_BACK, _choosing(claimed))
+
+
 def _left_of(connection: Connection, job: Job, most: int) -> list[Record]:
     query = _LEFT_OF_CHUNK if job.is_chunk else _LEFT_OF_RUN
     return list(connection.execute(query, {**job._asdict(), "most": most}).mappings())
 
 
-def _choosing(records: Sequence[Record]) -> dict[str, list[int]]:
-    return {"numbers": [record["number"] for record in records]}
+def _choosing(records: Sequence[Record]) -> dict[str, list[str]]:
+    return {"ids": [record["id"] for record in records]}

@@ -1,0 +1,126 @@
+"""Deletes old history, a little at a time, so that the service can go on meanwhile.
+
+Every recommendation keeps its run: a withdrawn one too, which the feed of changes still shows. So a number
+that SQLite hands out again still lies above every submission that a recommendation names.
+"""
+
+import json
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+from sqlalchemy import Connection, Select, Text, delete, exists, select, type_coerce, update
+
+from maintopt.schema import Notice
+from maintopt.store import batches, clock
+from maintopt.store.database import Database
+from maintopt.store.runs import PRUNED, is_unfinished
+from maintopt.store.tables import recommendations, rejected_rows, runs
+
+ROWS_AT_ONCE = 500
+"""In one transaction, which other writers wait for."""
+NAMES = ("optimizations", "fits", "batches", "rows of batches")
+
+_NOT_RECOMMENDED = ~exists().where(recommendations.c.run_number == runs.c.number)
+_EMPTIED = dict.fromkeys(("asset_id", "site", "failure_mode", "error", "result")) | {"input": "{}"}
+_WARNING = "rows_pruned"
+
+_Step = tuple[str, int, Callable[[Connection], object]]
+"""What goes, how many of them, and the transaction that does it."""
+
+
+def prune(database: Database, days: float, *, dry_run: bool = False) -> dict[str, int]:
+    """Delete what ended over `days` ago and is not needed, and count it. It is safe to stop at any point."""
+    counts: Counter[str] = Counter()
+    for name, count, step in _steps(database, days):
+        counts[name] += count
+        if not dry_run:
+            with database.write() as connection:
+                started = time.monotonic()
+                step(connection)
+            if database.is_sqlite:  # Its writers do not queue, but try again, and must find a gap.
+                time.sleep(time.monotonic() - started)
+    return {name: counts[name] for name in NAMES}
+
+
+def in_words(counts: dict[str, int]) -> str:
+    return ", ".join(f"{name}: {count:,}" for name, count in counts.items())
+
+
+def _steps(database: Database, days: float) -> Iterator[_Step]:
+    before = clock.now(database) - timedelta(days=days)
+    old = select(runs.c.id).where(runs.c.batch_id.is_(None), runs.c.finished_at < before)
+    if fits := _all(database, old.filter_by(kind="fit")):
+        for fit_id in set(fits) - _fits_in_use(database):  # One at a time, for each may hold 100 MB.
+            yield "fits", 1, partial(_delete_runs, [fit_id])
+    for some in _portions(_all(database, old.filter_by(kind="optimization").where(_NOT_RECOMMENDED))):
+        yield "optimizations", len(some), partial(_delete_runs, some)
+    for batch_id in _all(database, old.filter_by(kind="batch")):
+        yield from _steps_for_batch(database, batch_id)
+
+
+def _steps_for_batch(database: Database, batch_id: str) -> Iterator[_Step]:
+    """Each row is judged alone, or a single scrapped asset would hold on to a whole night's batch."""
+    counts = batches.counts(database, batch_id)
+    unneeded = _all(database, select(runs.c.id).filter_by(batch_id=batch_id).where(_NOT_RECOMMENDED))
+    if unneeded:
+        yield "batches", 0, partial(_warn_of_missing_rows, batch_id, counts)
+    for some in _portions(unneeded):
+        yield "rows of batches", len(some), partial(_delete_runs, some)
+    if len(unneeded) + counts["rejected"] == sum(counts.values()):
+        for some in _portions(_all(database, select(rejected_rows.c.row).filter_by(batch_id=batch_id))):
+            yield "rows of batches", len(some), partial(_delete_rejected, batch_id, some)
+        yield "batches", 1, partial(_delete_runs, [batch_id])
+
+
+def _fits_in_use(database: Database) -> set[str]:
+    """Those that a recommendation in force gives as its evidence, or a run that may yet become one."""
+    naming = select(runs.c.input).where(
+        runs.c.kind == "optimization", type_coerce(runs.c.input, Text).contains('"fit_id"')
+    )
+    in_force = naming.join(recommendations).where(~recommendations.c.withdrawn)
+    with database.engine.connect() as connection:
+        return {
+            (scenario.get("evidence") or {}).get("fit_id", "")
+            for query in (naming.where(is_unfinished), in_force)  # In this order, none slips between them.
+            for scenario in connection.scalars(query.execution_options(yield_per=ROWS_AT_ONCE))
+        }
+
+
+def _delete_runs(ids: Sequence[str], connection: Connection) -> None:
+    """Of a run with an idempotency key, the key stays. A late repeat would else overrule newer advice."""
+    chosen = runs.c.id.in_(ids)
+    has_key = runs.c.idempotency_key.concat("").is_not(None)  # In a form that fits no index.
+    connection.execute(delete(runs).where(chosen, ~has_key))
+    connection.execute(update(runs).where(chosen).values(kind=PRUNED, **_EMPTIED))
+
+
+def _delete_rejected(batch_id: str, rows: Sequence[int], connection: Connection) -> None:
+    connection.execute(
+        delete(rejected_rows).filter_by(batch_id=batch_id).where(rejected_rows.c.row.in_(rows))
+    )
+
+
+def _warn_of_missing_rows(batch_id: str, counts: dict[str, int], connection: Connection) -> None:
+    batch = connection.scalar(select(runs.c.input).filter_by(id=batch_id, kind="batch")) or {}
+    warnings = batch.get("warnings", [])
+    if all(warning["code"] != _WARNING for warning in warnings):
+        had = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
+        message = (
+            "Old rows that no recommendation rests on were deleted, so the counts, the results and the "
+            f"export show only those that are left. The batch had ended with: {had}."
+        )
+        batch["warnings"] = [*warnings, Notice(code=_WARNING, message=message).model_dump()]
+        connection.execute(update(runs).filter_by(id=batch_id).values(input=json.dumps(batch)))
+
+
+def _all(database: Database, query: Select[Any]) -> Sequence[Any]:
+    with database.read() as connection:
+        return connection.scalars(query).all()
+
+
+def _portions(items: Sequence[Any]) -> Iterator[Sequence[Any]]:
+    return (items[start : start + ROWS_AT_ONCE] for start in range(0, len(items), ROWS_AT_ONCE))
