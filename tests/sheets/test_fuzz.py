@@ -2,9 +2,11 @@
 
 import csv
 import io
+import random
 import tracemalloc
 from contextlib import suppress
 from datetime import datetime
+from pathlib import Path
 
 import pytest
 from hypothesis import assume, given
@@ -12,6 +14,7 @@ from hypothesis import strategies as st
 
 from maintopt.sheets import read_sheet, write_sheet
 from maintopt.validation import InvalidInputError
+from tests.sheets.exports import EXPORTS
 from tests.sheets.samples import COLUMNS, SEEDED, column, listed, refusal, rows, unzipped, workbook, zipped
 
 PIECES = st.sampled_from(
@@ -76,6 +79,50 @@ def test_a_damaged_workbook_is_read_or_refused(data):
     )
     read_or_refuse(zipped(parts | {name: damaged(parts[name])}))
     read_or_refuse(damaged(BOOK))
+
+
+PATCHES = [
+    *(b"", b"\0", b"\xff", b"\xff\xff\xff\xff", b"\xff\xff\xff\x7f", b"\xfe\xff\xff\xff", b"\x01\0\0\0"),
+    *(
+        b"-1",
+        b"9" * 30,
+        b"1e999",
+        b"NaN",
+        b'"',
+        b"<",
+        b">",
+        b"&#0;",
+        b"&#xD800;",
+        b"\\ud800",
+        b"[",
+        b"{",
+        b"}",
+    ),
+    *(b"<![", b"<!--", b"</table>", b"<table>", b"<tr>", b"<td rowspan=9 colspan=9>", b"</Row>", b"<Row>"),
+]
+TABLE = [["asset_id", "cost", "date"], ["A", 1.5, "2026-01-02"], ["Bü", 2, 46022]]
+SOUND = {format: write(TABLE) for format, write in EXPORTS.items()} | {
+    path.name: path.read_bytes() for path in (Path(__file__).parents[1] / "cases/files").glob("saved-by-*")
+}
+
+
+def mutated(data, chance):
+    """Damages the file, or a part of it if it is a zip archive."""
+    if data.startswith(b"PK") and chance.random() < 0.8:
+        parts = unzipped(data)
+        name = "content.xml" if "content.xml" in parts else chance.choice(list(parts))
+        return zipped(parts | {name: mutated(parts[name], chance)})
+    for _ in range(chance.randint(1, 3)):
+        at, start = (chance.randint(0, len(data)) for _ in range(2))
+        patch = chance.choice([chance.choice(PATCHES), chance.randbytes(2), data[start : start + 20]])
+        data = data[:at] + patch + data[at + chance.choice([0, len(patch), len(patch)]) :]
+    return data
+
+
+@pytest.mark.parametrize("format", sorted(SOUND))
+def test_a_damaged_export_is_read_or_refused(format):
+    for seed in range(150):
+        read_or_refuse(mutated(SOUND[format], random.Random(seed)))
 
 
 @SEEDED

@@ -174,7 +174,7 @@ def test_a_stray_quote_swallows_no_rows(last):
         ("asset_id,Cost,cost\nA,1,2\n", "twice, in columns B and C"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), "97-2003"),
         (zipped({"mimetype": "", "content.xml": ""}), ".ods"),
-        (zipped({"fleet.csv": CLEAN}), "not a workbook"),
+        (zipped({"word/document.xml": ""}), "not an Excel workbook"),
         ("<html><table><tr><td>asset_id", "web page"),
         (b"%PDF-1.7", "PDF"),
         (bytes(range(256)) * 20, "not a sheet"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
@@ -31,13 +32,21 @@ def sheet_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def json_in(file: Path) -> str | None:
-    """The text, unless the file is a sheet."""
+    """The text of a request or a scenario. None for a sheet, which another system's JSON export is too."""
+    from maintopt.sheets import is_json_export
+
     with click.open_file(str(file), "rb") as opened:
         start = opened.read(64)
         looks_like_json = start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
-        if looks_like_json or file.name == "-" or file.suffix.lower() == ".json":
-            return jsontext.decode(start + opened.read())
-    return None
+        if not (looks_like_json or file.name == "-" or file.suffix.lower() == ".json"):
+            return None
+        data = start + opened.read()
+    # A pipe cannot be opened again, as a sheet would need.
+    return (
+        None
+        if file.name != "-" and file.is_file() and is_json_export(BytesIO(data))
+        else jsontext.decode(data)
+    )
 
 
 @contextmanager

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 def optimize(
     file: Path, as_json: bool, output: Path | None, workers: int | None, **reading: str | None
 ) -> None:
-    """Find the best policy for a scenario in JSON, or for each row of a CSV or XLSX sheet.
+    """Find the best policy for a scenario in JSON, or for each row of a sheet or an export.
 
     FILE may be - for JSON on standard input. A fleet's results go to FILE-results.xlsx or .csv, and the exit
     status is 1 if any row has none.

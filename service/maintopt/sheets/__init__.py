@@ -1,6 +1,7 @@
-"""CSV and XLSX in and out, as people save them. Knows no model."""
+"""Tables in, as people and systems save them, and out as CSV or XLSX. Knows no model."""
 
 from maintopt.sheets.cells import header_key, keyword
+from maintopt.sheets.formats.json_list import is_json_export
 from maintopt.sheets.header import Column
 from maintopt.sheets.options import Limits, ReadOptions, TooLargeError
 from maintopt.sheets.placeholders import blank_dates
@@ -22,6 +23,7 @@ __all__ = [
     "Written",
     "blank_dates",
     "header_key",
+    "is_json_export",
     "keyword",
     "read_sheet",
     "write_sheet",

@@ -4,7 +4,7 @@ import re
 
 from maintopt.sheets.cells import Cell, header_key, shown
 from maintopt.sheets.grid import Record
-from maintopt.sheets.header import Header
+from maintopt.sheets.header import LONGEST_HEADER, Header
 
 _RULE = re.compile(r"[-=_+| ]{3,}|```\w*")
 _TOTAL = re.compile(
@@ -19,6 +19,7 @@ class Clutter:
         self._used = {place for place, _ in header.columns}
         self._labels = {place for place, column in header.columns if column.kind != "number"}
         self._titles = {place: header_key(header.title(place)) for place in self._used}
+        self._header_rows = [record.cells for record in header.rows]
         self._page_titles = {_without_page_number(record) for record in header.above}
         self._page_title_sizes = {len(record.cells) for record in header.above}
         # ERPNext describes its columns in rows that start with a caption. In data that cell is blank.
@@ -34,7 +35,9 @@ class Clutter:
                 return "ruled line"
             if _TOTAL.fullmatch(first) and self._is_total(cells, place, first):
                 return "total or subtotal"
-        if all(_is_title(cells.get(place), key) for place, key in self._titles.items()):
+        if cells in self._header_rows or all(
+            _is_title(cells.get(place), key) for place, key in self._titles.items()
+        ):
             return "repeated header"
         if len(cells) in self._page_title_sizes and _without_page_number(record) in self._page_titles:
             return "repeated title"
@@ -53,7 +56,7 @@ class Clutter:
 
 
 def _is_title(cell: Cell | None, key: str) -> bool:
-    return isinstance(cell, str) and header_key(cell) == key
+    return isinstance(cell, str) and len(cell) <= LONGEST_HEADER and header_key(cell) == key
 
 
 def _without_page_number(record: Record) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from typing import IO
 
 from maintopt.validation import InvalidInputError
@@ -17,6 +18,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_DECLARED = re.compile(r"""(?:charset|encoding) *= *["']?([\w-]+)""", re.IGNORECASE)
 _CHUNK = 1 << 20
 _LETTER = "À-ÖØ-öø-ÿŒœ"
 _SIGN = "\xa0€°µ²³½¼¾×±§®©™«»‘’“”–—·´•…ºª"
@@ -52,6 +54,16 @@ def find_encoding(file: IO[bytes], given: str | None) -> tuple[str, bool]:
         return "utf-16-le" if odd > even else "utf-16-be", False
     sound, stray = _count_utf8(file)
     return "utf-8-sig" if marked or sound >= stray else WESTERN, stray > 0
+
+
+def declared_encoding(head: str) -> str | None:
+    """The code page that a web page or XML names, if it is one that we can use."""
+    found = _DECLARED.search(head) if head.lstrip().startswith("<") else None
+    with suppress(LookupError, ValueError):
+        name = codecs.lookup(found[1]).name if found else "utf"
+        if not name.startswith(("utf", "ascii")) and b"<a".decode(name, "replace") == "<a":
+            return WESTERN if name == "iso8859-1" else name  # As browsers do.
+    return None
 
 
 def _count_utf8(file: IO[bytes]) -> tuple[int, int]:

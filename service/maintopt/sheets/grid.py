@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Generator
 from typing import NamedTuple
 
+from maintopt.schema import Notice
 from maintopt.sheets.cells import Cell
 from maintopt.sheets.dates import WINDOWS_EPOCH
 
@@ -18,22 +19,32 @@ class Record(NamedTuple):
     """By column, from 0. Blank cells are left out."""
     width: int = 0
     """How many cells a text file has in this row, blank ones too."""
+    size: int = 0
+    """How many characters a workbook's row holds, which can be far more than it takes in the file."""
 
 
 class Grid(ABC):
     """One place where the table may be: a worksheet, or a text file split at one separator."""
 
     name = ""
+    is_visible = True
+    has_named_fields = False
+    """Whether the first record is known to be the header, and the whole of it."""
     separator = ""
     epoch = WINDOWS_EPOCH
     is_text = False
-    """Whether the file is decoded text, in which no cell is marked as a date."""
+    """Whether the file is text that we decode, and not a workbook."""
     encoding_is_assumed = False
     ends_in_mid_line = False
 
     def __init__(self) -> None:
-        self.merges: dict[int, list[tuple[int, int]]] = {}
-        """For the first line of cells merged downwards: their column and last line. Filled by `records`."""
+        self.merges: dict[int, dict[int, int]] = {}
+        """For the first line of cells merged downwards: their last line, by column. Filled by `records`."""
+        self.warnings: list[Notice] = []
+
+    def merge(self, top: int, place: int, bottom: int) -> None:
+        if bottom > top:
+            self.merges.setdefault(top, {})[place] = bottom
 
     @abstractmethod
     def records(self) -> Generator[Record]: ...

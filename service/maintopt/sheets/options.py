@@ -37,7 +37,15 @@ class Limits:
     rows: int = 100_000
     """Rows of data. Headers, subtotals and empty rows do not count."""
     unpacked_bytes: int = 1_000_000_000
-    """What an XLSX, which is a zip archive, may unpack to."""
+    """What an archive or a workbook may unpack to, with what it repeats written out."""
+
+    def check_unpacked(self, size: int) -> None:
+        if size > self.unpacked_bytes:
+            raise TooLargeError.about(
+                "file",
+                f"The file unpacks to {size:,} bytes or more, and the limit is {self.unpacked_bytes:,}. "
+                "Remove the worksheets and columns that are not needed, or split it.",
+            )
 
 
 class TooLargeError(InvalidInputError):

@@ -11,8 +11,9 @@ from maintopt.sheets.cells import Cell, UnreadableError, intact, quoted, read_te
 from maintopt.sheets.clutter import Clutter
 from maintopt.sheets.dates import Dates
 from maintopt.sheets.encoding import check_decoded
+from maintopt.sheets.finding import filled_records
 from maintopt.sheets.grid import Record
-from maintopt.sheets.header import Header, Kind, filled_records
+from maintopt.sheets.header import Header, Kind
 from maintopt.sheets.numbers import Numbers
 from maintopt.sheets.options import Limits, ReadOptions, TooLargeError
 from maintopt.sheets.spool import Spool
@@ -82,15 +83,14 @@ class Sheet:
                 "If that is wrong, set `encoding`."
             )
             notices.append(Notice(code="encoding_assumed", message=message))
-        return notices + self._dates.warnings
+        return notices + self._grid.warnings + self._header.warnings + self._dates.warnings
 
     def require(self, *names: str) -> None:
         if missing := [name for name in names if name not in self.columns]:
             found = ", ".join(map(quoted, list(self._header.record.cells.values())[:40]))
             raise InvalidInputError.about(
                 "file",
-                f"There is no column for {', '.join(map(repr, missing))}. "
-                f"The header, on line {self._header.record.line}, has {found}.",
+                f"There is no column for {', '.join(map(repr, missing))}. {self._header.where} has {found}.",
             )
 
     def lines_without(self, *names: str) -> list[int]:
@@ -148,7 +148,7 @@ class Sheet:
         if not self._records:
             line = self._header.record.line
             raise InvalidInputError.about(
-                "file", f"There are no rows of data below the header on line {line}."
+                "file", f"There are no rows of data{f' below the header on line {line}' * bool(line)}."
             )
 
     def _observe(self, record: Record) -> None:
@@ -185,7 +185,7 @@ class Sheet:
         """A cell that is merged down several rows holds for each of them."""
         held: dict[int, tuple[int, Cell]] = {}
         for record in self._records:
-            for place, last in self._grid.merges.get(record.line, ()):
+            for place, last in self._grid.merges.get(record.line, {}).items():
                 if place in record.cells:
                     held[place] = last, record.cells[place]
             if held := {place: pair for place, pair in held.items() if record.line <= pair[0]}:

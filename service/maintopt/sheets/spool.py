@@ -28,10 +28,18 @@ class Spool(Generic[Item]):
         return len(self._starts) * _CHUNK + len(self._pending)
 
     def __iter__(self) -> Iterator[Item]:
-        for start in self._starts:
-            self._file.seek(start)
-            yield from pickle.load(self._file)
-        yield from self._pending
+        return self.between(0, len(self))
+
+    def between(self, start: int, stop: int) -> Iterator[Item]:
+        for first in range(start - start % _CHUNK, stop, _CHUNK):
+            yield from self._chunk(first // _CHUNK)[max(start - first, 0) : stop - first]
+
+    def _chunk(self, index: int) -> list[Item]:
+        if index == len(self._starts):
+            return self._pending
+        self._file.seek(self._starts[index])
+        items: list[Item] = pickle.load(self._file)
+        return items
 
     def close(self) -> None:
         self._file.close()

@@ -1,64 +1,30 @@
 """Splits CSV, TSV and the like into cells."""
 
 import csv
-import io
 import re
 from collections import deque
 from collections.abc import Generator, Iterator
 from itertools import count
-from typing import IO
 
-from maintopt.sheets.cells import Cell, Fault, trimmed
-from maintopt.sheets.encoding import STRAY_BYTES, find_encoding
+from maintopt.sheets.cells import Cell, Fault
+from maintopt.sheets.formats.reading import unreadable
+from maintopt.sheets.formats.text import Text, text_cell
 from maintopt.sheets.grid import LONGEST_ROW, MOST_COLUMNS, Grid, Record
 from maintopt.sheets.options import TooLargeError
-from maintopt.validation import InvalidInputError
 
 SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*[\r\n]*', re.IGNORECASE)
-_MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|<table|<head|<meta|mime-version:)", re.IGNORECASE)
 _BINARY = re.compile(r"[\0-\x08\x0e-\x19]")
-_TEXT_FORMULA = re.compile(r'="([^"]*)" *')
 _BROKEN_QUOTE = 'A quote (") opens this cell and does not close it. Remove it, or close it at the end.'
 
 
-def text_grids(file: IO[bytes], encoding: str | None) -> list[Grid]:
+def delimited_grids(text: Text) -> list[Grid]:
     """The file split at each separator that it may have."""
-    text = _Text(file, *find_encoding(file, encoding))
     head = text.head()
-    if _MARKUP.match(head):
-        raise InvalidInputError.about(
-            "file", "This is a web page or XML, whatever its name. Open it in Excel and save it as XLSX."
-        )
     if len(_BINARY.findall(head)) > 10 + len(head) / 20:
-        raise InvalidInputError.about("file", "This is not a sheet. Send CSV, tab-separated text or XLSX.")
+        raise unreadable("This is not a sheet. Send CSV, a workbook or JSON.")
     declared = _SEPARATOR_LINE.fullmatch(head.splitlines()[0]) if head else None
     return [_Delimited(text, mark, bool(declared)) for mark in (declared[1] if declared else SEPARATORS)]
-
-
-class _Text:
-    def __init__(self, file: IO[bytes], encoding: str, assumed: bool) -> None:
-        self.file, self.encoding, self.assumed = file, encoding, assumed
-
-    def head(self) -> str:
-        self.file.seek(0)
-        return self.file.read(4096).decode(self.encoding, "replace").lstrip("\ufeff")
-
-    def lines(self) -> Generator[str]:
-        self.file.seek(0)
-        errors = STRAY_BYTES if self.encoding == "utf-8-sig" else "replace"
-        stream = io.TextIOWrapper(self.file, self.encoding, errors, newline="")
-        try:
-            while line := stream.readline(LONGEST_ROW):
-                if len(line) == LONGEST_ROW:
-                    raise TooLargeError.about("file", f"A line has {LONGEST_ROW:,} characters or more.")
-                yield line
-        except UnicodeError:
-            raise InvalidInputError.about("encoding", f"The file is not in {self.encoding}.") from None
-        finally:
-            # Or the wrapper would close the caller's file.
-            if not self.file.closed:
-                stream.detach()
 
 
 class _Lines(Iterator[str]):
@@ -85,12 +51,10 @@ class _Lines(Iterator[str]):
 
 
 class _Delimited(Grid):
-    is_text = True
-
-    def __init__(self, text: _Text, separator: str, declared: bool) -> None:
+    def __init__(self, text: Text, separator: str, declared: bool) -> None:
         super().__init__()
         self._text, self.separator, self._declared = text, separator, declared
-        self.encoding_is_assumed = text.assumed
+        text.mark(self)
         mark = re.escape(separator)
         self._field = re.compile(rf'(?: *"((?:[^"]|"")*+)" *|([^{mark}]*)){mark}')
 
@@ -136,7 +100,4 @@ class _Delimited(Grid):
 
 
 def _cell(field: str | Fault) -> Cell:
-    if isinstance(field, Fault):
-        return field
-    keeping_zeros = field.startswith("=") and _TEXT_FORMULA.fullmatch(field)
-    return trimmed(keeping_zeros[1] if keeping_zeros else field)
+    return field if isinstance(field, Fault) else text_cell(field)

@@ -1,0 +1,98 @@
+"""What a spreadsheet's stored values mean, in whichever format they are saved."""
+
+import re
+from array import array
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import lru_cache
+from math import isfinite
+from typing import IO, Literal
+
+from maintopt.sheets.cells import Cell, Fault
+from maintopt.sheets.dates import WINDOWS_EPOCH, from_serial
+
+Style = Literal["date"] | int | None
+"""How a number is shown: as a date, padded with zeros to so many digits, or in a way that does not matter."""
+
+NOT_CALCULATED = Fault(
+    "#UNCALCULATED!", "This formula has never been calculated. Open the workbook in Excel and save it."
+)
+_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+# Chinese, Japanese, Korean and Thai Excel have date formats of their own, known only by number.
+_EASTERN_DATES = {*range(27, 37), *range(50, 59), *range(71, 82)}
+_LONGEST_FORMAT = 255
+
+
+def error_cell(error: str | int) -> Fault:
+    """The binary formats store an error as a number."""
+    text = error if isinstance(error, str) else _ERRORS.get(error, "#ERROR!")
+    return Fault(text, f"The cell shows the error {text}. Mend its formula, or type the value.")
+
+
+def flag_cell(is_true: object) -> str:
+    return "TRUE" if is_true else "FALSE"
+
+
+def number_cell(number: float, style: Style, epoch: datetime) -> Cell:
+    if not isfinite(number):
+        return repr(number)
+    if style == "date":
+        try:
+            return from_serial(number, epoch)
+        except OverflowError:
+            return repr(number)
+    if style and number.is_integer() and 0 <= number < 1e15:
+        return f"{number:0{style}.0f}"
+    return number
+
+
+def as_shown(number: float, text: str) -> Cell:
+    """For formats that store a number beside its text: an id keeps the zeros that it is shown with."""
+    is_padded = re.fullmatch("0[0-9]{1,39}", text) and float(text) == number
+    return text if is_padded else number_cell(number, None, WINDOWS_EPOCH)
+
+
+@lru_cache(maxsize=256)
+def style_of(code: str) -> Style:
+    # Loaded on first use: openpyxl is slow to import.
+    from openpyxl.styles.numbers import is_date_format
+
+    if is_date_format(code[:_LONGEST_FORMAT]):
+        return "date"
+    return len(code) if re.fullmatch("0{2,40}", code) else None
+
+
+def numbered_style(number: int, own_formats: Mapping[int, str]) -> Style:
+    from openpyxl.styles.numbers import BUILTIN_FORMATS
+
+    return style_of(own_formats.get(number) or BUILTIN_FORMATS.get(number, "y" * (number in _EASTERN_DATES)))
+
+
+class SharedStrings:
+    """A workbook's texts, which cells refer to by number. They are kept in `store`, not in memory."""
+
+    def __init__(self, store: IO[bytes]) -> None:
+        self._store = store
+        self._ends = array("Q", [0])
+        self.get = lru_cache(maxsize=256)(self._fetch)
+
+    def append(self, text: str) -> None:
+        self._ends.append(self._ends[-1] + self._store.write(text.encode()))
+
+    def _fetch(self, index: int) -> str:
+        if index < 0:
+            raise IndexError(index)
+        self._store.seek(self._ends[index])
+        return self._store.read(self._ends[index + 1] - self._ends[index]).decode()
+
+
+@dataclass
+class Book:
+    """What the worksheets of an XLSX or XLSB workbook share."""
+
+    strings: SharedStrings
+    styles: dict[int, Style] = field(default_factory=dict)
+    epoch: datetime = WINDOWS_EPOCH
+    awaits_calculation: bool = False
+    """Programs that cannot calculate store 0 for each formula, and leave the work to the spreadsheet."""

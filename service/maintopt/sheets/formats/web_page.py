@@ -1,0 +1,204 @@
+"""Reads the tables of a web page, one below the other, as Excel shows a page that is named .xls."""
+
+import re
+from collections.abc import Generator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from html.parser import HTMLParser
+
+from maintopt.interrupt import checkpoint
+from maintopt.sheets.cells import Cell, shown
+from maintopt.sheets.dates import WINDOWS_EPOCH
+from maintopt.sheets.formats.reading import Draft, refusing_damage, unreadable
+from maintopt.sheets.formats.spreadsheets import as_shown, number_cell, style_of
+from maintopt.sheets.formats.text import Text, text_cell
+from maintopt.sheets.grid import LONGEST_ROW, MOST_COLUMNS, Grid, Record
+from maintopt.sheets.header import LONGEST_HEADER, Recognise
+from maintopt.sheets.numbers import number_readings
+
+_CHUNK = 1 << 16
+# A picture or a form's state can lie within one tag.
+_LONGEST_TAG = 4_000_000
+_DEEPEST = 50
+_HEADER_ROWS = 20
+_UNSEEN = ("script", "style", "title", "xml", "comment", "select")
+_BREAKS = ("br", "p", "div", "li")
+_SPACES = re.compile(r"[ \t\r\n\f]+")
+_CUT_OFF = "This web page ends in the middle of its table, so it seems cut off. Export it again."
+_NO_TABLE = (
+    "This web page has no table. If it is a login or an error, export the list again. If Excel saved it with "
+    "a folder beside it, save it as XLSX instead."
+)
+
+
+class WebPage(Grid):
+    def __init__(self, text: Text, recognise: Recognise, *, is_alone: bool = True) -> None:
+        super().__init__()
+        self._text, self._recognise, self._is_alone = text, recognise, is_alone
+        text.mark(self)
+
+    def records(self) -> Generator[Record]:
+        page = _Tables(self, self._recognise)
+        with self._text.opened() as stream, refusing_damage("web page"):
+            # The parser starts over on a tag that has not ended, so the pieces grow with it.
+            while chunk := stream.read(max(_CHUNK, len(page.rawdata))):
+                checkpoint()
+                page.feed(chunk)
+                page.check_size()
+                yield from page.ready
+                page.ready.clear()
+        if page.open_tables:
+            raise unreadable(_CUT_OFF)
+        if self._is_alone and not page.has_table:
+            raise unreadable(_NO_TABLE)
+
+
+@dataclass
+class _Table:
+    """A table that is open."""
+
+    attributes: dict[str, str | None] | None = None
+    """Those of the cell that is open, if one is."""
+    text: str = ""
+    place: int = 0
+    cells: dict[int, tuple[Cell, int]] | None = None
+    """Those of the row that is open, if one is, each with the rows that it spans."""
+    size: int = 0
+    rows: int = 0
+    taken: dict[int, int] = field(default_factory=dict)
+    """The last row to which a cell from above reaches, by place."""
+    has_header: bool = False
+    is_layout: bool = False
+    """Whether it only places the table that has the header on the page."""
+    is_decoration: bool = False
+    """Whether it lies in one cell of the table that has the header."""
+
+    def nested(self) -> "_Table":
+        # A body that scrolls below its header lies in a cell that spans the row.
+        in_one_column = self.attributes is not None and _span(self.attributes.get("colspan")) == 1
+        return _Table(is_decoration=self.is_decoration or (self.has_header and in_one_column))
+
+
+class _Tables(HTMLParser):
+    def __init__(self, grid: Grid, recognise: Recognise) -> None:
+        super().__init__()
+        self._grid, self._recognise, self._row = grid, recognise, Draft()
+        self._unseen = ""
+        self.open_tables: list[_Table] = []
+        self.ready: list[Record] = []
+        self.has_table = False
+
+    def check_size(self) -> None:
+        if self.cdata_elem:  # type: ignore[attr-defined, unused-ignore]
+            self.rawdata = self.rawdata[-_CHUNK:]
+        elif len(self.rawdata) > _LONGEST_TAG:
+            raise ValueError("no system writes such a tag")
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag == "table":
+            if len(self.open_tables) == _DEEPEST:
+                raise ValueError("no system nests so many tables")
+            self.open_tables.append(self.open_tables[-1].nested() if self.open_tables else _Table())
+            self.has_table = True
+        elif not self.open_tables:
+            return
+        elif tag in ("td", "th"):
+            self._end_cell(table := self.open_tables[-1])
+            if table.cells is None:
+                self._start_row(table)
+            table.attributes, self._unseen = dict(attrs), ""
+        elif tag == "tr":
+            self._end_row()
+            self._start_row(self.open_tables[-1])
+        elif tag in _UNSEEN:
+            self._unseen = tag
+        elif tag in _BREAKS:
+            _write(self.open_tables[-1], "\n")
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag == self._unseen:
+            self._unseen = ""
+        elif not self.open_tables:
+            return
+        elif tag in ("td", "th"):
+            self._end_cell(self.open_tables[-1])
+        elif tag == "tr":
+            self._end_row()
+        elif tag in ("table", "body", "html"):
+            for _ in range(1 if tag == "table" else len(self.open_tables)):
+                self._end_row()
+                self.open_tables.pop()
+
+    def handle_data(self, data: str) -> None:
+        if self.open_tables and not self._unseen:
+            _write(self.open_tables[-1], _SPACES.sub(" ", data))
+
+    def _start_row(self, table: _Table) -> None:
+        table.cells, table.place, table.size = {}, 0, 0
+        table.rows += 1
+
+    def _end_cell(self, table: _Table) -> None:
+        if table.attributes is None or table.cells is None:
+            return
+        while table.taken.get(table.place, 0) >= table.rows:
+            table.place += 1
+        across, down = (_span(table.attributes.get(name)) for name in ("colspan", "rowspan"))
+        if (cell := _value(table.attributes, table.text)) != "":
+            table.cells[table.place] = cell, down
+            table.size += len(table.text)
+        if down > 1:
+            table.taken |= dict.fromkeys(range(table.place, table.place + across), table.rows + down - 1)
+        table.attributes, table.text, table.place = None, "", table.place + across
+        if table.place > MOST_COLUMNS or table.size > LONGEST_ROW:
+            raise ValueError("no system writes such a row")
+
+    def _end_row(self) -> None:
+        *outer, table = self.open_tables
+        self._end_cell(table)
+        cells, table.cells = table.cells, None
+        if cells is None:
+            return
+        texts = [shown(cell) for cell, _ in cells.values()]
+        # Report writers wrap even a header's text in a table of its own.
+        if outer and (table.is_decoration or (len(cells) < 2 and table.rows == 1)):
+            _write(outer[-1], " ".join(["", *texts]))
+            return
+        if (
+            table.rows <= _HEADER_ROWS
+            and sum(len(t) <= LONGEST_HEADER and bool(self._recognise(t)) for t in texts) > 1
+        ):
+            table.has_header, table.is_layout = True, False
+            for other in outer:
+                other.is_layout = not other.has_header
+        if table.is_layout:
+            return
+        self._row.move_to(line := self._row.line + 1)
+        for place, (cell, down) in cells.items():
+            self._row.put(place, cell)
+            self._grid.merge(line, place, line + down - 1)
+        self.ready.append(self._row.take())
+
+
+def _write(table: _Table, text: str) -> None:
+    if table.attributes is not None:
+        table.text += text.lstrip(" ") if table.text.endswith((" ", "\n")) else text
+        if len(table.text) > LONGEST_ROW:
+            raise ValueError("no system writes such a cell")
+
+
+def _span(given: str | None) -> int:
+    digits = given and re.match(r"\s*([0-9]{1,5})", given)
+    return max(int(digits[1]), 1) if digits else 1
+
+
+def _value(attributes: dict[str, str | None], written: str) -> Cell:
+    """Excel and LibreOffice keep a number beside its text, which may be rounded."""
+    text = text_cell(written)
+    if stored := attributes.get("x:num") or attributes.get("sdval"):
+        with suppress(ValueError):
+            number = float(stored.replace(",", "."))
+            if style_of((attributes.get("sdnum") or "").split(";", 2)[-1]) == "date":
+                return number_cell(number, "date", WINDOWS_EPOCH)
+            if number_readings(text) != (None, None):
+                return as_shown(number, text)
+    return text
