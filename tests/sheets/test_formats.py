@@ -310,6 +310,25 @@ def test_a_small_file_that_unpacks_past_the_limit_is_refused_in_little_memory(ma
         tracemalloc.stop()
 
 
+@pytest.mark.parametrize(
+    "filler", ["<td " + "a " * 200_000 + ">", "<a " * 100_000 + ">", "<!--" * 100_000 + "-->"], ids=len
+)
+def test_a_long_tag_takes_little_memory(filler):
+    data = exports.as_web_page(TABLE).replace(b"<table>", filler.encode() + b"<table>")
+    tracemalloc.start()
+    try:
+        assert values(data) == VALUES
+        assert tracemalloc.get_traced_memory()[1] < 10_000_000
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_page_reads_the_same_wherever_it_falls_into_pieces():
+    page = exports.as_web_page(TABLE).replace(b"<td>", b"<td title='a>b'><!-- <td> --><script><td></script>")
+    for length in range(0, len(page), 3):
+        assert values(b"<html>" + b" " * (2**16 - length) + page) == VALUES
+
+
 def test_cells_in_opposite_corners_take_no_room_between_them():
     corner = brt(0, pack("<I13x", 1_048_575)) + brt(5, pack("<IId", 16_383, 0, 1))
     assert values(exports.xlsb(exports.xlsb_rows(TABLE) + corner)) == VALUES

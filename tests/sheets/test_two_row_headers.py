@@ -13,7 +13,12 @@ def named(asset_id, date, event):
 
 @pytest.mark.parametrize(
     ("date", "event", "day"),
-    [("Malfunction Start", "Order Type", 2), ("Malfunction / End", "Order", 5), ("End", "Type", 5)],
+    [
+        ("Malfunction Start", "Order Type", 2),
+        ("Malfunction / End", "Order", 5),
+        ("End", "Type", 5),
+        ("Malfunction", "Order", 2),
+    ],
 )
 def test_either_label_or_both_name_a_column(date, event, day):
     cells = [[cell or None for cell in line.split(";")] for line in GROUPED.split()]
@@ -41,6 +46,10 @@ def test_captions_that_name_no_column_are_shown():
 @pytest.mark.parametrize("first", ["P-1,soon,repair", "Pump,soon,failure", "Pump,n/a,repair", ",days,"])
 def test_a_faulty_first_row_stays_a_row(first):
     assert "date" in rows(f"asset_id,date,event\n{first}\nP-2,2026-01-02,failure\n")[0].problems
+
+
+def test_the_parts_of_a_heading_are_no_row():
+    assert column("event", "asset_id,date,event,\n,,Kind,Cause\nA,2026-01-02,failure,wear\n") == ["failure"]
 
 
 def test_a_title_names_no_column():

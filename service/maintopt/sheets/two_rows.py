@@ -10,6 +10,8 @@ from maintopt.sheets.header import LONGEST_HEADER, Column, Header, Recognise
 from maintopt.sheets.numbers import number_readings
 from maintopt.sheets.timestamps import date_readings
 
+# Labels are slow to tell from values, and every two rows above the header are tried.
+_MOST_LABELS = 1000
 _DIGIT = re.compile(r"\d")
 _NO_VALUE = re.compile(r"\W*|n/?a|nan|null|none|unknown|tbd|#.*", re.IGNORECASE)
 
@@ -17,9 +19,9 @@ _NO_VALUE = re.compile(r"\W*|n/?a|nan|null|none|unknown|tbd|#.*", re.IGNORECASE)
 def with_both_rows(upper: Header, lower: Header, recognise: Recognise) -> Header | None:
     """A column goes by both of its labels, else by the lower one, else by the upper one."""
     top, bottom = upper.record.cells, lower.record.cells
-    if lower.record.line != upper.record.line + 1 or not all(
-        map(_is_label, (*top.values(), *bottom.values()))
-    ):
+    if lower.record.line != upper.record.line + 1 or len(top) + len(bottom) > _MOST_LABELS:
+        return None
+    if not all(map(_is_label, (*top.values(), *bottom.values()))):
         return None
     labels = _joined(upper.record, lower.record)
     by_both: list[tuple[int, Column]] = []
@@ -51,17 +53,15 @@ def with_captions(header: Header, below: list[Record]) -> Header:
         return header
     second, rows = below[0], [record for record in below[1:] if record.cells != below[0].cells]
     captions = {at: shown(second.cells[at]) for at, _ in header.columns if at in second.cells}
-    typed = [at for at, column in header.columns if column.kind != "text" and at in captions]
-    has_text = any(column.kind == "text" for _, column in header.columns)
-    if (
-        not all(map(_is_label, second.cells.values()))
-        or any(_DIGIT.search(caption) or _NO_VALUE.fullmatch(caption) for caption in captions.values())
-        # Units alone stay a faulty row, so that nobody takes them to be converted.
-        or (has_text and captions.keys() <= set(typed))
-        # Unlike a value, a caption stands over numbers or dates, and never comes again in its column.
-        or not any(_DIGIT.search(shown(row.cells.get(at, ""))) for row in rows for at in typed)
-        or any(row.cells.get(at) == caption for row in rows for at, caption in captions.items())
-    ):
+    if not captions or not all(map(_is_label, second.cells.values())):
+        return header
+    # Unlike a value, a caption has no digits, and never comes again in its column.
+    if any(_DIGIT.search(caption) or _NO_VALUE.fullmatch(caption) for caption in captions.values()):
+        return header
+    if any(row.cells.get(at) == caption for row in rows for at, caption in captions.items()):
+        return header
+    divides_a_heading = not second.cells.keys() <= header.record.cells.keys()
+    if not (divides_a_heading or _names_numbers_and_texts(header, second, rows)):
         return header
     message = (
         f"Line {second.line} was read as a second row of the header: "
@@ -69,6 +69,14 @@ def with_captions(header: Header, below: list[Record]) -> Header:
     )
     both = _of_two(header, second, second.cells | header.record.cells)
     return replace(both, warnings=[Notice(code="second_header_row", message=message)])
+
+
+def _names_numbers_and_texts(header: Header, second: Record, rows: list[Record]) -> bool:
+    """Units alone stay a faulty row, so that nobody takes them to be converted."""
+    texts = {at for at, column in header.columns if column.kind == "text"}
+    typed = ({at for at, _ in header.columns} - texts) & second.cells.keys()
+    over_digits = any(_DIGIT.search(shown(row.cells.get(at, ""))) for row in rows for at in typed)
+    return over_digits and not (texts and texts.isdisjoint(second.cells))
 
 
 def _is_label(cell: Cell) -> bool:

@@ -24,9 +24,7 @@ _OTHER_ARCHIVE = re.compile(
 )
 _JSON = re.compile(r'\s*(\[\s*[{\[\]]|\{\s*["}])')
 _WEB_ARCHIVE = re.compile(r"\s*([\w-]+:.*\n([ \t].*\n)*)*?mime-version:", re.IGNORECASE)
-_MARKUP = re.compile(
-    r"\s*<([?!]|[\w:]+\s+[\w:-]+\s*=|(html|head|body|style|table|div|h\d|p|br?|center)\b)", re.I
-)
+_MARKUP = re.compile(r"\s*<([?!]|[\w:]+\s+[\w:-]+\s*=|(html|head|table)\b|.*<table\b)", re.I | re.DOTALL)
 _WEB_PAGE = re.compile(r"<(!doctype html|html|table\b(?!:))", re.IGNORECASE)
 
 

@@ -11,6 +11,7 @@ from typing import IO, Literal
 
 from maintopt.sheets.cells import Cell, Fault
 from maintopt.sheets.dates import WINDOWS_EPOCH, from_serial
+from maintopt.sheets.options import TooLargeError
 
 Style = Literal["date"] | int | None
 """How a number is shown: as a date, padded with zeros to so many digits, or in a way that does not matter."""
@@ -22,6 +23,8 @@ _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 
 # Chinese, Japanese, Korean and Thai Excel have date formats of their own, known only by number.
 _EASTERN_DATES = {*range(27, 37), *range(50, 59), *range(71, 82)}
 _LONGEST_FORMAT = 255
+# Each takes 8 bytes of memory, and may take fewer in the file.
+_MOST_TEXTS = 20_000_000
 
 
 def error_cell(error: str | int) -> Fault:
@@ -78,6 +81,8 @@ class SharedStrings:
         self.get = lru_cache(maxsize=256)(self._fetch)
 
     def append(self, text: str) -> None:
+        if len(self._ends) > _MOST_TEXTS:
+            raise TooLargeError.about("file", f"The workbook has over {_MOST_TEXTS:,} texts. Split it.")
         self._ends.append(self._ends[-1] + self._store.write(text.encode()))
 
     def _fetch(self, index: int) -> str:

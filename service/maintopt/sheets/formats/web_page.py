@@ -1,27 +1,28 @@
 """Reads the tables of a web page, one below the other, as Excel shows a page that is named .xls."""
 
 import re
+from collections import deque
 from collections.abc import Generator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from html.parser import HTMLParser
 
-from maintopt.interrupt import checkpoint
 from maintopt.sheets.cells import Cell, shown
 from maintopt.sheets.dates import WINDOWS_EPOCH
+from maintopt.sheets.formats.html_tags import attributes_in, tokens
 from maintopt.sheets.formats.reading import Draft, refusing_damage, unreadable
 from maintopt.sheets.formats.spreadsheets import as_shown, number_cell, style_of
 from maintopt.sheets.formats.text import Text, text_cell
-from maintopt.sheets.grid import LONGEST_ROW, MOST_COLUMNS, Grid, Record
+from maintopt.sheets.grid import LONGEST_ROW, Grid, Record
 from maintopt.sheets.header import LONGEST_HEADER, Recognise
 from maintopt.sheets.numbers import number_readings
+from maintopt.sheets.options import TooLargeError
+from maintopt.validation import InvalidInputError
 
-_CHUNK = 1 << 16
-# A picture or a form's state can lie within one tag.
-_LONGEST_TAG = 4_000_000
+# Cells that span rows are stepped over one by one.
+_WIDEST = 1000
 _DEEPEST = 50
 _HEADER_ROWS = 20
-_UNSEEN = ("script", "style", "title", "xml", "comment", "select")
+_UNSEEN = ("title", "xml", "comment", "select")
 _BREAKS = ("br", "p", "div", "li")
 _SPACES = re.compile(r"[ \t\r\n\f]+")
 _CUT_OFF = "This web page ends in the middle of its table, so it seems cut off. Export it again."
@@ -40,13 +41,10 @@ class WebPage(Grid):
     def records(self) -> Generator[Record]:
         page = _Tables(self, self._recognise)
         with self._text.opened() as stream, refusing_damage("web page"):
-            # The parser starts over on a tag that has not ended, so the pieces grow with it.
-            while chunk := stream.read(max(_CHUNK, len(page.rawdata))):
-                checkpoint()
-                page.feed(chunk)
-                page.check_size()
-                yield from page.ready
-                page.ready.clear()
+            for tag, content in tokens(stream):
+                page.take(tag, content)
+                while page.ready:
+                    yield page.ready.popleft()
         if page.open_tables:
             raise unreadable(_CUT_OFF)
         if self._is_alone and not page.has_table:
@@ -57,9 +55,9 @@ class WebPage(Grid):
 class _Table:
     """A table that is open."""
 
-    attributes: dict[str, str | None] | None = None
+    attributes: dict[str, str] | None = None
     """Those of the cell that is open, if one is."""
-    text: str = ""
+    pieces: list[str] = field(default_factory=list)
     place: int = 0
     cells: dict[int, tuple[Cell, int]] | None = None
     """Those of the row that is open, if one is, each with the rows that it spans."""
@@ -78,23 +76,53 @@ class _Table:
         in_one_column = self.attributes is not None and _span(self.attributes.get("colspan")) == 1
         return _Table(is_decoration=self.is_decoration or (self.has_header and in_one_column))
 
+    def start_row(self) -> None:
+        self.cells, self.place, self.size = {}, 0, 0
+        self.rows += 1
 
-class _Tables(HTMLParser):
+    def write(self, text: str) -> None:
+        if self.attributes is not None:
+            if self.pieces and self.pieces[-1].endswith((" ", "\n")):
+                text = text.lstrip(" ")
+            self.pieces += [text] * bool(text)
+            self.size += len(text)
+            if self.size >= LONGEST_ROW:
+                raise _too_wide()
+
+    def end_cell(self) -> None:
+        if self.attributes is None or self.cells is None:
+            return
+        while self.taken.get(self.place, 0) >= self.rows:
+            self.place += 1
+        across, down = (_span(self.attributes.get(name)) for name in ("colspan", "rowspan"))
+        if self.place >= _WIDEST:
+            raise _too_wide()
+        if (cell := _value(self.attributes, "".join(self.pieces))) != "":
+            self.cells[self.place] = cell, down
+        if down > 1:
+            self.taken |= dict.fromkeys(
+                range(self.place, self.place + across)[:_WIDEST], self.rows + down - 1
+            )
+        self.attributes, self.pieces, self.place = None, [], self.place + across
+
+
+class _Tables:
     def __init__(self, grid: Grid, recognise: Recognise) -> None:
-        super().__init__()
         self._grid, self._recognise, self._row = grid, recognise, Draft()
         self._unseen = ""
         self.open_tables: list[_Table] = []
-        self.ready: list[Record] = []
+        self.ready: deque[Record] = deque()
         self.has_table = False
 
-    def check_size(self) -> None:
-        if self.cdata_elem:  # type: ignore[attr-defined, unused-ignore]
-            self.rawdata = self.rawdata[-_CHUNK:]
-        elif len(self.rawdata) > _LONGEST_TAG:
-            raise ValueError("no system writes such a tag")
+    def take(self, tag: str, content: str) -> None:
+        if tag.startswith("/"):
+            self._close(tag[1:])
+        elif tag:
+            self._open(tag, content)
+        elif self.open_tables and not self._unseen:
+            self.open_tables[-1].write(_SPACES.sub(" ", content))
 
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+    def _open(self, tag: str, rest: str) -> None:
         if tag == "table":
             if len(self.open_tables) == _DEEPEST:
                 raise ValueError("no system nests so many tables")
@@ -103,25 +131,25 @@ class _Tables(HTMLParser):
         elif not self.open_tables:
             return
         elif tag in ("td", "th"):
-            self._end_cell(table := self.open_tables[-1])
+            (table := self.open_tables[-1]).end_cell()
             if table.cells is None:
-                self._start_row(table)
-            table.attributes, self._unseen = dict(attrs), ""
+                table.start_row()
+            table.attributes, self._unseen = attributes_in(rest), ""
         elif tag == "tr":
             self._end_row()
-            self._start_row(self.open_tables[-1])
+            self.open_tables[-1].start_row()
         elif tag in _UNSEEN:
             self._unseen = tag
         elif tag in _BREAKS:
-            _write(self.open_tables[-1], "\n")
+            self.open_tables[-1].write("\n")
 
-    def handle_endtag(self, tag: str) -> None:
+    def _close(self, tag: str) -> None:
         if tag == self._unseen:
             self._unseen = ""
         elif not self.open_tables:
             return
         elif tag in ("td", "th"):
-            self._end_cell(self.open_tables[-1])
+            self.open_tables[-1].end_cell()
         elif tag == "tr":
             self._end_row()
         elif tag in ("table", "body", "html"):
@@ -129,39 +157,16 @@ class _Tables(HTMLParser):
                 self._end_row()
                 self.open_tables.pop()
 
-    def handle_data(self, data: str) -> None:
-        if self.open_tables and not self._unseen:
-            _write(self.open_tables[-1], _SPACES.sub(" ", data))
-
-    def _start_row(self, table: _Table) -> None:
-        table.cells, table.place, table.size = {}, 0, 0
-        table.rows += 1
-
-    def _end_cell(self, table: _Table) -> None:
-        if table.attributes is None or table.cells is None:
-            return
-        while table.taken.get(table.place, 0) >= table.rows:
-            table.place += 1
-        across, down = (_span(table.attributes.get(name)) for name in ("colspan", "rowspan"))
-        if (cell := _value(table.attributes, table.text)) != "":
-            table.cells[table.place] = cell, down
-            table.size += len(table.text)
-        if down > 1:
-            table.taken |= dict.fromkeys(range(table.place, table.place + across), table.rows + down - 1)
-        table.attributes, table.text, table.place = None, "", table.place + across
-        if table.place > MOST_COLUMNS or table.size > LONGEST_ROW:
-            raise ValueError("no system writes such a row")
-
     def _end_row(self) -> None:
         *outer, table = self.open_tables
-        self._end_cell(table)
+        table.end_cell()
         cells, table.cells = table.cells, None
         if cells is None:
             return
         texts = [shown(cell) for cell, _ in cells.values()]
         # Report writers wrap even a header's text in a table of its own.
         if outer and (table.is_decoration or (len(cells) < 2 and table.rows == 1)):
-            _write(outer[-1], " ".join(["", *texts]))
+            outer[-1].write(" ".join(["", *texts]))
             return
         if (
             table.rows <= _HEADER_ROWS
@@ -179,11 +184,12 @@ class _Tables(HTMLParser):
         self.ready.append(self._row.take())
 
 
-def _write(table: _Table, text: str) -> None:
-    if table.attributes is not None:
-        table.text += text.lstrip(" ") if table.text.endswith((" ", "\n")) else text
-        if len(table.text) > LONGEST_ROW:
-            raise ValueError("no system writes such a cell")
+def _too_wide() -> InvalidInputError:
+    return TooLargeError.about(
+        "file",
+        f"A row of this web page has over {_WIDEST:,} columns, or {LONGEST_ROW:,} characters or more. "
+        "Export fewer columns.",
+    )
 
 
 def _span(given: str | None) -> int:
@@ -191,7 +197,7 @@ def _span(given: str | None) -> int:
     return max(int(digits[1]), 1) if digits else 1
 
 
-def _value(attributes: dict[str, str | None], written: str) -> Cell:
+def _value(attributes: dict[str, str], written: str) -> Cell:
     """Excel and LibreOffice keep a number beside its text, which may be rounded."""
     text = text_cell(written)
     if stored := attributes.get("x:num") or attributes.get("sdval"):

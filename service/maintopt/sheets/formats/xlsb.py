@@ -3,7 +3,7 @@
 import posixpath
 from collections.abc import Generator, Iterator
 from enum import IntEnum
-from struct import unpack_from
+from struct import pack, unpack_from
 from xml.etree.ElementTree import fromstring
 from zipfile import ZipFile
 
@@ -129,11 +129,7 @@ def _styles(records: Iterator[tuple[int, bytes]]) -> dict[int, Style]:
 
 def _unpacked(bits: int) -> float:
     """Two flags, then an integer or the first 30 bits of a double."""
-    number: float = (
-        bits >> 2
-        if bits & 2
-        else unpack_from("<d", bytes(4) + (bits & ~3).to_bytes(4, "little", signed=True))[0]
-    )
+    number: float = bits >> 2 if bits & 2 else unpack_from("<d", pack("<4xi", bits & ~3))[0]
     return number / (100 if bits & 1 else 1)
 
 
