@@ -8,9 +8,11 @@ from datetime import datetime
 from functools import lru_cache
 from math import isfinite
 from typing import IO, Literal
+from zipfile import ZipFile
 
 from maintopt.sheets.cells import Cell, Fault
 from maintopt.sheets.dates import WINDOWS_EPOCH, from_serial
+from maintopt.sheets.grid import Grid
 from maintopt.sheets.options import TooLargeError
 
 Style = Literal["date"] | int | None
@@ -101,3 +103,12 @@ class Book:
     epoch: datetime = WINDOWS_EPOCH
     awaits_calculation: bool = False
     """Programs that cannot calculate store 0 for each formula, and leave the work to the spreadsheet."""
+
+
+class ZippedTab(Grid):
+    """A worksheet that is one part of its workbook's archive."""
+
+    def __init__(self, archive: ZipFile, part: str, book: Book, name: str, is_visible: bool) -> None:
+        super().__init__()
+        self._archive, self._part, self._book = archive, part, book
+        self.name, self.is_visible, self.epoch = name, is_visible, book.epoch

@@ -15,6 +15,7 @@ from maintopt.sheets.formats.spreadsheets import (
     Book,
     SharedStrings,
     Style,
+    ZippedTab,
     error_cell,
     flag_cell,
     number_cell,
@@ -133,12 +134,7 @@ def _unpacked(bits: int) -> float:
     return number / (100 if bits & 1 else 1)
 
 
-class _Tab(Grid):
-    def __init__(self, archive: ZipFile, part: str, book: Book, name: str, is_visible: bool) -> None:
-        super().__init__()
-        self._archive, self._part, self._book = archive, part, book
-        self.name, self.is_visible, self.epoch = name, is_visible, book.epoch
-
+class _Tab(ZippedTab):
     def records(self) -> Generator[Record]:
         row, place, is_whole = Draft(), -1, False
         with refusing_damage(_KIND):

@@ -10,7 +10,7 @@ from openpyxl.packaging.relationship import Relationship
 from openpyxl.reader.excel import ExcelReader
 
 from maintopt.sheets.formats.reading import Reading, refusing_damage, unreadable
-from maintopt.sheets.formats.spreadsheets import Book, SharedStrings, Style, numbered_style
+from maintopt.sheets.formats.spreadsheets import Book, SharedStrings, Style, ZippedTab, numbered_style
 from maintopt.sheets.formats.xlsx_cells import StringsPart, WorksheetPart
 from maintopt.sheets.grid import Grid, Record
 
@@ -54,12 +54,7 @@ def _styles(xml: bytes) -> dict[int, Style]:
     return {index: numbered_style(number, own) for index, number in enumerate(numbers)}
 
 
-class _Tab(Grid):
-    def __init__(self, archive: ZipFile, part: str, book: Book, name: str, is_visible: bool) -> None:
-        super().__init__()
-        self._archive, self._part, self._book = archive, part, book
-        self.name, self.is_visible, self.epoch = name, is_visible, book.epoch
-
+class _Tab(ZippedTab):
     def records(self) -> Generator[Record]:
         with refusing_damage(_KIND), self._archive.open(self._part) as source:
             yield from WorksheetPart(self._book, self).records(source)
