@@ -88,6 +88,10 @@ def test_a_chain_of_sectors_that_runs_in_a_circle_is_refused():
     assert "damaged" in refusal(XLS[:table] + circles + XLS[table + 512 :]).message
 
 
+def test_more_rows_than_the_oldest_formats_hold_are_not_called_damage():
+    assert "16,384 rows" in refusal(exports.as_bare_xls([HEADER, *[["A"]] * 16_384])).message
+
+
 def test_a_password_is_named_as_the_cause():
     encrypted = exports.as_bare_xls(TABLE)[:12] + pack("<3H", 0x2F, 2, 1)
     package = XLS.replace(

@@ -21,14 +21,16 @@ _KIND = "Excel 97-2003 workbook"
 # It is read in memory. This holds the format's 65,536 rows with a hundred columns.
 _LARGEST = 100_000_000
 _MOST_TEXTS = 5_000_000
+_ROWS_BEFORE_97 = 16_384
 _PASSWORD = "This workbook has a password. Save it without one, or as CSV."
 
 _STARTS = {0x0009, 0x0209, 0x0409, 0x0809}
 _END, _ENCRYPTED, _WORKSHEET, _TEXTS = 0x000A, 0x002F, 0x0085, 0x00FC
+_CELLS = {0x0002, 0x0003, 0x0004, 0x0005, 0x0203, 0x0204, 0x0205, 0x027E, 0x00BD, 0x00D6, 0x00FD}
 _NEEDED = {
     *(*_STARTS, _END, _WORKSHEET, _TEXTS, 0x003C, 0x0022, 0x0042),  # continuation, date system, code page
     *(0x001E, 0x041E, 0x0043, 0x0243, 0x0443, 0x00E0, 0x0044),  # formats
-    *(0x0002, 0x0003, 0x0004, 0x0005, 0x0203, 0x0204, 0x0205, 0x027E, 0x00BD, 0x00D6, 0x00FD),  # cells
+    *_CELLS,
     *(0x0006, 0x0206, 0x0406, 0x0007, 0x0207, 0x04BC, 0x0021, 0x0221, 0x0036, 0x0037, 0x0236),  # formulas
     0x00E5,  # merged cells
 }
@@ -63,12 +65,19 @@ def _records_in(data: bytes) -> bytearray:
 def _with_cells_only(stream: bytearray) -> bytearray:
     """Hides names, drawings, notes and the like, on which xlrd can fail or work without end."""
     starts, worksheets, at = set(), [], 0
+    is_before_97 = stream[4:6] != b"\x00\x06"
     while at + 4 <= len(stream):
         code, size = unpack_from("<HH", stream, at)
         if code not in _NEEDED:
             if code == _ENCRYPTED:
                 raise unreadable(_PASSWORD)
             stream[at : at + 2] = b"\xff\xff"
+        elif is_before_97 and code in _CELLS and unpack_from("<H", stream, at + 4)[0] >= _ROWS_BEFORE_97:
+            raise TooLargeError.about(
+                "file",
+                f"This workbook is in a format from before Excel 97, of which {_ROWS_BEFORE_97:,} rows can be "
+                "read, and it has more. Open it in Excel and save it as XLSX.",
+            )
         elif code in _STARTS:
             starts.add(at)
         elif code == _WORKSHEET and stream[at + 9] == 0:
