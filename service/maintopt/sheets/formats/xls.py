@@ -75,7 +75,7 @@ def _with_cells_only(stream: bytearray) -> bytearray:
         elif is_before_97 and code in _CELLS and unpack_from("<H", stream, at + 4)[0] >= _ROWS_BEFORE_97:
             raise TooLargeError.about(
                 "file",
-                f"This workbook is in a format from before Excel 97, of which {_ROWS_BEFORE_97:,} rows can be "
+                f"This workbook has a format from before Excel 97, of which {_ROWS_BEFORE_97:,} rows can be "
                 "read, and it has more. Open it in Excel and save it as XLSX.",
             )
         elif code in _STARTS:
