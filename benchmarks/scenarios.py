@@ -226,3 +226,16 @@ class Dice:
 
 def scenario(seed, time=1.0, money=1.0):
     return Dice(seed, time, money).scenario()
+
+
+def plausible(shape, scale, spread, rng):
+    """A law of any family that a fit tries, near a Weibull. `spread` is that of the scale's logarithm."""
+    shape, scale = shape * math.exp(0.6 * spread * rng.normal()), scale * math.exp(spread * rng.normal())
+    match rng.choice(FAMILIES[:4], p=[0.1, 0.5, 0.15, 0.25]):
+        case "exponential":
+            return {"family": "exponential", "mean": scale}
+        case "weibull":
+            return {"family": "weibull", "shape": max(shape, 0.2), "scale": scale}
+        case "gamma":
+            return {"family": "gamma", "shape": max(shape**2, 0.1), "scale": scale / max(shape**2, 0.1)}
+    return {"family": "lognormal", "mu": math.log(scale), "sigma": min(1.28 / shape, 5)}

@@ -26,9 +26,8 @@ def optimize(scenario: Scenario | Mapping[str, Any]) -> Result:
     Raises `InvalidInputError`, which names each field at fault, if the scenario is not valid.
     """
     scenario = private_copy(scenario)
-    solution = solve(scenario)
-    as_given = solve(scenario.model_copy(update={"uncertainty": None})) if scenario.uncertainty else solution
-    best, outcome, model = solution.best, solution.outcome, scenario.model
+    model = scenario.model
+    as_given = solve(scenario.model_copy(update={"uncertainty": None}) if scenario.uncertainty else scenario)
     references = {
         "idle": choice_of(model.decisions, CurrentPolicy()),
         "current": scenario.current_policy and choice_of(model.decisions, scenario.current_policy),
@@ -36,6 +35,8 @@ def optimize(scenario: Scenario | Mapping[str, Any]) -> Result:
         "best_estimate": scenario.uncertainty and as_given.best.policy,
     }
     choices = {name: choice for name, choice in references.items() if choice}
+    solution = solve(scenario, list(choices.values())) if scenario.uncertainty else as_given
+    best, outcome = solution.best, solution.outcome
     points = dict(zip(choices, solution.objective.points(list(choices.values())), strict=True))
     today, priced = points.get("current"), outcome is not None and outcome.cost_rate is not None
     near = _near_optimal(solution) if priced else None
@@ -95,6 +96,8 @@ def _near_optimal(solution: Solution) -> NearOptimal:
     for name in TIMES:
         if name in best.policy:
             axis, survey = solution.space[name], solution.optimum.survey
+            if solution.scenario.uncertainty:  # Away from the optimum, its search saw only rough costs.
+                survey = None
             ends = stretch(solution.objective, best, name, axis, NEAR_OPTIMAL, survey)
             stretches[name] = ends and Stretch(min=ends[0], max=finite(ends[1]))
     return NearOptimal.model_validate(stretches)

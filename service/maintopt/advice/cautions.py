@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from datetime import date, timedelta
 
-from maintopt.advice.problem import Solution
+from maintopt.advice.problem import Solution, usual_accuracy
 from maintopt.advice.scenario import Scenario
 from maintopt.advice.wording import Limits, as_given, duration, number
 from maintopt.models import NEVER, TIMES, Decision
@@ -42,12 +42,12 @@ def cautions_of(solution: Solution) -> Iterator[Notice]:
             message=f"Inspections are {apart} apart, which is under a day. "
             "Check the time unit, or consider continuous monitoring.",
         )
-    if solution.accuracy > solution.usual_accuracy:
+    if solution.accuracy > usual_accuracy(scenario):
         bound = solution.accuracy
         yield Notice(
             code="reduced_accuracy",
             message=f"For this scenario the cost rate is accurate to about {bound:.0e} of its value "
-            f"({number(100 * bound)}%), not the usual {solution.usual_accuracy:.0e}."
+            f"({number(100 * bound)}%), not the usual {usual_accuracy(scenario):.0e}."
             + " A simulation can confirm it."
             * (not scenario.uncertainty),
         )

@@ -92,8 +92,7 @@ def doubts(solution: Solution, doubt: Doubt, today: Point | None) -> Iterator[No
 
 def _held_back(solution: Solution) -> bool:
     """Whether a constraint binds. Among listed values, one may do so from well off its edge."""
-    if not solution.objective.constrained:
-        return False
-    return not solution.objective.points(
-        [solve(solution.scenario.model_copy(update={"constraints": None})).best.policy]
-    )[0].feasible
+    if solution.binding or not solution.objective.constrained:
+        return bool(solution.binding)
+    unbound = solve(solution.scenario.model_copy(update={"constraints": None})).best
+    return not solution.objective.points([unbound.policy])[0].feasible

@@ -51,11 +51,6 @@ _OTHERS = {
     "renewal that took place, fill it in, and fit again.",
     "unfinished_orders": "Orders that may not have been done were counted as work done. List the states to "
     "keep in only_rows, and fit again.",
-    "columns_ignored": "Some columns of the records were not read. If one of them matters, name it in "
-    "columns, and fit again.",
-    "encoding_assumed": "The file's encoding was guessed. If names look garbled, save it as UTF-8, and fit "
-    "again.",
-    "rows_skipped": "Some lines of the file were taken not to be records. See the fit's report for which.",
 }
 _UNKNOWN = "The fit gave the warning '{}'. See its report for the cause and the remedy."
 
@@ -85,7 +80,8 @@ class Evidence(Input):
         remedy = (
             "The advice allows for that. More records would narrow it."
             if priced_in
-            else "Put the fit's plausible cases in uncertainty.cases, to get advice that allows for that."
+            else "For advice that allows for that, put the fit's plausible cases in uncertainty.cases, as "
+            "its export does if you ask for uncertainty."
         )
         texts = (
             _SUSPECT_RECORDS | _OTHERS | {code: f"{text} {remedy}" for code, text in _THIN_RECORDS.items()}

@@ -1,9 +1,12 @@
 """A scenario as a problem for the optimiser, and its solution, checked for accuracy."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
-from maintopt.advice.result import Action, Outcome, Policy
+import numpy as np
+
+from maintopt.advice.result import PERIOD_DAYS, Action, Outcome, Policy
 from maintopt.advice.scenario import (
     MOST_INSPECTIONS,
     MOST_SHORTENING,
@@ -12,10 +15,20 @@ from maintopt.advice.scenario import (
     Scenario,
     allowed_in,
 )
-from maintopt.advice.uncertainty import Truths, truths_of
+from maintopt.advice.uncertainty import Truths, Uncertainty, truths_of
 from maintopt.models import NEVER, TIMES, Choice, Decision, Model, Setting
 from maintopt.numerics import GRADES, Grade
-from maintopt.search import Axis, MeanObjective, Objective, Optimum, Point, Space, optimum
+from maintopt.search import (
+    INFEASIBLE,
+    Axis,
+    MeanObjective,
+    Objective,
+    Optimum,
+    Point,
+    Space,
+    optimum,
+    sketched,
+)
 
 ACCURACY = 1e-6
 """The relative error that a cost rate may have without a warning."""
@@ -25,6 +38,10 @@ NEAR_ZERO = 1e-6
 """Without a `min`, the search stops at this share of the mean life."""
 NEAR_OPTIMAL = 0.05
 """A policy that costs at most this share more costs about the same."""
+_WORK_ON_DRAWS = 30_000_000
+"""The microseconds that a search in each draw may add up to."""
+_DRAWS_TO_DRAW = 1024
+_AT_THE_EDGE = 1e-4
 _USUAL_SHORTENING = 12
 
 
@@ -57,9 +74,15 @@ class Solution(NamedTuple):
         return self.scenario.model.fails_unseen and math.isinf(self.best.cycle_length)
 
     @property
-    def usual_accuracy(self) -> float:
-        uncertainty = self.scenario.uncertainty
-        return RANGES_ACCURACY if uncertainty and uncertainty.spreads else ACCURACY
+    def binding(self) -> Literal["min_availability", "max_failure_rate"] | None:
+        """The constraint on whose edge the optimum lies."""
+        objective, availability, failures = self.objective, self.best.availability, self.best.failure_rate
+        if isinstance(objective, MeanObjective):
+            availability, failures = objective.assured(self.best)
+        least, most = objective.min_availability, objective.max_failure_rate
+        if least and 1 - availability >= (1 - least) * (1 - _AT_THE_EDGE):
+            return "min_availability"
+        return "max_failure_rate" if most < NEVER and failures >= most * (1 - _AT_THE_EDGE) else None
 
     def allowed(self, decision: Decision) -> Allowed:
         return allowed_in(self.scenario, decision)
@@ -74,52 +97,96 @@ class Solution(NamedTuple):
         ]
 
 
-def solve(scenario: Scenario) -> Solution:
+def solve(scenario: Scenario, also: Sequence[Choice] = ()) -> Solution:
+    """What will `also` be asked for is priced with the optimum, since each pass over the cases is slow."""
+    if not (uncertainty := scenario.uncertainty):
+        return _solve(scenario, None)
+    draws = _draws(scenario, uncertainty)
+    solution = _solve(scenario, truths_of(scenario.model, uncertainty, draws), also)
+    if not (uncertainty.spreads and draws < uncertainty.wanted_draws(constrained=bool(scenario.constraints))):
+        return solution
+    # The sample is smaller than it should be, and half of it shows how much that matters.
+    half = _solve(scenario, truths_of(scenario.model, uncertainty, draws // 2))
+    error = _difference(solution.best, half.best)
+    return solution._replace(accuracy=_power_of_ten(max(solution.accuracy, error)))
+
+
+def _solve(scenario: Scenario, truths: Truths | None, also: Sequence[Choice] = ()) -> Solution:
     """Optimise, and do it again with finer quadrature for as long as that changes the cost."""
-    truths = _truths(scenario)
     space = space_of(scenario, truths)
     objective = objective_of(scenario, GRADES[0], truths)
+    if isinstance(objective, MeanObjective):
+        objective = sketched(objective, space)
     for finer_grade in GRADES[1:]:
         found = optimum(objective, space)
         finer = objective_of(scenario, finer_grade, truths) if objective.graded else objective
+        if truths:
+            objective.points([found.policy, *also, *_rounded(scenario, objective, found.policy)])
         (best,), (check,) = objective.points([found.policy]), finer.points([found.policy])
-        error, inherent = _difference(best, check), max(objective.accuracy(best.policy), ACCURACY)
-        inherent = max(inherent, _sampling_error(scenario, objective, best))
-        accuracy = 10.0 ** math.ceil(math.log10(max(2 * error, inherent)) - 1e-9)
-        solution = Solution(scenario, objective, space, found, best, accuracy)
-        if error <= inherent / 2:
+        error, inherent = (
+            _difference(best, check),
+            max(objective.accuracy(best.policy), usual_accuracy(scenario)),
+        )
+        solution = Solution(scenario, objective, space, found, best, _power_of_ten(max(2 * error, inherent)))
+        # Where a sketch put the optimum on a constraint's edge, noise may have put it over.
+        if error <= inherent / 2 and (best.feasible or found.merit >= INFEASIBLE):
             break
-        objective = finer
+        objective = finer if finer is not objective else objective_of(scenario, finer_grade, truths)
     return solution
 
 
-def _truths(scenario: Scenario) -> Truths | None:
-    uncertainty = scenario.uncertainty
-    return truths_of(scenario.model, uncertainty, draws_of(scenario)) if uncertainty else None
+def usual_accuracy(scenario: Scenario) -> float:
+    return RANGES_ACCURACY if scenario.uncertainty and scenario.uncertainty.spreads else ACCURACY
 
 
-def _sampling_error(scenario: Scenario, objective: Objective, best: Point) -> float:
-    if not (isinstance(objective, MeanObjective) and objective.drawn):
-        return 0.0
-    return RANGES_ACCURACY
+def _power_of_ten(error: float) -> float:
+    return 10.0 ** math.ceil(math.log10(error) - 1e-9)
+
+
+def _rounded(scenario: Scenario, objective: Objective, policy: Choice) -> list[Choice]:
+    """A guess at the schedule and its period."""
+    times = [name for name in TIMES if policy.get(name, NEVER) < NEVER]
+    if len(times) != 1 or not (per_unit := scenario.days_per_unit):
+        return []
+    days, periods = policy[times[0]] * per_unit, np.array(list(PERIOD_DAYS.values()))
+    if objective.constrained:
+        guesses = [max(math.floor(days), 1), *periods[periods <= days][-1:]]
+    else:
+        guesses = [max(round(days), 1), periods[np.abs(np.log(periods / days)).argmin()]]
+    return [{**policy, times[0]: float(guess) * (1 / per_unit)} for guess in guesses]
+
+
+def _draws(scenario: Scenario, uncertainty: Uncertainty) -> int:
+    """As many as are wanted, unless the model is too slow for that."""
+    if not uncertainty.spreads:
+        return 0
+    work = solve(scenario.model_copy(update={"uncertainty": None})).objective.work * uncertainty.copies
+    affordable = 1 << max(_WORK_ON_DRAWS // max(work, 1), 1).bit_length() - 1
+    wanted = uncertainty.wanted_draws(constrained=bool(scenario.constraints))
+    return min(wanted, max(affordable, uncertainty.fewest_draws))
 
 
 def _difference(first: Point, second: Point) -> float:
     if first.cost_rate == second.cost_rate:
         return 0.0
+    if math.isinf(max(first.cost_rate, second.cost_rate)):
+        return 1.0
     return abs(first.cost_rate - second.cost_rate) / max(first.cost_rate, second.cost_rate)
 
 
 def objective_of(scenario: Scenario, grade: Grade, truths: Truths | None = None) -> Objective:
-    """`truths` are the scenario's own, if they are at hand. They keep the tables that they have computed."""
+    """Without `truths`, ranges get only enough draws for a chart."""
     constraints, days = scenario.constraints or Constraints(), scenario.days_per_unit or 0
     most = math.inf if constraints.max_failure_rate is None else constraints.max_failure_rate
 
     def plain(model: Model) -> Objective:
         return Objective(model, Setting(grade, model.discount(days)), constraints.min_availability or 0, most)
 
-    if not ((uncertainty := scenario.uncertainty) and (truths := truths or _truths(scenario))):
+    if not (uncertainty := scenario.uncertainty):
         return plain(scenario.model)
+    truths = truths or truths_of(
+        scenario.model, uncertainty, min(_draws(scenario, uncertainty), _DRAWS_TO_DRAW)
+    )
     cases = list(map(plain, truths.models))
     return MeanObjective(cases, truths.weights, uncertainty.confidence, drawn=bool(uncertainty.spreads))
 
@@ -127,10 +194,6 @@ def objective_of(scenario: Scenario, grade: Grade, truths: Truths | None = None)
 def space_of(scenario: Scenario, truths: Truths | None = None) -> Space:
     life = min(model.mean_life for model in (truths.models if truths else [scenario.model]))
     return {name: _axis(name, allowed_in(scenario, name), life) for name in scenario.model.decisions}
-
-
-def draws_of(scenario: Scenario) -> int:
-    return 512
 
 
 def _axis(decision: Decision, allowed: Allowed, mean_life: float) -> Axis:

@@ -8,6 +8,7 @@ from pydantic.json_schema import JsonSchemaValue
 
 from maintopt.models import Decision
 from maintopt.schema import Notice, Output
+from maintopt.units import DAYS_PER_YEAR
 
 Action = Literal[
     "inspect", "replace", "inspect_and_replace", "no_scheduled_maintenance", "no_feasible_policy"
@@ -15,6 +16,16 @@ Action = Literal[
 PeriodName = Literal[
     "daily", "weekly", "monthly", "quarterly", "half_yearly", "yearly", "two_yearly", "three_yearly"
 ]
+PERIOD_DAYS: dict[PeriodName, float] = {
+    "daily": 1,
+    "weekly": 7,
+    "monthly": DAYS_PER_YEAR / 12,
+    "quarterly": DAYS_PER_YEAR / 4,
+    "half_yearly": DAYS_PER_YEAR / 2,
+    "yearly": DAYS_PER_YEAR,
+    "two_yearly": 2 * DAYS_PER_YEAR,
+    "three_yearly": 3 * DAYS_PER_YEAR,
+}
 
 
 class ByDecision(Output):

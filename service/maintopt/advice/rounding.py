@@ -7,22 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from maintopt.advice.problem import Solution
-from maintopt.advice.result import PeriodName
+from maintopt.advice.result import PERIOD_DAYS, PeriodName
 from maintopt.models import NEVER, TIMES, Choice, Decision
 from maintopt.numerics import TIE, Array
 from maintopt.search import Axis, Point, Space, along, optimum
-from maintopt.units import DAYS_PER_YEAR
 
-PERIOD_DAYS: dict[PeriodName, float] = {
-    "daily": 1,
-    "weekly": 7,
-    "monthly": DAYS_PER_YEAR / 12,
-    "quarterly": DAYS_PER_YEAR / 4,
-    "half_yearly": DAYS_PER_YEAR / 2,
-    "yearly": DAYS_PER_YEAR,
-    "two_yearly": 2 * DAYS_PER_YEAR,
-    "three_yearly": 3 * DAYS_PER_YEAR,
-}
 _PERIODS = np.array(list(PERIOD_DAYS.values()))
 _PERIOD_LENGTHS = np.array([_PERIODS, np.floor(_PERIODS), np.floor(_PERIODS + 0.5)])
 """A period is allowed if one of these is: "at most 365 days" means that yearly will do."""

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from maintopt.advice import wording
 from maintopt.advice.doubt import chance_of_saving, cost_range
 from maintopt.advice.problem import NEAR_OPTIMAL, Solution, outcome_of
@@ -11,7 +9,7 @@ from maintopt.advice.result import NearOptimal, Schedule
 from maintopt.advice.scenario import Constraints
 from maintopt.models import NEVER, TIMES
 from maintopt.numerics import TIE
-from maintopt.search import MeanObjective, Point, quantile
+from maintopt.search import MeanObjective, Point
 from maintopt.units import unit_name
 
 
@@ -117,22 +115,12 @@ def _why(solution: Solution, leeway: str | None, idle: Point) -> str:
 
 def _binding(solution: Solution) -> str | None:
     """The constraint that stops the policy from being cheaper, in words."""
-    constraints, best = solution.scenario.constraints or Constraints(), solution.best
-    least, most = constraints.min_availability, constraints.max_failure_rate
-    availability, failure_rate = best.availability, best.failure_rate
-    if isinstance(objective := solution.objective, MeanObjective):
-        # Only the cases that meet both constraints count, and the advice goes by the worst of them.
-        own = objective.in_each_case(best)
-        meets = objective.cases[0].feasible(own)
-        availability, failure_rate = (
-            sign
-            * float(quantile(np.where(meets, sign * figure, NEVER), objective.weights, objective.confidence))
-            for sign, figure in ((-1, own.availability), (1, own.failure_rate))
-        )
-    if least and 1 - availability >= (1 - least) * (1 - 1e-4):
-        return f"availability at {wording.as_given(100 * least)}% or more"
-    if most is not None and failure_rate >= most * (1 - 1e-4):
-        return f"failures to {wording.as_given(most)} per {unit_name(solution.scenario.time_unit)} or fewer"
+    objective, unit = solution.objective, unit_name(solution.scenario.time_unit)
+    match solution.binding:
+        case "min_availability":
+            return f"availability at {wording.as_given(100 * objective.min_availability)}% or more"
+        case "max_failure_rate":
+            return f"failures to {wording.as_given(objective.max_failure_rate)} per {unit} or fewer"
     return None
 
 

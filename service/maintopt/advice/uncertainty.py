@@ -22,6 +22,7 @@ MOST_VALUES = 50
 _SCORE_AT_95 = 1.6448536269514722
 _FURTHEST_SCORE = 4.5
 """Three draws in a million lie beyond, and would only bring absurd models."""
+_FEWEST_DRAWS = 64
 _FEW_CASES = 4
 """So many cases can each have all the draws. More share them."""
 _PULLS = (1, 0.9, 0.8, 0.7, 0.6, 0.45, 0.3, 0.15)
@@ -95,6 +96,30 @@ class Uncertainty(Input):
     def spreads(self) -> dict[str, Between]:
         """The ranges that are more than one value, in an order that does not depend on the user's."""
         return {path: ends for path, ends in sorted((self.ranges or {}).items()) if ends.low < ends.high}
+
+    @property
+    def fewest_draws(self) -> int:
+        """So many cases that they share the draws get two each, or half the sample would be the whole."""
+        cases = len(self.cases or ())
+        return _FEWEST_DRAWS if cases <= _FEW_CASES else max(_FEWEST_DRAWS, 2 << (cases - 1).bit_length())
+
+    @property
+    def copies(self) -> int:
+        """How many cases each have all the draws."""
+        cases = len(self.cases or ())
+        return cases if 0 < cases <= _FEW_CASES else 1
+
+    @property
+    def fewest_truths(self) -> int:
+        return self.fewest_draws * self.copies if self.spreads else len(self.cases or ()) or 1
+
+    def wanted_draws(self, *, constrained: bool) -> int:
+        """Enough for 1% on ranges of a factor of ten, as measured. A constraint goes by a tail."""
+        dimensions = len(self.spreads) + (len(self.cases or ()) > _FEW_CASES)
+        draws = (256 if dimensions == 1 else 1024) * (
+            1 if not constrained else 4 if self.confidence <= 0.95 else 8
+        )
+        return max(draws, self.fewest_draws)
 
     @property
     def paths(self) -> set[str]:

@@ -153,7 +153,12 @@ class Gamma(SmoothFamily):
         return np.asarray(scipy.special.gammainc(self.shape, t / self.scale))
 
     def sf(self, t: Array) -> Array:
-        return np.asarray(scipy.special.gammaincc(self.shape, t / self.scale))
+        """Short of the tail, the lower function is as exact and many times quicker."""
+        x = t / self.scale
+        tail, survival = x > self.shape + 1, np.empty(x.shape)
+        survival[tail] = scipy.special.gammaincc(self.shape, x[tail])
+        survival[~tail] = 1 - scipy.special.gammainc(self.shape, x[~tail])
+        return survival
 
     def cumulative_hazard(self, t: Array) -> Array:
         if t.size > _MANY and t.max() < self._hazard_table.knots[-1]:

@@ -104,7 +104,9 @@ class HiddenFailureSpare(Model):
         far = 1e8 * (law.expectation + lead.expectation)
         if decision == "replacement_age":
             points = np.concatenate([points, through(law), through(lead)])
-            return Terrain(points, far, multiples=others["interval"][:, None])
+            return Terrain(
+                points, far, multiples=others["interval"][:, None], breaks=(*law.kinks, *lead.kinks)
+            )
         ages = others.get("replacement_age", np.array([NEVER]))
         jumps = beside(len(ages), jumps_of(law), ages[:, None])
         kinks = np.append(corners_of(law), lead.kinks)

@@ -50,7 +50,8 @@ class Replacement(Model):
 
     def terrain(self, decision: Decision, others: Policies) -> Terrain:
         law = self.lifetime.law
-        return Terrain(np.concatenate([across([law], 0.08), through(law)]), far=1e12 * law.expectation)
+        points = np.concatenate([across([law], 0.08), through(law)])
+        return Terrain(points, far=1e12 * law.expectation, breaks=law.kinks)
 
 
 def run_to_failure(law: Law, setting: Setting) -> Cycle:

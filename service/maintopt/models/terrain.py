@@ -41,6 +41,18 @@ class Terrain(NamedTuple):
     multiples: Array = _NONE
     """The cost may jump where the decision is one of these times a whole number."""
     fractions: tuple[Fractions, ...] = ()
+    breaks: tuple[float, ...] = ()
+    """Those of the points at which the cost may have a lone jump or kink."""
+
+    @property
+    def finite_points(self) -> Array:
+        """In rising order."""
+        return np.sort(self.points[(self.points > 0) & (self.points < math.inf)])
+
+    @property
+    def is_smooth(self) -> bool:
+        teeth = (self.kinks, self.jumps, self.multiples)
+        return not (self.fractions or self.breaks or any(np.isfinite(each).any() for each in teeth))
 
 
 def overlaid(terrains: Sequence[Terrain], weights: Array, least_weight: float = 0.0) -> Terrain:
@@ -56,8 +68,11 @@ def overlaid(terrains: Sequence[Terrain], weights: Array, least_weight: float = 
         for kind in ("kinks", "jumps", "multiples")
     )
     fractions = tuple(Fractions(time, dip) for time, dip in dips.items() if shares[time] >= least_weight)
-    points = _merged([terrain.points for terrain in terrains])
-    return Terrain(points, max(terrain.far for terrain in terrains), kinks, jumps, multiples, fractions)
+    breaks = tuple({time for terrain in terrains for time in terrain.breaks})
+    points = np.append(_merged([terrain.finite_points for terrain in terrains]), breaks)
+    return Terrain(
+        points, max(terrain.far for terrain in terrains), kinks, jumps, multiples, fractions, breaks
+    )
 
 
 def _shared(teeth: list[Array], weights: Array, least_weight: float) -> Array:
@@ -74,8 +89,8 @@ def _merged(series: list[Array]) -> Array:
     """Everywhere about as close as the closest of them."""
     if len(series) <= _FEW_SERIES:
         return np.concatenate(series)
-    points = np.concatenate([np.sort(own) for own in series])
-    logs = np.log(np.maximum(points, 1e-300))
+    points = np.concatenate(series)
+    logs = np.log(points)
     gaps = np.maximum(np.diff(logs, prepend=np.inf), 0)  # 0 at the start of a series
     order, kept, last = logs.argsort(), [], -math.inf
     for index, log, gap in zip(order.tolist(), logs[order].tolist(), gaps[order].tolist(), strict=True):

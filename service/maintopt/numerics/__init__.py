@@ -1,5 +1,6 @@
 """Integrals, sums and tables, many at a time. Knows nothing of maintenance."""
 
+from maintopt.numerics.interpolation import chebyshev_nodes, stencils
 from maintopt.numerics.lattice import cell_rule, decay_knots, fold_knots, lattice_rule, split_cells
 from maintopt.numerics.quadrature import (
     GRADES,
@@ -32,6 +33,7 @@ __all__ = [
     "accumulate",
     "beside",
     "cell_rule",
+    "chebyshev_nodes",
     "decay_knots",
     "distinct",
     "fill_geometric",
@@ -39,6 +41,7 @@ __all__ = [
     "lattice_rule",
     "split",
     "split_cells",
+    "stencils",
     "stieltjes",
     "tabulate",
 ]

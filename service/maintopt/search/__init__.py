@@ -2,11 +2,13 @@
 
 from maintopt.search.axis import Axis
 from maintopt.search.cases import MeanObjective, quantile
-from maintopt.search.objective import Objective, Point
+from maintopt.search.objective import INFEASIBLE, Objective, Point
 from maintopt.search.optimum import Optimum, Space, optimum
 from maintopt.search.profile import along, profile_values, stretch
+from maintopt.search.sketch import sketched, smooth_line
 
 __all__ = [
+    "INFEASIBLE",
     "Axis",
     "MeanObjective",
     "Objective",
@@ -17,5 +19,7 @@ __all__ = [
     "optimum",
     "profile_values",
     "quantile",
+    "sketched",
+    "smooth_line",
     "stretch",
 ]

@@ -41,6 +41,7 @@ class MeanObjective(Objective):
         super().__init__(first.model, first.setting, first.min_availability, first.max_failure_rate)
         self.cases, self.weights, self.confidence, self.drawn = cases, weights, confidence, drawn
         self.effort = max(case.effort for case in cases)
+        self.remembers = any(case.remembers for case in cases)
         self.resolution = min(case.resolution for case in cases)
         self.graded = any(case.graded for case in cases)
         self.free = all(case.free for case in cases)
@@ -90,6 +91,13 @@ class MeanObjective(Objective):
 
     def chance_of_meeting(self, point: Point) -> float:
         return self.chance(self.cases[0].feasible(self.in_each_case(point)))
+
+    def assured(self, point: Point) -> tuple[float, float]:
+        """The worst availability and failure rate among the cases that must meet the constraints."""
+        own = self.in_each_case(point)
+        shortfalls = np.where(self.cases[0].feasible(own), [-own.availability, own.failure_rate], np.inf)
+        negated, failure_rate = quantile(shortfalls.T, self.weights, self.confidence).tolist()
+        return -negated, failure_rate
 
     def chance(self, holds: NDArray[np.bool_]) -> float:
         """The weight of some cases, without the noise that would put nine tenths under 0.9."""

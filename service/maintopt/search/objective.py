@@ -41,9 +41,13 @@ class Objective:
         self.constrained = min_availability > 0 or max_failure_rate < math.inf
         self.free, self.price_names = not any(model.prices.values()), list(model.prices)
         self.resolution, self.graded = model.resolution, model.graded
+        self.remembers = self.effort >= DEAR
+        self.work = 0
+        """Roughly the microseconds spent so far, but the same on every machine."""
         self._known: dict[tuple[float, ...], Array] = {}
 
     def compute(self, policies: Policies) -> Figures:
+        self.work += self.effort * len(policies[self.model.decisions[0]])
         return self.model.figures(policies, self.setting)
 
     def terrain(self, decision: Decision, others: Policies) -> Terrain:
@@ -56,7 +60,7 @@ class Objective:
         return self.model.accuracy(policy)
 
     def figures(self, policies: Policies) -> Figures:
-        if self.effort < DEAR:
+        if not self.remembers:
             return self.compute(policies)
         return self._remembered(
             list(zip(*(policies[name].tolist() for name in self.model.decisions), strict=True))
@@ -90,17 +94,21 @@ class Objective:
     def merit(self, policies: Policies) -> Array:
         """The cost rate of a feasible policy. See `INFEASIBLE` and `FREE` for the others."""
         figures = self.figures(policies)
-        merit: Array = np.fmin(figures.cost_rate, WORST)
+        cost = figures.cost_rate
         if self.free:
-            merit = 1e-30 * FREE * np.sum([1 / policies[name] for name in policies if name in TIMES], axis=0)
-        if self.constrained:
-            violation = self.violation(figures)
-            merit = np.where(violation > 0, np.maximum(merit, INFEASIBLE * (1 + violation)), merit)
+            cost = 1e-30 * FREE * np.sum([1 / policies[name] for name in policies if name in TIMES], axis=0)
+        merit = self.ranked(cost, self.violation(figures))
         # The winner is asked for again, and rounding must not then tip it over a constraint's edge.
         best = merit.argmin()
         key = tuple(float(policies[name][best]) for name in self.model.decisions)
         self._known.setdefault(key, figures.table[:, best].copy())
         return merit
+
+    def ranked(self, cost: Array, violation: Array) -> Array:
+        merit: Array = np.fmin(cost, WORST)
+        if not self.constrained:
+            return merit
+        return np.where(violation > 0, np.maximum(merit, INFEASIBLE * (1 + violation)), merit)
 
     def screened_merit(self, policies: Policies, bar: float, *, either_side: bool = False) -> Array:
         """The merit, but only roughly for dear policies that are well above `bar` or the best of them.
@@ -110,6 +118,7 @@ class Objective:
         if self.effort < DEAR or self.free or not self.graded:
             return self.merit(policies)
         figures, merit = self.rough.figures(policies), self.rough.merit(policies)
+        self.work += self.effort * len(merit) // 4
         violation = self.rough.violation(figures)
         bar = bar if either_side else min(bar, merit.min())
         if bar >= INFEASIBLE:
