@@ -11,19 +11,13 @@ from maintopt import Scenario
 from maintopt.advice.problem import choice_of, objective_of, space_of
 from maintopt.numerics import GRADES
 
-LAWS = ("lifetime", "time_to_defect", "defect_stages", "lead_time")
-
 
 def uncertain(kind, seed, count, families=None, time=1.0, money=1.0):
     """The scenario, and each case as a plain one. A case has other laws, and another price."""
     dice = Dice(seed, time, money)
     model = {"type": kind, **getattr(dice, kind)()}
-    for option in ("jobs", "minor_failure_probability") if families else ():
-        model.pop(option, None)
-        model["costs"] = {
-            k: v for k, v in model["costs"].items() if k != "minimal_repair" or kind != "hidden_failure"
-        }
-        model["costs"] = {k: v for k, v in model["costs"].items() if "job" not in k}
+    while model.get("jobs") or len(model.get("defect_stages", "")) > 1 + (kind == "delay_time_spare"):
+        model = {"type": kind, **getattr(dice, kind)()}  # Those take seconds for each case.
     needs_hazard = kind == "periodic_replacement" or "minor_failure_probability" in model
     families = families or FAMILIES[: 5 if needs_hazard else None]
     plain = {

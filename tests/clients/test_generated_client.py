@@ -56,6 +56,29 @@ def test_it_submits_and_reads_back_every_model(model_type, generated, call, serv
     assert advice.schedule.status == "scheduled"
 
 
+def test_it_sends_uncertainty_and_reads_how_sure_the_advice_is(generated, call):
+    cases = [
+        {"weight": 1, "values": {"lifetime": {"family": "weibull", "shape": 2, "scale": 9000}}},
+        {"weight": 3},
+    ]
+    given = EXAMPLES["hidden_failure"] | {
+        "asset_id": unique(),
+        "uncertainty": {
+            "cases": cases,
+            "ranges": {"costs.downtime": {"low": 20, "high": 90}},
+            "confidence": 0.8,
+        },
+        "evidence": {"observations": 40, "failures": 2, "warnings": ["few_failures"]},
+    }
+    run = call(
+        "optimizations.create_optimization", body=generated("models").Scenario.from_dict(given), wait=60
+    )
+    assert run.scenario.to_dict() == given
+    [advice] = call("recommendations.list_recommendations", asset_id=given["asset_id"]).items
+    assert advice.uncertainty.cost_rate.low < advice.cost_rate < advice.uncertainty.cost_rate.high
+    assert "few_failures" in [warning.code for warning in advice.warnings]
+
+
 def test_a_refusal_arrives_as_a_typed_problem(generated, call):
     scenario = generated("models").Scenario.from_dict(EXAMPLES["hidden_failure"])
     scenario.model.costs.inspection = -1

@@ -65,3 +65,10 @@ def test_the_sync_script_passes_on_the_whole_schedule(follow_up, says, capsys):
     item = {"asset_id": "P-1", "site": None, "failure_mode": None, "withdrawn": False, "schedule": schedule}
     runpy.run_path(EXAMPLES / "nightly_sync.py")["apply"](item)
     assert capsys.readouterr().out == f"P-1: inspect every 30 days{says}\n"
+
+
+def test_the_page_on_uncertainty_gives_the_days_of_its_scenario():
+    page = (ROOT / "docs" / "uncertainty.md").read_text(encoding="utf-8")
+    scenario = json.loads(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1])
+    unsure, sure = (optimize(each).schedule for each in (scenario, scenario | {"uncertainty": None}))
+    assert f"every {unsure.interval_days} days. The mean life alone would allow {sure.interval_days}," in page

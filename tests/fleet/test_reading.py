@@ -208,3 +208,9 @@ def test_any_cells_give_a_scenario_or_a_rejection(cells):
 @given(JSON)
 def test_any_json_gives_a_scenario_or_a_rejection(data):
     assert_is_scenario_or_rejection(next(check_scenarios([data])))
+
+
+@pytest.mark.parametrize("day", ["1970-01-01", "01.01.1900", "1899-12-30", "9999-12-31", "00.00.0000"])
+def test_a_placeholder_date_is_a_blank(day):
+    (row,) = read(as_csv(PUMP | {"calendar.last_renewed_on": day}))
+    assert row.given == PUMP_JSON

@@ -63,6 +63,17 @@ SCENARIOS = {
     "every-option": {"time_unit": "km", "model": _EVERY_OPTION, "search": {"max_inspections": {"max": 20}}},
     "free": example("relief-valve", model=_VALVE | {"costs": dict.fromkeys(_VALVE["costs"], 0)}),
     "what-if": example("relief-valve", search={"interval": {"value": 180}}),
+    "unsure-valve": example(
+        "relief-valve",
+        uncertainty={"ranges": {"lifetime.mean": {"low": 6000, "high": 40000}}},
+        evidence={"fit_id": MARKUP, "observations": 1040, "failures": 2, "warnings": ["few_failures"]},
+        analyses={"sensitivity": {}, "simulation": {"cycles": 5000}},
+    ),
+    "unsure-bearing": example(
+        "pump-bearing",
+        uncertainty={"cases": [{"values": {"costs.failure": cost}} for cost in (6000, 14000, 40000)]},
+        analyses=None,
+    ),
     "markup": _labelled(MARKUP),
     "long-names": _labelled(UNBROKEN),
 }

@@ -11,7 +11,7 @@ from maintopt.advice import Scenario
 from maintopt.pages import fit_report, fleet_page, optimization_report
 from maintopt.schema import Notice
 from maintopt.validation import parse
-from tests.pages.samples import MARKUP, RUN, fit_page, fitted, optimized, recommendation, report
+from tests.pages.samples import MARKUP, RUN, SCENARIOS, fit_page, fitted, optimized, recommendation, report
 from tests.support.builders import advise, weibull
 
 
@@ -195,3 +195,28 @@ def test_the_json_of_a_fit_makes_a_scenario_once_the_costs_are_added(show):
     means = [model.time_to_defect.expectation, model.defect_stages[0].duration.expectation]
     fits = [group.time_to_defect, group.delay]
     assert means == pytest.approx([each.distribution.expectation for each in fits], rel=1e-5)
+
+
+def test_the_band_about_the_curve_is_the_range_of_the_cost(show):
+    page, (_, result) = show(report("unsure-bearing")), optimized("unsure-bearing")
+    plot, ends = Plot(page), result.uncertainty.cost_rate
+    model = SCENARIOS["unsure-bearing"]["model"]
+    lowest_case = advise(model | {"costs": model["costs"] | {"failure": 6000}})
+    assert plot.heights(".likely").min() == pytest.approx(lowest_case.cost_per_year, rel=0.02)
+    said = facts(section(page, "How sure this is"))["Cost a year"]
+    assert said == f"{ends.low * 365.25:,.0f} to {ends.high * 365.25:,.0f} EUR"
+
+
+def test_the_report_says_what_uncertain_advice_rests_on(show):
+    page = show(report("unsure-valve"))
+    assumed = facts(section(page, "What was assumed"))
+    assert (assumed["Lives observed"], assumed["Failures seen"], assumed["Fit"]) == ("1,040", "2", MARKUP)
+    assert assumed["Target"] == "At least 99% availability, with 90% confidence"
+    assert facts(section(page, "How sure this is"))["Chance of meeting the target"].startswith("90% (")
+    assert "The chance that it meets the target is only 5" in page.inner_text("main")
+
+
+def test_the_fleet_gives_the_range_of_an_uncertain_cost(show):
+    ends = optimized("unsure-bearing")[1].uncertainty.cost_rate
+    text = show(fleet_page([recommendation("unsure-bearing")])).inner_text("[data-name=Cost]")
+    assert text.endswith(f"90% sure: {ends.low * 365.25:,.0f} to {ends.high * 365.25:,.0f}")

@@ -86,7 +86,8 @@ def doubts(solution: Solution, doubt: Doubt, today: Point | None) -> Iterator[No
         yield Notice(
             code="saving_not_shown",
             message=f"The chance that this costs less than today's policy is only "
-            f"{wording.chance(chance, _SAVING_SHOWN)}. Keeping today's is reasonable until more is known.",
+            f"{wording.chance(chance, _SAVING_SHOWN)}. Weigh that against the expected saving "
+            "before you change the plan.",
         )
 
 

@@ -40,7 +40,6 @@ NEAR_OPTIMAL = 0.05
 """A policy that costs at most this share more costs about the same."""
 _WORK_ON_DRAWS = 30_000_000
 """The microseconds that a search in each draw may add up to."""
-_DRAWS_TO_DRAW = 1024
 _AT_THE_EDGE = 1e-4
 _USUAL_SHORTENING = 12
 
@@ -175,7 +174,7 @@ def _difference(first: Point, second: Point) -> float:
 
 
 def objective_of(scenario: Scenario, grade: Grade, truths: Truths | None = None) -> Objective:
-    """Without `truths`, ranges get only enough draws for a chart."""
+    """`truths` are the scenario's, if they are at hand. They keep the tables that they have computed."""
     constraints, days = scenario.constraints or Constraints(), scenario.days_per_unit or 0
     most = math.inf if constraints.max_failure_rate is None else constraints.max_failure_rate
 
@@ -184,9 +183,7 @@ def objective_of(scenario: Scenario, grade: Grade, truths: Truths | None = None)
 
     if not (uncertainty := scenario.uncertainty):
         return plain(scenario.model)
-    truths = truths or truths_of(
-        scenario.model, uncertainty, min(_draws(scenario, uncertainty), _DRAWS_TO_DRAW)
-    )
+    truths = truths or truths_of(scenario.model, uncertainty, _draws(scenario, uncertainty))
     cases = list(map(plain, truths.models))
     return MeanObjective(cases, truths.weights, uncertainty.confidence, drawn=bool(uncertainty.spreads))
 

@@ -29,7 +29,7 @@ def summary_of(
     order, rate = wording.policy_in_words(outcome_of(best).policy, scenario, near), advised.cost_rate
     if not best.feasible:
         nearest = f"The nearest is to {order}: {_shortfall(solution)}."
-        return f"No allowed policy meets the constraints{_confidence(solution)}. {nearest}"
+        return f"No allowed policy meets the constraints{wording.confidence(scenario)}. {nearest}"
     if math.isinf(rate):
         return "With no scheduled maintenance, repairs come ever more often and the cost grows without limit."
     if schedule.status == "scheduled":
@@ -68,7 +68,7 @@ def _against_today(solution: Solution, advised: Point, current: Point | None) ->
         return ", the same as today"
     amount = wording.cost_rate(abs(saving), solution.scenario)
     if saving > 0 and isinstance(objective := solution.objective, MeanObjective):
-        chance = wording.chance(chance_of_saving(objective, advised, current))
+        chance = wording.chance(chance_of_saving(objective, solution.best, current))
         return f", which is {amount} less than today (the chance of a saving is {chance})"
     return f", which is {amount} {'less' if saving > 0 else 'more'} than today"
 
@@ -96,7 +96,7 @@ def _leeway(solution: Solution, schedule: Schedule, near: NearOptimal | None) ->
 def _why(solution: Solution, leeway: str | None, idle: Point) -> str:
     scenario, best = solution.scenario, solution.best
     if binding := _binding(solution):
-        return f"This is the cheapest policy that keeps {binding}{_confidence(solution)}."
+        return f"This is the cheapest policy that keeps {binding}{wording.confidence(scenario)}."
     if not _is_free(solution):
         name = max(best.breakdown, key=best.breakdown.__getitem__).rpartition(".")[2]
         return (
@@ -122,11 +122,6 @@ def _binding(solution: Solution) -> str | None:
         case "max_failure_rate":
             return f"failures to {wording.as_given(objective.max_failure_rate)} per {unit} or fewer"
     return None
-
-
-def _confidence(solution: Solution) -> str:
-    uncertainty = solution.scenario.uncertainty
-    return f", with {wording.as_given(100 * uncertainty.confidence)}% confidence" if uncertainty else ""
 
 
 def _shortfall(solution: Solution) -> str:

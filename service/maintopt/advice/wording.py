@@ -90,6 +90,12 @@ def chance(share: float, limit: float | None = None) -> str:
     return f"{against(100 * share, limit and 100 * limit, 1 if share < 0.1 else 2, most=False)}%"
 
 
+def confidence(scenario: Scenario) -> str:
+    """To follow a target."""
+    uncertainty = scenario.uncertainty
+    return f", with {as_given(100 * uncertainty.confidence)}% confidence" if uncertainty else ""
+
+
 def cost_range(ends: Range, scenario: Scenario) -> str:
     """As `cost_rate` gives a cost, but for the words "a year"."""
     low, high = (None if end is None else per_year(end, scenario) or end for end in (ends.low, ends.high))

@@ -24,7 +24,11 @@ def advice_text(result: Result) -> str:
         include={"action", "policy", "cost_rate", "cost_breakdown", "availability", "failure_rate"},
     ) | result.model_dump(mode="json", include={"schedule", "uncertainty", "simulation"}, exclude_none=True)
     figures["policy"] = result.policy and _typable(result.policy, result.near_optimal)
+    doubt = figures.pop("uncertainty", {})
+    if result.uncertainty and (estimate := result.uncertainty.best_estimate):
+        doubt["best_estimate"]["policy"] = _typable(estimate.policy)
     lines = [f"{name:16}{_brief(value)}" for name, value in figures.items() if value is not None]
+    lines += [f"{'uncertainty':16}{name}: {_brief(value)}" for name, value in doubt.items()]
     for other in result.alternatives or []:
         found = (
             {"policy": _typable(other.policy), "cost_rate": other.cost_rate} if other.policy else other.action

@@ -6,19 +6,20 @@ from difflib import get_close_matches
 from functools import cache
 
 from maintopt.advice import Scenario
+from maintopt.fleet.cases import CASES, CODES, RANGES, column_of, field_at
 from maintopt.fleet.fields import fields_of
 from maintopt.sheets import Column, header_key, keyword
 
 OUTCOME_COLUMNS = ("row", "status", "error.field", "error.message", "optimization_id")
 RESULT_PREFIX = "result."
 FIT_PREFIX = "fit."
+_DOUBTS = ("uncertainty.", "evidence.")
 
 
 def recognise(header: str) -> list[Column]:
-    fields = fields_of(Scenario)
-    path = fields.match(header_key(header))
-    # In an asset list, "Model" is the maker's.
-    if not path or path == "model" or not (field := fields.at(path)):
+    path = column_of(header) or fields_of(Scenario).match(header_key(header))
+    # In an asset list, "Model" is the maker's, and "Evidence" a remark.
+    if not path or path in ("model", "evidence") or not (field := field_at(path)):
         return []
     if "date" in field.types:
         return [Column(path, "date")]
@@ -35,7 +36,10 @@ def outcome_headers(headers: Collection[str]) -> set[str]:
 def misspelling(header: str, present: Collection[str]) -> str | None:
     """Why a column that is no field seems meant as one, or None if it is just the user's own."""
     key, paths = header_key(header), _paths()
-    absent = {known: path for known, path in paths.items() if path not in present}
+    # "Fit ID" or "Evidence No." may well be the user's own.
+    absent = {
+        key: path for key, path in paths.items() if path not in present and not path.startswith(_DOUBTS)
+    }
     close = get_close_matches(key, absent, n=1, cutoff=0.8)
     ends = [path for path in absent.values() if _is_end_of(header, path)]
     if not (close or ends or _starts_like_a_path(header)):
@@ -65,6 +69,5 @@ def _is_end_of(header: str, path: str) -> bool:
 @cache
 def _paths() -> dict[str, str]:
     """By `header_key`, the shortest first."""
-    return {
-        header_key(path): path for path in sorted(fields_of(Scenario).leaves(), key=lambda p: p.count("."))
-    }
+    paths = [*fields_of(Scenario).leaves(), CASES, CODES, f"{RANGES}.lifetime.scale.low"]
+    return {header_key(path): path for path in sorted(paths, key=lambda p: p.count("."))}

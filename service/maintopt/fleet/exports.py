@@ -14,8 +14,10 @@ from maintopt.fleet.table import date_paths, with_dates, write_scenarios
 from maintopt.sheets import SheetFormat, Written, write_sheet
 from maintopt.validation import FieldError
 
-_ADVICE = ("action", "summary", "schedule", "policy", "cost_rate", "availability", "current")
+_ADVICE = ("action", "summary", "schedule", "policy", "cost_rate", "availability", "current", "uncertainty")
 _FURTHER_FIGURES = ("cost_per_year", "failure_rate", "near_optimal")
+_LAST = ("schedule.period.extra_cost", "uncertainty.")
+"""These come after the other columns of the recommendations, which an import may know by their places."""
 _NOTE = RESULT_PREFIX + "note"
 _NO_ASSET = "This row has no asset_id, so it is a what-if and becomes no recommendation."
 
@@ -68,7 +70,7 @@ def write_recommendations(
 ) -> None:
     """The columns are the same whatever the rows hold, so that an import can rely on them."""
     before, after = [*ASSET_COLUMNS, "time_unit", "currency"], ["optimization_id", "updated_at", "withdrawn"]
-    header = [*before, *_result_columns(_ADVICE), *after]
+    header = sorted([*before, *_result_columns(_ADVICE), *after], key=lambda name: name.startswith(_LAST))
     cells = ({**item, **_result_cells(item, _ADVICE)} for item in recommendations)
     rows = (list(map(row.get, header)) for row in cells)
     write_sheet(file, format, header, rows, title="Recommendations", text_columns=ASSET_COLUMNS)

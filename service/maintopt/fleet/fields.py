@@ -29,7 +29,7 @@ class Field:
 
     @property
     def is_nested(self) -> bool:
-        return bool(self.children or self.item)
+        return bool(self.children or self.item or "object" in self.types)
 
     def child(self, name: str) -> "Field | None":
         return self.item if name.isdecimal() else self.children.get(name)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from math import isfinite
 from typing import Any
 
+from maintopt.fleet.cases import CASES, CODES, RANGES, parts_joined, steps
 from maintopt.fleet.fields import Field
 from maintopt.validation import FieldError, InvalidInputError
 
@@ -23,12 +24,26 @@ def flatten(data: Mapping[str, Any], fields: Field) -> Cells:
 def _cells(parts: Mapping[str, Any], fields: Field, prefix: str) -> Iterator[tuple[str, str | float | bool]]:
     for name, value in parts.items():
         child, path = fields.child(str(name)), f"{prefix}{name}"
-        if child and child.item and isinstance(value, list | tuple) and 0 < len(value) <= _MOST_ITEMS:
+        if path == CODES and isinstance(value, list) and all(isinstance(code, str) for code in value):
+            yield path, storable(" ".join(value))
+        elif path == RANGES and value and _are_ranges(value):
+            yield from (
+                (f"{path}.{key}.{end}", as_cell(x)) for key, ends in value.items() for end, x in ends.items()
+            )
+        elif path == CASES and value is not None:
+            yield path, as_cell(value)
+        elif child and child.item and isinstance(value, list | tuple) and 0 < len(value) <= _MOST_ITEMS:
             yield from _cells({str(index): item for index, item in enumerate(value)}, child, f"{path}.")
         elif child and child.children and isinstance(value, Mapping):
             yield from list(_cells(value, child, f"{path}.")) or [(path, "{}")]
         elif value is not None:
             yield path, as_cell(value)
+
+
+def _are_ranges(value: object) -> bool:
+    return isinstance(value, Mapping) and all(
+        isinstance(ends, Mapping) and ends.keys() == {"low", "high"} for ends in value.values()
+    )
 
 
 def as_cell(value: object) -> str | float | bool:
@@ -52,8 +67,8 @@ class _Branch(dict[str, Any]):
 
 def nest(values: Mapping[str, object]) -> dict[str, Any]:
     root = _Branch()
-    for path, value in values.items():
-        *parents, name = path.split(".")
+    for path, value in parts_joined(values).items():
+        *parents, name = steps(path)
         branch = root
         for depth, parent in enumerate(parents, 1):
             branch = branch.setdefault(parent, _Branch())

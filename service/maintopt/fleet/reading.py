@@ -1,6 +1,7 @@
 """Turns a sheet into the rows of a fleet."""
 
 import json
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -8,12 +9,13 @@ from pathlib import Path
 from typing import IO
 
 from maintopt.advice import Scenario
+from maintopt.fleet.cases import CODES, field_at
 from maintopt.fleet.columns import is_note, misspelling, outcome_headers, recognise
-from maintopt.fleet.fields import Field, fields_of
+from maintopt.fleet.fields import Field
 from maintopt.fleet.paths import Cells, as_cell, nest, storable
 from maintopt.fleet.rows import FleetRow, one_for_each_recommendation
 from maintopt.schema import Notice
-from maintopt.sheets import Column, Limits, ReadOptions, Row, Sheet, header_key, read_sheet
+from maintopt.sheets import Column, Limits, ReadOptions, Row, Sheet, blank_dates, header_key, read_sheet
 from maintopt.validation import FieldError, InvalidInputError, parse
 
 _ESSENTIAL = ("time_unit", "model.type")
@@ -29,7 +31,7 @@ _MOST_LINES_NAMED = 10
 def read_fleet(
     file: Path | IO[bytes], options: ReadOptions | None = None, limits: Limits | None = None
 ) -> Iterator["Fleet"]:
-    """Read a CSV or XLSX with an asset in each row. A fault of the whole file raises `InvalidInputError`."""
+    """Read a sheet with an asset in each row. A fault of the whole file raises `InvalidInputError`."""
     examples = [Column(name) for name in ("asset_id", *_ESSENTIAL)]
     with read_sheet(file, examples, options, limits, recognise=recognise) as sheet:
         sheet.require(*_ESSENTIAL)
@@ -41,7 +43,7 @@ class Fleet:
 
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
-        self._fields = {path: fields_of(Scenario).at(path) or Field() for path in sheet.columns}
+        self._fields = {path: field_at(path) or Field() for path in sheet.columns}
         self._outcomes = outcome_headers(sheet.other_headers)
         others = [h for h in sheet.other_headers if h not in self._outcomes and not is_note(h)]
         if len(others) > _MOST_OTHER_COLUMNS:
@@ -84,7 +86,7 @@ class Fleet:
         own: Cells = {
             storable(h): storable(text) for h, text in row.unread.items() if h not in self._outcomes
         }
-        typed = {path: _iso(value) for path, value in row.values.items()}
+        typed = {path: _iso(value) for path, value in row.values.items() if not _is_placeholder(value)}
         values, problems = self._values(typed, row)
         errors = [FieldError(field=storable(field), message=storable(why)) for field, why in problems.items()]
         if "" not in problems:
@@ -110,16 +112,23 @@ class Fleet:
                     values[path] = json.loads(cell)
                 except (ValueError, RecursionError):
                     problems[path] = "This is not valid JSON. Mend it, or use a column for each part."
+            elif path == CODES:
+                values[path] = re.findall(r"[^\s,;]+", str(cell).casefold())
             elif path.startswith("current_policy.") and str(cell).casefold() == "never":
                 values[path] = None
             elif path in row.problems:
                 problems[path] = row.problems[path]
             elif isinstance(cell, str) and field.is_nested:
-                example = f"{path}.{next(field.leaves(), '0')}"
+                example = f"{path}.{next(field.leaves(), 'lifetime.scale.low')}"
                 problems[path] = f"This field has parts. Give each its own column, such as '{example}'."
             else:
                 values[path] = _value(cell, field)
         return values, problems
+
+
+def _is_placeholder(value: str | float | datetime) -> bool:
+    """No unit in service was last seen on a system's day 0."""
+    return isinstance(value, datetime) and bool(blank_dates([value.date()]))
 
 
 def _iso(value: str | float | datetime) -> str | float:

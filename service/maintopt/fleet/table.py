@@ -7,6 +7,7 @@ from datetime import date
 from typing import IO
 
 from maintopt.advice import Scenario
+from maintopt.fleet.cases import in_parts
 from maintopt.fleet.fields import Field, fields_of
 from maintopt.fleet.rows import ASSET_COLUMNS
 from maintopt.sheets import SheetFormat, Spool, Written, write_sheet
@@ -26,7 +27,7 @@ def write_scenarios(
     """The columns in use: those of `first`, then the scenarios' fields in the schema's order, then others."""
     seen = dict.fromkeys(ASSET_COLUMNS)
     with closing(Spool[Mapping[str, Written]]()) as spool:
-        for row in rows:
+        for row in map(in_parts, rows):
             if new := [name for name in row if name not in seen]:
                 seen |= dict.fromkeys(new[: max(_MOST_COLUMNS - len(seen), 0)])
                 if overflow := {name: row[name] for name in new if name not in seen}:

@@ -65,6 +65,8 @@ def _chart(words: Words, result: Result, curve: Curve) -> Chart:
 
     lines = [("curve", path(x, y, ((point.value, height(point.cost_rate)) for point in curve.points)))]
     key: list[tuple[str, str]] = []
+    if outline := _likely(words, curve, y):
+        lines.insert(0, ("likely", path(x, y, outline) + "Z"))
     marks: list[Mark] = []
     for kind, name, value, rate in spots:
         key.append(
@@ -79,11 +81,22 @@ def _chart(words: Words, result: Result, curve: Curve) -> Chart:
         lines.append((kind, path(x, y, [(x.low, height(never)), (x.high, height(never))])))
         key.insert(0 if is_never else len(key), (kind, f"{name} {words.cost_rate(never)}"))
 
+    if outline:
+        key += [("curve", "The expected cost"), ("likely", "The cost is 90% sure to lie in this band")]
     stretches = list(_stretches(words, result, curve))
     bands = [band for kind, low, high, _ in stretches if (band := x.band(kind, low, high))]
     shown = {band.kind for band in bands}
     key += dict.fromkeys((kind, meaning) for kind, _, _, meaning in stretches if kind in shown)
     return Chart(_TITLES[decision], x, y, lines, key, bands, marks, _note(words, result, decision, y))
+
+
+def _likely(words: Words, curve: Curve, y: Axis) -> list[tuple[float, float]]:
+    """The outline of the cost's range: out along its lower edge, and back along the upper one."""
+    ranges = [(point.value, point.cost_range) for point in curve.points if point.cost_range]
+    edges = [(value, ends.low) for value, ends in ranges] + [
+        (value, ends.high) for value, ends in ranges[::-1]
+    ]
+    return [(value, 2 * y.high if rate is None else words.over_period(rate)) for value, rate in edges]
 
 
 def _mark(kind: str, name: str, across: float, down: float, earlier: list[Mark]) -> Mark:
@@ -126,6 +139,10 @@ def _cost_axis(words: Words, curve: Curve, spots: list[_Spot], is_never: bool) -
         and (is_never or never < 1.3 * max(shown))
     ):
         shown.append(never)
+    # The band is to be seen whole where the curve is lowest, and at the advice.
+    marked = {values[costs.argmin()], *(spot.value for spot in spots if spot.kind == "best")}
+    for ends in (point.cost_range for point in curve.points if point.value in marked):
+        shown += [rate for rate in (ends.low, ends.high) if rate is not None] if ends else []
     low, high = words.over_period(float(min(shown))), words.over_period(float(max(shown)))
     currency = f", in {words.scenario.currency}" if 0 < len(words.scenario.currency or "") <= 12 else ""
     # A label needs room below the lowest point.
@@ -145,7 +162,8 @@ def _stretches(words: Words, result: Result, curve: Curve) -> Iterator[tuple[str
     for before, after in itertools.pairwise([-1, *meeting, len(points)]):
         if after - before > 1:
             first, last = points[max(before, 0)], points[min(after, len(points) - 1)]
-            meaning = f"Misses the target: {targets_in_words(words.scenario)}"
+            misses = "May miss" if words.scenario.uncertainty else "Misses"
+            meaning = f"{misses} the target: {targets_in_words(words.scenario)}"
             yield "forbidden", first.value, last.value, meaning
     allowed = words.allowed(decision)
     for start, end in ((0, allowed.min or 0), (allowed.max or math.inf, math.inf)):

@@ -24,6 +24,7 @@ class _Row(NamedTuple):
     due: date | None
     cost: str
     period: str
+    likely: str
     saving: str
     updated: datetime
 
@@ -66,9 +67,19 @@ def _row(item: Mapping[str, Any]) -> _Row:
         due=min(filter(None, (schedule.next_inspection_on, schedule.next_replacement_on)), default=None),
         cost="" if rate is None else wording.money(rate, currency),
         period=period,
+        likely=_likely(item, rate),
         saving="" if saving is None else wording.money(saving, currency).replace("-", "−", saving < 0),
         updated=datetime.fromisoformat(item["updated_at"]),
     )
+
+
+def _likely(item: Mapping[str, Any], rate: float | None) -> str:
+    """The cost's range, for the same period as `rate`."""
+    ends = (item.get("uncertainty") or {}).get("cost_rate")
+    if not (rate and ends and ends["high"] is not None and ends["low"] < ends["high"]):
+        return ""
+    low, high = (wording.number(ends[end] * rate / item["cost_rate"]) for end in ("low", "high"))
+    return f"90% sure: {low} to {high}"
 
 
 def _advice(schedule: Schedule) -> str:

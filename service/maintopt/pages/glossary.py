@@ -97,7 +97,7 @@ def input_name(model: Model, path: str) -> str:
         case ["defect_stages", stage, *rest]:
             if len(getattr(model, "defect_stages", ())) > 1:
                 return f"{'Minor' if stage == '0' else 'Severe'} defect: {_joined(rest)}"
-            rest = ["delay", *rest[1:]] if rest[0] == "duration" else rest
+            rest = ["delay", *rest[1:]] if rest[:1] == ["duration"] else rest or ["defect"]
         case ["lifetime", name, *rest] if name.startswith(("shock", "damage", "wear", "fatal", "mean_wear")):
             rest = [name, *rest]
         case rest:

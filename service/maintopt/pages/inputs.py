@@ -11,6 +11,7 @@ from maintopt.lifetimes import AgePoint, CumulativeDamage, ShockWear
 from maintopt.lifetimes.distributions import AnyFamily
 from maintopt.models import TIMES, Decision
 from maintopt.pages.distributions import described, exact
+from maintopt.pages.doubt import evidence_facts, uncertain_inputs
 from maintopt.pages.glossary import RUNNING_COSTS, input_name
 from maintopt.pages.rendering import Facts, day, sentence_case
 from maintopt.pages.words import DECISION_NAMES, Words
@@ -29,7 +30,13 @@ def inputs_in_words(scenario: Scenario) -> list[tuple[str, Facts]]:
     for path, value in _fields(scenario.model):
         text = sentence_case(_value(scenario, path, value))
         (costs if "cost" in path else behaviour).append((input_name(scenario.model, path), text))
-    return [("The unit", behaviour), ("Costs", costs), ("The plan", list(_plan(scenario)))]
+    return [
+        ("The unit", behaviour),
+        ("Costs", costs),
+        ("What is uncertain", list(uncertain_inputs(scenario))),
+        ("What the distributions rest on", list(evidence_facts(scenario))),
+        ("The plan", list(_plan(scenario))),
+    ]
 
 
 def _fields(holder: BaseModel, prefix: str = "") -> Iterator[tuple[str, object]]:
@@ -100,7 +107,7 @@ def targets_in_words(scenario: Scenario) -> str:
         parts.append(
             f"at most {wording.as_given(constraints.max_failure_rate)} failures {Words(scenario).per_unit}"
         )
-    return " and ".join(parts)
+    return " and ".join(parts) + (wording.confidence(scenario) if parts else "")
 
 
 def allowed_in_words(scenario: Scenario, decision: Decision) -> str:

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from maintopt.advice import Result, Scenario, wording
-from maintopt.advice.result import Compared, Outcome, Schedule, Simulated
+from maintopt.advice.result import BestEstimate, Compared, Outcome, Schedule, Simulated
 from maintopt.models import TIMES
 from maintopt.pages.cost_chart import cost_charts
+from maintopt.pages.doubt import doubt_facts
 from maintopt.pages.glossary import title_and_story
 from maintopt.pages.inputs import inputs_in_words
 from maintopt.pages.rendering import Facts, RunInfo, render, sentence_case
@@ -46,7 +47,10 @@ def _findings(words: Words, result: Result) -> dict[str, object]:
     scenario, rate = words.scenario, result.cost_rate
     moved = scenario.analyses and scenario.analyses.sensitivity
     spending = sorted((result.cost_breakdown or {}).items(), key=lambda item: -item[1])
+    doubt = result.uncertainty
+    unmoved = doubt.as_given and doubt.as_given.least_cost_rate if doubt else rate
     return {
+        "doubts": doubt and list(doubt_facts(words, result, doubt)),
         "cost_title": f"Cost {words.period}",
         "risk_title": words.risk_title,
         "subject": words.subject,
@@ -65,9 +69,9 @@ def _findings(words: Words, result: Result) -> dict[str, object]:
             if rate and part > 0
         ],
         "tornado": moved
-        and rate
+        and unmoved
         and result.sensitivity
-        and tornado(words, result.sensitivity, rate, moved.change),
+        and tornado(words, result.sensitivity, unmoved, moved.change),
         "simulation": result.simulation and _simulation(words, result, result.simulation),
     }
 
@@ -88,11 +92,19 @@ def _headlines(words: Words, result: Result) -> Iterator[tuple[str, str, str]]:
     per_unit = ""
     if plan.cost_rate is not None and scenario.days_per_unit and scenario.time_unit != "year":
         per_unit = f"{wording.money(plan.cost_rate, scenario.currency)} {words.per_unit}"
-    yield f"Cost {words.period}", words.cost(plan.cost_rate), per_unit
+    yield (
+        f"{'Expected cost' if result.uncertainty else 'Cost'} {words.period}",
+        words.cost(plan.cost_rate),
+        per_unit,
+    )
     if today and today.cost_rate is not None and plan.cost_rate is not None:
         saving = today.cost_rate - plan.cost_rate
         saving = saving if abs(saving) > 1e-4 * today.cost_rate else 0
-        note = "against today" if today.meets_constraints else "today misses the target"
+        note = (
+            "against today"
+            if today.meets_constraints
+            else f"today {'may miss' if result.uncertainty else 'misses'} the target"
+        )
         yield f"{'Extra cost' if saving < 0 else 'Saving'} {words.period}", words.cost(abs(saving)), note
     yield words.risk_title, _risk(words, plan), f"today {_risk(words, today)}" if today else ""
 
@@ -107,6 +119,7 @@ def _options(words: Words, result: Result) -> Iterator[_Option]:
     named: list[tuple[str, Result | Outcome | Compared | None]] = [
         (f"The {words.subject}", result) if result.policy else ("The nearest allowed", result.nearest),
         ("Today", result.current),
+        ("If the best estimate is trusted", result.uncertainty.best_estimate if result.uncertainty else None),
         ("Half the P-F interval", result.half_pf_rule),
         *((alternative.name, alternative) for alternative in result.alternatives or []),
     ]
@@ -118,17 +131,30 @@ def _options(words: Words, result: Result) -> Iterator[_Option]:
             continue
         cautions = [notice.message for notice in outcome.warnings] if isinstance(outcome, Compared) else []
         if isinstance(outcome, Outcome) and not outcome.meets_constraints:
-            cautions.append("Misses the target")
+            cautions.append(_missed(words, outcome))
         rate = outcome.cost_rate
         figures = words.cost(rate), change(rate, result.cost_rate), _risk(words, outcome)
         policy = (words if outcome is result else Words(words.scenario)).policy(outcome.policy)
         yield _Option(name, policy, cautions, 1 if rate is None else rate / dearest, *figures)
 
 
+def _missed(words: Words, outcome: Outcome) -> str:
+    if not (uncertainty := words.scenario.uncertainty):
+        return "Misses the target"
+    if isinstance(outcome, BestEstimate):
+        chance = wording.chance(outcome.chance_of_meeting_constraints, uncertainty.confidence)
+        return f"The chance that it meets the target is only {chance}"
+    return "Not sure enough to meet the target"
+
+
 def _simulation(words: Words, result: Result, simulated: Simulated) -> Facts:
     margin = wording.number(words.over_period(2 * simulated.standard_error), 2)
+    as_given = result.uncertainty.as_given if result.uncertainty else None
     facts = [
-        ("Computed cost", words.cost_rate(result.cost_rate)),
+        (
+            "Computed cost" + ", for the model as given" * bool(as_given),
+            words.cost_rate((as_given or result).cost_rate),
+        ),
         (
             "Simulated cost",
             f"{words.cost_rate(simulated.cost_rate)}, give or take {margin} (two standard errors)",

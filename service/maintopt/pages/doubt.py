@@ -1,0 +1,68 @@
+"""How sure the advice is, and what it rests on, in words."""
+
+from collections.abc import Iterator
+
+from maintopt.advice import Result, Scenario, wording
+from maintopt.advice.result import Doubt, Range
+from maintopt.advice.variants import is_probability
+from maintopt.pages.distributions import exact
+from maintopt.pages.glossary import input_name
+from maintopt.pages.words import Words, share
+
+
+def doubt_facts(words: Words, result: Result, doubt: Doubt) -> Iterator[tuple[str, str]]:
+    scenario = words.scenario
+    if doubt.cost_rate:
+        yield f"Cost {words.period}", wording.cost_range(doubt.cost_rate, scenario)
+    if scenario.model.stands_still and (ends := doubt.availability):
+        yield "Availability", _span(words.availability(ends.low or 0), words.availability(ends.high or 0))
+    elif ends := doubt.failure_rate:
+        yield words.risk_title, _span(words.failures(ends.low), words.failures(ends.high))
+    if doubt.saving_per_year:
+        yield "Saving a year against today", _saving(doubt.saving_per_year, scenario)
+    if doubt.chance_of_saving is not None:
+        yield "Chance of a saving", wording.chance(doubt.chance_of_saving)
+    if scenario.constraints:
+        chance = wording.chance(doubt.chance_of_meeting_constraints, doubt.confidence)
+        asked = f"{wording.as_given(100 * doubt.confidence)}% was asked for"
+        yield "Chance of meeting the target", f"{chance}{'' if result.policy else ' at best'} ({asked})"
+    if (value := doubt.value_of_knowing) is not None and result.cost_rate:
+        worth = f"At most {words.cost_rate(value)}, or {share(value / result.cost_rate)} of the cost"
+        yield "What better data could save", worth if value > 0 else "Nothing"
+
+
+def _span(low: str, high: str) -> str:
+    return low if low == high else f"{low} to {high}"
+
+
+def _saving(ends: Range, scenario: Scenario) -> str:
+    if ends.low is None:
+        return "unlimited"
+    low = wording.number(ends.low).replace("-", "−")
+    if ends.high is None:
+        return f"{low} or more"
+    return f"{low} to {wording.money(ends.high, scenario.currency).replace('-', '−', ends.high < 0)}"
+
+
+def uncertain_inputs(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    if not (uncertainty := scenario.uncertainty):
+        return
+    if cases := uncertainty.cases:
+        paths = dict.fromkeys(path for case in cases for path in case.values or ())
+        names = "; ".join(input_name(scenario.model, path) for path in paths)
+        yield "Weighted cases", f"{len(cases):,}" + f", which differ in: {names}" * bool(paths)
+    for path, ends in (uncertainty.ranges or {}).items():
+        scale, sign = (100, "%") if is_probability(path) else (1, "")
+        between = f"{exact(scale * ends.low)}{sign} and {exact(scale * ends.high)}{sign}"
+        yield input_name(scenario.model, path), f"90% sure to lie between {between}"
+
+
+def evidence_facts(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    if not (evidence := scenario.evidence):
+        return
+    yield "Lives observed", f"{evidence.observations:,}"
+    yield "Failures seen", f"{evidence.failures:,}"
+    if evidence.group:
+        yield "Group", evidence.group
+    if evidence.fit_id:
+        yield "Fit", evidence.fit_id
