@@ -1,18 +1,22 @@
-"""Reads JSON that people wrote. What the standard library would let pass in silence is refused."""
+"""Reads JSON that people wrote. What the standard library would let pass in silence is refused.
+
+A long text is read and written a piece at a time. All at once, it would take ten times its size in memory,
+and no other thread of the process could run meanwhile.
+"""
 
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from itertools import count
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from maintopt.validation import InvalidInputError
 
-_SPACE = r"[ \t\r\n]*"
-_LIST_GOES_ON = re.compile(f"{_SPACE},{_SPACE}")
-_LIST_ENDS = re.compile(rf"{_SPACE}\]{_SPACE}\}}{_SPACE}\Z")
+LONGEST_PIECE = 2**21
+"""In characters. The worst text of twice this length decodes in a tenth of a second."""
+_SIGN = re.compile(r"[ \t\r\n]*(.?)[ \t\r\n]*", re.DOTALL)
 
 
 def decode(data: bytes) -> str:
@@ -28,28 +32,153 @@ def load(text: str, max_nesting: int, field: str = "") -> Any:
         return _shallow(_DECODER.decode(text), max_nesting)
 
 
+class Most(NamedTuple):
+    """How many items a list may have, and what to say if it has more."""
+
+    items: float
+    message: str = ""
+
+
+def load_long(
+    text: str, max_nesting: int, lists: Mapping[str, Most], longest: int = LONGEST_PIECE
+) -> dict[str, Any]:
+    """An object whose `lists` are counted now, and decoded as they are gone through."""
+    reader, fields, room = _Reader(text, 0, max_nesting, longest), dict[str, Any](), longest
+    with _explained(max_nesting, ""):
+        if not reader.takes("{"):
+            raise InvalidInputError.about("", "Must be JSON: an object with named fields, in braces.")
+        for _ in reader.members("}"):
+            start, name = reader.at, reader.name()
+            if name in fields:
+                raise _RepeatedFieldError(name)
+            if name in lists and reader.takes("["):
+                fields[name] = Items(text, reader.at, max_nesting, longest, reader.count(name, lists[name]))
+                continue
+            fields[name] = reader.value(_printable(name))
+            if (room := room - (reader.at - start)) < 0:
+                raise _too_long(_printable(name), longest)
+        if reader.at < len(text):
+            raise json.JSONDecodeError("Extra data", text, reader.at)
+    return fields
+
+
+@dataclass(frozen=True, repr=False)
+class Items:
+    """A list that is still text, and has been found sound."""
+
+    text: str
+    start: int
+    max_nesting: int
+    longest: int
+    length: int
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __iter__(self) -> Iterator[Any]:
+        reader = _Reader(self.text, self.start, self.max_nesting, self.longest)
+        return (reader.value("") for _ in reader.members("]"))
+
+
 def is_list_of(text: str, name: str) -> bool:
     """Whether the text starts as `items` wants it to."""
-    return bool(re.match(rf'{_SPACE}\{{{_SPACE}"{name}"', text))
+    return bool(re.match(rf'\s*\{{\s*"{name}"', text))
 
 
-def items(text: str, name: str, max_nesting: int) -> Iterator[Any]:
-    """The items of `{name: [...]}`, one at a time, since all at once take ten times the text's memory."""
-    start = re.match(rf'{_SPACE}\{{{_SPACE}"{name}"{_SPACE}:{_SPACE}\[{_SPACE}(?![ \t\r\n\]])', text)
-    wrong_shape = f'Must be {{"{name}": [...]}}, with at least one item in the list and no other field.'
-    for place in count():
-        if not start:
-            break
-        with _explained(max_nesting, f"{name}.{place}"):
-            item, end = _DECODER.raw_decode(text, start.end())
-            _shallow(item, max_nesting)
-        yield item
-        if _LIST_ENDS.match(text, end):
+def items(text: str, name: str, max_nesting: int, most: Most | None = None, longest: int = 0) -> Items:
+    """The items of `{name: [...]}`."""
+    lists, is_object = {name: most or Most(len(text))}, re.match(r"\s*\{", text)
+    whole = load_long(text, max_nesting, lists, max(longest, LONGEST_PIECE)) if is_object else {}
+    found = whole.pop(name, None)
+    if whole or not isinstance(found, Items) or not found:
+        message = f'Must be {{"{name}": [...]}}, with at least one item in the list and no other field.'
+        raise InvalidInputError.about(_printable(next(iter(whole), name)), message)
+    return found
+
+
+def canonical(value: object) -> Iterator[str]:
+    """The text of `json.dumps` with sorted keys, in pieces."""
+    if isinstance(value, Items):
+        yield "["
+        yield from (", " * bool(place) + _ENCODER.encode(item) for place, item in enumerate(value))
+        yield "]"
+    elif isinstance(value, dict) and any(isinstance(part, Items) for part in value.values()):
+        for place, name in enumerate(sorted(value)):
+            yield f"{', ' if place else '{'}{json.dumps(name)}: "
+            yield from canonical(value[name])
+        yield "}"
+    else:
+        yield _ENCODER.encode(value)
+
+
+class _Reader:
+    """Goes through a text from the place `at`. The decoder is shown only a window on it."""
+
+    def __init__(self, text: str, at: int, max_nesting: int, longest: int) -> None:
+        self._text, self.at, self._max_nesting, self._longest = text, at, max_nesting, longest
+        self._window, self._offset = text[at : at + 2 * longest], at
+
+    def takes(self, sign: str) -> bool:
+        found = _SIGN.match(self._text, self.at)
+        if found and found[1] == sign:
+            self.at = found.end()
+            return True
+        return False
+
+    def members(self, closing: str) -> Iterator[None]:
+        """Stops before each member of a list or an object, for the caller to read it."""
+        if self.takes(closing):
             return
-        start = _LIST_GOES_ON.match(text, end)
-    whole = load(text, max_nesting)  # Raises if the fault is one of syntax.
-    others = [key for key in whole if key != name] if isinstance(whole, dict) else []
-    raise InvalidInputError.about(ascii(others[0][:100])[1:-1] if others else name, wrong_shape)
+        yield
+        while self.takes(","):
+            yield
+        if not self.takes(closing):
+            raise json.JSONDecodeError("Expecting ',' delimiter", self._text, self.at)
+
+    def name(self) -> str:
+        start, name = self.at, self.value("")
+        if not isinstance(name, str) or not self.takes(":"):
+            raise json.JSONDecodeError("Expecting a name in double quotes, and a colon", self._text, start)
+        return name
+
+    def count(self, name: str, most: Most) -> int:
+        length = 0
+        for length, _ in enumerate(self.members("]"), 1):
+            if length > most.items:
+                raise InvalidInputError.about(name, most.message)
+            self.value(f"{name}.{length - 1}")
+        return length
+
+    def value(self, field: str) -> Any:
+        if self.at - self._offset > self._longest:
+            self._window, self._offset = self._text[self.at : self.at + 2 * self._longest], self.at
+        window, start = self._window, self.at - self._offset
+        try:
+            value, end = _DECODER.raw_decode(window, start)
+            if window.count("{", start, end) + window.count("[", start, end) > self._max_nesting:
+                _shallow(value, self._max_nesting)
+        except json.JSONDecodeError as error:
+            ran_out = error.msg.startswith("Unterminated") or error.pos - start >= self._longest
+            if ran_out and self._offset + len(window) < len(self._text):
+                raise _too_long(field, self._longest) from None
+            with _explained(self._max_nesting, field):
+                raise json.JSONDecodeError(error.msg, self._text, self._offset + error.pos) from None
+        except (_RepeatedFieldError, RecursionError, ValueError):
+            with _explained(self._max_nesting, field):
+                raise
+        if end - start > self._longest:
+            raise _too_long(field, self._longest)
+        self.at = self._offset + end
+        return value
+
+
+def _too_long(field: str, longest: int) -> InvalidInputError:
+    message = f"This part is over {longest:,} characters long. Only a list of records or scenarios may be."
+    return InvalidInputError.about(field, message)
+
+
+def _printable(name: str) -> str:
+    return ascii(name[:100])[1:-1]
 
 
 class _RepeatedFieldError(Exception):
@@ -64,6 +193,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 _DECODER = json.JSONDecoder(object_pairs_hook=_object)
+_ENCODER = json.JSONEncoder(sort_keys=True)
 
 
 def _shallow(value: Any, max_nesting: int) -> Any:
@@ -79,6 +209,8 @@ def _shallow(value: Any, max_nesting: int) -> Any:
 def _explained(max_nesting: int, field: str) -> Iterator[None]:
     try:
         yield
+    except InvalidInputError:
+        raise
     except json.JSONDecodeError as error:
         message = f"This is not JSON. At line {error.lineno}, column {error.colno}: {error.msg}."
     except _RepeatedFieldError as error:

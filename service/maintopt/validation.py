@@ -85,7 +85,7 @@ def _message(detail: Mapping[str, Any]) -> str:
             return 'Name the family, as in {"family": "weibull", "shape": 2, "scale": 100}.'
         case "union_tag_not_found":
             return 'Name the kind of model, as in "type": "delay_time".'
-        case "model_type" | "model_attributes_type" | "dict_type":
+        case "model_type" | "model_attributes_type" | "dataclass_type" | "dict_type":
             return "Must be an object with named fields, in braces."
         case "less_than_equal" if context["le"] == 1 and isinstance(given, int | float) and given <= 100:
             return f"Must be from 0 to 1. For {given:g}%, write {given / 100:g}."

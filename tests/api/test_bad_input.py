@@ -89,7 +89,7 @@ def test_a_bad_upload_is_refused(idle, path):
     problem(idle.post(path, json={}), 415)
     problem(idle.post(path, files={"file": b"x" * 2_000_001}), 413)
     assert "file" in refused(idle.post(path, files={"other": b"a,b"}))
-    assert "file" in refused(idle.post(path, files=[("file", b"a,b"), ("file", b"a,b")]))
+    assert "file" in refused(idle.post(path, files=[("file", b"a,b")] * 51))
     for media_type in ("multipart/form-data", "multipart/form-data; boundary=b; charset=nope"):
         assert "file" in refused(idle.post(path, content=b"junk", headers={"Content-Type": media_type}))
 

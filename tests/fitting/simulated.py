@@ -49,6 +49,16 @@ def codes(holder):
     return {warning.code for warning in holder.warnings}
 
 
+def day(number):
+    return START + timedelta(number)
+
+
+def diary(text, asset_id="A", **more):
+    """Events from text such as '0 renewal, 30 failure'."""
+    pairs = (entry.split() for entry in text.split(","))
+    return [{"asset_id": asset_id, "date": day(int(n)), "event": event, **more} for n, event in pairs]
+
+
 def life_table(rng, distribution, units, scheme):
     law = frozen(distribution)
     entry_share = rng.uniform(0, 0.6, units) * (scheme == "late_entry")

@@ -2,10 +2,11 @@
 
 import json
 import re
+from io import BytesIO
 
 import pytest
 
-from maintopt.fitting import FitOptions, FitRequest, FitResult, FitTask, fit, read_records, render_text
+from maintopt.fitting import FitOptions, FitRequest, FitResult, FitTask, fit, read_files, render_text
 from maintopt.validation import InvalidInputError, parse
 from tests.support.cases import FOLDER, cases, faults, read
 
@@ -15,19 +16,21 @@ BY_NAME = {case["name"]: case for case in read("fits")}
 def request_of(case):
     if "fit" in case:
         return parse(FitRequest, case["fit"])
-    with (FOLDER / case["file"]).open("rb") as file:
-        return read_records(file, parse(FitOptions, case["options"]))
+    paths = [FOLDER / name for name in case.get("files") or [case["file"]]]
+    return read_files([(p.name, BytesIO(p.read_bytes())) for p in paths], parse(FitOptions, case["options"]))
 
 
-@pytest.mark.parametrize("case", cases("fits", where=lambda case: "expect" in case))
+@pytest.mark.parametrize("case", cases("fits", "records", where=lambda case: "expect" in case))
 def test_a_stored_request_gives_the_known_answer(case):
-    stored = json.loads(request_of(case).model_dump_json(exclude_unset=True))
-    result = fit(parse(FitTask, stored))
-    assert faults(case["expect"]["groups"][0], result.model_dump(mode="json")["groups"][0], {}) == []
+    result = fit(parse(FitTask, json.loads(request_of(case).stored())))
+    assert faults(case["expect"], result.model_dump(mode="json"), case.get("tolerance", {})) == []
+    assert not {each.code for group in result.groups for each in group.warnings} & set(
+        case.get("without", ())
+    )
     assert FitResult.model_validate_json(result.model_dump_json()) == result
 
 
-@pytest.mark.parametrize("case", cases("fits", where=lambda case: "refused" in case))
+@pytest.mark.parametrize("case", cases("fits", "records", where=lambda case: "refused" in case))
 def test_it_is_refused_before_any_fitting(case):
     with pytest.raises(InvalidInputError, match=case.get("mentions")) as refusal:
         request_of(case)

@@ -1,22 +1,10 @@
 """The exponential mean is the time on test over the failures, so it shows which lives a history gave."""
 
-from datetime import date, timedelta
-
 import pytest
 
 from maintopt.fitting import FitRequest, fit
 from maintopt.validation import InvalidInputError, parse
-from tests.fitting.simulated import START, codes, fit_group
-
-
-def day(number):
-    return START + timedelta(number)
-
-
-def diary(text, asset_id="A", **more):
-    """Events from text such as '0 renewal, 30 failure'."""
-    pairs = (entry.split() for entry in text.split(","))
-    return [{"asset_id": asset_id, "date": day(int(n)), "event": event, **more} for n, event in pairs]
+from tests.fitting.simulated import codes, day, diary, fit_group
 
 
 def fitted(events, until=100):
@@ -61,7 +49,7 @@ def test_tests_of_a_hidden_failure_give_intervals_and_vouch_only_for_the_last_pa
         {"time": 8, "status": "running"},
     ]
     from_events, from_table = fit_group(events=events), fit_group(lifetimes=table)
-    assert from_events.model_copy(update={"assets": []}) == from_table
+    assert from_events.model_copy(update={"assets": [], "history": None}) == from_table
 
 
 def test_a_failure_at_an_unknown_age_is_counted_in_a_warning():
@@ -82,7 +70,7 @@ def test_the_records_end_with_their_last_date_unless_told_otherwise():
 
 
 def test_records_that_run_into_the_future_get_a_warning():
-    events = [*diary("0 renewal, 14 failure"), {"asset_id": "A", "date": date.max, "event": "inspection_ok"}]
+    events = diary("0 renewal, 14 failure, 60000 inspection_ok")
     assert codes(fit(FitRequest(time_unit="day", events=events))) == {"records_in_future"}
 
 
@@ -95,7 +83,10 @@ def test_the_assets_in_service_are_listed_with_their_dates():
     events += (
         diary("5 renewal", site="South") + diary("0 renewal, 9 removed", "B") + diary("7 inspection_ok", "C")
     )
-    assert [tuple(asset.model_dump().values()) for asset in fitted(events).groups[0].assets] == [
+    assert [
+        tuple(asset.model_dump(exclude={"usage_per_day"}).values())
+        for asset in fitted(events).groups[0].assets
+    ] == [
         ("A", "North", day(30), day(50)),
         ("A", "South", day(5), None),
         ("C", None, None, None),

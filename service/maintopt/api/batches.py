@@ -2,8 +2,6 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from functools import partial
-from itertools import islice
 from typing import IO, Annotated, get_args
 
 from fastapi import APIRouter, Query, Request, Response
@@ -34,7 +32,7 @@ from maintopt.sheets import Limits, ReadOptions
 from maintopt.store import batches, runs
 from maintopt.store.database import Database
 from maintopt.store.runs import Idempotency, NewRun, Record
-from maintopt.validation import InvalidInputError, parse
+from maintopt.validation import parse
 
 MOST_REJECTED_ROWS = 10_000
 
@@ -52,7 +50,7 @@ class BatchUpload(ReadOptions):
     """A sheet with one asset a row, and a column for each dotted path, such as `model.costs.inspection`."""
 
     file: SheetFile
-    """A CSV or XLSX file."""
+    """A sheet: CSV, XLSX or another export."""
 
 
 class BatchCounts(Output):
@@ -104,12 +102,13 @@ async def create_batch(
     body = await read_json(request, service.settings, "max_upload_bytes")
 
     def submit() -> str:
-        scenarios = partial(jsontext.items, jsontext.decode(body), "scenarios", service.settings.max_nesting)
-        most = service.settings.max_batch_rows
-        if any(True for _ in islice(scenarios(), most, None)):  # Counting is far quicker than checking.
-            limit = f"{most:,} rows, which {variable_of('max_batch_rows')} sets"
-            raise InvalidInputError.about("scenarios", f"A batch takes at most {limit}. Split it.")
-        return _submit(service, check_scenarios(scenarios()), [], idempotency(key, "batch", scenarios()))
+        settings = service.settings
+        limit = f"{settings.max_batch_rows:,} rows, which {variable_of('max_batch_rows')} sets"
+        most = jsontext.Most(settings.max_batch_rows, f"A batch takes at most {limit}. Split it.")
+        scenarios = jsontext.items(
+            jsontext.decode(body), "scenarios", settings.max_nesting, most, 2 * settings.max_scenario_bytes
+        )
+        return _submit(service, check_scenarios(scenarios), [], idempotency(key, "batch", scenarios))
 
     return await BATCHES.submitted(service, await service.slowly(submit), query.wait, response)
 
@@ -122,10 +121,10 @@ async def upload_batch(
     async with read_upload(request, service.settings) as upload:
 
         def submit() -> str:
-            options = parse(ReadOptions, upload.fields)
-            repeatable = idempotency(key, "batch", [upload.fields], upload.file)
+            [(_, file)], options = upload.files, parse(ReadOptions, upload.fields)
+            repeatable = idempotency(key, "batch", [upload.fields], file)
             limits = Limits(service.settings.max_batch_rows, service.settings.max_unpacked_bytes)
-            with read_fleet(upload.file, options, limits) as fleet:
+            with read_fleet(file, options, limits) as fleet:
                 return _submit(service, fleet, fleet.warnings, repeatable)
 
         batch_id = await service.slowly(submit)

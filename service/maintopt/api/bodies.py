@@ -4,7 +4,7 @@ Routes read their own bodies, and declare them with `takes`. FastAPI's way would
 field pass, and check a million records on the event loop.
 """
 
-from collections.abc import AsyncGenerator, AsyncIterator, Mapping
+from collections.abc import AsyncGenerator, AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from typing import IO, Annotated, Any
@@ -38,32 +38,35 @@ async def read_json(request: Request, settings: Settings, limit: str) -> bytes:
 
 @dataclass(frozen=True)
 class Upload:
-    file: IO[bytes]
+    files: Sequence[tuple[str, IO[bytes]]]
+    """Each with its name."""
     fields: Mapping[str, str]
     """Without those left blank."""
 
 
 @asynccontextmanager
-async def read_upload(request: Request, settings: Settings) -> AsyncIterator[Upload]:
+async def read_upload(request: Request, settings: Settings, most_files: int = 1) -> AsyncIterator[Upload]:
     how = "With curl: -F file=@sheet.xlsx"
+    allowed = "one file" if most_files == 1 else f"from 1 to {most_files} files"
     if _media_type(request) != MULTIPART:
         raise HTTPException(415, f"Send the file as {MULTIPART}, in the field 'file'. {how}")
     chunks = _within_limit(request, settings, "max_upload_bytes")
     try:
-        form = await MultiPartParser(request.headers, chunks, max_files=2, max_fields=20).parse()
+        form = await MultiPartParser(request.headers, chunks, max_files=most_files + 1, max_fields=20).parse()
     except (MultiPartException, FormParserError, ValueError):
-        raise InvalidInputError.about("file", f"The form cannot be read. Send one file. {how}") from None
+        raise InvalidInputError.about("file", f"The form cannot be read. Send {allowed}. {how}") from None
     try:
-        fields = {}
+        fields, files = {}, []
         for name, value in form.multi_items():
-            if len(form.getlist(name)) > 1:
+            if name == "file":
+                files += [(value.filename or "", value.file)] if isinstance(value, UploadFile) else []
+            elif name in fields:
                 raise InvalidInputError.about(name, "Give this field only once.")
-            if name != "file":
+            else:
                 fields[name] = value if isinstance(value, str) else await _text_of(name, value)
-        file = form.get("file")
-        if not isinstance(file, UploadFile):
-            raise InvalidInputError.about("file", f"This field is required, and must be a file. {how}")
-        yield Upload(file.file, {name: value for name, value in fields.items() if value})
+        if not 0 < len(files) == len(form.getlist("file")) <= most_files:
+            raise InvalidInputError.about("file", f"This field is required, and must be {allowed}. {how}")
+        yield Upload(files, {name: value for name, value in fields.items() if value})
     finally:
         await form.close()
 

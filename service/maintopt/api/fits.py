@@ -1,6 +1,6 @@
 """Fits: from a plant's records to the distributions that a scenario needs."""
 
-from typing import Annotated
+from typing import IO, Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
@@ -11,7 +11,15 @@ from maintopt.api.idempotency import IdempotencyKey, idempotency
 from maintopt.api.problems import declared
 from maintopt.api.runs import BY_ID_ALONE, NO_RESULT, GetQuery, Resource, Run, RunId, SubmitQuery, no_result
 from maintopt.api.service import TheService
-from maintopt.fitting import MAX_RECORDS, FitOptions, FitRequest, FitResult, read_records
+from maintopt.fitting import (
+    MAX_FILES,
+    MAX_RECORDS,
+    FitOptions,
+    FitRequest,
+    FitResult,
+    load_request,
+    read_files,
+)
 from maintopt.fleet import write_fitted
 from maintopt.schema import Input, Notice
 from maintopt.sheets import Limits
@@ -34,7 +42,7 @@ class FitUpload(Input):
     """A life table or an event history, as a sheet."""
 
     file: SheetFile
-    """A CSV or XLSX file."""
+    """A sheet: CSV, XLSX or another export. The field may be sent up to 50 times."""
     options: str
     """`FitOptions` as JSON text, at least `{"time_unit": "day"}`."""
 
@@ -42,6 +50,11 @@ class FitUpload(Input):
 class _Form(Input):
     options: FitOptions
     """JSON text, at least {"time_unit": "day"}."""
+
+
+class _ExportQuery(ModelSheetQuery):
+    uncertainty: bool = False
+    """Whether each row gets its group's `plausible` cases, so that the advice allows for doubt."""
 
 
 FITS = Resource("fit", router.prefix, Fit)
@@ -55,7 +68,7 @@ async def create_fit(
     body = await read_json(request, service.settings, "max_upload_bytes")
 
     def submit() -> str:
-        given = jsontext.load(jsontext.decode(body), service.settings.max_nesting)
+        given = load_request(jsontext.decode(body), service.settings.max_nesting)
         return service.queue.submit(_new_fit(parse(FitRequest, given)), idempotency(key, "fit", [given]))
 
     return await FITS.submitted(service, await service.slowly(submit), query.wait, response)
@@ -65,17 +78,17 @@ async def create_fit(
 async def upload_fit(
     request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
 ) -> Fit:
-    """The same from a sheet, such as an export of work orders."""
+    """The same from one or more sheets, such as an export of work orders and a register of assets."""
     settings = service.settings
-    async with read_upload(request, settings) as upload:
+    async with read_upload(request, settings, MAX_FILES) as upload:
 
         def submit() -> str:
             given = dict(upload.fields)
             if "options" in given:
                 given["options"] = jsontext.load(given["options"], settings.max_nesting, "options")
             options = parse(_Form, given).options
-            repeatable = idempotency(key, "fit", [given], upload.file)
-            task = read_records(upload.file, options, Limits(MAX_RECORDS, settings.max_unpacked_bytes))
+            repeatable = idempotency(key, "fit", [given], *(file for _, file in upload.files))
+            task = read_files(upload.files, options, Limits(MAX_RECORDS, settings.max_unpacked_bytes))
             return service.queue.submit(_new_fit(task), repeatable)
 
         fit_id = await service.slowly(submit)
@@ -95,15 +108,17 @@ async def cancel_fit(id: RunId, service: TheService) -> Fit:
 
 
 @router.get("/{id}/export", response_class=Response, responses=SHEET | NO_RESULT)
-async def export_fit(id: RunId, service: TheService, query: Annotated[ModelSheetQuery, Query()]) -> Response:
+async def export_fit(id: RunId, service: TheService, query: Annotated[_ExportQuery, Query()]) -> Response:
     """A batch sheet with each asset's distributions filled in. Type the costs, and upload it."""
     fit = await FITS.get(service, id)
     if (result := fit.result) is None:
         raise no_result(fit)
-    return await sheet(
-        service, "fleet", query.format, lambda file: write_fitted(file, query.format, query.type, result)
-    )
+
+    def write(file: IO[bytes]) -> None:
+        write_fitted(file, query.format, query.type, result, fit_id=id, uncertain=query.uncertainty)
+
+    return await sheet(service, "fleet", query.format, write)
 
 
 def _new_fit(request: FitRequest) -> NewRun:
-    return NewRun("fit", request.model_dump_json(exclude_unset=True))
+    return NewRun("fit", request.stored())

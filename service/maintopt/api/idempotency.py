@@ -1,12 +1,13 @@
 """Tells a repeated submission from a new one."""
 
 import hashlib
-import json
 from collections.abc import Iterable
+from itertools import chain
 from typing import IO, Annotated
 
 from fastapi import Header
 
+from maintopt import jsontext
 from maintopt.store.runs import Idempotency, Kind
 
 IdempotencyKey = Annotated[
@@ -21,15 +22,16 @@ IdempotencyKey = Annotated[
 
 
 def idempotency(
-    key: str | None, kind: Kind, content: Iterable[object], file: IO[bytes] | None = None
+    key: str | None, kind: Kind, content: Iterable[object], *files: IO[bytes]
 ) -> Idempotency | None:
     """`content` is JSON values, in which the order of fields and the spaces make no difference."""
     if key is None:
         return None
     digest = hashlib.sha256(kind.encode())
     for value in content:
-        digest.update(json.dumps([value], sort_keys=True).encode())
-    if file:
+        for piece in chain("[", jsontext.canonical(value), "]"):
+            digest.update(piece.encode())
+    for file in files:
         while chunk := file.read(2**20):
             digest.update(chunk)
         file.seek(0)

@@ -1,47 +1,61 @@
 """The command that fits distributions on this machine, with no server and no database."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import click
 
 from maintopt import jsontext
-from maintopt.cli.files import FILE, JSON, NESTING, OUTPUT, json_in, sheet_options, writing
+from maintopt.cli.files import JSON, NESTING, OUTPUT, json_in, sheet_options, writing
 from maintopt.validation import InvalidInputError, parse
+
+_SOURCE = click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
 
 
 @click.command()
-@FILE
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=_SOURCE)
 @JSON
 @click.option("--time-unit", help="The unit of the result, and of a life table's times, such as day.")
 @click.option("--family", "families", multiple=True, help="A family to try; by default all four. Repeatable.")
+@click.option("--observed-from", metavar="DATE", help="Since when failures were recorded.")
 @click.option("--observed-until", metavar="DATE", help="When the history ends; by default at its last date.")
 @click.option("--options", metavar="JSON|FILE", help="More options, such as columns and event_map.")
 @click.option("-o", "--output", type=OUTPUT, help="Also write a fleet sheet, with the costs left to type.")
 @click.option("--type", "model_type", help="The model for that sheet; by default the one that suits the fit.")
+@click.option("--uncertainty", is_flag=True, help="Put the plausible cases into that sheet.")
 @sheet_options
 def fit(
-    file: Path, as_json: bool, options: str | None, output: Path | None, model_type: str | None, **flags: Any
+    files: tuple[Path, ...],
+    as_json: bool,
+    options: str | None,
+    output: Path | None,
+    model_type: str | None,
+    uncertainty: bool,
+    **flags: Any,
 ) -> None:
-    """Fit distributions to a life table or an event history, in a CSV or XLSX sheet or in JSON."""
+    """Fit distributions to a life table or an event history, in one or more sheets or in JSON."""
     from maintopt import fitting
     from maintopt.fleet import write_fitted
 
     settings = _options_in(options) | {name: value for name, value in flags.items() if value}
     request: fitting.FitRequest
-    if (text := json_in(file)) is None:
-        if "time_unit" not in settings:
-            raise click.UsageError("A sheet needs --time-unit, such as --time-unit day.")
-        with file.open("rb") as sheet:
-            request = fitting.read_records(sheet, parse(fitting.FitOptions, settings))
+    if len(files) == 1 and (text := json_in(files[0])) is not None:
+        request = parse(fitting.FitRequest, fitting.load_request(text, NESTING) | settings)
+    elif "time_unit" not in settings:
+        raise click.UsageError("A sheet needs --time-unit, such as --time-unit day.")
+    elif Path("-") in files:
+        raise click.UsageError("Standard input takes one request in JSON. Name sheets by their files.")
     else:
-        given = jsontext.load(text, NESTING)
-        request = parse(fitting.FitRequest, given | settings if isinstance(given, dict) else given)
+        with ExitStack() as stack:
+            sheets = [(file.name, stack.enter_context(file.open("rb"))) for file in files]
+            request = fitting.read_files(sheets, parse(fitting.FitOptions, settings))
     result = fitting.fit(request)
     click.echo(result.model_dump_json(indent=2) if as_json else fitting.render_text(result))
     if output:
-        with writing(output, file) as (target, sheet_format):
-            write_fitted(target, sheet_format, model_type, result)
+        source = next((file for file in files if file.resolve() == output.resolve()), files[0])
+        with writing(output, source) as (target, sheet_format):
+            write_fitted(target, sheet_format, model_type, result, uncertain=uncertainty)
         click.echo(f"Type the costs into {output}, then run: maintopt optimize {output}", err=True)
 
 

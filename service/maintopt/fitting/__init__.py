@@ -1,18 +1,22 @@
 """Records in, distributions out."""
 
 from maintopt.fitting.groups import fit
-from maintopt.fitting.request import MAX_RECORDS, FitOptions, FitRequest, FitTask
+from maintopt.fitting.reading.options import MAX_FILES, FitOptions
+from maintopt.fitting.reading.upload import read_files, read_records
+from maintopt.fitting.request import MAX_RECORDS, FitRequest, FitTask, load_request
 from maintopt.fitting.result import FitResult
 from maintopt.fitting.text import render_text
-from maintopt.fitting.upload import read_records
 
 __all__ = [
+    "MAX_FILES",
     "MAX_RECORDS",
     "FitOptions",
     "FitRequest",
     "FitResult",
     "FitTask",
     "fit",
+    "load_request",
+    "read_files",
     "read_records",
     "render_text",
 ]

@@ -12,7 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 from maintopt.fitting.likelihood.delays import InspectedLives
 from maintopt.fitting.likelihood.families import Family
 from maintopt.fitting.likelihood.lives import Lives
-from maintopt.fitting.likelihood.maximum import Height, Surface, maximise
+from maintopt.fitting.likelihood.maximum import Height, Summit, Surface, maximise
 from maintopt.fitting.likelihood.profile import HigherPointError, critical_ratio, interval
 from maintopt.fitting.result import Estimate
 from maintopt.lifetimes import Distribution
@@ -35,7 +35,7 @@ class Trial:
 
     @property
     def parameters(self) -> int:
-        return sum(len(family.parameters) for family in self.families)
+        return sum(2 - len(family.held) for family in self.families)
 
     @property
     def aic(self) -> float:
@@ -62,6 +62,7 @@ class Contest:
         self.sample = sample
         self.entrants = list(product(families, repeat=len(sample.evidence)))
         self._trials: dict[Families, Trial | None] = {}
+        self._summits: dict[Families, Summit] = {}
 
     def trial(self, families: Families) -> Trial | None:
         """None if there is no finite estimate."""
@@ -70,6 +71,11 @@ class Contest:
             if self.sample.admits(families[0]):
                 self._climb(families, self.sample.starts(families, self._nearby(families)))
         return self._trials[families]
+
+    def summit(self, families: Families) -> Summit | None:
+        """Where the climb ended, even if that is no estimate that a scenario could use."""
+        self.trial(families)
+        return self._summits.get(families)
 
     def _nearby(self, families: Families) -> Array | None:
         """A point near the peak: each part from an earlier trial, with the same family if there is one."""
@@ -81,7 +87,7 @@ class Contest:
 
     def _climb(self, families: Families, starts: list[Array], above: float = -math.inf) -> None:
         surface = self.sample.surface(families)
-        summit = maximise(surface, starts)
+        summit = self._summits[families] = maximise(surface, starts)
         trial = Trial(families, surface, summit.height)
         is_estimate = summit.finite and summit.height.value > above and trial.distributions
         self._trials[families] = trial if is_estimate else None
@@ -100,7 +106,7 @@ class Contest:
 
     def _estimate(self, trial: Trial, part: int) -> Estimate:
         parameters = trial.families[part].parameters
-        ratio = critical_ratio(len(parameters), self.sample.evidence[part])
+        ratio = critical_ratio(2 - len(trial.families[part].held), self.sample.evidence[part])
         return Estimate(
             distribution=trial.distributions[part],
             confidence={p.name: interval(trial.surface, trial.top, part, p, ratio) for p in parameters},

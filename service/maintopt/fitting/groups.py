@@ -1,100 +1,80 @@
 """A request in, a result out."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
 
-import numpy as np
-
-from maintopt.fitting.causes import no_estimate
-from maintopt.fitting.cautions import cautions, history_cautions
-from maintopt.fitting.choice import Contest, Sample, Trial
-from maintopt.fitting.histories import histories
-from maintopt.fitting.left_out import Omissions
-from maintopt.fitting.likelihood.families import FAMILIES, Family
-from maintopt.fitting.likelihood.lives import Lives
-from maintopt.fitting.plot import survival_plot
-from maintopt.fitting.request import FitRequest, FitTask, Life
-from maintopt.fitting.result import Asset, Candidate, FitResult, Fitted, GroupFit
-from maintopt.schema import Notice
+from maintopt.fitting.doubts import record_cautions
+from maintopt.fitting.history.lives import histories
+from maintopt.fitting.history.walk import Watch
+from maintopt.fitting.left_out import Omissions, Sources, merged
+from maintopt.fitting.method import Method
+from maintopt.fitting.request import FitRequest, FitTask
+from maintopt.fitting.result import MOST_DRAWN, FitResult, GroupFit, RecordsRead
+from maintopt.fitting.suspects import no_survivors
+from maintopt.fitting.tables import tables
 from maintopt.units import DAYS_PER_UNIT
 from maintopt.version import __version__
 
 
 def fit(request: FitRequest) -> FitResult:
-    """The distributions that best explain the records, by maximum likelihood, for each group."""
-    families = [family for name, family in FAMILIES.items() if name in request.families]
-    task = request if isinstance(request, FitTask) else None
-    omissions, until, warnings = Omissions(), None, list(task.warnings if task else ())
-    if events := request.events:
-        until = request.observed_until or max(event.date for event in events)
-        warnings += history_cautions(events, until)
-        rows = (task and task.rows) or range(len(events))
-        days = DAYS_PER_UNIT[request.time_unit]
-        groups = [
-            _fit_group(name, history.sample(days), families, history.assets, history.warnings())
-            for name, history in histories(events, rows, until, omissions).items()
-        ]
+    """The distributions that best explain the records, by maximum likelihood, for each group and mode."""
+    task = request if isinstance(request, FitTask) else FitTask.model_construct(time_unit=request.time_unit)
+    sources = Sources(len(request.events or ()), task.rows or (), task.files)
+    omissions, until = Omissions(), None
+    if request.lifetimes:
+        groups = list(_fit_tables(request))
     else:
-        tables = _tables(request.lifetimes or [])
-        groups = [_fit_group(name, lives, families) for name, lives in tables.items()]
+        dates = request.logbooks.dates
+        until = request.observed_until or (dates[1] if dates else None)
+        groups = list(_fit_histories(request, until, sources, omissions))
+    left_out = merged([*task.left_out, *omissions.summary(sources)])
     return FitResult(
         time_unit=request.time_unit,
         groups=groups,
         observed_until=until,
-        left_out=[*(task.left_out if task else ()), *omissions.summary()],
-        warnings=warnings,
+        observed_from=request.observed_from,
+        read=_read(request, task),
+        left_out=left_out,
+        warnings=[*task.warnings, *record_cautions(request, until, left_out, sources)],
         engine_version=__version__,
     )
 
 
-def _tables(lifetimes: list[Life]) -> dict[str | None, Lives]:
-    """Each group's lives. This loop is much of a fit's time, so it reads dicts, not a model's attributes."""
-    tables: dict[str | None, list[float]] = defaultdict(list)
-    for life in lifetimes:
-        row = life.__dict__
-        status, time, entry = row["status"], row["time"], row["entry"] or 0.0
-        lower = entry if status == "failed_before" else time
-        upper = math.inf if status == "running" else row["upper"] or time
-        tables[row["group"]] += lower, upper, entry, row["count"]
-    arrays = {name: np.fromiter(table, float, len(table)).reshape(-1, 4).T for name, table in tables.items()}
-    return {name: Lives(*array.compress(array[3] > 0, axis=1)) for name, array in arrays.items()}
-
-
-def _fit_group(
-    name: str | None,
-    sample: Sample,
-    families: list[Family],
-    assets: Sequence[Asset] = (),
-    warnings: Iterable[Notice] = (),
-) -> GroupFit:
-    contest = Contest(sample, families)
-    estimates = contest.estimates()
-    best, *others = contest.ranking() if estimates else [None]
-    plot = survival_plot(sample, best) if sample.observations else None
-    outcome: dict[str, Any]
-    if best and plot:
-        outcome = _scored(best, estimates)
-        warnings = [*warnings, *cautions(contest, best, plot)]
-    else:
-        outcome = {"error": no_estimate(sample)}
-    return GroupFit(
-        name=name,
-        observations=sample.observations,
-        failures=sample.failures,
-        defects_found=0 if isinstance(sample, Lives) else sample.defects_found,
-        candidates=[
-            Candidate(**_scored(trial, [Fitted(distribution=d) for d in trial.distributions]))
-            for trial in filter(None, others)
-        ],
-        survival=plot,
-        assets=list(assets),
-        warnings=list(warnings),
-        **outcome,
+def _read(request: FitRequest, task: FitTask) -> RecordsRead:
+    books = None if request.lifetimes else request.logbooks
+    first, last = (books and books.dates) or (None, None)
+    kinds: Counter[str] = Counter(life.status for life in request.lifetimes or ())
+    kinds.update(event.event for event in request.events or ())
+    return RecordsRead(
+        counts=kinds,
+        assets=len(books.books) if books else None,
+        first_date=first,
+        last_date=last,
+        ages_from="lifetimes" if not books else "meters" if books.is_metered else "dates",
+        files=task.files,
     )
 
 
-def _scored(trial: Trial, fits: Sequence[Fitted]) -> dict[str, Any]:
-    roles = ["lifetime"] if len(fits) == 1 else ["time_to_defect", "delay"]
-    return {"log_likelihood": trial.top.value, "aic": trial.aic, **dict(zip(roles, fits, strict=True))}
+def _fit_tables(request: FitRequest) -> Iterator[GroupFit]:
+    lifetimes = request.lifetimes or []
+    doubts, groups = dict(no_survivors(lifetimes)), list(tables(lifetimes))
+    method = Method(request, len(groups))
+    for name, lives in groups:
+        yield method.fit_table(name, lives, [doubts[name[0]]] if name[0] in doubts else [])
+
+
+def _fit_histories(
+    request: FitRequest, until: date | None, sources: Sources, omissions: Omissions
+) -> Iterator[GroupFit]:
+    watch = Watch(
+        first_day=request.observed_from.toordinal() if request.observed_from else 0,
+        last_day=until.toordinal() if until else math.inf,
+        is_metered=request.logbooks.is_metered,
+        repeat_days=request.same_failure_within,
+        days_per_unit=DAYS_PER_UNIT.get(request.time_unit),
+    )
+    method = Method(request, sum(len(group.modes) for group in request.logbooks.groups.values()))
+    for place, (name, history) in enumerate(histories(request.logbooks, watch, omissions)):
+        yield method.fit_history(name, history, sources, is_drawn=place < MOST_DRAWN)

@@ -1,34 +1,79 @@
-"""Keeps count of the rows that are not used."""
+"""Keeps count of the rows that are not used, and says where a row came from."""
 
+from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, groupby
 from typing import Literal
 
-from maintopt.fitting.result import LeftOut
+from maintopt.fitting.result import FileRead, LeftOut
 
 Reason = Literal[
     "filtered",
     "ignored",
+    "no_mode",
     "no_event",
     "no_asset",
     "no_date",
+    "no_meter",
     "duplicate",
     "same_day",
+    "repeat",
+    "during_work",
     "age_unknown",
+    "before_observed_from",
     "after_observed_until",
 ]
 
 _MESSAGES: dict[Reason, str] = {
     "filtered": "Not among only_rows",
     "ignored": "Mapped to ignore",
+    "no_mode": "Has none of the words in modes_by_words",
     "no_event": "The event is blank",
     "no_asset": "The asset is blank",
-    "no_date": "The date is blank",
-    "duplicate": "The same event of the same asset on the same day as another row",
-    "same_day": "Outranked by another event of the same asset on the same day",
+    "no_date": "The date is blank, or stands for a blank",
+    "no_meter": "The meter is blank, and was not read both before and after",
+    "duplicate": "The same event of the same asset on the same day, or at the same meter, as another row",
+    "same_day": "Outranked by another event of the same asset on the same day, or at the same meter",
+    "repeat": "The same breakdown as an earlier row, by same_failure_within",
+    "during_work": "A failure or finding before the work on the last one had ended",
     "age_unknown": "Before the asset's first renewal or failure, or after its removal, so at an unknown age",
+    "before_observed_from": "Before observed_from, or for delay times in a life that began before it",
     "after_observed_until": "Dated after observed_until",
 }
+INCOMPLETE = ("no_event", "no_asset", "no_date", "no_meter")
 _EXAMPLES = 20
+_NAMED = 10
+
+
+class Sources:
+    """Rows count through the request's records, and on through its register."""
+
+    def __init__(self, records: int, lines: Sequence[int] = (), files: Sequence[FileRead] = ()) -> None:
+        self._lines, self._register_from = lines, len(lines) or records
+        self._names = [file.name for file in files] if len(files) > 1 else []
+        self._ends = list(accumulate(file.records for file in files))
+
+    def place(self, row: int) -> tuple[str, int]:
+        """The source, which is empty if it goes without saying, and the line or position in it."""
+        if row >= self._register_from:
+            return "assets", row - self._register_from
+        if not self._lines:
+            return "", row
+        return self._names[bisect_right(self._ends, row)] if self._names else "", self._lines[row]
+
+    def named(self, rows: Iterable[int]) -> str:
+        """Such as "lines 4, 9 of 'orders.csv' and 12 more"."""
+        rows = sorted(set(rows))
+        parts = []
+        for source, places in groupby(map(self.place, rows[:_NAMED]), lambda place: place[0]):
+            numbers = [str(number) for _, number in places]
+            if source == "assets" or not self._lines:
+                parts.append(", ".join(f"{source or 'events'}.{number}" for number in numbers))
+            else:
+                of_file = f" of {source!r}" if source else ""
+                parts.append(f"line{'s' * (len(numbers) > 1)} {', '.join(numbers)}{of_file}")
+        return "; ".join(parts) + f" and {len(rows) - _NAMED:,} more" * (len(rows) > _NAMED)
 
 
 class Omissions:
@@ -38,9 +83,27 @@ class Omissions:
     def add(self, reason: Reason, *rows: int) -> None:
         self._rows[reason] += rows
 
-    def summary(self) -> list[LeftOut]:
-        return [
-            LeftOut(code=reason, message=message, count=len(rows), rows=sorted(rows)[:_EXAMPLES])
-            for reason, message in _MESSAGES.items()
-            if (rows := self._rows.get(reason))
-        ]
+    def summary(self, sources: Sources | None = None) -> list[LeftOut]:
+        """Without `sources`, the rows are lines already."""
+        found = []
+        for reason, message in _MESSAGES.items():
+            if rows := sorted(self._rows.get(reason, ())):
+                places = [sources.place(row) if sources else ("", row) for row in rows[:_EXAMPLES]]
+                files, lines = map(list, zip(*places, strict=True))
+                files *= any(files)
+                found.append(LeftOut(code=reason, message=message, count=len(rows), rows=lines, files=files))
+        return found
+
+
+def merged(entries: Iterable[LeftOut]) -> list[LeftOut]:
+    """One entry for each reason."""
+    by_code: dict[str, list[LeftOut]] = defaultdict(list)
+    for entry in entries:
+        by_code[entry.code].append(entry)
+    found = []
+    for code, alike in by_code.items():
+        rows = [row for each in alike for row in each.rows][:_EXAMPLES]
+        files = [file for each in alike for file in each.files or [""] * len(each.rows)][:_EXAMPLES]
+        count, message = sum(each.count for each in alike), alike[0].message
+        found.append(LeftOut(code=code, message=message, count=count, rows=rows, files=files * any(files)))
+    return found

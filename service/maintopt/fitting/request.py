@@ -1,86 +1,87 @@
-"""What a fit is asked to do: the records, and how to read them from a file."""
+"""What a fit is asked to do."""
 
-from collections import defaultdict
+from functools import cached_property
 from typing import Annotated, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, TypeAdapter, model_validator
 
-from maintopt.fitting.result import LeftOut
-from maintopt.schema import WHOLE, Day, Input, Label, NonNegative, Notice, Positive, refusal
-from maintopt.sheets import ReadOptions
+from maintopt import jsontext
+from maintopt.fitting.history.logbooks import Logbooks
+from maintopt.fitting.records import Event, Life, RegisteredAsset
+from maintopt.fitting.result import FileRead, LeftOut
+from maintopt.fitting.tables import modes_of
+from maintopt.lifetimes import Weibull
+from maintopt.schema import Day, Flag, Input, NonNegative, Notice, Positive, many, refusal, too_many
 from maintopt.units import DAYS_PER_UNIT, TimeUnit
+from maintopt.validation import InvalidInputError, parse
 
 MAX_RECORDS = 1_000_000
 MAX_GROUPS = 10_000
+"""Each failure mode of a group counts."""
+MAX_RECORDS_OF_MODES = 10_000_000
+"""A record that concerns all modes of its group counts once for each."""
 
 FamilyName = Literal["weibull", "lognormal", "gamma", "exponential"]
-Status = Literal["failed", "running", "failed_before", "failed_between"]
-EventKind = Literal["renewal", "failure", "inspection_ok", "defect_found", "found_failed", "removed"]
-ColumnName = Literal[
-    "time", "status", "count", "upper", "entry", "asset_id", "site", "date", "event", "group"
-]
+_LISTS = ("lifetimes", "events", "assets")
+_OF_HISTORIES = ("observed_until", "observed_from", "assets", "new_at_zero", "same_failure_within")
+_STORED_AT_ONCE = 2000
+_ANY = TypeAdapter(list[object])
 
 
-class Life(Input):
-    """What is known about the life of one unit, or of several that fared alike."""
+class Belief(Input):
+    """I am 90% sure that it lies between these. If they are equal, I know it."""
 
-    time: NonNegative
-    """The unit's age when it failed, was found failed, or was last known to work."""
-    status: Status
-    """`failed` at `time`, still `running` at `time`, `failed_before` it, or `failed_between` it and
-    `upper`."""
-    count: Annotated[int, Field(strict=True, ge=0, le=10**9), WHOLE] = 1
-    """How many units this row stands for."""
-    upper: Positive | None = None
-    """For `failed_between`: the age at which the unit was found failed."""
-    entry: NonNegative | None = None
-    """The age at which the records of this unit began, if that was not when it was new."""
-    group: Label | None = None
-    """Each group gets a fit of its own."""
+    low: Positive
+    """The 5% point."""
+    high: Positive
+    """The 95% point."""
 
     @model_validator(mode="after")
-    def _ages_are_in_order(self) -> Self:
-        if self.status != "failed_between" and self.upper is not None:
-            raise refusal("upper", "Only the status failed_between takes an upper age. Leave it out.")
-        if self.status == "failed_between" and (self.upper is None or self.upper <= self.time):
-            raise refusal("upper", f"Give the age at which the unit was found failed, above {self.time:g}.")
-        if self.status in ("failed", "failed_before") and self.time == 0:
-            raise refusal("time", "Must be above 0. Give an early failure as failed_before a small age.")
-        if self.entry and self.entry > self.time:
-            raise refusal("entry", f"Must be at most the time, {self.time:g}: both are ages since new.")
-        if self.status == "failed_before" and self.entry == self.time:
-            raise refusal("entry", f"Must be below {self.time:g}: the unit worked when its records began.")
+    def _is_in_order(self) -> Self:
+        if self.high < self.low:
+            raise refusal("high", f"Must be at least low, {self.low:g}.")
         return self
 
 
-class Event(Input):
-    """Something that happened to an asset, such as a work order or a test."""
+class Prior(Input):
+    """What an engineer knows of a Weibull life, apart from the records."""
 
-    asset_id: Label
-    """The asset that it happened to."""
-    date: Day
-    """The day on which it happened."""
-    event: EventKind
-    """`renewal` (installed, or replaced as planned), `failure`, `inspection_ok`, `defect_found`,
-    `found_failed` (a hidden failure, found by a test) or `removed`. All but `inspection_ok` and `removed`
-    start a new life."""
-    group: Label | None = None
-    """Each group gets a fit of its own."""
-    site: Label | None = None
-    """Tells apart assets that have the same id at different sites."""
+    shape: Belief | None = None
+    """1 for failures at random, and about 2 to 4 for wear."""
+    scale: Belief | None = None
+    """The age by which 63% have failed. With a shape of 1 it is the mean life."""
+
+    @model_validator(mode="after")
+    def _is_a_weibull(self) -> Self:
+        for end in ("low", "high") if self.shape else ():
+            try:
+                parse(Weibull, {"family": "weibull", "shape": getattr(self.shape, end), "scale": 1.0})
+            except InvalidInputError as error:
+                raise refusal(f"shape.{end}", error.errors[0].message) from None
+        return self
 
 
 class FitSettings(Input):
     """What is said about the records, however they arrive."""
 
     time_unit: TimeUnit
-    """The unit of the ages in the records and of the fitted distributions."""
+    """The unit of the ages and meters in the records, and of the fitted distributions."""
     families: Annotated[list[FamilyName], Field(min_length=1, max_length=20)] = Field(
         default=["weibull", "lognormal", "gamma", "exponential"]
     )
     """The families to try. The one with the lowest AIC wins."""
+    prior: Prior | None = None
+    """What you know of a Weibull life. Only that family is then fitted."""
     observed_until: Day | None = None
     """For events: the last day that the records cover. By default, the last date in them."""
+    observed_from: Day | None = None
+    """For events: the day from which failures were recorded. Earlier renewals still set the age."""
+    assets: Annotated[list[RegisteredAsset], many(RegisteredAsset, MAX_RECORDS)] | None = None
+    """For events: a register. It adds the assets that never had an order, without which life looks short."""
+    new_at_zero: Flag = False
+    """For events with meters: every asset was new when its meter read 0."""
+    same_failure_within: NonNegative = 0
+    """For events: a failure or repair within so many days of the last is the same breakdown."""
 
 
 class FitRequest(FitSettings):
@@ -104,74 +105,103 @@ class FitRequest(FitSettings):
         }
     )
 
-    lifetimes: Annotated[list[Life], Field(min_length=1, max_length=MAX_RECORDS)] | None = None
+    lifetimes: (
+        Annotated[list[Life], Field(min_length=1, max_length=MAX_RECORDS), many(Life, MAX_RECORDS)] | None
+    ) = None
     """A life table: the ages of units that failed and of units that have not."""
-    events: Annotated[list[Event], Field(min_length=1, max_length=MAX_RECORDS)] | None = None
-    """A history of dated events, in any order."""
+    events: Annotated[list[Event], Field(max_length=MAX_RECORDS), many(Event, MAX_RECORDS)] | None = None
+    """A history of events, in any order. It may be empty if there are `assets`."""
+
+    @cached_property
+    def logbooks(self) -> Logbooks:
+        return Logbooks(self.events or [], self.assets or [], self.time_unit, self.new_at_zero)
+
+    def stored(self) -> str:
+        """As JSON. The lists are written a piece at a time, so that other threads get their turn."""
+        text = self.model_dump_json(exclude_unset=True, exclude=set(_LISTS))
+        pieces = [text.removesuffix("}")]
+        for name in _LISTS:
+            if records := getattr(self, name):
+                starts = range(0, len(records), _STORED_AT_ONCE)
+                parts = (_ANY.dump_json(records[i : i + _STORED_AT_ONCE], exclude_none=True) for i in starts)
+                pieces += f',"{name}":[', ",".join(part[1:-1].decode() for part in parts), "]"
+        return "".join([*pieces, "}"])
 
     @model_validator(mode="after")
     def _records_can_be_fitted(self) -> Self:
-        if (self.lifetimes is None) == (self.events is None):
-            raise refusal("lifetimes", "Give either lifetimes (ages) or events (a dated history), not both.")
-        if self.events:
-            self._check_history(self.events)
-        elif self.observed_until:
-            raise refusal("observed_until", "Only events have dates. Leave it out for lifetimes.")
-        if len({record.group for record in self.events or self.lifetimes or ()}) > MAX_GROUPS:
-            field = "events" if self.events else "lifetimes"
-            raise refusal(field, f"A fit takes at most {MAX_GROUPS:,} groups. Pool assets that are alike.")
+        if self.prior and "weibull" not in self.families:
+            raise refusal("families", "A prior is about a Weibull life. Add weibull, or leave the prior out.")
+        if self.lifetimes and self.events is None:
+            for name in _OF_HISTORIES:
+                if getattr(self, name):
+                    raise refusal(name, "This is for a history of events. Leave it out for lifetimes.")
+            self._check_size("lifetimes", [(len(modes), rows) for modes, rows in modes_of(self.lifetimes)])
+        elif self.lifetimes or (self.events is None and not self.assets):
+            raise refusal("lifetimes", "Give either lifetimes (ages) or events (a history), not both.")
+        elif not (self.events or self.assets):
+            raise refusal("events", "Give at least one event, or the assets that have had none.")
+        else:
+            self._check_window()
+            self._check_groups()
         return self
 
-    def _check_history(self, events: list[Event]) -> None:
-        if self.time_unit not in DAYS_PER_UNIT:
-            raise refusal(
-                "time_unit",
-                f"Dates give calendar time, so use one of: {', '.join(DAYS_PER_UNIT)}. "
-                "For usage, give the ages as lifetimes.",
+    def _check_window(self) -> None:
+        dates, until = self.logbooks.dates, self.observed_until
+        for name in ("observed_until", "observed_from"):
+            if getattr(self, name) and not dates:
+                raise refusal(name, "No event has a date. Leave it out: the meters say how long each ran.")
+        if self.same_failure_within and not dates and self.time_unit not in DAYS_PER_UNIT:
+            raise refusal("same_failure_within", "This counts days, and no event has a date. Leave it out.")
+        if not (self.events or until):
+            raise refusal("observed_until", "With no events, give the day up to which nothing has failed.")
+        if dates and until and until < dates[0]:
+            raise refusal("observed_until", f"Must not be before the first event, on {dates[0]}.")
+        if dates and self.observed_from and self.observed_from >= (end := until or dates[1]):
+            raise refusal("observed_from", f"Must be before the end of the records, on {end}.")
+
+    def _check_groups(self) -> None:
+        groups = self.logbooks.groups.values()
+        self._check_size("events", [(len(group.modes), group.shared_records) for group in groups])
+        for name, group in self.logbooks.groups.items():
+            for mode, kinds in group.modes.items():
+                where = " ".join(f"The {what} {n!r}" for what, n in (("group", name), ("mode", mode)) if n)
+                where = where.replace(" The", " in the") or "The history"
+                if len(rivals := sorted(kinds & {"defect_found", "found_failed", "repair"})) > 1:
+                    raise refusal(
+                        "events",
+                        f"{where} has both {rivals[0]} and {rivals[1]}, which belong to different models. "
+                        "Put them in different groups or failure modes.",
+                    )
+                if self.prior and "defect_found" in kinds:
+                    raise refusal("prior", f"{where} has defects found, and a prior is about a plain life.")
+
+    @staticmethod
+    def _check_size(field: str, groups: list[tuple[int, int]]) -> None:
+        """Each group is given by its number of modes, and of the records that concern them all."""
+        if sum(modes for modes, _ in groups) > MAX_GROUPS:
+            message = f"A fit takes at most {MAX_GROUPS:,} groups, each failure mode counting as one."
+            raise refusal(field, f"{message} Pool assets and modes that are alike.")
+        if sum(modes * records for modes, records in groups) > MAX_RECORDS_OF_MODES:
+            message = (
+                f"Failure modes times the records that concern them all exceed {MAX_RECORDS_OF_MODES:,}."
             )
-        first = min(event.date for event in events)
-        if self.observed_until and self.observed_until < first:
-            raise refusal("observed_until", f"Must not be before the first event, on {first}.")
-        kinds = defaultdict(set)
-        for event, group in zip(events, groups_of(events), strict=True):
-            kinds[group].add(event.event)
-        for group, found in kinds.items():
-            if {"defect_found", "found_failed"} <= found:
-                raise refusal(
-                    "events",
-                    f"{f'The group {group!r}' if group else 'The history'} has both defect_found and "
-                    "found_failed, which belong to different models. Put them in different groups.",
-                )
-
-
-def groups_of(events: list[Event]) -> list[str | None]:
-    """The group of each event. One that names none takes its asset's, if the asset has just one."""
-    named = defaultdict(set)
-    for event in events:
-        if event.group:
-            named[event.site, event.asset_id].add(event.group)
-    only = {asset: groups.pop() for asset, groups in named.items() if len(groups) == 1}
-    return [event.group or only.get((event.site, event.asset_id)) for event in events]
+            raise refusal(field, f"{message} Pool modes that are alike, or split the records by group.")
 
 
 class FitTask(FitRequest):
-    """A request, with what was learnt in reading it from a file. Any `FitRequest` parses as one."""
+    """A request, with what was learnt in reading it from files. Any `FitRequest` parses as one."""
 
     rows: list[int] | None = None
-    """The line of the file that each record came from."""
+    """The line that each record came from, and then each asset of a register's file."""
+    files: list[FileRead] = Field(default=[])
+    """In the order of `rows`."""
     left_out: list[LeftOut] = Field(default=[])
     """The lines that gave no record."""
     warnings: list[Notice] = Field(default=[])
-    """What was assumed in reading the file."""
+    """What was assumed in reading the files."""
 
 
-class FitOptions(ReadOptions, FitSettings):
-    """How to read and fit a file. One with our own column names and events needs only `time_unit`."""
-
-    columns: dict[ColumnName, Label] = Field(default={})
-    """The file's header for each of our fields, such as `{"asset_id": "Equipment"}`."""
-    event_map: dict[str, Literal[EventKind, Status, "ignore"]] = Field(default={})
-    """What the file's events (or statuses) mean, such as `{"PM02": "failure", "PM09": "ignore"}`."""
-    only_rows: Annotated[dict[Label, list[str]], Field(max_length=20)] = Field(default={})
-    """Reads only the rows with one of these values under each of these headers, such as
-    `{"Status": ["Completed"]}`, which leaves out planned and cancelled orders."""
+def load_request(text: str, max_nesting: int) -> dict[str, object]:
+    """A request's JSON, for `parse`. Its records are counted, and left as text until then."""
+    most = jsontext.Most(MAX_RECORDS, too_many(MAX_RECORDS))
+    return jsontext.load_long(text, max_nesting, dict.fromkeys(_LISTS, most))

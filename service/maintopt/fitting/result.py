@@ -1,6 +1,7 @@
 """What a fit gives."""
 
 from datetime import date
+from itertools import zip_longest
 from typing import Literal
 
 from pydantic import Field
@@ -8,6 +9,9 @@ from pydantic import Field
 from maintopt.lifetimes import Distribution
 from maintopt.schema import Notice, Output
 from maintopt.units import TimeUnit
+
+MOST_DRAWN = 50
+"""The groups that a report shows in full."""
 
 
 class Fitted(Output):
@@ -21,7 +25,28 @@ class Estimate(Fitted):
     """A fitted distribution, and how well the records pin it down."""
 
     confidence: dict[str, tuple[float | None, float | None]]
-    """The 95% interval of each parameter, as low and high. Null where the records set no limit."""
+    """The 95% interval of each parameter, as low and high, from the profile likelihood with Bartlett's
+    correction for few failures. It takes the family as given. Null where the records set no limit."""
+
+
+class AsRepaired(Estimate):
+    """A Weibull fit for an asset that is as old after a failure as before it."""
+
+    observations: int
+    """The stretches between failures that it rests on."""
+    failures: int
+    """How many of them ended in a failure."""
+    warnings: list[str]
+    """The codes that hold for this fit. The group's own are about the one in `lifetime`."""
+
+
+class PlausibleCase(Output):
+    """One thing that the truth could be."""
+
+    weight: float
+    """How likely it is. The weights add up to 1."""
+    values: dict[str, Distribution]
+    """By their paths in a scenario's model."""
 
 
 class Candidate(Output):
@@ -72,19 +97,64 @@ class Asset(Output):
     """When its present life began, if the records say."""
     last_inspected_on: date | None
     """The last inspection that it passed in its present life."""
+    usage_per_day: float | None = None
+    """From the first and the last reading of its meter."""
+
+
+class CountPoint(Output):
+    """How many failures an asset has had by an age, on average."""
+
+    time: float
+    """The age since its last planned renewal, or since its first record."""
+    failures: float
+    """The mean number, over the assets that were watched at each age."""
+
+
+class TimeLine(Output):
+    """When an asset was watched, and what befell it. Places are years, such as 2025.5, or else meters."""
+
+    asset_id: str
+    """As in the records."""
+    site: str | None
+    """As in the records."""
+    watched: list[tuple[float, float]]
+    """The start and the end of each time that counts in the fit."""
+    failures: list[float]
+    """Failures, repairs and findings. Of those that lie very near each other, only one."""
+    renewals: list[float]
+    """Planned renewals, likewise."""
+    silent_since: float | None
+    """Its last event, if it is one of the `silent_assets`."""
+
+
+class HistoryPlot(Output):
+    """A history as it was lived."""
+
+    counts: list[CountPoint]
+    """Steps. They rise along a straight line in the long run if every failure makes the asset new."""
+    places: Literal["year", "meter"]
+    """What the time lines count in."""
+    time_lines: list[TimeLine]
+    """At most 40, the silent assets first."""
+    assets: int
+    """How many assets there are in all."""
 
 
 class GroupFit(Output):
-    """The fit of one group: `lifetime`, or `time_to_defect` and `delay`, or else an `error`."""
+    """The fit of one group and mode: `lifetime`, or `time_to_defect` and `delay`, or else an `error`."""
 
     name: str | None
     """The group, or null for records that name none."""
+    failure_mode: str | None = None
+    """The mode, or null for failures that name none."""
     observations: int
-    """The number of lives."""
+    """The number of lives. A repair ends one, and another enters at that age."""
     failures: int
     """How many of them ended in a failure, seen at once or found later."""
     defects_found: int = 0
     """How many of them ended because an inspection found a defect."""
+    repairs: int = 0
+    """How many of the failures were patched up. With any, the fit suits `periodic_replacement` alone."""
     log_likelihood: float | None = None
     """At the maximum, with no constant dropped."""
     aic: float | None = None
@@ -95,16 +165,28 @@ class GroupFit(Output):
     """The time from new until a defect can be found. Only where the events include `defect_found`."""
     delay: Estimate | None = None
     """The time from then until failure: a scenario's `defect_stages.0.duration`."""
+    as_repaired: AsRepaired | None = None
+    """For a history: the Weibull fit if a failure leaves the asset as old as it was. It is what
+    `periodic_replacement` needs. With `repair` events, it takes the history as it stands."""
+    plausible: list[PlausibleCase] = Field(default=[])
+    """What the truth could be, for a scenario's `uncertainty.cases`. There are some even if nothing has
+    failed. The first is the most central."""
     candidates: list[Candidate] = Field(default=[])
     """The other families, the best first."""
     survival: SurvivalPlot | None = None
     """The records beside the fitted curve."""
+    history: HistoryPlot | None = None
+    """For events, and the first 50 groups: failures against age, and the assets' time lines."""
     assets: list[Asset] = Field(default=[])
     """For events: the group's assets that are still in service."""
     warnings: list[Notice] = Field(default=[])
     """What to know before relying on this fit."""
     error: Notice | None = None
     """Why there is no fit, and what records would help."""
+
+    @property
+    def title(self) -> str:
+        return ", ".join(filter(None, (self.name, self.failure_mode)))
 
 
 def roles(fit: GroupFit | Candidate) -> dict[str, Fitted]:
@@ -124,6 +206,42 @@ class LeftOut(Output):
     """How many rows."""
     rows: list[int]
     """The first 20 of them: lines of the file, or positions in the request's list, counted from 0."""
+    files: list[str] = Field(default=[])
+    """Where the records have several sources: that of each of `rows`, a file's name or `assets`."""
+
+    @property
+    def places(self) -> list[str]:
+        return [f"{file} {row}".strip() for row, file in zip_longest(self.rows, self.files, fillvalue="")]
+
+
+class FileRead(Output):
+    """What was taken from one file."""
+
+    name: str
+    """As it was sent."""
+    holds: Literal["events", "lifetimes", "assets"]
+    """What it was taken for: a history, a life table or a register."""
+    records: int
+    """How many of its rows gave a record."""
+    columns: dict[str, str]
+    """The header that was read for each field."""
+
+
+class RecordsRead(Output):
+    """What the records held, before any was left out of the fit."""
+
+    counts: dict[str, int]
+    """How many rows have each event or status."""
+    assets: int | None
+    """For events: how many assets there are."""
+    first_date: date | None
+    """For events: the first date."""
+    last_date: date | None
+    """For events: the last date."""
+    ages_from: Literal["lifetimes", "dates", "meters"]
+    """Where the ages come from."""
+    files: list[FileRead]
+    """Empty for records in JSON."""
 
 
 class FitResult(Output):
@@ -132,9 +250,13 @@ class FitResult(Output):
     time_unit: TimeUnit
     """The unit of every age and distribution here."""
     groups: list[GroupFit]
-    """A fit for each group, in the order in which they first appear."""
+    """A fit for each group and failure mode, in the order in which they first appear."""
     observed_until: date | None
     """For events: the day at which the lives still running were cut off."""
+    observed_from: date | None = None
+    """For events: the day from which failures count, if one was given."""
+    read: RecordsRead | None = None
+    """What the records held."""
     left_out: list[LeftOut]
     """The rows that were not used, by reason."""
     warnings: list[Notice] = Field(default=[])

@@ -28,7 +28,7 @@ def render_text(result: FitResult) -> str:
     if result.left_out or result.warnings:
         lines.append("")
     for each in result.left_out:
-        rows = ", ".join(map(str, each.rows[:5])) + ", ..." * (each.count > 5)
+        rows = ", ".join(each.places[:5]) + ", ..." * (each.count > 5)
         lines.append(
             f"Left out, {counted(each.count, 'row')}: {each.message}" + f" ({rows})" * bool(each.rows)
         )
@@ -39,9 +39,11 @@ def render_text(result: FitResult) -> str:
 def _group(group: GroupFit) -> Iterator[str]:
     counts = f"{group.observations:,} {'life' if group.observations == 1 else 'lives'}, "
     counts += counted(group.failures, "failure")
+    if group.repairs:
+        counts += f" ({group.repairs:,} patched up)"
     if group.defects_found:
         counts += f", {counted(group.defects_found, 'defect')} found"
-    yield counts if group.name is None else f"Group {group.name!r}: {counts}"
+    yield f"Group {group.title!r}: {counts}" if group.title else counts
     if group.error:
         yield _notice("No fit", group.error, "  ")
     for role, estimate in roles(group).items():
@@ -50,6 +52,8 @@ def _group(group: GroupFit) -> Iterator[str]:
             for name, ends in estimate.confidence.items():
                 low, high = ("no limit" if end is None else f"{end:.4g}" for end in ends)
                 yield f"    {name}, 95% interval: {low} to {high}"
+    if group.as_repaired:
+        yield f"  as_repaired, for periodic_replacement: {to_paste(group.as_repaired)}"
     if group.aic is not None:
         yield f"  Log-likelihood {group.log_likelihood:.3f}, AIC {group.aic:.2f}"
     for candidate in group.candidates[:_RUNNERS_UP]:

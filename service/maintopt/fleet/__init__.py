@@ -1,9 +1,10 @@
 """A plant's assets as rows: read from a sheet or a list, and written out with their outcomes."""
 
 from maintopt.fleet.exports import Outcome, write_outcomes, write_recommendations
+from maintopt.fleet.fitted import write_fitted
 from maintopt.fleet.reading import Fleet, read_fleet
 from maintopt.fleet.rows import FleetRow, Rejection, check_scenarios
-from maintopt.fleet.templates import write_fitted, write_template
+from maintopt.fleet.templates import write_template
 
 __all__ = [
     "Fleet",

@@ -4,19 +4,31 @@ import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from maintopt.advice.wording import duration, number
-from maintopt.fitting.result import Candidate, Estimate, FitResult, GroupFit, SurvivalPlot, roles
-from maintopt.fitting.text import to_paste
+from maintopt.fitting.result import (
+    MOST_DRAWN,
+    Candidate,
+    Estimate,
+    FitResult,
+    GroupFit,
+    RecordsRead,
+    SurvivalPlot,
+    roles,
+)
+from maintopt.fitting.text import counted, to_paste
 from maintopt.pages.charts import Axis, Chart, path
 from maintopt.pages.distributions import described, family_name, parameter
 from maintopt.pages.glossary import field_name
+from maintopt.pages.history import TimeLines, count_chart, time_lines
 from maintopt.pages.rendering import RunInfo, render, sentence_case
 from maintopt.units import TimeUnit, unit_name
 
 _MOST_LISTED = 1000
-_MOST_DRAWN = 50
 _MOST_CANDIDATES = 6
 
+_TABLES = {"events": "a history", "lifetimes": "a life table", "assets": "a register"}
 _METHODS = {"kaplan_meier": "Kaplan-Meier", "turnbull": "Turnbull"}
 
 
@@ -24,7 +36,8 @@ class _Group(NamedTuple):
     fit: GroupFit
     finding: str
     figures: list[tuple[str, str, str]]
-    chart: Chart | None
+    charts: list[Chart]
+    time_lines: TimeLines | None
     parameters: list[tuple[str, str, str]]
     candidates: list[tuple[list[str], GroupFit | Candidate]]
     snippet: str
@@ -40,9 +53,25 @@ def fit_report(run: RunInfo, result: FitResult | None) -> str:
         run=run,
         result=result,
         unit=unit_name(unit, plural=True),
+        read=list(_read(result, result.read)) if result.read else [],
         overview=[(group, _lines(group, unit)) for group in result.groups[:_MOST_LISTED]],
-        groups=[_group(group, unit) for group in result.groups[:_MOST_DRAWN]],
+        groups=[_group(group, unit) for group in result.groups[:MOST_DRAWN]],
     )
+
+
+def _read(result: FitResult, read: RecordsRead) -> Iterator[tuple[str, str]]:
+    for file in read.files:
+        columns = ", ".join(f"“{header}” as {name}" for name, header in file.columns.items())
+        yield file.name or "The file", f"{counted(file.records, 'row')} of {_TABLES[file.holds]}: {columns}"
+    if read.counts:
+        yield "Rows", ", ".join(f"{count:,} {kind}" for kind, count in read.counts.items())
+    if read.assets:
+        yield "Assets", f"{read.assets:,}"
+        yield "Ages", f"From the {read.ages_from}"
+    if read.first_date:
+        yield "Dates", f"{read.first_date} to {read.last_date}"
+    if result.observed_from:
+        yield "Failures count from", str(result.observed_from)
 
 
 def _lines(fit: GroupFit | Candidate, unit: TimeUnit) -> list[str]:
@@ -55,32 +84,66 @@ def _group(fit: GroupFit, unit: TimeUnit) -> _Group:
         f"The {field_name(role)} is {described(fitted.distribution, unit, 3)}."
         for role, fitted in roles(fit).items()
     )
+    if fit.repairs and fit.as_repaired:
+        finding = _pace(fit.as_repaired, unit)
+    charts = [
+        _chart(fit, fit.survival, unit) if fit.survival and fit.survival.observed else None,
+        count_chart(fit, fit.history, unit) if fit.history else None,
+    ]
     ranked: list[GroupFit | Candidate] = [fit, *fit.candidates]
     return _Group(
         fit=fit,
         finding=finding,
         figures=list(_figures(fit, unit)),
-        chart=_chart(fit, fit.survival, unit) if fit.survival and fit.survival.observed else None,
+        charts=list(filter(None, charts)),
+        time_lines=time_lines(fit.history, unit) if fit.history else None,
         parameters=list(_parameters(fit, unit)),
-        candidates=[(_lines(each, unit), each) for each in ranked[:_MOST_CANDIDATES]],
+        candidates=[(_lines(each, unit), each) for each in ranked[: 0 if fit.repairs else _MOST_CANDIDATES]],
         snippet=_snippet(fit, unit),
     )
 
 
+def _pace(fit: Estimate, unit: TimeUnit) -> str:
+    low, high = fit.confidence["shape"]
+    pace = (
+        "ever faster"
+        if (low or 0) > 1
+        else "ever slower"
+        if high and high < 1
+        else "at a steady pace, or nearly"
+    )
+    return (
+        f"Failures are patched up, and come {pace} with age. The first comes after "
+        f"{described(fit.distribution, unit, 3)}. This suits periodic_replacement alone."
+    )
+
+
 def _figures(fit: GroupFit, unit: TimeUnit) -> Iterator[tuple[str, str, str]]:
-    yield "Lives on record", f"{fit.observations:,}", ""
-    yield "Failures", f"{fit.failures:,}", ""
+    if not fit.repairs:
+        yield "Lives on record", f"{fit.observations:,}", ""
+    yield "Failures", f"{fit.failures:,}", f"{fit.repairs:,} patched up" if fit.repairs else ""
+    if fit.history:
+        yield "Assets in service", f"{len(fit.assets):,}", f"of {fit.history.assets:,}"
     if fit.defects_found:
         yield "Defects found in time", f"{fit.defects_found:,}", ""
-    if fit.lifetime:
+    if fit.lifetime and not fit.repairs:
         yield "Half have failed by", duration(fit.lifetime.distribution.median, unit), "by the fitted curve"
+    elif fit.error and fit.plausible and "lifetime" in fit.plausible[0].values:
+        medians = [case.values["lifetime"].median for case in fit.plausible]
+        least = np.quantile(
+            medians, 0.1, weights=[case.weight for case in fit.plausible], method="inverted_cdf"
+        )
+        yield "Half last at least", duration(float(least), unit), "90% sure, by the plausible cases"
 
 
 def _parameters(fit: GroupFit, unit: TimeUnit) -> Iterator[tuple[str, str, str]]:
-    for role, estimate in roles(fit).items():
+    estimates = {field_name(role): estimate for role, estimate in roles(fit).items()}
+    if fit.as_repaired:
+        estimates = ({} if fit.repairs else estimates) | {"if only patched up, Weibull": fit.as_repaired}
+    for title, estimate in estimates.items():
         for name, (low, high) in estimate.confidence.items() if isinstance(estimate, Estimate) else ():
             value = parameter(name, getattr(estimate.distribution, name), unit, 3)
-            yield sentence_case(f"{field_name(role)}, {name}"), value, _interval(name, low, high, unit)
+            yield sentence_case(f"{title}, {name}"), value, _interval(name, low, high, unit)
 
 
 def _interval(name: str, low: float | None, high: float | None, unit: TimeUnit) -> str:
@@ -111,7 +174,9 @@ def _chart(fit: GroupFit, plot: SurvivalPlot, unit: TimeUnit) -> Chart:
 
 def _snippet(fit: GroupFit, unit: TimeUnit) -> str:
     fields = []
-    for role, fitted in roles(fit).items():
+    for role, fitted in (
+        {"lifetime": fit.as_repaired} if fit.repairs and fit.as_repaired else roles(fit)
+    ).items():
         text = to_paste(fitted)
         fields.append(
             f'"defect_stages": [{{"duration": {text}}}]' if role == "delay" else f'"{role}": {text}'

@@ -10,6 +10,8 @@ sharpness (s), in the order value, l, s, ll, ls, ss.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +42,8 @@ class Parameter(NamedTuple):
 class Family(ABC):
     name: str
     parameters: tuple[Parameter, ...]
+    held: Mapping[int, float] = MappingProxyType({})
+    """The coordinates that are known and not estimated, by their axis."""
 
     @abstractmethod
     def log_density(self, log_age: Array, point: Array) -> Array:
@@ -50,6 +54,10 @@ class Family(ABC):
 
     @abstractmethod
     def log_cdf(self, log_age: Array, point: Array) -> Array: ...
+
+    @abstractmethod
+    def hazards(self, log_age: Array, points: Array) -> tuple[Array, Array]:
+        """No jets, but a row for each point: the log hazard of the log age, and the cumulative hazard."""
 
 
 class _LocationScale(Family):
@@ -96,12 +104,24 @@ class _Weibull(_LocationScale):
         slope = np.exp(z - hazard - value)
         return self._chain(z, point, value, slope, slope * (1 - hazard - slope))
 
+    def hazards(self, log_age: Array, points: Array) -> tuple[Array, Array]:
+        z = np.exp(points[:, 1:]) * (log_age - points[:, :1])
+        return z + points[:, 1:], np.exp(z)
+
 
 class _Exponential(_Weibull):
     """A Weibull whose sharpness is held at 1."""
 
     name = "exponential"
     parameters = (Parameter("mean", 1, 0),)
+    held = MappingProxyType({1: 0.0})
+
+
+class KnownWeibull(_Weibull):
+    """A Weibull whose shape, scale or both are given."""
+
+    def __init__(self, shape: float | None, scale: float | None) -> None:
+        self.held = {axis: math.log(value) for axis, value in enumerate((scale, shape)) if value}
 
 
 class _Lognormal(_LocationScale):
@@ -119,6 +139,11 @@ class _Lognormal(_LocationScale):
 
     def log_cdf(self, log_age: Array, point: Array) -> Array:
         return self._tail(log_age, point, -1)
+
+    def hazards(self, log_age: Array, points: Array) -> tuple[Array, Array]:
+        z = np.exp(points[:, 1:]) * (log_age - points[:, :1])
+        cumulative = -scipy.special.log_ndtr(-z)
+        return points[:, 1:] - _LOG_ROOT_TWO_PI - z * z / 2 + cumulative, cumulative
 
     def _tail(self, log_age: Array, point: Array, side: int) -> Array:
         z = self._standardised(log_age, point)
@@ -148,6 +173,12 @@ class _Gamma(Family):
 
     def log_cdf(self, log_age: Array, point: Array) -> Array:
         return self._tail(log_age, point, -1)
+
+    def hazards(self, log_age: Array, points: Array) -> tuple[Array, Array]:
+        shape = np.exp(2 * points[:, 1:])
+        log_x = log_age - points[:, :1] + 2 * points[:, 1:]
+        cumulative = -np.log1p(-scipy.special.gammainc(shape, np.exp(log_x)))
+        return shape * log_x - np.exp(log_x) - scipy.special.gammaln(shape) + cumulative, cumulative
 
     def _tail(self, log_age: Array, point: Array, side: int) -> Array:
         # The incomplete gamma function has no closed derivative by its shape.
@@ -205,5 +236,5 @@ def _log_gamma_tail(shape: float, distance: Array, side: int) -> Array:
     return np.where(wanted, log_small, np.log1p(-small))
 
 
-WEIBULL, EXPONENTIAL = _Weibull(), _Exponential()
-FAMILIES: dict[str, Family] = {f.name: f for f in (WEIBULL, _Lognormal(), _Gamma(), EXPONENTIAL)}
+WEIBULL, LOGNORMAL, GAMMA, EXPONENTIAL = _Weibull(), _Lognormal(), _Gamma(), _Exponential()
+FAMILIES: dict[str, Family] = {f.name: f for f in (WEIBULL, LOGNORMAL, GAMMA, EXPONENTIAL)}

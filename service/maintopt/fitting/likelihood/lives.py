@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from maintopt.fitting.likelihood.families import EXPONENTIAL, WEIBULL, Family
 from maintopt.fitting.likelihood.maximum import Height, Surface
@@ -50,13 +51,22 @@ class Lives:
         """The greatest age that a unit was watched to reach in working order."""
         return float(self.lower.max(where=self.lower > self.entry, initial=0))
 
+    def only(self, kept: NDArray[np.bool_]) -> "Lives":
+        return Lives(self.lower[kept], self.upper[kept], self.entry[kept], self.count[kept])
+
+    def informative(self) -> "Lives":
+        """Without the units that were never known to work or to fail."""
+        return self.only((self.lower > self.entry) | (self.upper < math.inf))
+
     def admits(self, family: Family) -> bool:
         """False where the likelihood is sure to have no peak: it is highest if no unit ever fails, or if all
         fail at once, or all at one and the same age."""
         survived = self.oldest_survivor
+        if len(family.held) == 2:
+            return bool(self.observations)
         if not self.failures or not survived:
             return False
-        if family is EXPONENTIAL or survived > self.upper.min():
+        if family.held or survived > self.upper.min():
             return True
         # Where the two ages just touch, units that entered at different ages can still show a spread.
         seen = (self.lower == survived) & (self.upper == survived)
@@ -68,9 +78,11 @@ class Lives:
     def starts(self, families: tuple[Family, ...], known: Array | None) -> list[Array]:
         """Where to climb from. `known` is the peak of another family, if one has been found."""
         reached = np.where(self.upper < math.inf, (self.lower + self.upper) / 2, self.lower)
-        mean = math.log(self.count @ (reached - self.entry) / self.failures)
+        mean = math.log(self.count @ (reached - self.entry) / max(self.failures, 1) or 1)
         if families[0] is EXPONENTIAL:
             return [np.array([mean, 0])]
+        if families[0].held:
+            return [np.array([math.log(self.oldest), 0])]
         if not self.entry.any():
             # From another family's peak, one outlier can put the Weibull's hazard out of all range.
             return [np.array([mean, 0]) if known is None or families[0] is WEIBULL else known]

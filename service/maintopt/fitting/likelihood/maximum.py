@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.fitting.likelihood.families import EXPONENTIAL, Family
+from maintopt.fitting.likelihood.families import Family
 from maintopt.interrupt import checkpoint
 from maintopt.numerics import Array
 
@@ -41,10 +41,12 @@ class Surface:
         typical_age: float,
         sharpness: tuple[float, float],
     ) -> "Surface":
-        walls = []
-        for family in families:
-            walls.append(math.log(typical_age) + _LOCATION_RANGE * np.array([-1, 1]))
-            walls.append(np.zeros(2) if family is EXPONENTIAL else np.log(sharpness))
+        free = math.log(typical_age) + _LOCATION_RANGE * np.array([-1, 1]), np.log(sharpness)
+        walls = [
+            np.full(2, family.held[axis]) if axis in family.held else free[axis]
+            for family in families
+            for axis in (0, 1)
+        ]
         return cls(formula, *np.transpose(walls))
 
     def at(self, point: Array) -> Height:
@@ -113,6 +115,8 @@ def maximise(surface: Surface, starts: Iterable[Array]) -> Summit:
 def _is_a_peak(surface: Surface, height: Height) -> bool:
     """A climb also ends at a wall, on a level ridge, and on a slope that flattens towards infinity."""
     free = np.flatnonzero(surface.lower < surface.upper)
+    if not free.size:
+        return True
     room = np.minimum(height.point - surface.lower, surface.upper - height.point)
     curvatures, directions = np.linalg.eigh(-height.hessian[np.ix_(free, free)])
     if room[free].min() < 1e-6 or curvatures[0] < 1e-6:

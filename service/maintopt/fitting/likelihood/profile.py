@@ -35,6 +35,8 @@ def interval(
     """The values of a parameter of the `part`-th distribution that the records do not reject."""
     location, sharpness = 2 * part, 2 * part + 1
     axis, factor = (location, 1.0) if parameter.by_location else (sharpness, parameter.by_sharpness)
+    if surface.lower[axis] == surface.upper[axis]:
+        return (known := parameter.at(top.point[location:])), known
     # Shear the surface so that a parameter which mixes both coordinates lies along an axis.
     back = np.eye(len(top.point))
     back[location, sharpness] = -parameter.by_location * parameter.by_sharpness

@@ -1,29 +1,31 @@
-"""Translates a plant's own words for events, such as its order types, into ours."""
+"""Translates a plant's own words, its order types and its orders' texts, into events and failure modes."""
 
+import re
 from collections import Counter
-from collections.abc import Mapping
-from typing import get_args
-
-from pydantic import BaseModel
+from collections.abc import Mapping, Sequence
 
 from maintopt.fitting.text import counted
-from maintopt.sheets import header_key
+from maintopt.sheets import header_key, keyword
 from maintopt.validation import InvalidInputError
 
 IGNORE = "ignore"
 _MOST_LISTED = 100
+_WHOLE_NUMBER = re.compile(r"(-?\d+)[.,]0+")
+_UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff]")
+"""Thai, Japanese and Chinese put no spaces between words."""
 
 
 def folded(text: str) -> str:
-    """Letter case and spacing do not tell codes apart. Signs do: A+ is not A-."""
-    return " ".join(text.casefold().split())
+    """Letter case and spacing do not tell codes apart, nor is 1.0 other than 1. Signs do: A+ is not A-."""
+    number = _WHOLE_NUMBER.fullmatch(text.strip())
+    return number[1] if number else " ".join(text.casefold().split())
 
 
 class Vocabulary:
-    """The meanings of the values in the column that fills `field` of a `record`."""
+    """The meanings of the values in the column that fills `field`, each one of `words`."""
 
-    def __init__(self, record: type[BaseModel], field: str, given: Mapping[str, str]) -> None:
-        self._words = [*get_args(record.model_fields[field].annotation), IGNORE]
+    def __init__(self, words: Sequence[str], field: str, given: Mapping[str, str]) -> None:
+        self._words = [*words, IGNORE]
         for value, word in given.items():
             if word not in self._words:
                 raise InvalidInputError.about(
@@ -55,6 +57,21 @@ class Vocabulary:
                 f"each as one of: {', '.join(self._words)}."
                 + (f" Its other values are known: {_listed(known)}." if known else ""),
             )
+
+
+class ModeFinder:
+    """Signs between words count as spaces, so "o-ring" finds "O RING"."""
+
+    def __init__(self, modes: Mapping[str, Sequence[str]]) -> None:
+        self._patterns = {mode: re.compile("|".join(map(_pattern, words))) for mode, words in modes.items()}
+
+    def mode_in(self, text: str) -> str | None:
+        words = f"_{keyword(text)}_"
+        return next((mode for mode, pattern in self._patterns.items() if pattern.search(words)), None)
+
+
+def _pattern(phrase: str) -> str:
+    return re.escape(keyword(phrase) if _UNSPACED.search(phrase) else f"_{keyword(phrase)}_")
 
 
 def _listed(counts: list[tuple[str, int]]) -> str:

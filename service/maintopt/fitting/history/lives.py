@@ -1,0 +1,171 @@
+"""Turns logbooks into the lives of each group and failure mode."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maintopt.fitting.choice import Sample
+from maintopt.fitting.history.entries import NO_ROW, Entry, Logbook, in_order
+from maintopt.fitting.history.logbooks import FOR_ALL_MODES, Group, Logbooks
+from maintopt.fitting.history.walk import ENDINGS, STILL_RUNNING, Findings, Stretch, Walk, Watch
+from maintopt.fitting.left_out import Omissions, Reason
+from maintopt.fitting.likelihood.delays import Ending, InspectedLives
+from maintopt.fitting.likelihood.lives import Lives
+from maintopt.fitting.records import EventKind
+from maintopt.fitting.result import Asset
+from maintopt.fitting.tables import Name
+from maintopt.fitting.text import counted
+from maintopt.interrupt import checkpoint
+from maintopt.schema import Notice
+
+Mask = NDArray[np.bool_]
+_COLUMNS = np.dtype(list(Stretch.__annotations__.items()))
+_AGES = ("entry", "passed", "end", "used")
+
+
+@dataclass
+class History:
+    """What befell one group's assets by one failure mode."""
+
+    stretches: NDArray[Any]
+    """With the fields of `Stretch`, and ages in the fit's unit."""
+    books: list[Logbook]
+    in_service: dict[int, Asset]
+    """By their places in `books`."""
+    kinds: set[EventKind]
+    unknown_ages: int
+    watch: Watch
+
+    def ended_by(self, *kinds: EventKind) -> Mask:
+        return np.isin(self.stretches["ending"], [ENDINGS.index(kind) for kind in kinds])
+
+    @cached_property
+    def went_wrong(self) -> Mask:
+        return self.ended_by("failure", "repair", "found_failed", "defect_found")
+
+    @property
+    def is_open(self) -> Mask:
+        return np.asarray(self.stretches["ending"] == STILL_RUNNING)
+
+    @property
+    def has_findings(self) -> bool:
+        """Whether inspections find what is otherwise unseen."""
+        return bool(self.kinds & {"defect_found", "found_failed"})
+
+    @cached_property
+    def lives(self) -> Lives:
+        """One for each stretch, though some say nothing. With defects found, it is the time to a defect."""
+        table = self.stretches
+        seen = self.ended_by("failure", "repair") & ("defect_found" not in self.kinds)
+        lower = np.where(seen | (not self.has_findings), table["end"], table["passed"])
+        upper = np.where(self.went_wrong, table["end"], math.inf)
+        return Lives(lower, upper, table["entry"].copy(), np.ones(len(table)))
+
+    def sample(self) -> Sample:
+        if "defect_found" not in self.kinds:
+            return self.lives.informative()
+        found = [self.ended_by("failure"), self.ended_by("defect_found")]
+        ending = np.select(found, [Ending.FAILED, Ending.DEFECT_FOUND], Ending.CUT_OFF)
+        whole = self.stretches["follows_work"]
+        return InspectedLives(self.stretches["passed"][whole], self.stretches["end"][whole], ending[whole])
+
+    def as_repaired(self, *, only_known: bool = True) -> Lives:
+        """The lives if only a planned renewal made an asset new. Where some events are repairs, the user has
+        told the two apart."""
+        if "repair" in self.kinds:
+            return self.lives
+        table = self.stretches
+        end = table["used"] + table["end"]
+        upper = np.where(self.went_wrong, end, math.inf)
+        lives = Lives(end, upper, table["used"] + table["entry"], np.ones(len(table)))
+        return lives.only(table["used_is_known"]) if only_known else lives
+
+    def warnings(self) -> Iterator[Notice]:
+        if self.unknown_ages:
+            yield Notice(
+                code="age_unknown",
+                message=f"{counted(self.unknown_ages, 'event')} came at an unknown age, before the asset's "
+                "first new life or after its removal, and could not be fitted. Add each installation as a "
+                f"renewal, or in `assets`{', or set `new_at_zero`' * self.watch.is_metered}.",
+            )
+        if shared := sum(len(book.groups) > 1 for book in self.books):
+            yield Notice(
+                code="asset_in_several_groups",
+                message=f"This group shares {counted(shared, 'asset')} with others. Each group is a history "
+                "of its own: an event counts only in its own group.",
+            )
+        if self.has_findings and "inspection_ok" not in self.kinds:
+            yield Notice(
+                code="no_inspections_passed",
+                message="Inspections found something, but none is recorded as passed, so the fit takes each "
+                "to be the first of its life. If others took place it is wrong: add them as inspection_ok.",
+            )
+
+
+def histories(logbooks: Logbooks, watch: Watch, omissions: Omissions) -> Iterator[tuple[Name, History]]:
+    """A row is left out only if no group or mode that it concerns has used it."""
+    omissions.add("no_date", *logbooks.undated)
+    omissions.add(
+        "after_observed_until", *{e.row for b in logbooks.books for e in b.entries if e.day > watch.last_day}
+    )
+    concerns: Counter[int] = Counter()
+    unused: dict[int, list[Reason]] = defaultdict(list)
+    for name, group in logbooks.groups.items():
+        members = list(_members(group, watch))
+        concerns.update({entry.row: len(group.modes) for member in members for entry in member.shared})
+        for mode in group.modes if members else ():
+            history, left_out = _history(members, mode, watch)
+            for row, reason in left_out.items():
+                unused[row].append(reason)
+            yield (name, mode), history
+    for row, reasons in unused.items():
+        if row != NO_ROW and len(reasons) >= concerns[row]:
+            omissions.add(reasons[0], row)
+
+
+@dataclass
+class _Member:
+    book: Logbook
+    closes: float
+    shared: list[Entry]
+    by_mode: dict[str | None, list[Entry]]
+
+
+def _members(group: Group, watch: Watch) -> Iterator[_Member]:
+    for book, entries in group.members:
+        watched = [entry for entry in entries if entry.day <= watch.last_day]
+        if entries and not watched:
+            continue
+        closes = watch.last_day
+        if watch.is_metered:
+            meters = (e.at for e in book.entries if e.day <= watch.last_day and e.at < math.inf)
+            closes = max(meters, default=-math.inf)
+        member = _Member(book, closes, [], defaultdict(list))
+        for entry in watched:
+            is_shared = entry.mode is None and entry.kind in FOR_ALL_MODES
+            (member.shared if is_shared else member.by_mode[entry.mode]).append(entry)
+        yield member
+
+
+def _history(members: list[_Member], mode: str | None, watch: Watch) -> tuple[History, dict[int, Reason]]:
+    findings, in_service = Findings(), {}
+    for place, member in enumerate(members):
+        checkpoint()
+        entries = sorted([*member.shared, *member.by_mode.get(mode, ())], key=in_order)
+        if asset := Walk(member.book, place, watch, member.closes, findings).follow(entries):
+            in_service[place] = asset
+    table = np.array(findings.stretches, _COLUMNS)
+    for name in _AGES if watch.tick else ():
+        table[name] *= watch.tick
+    if "defect_found" in findings.kinds:  # The likelihood of delay times has no late entry.
+        late = table["row"][~table["follows_work"] & (table["ending"] < ENDINGS.index("renewal"))]
+        findings.left_out |= dict.fromkeys(late.tolist(), "before_observed_from")
+    books = [member.book for member in members]
+    history = History(table, books, in_service, findings.kinds, findings.unknown_ages, watch)
+    return history, findings.left_out

@@ -1,0 +1,169 @@
+"""Sorts events and a register into a logbook for each asset, and refuses what makes no history."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import date
+
+from maintopt.fitting.history.entries import NO_ROW, Entry, Logbook, in_order
+from maintopt.fitting.records import Event, EventKind, RegisteredAsset
+from maintopt.fitting.spelling import usual_spellings
+from maintopt.interrupt import checkpoint
+from maintopt.schema import refusal
+from maintopt.sheets import blank_dates
+from maintopt.units import DAYS_PER_UNIT, TimeUnit
+
+FOR_ALL_MODES = frozenset({"renewal", "removed", "inspection_ok", "reading"})
+"""Where such an event names no mode, it concerns them all."""
+
+
+@dataclass
+class Group:
+    members: list[tuple[Logbook, list[Entry]]] = field(default_factory=list)
+    """Each asset, with its entries that belong here, in order."""
+    modes: dict[str | None, set[EventKind]] = field(default_factory=lambda: defaultdict(set))
+    """The kinds of event that name each. None is there if some failure names no mode, or if nothing does."""
+    shared_records: int = 0
+    """How many assets and entries concern every mode."""
+
+    def add(self, book: Logbook, entries: list[Entry]) -> None:
+        self.members.append((book, entries))
+        self.shared_records += 1
+        for entry in entries:
+            if entry.mode or entry.kind not in FOR_ALL_MODES:
+                self.modes[entry.mode].add(entry.kind)
+            else:
+                self.shared_records += 1
+
+
+class Logbooks:
+    def __init__(
+        self, events: list[Event], register: list[RegisteredAsset], unit: TimeUnit, new_at_zero: bool
+    ) -> None:
+        days = {day for event in events for day in (event.date, event.end_date)}
+        days |= {day for asset in register for day in (asset.installed_on, asset.removed_on)}
+        real = (dates := set(filter(None, days))) - blank_dates(dates)
+        self._ordinals = {day: day.toordinal() if day in real else 0 for day in days if day} | {None: 0}
+        self._sites = _Sites([*events, *register])
+        self._books: dict[tuple[str | None, str], Logbook] = {}
+        self._events = len(events)
+
+        has_dates = not events or any(event.date in real for event in events)
+        self.has_meters = any(event.meter is not None for event in events)
+        self.is_metered = self.has_meters and (unit not in DAYS_PER_UNIT or not has_dates)
+        """Whether ages come from meters."""
+        self.undated: list[int] = []
+        """The rows whose date stands for a blank."""
+        self.estimated: list[int] = []
+        """The rows whose meter was estimated from their date."""
+        self.groups: dict[str | None, Group] = defaultdict(Group)
+
+        self._check_clock(unit, new_at_zero)
+        self._add_events(events)
+        self._add_register(register, new_at_zero)
+        for book in self._books.values():
+            checkpoint()
+            self._file(book, new_at_zero)
+        for group in self.groups.values():
+            group.modes = dict(group.modes) or {None: set()}
+        self.dates = self._span()
+        """The first and the last."""
+
+    @property
+    def books(self) -> list[Logbook]:
+        return list(self._books.values())
+
+    def _check_clock(self, unit: TimeUnit, new_at_zero: bool) -> None:
+        if unit not in DAYS_PER_UNIT and not self.has_meters:
+            raise refusal(
+                "time_unit",
+                f"Dates give calendar time, so use one of: {', '.join(DAYS_PER_UNIT)}. "
+                "For usage, give the events a meter.",
+            )
+        if new_at_zero and not self.is_metered:
+            raise refusal("new_at_zero", "Ages come from dates here, not from meters. Leave it out.")
+
+    def _book(self, record: Event | RegisteredAsset) -> Logbook:
+        key = self._sites.of(record), record.asset_id
+        book = self._books.get(key) or self._books.setdefault(key, Logbook(*key))
+        if record.group:
+            book.groups[record.group] = None
+        return book
+
+    def _add_events(self, events: list[Event]) -> None:
+        modes = usual_spellings(event.failure_mode for event in events)
+        for row, event in enumerate(events):
+            day, ended = self._ordinals[event.date], self._ordinals[event.end_date]
+            meter = event.meter if self.is_metered else None
+            if not day and meter is None:
+                if event.date is None:
+                    message = "Give its date or its meter." if self.is_metered else "This event needs a date."
+                    raise refusal(f"events.{row}.date", message)
+                self.undated.append(row)
+                continue
+            if 0 < ended < day:
+                raise refusal(f"events.{row}.end_date", f"Must not be before the date, {event.date}.")
+            at = day if not self.is_metered else math.nan if meter is None else meter
+            entry = Entry(row, event.event, day, at, max(ended, day), event.group, modes[event.failure_mode])
+            self._book(event).entries.append(entry)
+
+    def _add_register(self, register: list[RegisteredAsset], new_at_zero: bool) -> None:
+        for place, asset in enumerate(register):
+            book, row = self._book(asset), self._events + place
+            installed, removed = self._ordinals[asset.installed_on], self._ordinals[asset.removed_on]
+            if 0 < removed < installed:
+                message = f"Must not be before installed_on, {asset.installed_on}."
+                raise refusal(f"assets.{place}.removed_on", message)
+            if installed:
+                at = 0 if new_at_zero else math.nan if self.is_metered else installed
+                book.entries.append(Entry(row, "renewal", installed, at, installed, asset.group))
+            elif asset.installed_on:
+                self.undated.append(row)
+            if removed:
+                at = math.nan if self.is_metered else removed
+                book.entries.append(Entry(row, "removed", removed, at, removed, asset.group))
+
+    def _file(self, book: Logbook, new_at_zero: bool) -> None:
+        """An event with no group takes its asset's only one. The register speaks of all that it has."""
+        if new_at_zero and not any(
+            e.at == 0 and e.kind == "renewal" and not (e.mode or e.group) for e in book.entries
+        ):
+            book.entries.append(Entry(NO_ROW, "renewal", at=0))
+        if self.is_metered:
+            self.estimated += (entry.row for entry in book.read_meter(self._events))
+        book.entries.sort(key=in_order)
+        only = next(iter(book.groups)) if len(book.groups) == 1 else None
+        if not book.groups or any(not (e.group or only) and 0 <= e.row < self._events for e in book.entries):
+            book.groups[None] = None
+        by_group: dict[str | None, list[Entry]] = {name: [] for name in book.groups}
+        for entry in book.entries:
+            is_event = 0 <= entry.row < self._events
+            for name in [entry.group or only] if entry.group or is_event else book.groups:
+                by_group[name].append(entry)
+        for name, entries in by_group.items():
+            self.groups[name].add(book, entries)
+
+    def _span(self) -> tuple[date, date] | None:
+        today = date.today().toordinal()
+        # A register may hold plans, which do not show that the records go on until then.
+        days = {
+            entry.day
+            for book in self._books.values()
+            for entry in book.entries
+            if entry.day and (entry.row < self._events or entry.day <= today)
+        }
+        return (date.fromordinal(min(days)), date.fromordinal(max(days))) if days else None
+
+
+class _Sites:
+    """A record with no site takes its asset's, if the asset has just one."""
+
+    def __init__(self, records: list[Event | RegisteredAsset]) -> None:
+        self._spelt = usual_spellings(record.site for record in records)
+        sites = defaultdict(set)
+        for asset_id, site in {(record.asset_id, record.site) for record in records if record.site}:
+            sites[asset_id].add(self._spelt[site])
+        self._only = {asset_id: found.pop() for asset_id, found in sites.items() if len(found) == 1}
+
+    def of(self, record: Event | RegisteredAsset) -> str | None:
+        return self._spelt[record.site] or self._only.get(record.asset_id)

@@ -1,0 +1,103 @@
+"""Fits one group: the best estimate, what else the truth could be, and what to beware of."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from maintopt.fitting.causes import no_estimate
+from maintopt.fitting.cautions import cautions
+from maintopt.fitting.choice import Contest, Trial
+from maintopt.fitting.history.lives import History
+from maintopt.fitting.history.plot import history_plot
+from maintopt.fitting.left_out import Sources
+from maintopt.fitting.likelihood.families import FAMILIES, WEIBULL, Family, KnownWeibull
+from maintopt.fitting.likelihood.lives import Lives
+from maintopt.fitting.plot import survival_plot
+from maintopt.fitting.posterior import MOST_CASES, plausible
+from maintopt.fitting.request import FitSettings, Prior
+from maintopt.fitting.result import AsRepaired, Candidate, Fitted, GroupFit
+from maintopt.fitting.suspects import Scrutiny, poor_fit
+from maintopt.fitting.tables import Name
+from maintopt.schema import Notice
+
+_CASES_IN_ALL = 200_000
+"""Over all groups, which keeps the cases in a result to about 25 MB."""
+
+
+class Method:
+    def __init__(self, settings: FitSettings, groups: int) -> None:
+        self._prior, self._weibull = settings.prior, _weibull(settings.prior)
+        asked = [family for name, family in FAMILIES.items() if name in settings.families]
+        self._families = [self._weibull] if settings.prior else asked
+        self._cases = min(MOST_CASES, _CASES_IN_ALL // max(groups, 1))
+
+    def fit_table(self, name: Name, lives: Lives, doubts: list[Notice]) -> GroupFit:
+        return GroupFit(**self._fitted(name, Contest(lives, self._families), lives, doubts, repairs=0))
+
+    def fit_history(self, name: Name, history: History, sources: Sources, *, is_drawn: bool) -> GroupFit:
+        contest = Contest(history.sample(), self._families)
+        weibull = contest.trial((WEIBULL,)) if isinstance(contest.sample, Lives) else None
+        scrutiny = Scrutiny(history, sources, weibull.top.point if weibull else None)
+        doubts = [*scrutiny.warnings, *history.warnings()]
+        repairs = int(history.ended_by("repair").sum())
+        return GroupFit(
+            **self._fitted(name, contest, history.lives, doubts, repairs),
+            as_repaired=None if history.has_findings else self._as_repaired(history, doubts),
+            history=history_plot(history, scrutiny.silent_since) if is_drawn else None,
+            assets=list(history.in_service.values()),
+        )
+
+    def _fitted(
+        self, name: Name, contest: Contest, lives: Lives, doubts: list[Notice], repairs: int
+    ) -> dict[str, Any]:
+        """The fields that a life table and a history share. `lives` are those of the first distribution."""
+        sample, estimates = contest.sample, contest.estimates()
+        best, *others = contest.ranking() if estimates else [None]
+        # A unit that is patched up fails many times, so there is no share of units that survive.
+        plot = survival_plot(sample, best) if sample.observations and not repairs else None
+        return {
+            "name": name[0],
+            "failure_mode": name[1],
+            "observations": sample.observations,
+            "failures": sample.failures,
+            "defects_found": 0 if isinstance(sample, Lives) else sample.defects_found,
+            "repairs": repairs,
+            "plausible": plausible(contest, self._prior, self._cases, has_repairs=bool(repairs)),
+            "candidates": [
+                Candidate(**_scored(trial, [Fitted(distribution=d) for d in trial.distributions]))
+                for trial in filter(None, others)
+            ],
+            "survival": plot,
+            "warnings": [
+                *doubts,
+                *(poor_fit(lives, best) if best else ()),
+                *cautions(contest, best, plot, self._prior),
+            ],
+            **(_scored(best, estimates) if best else {"error": no_estimate(sample)}),
+        }
+
+    def _as_repaired(self, history: History, doubts: list[Notice]) -> AsRepaired | None:
+        lives = history.as_repaired()
+        contest = Contest(lives, [self._weibull])
+        if not (estimates := contest.estimates()):
+            return None
+        (best,) = contest.ranking()
+        # A trend is what this fit allows for.
+        lasting = [notice for notice in doubts if notice.code != "trend" or "repair" in history.kinds]
+        notices = [*lasting, *poor_fit(lives, best), *cautions(contest, best, None, self._prior)]
+        return AsRepaired(
+            **dict(estimates[0]),
+            observations=lives.observations,
+            failures=lives.failures,
+            warnings=[notice.code for notice in notices],
+        )
+
+
+def _weibull(prior: Prior | None) -> Family:
+    beliefs = (prior.shape, prior.scale) if prior else (None, None)
+    shape, scale = (each.low if each and each.low == each.high else None for each in beliefs)
+    return KnownWeibull(shape, scale) if shape or scale else WEIBULL
+
+
+def _scored(trial: Trial, fits: Sequence[Fitted]) -> dict[str, Any]:
+    roles = ["lifetime"] if len(fits) == 1 else ["time_to_defect", "delay"]
+    return {"log_likelihood": trial.top.value, "aic": trial.aic, **dict(zip(roles, fits, strict=True))}

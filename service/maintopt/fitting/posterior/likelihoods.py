@@ -1,0 +1,117 @@
+"""Log-likelihoods at many points at once, to the accuracy that a posterior needs.
+
+A point is a row of a location and a log sharpness for each distribution. Ages that lie close together are
+pooled, so the time hardly depends on the number of records.
+"""
+
+import math
+
+import numpy as np
+
+from maintopt.fitting.choice import Families
+from maintopt.fitting.likelihood.delays import Ending, InspectedLives
+from maintopt.fitting.likelihood.families import Family
+from maintopt.fitting.likelihood.lives import Lives
+from maintopt.numerics import Array, Index
+
+_POOLS = 16
+"""Along one age, by each of three spacings. A pool is a few percent wide, and its error the square."""
+_POOLS_OF_PAIRS = 5
+"""Along each of two ages."""
+_SHARES = np.linspace(0, 1, 13) ** 2.5
+"""Where the time since the last inspection is cut into cells, counted back from its end."""
+
+
+class PooledLives:
+    def __init__(self, lives: Lives) -> None:
+        ages, index = np.unique([lives.lower, lives.entry], return_inverse=True)
+        # The ages at which a repair ends one life and starts the next cancel here.
+        leaving = np.bincount(index.ravel(), np.append(lives.count, -lives.count)).astype(float) * (ages > 0)
+        left = _pooled(ages[leaving > 0], leaving[leaving > 0])
+        entered = _pooled(ages[leaving < 0], -leaving[leaving < 0])
+        self._ages, self._leaving = np.append(left[0], entered[0]), np.append(left[1], -entered[1])
+        exact = lives.lower == lives.upper
+        self._failures = _pooled(lives.upper[exact], lives.count[exact])
+        vague = ~exact & (lives.upper < math.inf)
+        self._lower, self._upper, self._counts = _pooled_pairs(
+            lives.lower[vague], lives.upper[vague], lives.count[vague]
+        )
+        running = lives.count * (lives.lower - lives.entry)
+        self.usual_age = float(running @ np.log(np.where(running > 0, lives.lower, 1)) / running.sum())
+        """Its logarithm. The records say most about the hazard up to about this age."""
+
+    def expected(self, family: Family, points: Array) -> tuple[Array, Array]:
+        """The failures expected in the time that units were seen to work, and how fast that falls with the
+        location."""
+        log_rate, hazard = family.hazards(self._ages, points)
+        return hazard @ self._leaving, np.exp(log_rate) @ self._leaving
+
+    def of_failures(self, family: Family, points: Array) -> Array:
+        """The log-likelihood is this, less the failures expected."""
+        ages, counts = self._failures
+        total = family.hazards(ages, points)[0] @ counts if ages.size else np.zeros(len(points))
+        if self._counts.size:
+            lower, upper = (family.hazards(np.log(ends), points)[1] for ends in (self._lower, self._upper))
+            total += np.log(-np.expm1(lower - upper)) @ self._counts
+        return np.asarray(total)
+
+
+class PooledDelays:
+    """The integrals of `likelihood/delays.py`, with the time to a defect spread evenly within each cell."""
+
+    def __init__(self, lives: InspectedLives) -> None:
+        self._tables = []
+        for ending in Ending:
+            own = lives.ending == ending
+            passed, end, counts = _pooled_pairs(lives.passed[own], lives.end[own], np.ones(own.sum()))
+            delays = (end - passed)[:, None] * _SHARES
+            self._tables.append((ending, np.maximum(end[:, None] - delays, 0), delays, counts))
+
+    def log_likelihood(self, families: Families, points: Array) -> Array:
+        total = np.zeros(len(points))
+        for ending, onsets, delays, counts in self._tables:
+            sound = _survival(families[0], onsets, points[:, :2])
+            lasting = _survival(families[1], delays, points[:, 2:])
+            arising = np.diff(sound)
+            if ending is Ending.FAILED:
+                chances = (arising * -np.diff(lasting) / np.diff(delays)).sum(axis=-1)
+            else:
+                chances = (arising * (lasting[..., 1:] + lasting[..., :-1])).sum(axis=-1) / 2
+            total += np.log(chances + sound[..., 0] * (ending is Ending.CUT_OFF)) @ counts
+        return total
+
+
+def _survival(family: Family, ages: Array, points: Array) -> Array:
+    return np.exp(-family.hazards(np.log(ages.ravel()), points)[1]).reshape(len(points), *ages.shape)
+
+
+def _pooled(ages: Array, counts: Array) -> tuple[Array, Array]:
+    """Log ages and their counts."""
+    logs = np.log(ages)
+    if len(ages) <= 3 * _POOLS:
+        return logs, counts
+    shares, low, high = np.linspace(0, 1, _POOLS + 1)[1:-1], ages.min(), ages.max()
+    edges = np.sort(
+        [np.quantile(ages, shares), low + shares * (high - low), low * (high / low) ** shares], None
+    )
+    means, totals = _means(np.searchsorted(edges, ages), counts, logs)
+    return means, totals
+
+
+def _pooled_pairs(lower: Array, upper: Array, counts: Array) -> list[Array]:
+    """Their ends and counts. One that starts at 0, or has no width, is never pooled with one that has."""
+    if len(lower) <= _POOLS_OF_PAIRS**2:
+        return [lower, upper, counts]
+    shares = np.linspace(0, 1, _POOLS_OF_PAIRS + 1)[1:-1]
+    across, down = (
+        np.searchsorted(np.append(0, np.quantile(values, shares)), values)
+        for values in (lower, upper - lower)
+    )
+    return _means(across * (_POOLS_OF_PAIRS + 1) + down, counts, lower, upper)
+
+
+def _means(pools: Index, counts: Array, *columns: Array) -> list[Array]:
+    """The mean of each column in each pool, and then the pools' counts."""
+    totals = np.bincount(pools, counts).astype(float)
+    filled = totals > 0
+    return [*(np.bincount(pools, counts * each)[filled] / totals[filled] for each in columns), totals[filled]]

@@ -1,0 +1,116 @@
+"""Adaptive importance sampling on evenly spread points, and the thinning of its draws to a few.
+
+Nothing is random, so the same records always give the same cases.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from maintopt.interrupt import checkpoint
+from maintopt.numerics import Array
+
+_TRIAL_DRAWS = 96
+_MOST_ROUNDS = 8
+_GOOD_SHARE = 0.4
+"""The effective share of the draws at which the proposal is left as it is."""
+_LEAST_SHARE = 0.15
+"""Weights are flattened until this share is effective, or a few draws would decide the next proposal."""
+_FREEDOM = 4
+"""Of Student's t. Its tails outlast those of any posterior here."""
+_RANK_BITS = 10
+_TO_MATCH_MOMENTS = 8
+"""The points needed for each coordinate."""
+
+LogDensity = Callable[[Array], Array]
+
+
+class Draws(NamedTuple):
+    coordinates: Array
+    logs: Array
+    """Of the weights, whose mean is the integral of the density."""
+
+    @property
+    def log_mass(self) -> float:
+        top = self.logs.max()
+        return float(top + np.log(np.exp(self.logs - top).mean())) if top > -math.inf else top
+
+    def weights(self, power: float = 1) -> Array:
+        weights = np.exp(power * (self.logs - self.logs.max()))
+        return np.asarray(weights / weights.sum())
+
+
+def adapted(log_density: LogDensity, mean: Array, covariance: Array) -> Draws:
+    """A few draws, from a proposal that has been moved to where the density is."""
+    for _ in range(_MOST_ROUNDS):
+        draws = draw(log_density, mean, covariance, _TRIAL_DRAWS if mean.size else 1)
+        if draws.log_mass == -math.inf or _effective_share(draws.weights()) > _GOOD_SHARE:
+            break
+        mean, covariance = moments(draws)
+    return draws
+
+
+def draw(log_density: LogDensity, mean: Array, covariance: Array, count: int) -> Draws:
+    checkpoint()
+    scores, logs = _scores(count, len(mean))
+    root = np.linalg.cholesky(covariance)
+    coordinates = mean + scores @ root.T
+    return Draws(coordinates, log_density(coordinates) - logs + np.log(np.diag(root)).sum())
+
+
+def moments(draws: Draws) -> tuple[Array, Array]:
+    powers = (draws.weights(0.5**halvings) for halvings in range(40))
+    even = np.full(len(draws.logs), 1 / len(draws.logs))
+    return _moments(draws.coordinates, next((w for w in powers if _effective_share(w) > _LEAST_SHARE), even))
+
+
+def thinned(draws: Draws, count: int) -> Array:
+    """Points of equal weight, the most central first.
+
+    They are picked at even steps of weight along a Z-shaped curve through the draws, so that each part of the
+    posterior gets its share. Then they are moved a little, to have the draws' own mean and covariance.
+    """
+    weights, (size, dimensions) = draws.weights(), draws.coordinates.shape
+    if not dimensions:
+        return draws.coordinates[:1]
+    keys = np.zeros(size, np.int64)
+    for axis, values in enumerate(draws.coordinates.T):
+        order, ranks = np.argsort(values), np.empty(size, np.int64)
+        ranks[order] = (np.cumsum(weights[order]) - weights[order] / 2) * (2**_RANK_BITS - 0.5)
+        bits = np.arange(_RANK_BITS)
+        keys += ((ranks[:, None] >> bits & 1) << (bits * dimensions + dimensions - 1 - axis)).sum(axis=1)
+    order = np.lexsort((draws.coordinates[:, 0], keys))
+    picked = order[np.searchsorted(np.cumsum(weights[order]), (np.arange(count) + 0.5) / count)]
+    points, (mean, covariance) = draws.coordinates[picked], _moments(draws.coordinates, weights)
+    root = np.linalg.cholesky(covariance)
+    if dimensions > 1 and len(set(picked.tolist())) >= _TO_MATCH_MOMENTS * dimensions:
+        own_mean, own = _moments(points, np.full(count, 1 / count))
+        points = mean + np.linalg.solve(np.linalg.cholesky(own), (points - own_mean).T).T @ root.T
+    return np.asarray(points[np.argsort((np.linalg.solve(root, (points - mean).T) ** 2).sum(axis=0))])
+
+
+def _moments(coordinates: Array, weights: Array) -> tuple[Array, Array]:
+    mean = weights @ coordinates
+    covariance = (weights * (coordinates - mean).T) @ (coordinates - mean)
+    return mean, covariance + np.diag(1e-9 * np.diag(covariance) + 1e-30)
+
+
+def _effective_share(weights: Array) -> float:
+    return float(1 / (weights @ weights) / len(weights))
+
+
+@cache
+def _scores(count: int, dimensions: int) -> tuple[Array, Array]:
+    """Points of independent t distributions, on a lattice of Kronecker's kind, and their log densities."""
+    ratio = 2.0  # The golden ratio, or its like for more dimensions.
+    for _ in range(40):
+        ratio = (1 + ratio) ** (1 / max(dimensions, 2))
+    steps = np.append(1 / count, ratio ** -np.arange(1, dimensions))[:dimensions]
+    shares = np.clip((np.arange(count)[:, None] + 0.5) * steps % 1, 0.25 / count, 1 - 0.25 / count)
+    scores = scipy.special.stdtrit(_FREEDOM, shares)
+    constant = math.lgamma((_FREEDOM + 1) / 2) - math.lgamma(_FREEDOM / 2) - math.log(_FREEDOM * math.pi) / 2
+    return scores, (constant - (_FREEDOM + 1) / 2 * np.log1p(scores**2 / _FREEDOM)).sum(axis=1)

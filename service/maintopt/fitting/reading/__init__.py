@@ -1,0 +1,1 @@
+"""From files as plants export them to a request."""

@@ -1,0 +1,171 @@
+"""Turns the rows of one file into records. Whatever is wrong with a row is refused here."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from maintopt.fitting.left_out import Omissions, Reason
+from maintopt.fitting.reading.layouts import HISTORY, LIFE_TABLE, REGISTER, WORDS_COLUMN, Table
+from maintopt.fitting.reading.options import FileOptions
+from maintopt.fitting.reading.vocabulary import IGNORE, ModeFinder, Vocabulary, folded
+from maintopt.fitting.result import LeftOut
+from maintopt.schema import Notice
+from maintopt.sheets import Row, header_key, keyword
+from maintopt.validation import FieldError, InvalidInputError, explain
+
+_MOST_BAD_ROWS = 20
+_NO_VALUE = {"na", "n/a", "nan", "null", "none", "-"}  # how R, pandas and databases write a blank
+_ENDLESS = {"inf", "+inf", "infinity", "∞"}
+_BLANKS = dict.fromkeys(("entry", "meter", "level", "end_date", "installed_on", "removed_on"), _NO_VALUE)
+_BLANKS["upper"] = _NO_VALUE | _ENDLESS
+_UNFINISHED = {"can", "canceled", "cancelled", "planned", "overdue", "rejected", "storniert", "geplant"}
+_OF_THE_ASSET = ("reading", "removed")
+"""Their text names no part, and they are needed all the same."""
+
+
+class FileReading:
+    def __init__(self, table: Table, options: FileOptions) -> None:
+        self._sheet, self.layout, self._names = table
+        self._options = options
+        self._check = TypeAdapter[Any](self.layout.record).validate_python
+        is_register, words = self.layout is REGISTER, options.modes_by_words
+        self._filters = {
+            name: set(map(folded, kept))
+            for header, kept in options.only_rows.items()
+            if (name := f"only_rows.{header}") in self._sheet.columns or not is_register
+        }
+        self._modes = ModeFinder(words.modes) if words and not is_register else None
+        self._is_coded = self.layout.coded in self._names
+        event_map = options.event_map if self._is_coded else {}
+        self._vocabulary = Vocabulary(self.layout.words, self.layout.coded, event_map)
+        self._state_headers = [h for h in self._sheet.other_headers if "status" in header_key(h)]
+        self._omissions = Omissions()
+        self._unfinished: Counter[tuple[str, str]] = Counter()
+        self._faults: list[FieldError] = []
+        self._bad_rows = 0
+
+        self._require_named_columns()
+        self.columns = {name: header for name, header in self._sheet.columns.items() if name in self._names}
+        self.records: dict[int, Any] = {row.line: r for row in self._sheet if (r := self._record(row))}
+        """By line."""
+        self._vocabulary.require_all_known(self._sheet.columns.get(self.layout.coded, ""))
+        if (more := self._bad_rows - _MOST_BAD_ROWS) > 0:
+            self._faults.append(FieldError(field="file", message=f"{more:,} more rows have faults too."))
+        if self._faults:
+            raise InvalidInputError(self._faults)
+        self.left_out = [
+            LeftOut(code=keyword(reason), message=reason.capitalize(), count=count, rows=[])
+            for reason, count in self._sheet.skipped.items()
+        ] + self._omissions.summary()
+        self.warnings = list(self._warnings())
+
+    def _require_named_columns(self) -> None:
+        wanted: dict[str, tuple[str, str]] = {
+            name: (f"columns.{name}", header) for name, header in self._options.columns.items()
+        }
+        wanted |= {name: ("only_rows", name.partition(".")[2]) for name in self._filters}
+        if self._modes and (words := self._options.modes_by_words):
+            wanted[WORDS_COLUMN] = WORDS_COLUMN, words.column
+        for name, (field, header) in wanted.items():
+            if name not in self._sheet.columns:
+                found = ", ".join(map(repr, [*self._sheet.columns.values(), *self._sheet.other_headers][:40]))
+                raise InvalidInputError.about(field, f"The file has no column {header!r}. It has {found}.")
+
+    def _record(self, row: Row) -> object | None:
+        values: dict[str, Any] = {
+            name: value.date() if isinstance(value, datetime) else value
+            for name, value in row.values.items()
+            if name in self._names
+        }
+        problems = {
+            name: problem
+            for name, problem in row.problems.items()
+            if (not name or name in self._names or name in self._filters)
+            and row.unread.get(name, "").casefold() not in _BLANKS.get(name, ())
+        }
+        if not problems.keys() & {"", self.layout.coded, *self._filters}:
+            reason = self._interpret(row, values) or self._lacks({*values, *problems})
+            if reason:
+                self._omissions.add(reason, row.line)
+                return None
+        if values.get("event") != "reading":  # Among orders, "Level" is more likely a priority.
+            values.pop("level", None)
+            problems.pop("level", None)
+        if not problems and self.layout is LIFE_TABLE:
+            problems = {name: "This cell is blank." for name in ("time", "status") if name not in values}
+        if not problems:
+            self._note_state(row)
+            try:
+                return self._check(values)  # type: ignore[no-any-return]
+            except ValidationError as error:
+                if self._bad_rows < _MOST_BAD_ROWS:  # Wording a fault costs more than reading a row.
+                    problems = {fault.field: fault.message for fault in explain(error.errors(), values)}
+        self._refuse(row, problems)
+        return None
+
+    def _interpret(self, row: Row, values: dict[str, Any]) -> Reason | None:
+        """Put our own words into `values`, or say why the row is not wanted."""
+        if any(folded(str(row.values.get(name, ""))) not in kept for name, kept in self._filters.items()):
+            return "filtered"
+        coded = self.layout.coded
+        meaning = self._vocabulary.meaning(values.pop(coded, None)) if self._is_coded else self._options.event
+        if meaning == IGNORE:
+            return "ignored"
+        if meaning and coded:
+            values[coded] = meaning
+        if self._modes and meaning:
+            text = row.values.get(WORDS_COLUMN) or row.unread.get(WORDS_COLUMN, "")
+            values["failure_mode"] = mode = self._modes.mode_in(str(text))
+            # In a life table, a unit that ran or failed otherwise counts for every mode.
+            if not mode and self.layout is HISTORY and meaning not in _OF_THE_ASSET:
+                return "no_mode"
+        return None
+
+    def _lacks(self, given: set[str]) -> Reason | None:
+        if self.layout is HISTORY and "event" not in given:
+            return "no_event"
+        if self.layout is not LIFE_TABLE and "asset_id" not in given:
+            return "no_asset"
+        if self.layout is HISTORY and not given & {"date", "meter"}:
+            return "no_date" if "date" in self._names else "no_meter"
+        return None
+
+    def _note_state(self, row: Row) -> None:
+        if self.layout is HISTORY and not self._filters:
+            states = {header: row.unread.get(header) for header in self._state_headers}
+            states[self._sheet.columns.get("status", "")] = str(row.values.get("status"))
+            self._unfinished.update((h, s) for h, s in states.items() if s and s.casefold() in _UNFINISHED)
+
+    def _refuse(self, row: Row, problems: dict[str, str]) -> None:
+        self._bad_rows += 1
+        if self._bad_rows <= _MOST_BAD_ROWS:
+            self._faults += (self.fault(row.line, name, problem) for name, problem in problems.items())
+
+    def fault(self, line: int, name: str, problem: str) -> FieldError:
+        column = f", column {self._sheet.columns.get(name, name)!r}" if name else ""
+        return FieldError(field="file", message=f"Line {line}{column}: {problem}")
+
+    def _warnings(self) -> Iterator[Notice]:
+        yield from (notice for notice in self._sheet.warnings if notice.code != "rows_skipped")
+        for (header, state), count in self._unfinished.items():
+            yield Notice(
+                code="unfinished_orders",
+                message=f"Rows whose {header!r} is {state!r} were counted as work done: {count:,}. If they "
+                "were not, list the states to keep in `only_rows`.",
+            )
+        found = self._sheet.columns
+        read = {found[name] for name in found if name in (*self._names, *self._filters, WORDS_COLUMN)}
+        if unused := [h for h in (*found.values(), *self._sheet.other_headers) if h not in read]:
+            optional = [
+                name for name in self.layout.names if name not in (*found, self.layout.coded, "level")
+            ]
+            advice = f" If one of them is the {' or '.join(optional)}, name it in `columns`." * bool(optional)
+            if self.layout is HISTORY and "meter" in found.keys() - self._names:
+                advice += " To take ages from the meter, give a `time_unit` of usage, such as operating_hour."
+            yield Notice(
+                code="columns_ignored",
+                message=f"These columns were not read: {', '.join(map(repr, unused[:40]))}.{advice}",
+            )

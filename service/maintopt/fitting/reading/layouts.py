@@ -1,0 +1,116 @@
+"""The three kinds of table, and which of them a file holds."""
+
+from collections.abc import Collection
+from typing import IO, Any, Literal, NamedTuple, get_args
+
+from maintopt.fitting.reading.options import FileOptions
+from maintopt.fitting.records import Event, EventKind, Life, RegisteredAsset, Status
+from maintopt.sheets import Column, Limits, Sheet, TooLargeError, header_key, read_sheet
+from maintopt.validation import InvalidInputError
+
+WORDS_COLUMN = "modes_by_words.column"
+
+
+class Layout(NamedTuple):
+    field: Literal["events", "lifetimes", "assets"]
+    record: type[Life] | type[Event] | type[RegisteredAsset]
+    coded: str = ""
+    """The column whose values `event_map` translates."""
+    words: tuple[str, ...] = ()
+    """What they can mean."""
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.record.__dataclass_fields__)
+
+
+HISTORY = Layout("events", Event, "event", get_args(EventKind))
+LIFE_TABLE = Layout("lifetimes", Life, "status", get_args(Status))
+REGISTER = Layout("assets", RegisteredAsset)
+
+_DATES_OF_ASSETS = {"installed_on", "removed_on"}
+_COLUMNS = [
+    *(Column(name) for name in ("asset_id", "event", "status", "group", "site", "failure_mode")),
+    *(Column(name, "number") for name in ("time", "count", "upper", "entry", "meter", "level")),
+    *(Column(name, "date") for name in ("date", "end_date", "installed_on", "removed_on")),
+]
+_MAY_SERVE_TWICE = {"asset_id", "site", "date", "event", "time", "status"}
+"""A column that `columns` gives to another field is not read under its own name too, except for these."""
+
+
+class Table(NamedTuple):
+    sheet: Sheet
+    layout: Layout
+    names: set[str]
+    """The fields to take from it."""
+
+
+def open_table(file: IO[bytes], options: FileOptions, limits: Limits, *, is_usage: bool) -> Table:
+    def read(names: Collection[str], *, typed: bool = True) -> Table:
+        sheet = read_sheet(file, _columns(names, options, typed), options, limits)
+        try:
+            layout = _layout_of(sheet, options, is_usage)
+        except InvalidInputError:
+            sheet.close()
+            raise
+        # Beside dates in a calendar unit, a meter is only another column.
+        idle = {"meter"} if "date" in sheet.columns and not is_usage else set()
+        return Table(sheet, layout, (set(layout.names) & sheet.columns.keys()) - idle)
+
+    possible = {name for layout in _named_layouts(options) for name in layout.names}
+    try:
+        return read(possible)
+    except TooLargeError:
+        raise
+    except InvalidInputError:
+        # The fault may lie in a column that is not needed, such as the dates beside a life table.
+        untyped = read(possible, typed=False)
+        untyped.sheet.close()
+        return read(untyped.names | options.columns.keys())
+
+
+def _columns(names: Collection[str], options: FileOptions, typed: bool) -> list[Column]:
+    headers: dict[Any, str] = options.columns
+    taken = set(map(header_key, headers.values()))
+    columns = [
+        Column(c.name, c.kind if typed else "text", headers.get(c.name))
+        for c in _COLUMNS
+        if c.name in names
+        and (c.name in headers or c.name in _MAY_SERVE_TWICE or header_key(c.name) not in taken)
+    ]
+    columns += (Column(f"only_rows.{header}", header=header) for header in options.only_rows)
+    if options.modes_by_words:
+        columns.append(Column(WORDS_COLUMN, header=options.modes_by_words.column))
+    return columns
+
+
+def _named_layouts(options: FileOptions) -> list[Layout]:
+    """Those that have all the fields that the options speak of."""
+    layouts = (HISTORY, LIFE_TABLE, REGISTER)
+    if fitting := [layout for layout in layouts if options.columns.keys() <= set(layout.names)]:
+        return fitting
+    history, life_table, register = (", ".join(layout.names) for layout in layouts)
+    raise InvalidInputError.about(
+        "columns",
+        f"Name the columns of a history ({history}) or of a life table ({life_table}), not of both. "
+        f"A register ({register}) is a file of its own.",
+    )
+
+
+def _layout_of(sheet: Sheet, options: FileOptions, is_usage: bool) -> Layout:
+    found = sheet.columns.keys()
+    clock = "meter" if "meter" in found and (is_usage or "date" not in found) else "date"
+    needs = {HISTORY: ["asset_id", clock, "event"], LIFE_TABLE: ["time", "status"], REGISTER: ["asset_id"]}
+    layouts = _named_layouts(options)
+    # A list of orders may repeat each asset's start-up date.
+    is_whole = any(found >= set(needs[other]) for other in layouts if other is not REGISTER)
+    if REGISTER in layouts and (len(layouts) == 1 or (found & _DATES_OF_ASSETS and not is_whole)):
+        layout = REGISTER
+    else:
+        for each in layouts:
+            if options.event in each.words:
+                needs[each].remove(each.coded)
+        others = (each for each in layouts if each is not REGISTER)
+        layout = max(others, key=lambda each: len(found & needs[each]) / len(needs[each]))
+    sheet.require(*needs[layout])
+    return layout

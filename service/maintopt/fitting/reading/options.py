@@ -1,0 +1,72 @@
+"""How to read a fit's files."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from maintopt.fitting.records import EventKind, Status
+from maintopt.fitting.request import FitSettings
+from maintopt.schema import Input, Label
+from maintopt.sheets import ReadOptions, keyword
+
+MAX_FILES = 50
+
+ColumnName = Literal[
+    "time",
+    "status",
+    "count",
+    "upper",
+    "entry",
+    "asset_id",
+    "site",
+    "date",
+    "event",
+    "group",
+    "failure_mode",
+    "meter",
+    "end_date",
+    "level",
+    "installed_on",
+    "removed_on",
+]
+
+
+def _has_a_word(phrase: str) -> str:
+    if not keyword(phrase):
+        raise ValueError("Must hold a letter or a digit.")
+    return phrase
+
+
+_Phrases = Annotated[list[Annotated[Label, AfterValidator(_has_a_word)]], Field(min_length=1, max_length=200)]
+
+
+class ModesByWords(Input):
+    """Tells failure modes apart by the words in an order's text."""
+
+    column: Label
+    """The header of the text."""
+    modes: Annotated[dict[Label, _Phrases], Field(min_length=1, max_length=200)]
+    """The words or phrases of each mode. A row gets the first mode that has a whole one in its text."""
+
+
+class FileOptions(ReadOptions):
+    """How to read one file."""
+
+    columns: dict[ColumnName, Label] = Field(default={})
+    """The file's header for each of our fields, such as `{"asset_id": "Equipment"}`."""
+    event_map: dict[str, Literal[EventKind, Status, "ignore"]] = Field(default={})
+    """What the file's events (or statuses) mean, such as `{"PM02": "failure", "PM09": "ignore"}`."""
+    event: Literal[EventKind, Status] | None = None
+    """What every row is, in a file that has no column for it."""
+    only_rows: Annotated[dict[Label, list[str]], Field(max_length=20)] = Field(default={})
+    """Reads only the rows with one of these values under each of these headers, such as
+    `{"Status": ["Completed"]}`, which leaves out planned and cancelled orders."""
+    modes_by_words: ModesByWords | None = None
+    """Gives each row a failure mode from its text. Events with none of the words are left out."""
+
+
+class FitOptions(FileOptions, FitSettings):
+    """How to read and fit files. One with our own column names and events needs only `time_unit`."""
+
+    files: Annotated[dict[str, FileOptions], Field(max_length=MAX_FILES)] = Field(default={})
+    """By a file's name, the options that differ for it. Each takes the place of the general one."""

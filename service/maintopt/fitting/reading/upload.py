@@ -1,0 +1,147 @@
+"""Puts the records of one or more files together into a request."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import IO, Any
+
+from maintopt.fitting.left_out import merged
+from maintopt.fitting.reading.file import FileReading
+from maintopt.fitting.reading.layouts import REGISTER, open_table
+from maintopt.fitting.reading.options import FileOptions, FitOptions
+from maintopt.fitting.request import MAX_RECORDS, FitSettings, FitTask
+from maintopt.fitting.result import FileRead
+from maintopt.schema import Notice, suggestion
+from maintopt.sheets import Limits
+from maintopt.units import DAYS_PER_UNIT
+from maintopt.validation import FieldError, InvalidInputError, parse
+
+_COLUMNS_HINT = (
+    "A history needs asset_id, event and date or meter, a life table time and status, and a register "
+    'asset_id and installed_on. Say which of your headers they are in `columns`, as in {"asset_id": '
+    '"Equipment"}. If all rows are alike, say what they are in `event`.'
+)
+
+NamedFile = tuple[str, IO[bytes]]
+
+
+def read_records(file: IO[bytes], options: FitOptions, limits: Limits | None = None) -> FitTask:
+    return read_files([("", file)], options, limits)
+
+
+def read_files(files: Sequence[NamedFile], options: FitOptions, limits: Limits | None = None) -> FitTask:
+    """Raises `InvalidInputError` about `file` or one of the `options`. The rows of all files count."""
+    limits, readings = limits or Limits(rows=MAX_RECORDS), []
+    _check_names([name for name, _ in files], options)
+    for name, file in files:
+        try:
+            readings.append((name, reading := _read(file, _options_for(name, options), options, limits)))
+        except InvalidInputError as error:
+            faults = [_about_file(fault, name, options, len(files) > 1) for fault in error.errors]
+            raise type(error)(faults) from None
+        limits = replace(limits, rows=limits.rows - len(reading.records))
+    readings.sort(key=lambda each: each[1].layout is REGISTER)
+    try:
+        return parse(FitTask, _task(readings, options))
+    except InvalidInputError as error:
+        raise InvalidInputError([_about_records(fault, readings) for fault in error.errors]) from None
+
+
+def _check_names(names: list[str], options: FitOptions) -> None:
+    for name in options.files:
+        if name not in names:
+            message = f"No file of this name was sent. {suggestion(name, names)}"
+            raise InvalidInputError.about(f"options.files.{name}", message)
+        if names.count(name) > 1:
+            raise InvalidInputError.about("file", f"Two files are called {name!r}. Rename one.")
+
+
+def _options_for(name: str, options: FitOptions) -> FileOptions:
+    own = options.files.get(name, FileOptions())
+    return options.model_copy(update={field: getattr(own, field) for field in own.model_fields_set})
+
+
+def _read(file: IO[bytes], options: FileOptions, settings: FitSettings, limits: Limits) -> FileReading:
+    table = open_table(file, options, limits, is_usage=settings.time_unit not in DAYS_PER_UNIT)
+    with table.sheet:
+        return FileReading(table, options)
+
+
+def _task(readings: list[tuple[str, FileReading]], options: FitOptions) -> dict[str, Any]:
+    several = len(readings) > 1
+    task: dict[str, Any] = {
+        name: getattr(options, name) for name in options.model_fields_set & FitSettings.model_fields.keys()
+    }
+    lists: dict[str, list[Any]] = {}
+    for _, reading in readings:
+        lists.setdefault(reading.layout.field, []).extend(reading.records.values())
+    left_out = merged(
+        entry.model_copy(update={"files": [name] * len(entry.rows) * several})
+        for name, reading in readings
+        for entry in reading.left_out
+    )
+    if "lifetimes" in lists and len(lists) > 1:
+        kinds = ", ".join(f"{name!r} holds {reading.layout.field}" for name, reading in readings)
+        raise InvalidInputError.about("file", f"A life table cannot be fitted with other records: {kinds}.")
+    if not any(records for field, records in lists.items() if field != "assets" or len(lists) == 1):
+        reasons = "; ".join(f"{each.message} ({each.count:,})" for each in left_out)
+        raise InvalidInputError.about("file", f"Every row was left out: {reasons}.")
+    if "assets" in lists:
+        lists["assets"] += options.assets or []
+    return (
+        task
+        | lists
+        | {
+            "rows": [line for _, reading in readings for line in reading.records],
+            "files": [
+                FileRead(name=name, holds=each.layout.field, records=len(each.records), columns=each.columns)
+                for name, each in readings
+            ],
+            "left_out": left_out,
+            "warnings": list(_warnings(readings, options)),
+        }
+    )
+
+
+def _warnings(readings: list[tuple[str, FileReading]], options: FitOptions) -> Iterator[Notice]:
+    for name, reading in readings:
+        for notice in reading.warnings:
+            yield Notice(code=notice.code, message=f"In {name!r}: " * (len(readings) > 1) + notice.message)
+    asked = (each.modes_by_words for each in (options, *options.files.values()))
+    if modes := {mode for words in asked if words for mode in words.modes}:
+        found = {
+            getattr(r, "failure_mode", None) for _, reading in readings for r in reading.records.values()
+        }
+        if lost := sorted(modes - found):
+            yield Notice(
+                code="mode_not_found",
+                message=f"No row was given to {', '.join(map(repr, lost))}. Only whole words count, so list "
+                "plurals and short forms too.",
+            )
+
+
+def _about_file(fault: FieldError, name: str, options: FitOptions, several: bool) -> FieldError:
+    option, field = fault.field.split(".")[0], "file"
+    if option in FileOptions.model_fields:
+        is_own = name in options.files and option in options.files[name].model_fields_set
+        field = f"options.files.{name}.{fault.field}" if is_own else f"options.{fault.field}"
+    lacks_columns = fault.message.startswith(("No header", "There is no column"))
+    message = f"In {name!r}: " * several + fault.message + f" {_COLUMNS_HINT}" * lacks_columns
+    return FieldError(field=field, message=message)
+
+
+def _about_records(fault: FieldError, readings: list[tuple[str, FileReading]]) -> FieldError:
+    """A fault of the request as a whole, told in terms of the lines and options that made it."""
+    field = fault.field
+    if record := re.fullmatch(r"(events|assets)\.(\d+)\.(\w+)", field):
+        place = int(record[2])
+        for name, reading in readings:
+            if reading.layout.field != record[1]:
+                continue
+            if place < len(reading.records):
+                message = reading.fault(list(reading.records)[place], record[3], fault.message).message
+                return FieldError(field="file", message=f"In {name!r}: " * (len(readings) > 1) + message)
+            place -= len(reading.records)
+        field = f"{record[1]}.{place}.{record[3]}"
+    is_option = field.split(".")[0] in FitOptions.model_fields
+    return FieldError(field=f"options.{field}" if is_option else "file", message=fault.message)

@@ -1,0 +1,116 @@
+"""Do the dates tell of another time than the one in which failures were recorded?"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.fitting.history.entries import Entry
+from maintopt.fitting.history.lives import History
+from maintopt.fitting.likelihood.families import WEIBULL
+from maintopt.fitting.likelihood.lives import Lives
+from maintopt.fitting.likelihood.maximum import Height
+from maintopt.fitting.suspects.refits import (
+    FEWEST_FAILURES,
+    SURPRISE,
+    entering,
+    hazard,
+    highest,
+    leaving,
+    moves,
+    peak,
+)
+from maintopt.numerics import Array
+
+_FEW = 0.05
+"""The share of the dates that can be outliers, at each end."""
+_FAR = 0.25
+"""The gap that sets them apart, as a share of the time that the others span. It is also at least a year."""
+_YEAR = 365
+
+
+def late_start(history: History, lives: Lives, fit: Height) -> int | None:
+    """The day of the first failure, if the time before it should have had some. `lives` has one for each
+    stretch."""
+    table, failed = history.stretches, history.went_wrong
+    if not table["last_day"][failed].all():
+        return None
+    first = float(table["last_day"][failed].min())
+    # What an inspection finds came about some time before.
+    unseen = (lives.upper - lives.lower)[failed] / np.maximum(table["end"] - table["entry"], 1e-300)[failed]
+    lag = np.median(unseen * (table["last_day"] - table["first_day"])[failed])
+    entry = np.minimum(_ages_on(history, first - lag) + (lives.entry - table["entry"]), lives.upper)
+    lower = np.where(failed, np.maximum(lives.lower, entry), lives.lower)
+    lives = replace(lives, lower=lower)
+    early = np.minimum(entry, lower)
+    if (hazard(early, fit.point) - hazard(lives.entry, fit.point)).sum() < 1:
+        return None
+    # Unrecorded failures that renewed a unit make it seem older than it is, so its later time may mislead.
+    had_begun = early > lives.entry
+    later = lives.only(~had_begun).informative()
+    comparisons = (
+        (entering(lives, entry), lives.informative()),
+        (later, leaving(lives, np.where(had_begun, np.nextafter(early, 0), math.inf))),
+    )
+    return int(first) if any(_is_too_quiet(*pair, fit) for pair in comparisons) else None
+
+
+def _is_too_quiet(rest: Lives, whole: Lives, fit: Height) -> bool:
+    """`whole` is `rest` and the early years."""
+    if rest.failures < FEWEST_FAILURES or not rest.admits(WEIBULL):
+        return False
+    without, together = peak(rest, fit.point), peak(whole, fit.point)
+    if without.value - together.value < SURPRISE or not moves(without, together):
+        return False
+    return highest(rest, without) - highest(whole, together) > SURPRISE + 1
+
+
+class Outliers(NamedTuple):
+    entries: list[Entry]
+    first_day: int
+    """Of the other entries."""
+    last_day: int
+
+
+def outliers(history: History, fit: Height) -> Outliers | None:
+    """The entries that lie far before or after all the others, if the lives that they add do not belong."""
+    if history.watch.is_metered:
+        return None
+    entries = [e for book in history.books for e in book.entries if e.day <= history.watch.last_day]
+    first, last = _bulk(np.sort([entry.day for entry in entries]))
+    if not (apart := [entry for entry in entries if not first <= entry.day <= last]):
+        return None
+    table, lives = history.stretches, history.lives
+    if "defect_found" in history.kinds:
+        lives = replace(lives, lower=table["end"])
+    early = table["born_at"] < first
+    ends = _ages_on(history, last) if max(entry.day for entry in apart) > last else math.inf
+    rest = leaving(lives, np.where(early, 0, ends))
+    if rest.failures < FEWEST_FAILURES:
+        return None
+    # Only their survival counts, since a density would bring the unit of time into the ratio.
+    whole = replace(lives, upper=np.where(early | (lives.upper > ends), math.inf, lives.upper)).informative()
+    without, together = peak(rest, fit.point), peak(whole, fit.point)
+    rise = highest(rest, without) - highest(whole, together)
+    if rise > SURPRISE + math.log(len(history.books)) / 2 and moves(without, together):
+        return Outliers(apart, first, last)
+    return None
+
+
+def _bulk(days: Array) -> tuple[int, int]:
+    """The first and the last of the sorted days, without the few at each end that a wide gap sets apart."""
+    few = min(max(2, int(_FEW * len(days))), (len(days) - 1) // 2)
+    wide = np.diff(days) > max(_YEAR, _FAR * (days[-1 - few] - days[few]))
+    before, after = np.flatnonzero(wide[:few]), np.flatnonzero(wide[::-1][:few])
+    return int(days[before[-1] + 1 if before.size else 0]), int(days[-2 - after[-1] if after.size else -1])
+
+
+def _ages_on(history: History, day: float) -> Array:
+    """The age that each stretch had reached by that day. One that came later gets its age at entry."""
+    table = history.stretches
+    days = table["last_day"] - table["first_day"]
+    share = np.where(
+        table["first_day"] > 0, np.clip((day - table["first_day"]) / np.maximum(days, 0.5), 0, 1), 0
+    )
+    return np.where(share < 1, table["entry"] + share * (table["end"] - table["entry"]), table["end"])

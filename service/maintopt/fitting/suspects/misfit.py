@@ -1,0 +1,84 @@
+"""Does the chosen curve give the failures that were seen, at every age?"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import scipy
+
+from maintopt.fitting.choice import Trial
+from maintopt.fitting.likelihood.lives import Lives
+from maintopt.fitting.suspects.refits import FALSE_ALARM, hazard
+from maintopt.numerics import Array
+from maintopt.schema import Notice
+
+_SHARES = np.array([0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95])
+"""Where the bands of age part, as shares of the failures."""
+_FEWEST_IN_A_BAND = 3
+_MATTERS = 0.04
+"""The share of the failures that the curve puts on the wrong side of some age."""
+_ROUNDS = 60
+
+
+def poor_fit(lives: Lives, fit: Trial) -> Iterator[Notice]:
+    """The likelihood ratio against the same curve with its hazard multiplied freely in each band of age."""
+    edges, family, point = _edges(lives), fit.families[0], fit.top.point
+    if len(edges) < 3:
+        return
+    marks = hazard(edges, point, family)
+    entry, lower = (_in_bands(hazard(ages, point, family), marks) for ages in (lives.entry, lives.lower))
+    vague = (lives.lower < lives.upper) & (lives.upper < math.inf)
+    exact = lives.lower == lives.upper
+    exposure = (lower - entry) @ lives.count
+    seen = np.bincount(np.searchsorted(edges, lives.upper[exact]) - 1, lives.count[exact], len(edges))
+    within = _in_bands(hazard(lives.upper[vague], point, family), marks) - lower[:, vague]
+    counts = lives.count[vague]
+
+    def log_likelihood(factors: Array) -> float:
+        chances = np.maximum(-np.expm1(-factors @ within), 1e-300)
+        return float(scipy.special.xlogy(seen, factors).sum() - factors @ exposure + counts @ np.log(chances))
+
+    factors = np.ones(len(edges))
+    for _ in range(_ROUNDS if counts.size else 1):  # EM, for failures that are known only between two ages
+        shared = factors * (within @ (counts / np.maximum(-np.expm1(-factors @ within), 1e-300)))
+        factors = (seen + shared) / np.maximum(exposure + within @ counts, 1e-300)
+    ratio = 2 * (log_likelihood(factors) - log_likelihood(np.ones(len(edges))))
+    observed = seen + _shared_out(factors[:, None] * within) @ counts
+    expected = np.where(factors > 0, observed / np.maximum(factors, 1e-300), exposure)
+    misplaced = np.abs(np.cumsum(observed - expected)).max() / lives.failures
+    freedom = len(edges) - (2 - len(family.held)) + 0.5  # A fit to exact ages takes away less than one each.
+    if misplaced < _MATTERS or not scipy.special.chdtrc(freedom, ratio) < FALSE_ALARM:
+        return
+    worst = int(np.argmax((np.sqrt(observed) - np.sqrt(expected)) ** 2))
+    band = f"from {edges[worst]:.3g} " + (f"to {edges[worst + 1]:.3g}" if worst + 1 < len(edges) else "on")
+    yield Notice(
+        code="poor_fit",
+        message=f"The {family.name} curve misses the records. At ages {band} it expects "
+        f"{expected[worst]:,.1f} failures, and there were {observed[worst]:,.0f}. Mend any other suspect "
+        "records first. Unlike assets or parts may be pooled: tell them apart by `group`, `failure_mode` or "
+        "`modes_by_words`. If you named `families`, allow more.",
+    )
+
+
+def _edges(lives: Lives) -> Array:
+    """Where each band starts. They lie between the ages of failures, so that rounded ages do no harm."""
+    failed = lives.upper < math.inf
+    ages, index = np.unique((lives.lower + lives.upper)[failed] / 2, return_inverse=True)
+    so_far = np.cumsum(np.bincount(index, lives.count[failed]))
+    edges, below = [0.0], 0
+    for place in np.searchsorted(so_far, _SHARES * lives.failures).tolist():
+        if min(so_far[place] - below, so_far[-1] - so_far[place]) >= _FEWEST_IN_A_BAND:
+            edges.append((ages[place] + ages[place + 1]) / 2)
+            below = so_far[place]
+    return np.array(edges)
+
+
+def _in_bands(hazards: Array, marks: Array) -> Array:
+    """The part of each cumulative hazard that lies in each band."""
+    return np.clip(hazards - marks[:, None], 0, np.diff(marks, append=math.inf)[:, None])
+
+
+def _shared_out(hazards: Array) -> Array:
+    """For failures that are known to lie within these hazards, the chance of each band."""
+    chances = np.exp(hazards - np.cumsum(hazards, axis=0)) * -np.expm1(-hazards)
+    return np.asarray(chances / np.maximum(chances.sum(axis=0), 1e-300))

@@ -1,0 +1,69 @@
+"""Are some lives far too short to belong with the rest?"""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+import scipy
+
+from maintopt.fitting.history.lives import History, Mask
+from maintopt.fitting.likelihood.lives import Lives
+from maintopt.fitting.likelihood.maximum import Height
+from maintopt.fitting.suspects.refits import (
+    FALSE_ALARM,
+    FEWEST_FAILURES,
+    entering,
+    hazard,
+    highest,
+    moves,
+    peak,
+)
+from maintopt.numerics import Array
+
+_WINDOWS = (1 / 8, 1 / 30, 1 / 100)
+"""What counts as short, as shares of the mean time between failures."""
+_SURPRISE = NormalDist().inv_cdf(1 - FALSE_ALARM / len(_WINDOWS)) ** 2 / 2
+
+
+def too_short(history: History, fit: Height) -> Mask | None:
+    """The stretches that end in a failure just after some work, if no curve for the others explains them.
+
+    The likelihood ratio of a chance of its own for failing in that window, against one curve for all ages.
+    """
+    table, failed = history.stretches, history.went_wrong
+    lengths = table["end"] - table["entry"]
+    suspects: dict[int, tuple[float, Mask]] = {}
+    for share in _WINDOWS:
+        window = share * lengths[failed].mean()
+        if history.watch.tick:  # Half way between whole days, where rounding does not matter.
+            window = (max(math.floor(window / history.watch.tick), 1) + 0.5) * history.watch.tick
+        short = failed & table["follows_work"] & (lengths <= window)
+        if short.any() and (failed & ~short).sum() >= FEWEST_FAILURES:
+            suspects[int(short.sum())] = window, short  # For the same lives, the narrowest window.
+    found = [(_surprise(history, window, short, fit), short) for window, short in suspects.values()]
+    surprise, short = max(found, key=lambda each: each[0], default=(0, failed))
+    return short if surprise > _SURPRISE else None
+
+
+def _surprise(history: History, window: float, short: Mask, fit: Height) -> float:
+    lives, follows_work = history.lives, history.stretches["follows_work"]
+    after = lives.entry + window * follows_work
+    tried = short | (follows_work & ((lives.lower >= after) | history.went_wrong))
+    kept = tried | ~follows_work
+    rest = entering(lives.only(kept & ~short), after[kept & ~short])
+    lower = np.where(short, lives.entry, np.maximum(lives.lower, after))
+    whole = (
+        Lives(lower, np.where(short, after, lives.upper), lives.entry, lives.count).only(kept).informative()
+    )
+
+    counts = np.array([short.sum(), (tried & ~short).sum()])
+    own_chance = float(scipy.special.xlogy(counts, counts / counts.sum()).sum())
+    without, together = peak(rest, fit.point), peak(whole, fit.point)
+    expected = _expected(lives.entry[tried], after[tried], without)
+    if without.value + own_chance - together.value < _SURPRISE or expected > counts[0] / 2:
+        return 0
+    return highest(rest, without) + own_chance - highest(whole, together) if moves(without, fit) else 0
+
+
+def _expected(starts: Array, ends: Array, fit: Height) -> float:
+    return float(-np.expm1(hazard(starts, fit.point) - hazard(ends, fit.point)).sum())

@@ -1,0 +1,92 @@
+"""Has an asset gone without any event for far longer than its like do?"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maintopt.fitting.history.lives import History
+from maintopt.fitting.likelihood.lives import Lives
+from maintopt.fitting.likelihood.maximum import Height
+from maintopt.fitting.suspects.refits import FEWEST_FAILURES, SURPRISE, hazard, highest, leaving, peak
+from maintopt.numerics import Array
+
+_Places = NDArray[np.intp]
+_EVENTS_FOR_EACH = 3
+"""At most one silence is doubted for so many events. Where most assets never fail, silence is the rule."""
+_FAR_LONGER = 1.5
+"""Than 99% of the gaps between two events."""
+
+
+def silent(history: History, fit: Height | None) -> dict[int, int]:
+    """The day of the last event of each such asset, by its place in `history.books`."""
+    until = history.watch.last_day
+    days = [sorted({e.day for e in book.entries if 0 < e.day <= until}) for book in history.books]
+    last = {place: days[place][-1] for place in history.in_service if days[place]}
+    if not last:
+        return {}
+    found = {*_by_gaps(history, days, last), *(_by_lives(history, last, fit) if fit else ())}
+    return {place: last[place] for place in sorted(found, key=lambda place: (last[place], place))}
+
+
+def _by_lives(history: History, last: dict[int, int], fit: Height) -> list[int]:
+    """It should have failed by now. A meter that is no longer read adds no life, and needs no such test."""
+    if history.watch.is_metered or "found_failed" in history.kinds:
+        return []
+    table, lives = history.stretches, history.lives
+    if "defect_found" in history.kinds:  # Its fit counts an asset as working up to the end, too.
+        lives = Lives(table["end"], lives.upper, lives.entry, lives.count)
+    (running,) = np.nonzero(history.is_open)
+    assets = table["asset"][running]
+    quiet = history.watch.last_day - np.array([last[asset] for asset in assets.tolist()])
+    since = np.maximum(table["end"][running] - quiet * history.watch.tick, table["entry"][running])
+    return list(assets[_outlasting(lives, running, since, fit.point)].tolist())
+
+
+def _by_gaps(history: History, days: list[list[int]], last: dict[int, int]) -> list[int]:
+    """Some order should have come by now, if only an inspection or a reading."""
+    first, until = history.watch.first_day, history.watch.last_day
+    starts = np.array([day for each in days for day in each[:-1]] + list(last.values()), dtype=float)
+    ends = np.array([day for each in days for day in each[1:]] + [until] * len(last), dtype=float)
+    gaps, entry = ends - starts, np.maximum(first - starts, 0)
+    is_open = np.arange(len(gaps)) >= len(gaps) - len(last)
+    closed = gaps[~is_open & (ends > first)]
+    if len(closed) < FEWEST_FAILURES:
+        return []
+    (running,) = np.nonzero(
+        (is_open & (gaps - entry > _FAR_LONGER * np.quantile(closed, 0.99)))[ends > first]
+    )
+    if not running.size:
+        return []
+    lives = Lives(gaps, np.where(is_open, math.inf, gaps), entry, np.ones(len(gaps))).only(ends > first)
+    found = _outlasting(
+        lives, running, lives.entry[running], np.array([math.log(closed.mean()), 0]), len(last)
+    )
+    places = np.array([0] * (len(gaps) - len(last)) + list(last))[ends > first]
+    return list(places[running[found]].tolist())
+
+
+def _outlasting(lives: Lives, running: _Places, since: Array, start: Array, chances: int = 0) -> _Places:
+    """Which of the `running` lives have lasted too long `since` an age, by the fit of all the rest."""
+
+    def without(doubted: _Places) -> Lives:
+        ends = np.full(len(lives.lower), math.inf)
+        ends[running[doubted]] = since[doubted]
+        return leaving(lives, ends)
+
+    def overdue(point: Array) -> Array:
+        return hazard(lives.lower[running], point) - hazard(since, point)
+
+    chances, nobody = chances or len(running), running[:0]
+    longest = np.argsort(-overdue(start))[: lives.failures // _EVENTS_FOR_EACH]
+    if not longest.size:
+        return nobody
+    rough = peak(without(longest), start)
+    doubted = longest[overdue(rough.point)[longest] > math.log(chances) + SURPRISE / 2]
+    if not doubted.size:
+        return nobody
+    rest, whole = without(doubted), lives.informative()
+    rise = highest(rest, peak(rest, rough.point)) - highest(whole, peak(whole, start))
+    # Of many assets, some are bound to be the quietest.
+    ways = math.lgamma(chances + 1) - math.lgamma(len(doubted) + 1) - math.lgamma(chances - len(doubted) + 1)
+    return doubted if rise > SURPRISE + ways + len(doubted) / 2 else nobody

@@ -1,0 +1,174 @@
+"""The assets of a fit as a sheet, with their distributions filled in and their costs left to type."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import IO, Any, NamedTuple
+
+from maintopt.fitting.result import FitResult, GroupFit
+from maintopt.fleet.columns import FIT_PREFIX
+from maintopt.fleet.fields import fields_of
+from maintopt.fleet.table import write_scenarios
+from maintopt.fleet.templates import (
+    Row,
+    column_help,
+    example_cells,
+    known_model,
+    model_cells,
+    optional_blanks,
+)
+from maintopt.lifetimes import Distribution
+from maintopt.models import MODELS
+from maintopt.sheets import SheetFormat
+from maintopt.units import DAYS_PER_UNIT
+from maintopt.validation import InvalidInputError
+
+_PATCHED_UP = "periodic_replacement"
+"""The one model in which a failure does not make the unit new."""
+_DELAY = "defect_stages.0.duration"
+_OF_THE_RECORDS = ("similar_asset_ids", "records_in_future", "rows_incomplete", "unfinished_orders")
+"""The warnings about all groups that may make the advice wrong."""
+
+
+def write_fitted(
+    file: IO[bytes],
+    format: SheetFormat,
+    model_type: str | None,
+    result: FitResult,
+    *,
+    fit_id: str | None = None,
+    uncertain: bool = False,
+) -> None:
+    """A row for each asset and mode, or for each group of a life table. With no type, the fit chooses."""
+    export = _Export(result, fit_id, uncertain)
+    if not any(map(export.suits, MODELS)):
+        remedy = " Ask for `uncertainty`, to use the plausible cases." * any(
+            g.plausible for g in result.groups
+        )
+        raise InvalidInputError.about("", f"No group has an estimate, so there is nothing to export.{remedy}")
+    if model_type and not export.suits(known_model(model_type)):
+        others = ", ".join(filter(export.suits, MODELS))
+        message = f"{model_type} cannot use what was fitted. Use one of: {others}."
+        if model_type == _PATCHED_UP:
+            message += " It needs `as_repaired`: failures at known ages since each asset's installation."
+        raise InvalidInputError.about("type", message)
+    usual = _usual_model(result)
+    types = [model_type or (_PATCHED_UP if group.repairs else usual) for group in result.groups]
+    names = list(dict.fromkeys(types))
+    paths = {path for name in names for path in (*example_cells(name), *export.blanks(name))}
+    write_scenarios(file, format, export.rows(types), help=column_help(names, {"time_unit", *paths}))
+
+
+def _usual_model(result: FitResult) -> str:
+    if any(group.delay or group.defects_found for group in result.groups):
+        return "delay_time"
+    is_inspected = any(asset.last_inspected_on for group in result.groups for asset in group.assets)
+    return "hidden_failure" if is_inspected else "age_replacement"
+
+
+class _Basis(NamedTuple):
+    """What a model gets from a group."""
+
+    laws: Mapping[str, Distribution]
+    """By their paths in the model."""
+    observations: int
+    failures: int
+    warnings: list[str]
+    has_cases: bool
+
+
+class _Export:
+    def __init__(self, result: FitResult, fit_id: str | None, uncertain: bool) -> None:
+        self._result, self._fit_id, self._uncertain = result, fit_id, uncertain
+        keys = ((a.asset_id, a.site, g.failure_mode) for g in result.groups for a in g.assets)
+        self._groups_of = Counter(keys)
+
+    def suits(self, name: str) -> bool:
+        return any(self._basis(name, group).laws for group in self._result.groups)
+
+    def blanks(self, name: str) -> Row:
+        is_usage = self._result.time_unit not in DAYS_PER_UNIT
+        return optional_blanks(name) | ({"calendar.usage_per_day": None} if is_usage else {})
+
+    def rows(self, types: list[str]) -> Iterator[Row]:
+        groups = list(zip(types, self._result.groups, strict=True))
+        filled = {f"model.{path}." for name, group in groups for path in self._basis(name, group).laws}
+        for name, group in groups:
+            row: Row = {path: None for path in example_cells(name) if not path.startswith(tuple(filled))}
+            row |= self.blanks(name) | {"time_unit": self._result.time_unit, "model.type": name}
+            row |= self._fitted(name, group)
+            if not self._is_history:
+                yield row | {"asset_id": group.name, "failure_mode": group.failure_mode}
+            for asset in group.assets:
+                is_shared = self._groups_of[asset.asset_id, asset.site, group.failure_mode] > 1
+                yield row | {
+                    "asset_id": asset.asset_id,
+                    "site": asset.site,
+                    "failure_mode": (group.title or None) if is_shared else group.failure_mode,
+                    "calendar.last_renewed_on": asset.last_renewed_on,
+                    "calendar.last_inspected_on": asset.last_inspected_on,
+                    **({"calendar.usage_per_day": asset.usage_per_day} if asset.usage_per_day else {}),
+                }
+
+    @property
+    def _is_history(self) -> bool:
+        read = self._result.read
+        return read.ages_from != "lifetimes" if read else self._result.observed_until is not None
+
+    def _basis(self, name: str, group: GroupFit) -> _Basis:
+        has_cases = self._uncertain and bool(group.plausible)
+        estimates = {"lifetime": group.lifetime, "time_to_defect": group.time_to_defect, _DELAY: group.delay}
+        laws = {path: estimate.distribution for path, estimate in estimates.items() if estimate}
+        central = group.plausible[0].values if has_cases else {}
+        codes = [notice.code for notice in filter(None, [group.error, *group.warnings])]
+        basis = _Basis(laws or central, group.observations, group.failures, codes, has_cases)
+        if name == _PATCHED_UP and self._is_history:
+            has_cases &= bool(group.repairs)  # Other cases take every failure to make the asset new.
+            if fit := group.as_repaired:
+                return _Basis(
+                    {"lifetime": fit.distribution}, fit.observations, fit.failures, fit.warnings, has_cases
+                )
+            return basis._replace(laws=central if has_cases else {}, has_cases=has_cases)
+        # One delay is no use to a model that needs two stages.
+        fields = fields_of(MODELS[name]).children
+        paths = {
+            *fields,
+            _DELAY if "defect_stages" in fields and fields["defect_stages"].fewest_items == 1 else "",
+        }
+        suited = name == _PATCHED_UP or not group.repairs
+        return basis._replace(
+            laws={path: law for path, law in basis.laws.items() if path in paths and suited}
+        )
+
+    def _fitted(self, name: str, group: GroupFit) -> Row:
+        """Whoever types the costs should see how far the fit can be trusted, and so should the advice."""
+        basis = self._basis(name, group)
+        told = [
+            notice for notice in filter(None, [group.error, *group.warnings]) if notice.code in basis.warnings
+        ]
+        notes = [notice.message for notice in told]
+        if not (basis.laws or group.error):
+            notes.insert(0, "This group's fit does not suit this model. Export it for another type.")
+        about: Row = {"group": group.name, "failures": basis.failures, "warnings": " ".join(notes) or None}
+        row: Row = {FIT_PREFIX + column: cell for column, cell in about.items() if cell is not None}
+        if not basis.laws:
+            return row
+        model: dict[str, Any] = {path: law.model_dump(mode="json") for path, law in basis.laws.items()}
+        if _DELAY in model:
+            model["defect_stages"] = [{"duration": model.pop(_DELAY)}]
+        codes = basis.warnings + [each.code for each in self._result.warnings if each.code in _OF_THE_RECORDS]
+        evidence: Row = {"fit_id": self._fit_id, "group": group.name, "observations": basis.observations}
+        evidence |= {"failures": basis.failures, "warnings": " ".join(dict.fromkeys(codes)) or None}
+        row |= model_cells(model) | {
+            f"evidence.{k}": cell for k, cell in evidence.items() if cell is not None
+        }
+        if basis.has_cases:
+            cases = [
+                case.model_dump(include={"weight": True, "values": set(basis.laws)})
+                for case in group.plausible
+            ]
+            row |= {
+                "uncertainty.cases": json.dumps(cases, separators=(",", ":")),
+                "uncertainty.confidence": None,
+            }
+        return row
