@@ -49,6 +49,11 @@ _OTHERS = {
     "observed_until set to the day of the export.",
     "rows_incomplete": "Rows without an asset, a date or an event were left out. If any is a failure or a "
     "renewal that took place, fill it in, and fit again.",
+    "meters_estimated": "Some rows had no meter, and were given one as if use were even between readings.",
+    "meters_ignored": "The records have meters, but ages were taken from dates. If wear goes by use, fit "
+    "again in a unit of usage.",
+    "mode_not_found": "The words of a failure mode were in no order's text. List more, and fit again.",
+    "levels_ignored": "Levels of wear were not fitted. Only failures were.",
     "unfinished_orders": "Orders that may not have been done were counted as work done. List the states to "
     "keep in only_rows, and fit again.",
 }

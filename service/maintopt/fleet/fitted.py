@@ -26,7 +26,13 @@ from maintopt.validation import InvalidInputError
 _PATCHED_UP = "periodic_replacement"
 """The one model in which a failure does not make the unit new."""
 _DELAY = "defect_stages.0.duration"
-_OF_THE_RECORDS = ("similar_asset_ids", "records_in_future", "rows_incomplete", "unfinished_orders")
+_OF_THE_RECORDS = (
+    "similar_asset_ids",
+    "records_in_future",
+    "rows_incomplete",
+    "unfinished_orders",
+    "meters_ignored",
+)
 """The warnings about all groups that may make the advice wrong."""
 
 
