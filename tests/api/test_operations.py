@@ -59,3 +59,9 @@ def test_an_api_node_and_a_worker_ride_out_a_restart_of_the_database(own_postgre
         assert metric(http, "maintopt_database_up") == 1
         for run in (ok(http.get(accepted, params={"wait": 60})), optimize(http, valve())):
             assert run["result"]["cost_rate"] == pytest.approx(best_cost_rate(), rel=1e-6)
+
+
+@pytest.mark.parametrize(("faults", "ending"), [(3, "(and 2 more)"), (500, "(and at least 99 more)")])
+def test_a_refusal_claims_no_count_beyond_where_checking_stopped(idle, faults, ending):
+    answer = idle.post("/v1/optimizations", json=valve(**{f"field_{n}": 1 for n in range(faults)}))
+    assert problem(answer, 422)["detail"].endswith(ending)

@@ -11,7 +11,7 @@ from fastapi.routing import iter_route_contexts
 from starlette.exceptions import HTTPException
 
 from maintopt.jobs.queue import QueueFullError
-from maintopt.schema import Output
+from maintopt.schema import MOST_ERRORS, Output
 from maintopt.store import temporary
 from maintopt.store.database import UNAVAILABLE, reason_of, sqlite_is_full
 from maintopt.store.runs import KeyReusedError, RunPrunedError
@@ -19,7 +19,6 @@ from maintopt.validation import FieldError, InvalidInputError, explain
 
 MEDIA_TYPE = "application/problem+json"
 RETRY_SECONDS = {429: 30, 503: 5}
-MOST_ERRORS = 100
 
 _MEANINGS = {
     401: "No key was sent, or it is not valid.",
@@ -134,5 +133,6 @@ def _methods_of_the_path(request: Request) -> list[str]:
 
 
 def _refusal(errors: list[FieldError]) -> Response:
-    more = f" (and {len(errors) - 1:,} more)" if len(errors) > 1 else ""
+    at_least = "at least " if len(errors) >= MOST_ERRORS else ""  # Checking stops there.
+    more = f" (and {at_least}{len(errors) - 1:,} more)" if len(errors) > 1 else ""
     return problem(422, f"{InvalidInputError(errors[:1])}{more}", errors=errors[:MOST_ERRORS])

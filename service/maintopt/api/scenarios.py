@@ -1,6 +1,6 @@
 """From a user's scenario to a run that can be stored, for one request and for a batch's rows alike."""
 
-from maintopt.advice import Scenario
+from maintopt.advice import Scenario, check_workload
 from maintopt.settings import Settings, variable_of
 from maintopt.store.runs import NewRun
 from maintopt.validation import InvalidInputError
@@ -16,6 +16,7 @@ def new_optimization(scenario: Scenario, settings: Settings) -> NewRun:
     if len(text.encode()) > settings.max_scenario_bytes:
         limit = f"{settings.max_scenario_bytes:,} bytes, which {variable_of('max_scenario_bytes')} sets"
         raise InvalidInputError.about("", f"A scenario must not be larger than {limit}.")
+    check_workload(scenario, settings.max_run_seconds)
     return NewRun(
         "optimization", text, scenario.asset_id, scenario.site, scenario.failure_mode, scenario.publishes
     )
