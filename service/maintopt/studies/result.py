@@ -1,0 +1,149 @@
+"""What a study gives."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from maintopt.advice.result import Action, Doubt, Policy, Range, Schedule
+from maintopt.fitting.result import LeftOut, RecordsRead
+from maintopt.schema import Notice, Output
+from maintopt.units import TimeUnit
+
+
+class StudyTotals(Output):
+    """Sums over assets. Each counts once for each failure mode, and a life table's group as one."""
+
+    assets: int
+    """How many have advice: the sum of the next three."""
+    scheduled: int
+    """How many have this `schedule.status`."""
+    none_needed: int
+    """Likewise."""
+    needs_review: int
+    """Likewise."""
+    without_advice: int
+    """How many more are in service, and have none because of an error."""
+    currency: str | None
+    """Of the money below. If the assets have several, all of that is null."""
+    cost_per_year: float | None
+    """The expected cost under the advice."""
+    cost_range: Range | None
+    """Of that total. The assets of a group share one truth, and groups are independent."""
+    saving_per_year: float | None
+    """The expected saving, over the assets that have a `current_policy`."""
+    saving_range: Range | None
+    """Of that total."""
+    saving_under_review: float | None
+    """The part of the saving that comes from advice that needs review."""
+    assets_in_cost: int
+    """How many the cost covers. One with no feasible policy, or no known use per day, has no yearly cost."""
+    assets_in_saving: int
+    """How many the saving covers."""
+
+
+class StudyGroup(Output):
+    """One group and failure mode. The advice here is for the group's own costs, and has no dates."""
+
+    name: str | None
+    """The group, or null for records that name none."""
+    failure_mode: str | None
+    """The mode, or null for failures that name none."""
+    type: str
+    """The model."""
+    assets: int
+    """How many are in service. A life table's group counts as one."""
+    observations: int | None = None
+    """How many lives the advice rests on."""
+    failures: int | None = None
+    """How many of them ended in a failure."""
+    warnings: list[Notice] = Field(default=[])
+    """Those of the fit, and then those of the advice for the group and for any of its assets."""
+    review: list[str] = Field(default=[])
+    """The codes among them that keep some advice out of the schedule."""
+    accepted: list[str] = Field(default=[])
+    """The codes among them that `accept` has set aside."""
+    error: Notice | None = None
+    """Why there is no advice. The group's recommendations then stay as they were."""
+    optimization_id: str | None = None
+    """Null with an error, with no server, or if only the assets have costs."""
+    action: Action | None = None
+    """What kind of work is advised."""
+    summary: str | None = None
+    """What to do, what it costs for one asset, and why."""
+    policy: Policy | None = None
+    """The decisions, unrounded."""
+    cost_rate: float | None = None
+    """The expected cost of one asset per unit of time."""
+    uncertainty: Doubt | None = None
+    schedule: Schedule | None = None
+    totals: StudyTotals | None = None
+    """Over the group's assets, each with its own costs."""
+
+    @property
+    def title(self) -> str:
+        return ", ".join(filter(None, (self.name, self.failure_mode)))
+
+
+class Days(Output):
+    """The part of a schedule that decides whether it has changed."""
+
+    status: Literal["scheduled", "none_needed", "needs_review"]
+    """As in a schedule."""
+    interval_days: int | None
+    """Days between inspections."""
+    replacement_days: int | None
+    """The age, in days, at which to replace the unit."""
+
+
+class Change(Output):
+    """What happens to one recommendation."""
+
+    asset_id: str
+    """With `site` and `failure_mode`, it names the recommendation."""
+    site: str | None
+    """As in the records."""
+    failure_mode: str | None
+    """As in the records."""
+    before: Days
+    after: Days | None
+    """Null if it is withdrawn."""
+
+
+class StudyChanges(Output):
+    """What publishing did to the recommendations, or would have done when the study ended."""
+
+    new: int
+    """None was in force."""
+    changed: int
+    """In status or days."""
+    unchanged: int
+    """The same status and days, or left alone because something later holds."""
+    withdrawn: int
+    """Published under this name, and no longer given."""
+    examples: list[Change] = Field(default=[])
+    """The first 20 that are withdrawn, and the first 20 that are changed."""
+
+
+class StudyResult(Output):
+    """The advice for each group, and what it adds up to."""
+
+    fit_id: str | None
+    """The fit of the records. Null with no server."""
+    batch_id: str | None
+    """The batch that holds each asset's optimization. Null with no server."""
+    published: bool
+    """Whether its advice became the recommendations."""
+    time_unit: TimeUnit
+    """The unit of every time and rate."""
+    totals: StudyTotals
+    changes: StudyChanges
+    groups: list[StudyGroup]
+    """In the order in which they first appear."""
+    read: RecordsRead | None
+    """What the records held."""
+    left_out: list[LeftOut]
+    """The rows that were not used, by reason."""
+    warnings: list[Notice]
+    """About the records or the study as a whole."""
+    engine_version: str
+    """The version of maintopt that computed this."""
