@@ -1,20 +1,24 @@
+import json
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from datetime import date
+from operator import itemgetter
 from pathlib import Path
 from secrets import token_hex
 
 import pytest
 from alembic import command
-from sqlalchemy import inspect
+from sqlalchemy import insert, inspect
 
 from maintopt.cli.serving import open_database
 from maintopt.settings import SetupError
 from maintopt.store import keys, recommendations
+from maintopt.store.clock import NOW
 from maintopt.store.copy import copy_database
 from maintopt.store.database import Database
 from maintopt.store.migrate import alembic_config, migrate
-from maintopt.store.tables import metadata
+from maintopt.store.tables import metadata, runs
 from tests.support.desk import Desk
 from tests.support.processes import run_command
 from tests.support.toys import toy
@@ -101,8 +105,15 @@ def test_what_the_first_version_wrote_is_carried_over_whole(tmp_path):
     with closing(sqlite3.connect(tmp_path / "old.db")) as old:
         old.executescript(Path(__file__).with_name("written_at_0001.sql").read_text(encoding="utf-8"))
 
+        tables = [
+            name for (name,) in old.execute("SELECT name FROM sqlite_master") if name in metadata.tables
+        ]
+        columns = {t: ", ".join(f'"{c[1]}"' for c in old.execute(f"PRAGMA table_info({t})")) for t in tables}
+
         def contents():
-            return [old.execute(f"SELECT * FROM {table}").fetchall() for table in metadata.tables]
+            return [
+                old.execute(f"SELECT {names} FROM {table}").fetchall() for table, names in columns.items()
+            ]
 
         before = contents()
         database = open_database(f"sqlite:///{tmp_path / 'old.db'}")
@@ -111,3 +122,29 @@ def test_what_the_first_version_wrote_is_carried_over_whole(tmp_path):
         command.check(alembic_config(connection))
     feed = [(found["asset_id"], found["withdrawn"]) for found in recommendations.every(database, {}, 0)]
     assert feed == [("P-1", False), ("P-2", True)]
+
+
+def test_the_headlines_of_older_recommendations_are_filled_in(new_url):
+    dated = {"status": "scheduled", "next_inspection_on": "2026-05-01", "next_replacement_on": "2026-04-02"}
+    undated = {"status": "needs_review", "next_inspection_on": None, "next_replacement_on": None}
+    stored = [
+        ({"currency": "EUR"}, {"schedule": dated, "cost_per_year": 12.5, "current": {"saving_per_year": -3}}),
+        ({}, {"schedule": undated, "cost_per_year": None, "current": None}),
+    ]
+    database = Database(new_url())
+    with database.write() as connection:
+        command.upgrade(alembic_config(connection), "0001")
+        for n, (scenario, result) in enumerate(stored, 1):
+            run = {"number": n, "id": f"r{n}", "kind": "optimization", "status": "succeeded", "attempts": 1}
+            run |= {"input": json.dumps(scenario), "result": json.dumps(result), "publishes": True}
+            connection.execute(insert(runs).values(**run, submitted_at=NOW))
+            connection.exec_driver_sql(
+                f"INSERT INTO recommendations VALUES ('P-{n}', '', '', {n}, {n}, {n}, false, 'p-{n}')"
+            )
+
+    migrate(database)
+
+    names = ("needs_review", "due_on", "currency", "cost_per_year", "saving_per_year")
+    expected = [(False, date(2026, 4, 2), "EUR", 12.5, -3), (True, None, None, None, None)]
+    assert list(map(itemgetter(*names), recommendations.every(database, {}, None))) == expected
+    assert [itemgetter(*names)(recommendations.headline(*pair)) for pair in stored] == expected

@@ -10,6 +10,7 @@ from maintopt.store.runs import is_unfinished
 from maintopt.store.tables import Json, api_keys, recommendations, rejected_rows, run_times, runs
 
 _TABLES = (runs, rejected_rows, recommendations, run_times, api_keys)
+"""Not the drafts, which are kept for days only, nor the workers."""
 
 
 def copy_database(source: Database, target: Database) -> dict[str, int]:

@@ -6,7 +6,7 @@ microseconds, wherever that rises. So it also dates the change, and keeps rising
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from functools import cache
 
 from sqlalchemy import Connection, Executable, Select, bindparam, func, select, tuple_, update
@@ -20,6 +20,7 @@ Key = tuple[str, str, str]
 KEY_NAMES = ("asset_id", "site", "failure_mode")
 
 _KEY = [recommendations.c[name] for name in KEY_NAMES]
+_REPLACED = [column.name for column in recommendations.c if not column.primary_key]
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 _LATEST: Select[int] = select(func.coalesce(func.max(recommendations.c.change), 0))
 _LATEST_AND_NOW = _LATEST.add_columns(NOW)
@@ -41,15 +42,31 @@ def change_before(moment: datetime) -> int:
     return (moment - _EPOCH) // _MICROSECOND - 1
 
 
+def headline(scenario: Record, result: Record) -> Record:
+    """What the fleet page sorts by and adds up, from the JSON of both."""
+    schedule = result.get("schedule", {})
+    due = [day for name in ("next_inspection_on", "next_replacement_on") if (day := schedule.get(name))]
+    return {
+        "needs_review": schedule.get("status") == "needs_review",
+        "due_on": date.fromisoformat(min(due)) if due else None,
+        "currency": scenario.get("currency"),
+        "cost_per_year": result.get("cost_per_year"),
+        "saving_per_year": (result.get("current") or {}).get("saving_per_year"),
+    }
+
+
 def publish(connection: Connection, submission_id: str, succeeded: Sequence[Record]) -> None:
-    """Recommend what the runs of one submission found, except where a later submission got there first."""
+    """Recommend what the runs of one submission found, except where a later submission got there first.
+
+    Each comes with its key, its `number` and its `headline`.
+    """
     if not succeeded:
         return
     submission = connection.scalar(_NUMBER, {"id": submission_id})
     values = [
         dict(zip(KEY_NAMES, key_of(run), strict=True))
         | {"run_number": run["number"], "submission": submission, "change": change, "withdrawn": False}
-        | {"search_text": "\n".join(key_of(run)).casefold()}
+        | {"search_text": "\n".join(key_of(run)).casefold(), **run["headline"]}
         for change, run in enumerate(succeeded, _next_change(connection))
     ]
     connection.execute(_replacing(connection.dialect.name), values)
@@ -60,7 +77,7 @@ def _replacing(dialect: str) -> Executable:
     insert = upsert(dialect, recommendations)
     return insert.on_conflict_do_update(
         index_elements=_KEY,
-        set_={name: insert.excluded[name] for name in ("run_number", "submission", "change", "withdrawn")},
+        set_={name: insert.excluded[name] for name in _REPLACED},
         where=recommendations.c.submission < insert.excluded.submission,
     )
 

@@ -8,12 +8,14 @@ from sqlalchemy import (
     BigInteger,
     Boolean,
     Column,
+    Date,
     DateTime,
     Dialect,
     Double,
     ForeignKey,
     Index,
     Integer,
+    LargeBinary,
     MetaData,
     Table,
     Text,
@@ -108,10 +110,34 @@ recommendations = Table(
     Column("change", BigInteger, nullable=False),  # microseconds since 1970; unique, in commit order
     Column("withdrawn", Boolean, nullable=False),
     Column("search_text", Text, nullable=False),
+    # The headline of the run's result, so that a list can be sorted and added up without reading results.
+    Column("needs_review", Boolean),
+    Column("due_on", Date),
+    Column("currency", Name),
+    Column("cost_per_year", Double),
+    Column("saving_per_year", Double),
     Index("recommendations_by_change", "change", unique=True),
     Index("recommendations_by_run", "run_number"),
     Index("recommendations_by_site", "site", "asset_id", "failure_mode"),
     Index("recommendations_by_failure_mode", "failure_mode", "asset_id", "site"),
+)
+
+# A study that is being put together in a browser: what was typed so far, and its files.
+drafts = Table(
+    "drafts",
+    metadata,
+    Column("id", Name, primary_key=True),
+    Column("saved_at", Moment, nullable=False),
+    Column("state", Json, nullable=False),
+)
+
+draft_files = Table(
+    "draft_files",
+    metadata,
+    Column("draft_id", Name, ForeignKey("drafts.id", ondelete="CASCADE"), primary_key=True),
+    Column("name", Name, primary_key=True),
+    Column("piece", Integer, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
 )
 
 workers = Table(

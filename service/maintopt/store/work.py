@@ -4,6 +4,7 @@ Any of this may happen twice, after a crash or when a worker was wrongly taken f
 not ended can end, so each ends exactly once.
 """
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -108,6 +109,11 @@ def finish(database: Database, job: Job, endings: Sequence[Ending], handed_back:
 
     Runs that are `handed_back` wait again, with no attempt counted.
     """
+    headlines = {
+        ending.run["id"]: recommendations.headline(ending.run.get("input", {}), json.loads(ending.result))
+        for ending in endings
+        if ending.result and ending.run["kind"] == "optimization"
+    }
     with database.write() as connection:
         found = connection.execute(_STILL_OPEN, _choosing([ending.run for ending in endings]))
         still_open = {run["id"]: run for run in found.mappings()}
@@ -120,7 +126,8 @@ def finish(database: Database, job: Job, endings: Sequence[Ending], handed_back:
                 ],
             )
             succeeded = [still_open[ending.run["id"]] for ending in endings if ending.result]
-            recommendations.publish(connection, job.run_id, [run for run in succeeded if run["publishes"]])
+            published = [{**run, "headline": headlines[run["id"]]} for run in succeeded if run["publishes"]]
+            recommendations.publish(connection, job.run_id, published)
             statistics.add_run_times(connection, [(e.run["kind"], e.status, e.seconds) for e in endings])
         if handed_back:
             connection.execute(_HAND_BACK, _choosing(handed_back))
