@@ -49,7 +49,7 @@ def test_tests_of_a_hidden_failure_give_intervals_and_vouch_only_for_the_last_pa
         {"time": 8, "status": "running"},
     ]
     from_events, from_table = fit_group(events=events), fit_group(lifetimes=table)
-    assert from_events.model_copy(update={"assets": [], "history": None}) == from_table
+    assert from_events.model_copy(update={"assets": [], "history": None, "found_failed": 0}) == from_table
 
 
 def test_a_failure_at_an_unknown_age_is_counted_in_a_warning():

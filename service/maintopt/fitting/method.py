@@ -42,6 +42,7 @@ class Method:
         return GroupFit(
             **self._fitted(name, contest, history.lives, doubts, repairs),
             as_repaired=None if history.has_findings else self._as_repaired(history, doubts),
+            found_failed=int(history.ended_by("found_failed").sum()),
             history=history_plot(history, scrutiny.silent_since) if is_drawn else None,
             assets=list(history.in_service.values()),
         )

@@ -153,6 +153,8 @@ class GroupFit(Output):
     """How many of them ended in a failure, seen at once or found later."""
     defects_found: int = 0
     """How many of them ended because an inspection found a defect."""
+    found_failed: int = 0
+    """How many of the failures lay hidden until a test found them."""
     repairs: int = 0
     """How many of the failures were patched up. With any, the fit suits `periodic_replacement` alone."""
     log_likelihood: float | None = None

@@ -83,7 +83,9 @@ class Lives:
             return [np.array([mean, 0])]
         if families[0].held:
             return [np.array([math.log(self.oldest), 0])]
-        if not self.entry.any():
+        # For failures that were seen, the Weibull's likelihood has one peak even with late entry.
+        are_seen = (self.lower == self.upper)[self.upper < math.inf].all()
+        if not self.entry.any() or (families[0] is WEIBULL and are_seen):
             # From another family's peak, one outlier can put the Weibull's hazard out of all range.
             return [np.array([mean, 0]) if known is None or families[0] is WEIBULL else known]
         # Late entry can give the likelihood more than one peak.

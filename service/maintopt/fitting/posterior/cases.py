@@ -1,7 +1,6 @@
 """Weighs the families against each other, and gives each its share of the cases."""
 
 import math
-from collections import Counter
 from functools import cache
 from typing import Any
 
@@ -51,8 +50,9 @@ def plausible(contest: Contest, prior: Prior | None, most: int, *, has_repairs: 
         if density.free.size:
             size = max(count * _DRAWS_FOR_A_CASE[len(density.families)], len(draws.logs))
             draws = draw(density.log_at, *moments(draws), size)
-        points = density.points(thinned(draws, count))
-        cases += _cases(density.families, points, shares[place] / shares[counts > 0].sum())
+        coordinates, weights = thinned(draws, count)
+        weights *= shares[place] / shares[counts > 0].sum()
+        cases += _cases(density.families, density.points(coordinates), weights)
     return _CASES.validate_python(cases)
 
 
@@ -99,27 +99,25 @@ def _apportioned(shares: Array, total: int) -> Array:
     return counts
 
 
-def _cases(families: Families, points: Array, weight: float) -> list[dict[str, Any]]:
+def _cases(families: Families, points: Array, weights: Array) -> list[dict[str, Any]]:
     laws = [_laws(family, points[:, 2 * part : 2 * part + 2]) for part, family in enumerate(families)]
-    paths = _PATHS[len(families)]
     return [
-        {
-            "weight": _rounded(weight * times / len(points)),
-            "values": dict(zip(paths, map(dict, case), strict=True)),
-        }
-        for case, times in Counter(zip(*laws, strict=True)).items()
+        {"weight": weight, "values": dict(zip(_PATHS[len(families)], case, strict=True))}
+        for weight, *case in zip(_rounded(weights), *laws, strict=True)
     ]
 
 
-def _laws(family: Family, points: Array) -> list[tuple[tuple[str, object], ...]]:
-    """The fields of a distribution for each point, kept within what a scenario takes."""
-    columns: list[list[tuple[str, object]]] = [[("family", family.name)] * len(points)]
+def _laws(family: Family, points: Array) -> list[dict[str, object]]:
+    """A distribution for each point, kept within what a scenario takes."""
+    laws: list[dict[str, object]] = [{"family": family.name} for _ in points]
     for parameter in family.parameters:
         logs = points @ [parameter.by_location, parameter.by_sharpness]
         values = logs if parameter.is_logarithm else np.exp(np.minimum(logs, 100))
-        kept = np.clip(values, *_limits(family.name, parameter.name))
-        columns.append([(parameter.name, _rounded(value)) for value in kept.tolist()])
-    return list(zip(*columns, strict=True))
+        for law, value in zip(
+            laws, _rounded(np.clip(values, *_limits(family.name, parameter.name))), strict=True
+        ):
+            law[parameter.name] = value
+    return laws
 
 
 @cache
@@ -128,6 +126,6 @@ def _limits(family: str, parameter: str) -> tuple[float, float]:
     return schema.get("minimum", SMALLEST), schema.get("maximum", LARGEST)
 
 
-def _rounded(value: float) -> float:
+def _rounded(values: Array) -> list[float]:
     """More digits would only lengthen every sheet and scenario that holds the cases."""
-    return float(f"{value:.7g}")
+    return [float(f"{value:.7g}") for value in values.tolist()]

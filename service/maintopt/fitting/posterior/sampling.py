@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from maintopt.interrupt import checkpoint
-from maintopt.numerics import Array
+from maintopt.numerics import Array, Index
 
 _TRIAL_DRAWS = 96
 _MOST_ROUNDS = 8
@@ -22,6 +22,9 @@ _LEAST_SHARE = 0.15
 """Weights are flattened until this share is effective, or a few draws would decide the next proposal."""
 _FREEDOM = 4
 """Of Student's t. Its tails outlast those of any posterior here."""
+_TAIL_FAVOUR, _FURTHEST_FAVOURED = 0.55, 3
+"""A point r standard deviations out is exp(0.55 r² / dimensions) times as likely to be picked. Against a
+dense grid, that halves the error of a mean cost."""
 _RANK_BITS = 10
 _TO_MATCH_MOMENTS = 8
 """The points needed for each coordinate."""
@@ -68,29 +71,42 @@ def moments(draws: Draws) -> tuple[Array, Array]:
     return _moments(draws.coordinates, next((w for w in powers if _effective_share(w) > _LEAST_SHARE), even))
 
 
-def thinned(draws: Draws, count: int) -> Array:
-    """Points of equal weight, the most central first.
+def thinned(draws: Draws, count: int) -> tuple[Array, Array]:
+    """So many points and their weights, the most central first.
 
-    They are picked at even steps of weight along a Z-shaped curve through the draws, so that each part of the
+    They are picked at even steps along a Z-shaped curve through the draws, so that each part of the
     posterior gets its share. Then they are moved a little, to have the draws' own mean and covariance.
     """
-    weights, (size, dimensions) = draws.weights(), draws.coordinates.shape
-    if not dimensions:
-        return draws.coordinates[:1]
-    keys = np.zeros(size, np.int64)
-    for axis, values in enumerate(draws.coordinates.T):
-        order, ranks = np.argsort(values), np.empty(size, np.int64)
-        ranks[order] = (np.cumsum(weights[order]) - weights[order] / 2) * (2**_RANK_BITS - 0.5)
-        bits = np.arange(_RANK_BITS)
-        keys += ((ranks[:, None] >> bits & 1) << (bits * dimensions + dimensions - 1 - axis)).sum(axis=1)
-    order = np.lexsort((draws.coordinates[:, 0], keys))
-    picked = order[np.searchsorted(np.cumsum(weights[order]), (np.arange(count) + 0.5) / count)]
-    points, (mean, covariance) = draws.coordinates[picked], _moments(draws.coordinates, weights)
+    coordinates, weights = draws.coordinates, draws.weights()
+    if not (dimensions := coordinates.shape[1]):
+        return coordinates[:1], np.ones(1)
+    mean, covariance = _moments(coordinates, weights)
     root = np.linalg.cholesky(covariance)
-    if dimensions > 1 and len(set(picked.tolist())) >= _TO_MATCH_MOMENTS * dimensions:
-        own_mean, own = _moments(points, np.full(count, 1 / count))
-        points = mean + np.linalg.solve(np.linalg.cholesky(own), (points - own_mean).T).T @ root.T
-    return np.asarray(points[np.argsort((np.linalg.solve(root, (points - mean).T) ** 2).sum(axis=0))])
+    scores = np.linalg.solve(root, (coordinates - mean).T).T
+    # The tails decide a target and much of a mean cost, so they get more points, which weigh less.
+    squares = np.minimum((scores**2).sum(axis=1), _FURTHEST_FAVOURED**2)
+    favour = np.exp(_TAIL_FAVOUR * squares / max(dimensions, 2))
+    chances = weights * favour / (weights @ favour)
+    order = _along_a_curve(scores, chances)
+    steps = np.searchsorted(np.cumsum(chances[order]), (np.arange(count) + 0.5) / count)
+    picked, times = np.unique(order[steps], return_counts=True)
+    scores, weights = scores[picked], times / favour[picked] / (times @ (1 / favour[picked]))
+    if dimensions > 1 and len(picked) >= _TO_MATCH_MOMENTS * dimensions:
+        own_mean, own = _moments(scores, weights)
+        scores = np.linalg.solve(np.linalg.cholesky(own), (scores - own_mean).T).T
+    central = np.argsort((scores**2).sum(axis=1))
+    return mean + scores[central] @ root.T, weights[central]
+
+
+def _along_a_curve(scores: Array, chances: Array) -> Index:
+    """Morton's order of their ranks: points that are near on the curve are near in space."""
+    size, dimensions = scores.shape
+    keys, ranks, bits = np.zeros(size, np.int64), np.empty(size, np.int64), np.arange(_RANK_BITS)
+    for axis, values in enumerate(scores.T):
+        order = np.argsort(values)
+        ranks[order] = (np.cumsum(chances[order]) - chances[order] / 2) * (2**_RANK_BITS - 0.5)
+        keys += (ranks[:, None] >> bits & 1) @ (1 << (bits * dimensions + dimensions - 1 - axis))
+    return np.lexsort((scores[:, 0], keys))
 
 
 def _moments(coordinates: Array, weights: Array) -> tuple[Array, Array]:

@@ -30,17 +30,16 @@ _FAR = 0.25
 _YEAR = 365
 
 
-def late_start(history: History, lives: Lives, fit: Height) -> int | None:
-    """The day of the first failure, if the time before it should have had some. `lives` has one for each
-    stretch."""
-    table, failed = history.stretches, history.went_wrong
+def late_start(history: History, fit: Height) -> int | None:
+    """The day of the first failure, if the time before it should have had some."""
+    table, failed, lives = history.stretches, history.went_wrong, history.lives
     if not table["last_day"][failed].all():
         return None
     first = float(table["last_day"][failed].min())
     # What an inspection finds came about some time before.
     unseen = (lives.upper - lives.lower)[failed] / np.maximum(table["end"] - table["entry"], 1e-300)[failed]
     lag = np.median(unseen * (table["last_day"] - table["first_day"])[failed])
-    entry = np.minimum(_ages_on(history, first - lag) + (lives.entry - table["entry"]), lives.upper)
+    entry = np.minimum(_ages_on(history, first - lag), lives.upper)
     lower = np.where(failed, np.maximum(lives.lower, entry), lives.lower)
     lives = replace(lives, lower=lower)
     early = np.minimum(entry, lower)
@@ -63,7 +62,7 @@ def _is_too_quiet(rest: Lives, whole: Lives, fit: Height) -> bool:
     without, together = peak(rest, fit.point), peak(whole, fit.point)
     if without.value - together.value < SURPRISE or not moves(without, together):
         return False
-    return highest(rest, without) - highest(whole, together) > SURPRISE + 1
+    return highest(rest, without) - highest(whole, together) > SURPRISE
 
 
 class Outliers(NamedTuple):

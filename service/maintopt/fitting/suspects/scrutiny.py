@@ -46,17 +46,13 @@ class Scrutiny:
             yield self._repeats(short)
         if apart := outliers(history, fit):
             yield self._outliers(apart)
-        elif (first := late_start(history, history.lives, fit)) and not self._is_wear(direction, fit):
+        # Assets that wear out and are patched up have quiet early years too, but their pace goes on rising.
+        elif (first := late_start(history, fit)) and trend(history, since=first) <= 0:
             yield self._late_start(first)
         # One date far ahead leaves every asset silent.
         if not (apart and max(entry.day for entry in apart.entries) > apart.last_day):
             self.silent_since = silent(history, fit)
             yield from self._silent()
-
-    def _is_wear(self, direction: int, fit: Height) -> bool:
-        """Whether the quiet early years are only those of assets that wear out and are patched up."""
-        lives = self._history.as_repaired(only_known=False)
-        return direction > 0 and not late_start(self._history, lives, peak(lives, fit.point))
 
     def _trend(self, direction: int) -> Notice:
         failures = np.bincount(self._history.stretches["asset"][self._history.went_wrong])

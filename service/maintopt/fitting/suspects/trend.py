@@ -14,13 +14,14 @@ _MATTERS = 0.07
 """The change in the log rate of failures over one standard deviation of the asset's log age."""
 
 
-def trend(history: History) -> int:
-    """1 if failures come ever faster, -1 if ever slower, and otherwise 0.
+def trend(history: History, since: int = 0) -> int:
+    """1 if failures come ever faster, -1 if ever slower, and otherwise 0, in what began `since` a day.
 
     It is the score test of Cox's model, in which a life's hazard depends on how long the asset had run when
     that life began. So it assumes no family.
     """
-    table, failed = history.stretches, history.went_wrong
+    later = history.stretches["first_day"] >= since
+    table, failed = history.stretches[later], history.went_wrong[later]
     if not failed.any() or not table["used"].any():
         return 0
     used = np.log(table["used"] + table["end"][failed].mean())
