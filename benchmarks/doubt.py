@@ -93,9 +93,7 @@ def tested_valves(rng, truth, years):
 
 def targets_part(truths, plants):
     print(f"Hidden failures, {AVAILABILITY:.0%} asked for. With doubt, then (by the best estimate):")
-    print(
-        f"{'truth':16}{'failures':>10}{'none':>6}{'target met':>16}{'of the true interval':>22}{'range holds':>13}"
-    )
+    print("truth             failures  none      target met  of the true interval  range holds")
     asked, table = {"constraints": {"min_availability": AVAILABILITY}}, []
     for kind, (name, law) in enumerate(truths.items()):
         rows = []
@@ -120,8 +118,8 @@ def _print_targets(name, rows):
     theirs = theirs[~np.isnan(theirs)]
     print(
         f"{name:16}{failures.min():5.0f} to{failures.max():3.0f}{np.mean(failures == 0):5.0%}"
-        f"{np.mean(ours <= 1):10.0%} ({np.mean(theirs <= 1):.0%}){np.median(ours):15.2f} ({np.median(theirs):.2f})"
-        f"{holds.mean():13.0%}",
+        f"{np.mean(ours <= 1):10.0%} ({np.mean(theirs <= 1):.0%})"
+        f"{np.median(ours):15.2f} ({np.median(theirs):.2f}){holds.mean():13.0%}",
         flush=True,
     )
 
@@ -156,7 +154,10 @@ def defects(rng, law, failures):
         stages = [{"duration": delay, "repair_cost": 900}]
         return {"type": "delay_time", "time_to_defect": onset, "defect_stages": stages, "costs": costs}
 
-    return history(rng, *truths, assets=failures, days=2200), model, truths
+    while True:  # Records with no defect found are those of a plain life.
+        records = history(rng, *truths, assets=failures, days=2200)
+        if any(event["event"] == "defect_found" for event in records["events"]):
+            return records, model, truths
 
 
 def costs_part(truths, plants):
@@ -175,8 +176,9 @@ def costs_part(truths, plants):
             ours, theirs = compared[:, 1:3].mean(axis=0)
             error = np.std(compared[:, 1] - ours / theirs * compared[:, 2]) / theirs / len(compared) ** 0.5
             print(
-                f"{title:16}{rows[:, 0].mean():5.1f} failures, {len(compared):4} of {len(rows):4} plants: {ours:6.1%} "
-                f"({theirs:6.1%}), ratio {ours / theirs:.2f} ± {error:.2f}; range holds {rows[:, 3].mean():.0%}",
+                f"{title:16}{rows[:, 0].mean():5.1f} failures, {len(compared):4} of {len(rows):4} plants: "
+                f"{ours:6.1%} ({theirs:6.1%}), ratio {ours / theirs:.2f} ± {error:.2f}; "
+                f"range holds {rows[:, 3].mean():.0%}",
                 flush=True,
             )
             met, holds = met and ours <= most * theirs, [*holds, *rows[:, 3]]

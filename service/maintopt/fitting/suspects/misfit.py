@@ -50,10 +50,11 @@ def poor_fit(lives: Lives, fit: Trial) -> Iterator[Notice]:
     if misplaced < _MATTERS or not scipy.special.chdtrc(freedom, ratio) < FALSE_ALARM:
         return
     worst = int(np.argmax((np.sqrt(observed) - np.sqrt(expected)) ** 2))
-    band = f"from {edges[worst]:.3g} " + (f"to {edges[worst + 1]:.3g}" if worst + 1 < len(edges) else "on")
+    band = " to ".join(f"{float(f'{edge:.3g}'):,.15g}" for edge in edges[worst : worst + 2])
+    band += " on" * (worst + 1 == len(edges))
     yield Notice(
         code="poor_fit",
-        message=f"The {family.name} curve misses the records. At ages {band} it expects "
+        message=f"The fitted curve misses the records. At ages from {band} it expects "
         f"{expected[worst]:,.1f} failures, and there were {observed[worst]:,.0f}. Mend any other suspect "
         "records first. Unlike assets or parts may be pooled: tell them apart by `group`, `failure_mode` or "
         "`modes_by_words`. If you named `families`, allow more.",
