@@ -37,6 +37,19 @@ def test_orders_get_their_modes_from_whole_words_and_their_ages_from_a_register(
     ]
 
 
+def test_orders_about_other_things_show_that_the_records_and_an_asset_go_on():
+    rows = [
+        f"{asset},{2010 + n // 12}-{n % 12 + 1:02}-{1 + n * 7 % 27:02},seal"
+        for asset in "AB"
+        for n in range(60)
+    ]
+    text = "\n".join(["asset_id,date,Text", *rows, "A,2024-05-01,paint", "B,2016-03-09,paint"])
+    options = {"event": "failure", "modes_by_words": WORDS}
+    assert "records_go_on" in codes(fit(read({"a": text}, **options)))
+    (group,) = fit(read({"a": text}, observed_until="2024-05-01", **options)).groups
+    assert "without one: 'B' since 2016-03-09." in group.warnings[0].message
+
+
 def test_a_mode_that_no_row_has_is_named():
     words = WORDS | {"modes": {"seal": ["seal"], "belt": ["belt"]}}
     assert codes(read({"a": ORDERS}, event="failure", modes_by_words=words)) == {"mode_not_found"}

@@ -49,6 +49,8 @@ _OTHERS = {
     "observed_until set to the day of the export.",
     "rows_incomplete": "Rows without an asset, a date or an event were left out. If any is a failure or a "
     "renewal that took place, fill it in, and fit again.",
+    "records_go_on": "The history was taken to end before the records do, so life looks shorter than it "
+    "is. Fit again with observed_until set to the day of the export.",
     "meters_estimated": "Some rows had no meter, and were given one as if use were even between readings.",
     "meters_ignored": "The records have meters, but ages were taken from dates. If wear goes by use, fit "
     "again in a unit of usage.",

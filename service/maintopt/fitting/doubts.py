@@ -9,6 +9,8 @@ from maintopt.fitting.request import FitRequest
 from maintopt.fitting.result import LeftOut
 from maintopt.schema import Notice
 
+_MONTH = 31
+
 
 def record_cautions(
     request: FitRequest, until: date | None, left_out: list[LeftOut], sources: Sources
@@ -37,6 +39,14 @@ def record_cautions(
         )
     if any(event.level is not None for event in request.events or ()):
         yield Notice(code="levels_ignored", message="Levels of wear are not fitted. Only failures are.")
+    sighted = max(book.sighted for book in logbooks.books) if logbooks.books else 0
+    if until and not request.observed_until and sighted > until.toordinal() + _MONTH:
+        yield Notice(
+            code="records_go_on",
+            message=f"The history is taken to end with its last event, on {until}, but other orders go on "
+            f"until {date.fromordinal(sighted)}. If failures would have been recorded until then, life looks "
+            "too short: set `observed_until`.",
+        )
     if until and until > date.today() + timedelta(days=1):  # the plant's today may be our tomorrow
         yield Notice(
             code="records_in_future",

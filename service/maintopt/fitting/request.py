@@ -1,5 +1,6 @@
 """What a fit is asked to do."""
 
+from datetime import date
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
@@ -197,8 +198,16 @@ class FitTask(FitRequest):
     """In the order of `rows`."""
     left_out: list[LeftOut] = Field(default=[])
     """The lines that gave no record."""
+    sightings: list[tuple[str | None, str, date]] = Field(default=[])
+    """Site, asset and date of the last order that was about something else. The asset was still there."""
     warnings: list[Notice] = Field(default=[])
     """What was assumed in reading the files."""
+
+    @cached_property
+    def logbooks(self) -> Logbooks:
+        logbooks = super().logbooks
+        logbooks.note_sightings(self.sightings)
+        return logbooks
 
 
 def load_request(text: str, max_nesting: int) -> dict[str, object]:

@@ -12,6 +12,7 @@ from maintopt.fitting.records import EventKind
 from maintopt.schema import refusal
 
 NO_ROW = -1
+_FOR_ALL_MODES = frozenset({"renewal", "removed", "inspection_ok", "reading"})
 
 
 @dataclass(slots=True)
@@ -26,6 +27,12 @@ class Entry:
     work_ended: int = 0
     group: str | None = None
     mode: str | None = None
+    level: float | None = None
+
+    @property
+    def concerns_all_modes(self) -> bool:
+        """A level is always that of one part, named or not."""
+        return self.mode is None and self.kind in _FOR_ALL_MODES and self.level is None
 
 
 in_order = attrgetter("at", "day", "row")
@@ -39,6 +46,8 @@ class Logbook:
     groups: dict[str | None, None] = field(default_factory=dict)
     readings: list[tuple[int, float]] = field(default_factory=list)
     """The days on which the meter was read, in order, with what it showed."""
+    sighted: int = 0
+    """The day of its last order that is no event, since it was about something else."""
 
     @property
     def name(self) -> str:

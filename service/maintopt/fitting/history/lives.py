@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from maintopt.fitting.choice import Sample
 from maintopt.fitting.history.entries import NO_ROW, Entry, Logbook, in_order
-from maintopt.fitting.history.logbooks import FOR_ALL_MODES, Group, Logbooks
+from maintopt.fitting.history.logbooks import Group, Logbooks
 from maintopt.fitting.history.walk import ENDINGS, STILL_RUNNING, Findings, Stretch, Walk, Watch
 from maintopt.fitting.left_out import Omissions, Reason
 from maintopt.fitting.likelihood.delays import Ending, InspectedLives
@@ -148,8 +148,7 @@ def _members(group: Group, watch: Watch) -> Iterator[_Member]:
             closes = max(meters, default=-math.inf)
         member = _Member(book, closes, [], defaultdict(list))
         for entry in watched:
-            is_shared = entry.mode is None and entry.kind in FOR_ALL_MODES
-            (member.shared if is_shared else member.by_mode[entry.mode]).append(entry)
+            (member.shared if entry.concerns_all_modes else member.by_mode[entry.mode]).append(entry)
         yield member
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -13,9 +14,6 @@ from maintopt.schema import refusal
 from maintopt.sheets import blank_dates
 from maintopt.units import DAYS_PER_UNIT, TimeUnit
 
-FOR_ALL_MODES = frozenset({"renewal", "removed", "inspection_ok", "reading"})
-"""Where such an event names no mode, it concerns them all."""
-
 
 @dataclass
 class Group:
@@ -23,6 +21,8 @@ class Group:
     """Each asset, with its entries that belong here, in order."""
     modes: dict[str | None, set[EventKind]] = field(default_factory=lambda: defaultdict(set))
     """The kinds of event that name each. None is there if some failure names no mode, or if nothing does."""
+    worn: set[str | None] = field(default_factory=set)
+    """The modes whose wear is measured."""
     shared_records: int = 0
     """How many assets and entries concern every mode."""
 
@@ -30,7 +30,9 @@ class Group:
         self.members.append((book, entries))
         self.shared_records += 1
         for entry in entries:
-            if entry.mode or entry.kind not in FOR_ALL_MODES:
+            if entry.level is not None:
+                self.worn.add(entry.mode)
+            if not entry.concerns_all_modes:
                 self.modes[entry.mode].add(entry.kind)
             else:
                 self.shared_records += 1
@@ -73,6 +75,11 @@ class Logbooks:
     def books(self) -> list[Logbook]:
         return list(self._books.values())
 
+    def note_sightings(self, sightings: Iterable[tuple[str | None, str, date]]) -> None:
+        for site, asset_id, day in sightings:
+            if (book := self._books.get((self._sites.of(site, asset_id), asset_id))) and day <= date.today():
+                book.sighted = max(book.sighted, day.toordinal())
+
     def _check_clock(self, unit: TimeUnit, new_at_zero: bool) -> None:
         if unit not in DAYS_PER_UNIT and not self.has_meters:
             raise refusal(
@@ -84,7 +91,7 @@ class Logbooks:
             raise refusal("new_at_zero", "Ages come from dates here, not from meters. Leave it out.")
 
     def _book(self, record: Event | RegisteredAsset) -> Logbook:
-        key = self._sites.of(record), record.asset_id
+        key = self._sites.of(record.site, record.asset_id), record.asset_id
         book = self._books.get(key) or self._books.setdefault(key, Logbook(*key))
         if record.group:
             book.groups[record.group] = None
@@ -105,6 +112,7 @@ class Logbooks:
                 raise refusal(f"events.{row}.end_date", f"Must not be before the date, {event.date}.")
             at = day if not self.is_metered else math.nan if meter is None else meter
             entry = Entry(row, event.event, day, at, max(ended, day), event.group, modes[event.failure_mode])
+            entry.level = event.level
             self._book(event).entries.append(entry)
 
     def _add_register(self, register: list[RegisteredAsset], new_at_zero: bool) -> None:
@@ -165,5 +173,5 @@ class _Sites:
             sites[asset_id].add(self._spelt[site])
         self._only = {asset_id: found.pop() for asset_id, found in sites.items() if len(found) == 1}
 
-    def of(self, record: Event | RegisteredAsset) -> str | None:
-        return self._spelt[record.site] or self._only.get(record.asset_id)
+    def of(self, site: str | None, asset_id: str) -> str | None:
+        return self._spelt.get(site, site) or self._only.get(asset_id)

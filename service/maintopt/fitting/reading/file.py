@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -46,6 +46,8 @@ class FileReading:
         self._unfinished: Counter[tuple[str, str]] = Counter()
         self._faults: list[FieldError] = []
         self._bad_rows = 0
+        self.sightings: dict[tuple[str | None, str], date] = {}
+        """By site and asset, the date of the last order that was about something else."""
 
         self._require_named_columns()
         self.columns = {name: header for name, header in self._sheet.columns.items() if name in self._names}
@@ -90,6 +92,9 @@ class FileReading:
             reason = self._interpret(row, values) or self._lacks({*values, *problems})
             if reason:
                 self._omissions.add(reason, row.line)
+                if reason in ("ignored", "no_mode") and "asset_id" in values and "date" in values:
+                    key = values.get("site"), values["asset_id"]
+                    self.sightings[key] = max(values["date"], self.sightings.get(key, date.min))
                 return None
         if values.get("event") != "reading":  # Among orders, "Level" is more likely a priority.
             values.pop("level", None)

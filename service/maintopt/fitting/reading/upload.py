@@ -98,6 +98,7 @@ def _task(readings: list[tuple[str, FileReading]], options: FitOptions) -> dict[
                 for name, each in readings
             ],
             "left_out": left_out,
+            "sightings": [(*key, day) for _, each in readings for key, day in each.sightings.items()],
             "warnings": list(_warnings(readings, options)),
         }
     )

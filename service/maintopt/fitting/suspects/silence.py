@@ -22,7 +22,11 @@ def silent(history: History, fit: Height | None) -> dict[int, int]:
     """The day of the last event of each such asset, by its place in `history.books`."""
     until = history.watch.last_day
     days = [sorted({e.day for e in book.entries if 0 < e.day <= until}) for book in history.books]
-    last = {place: days[place][-1] for place in history.in_service if days[place]}
+    last = {
+        place: int(max(days[place][-1], min(history.books[place].sighted, until)))
+        for place in history.in_service
+        if days[place]
+    }
     if not last:
         return {}
     found = {*_by_gaps(history, days, last), *(_by_lives(history, last, fit) if fit else ())}

@@ -12,6 +12,8 @@ from maintopt.numerics import Array
 _CRITICAL = NormalDist().inv_cdf(1 - FALSE_ALARM / 2)
 _MATTERS = 0.07
 """The change in the log rate of failures over one standard deviation of the asset's log age."""
+_AFTER_MENDING = 0.2
+"""The share of failures that must follow another, with no planned renewal between, for it to matter."""
 
 
 def trend(history: History, since: int = 0) -> int:
@@ -22,7 +24,7 @@ def trend(history: History, since: int = 0) -> int:
     """
     later = history.stretches["first_day"] >= since
     table, failed = history.stretches[later], history.went_wrong[later]
-    if not failed.any() or not table["used"].any():
+    if not failed.any() or np.mean(table["used"][failed] > 0) < _AFTER_MENDING:
         return 0
     used = np.log(table["used"] + table["end"][failed].mean())
     used -= used.mean()
