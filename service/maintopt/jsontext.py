@@ -39,27 +39,38 @@ class Most(NamedTuple):
     message: str = ""
 
 
-def load_long(
-    text: str, max_nesting: int, lists: Mapping[str, Most], longest: int = LONGEST_PIECE
-) -> dict[str, Any]:
+Lists = Mapping[str, "Most | Lists"]
+"""By their names in an object, or in an object within it."""
+
+
+def load_long(text: str, max_nesting: int, lists: Lists, longest: int = LONGEST_PIECE) -> dict[str, Any]:
     """An object whose `lists` are counted now, and decoded as they are gone through."""
-    reader, fields, room = _Reader(text, 0, max_nesting, longest), dict[str, Any](), longest
+    reader = _Reader(text, 0, max_nesting, longest)
+
+    def rest_of_object(lists: Lists, path: str) -> dict[str, Any]:
+        fields, room = dict[str, Any](), longest
+        for _ in reader.members("}"):
+            start, name = reader.at, reader.name()
+            most, field = lists.get(name), path + _printable(name)
+            if name in fields:
+                raise _RepeatedFieldError(name)
+            if isinstance(most, Most) and reader.takes("["):
+                fields[name] = Items(text, reader.at, max_nesting, longest, reader.count(field, most))
+            elif isinstance(most, Mapping) and reader.takes("{"):
+                fields[name] = rest_of_object(most, f"{field}.")
+            else:
+                fields[name] = reader.value(field)
+                if (room := room - (reader.at - start)) < 0:
+                    raise _too_long(field, longest)
+        return fields
+
     with _explained(max_nesting, ""):
         if not reader.takes("{"):
             raise InvalidInputError.about("", "Must be JSON: an object with named fields, in braces.")
-        for _ in reader.members("}"):
-            start, name = reader.at, reader.name()
-            if name in fields:
-                raise _RepeatedFieldError(name)
-            if name in lists and reader.takes("["):
-                fields[name] = Items(text, reader.at, max_nesting, longest, reader.count(name, lists[name]))
-                continue
-            fields[name] = reader.value(_printable(name))
-            if (room := room - (reader.at - start)) < 0:
-                raise _too_long(_printable(name), longest)
+        whole = rest_of_object(lists, "")
         if reader.at < len(text):
             raise json.JSONDecodeError("Extra data", text, reader.at)
-    return fields
+    return whole
 
 
 @dataclass(frozen=True, repr=False)
@@ -102,13 +113,17 @@ def canonical(value: object) -> Iterator[str]:
         yield "["
         yield from (", " * bool(place) + _ENCODER.encode(item) for place, item in enumerate(value))
         yield "]"
-    elif isinstance(value, dict) and any(isinstance(part, Items) for part in value.values()):
+    elif isinstance(value, dict) and _holds_items(value):
         for place, name in enumerate(sorted(value)):
             yield f"{', ' if place else '{'}{json.dumps(name)}: "
             yield from canonical(value[name])
         yield "}"
     else:
         yield _ENCODER.encode(value)
+
+
+def _holds_items(value: object) -> bool:
+    return isinstance(value, Items) or (isinstance(value, dict) and any(map(_holds_items, value.values())))
 
 
 class _Reader:

@@ -4,18 +4,21 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from maintopt.advice import analyses
 from maintopt.advice.cautions import cautions_of, dates_to_come
-from maintopt.advice.doubt import doubt_of, doubts
+from maintopt.advice.doubt import doubt_of, doubts, with_saving
 from maintopt.advice.problem import NEAR_OPTIMAL, Solution, choice_of, finite, outcome_of, solve
 from maintopt.advice.result import Current, Doubt, NearOptimal, Result, Stretch
-from maintopt.advice.scenario import Analyses, CurrentPolicy, Scenario
-from maintopt.advice.schedule import REVIEW, schedule_of
+from maintopt.advice.scenario import Analyses, Calendar, CurrentPolicy, Scenario
+from maintopt.advice.schedule import REVIEW, dated, schedule_of
 from maintopt.advice.summary import summary_of
 from maintopt.advice.wording import per_year
 from maintopt.models import TIMES
+from maintopt.numerics import Array
 from maintopt.schema import Notice
-from maintopt.search import Point, stretch
+from maintopt.search import MeanObjective, Point, stretch
 from maintopt.validation import parse
 from maintopt.version import __version__
 
@@ -25,55 +28,86 @@ def optimize(scenario: Scenario | Mapping[str, Any]) -> Result:
 
     Raises `InvalidInputError`, which names each field at fault, if the scenario is not valid.
     """
-    scenario = private_copy(scenario)
-    model = scenario.model
-    as_given = solve(scenario.model_copy(update={"uncertainty": None}) if scenario.uncertainty else scenario)
-    references = {
-        "idle": choice_of(model.decisions, CurrentPolicy()),
-        "current": scenario.current_policy and choice_of(model.decisions, scenario.current_policy),
-        "half_pf": model.half_pf_policy(),
-        "best_estimate": scenario.uncertainty and as_given.best.policy,
-    }
-    choices = {name: choice for name, choice in references.items() if choice}
-    solution = solve(scenario, list(choices.values())) if scenario.uncertainty else as_given
-    best, outcome = solution.best, solution.outcome
-    points = dict(zip(choices, solution.objective.points(list(choices.values())), strict=True))
-    today, priced = points.get("current"), outcome is not None and outcome.cost_rate is not None
-    near = _near_optimal(solution) if priced else None
-    schedule, advised, schedule_warnings = schedule_of(solution, near)
-    doubt = doubt_of(solution, as_given, today)
-    reservations, withheld = _reservations(solution, doubt, today)
-    summary = summary_of(solution, schedule, advised, near, today, points["idle"])
-    if withheld and schedule.status != "needs_review":
-        schedule, summary = REVIEW, f"Needs review (see the warnings): {summary[0].lower()}{summary[1:]}"
-    extras, analysis_warnings = _analyses(solution, as_given)
-    return Result(
-        action=solution.action,
-        summary=summary,
-        **{
-            name: getattr(outcome, name, None)
-            for name in ("policy", "cost_rate", "availability", "failure_rate")
-        },
-        accuracy=solution.accuracy,
-        cost_per_year=per_year(best.cost_rate, scenario) if priced else None,
-        cost_breakdown=_breakdown(best) if priced else None,
-        cycle_length=finite(best.cycle_length) if outcome else None,
-        near_optimal=near,
-        current=_current(solution, today) if today else None,
-        nearest=None if outcome else outcome_of(best),
-        half_pf_rule=outcome_of(points["half_pf"]) if "half_pf" in points else None,
-        uncertainty=doubt,
-        schedule=schedule,
-        warnings=[
-            *cautions_of(solution),
-            *dates_to_come(scenario),
-            *schedule_warnings,
-            *reservations,
-            *analysis_warnings,
-        ],
-        **extras,
-        engine_version=__version__,
-    )
+    return Advice(scenario).result()
+
+
+class Advice:
+    """A scenario that has been solved. Assets that differ only in their `calendar` can share it."""
+
+    def __init__(self, scenario: Scenario | Mapping[str, Any]) -> None:
+        scenario = private_copy(scenario)
+        model, certain = scenario.model, scenario.model_copy(update={"uncertainty": None})
+        self._as_given = as_given = solve(certain if scenario.uncertainty else scenario)
+        references = {
+            "idle": choice_of(model.decisions, CurrentPolicy()),
+            "current": scenario.current_policy and choice_of(model.decisions, scenario.current_policy),
+            "half_pf": model.half_pf_policy(),
+            "best_estimate": scenario.uncertainty and as_given.best.policy,
+        }
+        choices = {name: choice for name, choice in references.items() if choice}
+        self._solution = solve(scenario, list(choices.values())) if scenario.uncertainty else as_given
+        self._points = dict(
+            zip(choices, self._solution.objective.points(list(choices.values())), strict=True)
+        )
+        outcome = self._solution.outcome
+        self._near = _near_optimal(self._solution) if outcome and outcome.cost_rate is not None else None
+        self._doubt = doubt_of(self._solution, as_given, self._points.get("current"))
+
+    def in_each_case(self) -> tuple[Array, Array, Array | None]:
+        """The cases' weights, their cost rates under the advice, and those under today's policy."""
+        objective, best, today = self._solution.objective, self._solution.best, self._points.get("current")
+        if not isinstance(objective, MeanObjective):
+            return np.ones(1), np.array([best.cost_rate]), np.array([today.cost_rate]) if today else None
+        now = objective.in_each_case(today).cost_rate if today else None
+        return objective.weights, objective.in_each_case(best).cost_rate, now
+
+    def result(self, calendar: Calendar | None = None) -> Result:
+        """For the scenario's own calendar, or another. A discounted model needs the same use per day."""
+        solution, near, doubt, points = self._solution, self._near, self._doubt, self._points
+        if calendar:
+            solution = solution._replace(scenario=solution.scenario.model_copy(update={"calendar": calendar}))
+            doubt = doubt and with_saving(doubt, solution, points.get("current"))
+        scenario, best, outcome = solution.scenario, solution.best, solution.outcome
+        today, priced = points.get("current"), near is not None
+        schedule, advised, schedule_warnings = schedule_of(solution, near)
+        reservations, withheld = _reservations(solution, doubt, today)
+        summary = summary_of(solution, schedule, advised, near, today, points["idle"])
+        if withheld and schedule.status != "needs_review":
+            schedule, summary = REVIEW, f"Needs review (see the warnings): {summary[0].lower()}{summary[1:]}"
+        extras, analysis_warnings = _analyses(solution, self._as_given)
+        return Result(
+            action=solution.action,
+            summary=summary,
+            **{
+                name: getattr(outcome, name, None)
+                for name in ("policy", "cost_rate", "availability", "failure_rate")
+            },
+            accuracy=solution.accuracy,
+            cost_per_year=per_year(best.cost_rate, scenario) if priced else None,
+            cost_breakdown=_breakdown(best) if priced else None,
+            cycle_length=finite(best.cycle_length) if outcome else None,
+            near_optimal=near,
+            current=_current(solution, today) if today else None,
+            nearest=None if outcome else outcome_of(best),
+            half_pf_rule=outcome_of(points["half_pf"]) if "half_pf" in points else None,
+            uncertainty=doubt,
+            schedule=schedule,
+            warnings=[
+                *cautions_of(solution),
+                *schedule_warnings,
+                *reservations,
+                *analysis_warnings,
+                *dates_to_come(scenario.calendar),
+            ],
+            **extras,
+            engine_version=__version__,
+        )
+
+
+def with_dates(undated: Result, calendar: Calendar) -> Result:
+    """What `Advice.result` gives once a calendar has its dates, at a hundredth of the work."""
+    warnings = [*undated.warnings, *dates_to_come(calendar)]
+    return undated.model_copy(update={"schedule": dated(undated.schedule, calendar), "warnings": warnings})
 
 
 def private_copy(scenario: Scenario | Mapping[str, Any]) -> Scenario:

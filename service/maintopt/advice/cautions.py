@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 
 from maintopt.advice.problem import Solution, usual_accuracy
-from maintopt.advice.scenario import Scenario
+from maintopt.advice.scenario import Calendar
 from maintopt.advice.wording import Limits, as_given, duration, number
 from maintopt.models import NEVER, TIMES, Decision
 from maintopt.schema import Notice
@@ -53,9 +53,9 @@ def cautions_of(solution: Solution) -> Iterator[Notice]:
         )
 
 
-def dates_to_come(scenario: Scenario) -> Iterator[Notice]:
+def dates_to_come(calendar: Calendar | None) -> Iterator[Notice]:
     latest = date.today() + timedelta(days=1)  # the plant's today may be our tomorrow
-    for name, day in scenario.calendar or ():
+    for name, day in calendar or ():
         if isinstance(day, date) and day > latest:
             yield Notice(
                 code="date_in_future",

@@ -55,10 +55,7 @@ def doubt_of(solution: Solution, as_given: Solution, today: Point | None) -> Dou
     for name in ("cost_rate", "availability", "failure_rate"):
         found[name] = range_of(getattr(own, name), objective.weights)
     if today:
-        now = objective.in_each_case(today).cost_rate
         found["chance_of_saving"] = chance_of_saving(objective, best, today)
-        if (year := wording.per_year(1, solution.scenario)) and math.isfinite(best.cost_rate):
-            found["saving_per_year"] = range_of((now - own.cost_rate) * year, objective.weights)
     if math.isfinite(best.cost_rate):
         optima = objective.own_optima(solution.space, _KNOWING_TO * best.cost_rate)
         # Knowing saves nothing in a case that no policy can satisfy.
@@ -69,7 +66,23 @@ def doubt_of(solution: Solution, as_given: Solution, today: Point | None) -> Dou
     found["as_given"] = AsGiven(
         cost_rate=finite(advised.cost_rate), least_cost_rate=as_given.outcome and as_given.outcome.cost_rate
     )
-    return Doubt.model_validate(found)
+    return with_saving(Doubt.model_validate(found), solution, today)
+
+
+def with_saving(doubt: Doubt, solution: Solution, today: Point | None) -> Doubt:
+    """With the range of the yearly saving, the one figure here that depends on the calendar."""
+    objective, best, ends = solution.objective, solution.best, None
+    year = wording.per_year(1, solution.scenario)
+    if (
+        today
+        and year
+        and best.feasible
+        and math.isfinite(best.cost_rate)
+        and isinstance(objective, MeanObjective)
+    ):
+        advised, now = (objective.in_each_case(point).cost_rate for point in (best, today))
+        ends = range_of((now - advised) * year, objective.weights)
+    return doubt.model_copy(update={"saving_per_year": ends})
 
 
 def doubts(solution: Solution, doubt: Doubt, today: Point | None) -> Iterator[Notice]:

@@ -36,21 +36,25 @@ def schedule_of(solution: Solution, near: NearOptimal | None) -> tuple[Schedule,
         )
         return REVIEW, best, [Notice(code="no_whole_day_fits", message=message)]
 
-    calendar = scenario.calendar or Calendar()
-    interval, age = rounding.days(whole, "interval"), rounding.days(whole, "replacement_age")
-    since = max(filter(None, [calendar.last_inspected_on, calendar.last_renewed_on]), default=None)
     schedule = Schedule(
         status="scheduled",
-        interval_days=interval,
-        replacement_days=age,
+        interval_days=rounding.days(whole, "interval"),
+        replacement_days=rounding.days(whole, "replacement_age"),
         **_counts(whole),
         **_figures(whole),
         period=_period(rounding, whole),
-        next_inspection_on=_due(since, interval),
-        counted_from=since if interval else None,
-        next_replacement_on=_due(calendar.last_renewed_on, age),
     )
-    return schedule, whole, _rounding_warnings(solution, whole, near)
+    return dated(schedule, scenario.calendar or Calendar()), whole, _rounding_warnings(solution, whole, near)
+
+
+def dated(schedule: Schedule, calendar: Calendar) -> Schedule:
+    since = max(filter(None, [calendar.last_inspected_on, calendar.last_renewed_on]), default=None)
+    dates = {
+        "next_inspection_on": _due(since, schedule.interval_days),
+        "counted_from": since if schedule.interval_days else None,
+        "next_replacement_on": _due(calendar.last_renewed_on, schedule.replacement_days),
+    }
+    return schedule.model_copy(update=dates)
 
 
 def _period(rounding: Rounding, whole: Point) -> Period | None:
