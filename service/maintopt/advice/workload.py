@@ -61,6 +61,8 @@ def _load(scenario: Scenario) -> tuple[Scenario, float, float]:
         terrain = objective.terrain(name, {other: np.ones(1) for other in others})
         teeth = sum(each.size for each in (terrain.kinks, terrain.jumps, terrain.multiples))
         factor += _PER_TOOTH * teeth * count / len(truths.models)
+    if uncertainty.spreads:
+        factor *= 1.5  # A model that is slow enough to matter here is solved with half the draws too.
     free = sum(axis.size > 1 for axis in space.values())
     case = scenario.model_copy(update={"model": truths.models[0], "uncertainty": None})
     return case, count * factor, 1e-6 * objective.effort * _MOST_POLICIES * 10 ** (free - 1)

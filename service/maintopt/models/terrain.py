@@ -13,8 +13,6 @@ from maintopt.numerics import Array
 _NONE = np.empty(0)
 _PER_RIPPLE = 5
 _MOST_BENDS = 6
-_FEW_SERIES = 3
-"""The points of so many terrains are all tried. Those of more are thinned."""
 _AS_CLOSE = 0.7
 """A point is dropped if another is nearer than this share of the gap to its own neighbour."""
 _USUAL_GAP = 0.08
@@ -87,8 +85,8 @@ def _shared(teeth: list[Array], weights: Array, least_weight: float) -> Array:
 
 def _merged(series: list[Array]) -> Array:
     """Everywhere about as close as the closest of them."""
-    if len(series) <= _FEW_SERIES:
-        return np.concatenate(series)
+    if len(series) == 1:
+        return series[0]
     points = np.concatenate(series)
     logs = np.log(points)
     gaps = np.maximum(np.diff(logs, prepend=np.inf), 0)  # 0 at the start of a series
