@@ -231,6 +231,15 @@ def test_ranges_are_independent_of_the_cases(count):
     )
 
 
+def test_a_constraint_that_hangs_on_a_few_draws_warns_of_the_accuracy():
+    """Replacing early lowers the failure rate only for a shape above 1, and 0.7% of the shapes are not."""
+    ranges = {"lifetime.shape": between(1.5, 8), "lifetime.scale": between(400, 4000)}
+    uncertainty = {"ranges": ranges, "confidence": 0.99}
+    result = advise(PUMP, constraints={"max_failure_rate": 4e-4}, uncertainty=uncertainty)
+    assert result.accuracy > 0.01
+    assert "reduced_accuracy" in codes(result)
+
+
 def test_a_draw_beyond_a_model_s_limits_is_pulled_in():
     result = advise(PUMP, uncertainty={"ranges": {"lifetime.shape": between(0.11, 900)}})
     assert result.cost_rate > 0

@@ -40,7 +40,10 @@ NEAR_OPTIMAL = 0.05
 """A policy that costs at most this share more costs about the same."""
 _WORK_ON_DRAWS = 30_000_000
 """The microseconds that a search in each draw may add up to."""
+_MOST_TRUTHS = 4096
+"""Bounds the memory."""
 _AT_THE_EDGE = 1e-4
+"""A figure within this share of its limit is on it."""
 _USUAL_SHORTENING = 12
 
 
@@ -102,11 +105,12 @@ def solve(scenario: Scenario, also: Sequence[Choice] = ()) -> Solution:
         return _solve(scenario, None)
     draws = _draws(scenario, uncertainty)
     solution = _solve(scenario, truths_of(scenario.model, uncertainty, draws), also)
-    if not (uncertainty.spreads and draws < uncertainty.wanted_draws(constrained=bool(scenario.constraints))):
+    enough = draws >= uncertainty.wanted_draws(constrained=bool(scenario.constraints))
+    if not uncertainty.spreads or (enough and not solution.binding):
         return solution
-    # The sample is smaller than it should be, and half of it shows how much that matters.
+    # A small sample, or a constraint's edge far out in a tail. Half the sample errs about twice as much.
     half = _solve(scenario, truths_of(scenario.model, uncertainty, draws // 2))
-    error = _difference(solution.best, half.best)
+    error = _difference(solution.best, half.best) / 2
     return solution._replace(accuracy=_power_of_ten(max(solution.accuracy, error)))
 
 
@@ -160,7 +164,8 @@ def _draws(scenario: Scenario, uncertainty: Uncertainty) -> int:
     if not uncertainty.spreads:
         return 0
     work = solve(scenario.model_copy(update={"uncertainty": None})).objective.work * uncertainty.copies
-    affordable = 1 << max(_WORK_ON_DRAWS // max(work, 1), 1).bit_length() - 1
+    most = min(_WORK_ON_DRAWS // max(work, 1), _MOST_TRUTHS // uncertainty.copies)
+    affordable = 2 ** (max(most, 1).bit_length() - 1)
     wanted = uncertainty.wanted_draws(constrained=bool(scenario.constraints))
     return min(wanted, max(affordable, uncertainty.fewest_draws))
 

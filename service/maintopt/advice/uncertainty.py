@@ -116,9 +116,7 @@ class Uncertainty(Input):
     def wanted_draws(self, *, constrained: bool) -> int:
         """Enough for 1% on ranges of a factor of ten, as measured. A constraint goes by a tail."""
         dimensions = len(self.spreads) + (len(self.cases or ()) > _FEW_CASES)
-        draws = (256 if dimensions == 1 else 1024) * (
-            1 if not constrained else 4 if self.confidence <= 0.95 else 8
-        )
+        draws = (256 if dimensions == 1 else 1024) * (4 if constrained else 1)
         return max(draws, self.fewest_draws)
 
     @property

@@ -13,7 +13,7 @@ from maintopt.search.optimum import Space, optimum
 
 _ROUNDING = 1e-12
 """Weights that add up to a share but for this much reach it."""
-_MOST_AT_ONCE = 500_000
+_MOST_AT_ONCE = 300_000
 """Policies times cases, which bounds the memory."""
 _SMALL_TOOTH = 0.02
 """Among draws, a jump or a kink that less than this weight shares is only the sample's grain."""
@@ -104,12 +104,14 @@ class MeanObjective(Objective):
         return round(float(self.weights @ holds), 12)
 
     def merit(self, policies: Policies) -> Array:
-        count, block = len(policies[self.model.decisions[0]]), max(_MOST_AT_ONCE // len(self.cases), 1)
-        parts = (
-            {name: values[start : start + block] for name, values in policies.items()}
-            for start in range(0, count, block)
-        )
+        blocks = self.blocks(len(policies[self.model.decisions[0]]))
+        parts = ({name: values[block] for name, values in policies.items()} for block in blocks)
         return np.concatenate(list(map(super().merit, parts)))
+
+    def blocks(self, count: int) -> list[slice]:
+        """So many policies, in parts that fit the memory."""
+        size = max(_MOST_AT_ONCE // len(self.cases), 1)
+        return [slice(start, start + size) for start in range(0, count, size)]
 
     @cached_property
     def rough(self) -> "MeanObjective":

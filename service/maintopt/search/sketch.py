@@ -31,6 +31,7 @@ _CLOSE_STEPS, _STEPS, _WIDE_STEPS = (
 """Beyond the terrain the cost is smooth, so each gap in the logarithm of the time is wider than the last.
 An optimum may well lie below it, but not above."""
 _FAR_BELOW = 4
+"""How many times shorter than its terrain a dear case is traced. Below, `least_cost_rate` rules it out."""
 _NARROWEST = 1.01
 """An axis whose ends are closer than this ratio needs no trace."""
 _STRIDE_IF_DEAR = 2.0
@@ -45,6 +46,8 @@ _SETTLED_IF_CHEAP, _SETTLED_IF_DEAR = 1e-6, 5e-5
 """A smooth error of this share in the cost moves the optimum by far too little to cost 1e-6."""
 _ON_THE_EDGE = 5e-7
 """A policy that may break a constraint by only this share is taken to break it."""
+_BEYOND_THE_EDGE = 0.01
+"""How far a policy breaks a constraint need only be known to this share."""
 _VALLEY = 1.06
 """The fine trace spans the costs up to this many times the least, which takes in those near the optimum."""
 _ABOUT_THE_BEST = np.linspace(-0.7, 0.7, 29)
@@ -107,12 +110,8 @@ def _nodes(points: list[Array], weights: Array, axis: Axis, far: float, *, cheap
 class _Sketch(MeanObjective):
     def __init__(self, exact: MeanObjective, line: SmoothLine) -> None:
         super().__init__(exact.cases, exact.weights, exact.confidence, drawn=exact.drawn)
-        self.remembers, self._cheap = True, self.effort < CHEAP
-        self._decision, self._axis, self._policy = (
-            line.decision,
-            line.axis,
-            {line.decision: NEVER, **line.held},
-        )
+        self._cheap, self._decision, self._axis = self.effort < CHEAP, line.decision, line.axis
+        self._policy = {line.decision: NEVER, **line.held}
         self._points, terrain = [each.finite_points for each in line.own], self.overlay(line.own)
         rough = self.rough if self.graded else self
         times = _nodes(self._points, self.weights, line.axis, terrain.far, cheap=self._cheap)
@@ -127,7 +126,15 @@ class _Sketch(MeanObjective):
         # Rough figures are enough to find the bottom of a valley, but not a constraint's edge.
         traced = self._along(self if self.constrained or self._cheap else rough, times)
         self._valley = Trace(times, traced, len(times), _FINE_NOISE, safety)
-        self._terrain = terrain._replace(points=np.append(terrain.points, times[1:-1]))
+        # The ripples of single draws are only the sample's grain.
+        points = self._whole.times if self.drawn else terrain.points
+        self._terrain = terrain._replace(points=np.append(points, times[1:-1]))
+
+    def figures(self, policies: Policies) -> Figures:
+        """A schedule or a period may have been priced already. To keep a scan would take much memory."""
+        if len(times := policies[self._decision]) > _FEW_VALUES:
+            return super().figures(policies)
+        return self.remembered([{name: policies[name][at] for name in policies} for at in range(len(times))])
 
     def _along(self, objective: MeanObjective, times: Array) -> Figures:
         return self.by_case(objective.compute(along(self._policy, self._decision, times)))
@@ -175,8 +182,9 @@ class _Sketch(MeanObjective):
             merit[fine], settled[fine] = self._finely(times[fine])
             at_worst[settled] = merit[settled]
         if (rough := on_line & ~fine & self._whole.spans(times)).any():
-            estimate = self._whole.at(times[rough])
-            bounds[:, rough] = [self._merit_of(estimate.figures(shift)) for shift in (0, -1, 1)]
+            bounds[:, rough] = np.hstack(
+                [self._roughly(times[rough][part]) for part in self.blocks(rough.sum())]
+            )
         if (below := on_line & ~fine & (times < self._whole.times[0])).any():
             bounds[:2, below] = super().least_cost_rate(_part(policies, below))
 
@@ -185,15 +193,19 @@ class _Sketch(MeanObjective):
             merit[unsure] = super().merit(_part(policies, unsure))
         return np.asarray(merit)
 
+    def _roughly(self, times: Array) -> Array:
+        """The merits by the rough trace: as they seem, at best, and at worst."""
+        estimate = self._whole.at(times)
+        return np.array([self._merit_of(estimate.figures(shift)) for shift in (0, -1, 1)])
+
     def _finely(self, times: Array) -> tuple[Array, NDArray[np.bool_]]:
         """The merits by the fine trace, and which of them are as good as computed."""
         estimate = self._valley.at(times)
         cost, error = self.weights @ estimate.values[0], self.weights @ estimate.errors[0]
         least, most = (self.at_confidence(estimate.figures(shift)) for shift in (-1, 1))
         allowed = _SETTLED_IF_CHEAP if self._cheap else _SETTLED_IF_DEAR
-        return self.ranked(cost, most), (error <= allowed * cost) & (
-            most - least <= _ON_THE_EDGE + least / 100
-        )
+        settled = (error <= allowed * cost) & (most - least <= _ON_THE_EDGE + _BEYOND_THE_EDGE * least)
+        return self.ranked(cost, most), settled
 
     def own_optima(self, space: Space, leeway: float) -> Array:
         """From the rough trace, but for the cases in which that is too doubtful."""
