@@ -3,6 +3,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from maintopt.models import DelayTimeSpare
 from tests.support.http import items, ok, optimize, problem
 from tests.support.scenarios import best_cost_rate, unique, valve
 
@@ -78,3 +79,13 @@ def test_the_id_of_another_kind_of_run_is_unknown(server):
     run = optimize(server.http, valve())
     problem(server.http.get(f"/v1/fits/{run['id']}"), 404)
     problem(server.http.post(f"/v1/batches/{run['id']}/cancel"), 404)
+
+
+def test_cases_that_cannot_fit_the_time_limit_are_refused_at_once(http):
+    cases = [{"values": {"costs.inspection": 100 + extra}} for extra in range(1000)]
+    others = [{"name": str(most), "search": {"shortening": {"max": most}}} for most in range(13, 33)]
+    scenario = {"time_unit": "day", "model": DelayTimeSpare.example(), "uncertainty": {"cases": cases}}
+    answer = http.post("/v1/optimizations", json=scenario | {"analyses": {"alternatives": others}})
+    (error,) = problem(answer, 422)["errors"]
+    assert error["field"] == "uncertainty.cases"
+    assert "fewer cases, or ask for fewer alternatives" in error["message"]
