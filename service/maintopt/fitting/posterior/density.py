@@ -21,9 +21,9 @@ _SPREAD, _SPREAD_DOUBT = 0.71, 0.6
 _SHARPNESS_TIMES_SPREAD = {"weibull": math.pi / math.sqrt(6), "lognormal": 1, "gamma": 1.15, "exponential": 1}
 _SCALE_DOUBT = 1.5
 """For delay times, in the logarithm: 90% sure within a factor of 12."""
-_PINNED = np.array([0.3, 0.15])
-"""Standard errors of the standardised location and the log sharpness, below which the likelihood is as good
-as a parabola."""
+_PINNED = {1: [0.12, 0.05], 2: [0.3, 0.15]}
+"""Standard errors of the standardised location and the log sharpness, below which a parabola is nearer to the
+likelihood than pooling is. By the number of distributions: delay times are pooled more coarsely."""
 
 
 class Normal(NamedTuple):
@@ -102,7 +102,7 @@ def is_pinned(trial: Trial | None) -> bool:
     errors = np.zeros_like(trial.top.point)
     errors[free] = np.sqrt(np.diag(np.linalg.inv(-trial.top.hessian[np.ix_(free, free)])))
     errors[::2] *= np.exp(trial.top.point[1::2])
-    return bool((errors.reshape(-1, 2) < _PINNED).all())
+    return bool((errors.reshape(-1, 2) < _PINNED[len(trial.families)]).all())
 
 
 def of_lives(lives: PooledLives, family: Family, prior: Prior, trial: Trial | None, pinned: bool) -> Density:

@@ -16,7 +16,7 @@ from maintopt.numerics import Array, Index
 
 _POOLS = 16
 """Along one age, by each of three spacings. A pool is a few percent wide, and its error the square."""
-_POOLS_OF_PAIRS = 5
+_POOLS_OF_INTERVALS, _POOLS_OF_DELAYS = 10, 5
 """Along each of two ages."""
 _SHARES = np.linspace(0, 1, 13) ** 2.5
 """Where the time since the last inspection is cut into cells, counted back from its end."""
@@ -34,7 +34,7 @@ class PooledLives:
         self._failures = _pooled(lives.upper[exact], lives.count[exact])
         vague = ~exact & (lives.upper < math.inf)
         self._lower, self._upper, self._counts = _pooled_pairs(
-            lives.lower[vague], lives.upper[vague], lives.count[vague]
+            lives.lower[vague], lives.upper[vague], lives.count[vague], _POOLS_OF_INTERVALS
         )
         running = lives.count * (lives.lower - lives.entry)
         self.usual_age = float(running @ np.log(np.where(running > 0, lives.lower, 1)) / running.sum())
@@ -63,7 +63,9 @@ class PooledDelays:
         self._tables = []
         for ending in Ending:
             own = lives.ending == ending
-            passed, end, counts = _pooled_pairs(lives.passed[own], lives.end[own], np.ones(own.sum()))
+            passed, end, counts = _pooled_pairs(
+                lives.passed[own], lives.end[own], np.ones(own.sum()), _POOLS_OF_DELAYS
+            )
             delays = (end - passed)[:, None] * _SHARES
             self._tables.append((ending, np.maximum(end[:, None] - delays, 0), delays, counts))
 
@@ -98,16 +100,16 @@ def _pooled(ages: Array, counts: Array) -> tuple[Array, Array]:
     return means, totals
 
 
-def _pooled_pairs(lower: Array, upper: Array, counts: Array) -> list[Array]:
+def _pooled_pairs(lower: Array, upper: Array, counts: Array, pools: int) -> list[Array]:
     """Their ends and counts. One that starts at 0, or has no width, is never pooled with one that has."""
-    if len(lower) <= _POOLS_OF_PAIRS**2:
+    if len(lower) <= pools**2:
         return [lower, upper, counts]
-    shares = np.linspace(0, 1, _POOLS_OF_PAIRS + 1)[1:-1]
+    shares = np.linspace(0, 1, pools + 1)[1:-1]
     across, down = (
         np.searchsorted(np.append(0, np.quantile(values, shares)), values)
         for values in (lower, upper - lower)
     )
-    return _means(across * (_POOLS_OF_PAIRS + 1) + down, counts, lower, upper)
+    return _means(across * (pools + 1) + down, counts, lower, upper)
 
 
 def _means(pools: Index, counts: Array, *columns: Array) -> list[Array]:

@@ -75,7 +75,7 @@ def thinned(draws: Draws, count: int) -> tuple[Array, Array]:
     """So many points and their weights, the most central first.
 
     They are picked at even steps along a Z-shaped curve through the draws, so that each part of the
-    posterior gets its share. Then they are moved a little, to have the draws' own mean and covariance.
+    posterior gets its share. Then they are moved a little, to have the draws' own margins and covariance.
     """
     coordinates, weights = draws.coordinates, draws.weights()
     if not (dimensions := coordinates.shape[1]):
@@ -90,12 +90,23 @@ def thinned(draws: Draws, count: int) -> tuple[Array, Array]:
     order = _along_a_curve(scores, chances)
     steps = np.searchsorted(np.cumsum(chances[order]), (np.arange(count) + 0.5) / count)
     picked, times = np.unique(order[steps], return_counts=True)
-    scores, weights = scores[picked], times / favour[picked] / (times @ (1 / favour[picked]))
+    shares = times / favour[picked] / (times @ (1 / favour[picked]))
+    scores = np.transpose([_spread_out(values[picked], shares, values, weights) for values in scores.T])
+    weights = shares
     if dimensions > 1 and len(picked) >= _TO_MATCH_MOMENTS * dimensions:
         own_mean, own = _moments(scores, weights)
         scores = np.linalg.solve(np.linalg.cholesky(own), (scores - own_mean).T).T
     central = np.argsort((scores**2).sum(axis=1))
     return mean + scores[central] @ root.T, weights[central]
+
+
+def _spread_out(picked: Array, shares: Array, values: Array, weights: Array) -> Array:
+    """In their order, the picked values take their shares of the draws, and become their means."""
+    order, turns = np.argsort(values), np.argsort(picked)
+    so_far, sums = (np.append(0, np.cumsum(each[order])) for each in (weights, weights * values))
+    means = np.empty_like(picked)
+    means[turns] = np.diff(np.interp(np.append(0, np.cumsum(shares[turns])), so_far, sums)) / shares[turns]
+    return means
 
 
 def _along_a_curve(scores: Array, chances: Array) -> Index:

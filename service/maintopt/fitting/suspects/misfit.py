@@ -63,6 +63,8 @@ def poor_fit(lives: Lives, fit: Trial) -> Iterator[Notice]:
 
 def _edges(lives: Lives) -> Array:
     """Where each band starts. They lie between the ages of failures, so that rounded ages do no harm."""
+    if not lives.failures:
+        return np.zeros(1)
     failed = lives.upper < math.inf
     ages, index = np.unique((lives.lower + lives.upper)[failed] / 2, return_inverse=True)
     so_far = np.cumsum(np.bincount(index, lives.count[failed]))
