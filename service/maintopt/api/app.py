@@ -5,7 +5,7 @@ from functools import cache
 from fastapi import Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
-from maintopt.api import batches, fits, health, optimizations, recommendations, reports
+from maintopt.api import batches, fits, health, optimizations, previews, recommendations, reports
 from maintopt.api.access import DOCS_FILES, Access
 from maintopt.api.metrics import Metrics
 from maintopt.api.problems import answer_errors, declared
@@ -37,7 +37,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     )
     app.state.service = Service(settings, database)
     app.state.metrics = Metrics(database, app.state.service.write_probe)
-    for resource in (optimizations, recommendations, batches, fits, reports):
+    for resource in (optimizations, recommendations, batches, fits, previews, reports):
         app.include_router(
             resource.router, dependencies=[Depends(no_repeats)], responses=declared(401, 403, 422, 503)
         )

@@ -9,10 +9,11 @@ from pydantic.json_schema import models_json_schema
 from maintopt.advice import Scenario
 from maintopt.api.batches import BatchRequest, BatchUpload
 from maintopt.api.fits import FitUpload
+from maintopt.api.previews import PreviewUpload
 from maintopt.api.problems import Problem, ValidationProblem
 from maintopt.fitting import FitOptions, FitRequest
 
-BODIES = (Scenario, BatchRequest, BatchUpload, FitRequest, FitUpload, FitOptions)
+BODIES = (Scenario, BatchRequest, BatchUpload, FitRequest, FitUpload, FitOptions, PreviewUpload)
 
 _KEY = "A key from `maintopt keys create`. None is needed on this machine until the first is made."
 _SECURITY_SCHEMES = {
@@ -35,7 +36,7 @@ def build_spec(app: FastAPI) -> dict[str, Any]:
     for schema in schemas.values():
         for field in schema.get("properties", {}).values():
             field.pop("title", None)  # Generators would name classes after these.
-    for name in ("BatchUpload", "FitUpload"):
+    for name in ("BatchUpload", "FitUpload", "PreviewUpload"):
         for field in schemas[name]["properties"].values():
             _never_null(field)
     for operations in spec["paths"].values():

@@ -2,7 +2,7 @@
 
 from maintopt.sheets.cells import header_key, keyword
 from maintopt.sheets.formats.json_list import is_json_export
-from maintopt.sheets.header import Column
+from maintopt.sheets.header import Column, kind_of
 from maintopt.sheets.options import Limits, ReadOptions, TooLargeError
 from maintopt.sheets.placeholders import blank_dates
 from maintopt.sheets.reader import read_sheet
@@ -25,6 +25,7 @@ __all__ = [
     "header_key",
     "is_json_export",
     "keyword",
+    "kind_of",
     "read_sheet",
     "write_sheet",
 ]

@@ -1,5 +1,6 @@
 """A table's header, and the columns that it names."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
@@ -7,9 +8,12 @@ from typing import Literal
 from maintopt.schema import Notice
 from maintopt.sheets.cells import header_key, shown
 from maintopt.sheets.grid import Grid, Record
+from maintopt.sheets.numbers import number_readings
+from maintopt.sheets.timestamps import date_readings
 
 Kind = Literal["text", "number", "date"]
 LONGEST_HEADER = 300
+_DIGIT = re.compile(r"\d")
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,15 @@ class Header:
     def title(self, place: int) -> str:
         cell = self.record.cells.get(place)
         return f"column {letters(place)}" if cell is None else shown(cell)[:LONGEST_HEADER]
+
+
+def kind_of(text: str) -> Kind:
+    """What it looks like."""
+    if len(text) > LONGEST_HEADER or not _DIGIT.search(text):
+        return "text"
+    if any(date_readings(text)):
+        return "date"
+    return "text" if number_readings(text) == (None, None) else "number"
 
 
 def letters(place: int) -> str:

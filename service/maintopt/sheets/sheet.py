@@ -63,6 +63,12 @@ class Sheet:
             raise
 
     @property
+    def headers(self) -> dict[str, str]:
+        """All of them, from left to right, by the name that their cells have in a `Row`."""
+        names = {place: column.name for place, column in self._header.columns} | self._others
+        return {name: self._header.title(place) for place, name in sorted(names.items())}
+
+    @property
     def other_headers(self) -> list[str]:
         return list(self._others.values())
 

@@ -6,9 +6,7 @@ from dataclasses import replace
 from maintopt.schema import Notice
 from maintopt.sheets.cells import Cell, quoted, shown
 from maintopt.sheets.grid import Record
-from maintopt.sheets.header import LONGEST_HEADER, Column, Header, Recognise
-from maintopt.sheets.numbers import number_readings
-from maintopt.sheets.timestamps import date_readings
+from maintopt.sheets.header import LONGEST_HEADER, Column, Header, Recognise, kind_of
 
 # Labels are slow to tell from values, and every two rows above the header are tried.
 _MOST_LABELS = 1000
@@ -80,9 +78,7 @@ def _names_numbers_and_texts(header: Header, second: Record, rows: list[Record])
 
 
 def _is_label(cell: Cell) -> bool:
-    if not isinstance(cell, str) or len(cell) > LONGEST_HEADER:
-        return False
-    return not _DIGIT.search(cell) or {*number_readings(cell), *date_readings(cell)} == {None}
+    return isinstance(cell, str) and len(cell) <= LONGEST_HEADER and kind_of(cell) == "text"
 
 
 def _joined(upper: Record, lower: Record) -> dict[int, Cell]:

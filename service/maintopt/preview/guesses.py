@@ -1,0 +1,132 @@
+"""What a file's columns and values most likely mean."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from maintopt.preview.names import HEADERS, NOT_DONE, ORDER_STATES, TERMS, TEXTS, UNITS, meaning_of
+from maintopt.preview.survey import Survey, SurveyedColumn, Tally
+from maintopt.sheets import header_key
+
+Holds = Literal["events", "lifetimes", "assets"]
+
+FIELDS: dict[Holds, tuple[str, ...]] = {
+    "events": ("asset_id", "date", "event", "group", "site", "failure_mode", "meter", "end_date", "level"),
+    "lifetimes": ("time", "status", "count", "group", "failure_mode", "upper", "entry"),
+    "assets": ("asset_id", "installed_on", "removed_on", "group", "site", *TERMS),
+}
+CODED: dict[Holds, str] = {"events": "event", "lifetimes": "status", "assets": ""}
+"""The field whose values `event_map` translates."""
+
+_KINDS = dict.fromkeys(("date", "end_date", "installed_on", "removed_on"), "date") | dict.fromkeys(
+    ("meter", "level", "time", "count", "upper", "entry"), "number"
+)
+_WELL_FILLED = 0.9
+"""A column loses to a less likely one that is far fuller: only breakdowns have a malfunction's start."""
+
+
+def holds(table: Survey, given: Mapping[str, str], event: str | None = None) -> Holds:
+    """`given` are the columns that the user has named, and `event` is what they said of every row."""
+    possible = [kind for kind, fields in FIELDS.items() if given.keys() <= set(fields)] or list(FIELDS)
+    history, lives, register = (columns(table, kind, given) for kind in FIELDS)
+    asset = table.column(history.get("asset_id"))
+    # Several rows of one unit hold its age at each event, unless they say that some lives are still running.
+    is_followed = asset and ("date" in history or any(each.count > 1 for each in asset.values or ()))
+    has_survivors = "running" in event_map(table, "lifetimes", lives.get("status")).values()
+    likely: dict[Holds, object] = {
+        "lifetimes": "time" in lives and (has_survivors or not is_followed),
+        "assets": register.keys() & {"installed_on", "removed_on", *TERMS}
+        and not ("date" in history and (event or "event" in history)),
+    }
+    return next((kind for kind in likely if likely[kind] and kind in possible), possible[0])
+
+
+def columns(table: Survey, kind: Holds, given: Mapping[str, str]) -> dict[str, str]:
+    """The header of each field: as `given`, or as guessed."""
+    found = dict(given)
+    for field in FIELDS[kind]:
+        taken = set(map(header_key, found.values()))
+        free = table.model_copy(update={"columns": [c for c in table.columns if _key(c) not in taken]})
+        column = _named(free, field)
+        if field == "date":
+            column = column or _only_date(free)
+        elif field == "meter" and "date" not in found:
+            column = column or _named(free, "time")
+        if column:
+            found.setdefault(field, column.header)
+    return found
+
+
+def _named(table: Survey, field: str) -> SurveyedColumn | None:
+    """A column with our own name for it is read as that field, whatever it holds."""
+    own, *_ = keys = HEADERS[field]
+    if column := table.column(own):
+        return column
+    named = [c for key in keys for c in table.columns if _key(c) == key and _suits(c, field)]
+    fullest = max((column.filled for column in named), default=0)
+    return next((column for column in named if column.filled >= _WELL_FILLED * fullest), None)
+
+
+def _suits(column: SurveyedColumn, field: str) -> bool:
+    if field in CODED.values():
+        return bool(column.values)
+    return bool(column.filled) and _KINDS.get(field, column.kind) == column.kind
+
+
+def _only_date(table: Survey) -> SurveyedColumn | None:
+    of_assets = {*HEADERS["installed_on"], *HEADERS["removed_on"]}
+    dates = [c for c in table.columns if c.kind == "date" and _key(c) not in of_assets]
+    return dates[0] if len(dates) == 1 else None
+
+
+def order_types(table: Survey, header: str | None) -> list[Tally]:
+    """The values under that header. A blank is one of them."""
+    if not ((column := table.column(header)) and column.values):
+        return []
+    blanks = table.rows - column.filled
+    return column.values + [Tally(value="", count=blanks)] * bool(blanks)
+
+
+def event_map(table: Survey, kind: Holds, header: str | None) -> dict[str, str]:
+    meanings = {each.value: meaning_of(each.value, CODED[kind]) for each in order_types(table, header)}
+    return {value: meaning for value, meaning in meanings.items() if meaning}
+
+
+def only_rows(table: Survey, kind: Holds) -> dict[str, list[str]]:
+    """Keeps out the orders that were never done."""
+    kept = {}
+    for column in table.columns:
+        if kind == "events" and _key(column) in ORDER_STATES:
+            states = [each.value for each in order_types(table, column.header)]
+            done = [state for state in states if header_key(state) not in NOT_DONE]
+            if 0 < len(done) < len(states):
+                kept[column.header] = done
+    return kept
+
+
+def date_order(table: Survey, found: Mapping[str, str]) -> str | None:
+    """`dmy` or `mdy` where the dates that are read leave it open, and `open` if nothing else tells."""
+    read = (table.column(header) for field, header in found.items() if _KINDS.get(field) == "date")
+    orders = {column.date_order for column in read if column and column.date_order}
+    if not orders or orders & {"dmy", "mdy"}:
+        return None
+    shown = {column.date_order for column in table.columns} & {"dmy", "mdy"}
+    likely = {str(order).removeprefix("likely_") for order in shown or orders - {"open"}}
+    return likely.pop() if len(likely) == 1 else "open"
+
+
+def time_unit(found: Mapping[str, str]) -> str | None:
+    """Dates give days. Ages and meters give what their header says."""
+    if "date" in found:
+        return "day"
+    return UNITS.get(header_key(found.get("time") or found.get("meter") or ""))
+
+
+def text_column(table: Survey) -> str | None:
+    """Where the words of failure modes would be."""
+    wordy = [column for column in table.columns if column.words]
+    best = max(wordy, key=lambda column: (_key(column) in TEXTS, len(column.words)), default=None)
+    return best.header if best else None
+
+
+def _key(column: SurveyedColumn) -> str:
+    return header_key(column.header)
