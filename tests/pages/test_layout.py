@@ -11,7 +11,9 @@ from tests.pages.samples import MARKUP, RECORDS, SCENARIOS, fit_page, recommenda
 PAGES = {
     **{name: partial(report, name) for name in SCENARIOS},
     **{name: partial(fit_page, name) for name in RECORDS},
-    "fleet": lambda: fleet_page(list(map(recommendation, SCENARIOS)), search=MARKUP, next_cursor="x"),
+    "fleet": lambda: fleet_page(
+        list(map(recommendation, SCENARIOS)), asked={"q": MARKUP, "site": MARKUP}, next_cursor="x"
+    ),
     "empty-fleet": lambda: fleet_page([]),
 }
 

@@ -44,9 +44,48 @@ def test_from_an_empty_service_through_search_and_paging_to_a_report(browser, sq
         assert all(url.startswith(server.url) for url in requests)
 
 
+def test_the_fleet_is_added_up_sorted_and_filtered(browser, server):
+    def valve(name, site, last, today):
+        given = {"site": site, "calendar": {"last_inspected_on": last}, "current_policy": {"interval": today}}
+        return example("relief-valve", asset_id=f"sorted-{name}", **given)
+
+    valves = [
+        valve("a", "N", "2020-06-01", 100),
+        valve("b", MARKUP, "2020-01-01", 30),
+        valve("c", "N", None, 50),
+    ]
+    valves.append(example("relief-valve", asset_id="sorted-d", search={"interval": {"min": 540}}))
+    results = [server.http.post("/v1/optimizations?wait=60", json=each).json()["result"] for each in valves]
+
+    def shown(**choices):
+        page.goto(f"{server.url}/?q=sorted-")
+        for label, choice in choices.items():
+            control = page.get_by_label(label.replace("_", " "), exact=True)
+            control.check() if choice is True else control.select_option(label=choice)
+        with page.expect_navigation():
+            page.get_by_role("button", name="Search").click()
+        return "".join(name[-1] for name in page.locator("tbody a").all_inner_texts())
+
+    with browser.new_page() as page:
+        assert shown(Order="Largest saving first") == "bcad"
+        assert shown(Order="Earliest due first", Overdue=True) == "ba"
+        assert shown(Needs_review=True) == "d"
+        assert shown(Site=MARKUP) == "b"
+        assert shown(Site="N") == "ac"
+        figures = page.locator(".figures dd").all_inner_texts()
+    assert figures[:3] == ["2", "0", "1"]
+    expected = [
+        2 * results[0]["cost_per_year"],
+        sum(results[n]["current"]["saving_per_year"] for n in (0, 2)),
+    ]
+    assert figures[3:] == [f"{amount:,.0f} EUR" for amount in expected]
+
+
 def test_a_fit_report_links_to_its_sheet(browser, server):
     fit = server.http.post("/v1/fits?wait=60", json=RECORDS["history"]).json()
     with browser.new_page() as page:
         page.goto(f"{server.url}/v1/fits/{fit['id']}/report")
         assert "The time until a defect can be found is" in page.inner_text(".advice")
-        assert server.http.get(page.get_by_text("Download a sheet").evaluate("link => link.href")).is_success
+        assert server.http.get(
+            page.get_by_text("Download a sheet for advice").evaluate("link => link.href")
+        ).is_success

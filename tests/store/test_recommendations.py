@@ -1,10 +1,11 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 from itertools import permutations
 
 import pytest
 
-from maintopt.store import recommendations, runs, statistics
+from maintopt.store import overview, recommendations, runs, statistics
 from maintopt.store.runs import NewRun
 from tests.support.desk import Desk
 from tests.support.toys import toy
@@ -93,4 +94,5 @@ def test_changes_keep_their_order_when_the_clock_goes_back(desk):
 )
 def test_search_takes_words_as_text_in_any_case(desk, search, found):
     desk.work(desk.submit_batch([toy("P-1", "Nord"), toy("Lüfter", "Nord"), toy("5%")]), 1, 3)
-    assert [r["asset_id"] for r in recommendations.in_force(desk.database, {}, None, 9, search)] == found
+    selection = overview.Selection(date.min, search)
+    assert [r["asset_id"] for r in overview.page(desk.database, selection, "asset", None, 9)] == found

@@ -19,10 +19,13 @@ from maintopt.api.service import Service, TheService, Value
 from maintopt.interrupt import interruptible
 from maintopt.models import Decision
 from maintopt.schema import Input
-from maintopt.store import recommendations
+from maintopt.store import clock, overview, recommendations
+from maintopt.store.overview import Selection, Sort
 from maintopt.store.recommendations import Key
 
 ROWS_ON_A_PAGE = 50
+SITES_LISTED = 1000
+"""In the fleet page's menu. The search finds the others."""
 DRAWING_SECONDS = 60
 
 router = APIRouter(tags=["reports"])
@@ -36,6 +39,14 @@ class _CurveQuery(Input):
 class _FleetQuery(Input):
     q: KeyPart = Field(default="", max_length=600)
     """Words to look for in the asset id, site and failure mode, in any letter case."""
+    site: KeyPart = Field(default="", max_length=200)
+    """Only this site."""
+    overdue: bool = False
+    """Only those whose next inspection or replacement was due before today, in UTC."""
+    needs_review: bool = False
+    """Only those whose schedule has this status."""
+    sort: Sort = "asset"
+    """By asset id; the largest saving first, within each currency; or the earliest due date first."""
     cursor: str | None = None
     """Where the page before ended."""
 
@@ -49,10 +60,15 @@ def get_fleet_page(
 ) -> HTMLResponse:
     """The recommendations as a page, each linked to its report."""
     after = _CURSORS.read(query.cursor)
-    found = recommendations.in_force(service.database, {}, after, ROWS_ON_A_PAGE + 1, query.q)
+    database = service.database
+    selection = Selection(clock.now(database).date(), query.q, query.site, query.overdue, query.needs_review)
+    found = overview.page(database, selection, query.sort, after, ROWS_ON_A_PAGE + 1)
     html = pages.fleet_page(
         [Recommendation.of(record).model_dump(mode="json") for record in found[:ROWS_ON_A_PAGE]],
-        search=query.q,
+        asked=query.model_dump(exclude_defaults=True, exclude={"cursor"}),
+        totals=overview.totals(database, selection),
+        sites=overview.sites(database, SITES_LISTED),
+        today=selection.today,
         next_cursor=_CURSORS.after(found, ROWS_ON_A_PAGE, recommendations.key_of),
         first=after is None,
         address=str(request.base_url).rstrip("/"),

@@ -2,7 +2,7 @@
 
 import json
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
@@ -32,23 +32,56 @@ class _Row(NamedTuple):
 def fleet_page(
     recommendations: Sequence[Mapping[str, Any]],
     *,
-    search: str = "",
+    asked: Mapping[str, Any] | None = None,
+    totals: Sequence[Mapping[str, Any]] = (),
+    sites: Sequence[str] = (),
+    today: date = date.min,
     next_cursor: str | None = None,
     first: bool = True,
     address: str = "http://127.0.0.1:8000",
 ) -> str:
-    """Each recommendation is as the API's JSON. `address` goes into the commands that an empty page shows."""
+    """Each recommendation is as the API's JSON. `address` goes into the commands that an empty page shows.
+
+    `asked` is the page's query, and `totals` are by currency, over all that it selects.
+    """
     scenario = {"asset_id": "P-101", "time_unit": "day", "currency": "EUR", "model": DelayTime.example()}
     post = f"curl {shlex.quote(f'{address}/v1/optimizations')} -H 'Content-Type: application/json'"
     return render(
         "fleet.html",
         rows=list(map(_row, recommendations)),
-        search=search,
+        asked=asked or {},
+        figures=list(_figures(totals)),
+        sites=sites,
+        today=today,
         next_cursor=next_cursor,
         first=first,
         scenario_command=f"{post} -d {shlex.quote(json.dumps(scenario))}",
         upload_command=f"curl {shlex.quote(f'{address}/v1/batches/upload')} -F file=@fleet.xlsx",
     )
+
+
+def _figures(totals: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, str, str]]:
+    for name, title in (
+        ("count", "Recommendations"),
+        ("needs_review", "Need review"),
+        ("overdue", "Overdue"),
+    ):
+        yield title, f"{sum(total[name] for total in totals):,}", ""
+    for total in totals:
+        currency = total["currency"]
+        for name, title in (("cost", "Cost a year"), ("saving", "Saving a year")):
+            if total[name] is None:
+                continue
+            notes = []
+            if total[f"with_{name}"] < total["count"] or len(totals) > 1:
+                notes.append(f"over {total[f'with_{name}']:,} of them")
+            if name == "saving" and (held := total["saving_under_review"]):
+                notes.append(f"{_signed(held, currency)} of it needs review")
+            yield title, _signed(total[name], currency), "; ".join(notes)
+
+
+def _signed(amount: float, currency: str | None) -> str:
+    return wording.money(amount, currency).replace("-", "−", amount < 0)
 
 
 def _row(item: Mapping[str, Any]) -> _Row:
@@ -68,7 +101,7 @@ def _row(item: Mapping[str, Any]) -> _Row:
         cost="" if rate is None else wording.money(rate, currency),
         period=period,
         likely=_likely(item, rate),
-        saving="" if saving is None else wording.money(saving, currency).replace("-", "−", saving < 0),
+        saving="" if saving is None else _signed(saving, currency),
         updated=datetime.fromisoformat(item["updated_at"]),
     )
 

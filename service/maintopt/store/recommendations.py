@@ -25,7 +25,7 @@ _EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=
 _LATEST: Select[int] = select(func.coalesce(func.max(recommendations.c.change), 0))
 _LATEST_AND_NOW = _LATEST.add_columns(NOW)
 _NUMBER = select(runs.c.number).where(runs.c.id == bindparam("id"))
-_WITH_ADVICE = select(recommendations, runs.c.id.label("optimization_id"), runs.c.input, runs.c.result).join(
+WITH_ADVICE = select(recommendations, runs.c.id.label("optimization_id"), runs.c.input, runs.c.result).join(
     runs
 )
 
@@ -104,17 +104,14 @@ def changes(
     """Those whose last change lies in that stretch, withdrawn ones too, in the order of the changes."""
     change = recommendations.c.change
     wanted = matching(recommendations, filters, ["asset_id"])
-    query = _WITH_ADVICE.where(*wanted, change > after, change <= up_to).order_by(change)
+    query = WITH_ADVICE.where(*wanted, change > after, change <= up_to).order_by(change)
     return fetch(database, query.limit(limit))
 
 
-def in_force(
-    database: Database, filters: Mapping[str, str], after: Key | None, limit: int, search: str = ""
-) -> list[Record]:
-    """In the order of their keys. Each word of `search` must occur in the key, in any letter case."""
-    words = [recommendations.c.search_text.contains(w, autoescape=True) for w in search.casefold().split()]
+def in_force(database: Database, filters: Mapping[str, str], after: Key | None, limit: int) -> list[Record]:
+    """In the order of their keys."""
     wanted = matching(recommendations, filters, KEY_NAMES)
-    query = _WITH_ADVICE.where(*wanted, *words, ~recommendations.c.withdrawn).order_by(*_KEY)
+    query = WITH_ADVICE.where(*wanted, ~recommendations.c.withdrawn).order_by(*_KEY)
     if after:
         query = query.where(tuple_(*_KEY) > after)
     return fetch(database, query.limit(limit))
