@@ -8,7 +8,7 @@ IS_RECENT := import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; do \
 	$$name -c '$(IS_RECENT)' 2>/dev/null && echo $$name && break; done)
 
-.PHONY: run test crash-test sweep bench lint format spec pins
+.PHONY: run test crash-test sweep plants bench lint format spec pins
 
 run: $(VENV)/.installed
 	@exec $(BIN)/maintopt serve $(ARGS)
@@ -26,9 +26,14 @@ crash-test: $(VENV)/.installed-dev
 sweep: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks.sweep $(ARGS)
 
+# Try the warnings of suspect records, and the advice under doubt, on simulated plants.
+plants: $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks.records
+	$(BIN)/python -m benchmarks.doubt
+
 # Every benchmark runs, even after one has missed a target.
 bench: $(BENCH_VENV)/.installed-bench
-	@missed=0; for name in optimizers fitting service; do \
+	@missed=0; for name in optimizers uncertain_speed fitting bodies service; do \
 		echo "== benchmarks/$$name.py"; $(BENCH_VENV)/bin/python -m benchmarks.$$name || missed=1; \
 	done; exit $$missed
 

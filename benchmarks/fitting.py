@@ -1,6 +1,6 @@
 """How fast fits are, as ratios of CPU time within one run, and how often their intervals hold the truth.
 
-    python -m benchmarks.fitting [surpyval] [growth] [coverage] [--runs N]
+    python -m benchmarks.fitting [surpyval] [growth] [extras] [coverage] [--runs N]
 
 The comparison needs the `bench` extra. Each side starts from its own form of the rows: a parsed request,
 or arrays. The exit code is 1 if a target is missed or answers differ.
@@ -13,13 +13,16 @@ import os
 import sys
 import time
 import tracemalloc
+from functools import partial
+from types import SimpleNamespace
+from unittest.mock import patch
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a worker
 
 import numpy as np
 
-from maintopt.fitting import FitOptions, FitRequest, fit, read_records
-from tests.fitting import simulated
+from maintopt.fitting import FitOptions, FitRequest, fit, method, read_records
+from tests.fitting import plants, simulated
 from tests.fitting.simulated import DELAY, ONSET, TRUTHS
 
 
@@ -66,8 +69,8 @@ def surpyval_part(_):
     return all([against_surpyval(s) for s in ("complete", "running", "tested_once", "late_entry")])  # noqa: C419
 
 
-def measure_history(assets):
-    records = simulated.history(np.random.default_rng(1), ONSET, DELAY, assets, 2000)
+def measure(records):
+    """The fit, and the seconds and bytes that it takes from a file."""
     text = io.StringIO()
     csv.writer(text).writerows([records["events"][0], *(event.values() for event in records["events"])])
     file = io.BytesIO(text.getvalue().encode())
@@ -76,19 +79,26 @@ def measure_history(assets):
     def work():
         return fit(read_records(file, options)).groups[0]
 
-    (seconds,) = fastest([work], 1)
+    (seconds,) = fastest([work], 2)
     tracemalloc.start()
     group = work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
+    print(f"{len(records['events']):7,} events: {seconds:5.1f} s, {peak / 1e6:4.0f} MB")
+    return group, np.array([seconds, peak])
+
+
+def measure_renewals(assets):
+    return measure(plants.request(plants.renewed(np.random.default_rng(1), TRUTHS[0], assets)))[1]
+
+
+def measure_history(assets):
+    group, costs = measure(simulated.history(np.random.default_rng(1), ONSET, DELAY, assets, 2000))
     error = max(
         abs(simulated.frozen(estimate.distribution).mean() / simulated.frozen(truth).mean() - 1)
         for estimate, truth in ((group.time_to_defect, ONSET), (group.delay, DELAY))
     )
-    print(
-        f"{len(records['events']):7,} events: {seconds:5.1f} s, {peak / 1e6:4.0f} MB; means off {error:.1%}"
-    )
-    return np.array([seconds, peak]), error
+    return costs, error
 
 
 def growth_part(_):
@@ -96,7 +106,39 @@ def growth_part(_):
     (small, small_error), (large, large_error) = measure_history(422), measure_history(4220)
     seconds, memory = large / small
     print(f"Ten times the rows take {seconds:.1f} times the time and {memory:.1f} times the memory")
-    return max(seconds, memory) <= 11 and max(small_error, large_error) < 0.05
+    met = max(seconds, memory) <= 11 and max(small_error, large_error) < 0.05
+    print("From a CSV history of failures and renewals")
+    seconds, memory = measure_renewals(20_000) / measure_renewals(2000)
+    print(f"Ten times the rows take {seconds:.1f} times the time and {memory:.1f} times the memory")
+    return met and max(seconds, memory) <= 11
+
+
+def extras_part(_):
+    """Each part of a fit is taken out in turn, to see what it adds."""
+    print("What a fit's checks for suspect records and its plausible cases multiply its time by")
+    rng, met = np.random.default_rng(1), True
+    requests = {
+        "A life table of 10": {"lifetimes": simulated.life_table(rng, TRUTHS[0], 10, "running")},
+        "A life table of 10,000": {"lifetimes": simulated.life_table(rng, TRUTHS[0], 10_000, "running")},
+        "A history of 15 assets": plants.request(plants.renewed(rng, TRUTHS[0], 15)),
+        "A history of 10,000 assets": plants.request(plants.renewed(rng, TRUTHS[0], 10_000)),
+        "Repeat orders": plants.FAULTS["repeat_orders"](rng).faulty,
+        "Delay times of 24 assets": simulated.history(rng, ONSET, DELAY, 24, 2000),
+    }
+    no_scrutiny = SimpleNamespace(warnings=[], silent_since={})
+    unchecked = {"Scrutiny": lambda *_: no_scrutiny, "poor_fit": lambda *_: ()}
+    for name, records in requests.items():
+
+        def work(records=records, **parts):
+            with patch.dict(vars(method), parts):
+                fit(FitRequest(**{"time_unit": "day"} | records))
+
+        works = [work, partial(work, **unchecked), partial(work, plausible=lambda *_, **__: [])]
+        whole, *without = fastest(works, 5)
+        checks, cases = whole / without
+        print(f"{name:28}{whole * 1e3:6.0f} ms: the checks {checks:.2f}, the cases {cases:.2f}")
+        met &= checks <= 2 and cases <= 3
+    return met
 
 
 def coverage_part(runs):
@@ -120,12 +162,17 @@ def coverage_part(runs):
 
 
 if __name__ == "__main__":
-    parts = {"surpyval": surpyval_part, "growth": growth_part, "coverage": coverage_part}
+    parts = {
+        "surpyval": surpyval_part,
+        "growth": growth_part,
+        "extras": extras_part,
+        "coverage": coverage_part,
+    }
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument(
-        "parts", nargs="*", default=["surpyval", "growth"], help="by default surpyval and growth"
+        "parts", nargs="*", default=["surpyval", "growth", "extras"], help="by default all but coverage"
     )
     parser.add_argument("--runs", type=int, default=300, help="samples for each row of coverage")
     arguments = parser.parse_args()

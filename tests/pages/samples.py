@@ -11,6 +11,8 @@ from maintopt.advice import Scenario, optimize
 from maintopt.fitting import FitRequest, fit
 from maintopt.pages import RunInfo, fit_report, optimization_report
 from maintopt.validation import parse
+from tests.fitting.plants import CLEAN, FAULTS
+from tests.fitting.test_wear import walls
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 RUN = RunInfo("0b0e7d3c-5f6a-4c1e-9a51-3d2f8e7c6b10", "succeeded", datetime(2026, 12, 1, 9, 30, tzinfo=UTC))
@@ -123,7 +125,22 @@ def _history():
     return {"time_unit": "day", "families": ["weibull", "exponential"], "events": rows}
 
 
-RECORDS = {"life-table": _life_table(), "history": _history()}
+def _meters():
+    events = CLEAN["meters"](np.random.default_rng(1))["events"]
+    undated = [
+        {"asset_id": e["asset_id"] + UNBROKEN[:150], "event": e["event"], "meter": e["meter"]} for e in events
+    ]
+    return {"time_unit": "operating_hour", "events": undated}
+
+
+RECORDS = {
+    "life-table": _life_table(),
+    "history": _history(),
+    "repairs": CLEAN["repairs"](np.random.default_rng(1)),
+    "silent-assets": FAULTS["silent_assets"](np.random.default_rng(1)).faulty,
+    "meters": _meters(),
+    "wear": {"time_unit": "day", "events": walls(np.random.default_rng(1))},
+}
 
 
 @cache

@@ -26,6 +26,7 @@ _SUSPECT_RECORDS = {
 }
 _THIN_RECORDS = {
     "few_failures": "The fit rests on few failures, so the true life may be far from the estimate.",
+    "few_readings": "The fit rests on few readings or few units, so wear may be faster than it says.",
     "no_finite_estimate": "The records give no best estimate, most often because nothing has failed.",
     "wear_out_not_shown": "The records cannot tell wear-out from random failure, against which replacing "
     "by age does not help.",
@@ -55,7 +56,6 @@ _OTHERS = {
     "meters_ignored": "The records have meters, but ages were taken from dates. If wear goes by use, fit "
     "again in a unit of usage.",
     "mode_not_found": "The words of a failure mode were in no order's text. List more, and fit again.",
-    "levels_ignored": "Levels of wear were not fitted. Only failures were.",
     "unfinished_orders": "Orders that may not have been done were counted as work done. List the states to "
     "keep in only_rows, and fit again.",
 }

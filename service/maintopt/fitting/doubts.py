@@ -37,8 +37,6 @@ def record_cautions(
             message="Ages come from the dates, since the `time_unit` is one of the calendar. To take them "
             "from the meters, give one of usage, such as operating_hour.",
         )
-    if any(event.level is not None for event in request.events or ()):
-        yield Notice(code="levels_ignored", message="Levels of wear are not fitted. Only failures are.")
     sighted = max(book.sighted for book in logbooks.books) if logbooks.books else 0
     if until and not request.observed_until and sighted > until.toordinal() + _MONTH:
         yield Notice(

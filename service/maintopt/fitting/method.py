@@ -17,6 +17,7 @@ from maintopt.fitting.request import FitSettings, Prior
 from maintopt.fitting.result import AsRepaired, Candidate, Fitted, GroupFit
 from maintopt.fitting.suspects import Scrutiny, poor_fit
 from maintopt.fitting.tables import Name
+from maintopt.fitting.wear.estimate import wear_fields
 from maintopt.schema import Notice
 
 _CASES_IN_ALL = 200_000
@@ -34,6 +35,9 @@ class Method:
         return GroupFit(**self._fitted(name, Contest(lives, self._families), lives, doubts, repairs=0))
 
     def fit_history(self, name: Name, history: History, sources: Sources, *, is_drawn: bool) -> GroupFit:
+        if history.series:
+            fields = wear_fields(history, sources, self._cases, is_drawn=is_drawn)
+            return GroupFit(name=name[0], failure_mode=name[1], **fields)
         contest = Contest(history.sample(), self._families)
         weibull = contest.trial((WEIBULL,)) if isinstance(contest.sample, Lives) else None
         scrutiny = Scrutiny(history, sources, weibull.top.point if weibull else None)

@@ -88,7 +88,13 @@ class Event:
     end_date: RecordedDay | None = None
     """The day on which the work ended. The new life starts then."""
     level: Number | None = None
-    """For a `reading`: the wear that was measured. It is kept, but not fitted."""
+    """For a `reading`: the wear that was measured."""
+
+    @model_validator(mode="after")
+    def _only_readings_have_a_level(self) -> Self:
+        if self.level is not None and self.event != "reading":
+            raise refusal("level", "Only the event reading takes a level. Add one for the same day.")
+        return self
 
 
 @dataclass(config=INPUT, slots=True, kw_only=True)

@@ -40,12 +40,23 @@ class AsRepaired(Estimate):
     """The codes that hold for this fit. The group's own are about the one in `lifetime`."""
 
 
+class FittedWear(Output):
+    """Can be pasted into a `measured_wear` model as its `wear`."""
+
+    rate: float
+    """The mean wear in a unit of time."""
+    variance: float
+    """The variance of one unit's wear, for each unit of time."""
+    unit_spread: float
+    """The standard deviation of the units' own rates, as a share of the mean."""
+
+
 class PlausibleCase(Output):
     """One thing that the truth could be."""
 
     weight: float
     """How likely it is. The weights add up to 1."""
-    values: dict[str, Distribution]
+    values: dict[str, Distribution | FittedWear]
     """By their paths in a scenario's model."""
 
 
@@ -99,6 +110,30 @@ class Asset(Output):
     """The last inspection that it passed in its present life."""
     usage_per_day: float | None = None
     """From the first and the last reading of its meter."""
+    level: float | None = None
+    """The last reading of wear in its present life. It was taken on `last_inspected_on`."""
+    age: float | None = None
+    """Its age then, if the records say when that life began."""
+
+
+class WearTrack(Output):
+    """The readings of one life."""
+
+    asset_id: str
+    """As in the records."""
+    times: list[float]
+    """Since its first reading."""
+    levels: list[float]
+    """As they were read."""
+
+
+class ReadingsPlot(Output):
+    """What the readings of wear say by themselves."""
+
+    tracks: list[WearTrack]
+    """At most 40 lives, with at most 60 readings each."""
+    readings: int
+    """How many readings were fitted in all."""
 
 
 class CountPoint(Output):
@@ -141,7 +176,7 @@ class HistoryPlot(Output):
 
 
 class GroupFit(Output):
-    """The fit of one group and mode: `lifetime`, or `time_to_defect` and `delay`, or else an `error`."""
+    """The fit of one group and mode: `lifetime`, `time_to_defect` and `delay`, `wear`, or an `error`."""
 
     name: str | None
     """The group, or null for records that name none."""
@@ -167,6 +202,14 @@ class GroupFit(Output):
     """The time from new until a defect can be found. Only where the events include `defect_found`."""
     delay: Estimate | None = None
     """The time from then until failure: a scenario's `defect_stages.0.duration`."""
+    wear: FittedWear | None = None
+    """Only where the readings have a `level`."""
+    reading_error: float | None = None
+    """With `wear`: the standard deviation of a reading's error."""
+    wear_rises: bool | None = None
+    """With `wear`: whether the level goes up, like a crack's length, or down, like a wall's thickness."""
+    new_level: float | None = None
+    """With `wear`: the usual level when new, or where no age is known, the usual first reading."""
     as_repaired: AsRepaired | None = None
     """For a history: the Weibull fit if a failure leaves the asset as old as it was. It is what
     `periodic_replacement` needs. With `repair` events, it takes the history as it stands."""
@@ -179,6 +222,8 @@ class GroupFit(Output):
     """The records beside the fitted curve."""
     history: HistoryPlot | None = None
     """For events, and the first 50 groups: failures against age, and the assets' time lines."""
+    readings: ReadingsPlot | None = None
+    """For the first 50 groups: the readings of wear."""
     assets: list[Asset] = Field(default=[])
     """For events: the group's assets that are still in service."""
     warnings: list[Notice] = Field(default=[])

@@ -52,6 +52,10 @@ def _group(group: GroupFit) -> Iterator[str]:
             for name, ends in estimate.confidence.items():
                 low, high = ("no limit" if end is None else f"{end:.4g}" for end in ends)
                 yield f"    {name}, 95% interval: {low} to {high}"
+    if group.wear:
+        yield f"  wear: {json.dumps({name: float(f'{value:.6g}') for name, value in group.wear})}"
+        way = "rises" if group.wear_rises else "falls"
+        yield f"    The level {way}, and a reading's error is {group.reading_error:.3g}"
     if group.as_repaired:
         yield f"  as_repaired, for periodic_replacement: {to_paste(group.as_repaired)}"
     if group.aic is not None:

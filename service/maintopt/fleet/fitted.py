@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import IO, Any, NamedTuple
 
+from pydantic import BaseModel
+
 from maintopt.fitting.result import FitResult, GroupFit
 from maintopt.fleet.columns import FIT_PREFIX
 from maintopt.fleet.fields import fields_of
@@ -17,7 +19,6 @@ from maintopt.fleet.templates import (
     model_cells,
     optional_blanks,
 )
-from maintopt.lifetimes import Distribution
 from maintopt.models import MODELS
 from maintopt.sheets import SheetFormat
 from maintopt.units import DAYS_PER_UNIT
@@ -75,7 +76,7 @@ def _usual_model(result: FitResult) -> str:
 class _Basis(NamedTuple):
     """What a model gets from a group."""
 
-    laws: Mapping[str, Distribution]
+    laws: Mapping[str, BaseModel]
     """By their paths in the model."""
     observations: int
     failures: int

@@ -22,6 +22,7 @@ from maintopt.pages.charts import Axis, Chart, path
 from maintopt.pages.distributions import described, family_name, parameter
 from maintopt.pages.glossary import field_name
 from maintopt.pages.history import TimeLines, count_chart, time_lines
+from maintopt.pages.readings import readings_chart, wear_finding, wear_parameters
 from maintopt.pages.rendering import RunInfo, render, sentence_case
 from maintopt.units import TimeUnit, unit_name
 
@@ -75,6 +76,8 @@ def _read(result: FitResult, read: RecordsRead) -> Iterator[tuple[str, str]]:
 
 
 def _lines(fit: GroupFit | Candidate, unit: TimeUnit) -> list[str]:
+    if isinstance(fit, GroupFit) and fit.wear:
+        return [wear_finding(fit, fit.wear, unit)]
     names = {"time_to_defect": "To a defect: ", "delay": "From then to failure: "}
     return [names.get(role, "") + described(each.distribution, unit, 3) for role, each in roles(fit).items()]
 
@@ -90,6 +93,10 @@ def _group(fit: GroupFit, unit: TimeUnit) -> _Group:
         _chart(fit, fit.survival, unit) if fit.survival and fit.survival.observed else None,
         count_chart(fit, fit.history, unit) if fit.history else None,
     ]
+    parameters = list(_parameters(fit, unit))
+    if fit.wear:
+        finding, parameters = wear_finding(fit, fit.wear, unit), wear_parameters(fit, fit.wear)
+        charts.append(readings_chart(fit, fit.wear, fit.readings, unit) if fit.readings else None)
     ranked: list[GroupFit | Candidate] = [fit, *fit.candidates]
     return _Group(
         fit=fit,
@@ -97,7 +104,7 @@ def _group(fit: GroupFit, unit: TimeUnit) -> _Group:
         figures=list(_figures(fit, unit)),
         charts=list(filter(None, charts)),
         time_lines=time_lines(fit.history, unit) if fit.history else None,
-        parameters=list(_parameters(fit, unit)),
+        parameters=parameters,
         candidates=[(_lines(each, unit), each) for each in ranked[: 0 if fit.repairs else _MOST_CANDIDATES]],
         snippet=_snippet(fit, unit),
     )
@@ -121,6 +128,8 @@ def _pace(fit: Estimate, unit: TimeUnit) -> str:
 def _figures(fit: GroupFit, unit: TimeUnit) -> Iterator[tuple[str, str, str]]:
     if not fit.repairs:
         yield "Lives on record", f"{fit.observations:,}", ""
+    if fit.readings:
+        yield "Readings", f"{fit.readings.readings:,}", ""
     yield "Failures", f"{fit.failures:,}", f"{fit.repairs:,} patched up" if fit.repairs else ""
     if fit.history:
         yield "Assets in service", f"{len(fit.assets):,}", f"of {fit.history.assets:,}"
@@ -129,7 +138,7 @@ def _figures(fit: GroupFit, unit: TimeUnit) -> Iterator[tuple[str, str, str]]:
     if fit.lifetime and not fit.repairs:
         yield "Half have failed by", duration(fit.lifetime.distribution.median, unit), "by the fitted curve"
     elif fit.error and fit.plausible and "lifetime" in fit.plausible[0].values:
-        medians = [case.values["lifetime"].median for case in fit.plausible]
+        medians = [getattr(case.values["lifetime"], "median", 0) for case in fit.plausible]
         least = np.quantile(
             medians, 0.1, weights=[case.weight for case in fit.plausible], method="inverted_cdf"
         )
@@ -173,7 +182,7 @@ def _chart(fit: GroupFit, plot: SurvivalPlot, unit: TimeUnit) -> Chart:
 
 
 def _snippet(fit: GroupFit, unit: TimeUnit) -> str:
-    fields = []
+    fields = [f'"wear": {fit.wear.model_dump_json()}'] if fit.wear else []
     for role, fitted in (
         {"lifetime": fit.as_repaired} if fit.repairs and fit.as_repaired else roles(fit)
     ).items():

@@ -11,6 +11,8 @@ from maintopt.pages.charts import Axis, Band, Chart, Tick, path
 from maintopt.units import TimeUnit, unit_name
 
 _CURVE_POINTS = 60
+_LAST_LABEL = 95
+"""Further right, a long number would stick out of a phone's page."""
 
 
 class Line(NamedTuple):
@@ -56,7 +58,8 @@ def time_lines(history: HistoryPlot, unit: TimeUnit) -> TimeLines | None:
     if not ends or min(ends) == max(ends):
         return None
     axis = Axis("", min(ends), max(ends))
-    ticks, note = axis.ticks(), f"By the meter, in {unit_name(unit, plural=True)}. "
+    ticks = [tick for tick in axis.ticks() if tick.place < _LAST_LABEL]
+    note = f"By the meter, in {unit_name(unit, plural=True)}. "
     if history.places == "year":
         ticks, note = _years(axis), ""
     key = [("lower", "Counts in the fit"), ("failed", "Failure or finding")]

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from maintopt.fitting.choice import Sample
 from maintopt.fitting.history.entries import NO_ROW, Entry, Logbook, in_order
 from maintopt.fitting.history.logbooks import Group, Logbooks
+from maintopt.fitting.history.readings import Series, series_of
 from maintopt.fitting.history.walk import ENDINGS, STILL_RUNNING, Findings, Stretch, Walk, Watch
 from maintopt.fitting.left_out import Omissions, Reason
 from maintopt.fitting.likelihood.delays import Ending, InspectedLives
@@ -41,6 +42,8 @@ class History:
     kinds: set[EventKind]
     unknown_ages: int
     watch: Watch
+    series: list[Series]
+    """The readings of wear, if there are any."""
 
     def ended_by(self, *kinds: EventKind) -> Mask:
         return np.isin(self.stretches["ending"], [ENDINGS.index(kind) for kind in kinds])
@@ -120,7 +123,7 @@ def histories(logbooks: Logbooks, watch: Watch, omissions: Omissions) -> Iterato
         members = list(_members(group, watch))
         concerns.update({entry.row: len(group.modes) for member in members for entry in member.shared})
         for mode in group.modes if members else ():
-            history, left_out = _history(members, mode, watch)
+            history, left_out = _history(members, mode, watch, is_worn=mode in group.worn)
             for row, reason in left_out.items():
                 unused[row].append(reason)
             yield (name, mode), history
@@ -152,13 +155,17 @@ def _members(group: Group, watch: Watch) -> Iterator[_Member]:
         yield member
 
 
-def _history(members: list[_Member], mode: str | None, watch: Watch) -> tuple[History, dict[int, Reason]]:
-    findings, in_service = Findings(), {}
+def _history(
+    members: list[_Member], mode: str | None, watch: Watch, *, is_worn: bool
+) -> tuple[History, dict[int, Reason]]:
+    findings, in_service, series = Findings(), {}, []
     for place, member in enumerate(members):
         checkpoint()
         entries = sorted([*member.shared, *member.by_mode.get(mode, ())], key=in_order)
         if asset := Walk(member.book, place, watch, member.closes, findings).follow(entries):
             in_service[place] = asset
+        if is_worn:
+            series += series_of(place, entries, findings.left_out, is_metered=watch.is_metered)
     table = np.array(findings.stretches, _COLUMNS)
     for name in _AGES if watch.tick else ():
         table[name] *= watch.tick
@@ -166,5 +173,5 @@ def _history(members: list[_Member], mode: str | None, watch: Watch) -> tuple[Hi
         late = table["row"][~table["follows_work"] & (table["ending"] < ENDINGS.index("renewal"))]
         findings.left_out |= dict.fromkeys(late.tolist(), "before_observed_from")
     books = [member.book for member in members]
-    history = History(table, books, in_service, findings.kinds, findings.unknown_ages, watch)
+    history = History(table, books, in_service, findings.kinds, findings.unknown_ages, watch, series)
     return history, findings.left_out

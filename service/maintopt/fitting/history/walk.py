@@ -92,7 +92,8 @@ class Walk:
             firsts: dict[EventKind, Entry] = {}
             ended = 0
             for entry in moment:
-                if firsts.setdefault(entry.kind, entry) is not entry:
+                # Of readings, a second does no harm, and `series_of` says which levels count.
+                if firsts.setdefault(entry.kind, entry) is not entry and entry.kind != "reading":
                     self._leave_out("duplicate", entry)
                 if entry.kind in _NEW_LIFE and entry.work_ended > ended:
                     ended = entry.work_ended

@@ -1,0 +1,48 @@
+"""An asset's readings of wear, life by life."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from maintopt.fitting.history.entries import Entry
+from maintopt.fitting.history.walk import ENDINGS
+from maintopt.fitting.left_out import Reason
+
+
+@dataclass
+class Series:
+    """The readings of one life."""
+
+    asset: int
+    born_at: float | None = None
+    """On the clock, if the records say."""
+    readings: list[Entry] = field(default_factory=list)
+    levels: list[float] = field(default_factory=list)
+
+    def is_continued_by(self, level: float) -> bool:
+        """Whether a reading on the day of a renewal is of this worn unit, and not of the new one."""
+        return bool(self.levels) and abs(level - self.levels[-1]) < abs(level - self.levels[0])
+
+
+def series_of(
+    asset: int, entries: Iterable[Entry], left_out: dict[int, Reason], *, is_metered: bool
+) -> list[Series]:
+    """The last is the present life, and may have no reading yet."""
+    lives = [Series(asset)]
+    for at, same in groupby(entries, lambda entry: entry.at):
+        moment = list(same)
+        life = lives[-1]
+        if work := [entry for entry in moment if entry.kind in ENDINGS]:
+            is_new = math.isfinite(at) and any(entry.kind not in ("repair", "removed") for entry in work)
+            lives.append(Series(asset, (at if is_metered else work[0].work_ended) if is_new else None))
+        for entry in moment:
+            if entry.level is None:
+                continue
+            own = life if life.is_continued_by(entry.level) else lives[-1]
+            if math.isinf(at) or (own.readings and own.readings[-1].at == at):
+                left_out[entry.row] = "no_meter" if math.isinf(at) else "duplicate"
+            else:
+                own.readings.append(entry)
+                own.levels.append(entry.level)
+    return lives

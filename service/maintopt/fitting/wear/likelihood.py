@@ -1,0 +1,106 @@
+"""The normal likelihood of readings, with the mean and covariance of a gamma process and an error of reading.
+
+Between the readings of a life, Δ apart, the changes have the mean rate × Δ and the covariance
+
+    within × diag(Δ) + between × ΔΔᵀ + error² × tridiag(-1, 2, -1),
+
+where within = (1 + c²) × variance and between = (c × rate)², for the unit spread c. That is a tridiagonal
+matrix and a term of rank one for each life, so the time grows in step with the readings.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy
+
+from maintopt.interrupt import checkpoint
+from maintopt.numerics import Array, Index
+
+_LOG_RATIOS = (-16.0, 14.0)
+"""Of error² and of `between` to `within`. Beyond them, one of the two counts for nothing."""
+_GRID = 11
+
+
+class Process(NamedTuple):
+    rate: float
+    variance: float
+    unit_spread: float
+    error: float
+
+
+class _Sums(NamedTuple):
+    """For each life, with T its tridiagonal matrix and d its changes: ΔᵀT⁻¹Δ, ΔᵀT⁻¹d and dᵀT⁻¹d."""
+
+    times: Array
+    mixed: Array
+    changes: Array
+    log_determinant: float
+
+    def with_spread(self, between: float) -> tuple[float, float, float, float]:
+        """The same for all lives together, with the term of rank one (Sherman and Morrison)."""
+        shrink = 1 / (1 + between * self.times)
+        changes = self.changes - between * shrink * self.mixed**2
+        log_determinant = self.log_determinant - np.log(shrink).sum()
+        return float(self.times @ shrink), float(self.mixed @ shrink), float(changes.sum()), log_determinant
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The times and the changes between readings, life after life, each in a unit that makes them about 1."""
+
+    times: Array
+    changes: Array
+    firsts: Index
+    """Where each life starts."""
+
+    def log_likelihood(self, process: Process) -> float:
+        rate, variance, spread, error = process
+        sums = self._sums((1 + spread**2) * variance, error**2, rate)
+        _, _, squares, log_determinant = sums.with_spread((spread * rate) ** 2)
+        return -(squares + log_determinant + len(self.times) * math.log(2 * math.pi)) / 2
+
+    def maximum(self) -> Process:
+        """Given the two ratios, the rate and the size of the covariance have closed forms. The ratios are
+        found on a grid, since there can be a peak at each edge, and then by Nelder and Mead's method."""
+        grid = np.linspace(*_LOG_RATIOS, _GRID)
+        starts = sorted(product(grid, grid), key=lambda ratios: self._profile(ratios)[0])
+        ends = [self._climb(np.array(start)) for start in (starts[0], (0.0, 0.0))]
+        return min(ends, key=lambda end: end[0])[1]
+
+    def _climb(self, start: Array) -> tuple[float, Process]:
+        def height(ratios: Array) -> float:
+            return self._profile(tuple(ratios))[0]
+
+        options: Any = {"initial_simplex": start - np.sign(start + 0.5) * np.eye(3, 2), "fatol": 1e-8}
+        end = scipy.optimize.minimize(
+            height, start, method="Nelder-Mead", bounds=[_LOG_RATIOS] * 2, options=options
+        )
+        return self._profile(tuple(end.x))
+
+    def _profile(self, log_ratios: tuple[float, ...]) -> tuple[float, Process]:
+        """Minus twice the log-likelihood, but for a constant, and the best process with these ratios."""
+        error, between = np.exp(log_ratios).tolist()
+        guess = float(self.changes.sum() / self.times.sum())  # Taken off first, so that no large sums cancel.
+        times, mixed, changes, log_determinant = self._sums(1, error, guess).with_spread(between)
+        size = max((changes - mixed**2 / times) / len(self.times), 1e-24)
+        rate = guess + mixed / times
+        spread = math.sqrt(between * size) / max(abs(rate), 1e-12)
+        process = Process(rate, size / (1 + spread**2), spread, math.sqrt(error * size))
+        return len(self.times) * math.log(size) + log_determinant, process
+
+    def _sums(self, within: float, error: float, rate: float) -> _Sums:
+        """Of the changes less what `rate` expects."""
+        checkpoint()
+        bands = np.array([np.full(len(self.times), -error), within * self.times + 2 * error])
+        bands[0, self.firsts] = 0
+        root, left = scipy.linalg.cholesky_banded(bands, check_finite=False), self.changes - rate * self.times
+        times, changes = scipy.linalg.cho_solve_banded(
+            (root, False), np.transpose([self.times, left]), check_finite=False
+        ).T
+        sums = np.add.reduceat(
+            [self.times * times, self.times * changes, left * changes], self.firsts, axis=1
+        )
+        return _Sums(sums[0], sums[1], sums[2], 2 * float(np.log(root[1]).sum()))
