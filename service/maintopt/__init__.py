@@ -10,15 +10,35 @@ from maintopt.version import __version__
 
 if TYPE_CHECKING:
     from maintopt.advice import Result, Scenario, optimize
+    from maintopt.fitting import FitRequest, FitResult, fit
+    from maintopt.studies import StudyRequest, StudyResult, study
     from maintopt.validation import InvalidInputError
 
-__all__ = ["InvalidInputError", "Result", "Scenario", "__version__", "optimize"]
+__all__ = [
+    "FitRequest",
+    "FitResult",
+    "InvalidInputError",
+    "Result",
+    "Scenario",
+    "StudyRequest",
+    "StudyResult",
+    "__version__",
+    "fit",
+    "optimize",
+    "study",
+]
+_HOMES = {
+    "advice": ("Result", "Scenario", "optimize"),
+    "fitting": ("FitRequest", "FitResult", "fit"),
+    "studies": ("StudyRequest", "StudyResult", "study"),
+    "validation": ("InvalidInputError",),
+}
 
 
 def __getattr__(name: str) -> object:
     """Import on first use, so that the command line can set NumPy's threads and start its workers first."""
     if name not in __all__:
         raise AttributeError(f"module 'maintopt' has no attribute {name!r}")
-    home = "validation" if name == "InvalidInputError" else "advice"
+    home = next(home for home, names in _HOMES.items() if name in names)
     globals()[name] = getattr(import_module(f"maintopt.{home}"), name)
     return globals()[name]

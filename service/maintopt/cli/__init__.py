@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from maintopt.cli import fit, keys, optimize, prune, serving
+from maintopt.cli import fit, keys, optimize, prune, serving, study
 from maintopt.settings import SetupError
 from maintopt.store import temporary
 from maintopt.validation import InvalidInputError
@@ -41,6 +41,7 @@ class _Commands(click.Group):
         keys.keys,
         optimize.optimize,
         fit.fit,
+        study.study,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )

@@ -10,11 +10,11 @@ from maintopt import jsontext
 from maintopt.cli.files import JSON, NESTING, OUTPUT, json_in, sheet_options, writing
 from maintopt.validation import InvalidInputError, parse
 
-_SOURCE = click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
+SOURCE = click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
 
 
 @click.command()
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=_SOURCE)
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=SOURCE)
 @JSON
 @click.option("--time-unit", help="The unit of the result, and of a life table's times, such as day.")
 @click.option("--family", "families", multiple=True, help="A family to try; by default all four. Repeatable.")
@@ -38,7 +38,7 @@ def fit(
     from maintopt import fitting
     from maintopt.fleet import write_fitted
 
-    settings = _options_in(options) | {name: value for name, value in flags.items() if value}
+    settings = options_in(options) | {name: value for name, value in flags.items() if value}
     request: fitting.FitRequest
     if len(files) == 1 and (text := json_in(files[0])) is not None:
         request = parse(fitting.FitRequest, fitting.load_request(text, NESTING) | settings)
@@ -59,7 +59,7 @@ def fit(
         click.echo(f"Type the costs into {output}, then run: maintopt optimize {output}", err=True)
 
 
-def _options_in(given: str | None) -> dict[str, Any]:
+def options_in(given: str | None) -> dict[str, Any]:
     try:
         text = given if not given or "{" in given else jsontext.decode(Path(given).read_bytes())
     except OSError as error:

@@ -2,44 +2,102 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
-from datetime import date
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import Any, NamedTuple
 
 from maintopt.fitting.doubts import record_cautions
-from maintopt.fitting.history.lives import histories
+from maintopt.fitting.history.lives import History, histories
 from maintopt.fitting.history.walk import Watch
 from maintopt.fitting.left_out import Omissions, Sources, merged
+from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.method import Method
 from maintopt.fitting.request import FitRequest, FitTask
 from maintopt.fitting.result import MOST_DRAWN, FitResult, GroupFit, RecordsRead
 from maintopt.fitting.suspects import no_survivors
-from maintopt.fitting.tables import tables
+from maintopt.fitting.tables import Name, tables
 from maintopt.units import DAYS_PER_UNIT
+from maintopt.validation import parse
 from maintopt.version import __version__
 
 
-def fit(request: FitRequest) -> FitResult:
-    """The distributions that best explain the records, by maximum likelihood, for each group and mode."""
-    task = request if isinstance(request, FitTask) else FitTask.model_construct(time_unit=request.time_unit)
-    sources = Sources(len(request.events or ()), task.rows or (), task.files)
-    omissions, until = Omissions(), None
-    if request.lifetimes:
-        groups = list(_fit_tables(request))
-    else:
-        dates = request.logbooks.dates
-        until = request.observed_until or (dates[1] if dates else None)
-        groups = list(_fit_histories(request, until, sources, omissions))
-    left_out = merged([*task.left_out, *omissions.summary(sources)])
-    return FitResult(
-        time_unit=request.time_unit,
-        groups=groups,
-        observed_until=until,
-        observed_from=request.observed_from,
-        read=_read(request, task),
-        left_out=left_out,
-        warnings=[*task.warnings, *record_cautions(request, until, left_out, sources)],
-        engine_version=__version__,
-    )
+class Unfitted(NamedTuple):
+    """A group and mode whose records have been gone through."""
+
+    name: Name
+    history: History | None
+    """None for a life table."""
+    fit: Callable[[int], GroupFit]
+    """Takes the group's place among all."""
+
+
+def fit(request: FitRequest | Mapping[str, Any]) -> FitResult:
+    """The distributions that best explain the records, by maximum likelihood, for each group and mode.
+
+    Raises `InvalidInputError`, which names each field at fault, if the request is not valid.
+    """
+    fitting = Fitting(request if isinstance(request, FitRequest) else parse(FitRequest, request))
+    return fitting.result([group.fit(place) for place, group in enumerate(fitting.groups())])
+
+
+class Fitting:
+    """A fit in its steps, for a caller that has the groups fitted elsewhere."""
+
+    def __init__(self, request: FitRequest) -> None:
+        self._request, self._omissions = request, Omissions()
+        self.task = (
+            request if isinstance(request, FitTask) else FitTask.model_construct(time_unit=request.time_unit)
+        )
+        self.sources = Sources(len(request.events or ()), self.task.rows or (), self.task.files)
+        dates = None if request.lifetimes else request.logbooks.dates
+        self.until = request.observed_until or (dates[1] if dates else None)
+        self.doubts = dict(no_survivors(request.lifetimes or []))
+        """Those about a life table's groups that only the other groups give rise to."""
+
+    def groups(self, in_all: int = 0) -> Iterator[Unfitted]:
+        """`in_all` is their number, where these are only some of them."""
+        return self._of_tables(in_all) if self._request.lifetimes else self._of_histories(in_all)
+
+    def result(self, groups: list[GroupFit]) -> FitResult:
+        """Once all `groups` have been taken, which shows the rows that none has used."""
+        request, task = self._request, self.task
+        left_out = merged([*task.left_out, *self._omissions.summary(self.sources)])
+        return FitResult(
+            time_unit=request.time_unit,
+            groups=groups,
+            observed_until=self.until,
+            observed_from=request.observed_from,
+            read=_read(request, task),
+            left_out=left_out,
+            warnings=[*task.warnings, *record_cautions(request, self.until, left_out, self.sources)],
+            engine_version=__version__,
+        )
+
+    def _of_tables(self, in_all: int) -> Iterator[Unfitted]:
+        groups = list(tables(self._request.lifetimes or []))
+        method = Method(self._request, in_all or len(groups))
+
+        def fit_table(name: Name, lives: Lives, _: int) -> GroupFit:
+            return method.fit_table(name, lives, [self.doubts[name[0]]] if name[0] in self.doubts else [])
+
+        return (Unfitted(name, None, partial(fit_table, name, lives)) for name, lives in groups)
+
+    def _of_histories(self, in_all: int) -> Iterator[Unfitted]:
+        request, logbooks = self._request, self._request.logbooks
+        watch = Watch(
+            first_day=request.observed_from.toordinal() if request.observed_from else 0,
+            last_day=self.until.toordinal() if self.until else math.inf,
+            is_metered=logbooks.is_metered,
+            repeat_days=request.same_failure_within,
+            days_per_unit=DAYS_PER_UNIT.get(request.time_unit),
+        )
+        method = Method(request, in_all or sum(len(group.modes) for group in logbooks.groups.values()))
+
+        def fit_history(name: Name, history: History, place: int) -> GroupFit:
+            return method.fit_history(name, history, self.sources, is_drawn=place < MOST_DRAWN)
+
+        for name, history in histories(logbooks, watch, self._omissions):
+            yield Unfitted(name, history, partial(fit_history, name, history))
 
 
 def _read(request: FitRequest, task: FitTask) -> RecordsRead:
@@ -55,26 +113,3 @@ def _read(request: FitRequest, task: FitTask) -> RecordsRead:
         ages_from="lifetimes" if not books else "meters" if books.is_metered else "dates",
         files=task.files,
     )
-
-
-def _fit_tables(request: FitRequest) -> Iterator[GroupFit]:
-    lifetimes = request.lifetimes or []
-    doubts, groups = dict(no_survivors(lifetimes)), list(tables(lifetimes))
-    method = Method(request, len(groups))
-    for name, lives in groups:
-        yield method.fit_table(name, lives, [doubts[name[0]]] if name[0] in doubts else [])
-
-
-def _fit_histories(
-    request: FitRequest, until: date | None, sources: Sources, omissions: Omissions
-) -> Iterator[GroupFit]:
-    watch = Watch(
-        first_day=request.observed_from.toordinal() if request.observed_from else 0,
-        last_day=until.toordinal() if until else math.inf,
-        is_metered=request.logbooks.is_metered,
-        repeat_days=request.same_failure_within,
-        days_per_unit=DAYS_PER_UNIT.get(request.time_unit),
-    )
-    method = Method(request, sum(len(group.modes) for group in request.logbooks.groups.values()))
-    for place, (name, history) in enumerate(histories(request.logbooks, watch, omissions)):
-        yield method.fit_history(name, history, sources, is_drawn=place < MOST_DRAWN)

@@ -210,7 +210,9 @@ class FitTask(FitRequest):
         return logbooks
 
 
+LONG_LISTS = dict.fromkeys(_LISTS, jsontext.Most(MAX_RECORDS, too_many(MAX_RECORDS)))
+
+
 def load_request(text: str, max_nesting: int) -> dict[str, object]:
     """A request's JSON, for `parse`. Its records are counted, and left as text until then."""
-    most = jsontext.Most(MAX_RECORDS, too_many(MAX_RECORDS))
-    return jsontext.load_long(text, max_nesting, dict.fromkeys(_LISTS, most))
+    return jsontext.load_long(text, max_nesting, LONG_LISTS)

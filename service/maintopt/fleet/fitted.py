@@ -73,7 +73,7 @@ def _usual_model(result: FitResult) -> str:
     return "hidden_failure" if is_inspected else "age_replacement"
 
 
-class _Basis(NamedTuple):
+class Basis(NamedTuple):
     """What a model gets from a group."""
 
     laws: Mapping[str, BaseModel]
@@ -82,6 +82,40 @@ class _Basis(NamedTuple):
     failures: int
     warnings: list[str]
     has_cases: bool
+
+    def evidence(self, fit: FitResult) -> list[str]:
+        """The codes of the warnings that advice from it should carry."""
+        of_records = (each.code for each in fit.warnings if each.code in _OF_THE_RECORDS)
+        return list(dict.fromkeys([*self.warnings, *of_records]))
+
+
+def is_history(fit: FitResult) -> bool:
+    return fit.read.ages_from != "lifetimes" if fit.read else fit.observed_until is not None
+
+
+def basis_of(name: str, group: GroupFit, fit: FitResult, *, uncertain: bool) -> Basis:
+    """It has no `laws` if the group does not suit the model of that name."""
+    has_cases = uncertain and bool(group.plausible)
+    estimates = {"lifetime": group.lifetime, "time_to_defect": group.time_to_defect, _DELAY: group.delay}
+    laws = {path: estimate.distribution for path, estimate in estimates.items() if estimate}
+    central = group.plausible[0].values if has_cases else {}
+    codes = [notice.code for notice in filter(None, [group.error, *group.warnings])]
+    basis = Basis(laws or central, group.observations, group.failures, codes, has_cases)
+    if name == _PATCHED_UP and is_history(fit):
+        has_cases &= bool(group.repairs)  # Other cases take every failure to make the asset new.
+        if old := group.as_repaired:
+            return Basis(
+                {"lifetime": old.distribution}, old.observations, old.failures, old.warnings, has_cases
+            )
+        return basis._replace(laws=central if has_cases else {}, has_cases=has_cases)
+    # One delay is no use to a model that needs two stages.
+    fields = fields_of(MODELS[name]).children
+    paths = {
+        *fields,
+        _DELAY if "defect_stages" in fields and fields["defect_stages"].fewest_items == 1 else "",
+    }
+    suited = name == _PATCHED_UP or not group.repairs
+    return basis._replace(laws={path: law for path, law in basis.laws.items() if path in paths and suited})
 
 
 class _Export:
@@ -104,7 +138,7 @@ class _Export:
             row: Row = {path: None for path in example_cells(name) if not path.startswith(tuple(filled))}
             row |= self.blanks(name) | {"time_unit": self._result.time_unit, "model.type": name}
             row |= self._fitted(name, group)
-            if not self._is_history:
+            if not is_history(self._result):
                 yield row | {"asset_id": group.name, "failure_mode": group.failure_mode}
             for asset in group.assets:
                 is_shared = self._groups_of[asset.asset_id, asset.site, group.failure_mode] > 1
@@ -117,35 +151,8 @@ class _Export:
                     **({"calendar.usage_per_day": asset.usage_per_day} if asset.usage_per_day else {}),
                 }
 
-    @property
-    def _is_history(self) -> bool:
-        read = self._result.read
-        return read.ages_from != "lifetimes" if read else self._result.observed_until is not None
-
-    def _basis(self, name: str, group: GroupFit) -> _Basis:
-        has_cases = self._uncertain and bool(group.plausible)
-        estimates = {"lifetime": group.lifetime, "time_to_defect": group.time_to_defect, _DELAY: group.delay}
-        laws = {path: estimate.distribution for path, estimate in estimates.items() if estimate}
-        central = group.plausible[0].values if has_cases else {}
-        codes = [notice.code for notice in filter(None, [group.error, *group.warnings])]
-        basis = _Basis(laws or central, group.observations, group.failures, codes, has_cases)
-        if name == _PATCHED_UP and self._is_history:
-            has_cases &= bool(group.repairs)  # Other cases take every failure to make the asset new.
-            if fit := group.as_repaired:
-                return _Basis(
-                    {"lifetime": fit.distribution}, fit.observations, fit.failures, fit.warnings, has_cases
-                )
-            return basis._replace(laws=central if has_cases else {}, has_cases=has_cases)
-        # One delay is no use to a model that needs two stages.
-        fields = fields_of(MODELS[name]).children
-        paths = {
-            *fields,
-            _DELAY if "defect_stages" in fields and fields["defect_stages"].fewest_items == 1 else "",
-        }
-        suited = name == _PATCHED_UP or not group.repairs
-        return basis._replace(
-            laws={path: law for path, law in basis.laws.items() if path in paths and suited}
-        )
+    def _basis(self, name: str, group: GroupFit) -> Basis:
+        return basis_of(name, group, self._result, uncertain=self._uncertain)
 
     def _fitted(self, name: str, group: GroupFit) -> Row:
         """Whoever types the costs should see how far the fit can be trusted, and so should the advice."""
@@ -163,9 +170,8 @@ class _Export:
         model: dict[str, Any] = {path: law.model_dump(mode="json") for path, law in basis.laws.items()}
         if _DELAY in model:
             model["defect_stages"] = [{"duration": model.pop(_DELAY)}]
-        codes = basis.warnings + [each.code for each in self._result.warnings if each.code in _OF_THE_RECORDS]
         evidence: Row = {"fit_id": self._fit_id, "group": group.name, "observations": basis.observations}
-        evidence |= {"failures": basis.failures, "warnings": " ".join(dict.fromkeys(codes)) or None}
+        evidence |= {"failures": basis.failures, "warnings": " ".join(basis.evidence(self._result)) or None}
         row |= model_cells(model) | {
             f"evidence.{k}": cell for k, cell in evidence.items() if cell is not None
         }

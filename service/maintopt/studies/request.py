@@ -10,7 +10,9 @@ from maintopt.fitting import MAX_FILES, MAX_RECORDS, FitOptions, FitRequest
 from maintopt.fitting.reading.options import ColumnName, FileOptions
 from maintopt.fitting.records import RegisteredAsset
 from maintopt.fitting.request import MAX_GROUPS
+from maintopt.fleet.paths import nest
 from maintopt.schema import INPUT, Flag, Input, Label, NonNegative, many, refusal
+from maintopt.validation import InvalidInputError
 
 ModelType = Literal[
     "age_replacement",
@@ -104,6 +106,17 @@ class StudyAsset(RegisteredAsset):
     """As in the study."""
     accept: _Accepted | None = None
     """As in the study."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_columns(cls, data: Any) -> Any:
+        """Takes a register's columns too, such as `costs.failure`."""
+        if not isinstance(data, dict) or not any("." in name for name in data):
+            return data
+        try:
+            return nest(data)
+        except InvalidInputError as error:
+            raise refusal(error.errors[0].field, error.errors[0].message) from None
 
 
 _Register = Annotated[list[StudyAsset], many(StudyAsset, MAX_RECORDS)]

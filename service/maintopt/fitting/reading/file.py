@@ -8,11 +8,11 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from maintopt.fitting.left_out import Omissions, Reason
-from maintopt.fitting.reading.layouts import HISTORY, LIFE_TABLE, REGISTER, WORDS_COLUMN, Table
+from maintopt.fitting.reading.layouts import HISTORY, LIFE_TABLE, WORDS_COLUMN, Table
 from maintopt.fitting.reading.options import FileOptions
 from maintopt.fitting.reading.vocabulary import IGNORE, ModeFinder, Vocabulary, folded
 from maintopt.fitting.result import LeftOut
-from maintopt.schema import Notice
+from maintopt.schema import Notice, suggestion
 from maintopt.sheets import Row, header_key, keyword
 from maintopt.validation import FieldError, InvalidInputError, explain
 
@@ -31,7 +31,7 @@ class FileReading:
         self._sheet, self.layout, self._names = table
         self._options = options
         self._check = TypeAdapter[Any](self.layout.record).validate_python
-        is_register, words = self.layout is REGISTER, options.modes_by_words
+        is_register, words = self.layout.is_register, options.modes_by_words
         self._filters = {
             name: set(map(folded, kept))
             for header, kept in options.only_rows.items()
@@ -50,6 +50,7 @@ class FileReading:
         """By site and asset, the date of the last order that was about something else."""
 
         self._require_named_columns()
+        self._refuse_misspelt_columns()
         self.columns = {name: header for name, header in self._sheet.columns.items() if name in self._names}
         self.records: dict[int, Any] = {row.line: r for row in self._sheet if (r := self._record(row))}
         """By line."""
@@ -75,6 +76,20 @@ class FileReading:
             if name not in self._sheet.columns:
                 found = ", ".join(map(repr, [*self._sheet.columns.values(), *self._sheet.other_headers][:40]))
                 raise InvalidInputError.about(field, f"The file has no column {header!r}. It has {found}.")
+
+    def _refuse_misspelt_columns(self) -> None:
+        """A cost that is passed over would leave the group's in its place."""
+        paths = [column.name for column in self.layout.further if "." in column.name]
+        for header in self._sheet.other_headers:
+            start, dot, rest = header.casefold().partition(".")
+            if (
+                dot
+                and rest[:1].isalpha()
+                and (alike := [p for p in paths if p.startswith((f"{start}.", f"{start}s."))])
+            ):
+                raise InvalidInputError.about(
+                    "file", f"There is no column {header!r}. {suggestion(header, alike)}"
+                )
 
     def _record(self, row: Row) -> object | None:
         values: dict[str, Any] = {
@@ -165,7 +180,7 @@ class FileReading:
         read = {found[name] for name in found if name in (*self._names, *self._filters, WORDS_COLUMN)}
         if unused := [h for h in (*found.values(), *self._sheet.other_headers) if h not in read]:
             optional = [
-                name for name in self.layout.names if name not in (*found, self.layout.coded, "level")
+                name for name in self.layout.fields if name not in (*found, self.layout.coded, "level")
             ]
             advice = f" If one of them is the {' or '.join(optional)}, name it in `columns`." * bool(optional)
             if self.layout is HISTORY and "meter" in found.keys() - self._names:

@@ -18,10 +18,20 @@ class Layout(NamedTuple):
     """The column whose values `event_map` translates."""
     words: tuple[str, ...] = ()
     """What they can mean."""
+    further: tuple[Column, ...] = ()
+    """Columns that the caller's own kind of `record` takes."""
+
+    @property
+    def is_register(self) -> bool:
+        return self.field == "assets"
+
+    @property
+    def fields(self) -> list[str]:
+        return [name for name in self.record.__dataclass_fields__ if any(c.name == name for c in _COLUMNS)]
 
     @property
     def names(self) -> list[str]:
-        return list(self.record.__dataclass_fields__)
+        return [*self.fields, *(column.name for column in self.further)]
 
 
 HISTORY = Layout("events", Event, "event", get_args(EventKind))
@@ -45,11 +55,13 @@ class Table(NamedTuple):
     """The fields to take from it."""
 
 
-def open_table(file: IO[bytes], options: FileOptions, limits: Limits, *, is_usage: bool) -> Table:
+def open_table(
+    file: IO[bytes], options: FileOptions, limits: Limits, register: Layout, *, is_usage: bool
+) -> Table:
     def read(names: Collection[str], *, typed: bool = True) -> Table:
-        sheet = read_sheet(file, _columns(names, options, typed), options, limits)
+        sheet = read_sheet(file, _columns(names, options, typed, register), options, limits)
         try:
-            layout = _layout_of(sheet, options, is_usage)
+            layout = _layout_of(sheet, options, register, is_usage)
         except InvalidInputError:
             sheet.close()
             raise
@@ -57,7 +69,7 @@ def open_table(file: IO[bytes], options: FileOptions, limits: Limits, *, is_usag
         idle = {"meter"} if "date" in sheet.columns and not is_usage else set()
         return Table(sheet, layout, (set(layout.names) & sheet.columns.keys()) - idle)
 
-    possible = {name for layout in _named_layouts(options) for name in layout.names}
+    possible = {name for layout in _named_layouts(options, register) for name in layout.names}
     try:
         return read(possible)
     except TooLargeError:
@@ -69,12 +81,12 @@ def open_table(file: IO[bytes], options: FileOptions, limits: Limits, *, is_usag
         return read(untyped.names | options.columns.keys())
 
 
-def _columns(names: Collection[str], options: FileOptions, typed: bool) -> list[Column]:
+def _columns(names: Collection[str], options: FileOptions, typed: bool, register: Layout) -> list[Column]:
     headers: dict[Any, str] = options.columns
     taken = set(map(header_key, headers.values()))
     columns = [
         Column(c.name, c.kind if typed else "text", headers.get(c.name))
-        for c in _COLUMNS
+        for c in (*_COLUMNS, *register.further)
         if c.name in names
         and (c.name in headers or c.name in _MAY_SERVE_TWICE or header_key(c.name) not in taken)
     ]
@@ -84,33 +96,34 @@ def _columns(names: Collection[str], options: FileOptions, typed: bool) -> list[
     return columns
 
 
-def _named_layouts(options: FileOptions) -> list[Layout]:
+def _named_layouts(options: FileOptions, register: Layout) -> list[Layout]:
     """Those that have all the fields that the options speak of."""
-    layouts = (HISTORY, LIFE_TABLE, REGISTER)
+    layouts = (HISTORY, LIFE_TABLE, register)
     if fitting := [layout for layout in layouts if options.columns.keys() <= set(layout.names)]:
         return fitting
-    history, life_table, register = (", ".join(layout.names) for layout in layouts)
+    history, life_table, assets = (", ".join(layout.fields) for layout in layouts)
     raise InvalidInputError.about(
         "columns",
         f"Name the columns of a history ({history}) or of a life table ({life_table}), not of both. "
-        f"A register ({register}) is a file of its own.",
+        f"A register ({assets}) is a file of its own.",
     )
 
 
-def _layout_of(sheet: Sheet, options: FileOptions, is_usage: bool) -> Layout:
+def _layout_of(sheet: Sheet, options: FileOptions, register: Layout, is_usage: bool) -> Layout:
     found = sheet.columns.keys()
     clock = "meter" if "meter" in found and (is_usage or "date" not in found) else "date"
-    needs = {HISTORY: ["asset_id", clock, "event"], LIFE_TABLE: ["time", "status"], REGISTER: ["asset_id"]}
-    layouts = _named_layouts(options)
+    needs = {HISTORY: ["asset_id", clock, "event"], LIFE_TABLE: ["time", "status"], register: ["asset_id"]}
+    layouts = _named_layouts(options, register)
     # A list of orders may repeat each asset's start-up date.
-    is_whole = any(found >= set(needs[other]) for other in layouts if other is not REGISTER)
-    if REGISTER in layouts and (len(layouts) == 1 or (found & _DATES_OF_ASSETS and not is_whole)):
-        layout = REGISTER
+    is_whole = any(found >= set(needs[other]) for other in layouts if other is not register)
+    telling = _DATES_OF_ASSETS | {column.name for column in register.further if "." in column.name}
+    if register in layouts and (len(layouts) == 1 or (found & telling and not is_whole)):
+        layout = register
     else:
         for each in layouts:
             if options.event in each.words:
                 needs[each].remove(each.coded)
-        others = (each for each in layouts if each is not REGISTER)
+        others = (each for each in layouts if each is not register)
         layout = max(others, key=lambda each: len(found & needs[each]) / len(needs[each]))
     sheet.require(*needs[layout])
     return layout

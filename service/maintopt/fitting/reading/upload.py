@@ -7,7 +7,7 @@ from typing import IO, Any
 
 from maintopt.fitting.left_out import merged
 from maintopt.fitting.reading.file import FileReading
-from maintopt.fitting.reading.layouts import REGISTER, open_table
+from maintopt.fitting.reading.layouts import REGISTER, Layout, open_table
 from maintopt.fitting.reading.options import FileOptions, FitOptions
 from maintopt.fitting.request import MAX_RECORDS, FitSettings, FitTask
 from maintopt.fitting.result import FileRead
@@ -29,18 +29,22 @@ def read_records(file: IO[bytes], options: FitOptions, limits: Limits | None = N
     return read_files([("", file)], options, limits)
 
 
-def read_files(files: Sequence[NamedFile], options: FitOptions, limits: Limits | None = None) -> FitTask:
+def read_files(
+    files: Sequence[NamedFile], options: FitOptions, limits: Limits | None = None, register: Layout = REGISTER
+) -> FitTask:
     """Raises `InvalidInputError` about `file` or one of the `options`. The rows of all files count."""
     limits, readings = limits or Limits(rows=MAX_RECORDS), []
     _check_names([name for name, _ in files], options)
     for name, file in files:
         try:
-            readings.append((name, reading := _read(file, _options_for(name, options), options, limits)))
+            readings.append(
+                (name, reading := _read(file, _options_for(name, options), options, limits, register))
+            )
         except InvalidInputError as error:
             faults = [_about_file(fault, name, options, len(files) > 1) for fault in error.errors]
             raise type(error)(faults) from None
         limits = replace(limits, rows=limits.rows - len(reading.records))
-    readings.sort(key=lambda each: each[1].layout is REGISTER)
+    readings.sort(key=lambda each: each[1].layout.is_register)
     try:
         return parse(FitTask, _task(readings, options))
     except InvalidInputError as error:
@@ -61,8 +65,10 @@ def _options_for(name: str, options: FitOptions) -> FileOptions:
     return options.model_copy(update={field: getattr(own, field) for field in own.model_fields_set})
 
 
-def _read(file: IO[bytes], options: FileOptions, settings: FitSettings, limits: Limits) -> FileReading:
-    table = open_table(file, options, limits, is_usage=settings.time_unit not in DAYS_PER_UNIT)
+def _read(
+    file: IO[bytes], options: FileOptions, settings: FitSettings, limits: Limits, register: Layout
+) -> FileReading:
+    table = open_table(file, options, limits, register, is_usage=settings.time_unit not in DAYS_PER_UNIT)
     with table.sheet:
         return FileReading(table, options)
 

@@ -1,0 +1,105 @@
+"""The command that runs a study on this machine, with no server and no database."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from maintopt.cli.files import JSON, NESTING, OUTPUT, json_in, writing
+from maintopt.cli.fit import SOURCE, options_in
+from maintopt.cli.pool import in_processes
+from maintopt.cli.processes import cores
+from maintopt.validation import parse
+
+if TYPE_CHECKING:
+    from maintopt.studies import Plan, StudyResult
+
+_MOST_PROCESSES = 16
+"""Each takes about 150 MB."""
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=SOURCE)
+@click.option("--options", metavar="JSON|FILE", help="The costs, how to read the files, and the rest.")
+@click.option("-o", "--output", type=OUTPUT, help="Also write a sheet with the advice for each asset.")
+@JSON
+def study(files: tuple[Path, ...], options: str | None, output: Path | None, as_json: bool) -> None:
+    """Turn records and costs into advice for every asset. FILE is an export, or a whole request in JSON.
+
+    Nothing is published. The status is 1 if a group has no advice.
+    """
+    from maintopt.studies import LocalStudy
+
+    plan = _plan(files, options_in(options))
+    workers = min(cores(), len(plan.parts), _MOST_PROCESSES)
+
+    def spread(function: Any, parts: Iterable[Any]) -> Iterable[Any]:
+        return in_processes(function, parts, None, workers) if workers > 1 else map(function, parts)
+
+    done = LocalStudy(plan, spread)
+    result = done.result()
+    click.echo(result.model_dump_json(indent=2) if as_json else "\n".join(_lines(result)))
+    if output:
+        source = next((file for file in files if file.resolve() == output.resolve()), files[0])
+        with writing(output, source) as (target, sheet_format):
+            done.write(target, sheet_format)
+    if any(group.error for group in result.groups):
+        raise click.exceptions.Exit(1)
+
+
+def _plan(files: tuple[Path, ...], options: dict[str, Any]) -> "Plan":
+    from maintopt import studies
+
+    if len(files) == 1 and (text := json_in(files[0])) is not None:
+        given: dict[str, Any] = studies.load_study(text, NESTING)
+        if "records" not in given:  # A fit's request.
+            given = {"records": given}
+        if isinstance(given["records"], dict) and isinstance(options.get("records"), dict):
+            options = options | {"records": given["records"] | options["records"]}
+        return studies.plan_of(parse(studies.StudyRequest, given | options))
+    if not options:
+        example = '{"records": {"time_unit": "day"}, "costs": {"planned": 900, "failure": 12000}}'
+        raise click.UsageError(f"A sheet needs --options: a file with JSON such as {example}")
+    if Path("-") in files:
+        raise click.UsageError("Standard input takes one request in JSON. Name sheets by their files.")
+    with ExitStack() as stack:
+        sheets = [(file.name, stack.enter_context(file.open("rb"))) for file in files]
+        return studies.plan_of_files(sheets, parse(studies.StudyOptions, {"records": {}} | options))
+
+
+def _lines(result: "StudyResult") -> Iterator[str]:
+    from maintopt.advice.wording import money
+    from maintopt.fitting.text import counted
+
+    def wrapped(text: str, indent: str = "  ") -> str:
+        return textwrap.fill(text, 100, initial_indent=indent, subsequent_indent=f"{indent}  ")
+
+    for group in result.groups:
+        yield f"{group.title or 'All records'}: {counted(group.assets, 'asset')}, {group.type}"
+        if group.error or group.summary:
+            yield wrapped(f"No advice: {group.error.message}" if group.error else group.summary or "")
+        for notice in group.warnings:
+            label = "Review" if notice.code in group.review else "Warning"
+            yield wrapped(f"{label} ({notice.code}): {notice.message}")
+        yield ""
+    yield from (f"Left out, {counted(each.count, 'row')}: {each.message}" for each in result.left_out)
+    yield from (wrapped(f"Warning: {notice.message}", "") for notice in result.warnings)
+    totals = result.totals
+    counts = totals.model_dump(include={"scheduled", "none_needed", "needs_review", "without_advice"})
+    yield f"Assets: {', '.join(f'{count:,} {name}' for name, count in counts.items() if count) or 'none'}."
+    for name, mean, ends in (
+        ("Cost", totals.cost_per_year, totals.cost_range),
+        ("Saving", totals.saving_per_year, totals.saving_range),
+    ):
+        if mean is not None and ends:
+            low, high = (money(end or 0, totals.currency) for end in (ends.low, ends.high))
+            yield (
+                f"{name}: {money(mean, totals.currency)} a year"
+                + f" (90% sure: {low} to {high})" * (low != high)
+                + "."
+            )
+    if totals.saving_under_review:
+        yield f"Of that saving, {money(totals.saving_under_review, totals.currency)} needs review."

@@ -1,0 +1,181 @@
+"""Splits records into parts that can be fitted apart, each in a worker of its own, with the same result.
+
+Groups that share an asset id stay together, since an asset's meter and its signs of life count in all.
+"""
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator
+from copy import copy
+from datetime import date
+from itertools import accumulate
+from typing import Any, NamedTuple, Self
+
+from pydantic import model_validator
+
+from maintopt.fitting.groups import Fitting
+from maintopt.fitting.left_out import Sources
+from maintopt.fitting.records import EventKind, RegisteredAsset
+from maintopt.fitting.request import FitRequest, FitSettings, FitTask, load_request
+from maintopt.fitting.result import Asset, GroupFit
+from maintopt.fitting.spelling import usual_spellings
+from maintopt.fitting.tables import Name
+from maintopt.schema import Notice
+from maintopt.validation import parse
+
+_SMALL_PART = 2000
+"""Records. Smaller parts are put together: reading these takes a tenth of the time of one fit."""
+_NESTING = 8
+
+
+class Outline(NamedTuple):
+    """What is known of a group and mode before it is fitted."""
+
+    name: Name
+    kinds: set[EventKind]
+    assets: list[Asset]
+    """Those in service."""
+
+
+class _Part(FitTask):
+    """Its `rows` go on with the position of each record that came as JSON."""
+
+    rows_of_files: int
+    groups_in_all: int
+    doubts: list[tuple[str | None, Notice]]
+
+    @model_validator(mode="after")
+    def _records_can_be_fitted(self) -> Self:
+        """That was asked of the whole. A part may well have nothing before `observed_until`."""
+        return self
+
+
+class _SourcesOfPart(Sources):
+    def __init__(self, part: _Part) -> None:
+        self._numbers = part.rows or []
+        super().__init__(len(part.events or ()), self._numbers[: part.rows_of_files], part.files)
+
+    def place(self, row: int) -> tuple[str, int]:
+        return super().place(row)[0], self._numbers[row]
+
+
+class Split:
+    def __init__(self, request: FitRequest) -> None:
+        self._request, self._fitting = request, Fitting(request)
+        self.outlines = [
+            Outline(name, history.kinds, [*history.in_service.values()])
+            if history
+            else Outline(name, set(), [])
+            for name, history, _ in self._fitting.groups()
+        ]
+        self.frame = self._fitting.result([])
+        """The fit's result, but for its groups."""
+        self.part_of = self._parts_of_groups()
+
+    def parts(self) -> Iterator[tuple[int, str]]:
+        """Each with its number, as JSON for `fits_of`."""
+        request, part_of = self._request, self.part_of
+        records: list[Any] = request.lifetimes or [*(request.events or ()), *(request.assets or ())]
+        books = () if request.lifetimes else request.logbooks.books
+        of_asset = {book.asset_id: part_of[next(iter(book.groups))] for book in books}
+        rows, sightings = defaultdict(list), defaultdict(list)
+        for row, record in enumerate(records):
+            rows[part_of[record.group] if request.lifetimes else of_asset.get(record.asset_id)].append(row)
+        for book in books:
+            if book.sighted:
+                sightings[of_asset[book.asset_id]].append(
+                    (book.site, book.asset_id, date.fromordinal(book.sighted))
+                )
+        respell = _respelling(request)
+        for part in sorted({part_of[outline.name[0]] for outline in self.outlines}):
+            yield part, self._part(rows[part], [respell(records[row]) for row in rows[part]], sightings[part])
+
+    def _parts_of_groups(self) -> dict[str | None, int]:
+        request = self._request
+        if request.lifetimes:
+            sizes, links = Counter(life.group for life in request.lifetimes), []
+        else:
+            groups = request.logbooks.groups
+            sizes = Counter({name: sum(1 + len(own) for _, own in g.members) for name, g in groups.items()})
+            links = [(book.asset_id, name) for book in request.logbooks.books for name in book.groups]
+        part_of: dict[str | None, int] = {}
+        part = filled = 0
+        for linked in _linked(list(sizes), links):
+            size = sum(sizes[name] for name in linked)
+            if filled and filled + size > _SMALL_PART:
+                part, filled = part + 1, 0
+            part_of |= dict.fromkeys(linked, part)
+            filled += size
+        return part_of
+
+    def _part(self, rows: list[int], records: list[Any], sightings: list[Any]) -> str:
+        request, fitting = self._request, self._fitting
+        settings = request.model_fields_set & FitSettings.model_fields.keys() - {"observed_until"}
+        fields: dict[str, Any] = {name: getattr(request, name) for name in settings}
+        if request.lifetimes:
+            fields["lifetimes"], rows = records, []
+        else:
+            events = bisect_right(rows, len(request.events or ()) - 1)
+            fields |= {"events": records[:events], "assets": records[events:], "sightings": sightings}
+        files = fitting.task.files
+        ends = [0, *(bisect_right(rows, end - 1) for end in accumulate(file.records for file in files))]
+        groups = {record.group for record in records}
+        return _Part.model_construct(
+            **fields,
+            observed_until=fitting.until,
+            rows=[fitting.sources.place(row)[1] for row in rows],
+            rows_of_files=ends[-1],
+            files=[
+                file.model_copy(update={"records": ends[n + 1] - ends[n]}) for n, file in enumerate(files)
+            ],
+            groups_in_all=len(self.outlines),
+            doubts=[(name, fitting.doubts[name]) for name in groups & fitting.doubts.keys()],
+        ).stored()
+
+
+def fits_of(text: str, names: Collection[Name]) -> dict[Name, Callable[[int], GroupFit]]:
+    """For some groups of a part, the function that fits each, given its place among all."""
+    given = load_request(text, _NESTING)
+    part = parse(_Part, given)
+    if not part.lifetimes:
+        for name, group in part.logbooks.groups.items():
+            group.modes = {mode: kinds for mode, kinds in group.modes.items() if (name, mode) in names}
+    fitting = Fitting(part)
+    fitting.sources, fitting.doubts = _SourcesOfPart(part), dict(part.doubts)
+    return {group.name: group.fit for group in fitting.groups(part.groups_in_all) if group.name in names}
+
+
+def _linked(groups: list[str | None], links: list[tuple[str, str | None]]) -> list[list[str | None]]:
+    """The sets of groups that are joined by shared asset ids."""
+    sets = {name: [name] for name in groups}
+    first_group: dict[str, str | None] = {}
+    for asset_id, name in links:
+        small, large = sorted((sets[first_group.setdefault(asset_id, name)], sets[name]), key=len)
+        if small is not large:
+            large += small
+            sets |= dict.fromkeys(small, large)
+    return list({id(each): each for each in sets.values()}.values())
+
+
+def _respelling(request: FitRequest) -> Callable[[Any], Any]:
+    """Gives a record as a part should hold it. The usual spelling of a name depends on all the records."""
+    events, register = request.events or [], request.assets or []
+    modes = [life.failure_mode for life in request.lifetimes or () if life.status != "running"]
+    spellings = {
+        "failure_mode": usual_spellings(modes or (event.failure_mode for event in events)),
+        "site": usual_spellings([*(event.site for event in events), *(asset.site for asset in register)]),
+    }
+    unusual = {field: {k: v for k, v in spelt.items() if k != v} for field, spelt in spellings.items()}
+
+    def respell(record: Any) -> Any:
+        if isinstance(record, RegisteredAsset):  # Without what a caller's own kind of entry adds.
+            record = RegisteredAsset(
+                **{name: getattr(record, name) for name in RegisteredAsset.__dataclass_fields__}
+            )
+        for field, usual in unusual.items():
+            if usual and (name := getattr(record, field, None)) in usual:
+                record = copy(record)
+                setattr(record, field, usual[name])
+        return record
+
+    return respell

@@ -1,0 +1,68 @@
+"""A study's assets as a sheet."""
+
+import heapq
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import IO, Any
+
+from maintopt.fleet import Outcome, write_outcomes
+from maintopt.schema import Notice
+from maintopt.sheets import SheetFormat
+from maintopt.studies.kinds import KINDS
+from maintopt.studies.plan import GroupPlan, Member
+from maintopt.validation import FieldError
+
+_KEPT = (
+    "asset_id",
+    "site",
+    "failure_mode",
+    "time_unit",
+    "currency",
+    "calendar",
+    "current_policy",
+    "constraints",
+)
+
+
+def write_assets(
+    file: IO[bytes],
+    format: SheetFormat,
+    advised: Iterable[Outcome],
+    failed: Iterable[tuple[GroupPlan, Notice]],
+) -> None:
+    """`advised` are in the order of their rows. The assets of the `failed` groups go between them."""
+    without = (
+        row
+        for plan, error in sorted(failed, key=lambda each: each[0].first_row)
+        for row in _without(plan, error)
+    )
+    write_outcomes(
+        file, format, heapq.merge(map(_in_brief, advised), without, key=lambda outcome: outcome.row)
+    )
+
+
+def _in_brief(outcome: Outcome) -> Outcome:
+    """Without the distributions and their cases, and with the costs as the study names them."""
+    scenario = outcome.scenario or {}
+    model, evidence = scenario["model"], scenario["evidence"]
+    cells = {"group": evidence.get("group"), "failures": evidence["failures"]}
+    cells |= {f"costs.{name}": _at(model, path) for name, path in KINDS[model["type"]].costs.items()}
+    return replace(
+        outcome,
+        scenario={name: scenario[name] for name in _KEPT if name in scenario}
+        | {"model": {"type": model["type"]}},
+        cells={name: cell for name, cell in cells.items() if cell is not None},
+    )
+
+
+def _at(value: Any, path: str) -> Any:
+    for step in path.split("."):
+        value = value.get(step) if isinstance(value, Mapping) else value[int(step)]
+    return value
+
+
+def _without(plan: GroupPlan, error: Notice) -> Iterator[Outcome]:
+    for row, member in enumerate(plan.members, plan.first_row):
+        scenario = dict(zip(Member._fields[:3], member, strict=False)) | {"model": {"type": plan.type}}
+        cells = {"group": plan.name} if plan.name else {}
+        yield Outcome(row, "failed", scenario, cells, errors=[FieldError(field="", message=error.message)])

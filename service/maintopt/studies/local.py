@@ -1,0 +1,115 @@
+"""A study in this process, with no server and no database."""
+
+import logging
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, partial
+from typing import IO, Any, NamedTuple
+
+from maintopt.advice import Result
+from maintopt.fitting import FitResult
+from maintopt.fitting.parts import fits_of
+from maintopt.fitting.result import GroupFit
+from maintopt.fitting.tables import Name
+from maintopt.fleet import Outcome
+from maintopt.schema import Notice, Output
+from maintopt.sheets import SheetFormat
+from maintopt.studies.export import write_assets
+from maintopt.studies.group import GroupOutcome, GroupStudy, NoAdviceError, Optimized
+from maintopt.studies.plan import GroupPlan, Plan
+from maintopt.studies.reading import plan_of
+from maintopt.studies.request import StudyRequest
+from maintopt.studies.result import StudyResult
+from maintopt.studies.whole import result_of
+from maintopt.validation import InvalidInputError, parse
+
+log = logging.getLogger(__name__)
+
+
+class AssetAdvice(Output):
+    """What a server would keep as an asset's optimization."""
+
+    asset_id: str | None
+    site: str | None
+    failure_mode: str | None
+    group: str | None
+    result: Result
+
+
+class LocalStudyResult(StudyResult):
+    """With no server to ask for them, it holds the assets' results too."""
+
+    assets: list[AssetAdvice]
+
+
+def study(request: StudyRequest | Mapping[str, Any]) -> LocalStudyResult:
+    """Advice for every asset in the records. Nothing is stored or published.
+
+    Raises `InvalidInputError`, which names each field at fault, if the request is not valid.
+    """
+    return LocalStudy(plan_of(parse(StudyRequest, request))).result()
+
+
+class _Ended(NamedTuple):
+    plan: GroupPlan
+    outcome: GroupOutcome
+    rows: list[Optimized]
+
+
+class LocalStudy:
+    def __init__(self, plan: Plan, spread: Callable[..., Iterable[list[_Ended]]] = map) -> None:
+        """`spread` maps a function over the parts of the records, perhaps in other processes."""
+        self._frame = plan.frame
+        parts = ((records, plan.parts[number]) for number, records in plan.records())
+        ended = (group for groups in spread(partial(_of_part, plan.frame), parts) for group in groups)
+        self._groups = sorted(ended, key=lambda group: group.plan.place)
+
+    def result(self) -> LocalStudyResult:
+        assets = [
+            AssetAdvice(
+                **{name: row.scenario.get(name) for name in ("asset_id", "site", "failure_mode")},
+                group=group.plan.name,
+                result=row.result,
+            )
+            for group in self._groups
+            for row in group.rows
+        ]
+        return LocalStudyResult(
+            **dict(result_of([g.outcome for g in self._groups], self._frame)), assets=assets
+        )
+
+    def write(self, file: IO[bytes], format: SheetFormat) -> None:
+        advised = (
+            Outcome(row.row or 0, "succeeded", row.scenario, result=row.result.model_dump(mode="json"))
+            for group in self._groups
+            for row in group.rows
+        )
+        failed = [(group.plan, error) for group in self._groups if (error := group.outcome.group.error)]
+        write_assets(file, format, advised, failed)
+
+
+def _of_part(frame: FitResult, part: tuple[str, list[GroupPlan]]) -> list[_Ended]:
+    records, plans = part
+    names = {(plan.name, plan.failure_mode) for plan in plans}
+    fits = cache(lambda: fits_of(records, names))
+    return [_of_group(plan, frame, fits) for plan in plans]
+
+
+def _of_group(
+    plan: GroupPlan, frame: FitResult, fits: Callable[[], Mapping[Name, Callable[[int], GroupFit]]]
+) -> _Ended:
+    fit = None
+    try:
+        fit = fits()[plan.name, plan.failure_mode](plan.place)
+        group = GroupStudy(plan, fit, frame, None)
+        rows = sorted((each for each in group.optimizations() if each.row), key=lambda each: each.row or 0)
+        return _Ended(plan, group.outcome(), rows)
+    except NoAdviceError as error:
+        notice = error.notice
+    except InvalidInputError as error:
+        notice = Notice(code="invalid_input", message=str(error))
+    except Exception as error:  # One group must not cost the user all the others.
+        log.exception("The computation failed")
+        notice = Notice(
+            code="internal_error", message=f"The computation failed: {type(error).__name__}: {error}"
+        )
+    return _Ended(plan, GroupOutcome.of_error(plan, notice, fit), [])

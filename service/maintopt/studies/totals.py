@@ -1,0 +1,115 @@
+"""Adds up the advice for many assets.
+
+The assets of a group share one truth, so their costs are added case by case. The groups' truths are
+independent, so the range of their sum is far narrower than the sum of their ranges.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from pydantic import BaseModel
+
+from maintopt.advice import Result
+from maintopt.advice.doubt import range_of
+from maintopt.advice.result import Range
+from maintopt.interrupt import checkpoint
+from maintopt.numerics import Array
+from maintopt.studies.result import StudyTotals
+
+_DRAWS = 20_000
+"""Of the groups' cases together. The ends of a range are then off by about 0.5% of its width."""
+
+
+class Tally(BaseModel):
+    """The sums over one group. Money is per year, and by case."""
+
+    counts: dict[str, int] = {}
+    currencies: list[str | None] = []
+    weights: list[float] = [1.0]
+    costs: list[float] = [0.0]
+    savings: list[float] = [0.0]
+    saving_under_review: float = 0.0
+
+
+@dataclass
+class Adding:
+    counts: Counter[str] = field(default_factory=Counter)
+    currencies: set[str | None] = field(default_factory=set)
+    weights: Array = field(default_factory=lambda: np.ones(1))
+    costs: Array = field(default_factory=lambda: np.zeros(1))
+    savings: Array = field(default_factory=lambda: np.zeros(1))
+    saving_under_review: float = 0.0
+
+    def add(
+        self,
+        assets: int,
+        result: Result,
+        currency: str | None,
+        year: float,
+        cases: tuple[Array, Array, Array | None],
+    ) -> None:
+        """For so many assets with this result. `year` is in the time unit; `cases` are those of `Advice`."""
+        weights, advised, today = cases
+        self.weights = max(self.weights, weights, key=len)  # Advice with no cases holds in all of them.
+        self.counts[result.schedule.status] += assets
+        self.currencies.add(currency)
+        if result.cost_per_year is not None:
+            self.counts["assets_in_cost"] += assets
+            self.costs = self.costs + assets * year * advised
+        if today is not None and result.current and (saving := result.current.saving_per_year) is not None:
+            self.counts["assets_in_saving"] += assets
+            self.savings = self.savings + assets * year * (today - advised)
+            self.saving_under_review += assets * saving * (result.schedule.status == "needs_review")
+
+    def tally(self) -> Tally:
+        costs, savings = (np.broadcast_to(each, self.weights.shape) for each in (self.costs, self.savings))
+        return Tally(
+            counts=self.counts,
+            currencies=list(self.currencies),
+            weights=self.weights.tolist(),
+            costs=costs.tolist(),
+            savings=savings.tolist(),
+            saving_under_review=self.saving_under_review,
+        )
+
+
+def totals_of(tallies: Sequence[Tally]) -> StudyTotals:
+    counts: Counter[str] = Counter()
+    for tally in tallies:
+        counts.update(tally.counts)
+    currencies = {currency for tally in tallies for currency in tally.currencies}
+    named = currencies - {None}
+    has_cost, has_saving = (
+        bool(counts[name]) and len(named) < 2 for name in ("assets_in_cost", "assets_in_saving")
+    )
+    cost, cost_range = _sum([(t.weights, t.costs) for t in tallies]) if has_cost else (None, None)
+    saving, saving_range = _sum([(t.weights, t.savings) for t in tallies]) if has_saving else (None, None)
+    statuses = {name: counts[name] for name in ("scheduled", "none_needed", "needs_review")}
+    return StudyTotals(
+        assets=sum(statuses.values()),
+        **statuses,
+        **{name: counts[name] for name in ("without_advice", "assets_in_cost", "assets_in_saving")},
+        currency=named.pop() if len(named) == 1 else None,
+        cost_per_year=cost,
+        cost_range=cost_range,
+        saving_per_year=saving,
+        saving_range=saving_range,
+        saving_under_review=sum(tally.saving_under_review for tally in tallies) if has_saving else None,
+    )
+
+
+def _sum(groups: list[tuple[list[float], list[float]]]) -> tuple[float, Range]:
+    """The mean and the range of a sum of independent amounts, each given by its cases' weights and values."""
+    amounts = [(np.array(weights), np.array(values)) for weights, values in groups if any(values)]
+    mean = float(sum(weights @ values for weights, values in amounts))
+    if len(amounts) == 1:
+        return mean, range_of(amounts[0][1], amounts[0][0])
+    # A Latin hypercube: each case is drawn as often as its weight says, and the same on every run.
+    shuffle, shares = np.random.default_rng(0).permutation, (np.arange(_DRAWS) + 0.5) / _DRAWS
+    total = np.zeros(_DRAWS)
+    for weights, values in amounts:
+        checkpoint()
+        total += shuffle(values.take(weights.cumsum().searchsorted(shares), mode="clip"))
+    return mean, range_of(total, np.full(_DRAWS, 1 / _DRAWS))

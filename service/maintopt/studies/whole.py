@@ -1,0 +1,34 @@
+"""Puts the groups of a study together."""
+
+from collections.abc import Iterator, Sequence
+
+from maintopt.fitting import FitResult
+from maintopt.schema import Notice
+from maintopt.studies.group import GroupOutcome
+from maintopt.studies.result import StudyChanges, StudyResult, StudyTotals
+from maintopt.studies.totals import totals_of
+from maintopt.version import __version__
+
+
+def result_of(outcomes: Sequence[GroupOutcome], frame: FitResult) -> StudyResult:
+    """As it is with nothing stored, so that all its advice would be new."""
+    totals = totals_of([outcome.tally for outcome in outcomes])
+    return StudyResult(
+        fit_id=None,
+        batch_id=None,
+        published=False,
+        time_unit=frame.time_unit,
+        totals=totals,
+        changes=StudyChanges(new=totals.assets, changed=0, unchanged=0, withdrawn=0),
+        groups=[outcome.group for outcome in outcomes],
+        read=frame.read,
+        left_out=frame.left_out,
+        warnings=[*frame.warnings, *_warnings(totals)],
+        engine_version=__version__,
+    )
+
+
+def _warnings(totals: StudyTotals) -> Iterator[Notice]:
+    if totals.assets_in_cost and totals.cost_per_year is None:
+        message = "The assets have different currencies, so their costs are not added up. Give all in one."
+        yield Notice(code="several_currencies", message=message)
