@@ -6,7 +6,10 @@ import re
 from functools import reduce
 
 import pytest
+from scipy import optimize as solvers
+from scipy import stats
 
+from maintopt import study
 from maintopt.advice import Scenario, optimize
 from maintopt.validation import parse
 from tests.support.processes import ROOT, run_command
@@ -64,3 +67,16 @@ def test_the_target_alone_sets_the_interval_where_downtime_has_no_price(result):
     model = SCENARIO["model"] | {"costs": SCENARIO["model"]["costs"] | {"downtime": 0}}
     unpriced = optimize(parse(Scenario, SCENARIO | {"model": model}))
     assert unpriced.schedule.interval_days == result["schedule"]["interval_days"]
+
+
+def test_valves_that_never_failed_get_the_listed_intervals(tmp_path):
+    request = json.loads(re.findall(r"```json\n(.*?)```", PAGE, re.DOTALL)[1])
+    rows = re.findall(r"^\| [^|]+ \| `(\{.*\})` \| (\d+) \|", PAGE, re.MULTILINE)
+    priors = ({"records": request["records"] | {"prior": json.loads(prior)}} for prior, _ in rows)
+    days = [study(request | prior).groups[0].schedule.interval_days for prior in priors]
+    assert days == [int(listed) for _, listed in rows]
+    mean_life = 40 * 1825 / stats.gamma(0.5).ppf(0.9)
+    share = solvers.brentq(lambda x: -math.expm1(-x) / x - 0.99, 1e-6, 1)
+    assert days[1] == pytest.approx(share * mean_life, rel=0.02)
+    (tmp_path / "valves.json").write_text(json.dumps(request))
+    assert f"every {days[2]} days" in run_command("sqlite://", "study", tmp_path / "valves.json").stdout

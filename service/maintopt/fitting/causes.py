@@ -39,8 +39,8 @@ def _cause(sample: Sample) -> str:
 def _cause_in_lives(lives: Lives) -> str:
     if not lives.failures:
         return (
-            "Nothing has failed, so the records show only that life is longer than the ages seen. Add units "
-            "that failed, from a longer period or from like assets."
+            "Nothing has failed, so the records show only that life is longer than the ages seen. The "
+            "plausible cases allow for that. To narrow them, add like assets, or what you know as a `prior`."
         )
     if not lives.admits(EXPONENTIAL):
         return (

@@ -26,9 +26,12 @@ _CASES_IN_ALL = 200_000
 
 class Method:
     def __init__(self, settings: FitSettings, groups: int) -> None:
-        self._prior, self._weibull = settings.prior, _weibull(settings.prior)
+        self._prior = (
+            settings.prior if settings.prior and (settings.prior.shape or settings.prior.scale) else None
+        )
+        self._weibull = _weibull(self._prior)
         asked = [family for name, family in FAMILIES.items() if name in settings.families]
-        self._families = [self._weibull] if settings.prior else asked
+        self._families = [self._weibull] if self._prior else asked
         self._cases = min(MOST_CASES, _CASES_IN_ALL // max(groups, 1))
 
     def fit_table(self, name: Name, lives: Lives, doubts: list[Notice]) -> GroupFit:
