@@ -12,6 +12,7 @@ from maintopt.models import MODELS
 from openapi.generate import SPEC
 from tests.support.http import ok
 from tests.support.processes import ROOT
+from tests.support.records import history, request
 from tests.support.scenarios import unique
 
 EXAMPLES = {
@@ -37,7 +38,7 @@ def generated(tmp_path_factory):
 def call(generated, server):
     options = {"raise_on_unexpected_status": True, "httpx_args": {"trust_env": False}}
     with generated("client").Client(server.url, **options) as client:
-        yield lambda name, *path, **given: generated(f"api.{name}").sync(*path, client=client, **given)
+        yield lambda name, /, *path, **given: generated(f"api.{name}").sync(*path, client=client, **given)
 
 
 @pytest.mark.parametrize("model_type", MODELS)
@@ -92,3 +93,32 @@ def test_it_uploads_a_sheet(generated, call, server):
     batch = call("batches.upload_batch", body=generated("models").BatchUpload(file), wait=60)
     [row] = call("batches.list_batch_results", batch.id).items
     assert row.result.policy.replacement_age > 0
+
+
+def test_it_runs_a_study_and_publishes_it(generated, call):
+    models, name = generated("models"), unique()
+    given = request(
+        history(name, 4),
+        [{"asset_id": f"{name}-0", "costs": {"failure": 80_000}}],
+        name=name,
+        publish=False,
+        current_policy={"replacement_age": 900},
+    )
+    study = call("studies.create_study", body=models.StudyRequest.from_dict(given), wait=60)
+    assert (study.result.published, study.result.changes.new) == (False, 4)
+    assert call("studies.publish_study", study.id).result.published
+    assert [found.id for found in call("studies.list_studies", name=name).items] == [study.id]
+    [group] = study.result.groups
+    dear, usual = (
+        call("recommendations.list_recommendations", asset_id=f"{name}-{n}").items[0].schedule for n in (0, 1)
+    )
+    assert dear.replacement_days < usual.replacement_days == group.schedule.replacement_days
+
+    file = generated("types").File(
+        BytesIO((ROOT / "tests/cases/files/seals-clean.csv").read_bytes()), "a.csv"
+    )
+    options = models.StudyOptions.from_dict({"records": {"time_unit": "day"}, "costs": given["costs"]})
+    study = call(
+        "studies.upload_study", body=models.StudyUpload(file, json.dumps(options.to_dict())), wait=60
+    )
+    assert study.result.totals.scheduled == 14

@@ -10,7 +10,8 @@ from contextlib import suppress
 import pytest
 from sqlalchemy import event, exc
 
-from maintopt.jobs import runner
+from maintopt.jobs import attempts
+from maintopt.jobs.attempts import MAX_ATTEMPTS
 from maintopt.store import runs
 from maintopt.store.work import Job
 from tests.jobs.failover import OWN_NETWORK
@@ -25,7 +26,7 @@ def computed(monkeypatch):
     """The inputs that were computed."""
     found = []
     monkeypatch.setitem(toys.COMPUTATIONS, "optimization", lambda it: found.append(it) or toys.compute(it))
-    monkeypatch.setattr(runner, "RETRY_SECONDS", 0.001, raising=False)
+    monkeypatch.setattr(attempts, "RETRY_SECONDS", 0.001)
     return found
 
 
@@ -50,7 +51,7 @@ def refuse(database, start, times):
 def test_rows_are_computed_once_however_often_the_database_fails(database, computed, statement):
     desk = Desk(database)
     job = Job(desk.submit_batch([toys.toy("P-1", n=1), toys.toy("P-2", n=2)]), 1, 2)
-    left = refuse(database, statement, 3 * runner.MAX_ATTEMPTS)
+    left = refuse(database, statement, 3 * MAX_ATTEMPTS)
     while desk.status(job.run_id) != "succeeded":
         with suppress(exc.OperationalError):  # As a worker does.
             desk.runner.take_turn(job)
@@ -61,7 +62,7 @@ def test_rows_are_computed_once_however_often_the_database_fails(database, compu
 def test_workers_that_are_stopped_with_a_result_in_hand_count_no_attempt(database, computed):
     run = Desk(database).submit()
     left = refuse(database, "INSERT INTO run_times", 10**5)
-    for _ in range(runner.MAX_ATTEMPTS):
+    for _ in range(MAX_ATTEMPTS):
         desk, before = Desk(database), len(left)
         with ThreadPoolExecutor(1) as pool:
             pool.submit(desk.runner.take_turn, Job(run))
@@ -81,7 +82,7 @@ def test_waiting_for_the_database_does_not_use_up_the_time_limit(database, monke
             gate.touch()
         return status_of(*given)
 
-    monkeypatch.setattr(runner, "LOOK_SECONDS", 0)
+    monkeypatch.setattr(attempts, "LOOK_SECONDS", 0)
     monkeypatch.setattr(runs, "status_of", slowly)
     assert desk.get(desk.work(desk.submit(until=str(gate))))["error"] is None
 

@@ -3,7 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import event
 
-from maintopt.jobs import runner
+from maintopt.jobs import attempts, runner
+from maintopt.jobs.attempts import MAX_ATTEMPTS
 from maintopt.store import batches, runs, statistics, work
 from maintopt.store.work import Ending, Job
 from tests.support.desk import Desk
@@ -13,7 +14,7 @@ from tests.support.waiting import wait_until
 
 @pytest.fixture
 def desk(database, monkeypatch):
-    monkeypatch.setattr(runner, "LOOK_SECONDS", 0.02)
+    monkeypatch.setattr(attempts, "LOOK_SECONDS", 0.02)
     return Desk(database)
 
 
@@ -70,8 +71,8 @@ def test_a_run_that_two_workers_compute_ends_once(desk):
 
 def test_a_row_that_keeps_crashing_workers_fails_alone(desk):
     job = Job(desk.submit_batch([toy(), toy(), toy()]), 1, 3)
-    claims = [len(work.claim(desk.database, job, 9)) for _ in range(runner.MAX_ATTEMPTS)]
-    assert claims == [3] + [1] * (runner.MAX_ATTEMPTS - 1)
+    claims = [len(work.claim(desk.database, job, 9)) for _ in range(MAX_ATTEMPTS)]
+    assert claims == [3] + [1] * (MAX_ATTEMPTS - 1)
     desk.work(*job)
     assert [row["error"] and row["error"]["code"] for row in desk.rows(job.run_id)] == [
         "worker_crashed",

@@ -5,7 +5,7 @@ from functools import cache
 from fastapi import Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
-from maintopt.api import batches, fits, health, optimizations, previews, recommendations, reports
+from maintopt.api import batches, fits, health, optimizations, previews, recommendations, reports, studies
 from maintopt.api.access import DOCS_FILES, Access
 from maintopt.api.metrics import Metrics
 from maintopt.api.problems import answer_errors, declared
@@ -19,8 +19,9 @@ from maintopt.version import __version__
 _DESCRIPTION = """\
 How often to inspect an asset, when to replace it and how to order its spare, at the lowest long-run cost.
 
-Post a scenario to `/v1/optimizations`, or a sheet of them to `/v1/batches/upload`. The advice for each asset
-is then at `/v1/recommendations`. If you have records but no distributions, start with `/v1/fits`.
+If you have records, such as an export of work orders, post them with your costs to `/v1/studies/upload`. If
+you have distributions, post a scenario to `/v1/optimizations`, or a sheet of them to `/v1/batches/upload`.
+The advice for each asset is then at `/v1/recommendations`.
 """
 
 
@@ -37,7 +38,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     )
     app.state.service = Service(settings, database)
     app.state.metrics = Metrics(database, app.state.service.write_probe)
-    for resource in (optimizations, recommendations, batches, fits, previews, reports):
+    for resource in (previews, studies, optimizations, recommendations, batches, fits, reports):
         app.include_router(
             resource.router, dependencies=[Depends(no_repeats)], responses=declared(401, 403, 422, 503)
         )

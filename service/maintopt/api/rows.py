@@ -54,4 +54,6 @@ def outcome_of(row: Record) -> Outcome:
             row["row"], "rejected", cells=row["cells"], errors=[Rejection(**f) for f in row["faults"]]
         )
     errors = [FieldError(field="", message=row["error"]["message"])] if row["error"] else []
-    return Outcome(row["row"], row["status"], row["input"], row["cells"], row["result"], errors, row["id"])
+    return Outcome(
+        row["row"], row["status"], row["input"], row["cells"] or {}, row["result"], errors, row["id"]
+    )

@@ -1,4 +1,4 @@
-"""What optimizations, batches and fits share: they are submitted, waited for and cancelled."""
+"""What all kinds of run share: they are submitted, waited for and cancelled."""
 
 import logging
 import re
@@ -63,6 +63,7 @@ class Resource(Generic[Shown]):
     model: type[Shown]
     details: Callable[[Database, Record], Record] = lambda _, record: record
     """From the stored run, the fields of `model`."""
+    stop: Callable[[Database, str], None] = runs.cancel
 
     def submission(self) -> dict[str, Any]:
         """The arguments of a route that submits one."""
@@ -96,7 +97,7 @@ class Resource(Generic[Shown]):
 
     async def cancel(self, service: Service, run_id: str) -> Shown:
         await run_in_threadpool(self.find, service.database, run_id)
-        await run_in_threadpool(runs.cancel, service.database, run_id)
+        await run_in_threadpool(self.stop, service.database, run_id)
         return await self.get(service, run_id)
 
     def find(self, database: Database, run_id: str) -> Record:

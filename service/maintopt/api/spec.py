@@ -11,9 +11,22 @@ from maintopt.api.batches import BatchRequest, BatchUpload
 from maintopt.api.fits import FitUpload
 from maintopt.api.previews import PreviewUpload
 from maintopt.api.problems import Problem, ValidationProblem
+from maintopt.api.studies import StudyUpload
 from maintopt.fitting import FitOptions, FitRequest
+from maintopt.studies import StudyOptions, StudyRequest
 
-BODIES = (Scenario, BatchRequest, BatchUpload, FitRequest, FitUpload, FitOptions, PreviewUpload)
+BODIES = (
+    Scenario,
+    BatchRequest,
+    BatchUpload,
+    FitRequest,
+    FitUpload,
+    FitOptions,
+    PreviewUpload,
+    StudyRequest,
+    StudyUpload,
+    StudyOptions,
+)
 
 _KEY = "A key from `maintopt keys create`. None is needed on this machine until the first is made."
 _SECURITY_SCHEMES = {
@@ -36,7 +49,7 @@ def build_spec(app: FastAPI) -> dict[str, Any]:
     for schema in schemas.values():
         for field in schema.get("properties", {}).values():
             field.pop("title", None)  # Generators would name classes after these.
-    for name in ("BatchUpload", "FitUpload", "PreviewUpload"):
+    for name in ("BatchUpload", "FitUpload", "PreviewUpload", "StudyUpload"):
         for field in schemas[name]["properties"].values():
             _never_null(field)
     for operations in spec["paths"].values():

@@ -1,4 +1,7 @@
-"""The queues. Each kind of run has its own, and a thread in every worker, so none waits behind another."""
+"""The queues. Each kind of run has its own, and a thread in every worker, so none waits behind another.
+
+Studies take turns with batches, in theirs.
+"""
 
 from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer
 

@@ -4,5 +4,13 @@ from maintopt.pages.fit import fit_report
 from maintopt.pages.fleet import fleet_page
 from maintopt.pages.optimization import optimization_report
 from maintopt.pages.rendering import CONTENT_SECURITY_POLICY, RunInfo
+from maintopt.pages.study import study_report
 
-__all__ = ["CONTENT_SECURITY_POLICY", "RunInfo", "fit_report", "fleet_page", "optimization_report"]
+__all__ = [
+    "CONTENT_SECURITY_POLICY",
+    "RunInfo",
+    "fit_report",
+    "fleet_page",
+    "optimization_report",
+    "study_report",
+]

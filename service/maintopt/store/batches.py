@@ -24,7 +24,7 @@ from sqlalchemy import (
 )
 
 from maintopt.store.database import Database
-from maintopt.store.runs import AT_FIRST, NewRun, Record, close_batch_if_done, fetch, new_id
+from maintopt.store.runs import AT_FIRST, NewRun, Record, close_batch_if_done, fetch, new_id, with_cases
 from maintopt.store.tables import rejected_rows, runs
 
 _ROWS_AT_ONCE = 1000
@@ -98,18 +98,22 @@ def faults(database: Database, batch_id: str, rows: int) -> list[Record]:
     return [fault for row in fetch(database, query.limit(rows)) for fault in row["faults"]]
 
 
-def page(database: Database, batch_id: str, after: int, limit: int, table: Table = runs) -> list[Record]:
+def page(database: Database, batch_id: str, after: int, limit: int) -> list[Record]:
+    return with_cases(database, _page(database, runs, batch_id, after, limit))
+
+
+def _page(database: Database, table: Table, batch_id: str, after: int, limit: int) -> list[Record]:
     query = select(table).where(table.c.batch_id == batch_id, table.c.row > after).order_by(table.c.row)
     return fetch(database, query.limit(limit))
 
 
-def every_row(database: Database, batch_id: str) -> Iterator[Record]:
+def every_row(database: Database, batch_id: str, *, whole: bool = True) -> Iterator[Record]:
     """Runs and rejected rows (which have `faults`), in the order of the input, a few at a time."""
 
     def rows_of(table: Table) -> Iterator[Record]:
         after = 0
-        while some := page(database, batch_id, after, _ROWS_AT_ONCE, table):
-            yield from some
+        while some := _page(database, table, batch_id, after, _ROWS_AT_ONCE):
+            yield from with_cases(database, some) if whole else some
             after = some[-1]["row"]
 
     return heapq.merge(rows_of(runs), rows_of(rejected_rows), key=itemgetter("row"))

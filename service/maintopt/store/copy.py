@@ -7,10 +7,19 @@ from sqlalchemy import Label, Table, Text, exists, func, insert, select, type_co
 from maintopt.settings import SetupError
 from maintopt.store.database import Database
 from maintopt.store.runs import is_unfinished
-from maintopt.store.tables import Json, api_keys, recommendations, rejected_rows, run_times, runs
+from maintopt.store.tables import (
+    Json,
+    api_keys,
+    recommendations,
+    rejected_rows,
+    run_times,
+    runs,
+    studies,
+    study_groups,
+)
 
-_TABLES = (runs, rejected_rows, recommendations, run_times, api_keys)
-"""Not the drafts, which are kept for days only, nor the workers."""
+_TABLES = (runs, rejected_rows, recommendations, studies, study_groups, run_times, api_keys)
+"""Not the drafts, which are kept for days only, nor what only running work needs."""
 
 
 def copy_database(source: Database, target: Database) -> dict[str, int]:

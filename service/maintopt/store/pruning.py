@@ -1,7 +1,8 @@
 """Deletes old history, a little at a time, so that the service can go on meanwhile.
 
 Every recommendation keeps its run: a withdrawn one too, which the feed of changes still shows. So a number
-that SQLite hands out again still lies above every submission that a recommendation names.
+that SQLite hands out again still lies above every submission that a recommendation names. A withdrawal may
+name any study, so a study's number is never given up.
 """
 
 import json
@@ -18,11 +19,11 @@ from maintopt.schema import Notice
 from maintopt.store import batches, clock
 from maintopt.store.database import Database
 from maintopt.store.runs import PRUNED, is_unfinished
-from maintopt.store.tables import recommendations, rejected_rows, runs
+from maintopt.store.tables import recommendations, rejected_rows, runs, studies, study_groups
 
 ROWS_AT_ONCE = 500
 """In one transaction, which other writers wait for."""
-NAMES = ("optimizations", "fits", "batches", "rows of batches")
+NAMES = ("optimizations", "fits", "batches", "rows of batches", "studies")
 
 _NOT_RECOMMENDED = ~exists().where(recommendations.c.run_number == runs.c.number)
 _EMPTIED = dict.fromkeys(("asset_id", "site", "failure_mode", "error", "result")) | {"input": "{}"}
@@ -53,13 +54,25 @@ def in_words(counts: dict[str, int]) -> str:
 def _steps(database: Database, days: float) -> Iterator[_Step]:
     before = clock.now(database) - timedelta(days=days)
     old = select(runs.c.id).where(runs.c.batch_id.is_(None), runs.c.finished_at < before)
+    old_studies = select(studies.c.id).where(studies.c.id.in_(old.filter_by(kind="study")))
+    if held := _all(database, old_studies.filter_by(publication="held")):
+        yield "studies", 0, partial(_close_studies, held)  # Or one might publish the half that is left.
     if fits := _all(database, old.filter_by(kind="fit")):
         for fit_id in set(fits) - _fits_in_use(database):  # One at a time, for each may hold 100 MB.
             yield "fits", 1, partial(_delete_runs, [fit_id])
-    for some in _portions(_all(database, old.filter_by(kind="optimization").where(_NOT_RECOMMENDED))):
+    alone = old.filter_by(kind="optimization").where(
+        _NOT_RECOMMENDED, ~exists().where(study_groups.c.id == runs.c.id)
+    )
+    for some in _portions(_all(database, alone)):
         yield "optimizations", len(some), partial(_delete_runs, some)
     for batch_id in _all(database, old.filter_by(kind="batch")):
         yield from _steps_for_batch(database, batch_id)
+    # A study holds the cases of its batch's rows, so it stays for as long as any of them does.
+    rows = runs.alias()
+    is_recommended = exists().where(recommendations.c.run_number == rows.c.number)
+    is_needed = exists().where(rows.c.batch_id == studies.c.batch_id, is_recommended.correlate(rows))
+    for study_id in _all(database, old_studies.where(~is_needed)):
+        yield "studies", 1, partial(_delete_study, study_id)
 
 
 def _steps_for_batch(database: Database, batch_id: str) -> Iterator[_Step]:
@@ -94,8 +107,26 @@ def _delete_runs(ids: Sequence[str], connection: Connection) -> None:
     """Of a run with an idempotency key, the key stays. A late repeat would else overrule newer advice."""
     chosen = runs.c.id.in_(ids)
     has_key = runs.c.idempotency_key.concat("").is_not(None)  # In a form that fits no index.
-    connection.execute(delete(runs).where(chosen, ~has_key))
+    connection.execute(delete(runs).where(chosen, ~has_key, runs.c.kind.not_in(["study", PRUNED])))
     connection.execute(update(runs).where(chosen).values(kind=PRUNED, **_EMPTIED))
+
+
+def _close_studies(ids: Sequence[str], connection: Connection) -> None:
+    for some in _portions(ids):
+        closing = update(studies).where(studies.c.id.in_(some)).filter_by(publication="held")
+        connection.execute(closing.values(publication="closed"))
+
+
+def _delete_study(study_id: str, connection: Connection) -> None:
+    batch_id = select(studies.c.batch_id).filter_by(id=study_id).scalar_subquery()
+    if connection.scalar(select(runs.c.id).where(runs.c.batch_id == batch_id).limit(1)):
+        return  # Its last recommendation was replaced only just now.
+    connection.execute(
+        delete(runs).where(runs.c.id.in_(select(study_groups.c.id).filter_by(study_id=study_id)))
+    )
+    connection.execute(delete(study_groups).filter_by(study_id=study_id))
+    connection.execute(delete(studies).filter_by(id=study_id))
+    _delete_runs([study_id], connection)
 
 
 def _delete_rejected(batch_id: str, rows: Sequence[int], connection: Connection) -> None:

@@ -9,12 +9,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
 
-from sqlalchemy import Connection, Executable, Select, bindparam, func, select, tuple_, update
+from sqlalchemy import Connection, Executable, Select, bindparam, case, func, select, tuple_, update
+from sqlalchemy.dialects import postgresql, sqlite
 
 from maintopt.store.clock import NOW
 from maintopt.store.database import Database, upsert
 from maintopt.store.runs import Record, fetch, matching, still_unfinished
-from maintopt.store.tables import recommendations, runs
+from maintopt.store.tables import recommendations, runs, studies
 
 Key = tuple[str, str, str]
 KEY_NAMES = ("asset_id", "site", "failure_mode")
@@ -64,17 +65,25 @@ def publish(connection: Connection, submission_id: str, succeeded: Sequence[Reco
         return
     submission = connection.scalar(_NUMBER, {"id": submission_id})
     values = [
-        dict(zip(KEY_NAMES, key_of(run), strict=True))
-        | {"run_number": run["number"], "submission": submission, "change": change, "withdrawn": False}
-        | {"search_text": "\n".join(key_of(run)).casefold(), **run["headline"]}
-        for change, run in enumerate(succeeded, _next_change(connection))
+        columns_of(run) | {"submission": submission, "change": change, "withdrawn": False}
+        for change, run in enumerate(succeeded, next_change(connection))
     ]
     connection.execute(_replacing(connection.dialect.name), values)
 
 
+def columns_of(run: Record) -> dict[str, object]:
+    """Those of a recommendation that follow from its run."""
+    key = key_of(run)
+    named = dict(zip(KEY_NAMES, key, strict=True))
+    return {**named, "run_number": run["number"], "search_text": "\n".join(key).casefold(), **run["headline"]}
+
+
 @cache
 def _replacing(dialect: str) -> Executable:
-    insert = upsert(dialect, recommendations)
+    return replacing_earlier(upsert(dialect, recommendations))
+
+
+def replacing_earlier(insert: sqlite.Insert | postgresql.Insert) -> Executable:
     return insert.on_conflict_do_update(
         index_elements=_KEY,
         set_={name: insert.excluded[name] for name in _REPLACED},
@@ -87,9 +96,12 @@ def withdraw(database: Database, key: Key) -> bool:
     same_asset = matching(runs, {n: part or None for n, part in zip(KEY_NAMES, key, strict=True)}, KEY_NAMES)
     pending = update(runs).where(*same_asset, runs.c.publishes, still_unfinished).values(publishes=False)
     in_force = update(recommendations).where(tuple_(*_KEY) == key, ~recommendations.c.withdrawn)
+    # A study's rows may not exist yet. To keep them out, the withdrawal ranks with the latest study.
+    latest, own = select(func.max(studies.c.number)).scalar_subquery(), recommendations.c.submission
+    in_force = in_force.values(submission=case((latest > own, latest), else_=own))
     with database.write() as connection:
         stopped = connection.execute(pending).rowcount
-        withdrawing = in_force.values(withdrawn=True, change=_next_change(connection))
+        withdrawing = in_force.values(withdrawn=True, change=next_change(connection))
         return bool(connection.execute(withdrawing).rowcount or stopped)
 
 
@@ -118,19 +130,19 @@ def in_force(database: Database, filters: Mapping[str, str], after: Key | None, 
 
 
 def every(database: Database, filters: Mapping[str, str], changed_after: int | None) -> Iterator[Record]:
-    """All of `in_force`, or of `changes`, fetched a few at a time."""
+    """All of `in_force`, or of `changes`. It is one query, so it has all of a study's or none."""
     if changed_after is None:
-        key = None
-        while some := in_force(database, filters, key, 500):
-            yield from some
-            key = key_of(some[-1])
+        query = WITH_ADVICE.where(
+            *matching(recommendations, filters, KEY_NAMES), ~recommendations.c.withdrawn
+        )
+        query = query.order_by(*_KEY)
     else:
-        up_to = latest_change(database)
-        while some := changes(database, filters, changed_after, up_to, 500):
-            yield from some
-            changed_after = some[-1]["change"]
+        wanted, change = matching(recommendations, filters, ["asset_id"]), recommendations.c.change
+        query = WITH_ADVICE.where(*wanted, change > changed_after).order_by(change)
+    with database.engine.connect() as connection:
+        yield from connection.execute(query.execution_options(yield_per=500)).mappings()
 
 
-def _next_change(connection: Connection) -> int:
+def next_change(connection: Connection) -> int:
     latest, now = connection.execute(_LATEST_AND_NOW).one()
     return int(max(latest, change_before(now))) + 1

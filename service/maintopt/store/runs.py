@@ -23,9 +23,9 @@ from sqlalchemy import (
 
 from maintopt.store.clock import NOW
 from maintopt.store.database import Database, upsert
-from maintopt.store.tables import runs
+from maintopt.store.tables import runs, study_groups
 
-Kind = Literal["optimization", "fit", "batch"]
+Kind = Literal["optimization", "fit", "batch", "study"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Record = Mapping[Any, Any]
 """A row of a query, by the names of its columns."""
@@ -113,7 +113,8 @@ def status_of(database: Database, run_id: str) -> Status | None:
 
 def get(database: Database, run_id: str, kind: Kind) -> Record | None:
     with database.read() as connection:
-        return connection.execute(_by_id(kind), {"id": run_id}).mappings().first()
+        found: list[Record] = list(connection.execute(_by_id(kind), {"id": run_id}).mappings())
+    return next(iter(with_cases(database, found)), None)
 
 
 @cache
@@ -133,7 +134,22 @@ def history(database: Database, filters: Mapping[str, str], before: int | None, 
     newest_first = runs.c.number.desc()
     # Only the numbers are sorted, not whole rows with their results.
     numbers = select(runs.c.number).where(*conditions).order_by(newest_first)
-    return fetch(database, select(runs).where(runs.c.number.in_(numbers.limit(limit))).order_by(newest_first))
+    query = select(runs).where(runs.c.number.in_(numbers.limit(limit))).order_by(newest_first)
+    return with_cases(database, fetch(database, query))
+
+
+def with_cases(database: Database, found: list[Record]) -> list[Record]:
+    """Makes whole the scenarios of a study, which share the cases of their group."""
+    shared = [(record.get("input") or {}).get("uncertainty") or {} for record in found]
+    if not (ids := {each["cases"] for each in shared if isinstance(each.get("cases"), str)}):
+        return found
+    query = select(*study_groups.c["id", "cases"]).where(study_groups.c.id.in_(ids))
+    cases = {group["id"]: group["cases"] for group in fetch(database, query)}
+    for uncertainty in shared:
+        if isinstance(group := uncertainty.get("cases"), str):
+            uncertainty["cases"] = cases.get(group, group)
+    # One whose cases have just been pruned is gone too.
+    return [run for run, each in zip(found, shared, strict=True) if not isinstance(each.get("cases"), str)]
 
 
 def cancel(database: Database, run_id: str) -> None:

@@ -55,7 +55,7 @@ def _where(condition: str) -> dict[str, Any]:
     return {"sqlite_where": text(condition), "postgresql_where": text(condition)}
 
 
-# Optimizations, fits and batches. A batch's rows are optimizations that name it.
+# Optimizations, fits, batches and studies. A batch's rows are optimizations that name it.
 # A row of the kind "pruned" is what is left of a deleted run: its idempotency key.
 runs = Table(
     "runs",
@@ -106,7 +106,7 @@ recommendations = Table(
     Column("site", Name, primary_key=True),
     Column("failure_mode", Name, primary_key=True),
     Column("run_number", BigInteger, ForeignKey("runs.number"), nullable=False),
-    Column("submission", BigInteger, nullable=False),  # the run's number, or its batch's
+    Column("submission", BigInteger, nullable=False),  # the run's number, or its batch's or study's
     Column("change", BigInteger, nullable=False),  # microseconds since 1970; unique, in commit order
     Column("withdrawn", Boolean, nullable=False),
     Column("search_text", Text, nullable=False),
@@ -120,6 +120,48 @@ recommendations = Table(
     Index("recommendations_by_run", "run_number"),
     Index("recommendations_by_site", "site", "asset_id", "failure_mode"),
     Index("recommendations_by_failure_mode", "failure_mode", "asset_id", "site"),
+)
+
+# What a study has besides its run. Its fit and its batch become runs when it succeeds.
+studies = Table(
+    "studies",
+    metadata,
+    Column("id", Name, primary_key=True),
+    Column("number", BigInteger, nullable=False),  # that of its run
+    Column("name", Name),
+    Column("fit_id", Name, nullable=False),
+    Column("batch_id", Name, nullable=False),
+    Column("publication", Text, nullable=False),  # "held", "published", or "closed" if it is too late
+    Column("last_group", Integer),  # the one that ended last, once all have
+    Index("studies_by_number", "number", unique=True),
+    Index("studies_by_name", "name", "number"),
+)
+
+# A study's records, in parts that can be fitted apart. They go when it ends.
+study_parts = Table(
+    "study_parts",
+    metadata,
+    Column("study_id", Name, primary_key=True),
+    Column("part", Integer, primary_key=True),
+    Column("records", Text, nullable=False),
+)
+
+# The optimization of each asset names its group's id in place of `uncertainty.cases`.
+study_groups = Table(
+    "study_groups",
+    metadata,
+    Column("study_id", Name, primary_key=True),
+    Column("row", Integer, primary_key=True),
+    Column("id", Name, nullable=False),  # also that of the group's own optimization
+    Column("part", Integer, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("cases", Json),
+    Column("outcome", Json),
+    Column("fit", Json),  # until the study ends
+    Column("plan", Json),  # likewise, unless the group failed
+    Index("study_groups_by_id", "id", unique=True),
+    Index("study_groups_by_status", "study_id", "status"),
 )
 
 # A study that is being put together in a browser: what was typed so far, and its files.

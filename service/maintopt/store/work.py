@@ -45,7 +45,7 @@ _HAND_BACK = (
 
 
 class Job(NamedTuple):
-    """What one worker takes on: a run, or a stretch of a batch's rows."""
+    """What one worker takes on: a run, or a stretch of a batch's rows or of a study's groups."""
 
     run_id: str
     first_row: int | None = None

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
 
 from maintopt.studies.plan import GroupPlan
 from maintopt.studies.result import Change, Days, StudyChanges
@@ -15,16 +14,9 @@ Advised = tuple[str, int | None, int | None]
 """The fields of `Days`."""
 
 
-class Standing(NamedTuple):
-    """A recommendation as it is before the study."""
-
-    days: Advised | None
-    """None if it is withdrawn."""
-    is_later: bool
-    """Whether it was submitted, or withdrawn, after the study was."""
-    is_owned: bool
-    """Whether a study of the same name published it."""
-    group: str | None
+Standing = tuple[Advised | None, bool, bool, str | None]
+"""A recommendation before the study: its days, unless it is withdrawn; whether it was submitted or withdrawn
+after the study was; whether a study of the same name published it; and its group."""
 
 
 def compare(
@@ -34,10 +26,10 @@ def compare(
     counts: Counter[str] = Counter()
     changed: list[Key] = []
     for key, days in advice.items():
-        before = standing.get(key)
-        if before and (before.is_later or before.days == days):
+        before, is_later, _, _ = standing.get(key, (None, False, False, None))
+        if is_later or before == days:
             counts["unchanged"] += 1
-        elif before and before.days:
+        elif before:
             changed.append(key)
         else:
             counts["new"] += 1
@@ -49,14 +41,14 @@ def compare(
     }
     withdrawn = sorted(
         key
-        for key, before in standing.items()
-        if before.days and before.is_owned and not before.is_later and key not in advice
-        if key not in spared_keys and (before.group, key[2]) not in spared_groups
+        for key, (before, is_later, is_owned, group) in standing.items()
+        if before and is_owned and not is_later and key not in advice
+        if key not in spared_keys and (group, key[2]) not in spared_groups
     )
     examples = [
         Change.model_validate(
             {name: part or None for name, part in zip(("asset_id", "site", "failure_mode"), key, strict=True)}
-            | {"before": _days(standing[key].days), "after": _days(advice.get(key))}
+            | {"before": _days(standing[key][0]), "after": _days(advice.get(key))}
         )
         for key in (*withdrawn[:_EXAMPLES], *sorted(changed)[:_EXAMPLES])
     ]

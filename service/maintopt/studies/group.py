@@ -50,13 +50,14 @@ class Optimized(NamedTuple):
 
 
 class GroupOutcome(BaseModel):
+    place: int
     group: StudyGroup
     tally: Tally
 
     @classmethod
     def of_error(cls, plan: GroupPlan, error: Notice, fit: GroupFit | None = None) -> "GroupOutcome":
         group = _named(plan, error=error, warnings=fit.warnings if fit else [])
-        return cls(group=group, tally=Tally(counts={"without_advice": len(plan.members)}))
+        return cls(place=plan.place, group=group, tally=Tally(counts={"without_advice": len(plan.members)}))
 
 
 class NoAdviceError(Exception):
@@ -71,6 +72,7 @@ class GroupStudy:
         self._adding = Adding()
         self._shown: dict[str, Any] = {}
         self._warnings: dict[str, Notice] = {}
+        self._days: set[tuple[object, ...]] = set()
         self._review: set[str] = set()
         self._accepted: set[str] = set()
 
@@ -99,7 +101,7 @@ class GroupStudy:
                     Notice(code="invalid_input", message="".join(whose[:1]) + str(error))
                 ) from None
 
-    def outcome(self) -> GroupOutcome:
+    def outcome(self, optimization_id: str | None = None) -> GroupOutcome:
         """Once all `optimizations` have been taken."""
         tally = self._adding.tally()
         group = _named(
@@ -108,9 +110,11 @@ class GroupStudy:
             review=[code for code in self._warnings if code in self._review],
             accepted=[code for code in self._warnings if code in self._accepted - self._review],
             totals=totals_of([tally]),
+            optimization_id=optimization_id if self._plan.has_costs else None,
+            is_uniform=len(self._days) < 2,
             **self._shown,
         )
-        return GroupOutcome(group=group, tally=tally)
+        return GroupOutcome(place=self._plan.place, group=group, tally=tally)
 
     def _of_terms(
         self,
@@ -186,11 +190,13 @@ class GroupStudy:
         return fields, draft.discounts
 
     def _note(self, result: Result, fields: dict[str, Any]) -> None:
+        schedule = result.schedule
+        self._days.add((schedule.status, schedule.interval_days, schedule.replacement_days))
         of_the_records = {notice.code for notice in self._frame.warnings}
         for notice in result.warnings:
             if notice.code not in of_the_records:
                 self._warn(notice)
-        if result.schedule.status == "needs_review":
+        if schedule.status == "needs_review":
             self._review |= _WITHHOLDING & {notice.code for notice in result.warnings}
             self._review |= Evidence(**fields["evidence"]).blocking(
                 priced_in="uncertainty" in fields, replaces_by_age="replace" in result.action

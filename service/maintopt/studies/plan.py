@@ -50,6 +50,10 @@ class GroupPlan(BaseModel):
         model_type: ModelType = self.terms[0]["type"]
         return model_type
 
+    @property
+    def rows(self) -> range:
+        return range(self.first_row, self.first_row + len(self.members))
+
 
 class Plan:
     """Raises `InvalidInputError`, with the paths of a request."""

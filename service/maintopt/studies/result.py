@@ -76,6 +76,8 @@ class StudyGroup(Output):
     """The expected cost of one asset per unit of time."""
     uncertainty: Doubt | None = None
     schedule: Schedule | None = None
+    is_uniform: bool = True
+    """Whether all its assets have this status and these days. Their own use or costs may give others."""
     totals: StudyTotals | None = None
     """Over the group's assets, each with its own costs."""
 

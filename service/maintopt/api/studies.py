@@ -1,0 +1,222 @@
+"""Studies: from a plant's records and four plain costs to a recommendation for every asset."""
+
+from collections.abc import Sequence
+from typing import IO, Annotated
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import HTMLResponse
+from pydantic import TypeAdapter
+
+from maintopt import jsontext, pages
+from maintopt.api.bodies import MULTIPART, SheetFile, read_json, read_upload, takes
+from maintopt.api.files import SHEET, SheetQuery, sheet
+from maintopt.api.idempotency import IdempotencyKey, idempotency
+from maintopt.api.paging import Count, Cursors, Page, PageQuery
+from maintopt.api.problems import declared
+from maintopt.api.rows import outcome_of
+from maintopt.api.runs import BY_ID_ALONE, NO_RESULT, GetQuery, Resource, Run, RunId, SubmitQuery, no_result
+from maintopt.api.service import Service, TheService, no_query
+from maintopt.fitting import MAX_FILES, MAX_RECORDS
+from maintopt.jobs import publishing
+from maintopt.jobs.studies import new_study
+from maintopt.schema import Input, Label, Notice, Output
+from maintopt.settings import variable_of
+from maintopt.sheets import Limits
+from maintopt.store import batches, runs, studies
+from maintopt.store.database import Database
+from maintopt.store.runs import Idempotency, Record
+from maintopt.studies import (
+    Plan,
+    StudyOptions,
+    StudyRequest,
+    StudyResult,
+    load_study,
+    plan_of,
+    plan_of_files,
+    write_assets,
+)
+from maintopt.validation import InvalidInputError, parse
+
+router = APIRouter(prefix="/v1/studies", tags=["studies"])
+
+
+class StudyProgress(Output):
+    """How far a study has got."""
+
+    groups: int
+    """How many groups and failure modes its records have."""
+    ended: int
+    """How many of them have their advice, or an error."""
+
+
+class Study(Run):
+    """A study, and what became of it."""
+
+    name: str | None
+    """Null for a what-if."""
+    progress: StudyProgress
+    result: StudyResult | None
+    """Null until it has succeeded."""
+    error: Notice | None
+    """Why it failed as a whole. If a group has no advice, the study succeeds and the group has the error."""
+
+
+class StudyPage(Page):
+    """A page of studies."""
+
+    items: list[Study]
+    """The studies on this page."""
+
+
+class StudyUpload(Input):
+    """An export of work orders or a life table, perhaps with a register of assets."""
+
+    file: SheetFile
+    """A sheet: CSV, XLSX or another export. The field may be sent up to 50 times."""
+    options: str
+    """`StudyOptions` as JSON text."""
+
+
+class _Fields(Input):
+    options: str
+    """JSON text, such as {"records": {"time_unit": "day"}, "costs": {"planned": 900, "failure": 12000}}."""
+
+
+class _Form(Input):
+    options: StudyOptions
+
+
+class _ListQuery(PageQuery):
+    name: Label | None = None
+    """Only those with exactly this name."""
+
+
+def _details(database: Database, run: Record) -> Record:
+    study = run if "name" in run else studies.get(database, run["id"])
+    if study is None:
+        raise HTTPException(404, "There is no study with this id.")
+    return {**study, "progress": studies.progress(database, run["id"])}
+
+
+STUDIES = Resource("study", router.prefix, Study, _details, studies.abandon)
+_CURSORS: Cursors[int] = Cursors(TypeAdapter(Count))
+
+
+@router.post("", openapi_extra=takes(StudyRequest), **STUDIES.submission())
+async def create_study(
+    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
+) -> Study:
+    """Fit the records, advise every asset in service and, if the study has a name, publish the advice."""
+    body = await read_json(request, service.settings, "max_upload_bytes")
+
+    def submit() -> str:
+        given = load_study(jsontext.decode(body), service.settings.max_nesting)
+        repeatable = idempotency(key, "study", [given])
+        earlier = runs.repeated(service.database, repeatable)
+        return earlier or _submit(service, plan_of(parse(StudyRequest, given)), repeatable, "records")
+
+    return await STUDIES.submitted(service, await service.slowly(submit), query.wait, response)
+
+
+@router.post("/upload", openapi_extra=takes(StudyUpload, MULTIPART), **STUDIES.submission())
+async def upload_study(
+    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
+) -> Study:
+    """The same from one or more sheets, such as an export of work orders and a register of assets."""
+    async with read_upload(request, service.settings, MAX_FILES) as upload:
+
+        def submit() -> str:
+            text = parse(_Fields, upload.fields).options
+            options = jsontext.load(text, service.settings.max_nesting, "options")
+            return submit_upload(service, upload.files, options, key)
+
+        study_id = await service.slowly(submit)
+    return await STUDIES.submitted(service, study_id, query.wait, response)
+
+
+@router.get("")
+def list_studies(service: TheService, query: Annotated[_ListQuery, Query()]) -> StudyPage:
+    """The studies, newest first."""
+    found = studies.history(service.database, query.name, _CURSORS.read(query.cursor), query.limit + 1)
+    return StudyPage(
+        items=[STUDIES.show(service.database, record) for record in found[: query.limit]],
+        next_cursor=_CURSORS.after(found, query.limit, lambda last: last["number"]),
+    )
+
+
+@router.get("/{id}", responses=declared(404))
+async def get_study(id: RunId, service: TheService, query: GetQuery) -> Study:
+    """One study, with its result once it has succeeded."""
+    return await STUDIES.get(service, id, query.wait)
+
+
+@router.post("/{id}/cancel", **BY_ID_ALONE)
+async def cancel_study(id: RunId, service: TheService) -> Study:
+    """Stop it, so that it publishes nothing. One that has ended stays as it is."""
+    return await STUDIES.cancel(service, id)
+
+
+_TOO_LATE = declared(
+    409, meaning="It has no name, has not succeeded, or a later study of its name is published."
+)
+
+
+@router.post("/{id}/publish", responses=declared(404) | _TOO_LATE, dependencies=[Depends(no_query)])
+async def publish_study(id: RunId, service: TheService) -> Study:
+    """Publish one that has a name and was held back, without computing it again. A repeat does nothing."""
+    await service.slowly(lambda: publish(service, id))
+    return await STUDIES.get(service, id)
+
+
+@router.get("/{id}/report", response_class=HTMLResponse, **BY_ID_ALONE)
+async def get_study_report(id: RunId, service: TheService) -> HTMLResponse:
+    """The saving, the groups, what needs review and what changes, as a page for a manager."""
+    study = await STUDIES.get(service, id)
+    run = pages.RunInfo(study.id, study.status, study.submitted_at, study.error)
+    html = await run_in_threadpool(pages.study_report, run, study.name, study.result)
+    return HTMLResponse(html, headers={"Content-Security-Policy": pages.CONTENT_SECURITY_POLICY})
+
+
+@router.get("/{id}/export", response_class=Response, responses=SHEET | NO_RESULT)
+async def export_study(id: RunId, service: TheService, query: Annotated[SheetQuery, Query()]) -> Response:
+    """A sheet with a row for each asset and failure mode: its advice, or why it has none."""
+    study, database = await STUDIES.get(service, id), service.database
+    if (result := study.result) is None:
+        raise no_result(study)
+
+    def write(file: IO[bytes]) -> None:
+        advised = map(outcome_of, batches.every_row(database, result.batch_id or "", whole=False))
+        write_assets(file, query.format, advised, publishing.failed_groups(database, id))
+
+    return await sheet(service, "study", query.format, write)
+
+
+def submit_upload(
+    service: Service, files: Sequence[tuple[str, IO[bytes]]], options: object, key: str | None = None
+) -> str:
+    """The id of the study. It blocks, and raises `InvalidInputError` about `file` or one of the `options`."""
+    asked = parse(_Form, {"options": options}).options
+    repeatable = idempotency(key, "study", [options], *(file for _, file in files))
+    limits = Limits(MAX_RECORDS, service.settings.max_unpacked_bytes)
+    earlier = runs.repeated(service.database, repeatable)
+    return earlier or _submit(service, plan_of_files(files, asked, limits), repeatable, "file")
+
+
+def publish(service: Service, study_id: str) -> None:
+    """It blocks, and raises `HTTPException`."""
+    study = _details(service.database, STUDIES.find(service.database, study_id))
+    try:
+        publishing.publish(service.database, study)
+    except publishing.CannotPublishError as error:
+        raise HTTPException(409, str(error)) from None
+
+
+def _submit(service: Service, plan: Plan, repeatable: Idempotency | None, field: str) -> str:
+    if plan.rows > (most := service.settings.max_batch_rows):
+        raise InvalidInputError.about(
+            field,
+            f"This makes {plan.rows:,} optimizations, one for each asset and failure mode. The limit is "
+            f"{most:,}, which {variable_of('max_batch_rows')} sets. Split the records by site.",
+        )
+    return service.queue.submit_study(new_study(plan), repeatable)

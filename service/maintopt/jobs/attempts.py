@@ -1,0 +1,150 @@
+"""One attempt at a computation: under the time limit, and stopped when nobody wants it any more."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from threading import Event
+from typing import TypeVar
+
+from maintopt.interrupt import interruptible
+from maintopt.schema import Notice
+from maintopt.store import runs
+from maintopt.store.database import REFUSING, Database, reason_of
+from maintopt.store.runs import Record
+from maintopt.validation import InvalidInputError
+
+MAX_ATTEMPTS = 5
+"""A run that was under way in this many crashes is taken to be their cause."""
+LOOK_SECONDS = 0.5
+"""How often a computation looks whether it was cancelled."""
+RETRY_SECONDS = 1
+
+Value = TypeVar("Value")
+GiveUp = Callable[[Notice, float], None]
+"""Stores the error of an attempt that will not end by itself, given its seconds."""
+
+log = logging.getLogger(__name__)
+
+
+class LetGo(BaseException):
+    """The run was cancelled, or the worker is stopping. No `except Exception` on the way catches it."""
+
+
+class _TimeIsUp(BaseException):
+    pass
+
+
+class Stopwatch:
+    def __init__(self) -> None:
+        self._started = time.monotonic()
+        self._paused_at: float | None = None
+        self._lap_from = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return (self._paused_at or time.monotonic()) - self._started
+
+    @property
+    def lap(self) -> float:
+        """The seconds that count against the time limit."""
+        return self.seconds - self._lap_from
+
+    def new_lap(self) -> None:
+        self._lap_from = self.seconds
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self._paused_at = time.monotonic()
+        try:
+            yield
+        finally:
+            self._started += time.monotonic() - self._paused_at
+            self._paused_at = None
+
+
+class Attempts:
+    def __init__(self, database: Database, time_limit: float) -> None:
+        self._database, self._time_limit = database, time_limit
+        self._under_way: dict[Stopwatch, GiveUp] = {}
+        self.stopping = Event()
+
+    def make(
+        self, run: Record, compute: Callable[[Stopwatch], Value], give_up: GiveUp
+    ) -> tuple[Value | Notice, float]:
+        """Its value or error, and its seconds. `run` has the `attempts` made before. Raises `LetGo`."""
+        watch = Stopwatch()
+        self._under_way[watch] = give_up
+        try:
+            return self._outcome(run, compute, watch), watch.seconds
+        finally:
+            del self._under_way[watch]
+
+    def fail_stuck(self, grace: float) -> bool:
+        stuck = [each for each in list(self._under_way.items()) if each[0].lap > self._time_limit + grace]
+        for watch, give_up in stuck:
+            give_up(self._out_of_time, watch.seconds)
+        return bool(stuck)
+
+    def persist(self, step: Callable[[], Value]) -> Value:
+        """Try until the database takes it. To give up would cost what was claimed an attempt."""
+        while True:
+            try:
+                return step()
+            except REFUSING as error:
+                if self.stopping.is_set():
+                    raise
+                log.warning("The database is not available: %s", reason_of(error))
+                self.stopping.wait(RETRY_SECONDS)
+
+    def _outcome(
+        self, run: Record, compute: Callable[[Stopwatch], Value], watch: Stopwatch
+    ) -> Value | Notice:
+        if run["attempts"] >= MAX_ATTEMPTS:
+            message = (
+                f"A worker died {MAX_ATTEMPTS} times while on this run, perhaps for lack of memory. "
+                "The service's log may say more."
+            )
+            return Notice(code="worker_crashed", message=message)
+        try:
+            with interruptible(self._check_for(run, watch)):
+                return compute(watch)
+        except _TimeIsUp:
+            return self._out_of_time
+        except InvalidInputError as error:
+            return Notice(code="invalid_input", message=str(error))
+        except Exception:
+            log.exception("The computation failed")
+            message = (
+                "The computation failed, by a fault of ours. The service's log has it under the run's id."
+            )
+            return Notice(code="internal_error", message=message)
+
+    def _check_for(self, run: Record, watch: Stopwatch) -> Callable[[], None]:
+        next_look = LOOK_SECONDS
+
+        def check() -> None:
+            nonlocal next_look
+            if watch.lap > self._time_limit:
+                raise _TimeIsUp
+            if (seconds := watch.seconds) > next_look:
+                with watch.paused():  # A database that is slow to answer must not use up the run's time.
+                    if self.stopping.is_set() or self._has_ended(run):
+                        raise LetGo
+                next_look = seconds + LOOK_SECONDS
+
+        return check
+
+    def _has_ended(self, run: Record) -> bool:
+        try:
+            return runs.status_of(self._database, run["id"]) not in runs.UNFINISHED
+        except REFUSING:
+            return False
+
+    @property
+    def _out_of_time(self) -> Notice:
+        message = (
+            f"The run was stopped at the limit of {self._time_limit:g} s. Ask for less in one request, "
+            "or have MAINTOPT_MAX_RUN_SECONDS raised."
+        )
+        return Notice(code="time_limit", message=message)

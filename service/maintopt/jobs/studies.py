@@ -1,0 +1,180 @@
+"""A worker's turn at a study: some of its groups, and after the last of all its end."""
+
+import json
+import logging
+import time
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+
+from maintopt.fitting import FitResult
+from maintopt.fitting.parts import fits_of
+from maintopt.fitting.result import GroupFit
+from maintopt.fitting.tables import Name
+from maintopt.interrupt import interruptible
+from maintopt.jobs.attempts import Attempts, LetGo, Stopwatch, Value
+from maintopt.jobs.publishing import conclude
+from maintopt.logs import logging_with
+from maintopt.schema import Notice
+from maintopt.store import studies, study_groups
+from maintopt.store.database import REFUSING, Database
+from maintopt.store.recommendations import KEY_NAMES
+from maintopt.store.runs import NewRun, Record
+from maintopt.store.studies import NewGroup, NewStudy
+from maintopt.store.study_groups import Computed
+from maintopt.store.work import Job
+from maintopt.studies import Plan
+from maintopt.studies.group import GroupOutcome, GroupStudy, NoAdviceError, Optimized
+from maintopt.studies.plan import GroupPlan
+
+_ROWS_AT_ONCE = 500
+"""In one transaction, which other writers wait for."""
+
+log = logging.getLogger(__name__)
+
+
+def new_study(plan: Plan) -> NewStudy:
+    run = NewRun("study", plan.frame.model_dump_json(), publishes=plan.settings.publishes)
+    groups = [
+        NewGroup(part, group.model_dump_json()) for part, plans in plan.parts.items() for group in plans
+    ]
+    return NewStudy(run, plan.settings.name, groups, list(plan.records()))
+
+
+class StudyTurn:
+    def __init__(self, database: Database, attempts: Attempts, job: Job, study: Record) -> None:
+        self._database, self._attempts, self._job, self._study = database, attempts, job, study
+        self._id: str = study["id"]
+        self._frame = FitResult.model_validate(study["input"])
+        self._left = [
+            (group, GroupPlan.model_validate(group["plan"])) for group in study_groups.left_of(database, job)
+        ]
+        self._fits: dict[Name, Callable[[int], GroupFit]] = {}
+        self._reading_seconds = 0.0
+        self._counted = False
+        """Whether an attempt is held against what is under way."""
+
+    def take(self, seconds: float) -> bool:
+        """Work for about so long. True if nothing is left of the job."""
+        started = time.monotonic()
+        with logging_with(run_id=self._id):
+            for group, plan in self._left:
+                # The next turn reads the records again, which should stay a small part of the work.
+                if time.monotonic() - started > seconds + 10 * self._reading_seconds:
+                    return False
+                claim = partial(study_groups.claim, self._database, self._id, group["row"])
+                if not self._if_claimed(claim, group["row"], partial(self._do_group, group, plan)):
+                    return False
+            self._left, self._fits = [], {}
+            return self._if_claimed(
+                partial(study_groups.claim_the_end, self._database, self._job), None, self._do_end
+            )
+
+    def _if_claimed(
+        self, claim: Callable[[], int | None], row: int | None, work: Callable[[Record], None]
+    ) -> bool:
+        """False if the work was let go."""
+        if self._attempts.stopping.is_set():
+            return False
+        if (attempts := claim()) is not None:
+            self._counted = True
+            try:
+                work({"id": self._id, "attempts": attempts, "row": row})
+            except LetGo:
+                self._attempts.persist(partial(self._hand_back, row))
+                return False
+        return True
+
+    def _do_group(self, group: Record, plan: GroupPlan, claimed: Record) -> None:
+        fit: GroupFit | None = None
+
+        def compute(watch: Stopwatch) -> GroupOutcome | Notice:
+            nonlocal fit
+            fit = self._fit_of(group, plan, watch)
+            try:
+                return self._advise(group, GroupStudy(plan, fit, self._frame, self._study["fit_id"]), watch)
+            except NoAdviceError as error:
+                return error.notice
+
+        def end(done: GroupOutcome | Notice, seconds: float) -> None:
+            error = done if isinstance(done, Notice) else None
+            outcome = GroupOutcome.of_error(plan, done, fit) if isinstance(done, Notice) else done
+            fitted = fit or GroupFit(
+                name=plan.name, failure_mode=plan.failure_mode, observations=0, failures=0, error=error
+            )
+            texts = outcome.model_dump_json(), fitted.model_dump_json()
+            study_groups.end(
+                self._database, self._study, group, *texts, seconds, lost=plan.rows if error else None
+            )
+            log.log(
+                logging.INFO if error else logging.DEBUG, "Group %d ended in %.3f s", group["row"], seconds
+            )
+
+        self._persist(group["row"], partial(end, *self._attempts.make(claimed, compute, end)))
+
+    def _fit_of(self, group: Record, plan: GroupPlan, watch: Stopwatch) -> GroupFit:
+        if not self._fits:
+            started = time.monotonic()
+            with watch.paused():
+                records = self._persist(
+                    group["row"], partial(study_groups.records, self._database, self._id, group["part"])
+                )
+            if records is None:
+                raise LetGo
+            self._fits = fits_of(records, {(each.name, each.failure_mode) for _, each in self._left})
+            self._reading_seconds = time.monotonic() - started
+        return self._fits[plan.name, plan.failure_mode](plan.place)
+
+    def _advise(self, group: Record, advice: GroupStudy, watch: Stopwatch) -> GroupOutcome:
+        computed = (_computed(each, group["id"]) for each in advice.optimizations(watch.new_lap))
+        cases, own_id = json.dumps(advice.cases, separators=(",", ":")), None
+        while some := list(islice(computed, _ROWS_AT_ONCE)):
+            adding = partial(study_groups.add_optimizations, self._database, self._study, group, some, cases)
+            with watch.paused():
+                if not self._persist(group["row"], adding):
+                    raise LetGo
+            if cases:  # The group's own comes first. In a life table it is the one row.
+                own_id = study_groups.id_of_row(self._study, some[0].row) if some[0].row else group["id"]
+            cases = ""
+        return advice.outcome(own_id)
+
+    def _do_end(self, claimed: Record) -> None:
+        def compute(watch: Stopwatch) -> None:
+            # The time limit is for each group. What is left now grows only with the number of assets.
+            with watch.paused(), interruptible(lambda: None):
+                self._persist(None, partial(conclude, self._database, self._study))
+
+        def fail(error: Notice, _: float) -> None:
+            studies.abandon(self._database, self._id, error.model_dump_json())
+
+        error, seconds = self._attempts.make(claimed, compute, fail)
+        if error:
+            self._persist(None, partial(fail, error, seconds))
+        log.info("The study %s", "failed" if error else "has ended")
+
+    def _persist(self, row: int | None, step: Callable[[], Value]) -> Value:
+        def attempt() -> Value:
+            try:
+                return step()
+            except REFUSING:
+                self._hand_back(row)  # On a full disk this small write may still work.
+                raise
+
+        try:
+            return self._attempts.persist(attempt)
+        except REFUSING:  # The worker is stopping, which is no fault of the group.
+            raise LetGo from None
+
+    def _hand_back(self, row: int | None) -> None:
+        if self._counted:
+            study_groups.hand_back(self._database, self._id, row)
+            self._counted = False
+
+
+def _computed(optimized: Optimized, group_id: str) -> Computed:
+    row, scenario, result = optimized
+    if "uncertainty" in scenario:
+        scenario = scenario | {"uncertainty": scenario["uncertainty"] | {"cases": group_id}}
+    asset_id, site, mode = map(scenario.get, KEY_NAMES)
+    run = NewRun("optimization", json.dumps(scenario, separators=(",", ":")), asset_id, site, mode)
+    return Computed(row, run, result.model_dump_json())

@@ -1,0 +1,168 @@
+"""A study's report: a page for whoever decides whether to take the advice."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple, get_args
+
+from maintopt.advice.result import Range, Schedule
+from maintopt.advice.wording import money, number
+from maintopt.fitting.text import counted
+from maintopt.pages.rendering import RunInfo, day, render, sentence_case
+from maintopt.schema import Notice
+from maintopt.studies.request import Acceptable
+from maintopt.studies.result import Days, StudyGroup, StudyResult, StudyTotals
+
+_MOST_GROUPS = 200
+"""In the table, and under each heading. The export has them all."""
+
+
+class _Remark(NamedTuple):
+    group: StudyGroup
+    notices: list[Notice]
+
+
+def study_report(run: RunInfo, name: str | None, result: StudyResult | None) -> str:
+    context = study_context(result, run.id, "../../../") if result else {}
+    return render("study.html", run=run, name=name, result=result, **context)
+
+
+def study_context(result: StudyResult, study_id: str, root: str) -> dict[str, Any]:
+    """For the template `study_body.html`. `root` leads from the page to that of the service."""
+    totals = result.totals
+    groups = sorted(result.groups, key=_weightiest_first)
+    review = [
+        _Remark(g, [g.error] if g.error else [n for n in g.warnings if n.code in g.review]) for g in groups
+    ]
+    notes = [_Remark(g, [n for n in g.warnings if n.code not in g.review]) for g in groups]
+    study = {
+        "id": study_id,
+        "root": root,
+        "result": result,
+        "verdict": " ".join(_verdict(totals)),
+        "figures": list(_figures(totals)),
+        "groups": [(group, _advice(group), *_money(group)) for group in groups[:_MOST_GROUPS]],
+        "more_groups": len(groups[_MOST_GROUPS:]),
+        "review": [remark for remark in review if remark.notices],
+        "notes": [remark for remark in notes if remark.notices],
+        "most": _MOST_GROUPS,
+        "acceptable": get_args(Acceptable),
+        "examples": [
+            (change, _days(change.before), _days(change.after)) for change in result.changes.examples
+        ],
+        "records": list(_records(result)),
+    }
+    return {"study": study}
+
+
+def _weightiest_first(group: StudyGroup) -> tuple[float, float]:
+    totals = group.totals
+    return -((totals and totals.saving_per_year) or 0), -((totals and totals.cost_per_year) or 0)
+
+
+def _verdict(totals: StudyTotals) -> Iterator[str]:
+    def amount(value: float) -> str:
+        return f"{money(abs(value), totals.currency)} a year"
+
+    saving, cost, doubtful = totals.saving_per_year, totals.cost_per_year, totals.saving_under_review
+    if not totals.assets:
+        yield "No asset has advice." if totals.without_advice else "No asset is in service."
+        return
+    if totals.needs_review == totals.assets:
+        yield "All of this advice needs review, so keep the schedules that you have for now."
+    if saving is not None:
+        part = f" on the {totals.assets_in_saving:,} assets that can be compared" * (
+            totals.assets_in_saving < totals.assets
+        )
+        effect = (
+            f"save {amount(saving)}{part}" if saving >= 0 else f"cost {amount(saving)} more than today{part}"
+        )
+        yield f"The advice is expected to {effect}{_sure(totals.saving_range, totals.currency, saving < 0)}."
+        if doubtful and doubtful > 0 and totals.needs_review < totals.assets:
+            yield f"Do not count on {amount(doubtful)} of the saving until that advice has been reviewed."
+    elif cost is not None:
+        sure = _sure(totals.cost_range, totals.currency)
+        yield f"Under the advice, maintenance and failures are expected to cost {amount(cost)}{sure}."
+        yield "Give today’s policy to see the saving."
+    else:
+        yield "The costs cannot be added up for a year."
+    if totals.without_advice:
+        yield f"That leaves out {counted(totals.without_advice, 'asset')} with no advice."
+
+
+def _sure(ends: Range | None, currency: str | None, negated: bool = False) -> str:
+    words = _between(ends, currency, negated)
+    return words and f" ({words})"
+
+
+def _between(ends: Range | None, currency: str | None, negated: bool = False) -> str:
+    if not ends or ends.low is None or ends.high is None or number(ends.low) == number(ends.high):
+        return ""
+    low, high = (-ends.high, -ends.low) if negated else (ends.low, ends.high)
+    return f"90% sure: {_signed(low, None)} to {_signed(high, currency)}"
+
+
+def _signed(amount: float, currency: str | None) -> str:
+    return "−" * (amount < 0) + money(abs(amount), currency)
+
+
+def _figures(totals: StudyTotals) -> Iterator[tuple[str, str, str]]:
+    if totals.saving_per_year is not None:
+        yield (
+            "Saving a year",
+            _signed(totals.saving_per_year, totals.currency),
+            _between(totals.saving_range, None),
+        )
+    if totals.cost_per_year is not None:
+        note = _between(totals.cost_range, None)
+        if totals.assets_in_cost < totals.assets:
+            note = f"Of {totals.assets_in_cost:,} assets only. {note}"
+        yield "Cost a year, as advised", money(totals.cost_per_year, totals.currency), note
+    yield (
+        "Scheduled",
+        f"{totals.scheduled:,}",
+        f"{totals.none_needed:,} more need no scheduled work" * bool(totals.none_needed),
+    )
+    yield (
+        "Needs review",
+        f"{totals.needs_review:,}",
+        f"{totals.without_advice:,} more have no advice" * bool(totals.without_advice),
+    )
+
+
+def _advice(group: StudyGroup) -> str:
+    if group.error:
+        return "No advice"
+    return _days(group.schedule) if group.schedule else "Differs from asset to asset"
+
+
+def _days(schedule: Schedule | Days | None) -> str:
+    if schedule is None:
+        return "Withdrawn"
+    if schedule.status != "scheduled":
+        return "Needs review" if schedule.status == "needs_review" else "No scheduled work"
+    parts = [f"inspect every {counted(days, 'day')}" for days in [schedule.interval_days] if days]
+    parts += [f"replace at {counted(days, 'day')}" for days in [schedule.replacement_days] if days]
+    return sentence_case("; ".join(parts))
+
+
+def _money(group: StudyGroup) -> Iterator[tuple[str, str]]:
+    """The cost and the saving, each with its range."""
+    for mean, ends in (("cost_per_year", "cost_range"), ("saving_per_year", "saving_range")):
+        if group.totals and (amount := getattr(group.totals, mean)) is not None:
+            between = _between(getattr(group.totals, ends), None).removeprefix("90% sure: ")
+            yield _signed(amount, group.totals.currency), between
+        else:
+            yield "–", ""
+
+
+def _records(result: StudyResult) -> Iterator[tuple[str, str]]:
+    if read := result.read:
+        yield (
+            "Records",
+            ", ".join(f"{count:,} {kind.replace('_', ' ')}" for kind, count in read.counts.items()) or "None",
+        )
+        if read.first_date and read.last_date:
+            yield "Dated", f"{day(read.first_date)} to {day(read.last_date)}"
+        if names := [file.name for file in read.files if file.name]:
+            yield "Files", ", ".join(names)
+    for each in result.left_out:
+        yield f"Left out: {counted(each.count, 'row')}", each.message

@@ -1,0 +1,129 @@
+"""Studies: accepted, looked up, listed and ended.
+
+Workers store each group's optimizations as they go. Nothing is recommended until the study has ended, and a
+study that does not succeed leaves none of them behind.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
+
+from maintopt.store.clock import NOW
+from maintopt.store.database import Database
+from maintopt.store.runs import AT_FIRST, NewRun, Record, Status, fetch, new_id, still_unfinished
+from maintopt.store.tables import runs, studies, study_groups, study_parts
+
+_WITH_RUN = select(
+    studies, *runs.c["status", "submitted_at", "finished_at", "publishes", "input", "result", "error"]
+).join(runs, runs.c.id == studies.c.id)
+_BY_ID = _WITH_RUN.where(studies.c.id == bindparam("id"))
+
+
+class NewGroup(NamedTuple):
+    part: int
+    plan: str
+    """JSON."""
+
+
+@dataclass(frozen=True)
+class NewStudy:
+    run: NewRun
+    name: str | None
+    groups: Sequence[NewGroup]
+    """Those of one part follow each other."""
+    parts: Sequence[tuple[int, str]]
+    """The records, as JSON by the part's number."""
+
+
+def add(connection: Connection, study_id: str, study: NewStudy) -> None:
+    number = select(runs.c.number).filter_by(id=study_id).scalar_subquery()
+    ids = {"id": study_id, "fit_id": new_id(), "batch_id": new_id()}
+    connection.execute(insert(studies).values(**ids, number=number, name=study.name, publication="held"))
+    for part, records in study.parts:
+        connection.execute(insert(study_parts), {"study_id": study_id, "part": part, "records": records})
+    groups = [
+        {"study_id": study_id, "row": row, "id": new_id(), **group._asdict(), **AT_FIRST}
+        for row, group in enumerate(study.groups, 1)
+    ]
+    connection.execute(insert(study_groups), groups)
+
+
+def get(database: Database, study_id: str) -> Record | None:
+    with database.read() as connection:
+        return look_up(connection, study_id)
+
+
+def look_up(connection: Connection, study_id: str) -> Record | None:
+    return connection.execute(_BY_ID, {"id": study_id}).mappings().first()
+
+
+def history(database: Database, name: str | None, before: int | None, limit: int) -> list[Record]:
+    """Newest first."""
+    query = _WITH_RUN.order_by(studies.c.number.desc()).limit(limit)
+    if name is not None:
+        query = query.where(studies.c.name == name)
+    return fetch(database, query if before is None else query.where(studies.c.number < before))
+
+
+def progress(database: Database, study_id: str) -> dict[str, int]:
+    """How many groups it has, and how many of them have ended."""
+    query = (
+        select(study_groups.c.status, func.count())
+        .filter_by(study_id=study_id)
+        .group_by(study_groups.c.status)
+    )
+    with database.read() as connection:
+        counts = dict(connection.execute(query).all())
+    return {"groups": sum(counts.values()), "ended": sum(counts.values()) - counts.get("queued", 0)}
+
+
+def groups(
+    database: Database,
+    study_id: str,
+    *columns: Literal["outcome", "fit", "plan"],
+    status: Status | None = None,
+) -> Iterator[Record]:
+    query = select(*study_groups.c[columns]).filter_by(study_id=study_id)
+    if status:
+        query = query.filter_by(status=status)
+    with database.engine.connect() as connection:
+        yield from connection.execute(query.execution_options(yield_per=20)).mappings()
+
+
+def succeed(connection: Connection, study: Record, result: str, fit: str) -> bool:
+    """End it, and with it its fit and its batch. False if it had ended already."""
+    if not _end(connection, study["id"], status="succeeded", result=result):
+        return False
+    finished_at = connection.scalar(select(runs.c.finished_at).filter_by(id=study["id"]))
+    ended = {"status": "succeeded", "submitted_at": study["submitted_at"], "finished_at": finished_at}
+    for kind, given, found in (("fit", "{}", fit), ("batch", '{"warnings": []}', None)):
+        values = {"id": study[f"{kind}_id"], "kind": kind, "input": given, "result": found}
+        connection.execute(insert(runs), values | ended | {"attempts": 1, "publishes": False})
+    done = update(study_groups).filter_by(study_id=study["id"])
+    connection.execute(done.filter_by(status="succeeded").values(fit=None, plan=None, outcome=None))
+    connection.execute(done.filter_by(status="failed").values(fit=None))
+    return True
+
+
+def abandon(database: Database, study_id: str, error: str | None = None) -> None:
+    """Fail it with this error, which is JSON, or else cancel it. One that has ended stays as it is."""
+    with database.write() as connection:
+        if _end(connection, study_id, status="failed" if error else "cancelled", error=error):
+            batch_id = connection.scalar(select(studies.c.batch_id).filter_by(id=study_id))
+            connection.execute(delete(runs).filter_by(batch_id=batch_id))
+            own = select(study_groups.c.id).filter_by(study_id=study_id)
+            connection.execute(delete(runs).where(runs.c.id.in_(own)))
+            emptied = dict.fromkeys(("cases", "outcome", "fit", "plan"))
+            connection.execute(update(study_groups).filter_by(study_id=study_id).values(emptied))
+
+
+def _end(connection: Connection, study_id: str, **values: str | None) -> bool:
+    ending = update(runs).where(runs.c.id == study_id, still_unfinished).values(finished_at=NOW, **values)
+    connection.execute(delete(study_parts).filter_by(study_id=study_id))
+    return bool(connection.execute(ending).rowcount)
+
+
+def revise(connection: Connection, study_id: str, result: str) -> None:
+    connection.execute(update(runs).filter_by(id=study_id).values(result=result))

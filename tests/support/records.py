@@ -1,0 +1,30 @@
+"""Histories of simulated plants, for studies."""
+
+import random
+from datetime import date, timedelta
+
+START, UNTIL = date(2018, 1, 1), date(2025, 12, 31)
+COSTS = {"inspection": 60, "planned": 1000, "failure": 8000, "downtime": 200}
+
+
+def history(group, assets=8, *, scale=700, shape=2.5, event="failure", first=0, seed=1, **more):
+    """Assets with Weibull lives, named after their group. Each is the same whatever the others are."""
+    events = []
+    for number in range(first, first + assets):
+        rng, asset_id = random.Random(f"{seed} {group} {number}"), f"{group}-{number}"
+        day, kind = START + timedelta(rng.randrange(300)), "renewal"
+        while day <= UNTIL:
+            events.append({"asset_id": asset_id, "date": str(day), "event": kind, "group": group, **more})
+            day, kind = day + timedelta(1 + round(rng.weibullvariate(scale, shape))), event
+    return events
+
+
+def unseen(group, assets=3):
+    """Assets whose only event is on the last day, so that nothing is known of their life."""
+    last = {"date": str(UNTIL), "event": "renewal", "group": group}
+    return [{"asset_id": f"{group}-{number}", **last} for number in range(assets)]
+
+
+def request(events, register=None, **fields):
+    records = {"time_unit": "day", "observed_until": str(UNTIL), "events": events}
+    return {"records": records | ({"assets": register} if register else {}), "costs": COSTS, **fields}
