@@ -41,6 +41,8 @@ class Settings(Input):
     max_run_seconds: float = Field(default=300, gt=0)
     max_queued_runs: PositiveInt = 10_000
     max_queued_rows: PositiveInt = 1_000_000
+    max_drafts: PositiveInt = 100
+    max_draft_bytes: PositiveInt = 1000 * MEGABYTE
     prune_after_days: float | None = Field(default=None, gt=0, le=LONGEST_HISTORY_DAYS)
 
 

@@ -12,7 +12,7 @@ from dbos import DBOS
 from maintopt.jobs.lanes import JOBS_AT_ONCE
 from maintopt.jobs.runner import Runner
 from maintopt.jobs.workflow import Workflow, launch
-from maintopt.store import pruning, statistics, workers
+from maintopt.store import drafts, pruning, statistics, workers
 from maintopt.store.database import UNAVAILABLE, Database, reason_of
 from maintopt.store.doorbell import Doorbell
 from maintopt.store.work import Job
@@ -160,6 +160,7 @@ class Worker:
 
     def _tidy(self) -> None:
         workers.tidy(self._database)
+        drafts.tidy(self._database)
         self._rescue()  # Also clears away the jobs of the dead whose runs have ended.
         # A successor stays for a while, so that a replay of the job before it finds its id taken.
         before = (datetime.now(UTC) - timedelta(seconds=TIDY_SECONDS)).isoformat()
