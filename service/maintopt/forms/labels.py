@@ -1,0 +1,83 @@
+"""The names of the options in an engineer's words."""
+
+HOLDS = {
+    "events": "Work orders, tests or readings",
+    "assets": "A register of assets",
+    "lifetimes": "A life table: one life in each row",
+}
+COLUMNS = {
+    "asset_id": ("Asset", ""),
+    "date": ("Date", ""),
+    "event": ("Order type", ""),
+    "group": ("Group", "Unlike assets get advice apart."),
+    "site": ("Site", ""),
+    "failure_mode": ("Failure mode", "The part, or the way of failing."),
+    "meter": ("Meter", "Hours run, km or cycles so far."),
+    "end_date": ("End of the work", "The new life starts then."),
+    "level": ("Measured wear", "Of a reading."),
+    "installed_on": ("Installed on", ""),
+    "removed_on": ("Removed on", ""),
+    "time": ("Age", "At the failure, or so far."),
+    "status": ("Outcome", "Failed, or still running."),
+    "count": ("Number of units", ""),
+    "upper": ("Age when found failed", ""),
+    "entry": ("Age when records began", ""),
+    "costs.inspection": ("Cost of an inspection", ""),
+    "costs.planned": ("Cost of planned work", ""),
+    "costs.failure": ("Cost of a failure", ""),
+    "costs.downtime": ("Cost of downtime", ""),
+    "current_policy.interval": ("Today inspected every", ""),
+    "current_policy.replacement_age": ("Today replaced at age", ""),
+}
+MEANINGS = {
+    "events": {
+        "failure": "Failed, and was made as good as new",
+        "repair": "Failed, and was only patched up",
+        "renewal": "Installed, or replaced as planned",
+        "inspection_ok": "Inspected or tested: nothing found",
+        "defect_found": "Defect found and put right in time",
+        "found_failed": "Tested: it had failed unnoticed",
+        "reading": "In service: a meter or wear was read",
+        "removed": "Left service",
+    },
+    "lifetimes": {
+        "failed": "Failed at this age",
+        "running": "Still running, or removed unfailed",
+        "failed_before": "Found failed at this age",
+        "failed_between": "Failed between two ages",
+    },
+}
+IGNORED = {"ignore": "Leave these rows out"}
+UNITS = {
+    "day": "Days",
+    "week": "Weeks",
+    "month": "Months",
+    "year": "Years",
+    "hour": "Hours of the clock",
+    "operating_hour": "Operating hours, by a meter",
+    "cycle": "Cycles, by a meter",
+    "km": "Kilometres, by a meter",
+    "mile": "Miles, by a meter",
+}
+DATE_ORDERS = {None: "As the file shows", "dmy": "01/02 is 1 February", "mdy": "01/02 is 2 January"}
+DECIMALS = {None: "As the file shows", "point": "A point: 1,234.5", "comma": "A comma: 1.234,5"}
+MODELS = {
+    "age_replacement": "Replace at an age",
+    "block_replacement": "Replace all at fixed times",
+    "periodic_replacement": "Overhaul, and patch up in between",
+    "delay_time": "Inspect for defects",
+    "hidden_failure": "Test for hidden failures",
+    "measured_wear": "Measure wear",
+}
+WARNINGS = {
+    "trend": "Failures come ever faster or slower",
+    "repeat_orders": "Some failures seem to be reported twice",
+    "silent_assets": "Some assets have long been silent",
+    "records_start_late": "The early years hold no failure",
+    "outlying_dates": "A date lies far from the others",
+    "no_survivors": "The group has no survivors",
+    "poor_fit": "The curve misses the records",
+    "few_failures": "There are few failures",
+    "no_finite_estimate": "The records give no best estimate",
+    "wear_out_not_shown": "The records do not show wear-out",
+}

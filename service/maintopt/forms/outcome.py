@@ -1,0 +1,28 @@
+"""What follows from a study's result: warnings to accept, and options for every night."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, get_args
+
+from maintopt.forms.study import Acceptance
+from maintopt.studies import StudyResult
+from maintopt.studies.request import Acceptable
+
+
+def acceptable(result: StudyResult | None, earlier: Iterable[Iterable[Any]]) -> list[Acceptance]:
+    """Those that hold advice back, and those that were accepted `earlier`."""
+    found = [
+        (group.name, group.failure_mode, code)
+        for group in (result.groups if result else ())
+        for code in group.review
+        if code in get_args(Acceptable)
+    ]
+    return list(dict.fromkeys([*found, *((name, mode, code) for name, mode, code in earlier)]))
+
+
+def nightly_options(options: Mapping[str, Any], result: StudyResult | None) -> dict[str, Any]:
+    """An end of the records that cut nothing off was the day of this export, and is not that of the next."""
+    records = dict(options["records"])
+    last = result and result.read and result.read.last_date
+    if last and records.get("observed_until", "") >= str(last):
+        del records["observed_until"]
+    return {**options, "records": records}

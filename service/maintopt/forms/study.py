@@ -1,0 +1,249 @@
+"""The whole form of a study, and the options that its answers amount to."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
+from typing import Any, get_args
+
+from maintopt.fitting.request import FamilyName
+from maintopt.forms import labels
+from maintopt.forms.fields import Answers, Field, Form, nested
+from maintopt.forms.files import FileFields, Look, TableFields
+from maintopt.preview import Survey, guesses
+from maintopt.studies.request import ModelType
+
+Acceptance = tuple[str | None, str | None, str]
+"""A group, a failure mode, and the code of a warning about them."""
+ACCEPT = "accept"
+
+_COSTS = {
+    "planned": ("Planned work", "A replacement, an overhaul, or mending a defect that was found."),
+    "failure": ("A failure", "With its repair, and all that follows from it."),
+    "inspection": ("An inspection or test", "If the records hold any."),
+    "downtime": ("Downtime", "For each unit of time in which it is failed and nobody knows."),
+}
+
+
+class StudyForm(Form):
+    """`offered` are the warnings that a run has given, and that the user may so have accepted."""
+
+    def __init__(self, answers: Answers, looks: Mapping[str, Look], offered: Sequence[Acceptance]) -> None:
+        super().__init__(answers)
+        self.files = [FileFields(self, name) for name in looks]
+        alike: dict[tuple[str, ...], dict[str, Survey]] = defaultdict(dict)
+        for file, look in zip(self.files, looks.values(), strict=True):
+            file.show(look)
+            if look.survey:
+                alike[tuple(column.header for column in look.survey.columns)][file.name] = look.survey
+        self.tables = [TableFields(self, surveys) for surveys in alike.values()]
+        self.tables.sort(key=lambda table: table.kind == "assets")
+        self._ask_about_records()
+        self._ask_about_gone_assets()
+        self.name = self.text("name", "Name of the study", "name")
+        self.name.require("Give it a name, such as North pumps.")
+        self.currency = self.text("currency", "Currency", "currency", "Such as EUR.")
+        self.terms = _Terms(self, "terms", "", hints=True)
+        self._ask_for_more()
+        self._ask_about_groups()
+        self.accepted = acceptance_field(self, offered)
+
+    @property
+    def is_sound(self) -> bool:
+        faults = [field.error for field in self.fields] + [file.error for file in self.files]
+        return bool(self.tables) and not any(faults)
+
+    def options(self) -> dict[str, Any]:
+        """As the upload of a study takes them."""
+        options = nested([self.name, self.currency, *self.records, *self.more]) | self.terms.options()
+        tables = {name: table for table in self.tables for name in table.names}
+        by_file = {file.name: file.options | tables[file.name].options(file.name) for file in self.files}
+        first, *others = by_file.values()
+        # Where no file is named, tomorrow's export may be called anything.
+        options["records"] |= first if all(other == first for other in others) else {"files": by_file}
+        if gone := [
+            asset for at, row in enumerate(self._gone) if (asset := nested(row, f"records.assets.{at}."))
+        ]:
+            options["records"]["assets"] = gone
+        groups = [nested(names, terms.path) | terms.options() for names, terms in self._groups]
+        for name, mode, code in self.accepted.value or ():
+            whose = {key: value for key, value in (("name", name), ("failure_mode", mode)) if value}
+            entry = next((g for g in groups if (g.get("name"), g.get("failure_mode")) == (name, mode)), None)
+            if whose and entry is None:
+                groups.append(entry := whose)
+            (entry or options).setdefault("accept", []).append(code)
+        return options | ({"groups": groups} if groups else {})
+
+    def _ask_about_records(self) -> None:
+        units = {guesses.time_unit(table.headers) for table in self.tables if table.kind != "assets"}
+        unit = self.select(
+            "time_unit",
+            "Unit of time",
+            {None: "Choose…"} | labels.UNITS,
+            "records.time_unit",
+            "Of all ages and intervals on this page.",
+            units.pop() if len(units) == 1 else None,
+        )
+        unit.require("Choose the unit.")
+        self.records = [unit]
+        self.has_history = any(table.kind == "events" for table in self.tables)
+        if self.has_history:
+            self.records += [
+                self.day(
+                    "observed_from",
+                    "Failures are recorded from",
+                    "records.observed_from",
+                    "If not from the start.",
+                ),
+                self.day(
+                    "observed_until",
+                    "The records end on",
+                    "records.observed_until",
+                    "The day of the export. If blank, their last date.",
+                ),
+                self.number(
+                    "same_failure_within",
+                    "Repeat orders, in days",
+                    "records.same_failure_within",
+                    "A failure so soon after the last is the same breakdown.",
+                ),
+            ]
+        if any("meter" in table.headers for table in self.tables):
+            choices = {None: "Not known", True: "Every asset was new"}
+            self.records.append(
+                self.select("new_at_zero", "When its meter read 0", choices, "records.new_at_zero")
+            )
+
+    def _ask_about_gone_assets(self) -> None:
+        self.gone: list[list[Field]] = []
+        self._gone: list[list[Field]] = []
+        lists = [table.values_of("asset_id") for table in self.tables]
+        known = sorted({asset for assets in lists for asset in assets or ()})
+        for row in self.rows("gone", spare=2) if self.has_history else ():
+            path = f"records.assets.{len(self._gone)}"
+            asset = self.text(f"{row}.asset_id", "Asset", f"{path}.asset_id")
+            asset.suggestions = known
+            fields = [asset, day := self.day(f"{row}.removed_on", "Gone since", f"{path}.removed_on")]
+            if any("site" in table.headers for table in self.tables):
+                fields.append(self.text(f"{row}.site", "Site", f"{path}.site"))
+            self.gone.append(fields)
+            if _in_use(fields):
+                self._gone.append(fields)
+                asset.require("Name the asset.")
+                day.require("Give the day on which it left service.")
+                if None not in lists and asset.value not in known:
+                    near = get_close_matches(asset.text, known, 1)
+                    asset.refuse("The files have no such asset." + "".join(f" Is it {n}?" for n in near))
+
+    def _ask_for_more(self) -> None:
+        models = {None: "As the records suggest"} | {
+            k: v for k, v in labels.MODELS.items() if k in get_args(ModelType)
+        }
+        families = {name: name.capitalize() for name in get_args(FamilyName)}
+        self.more = [
+            self.select("type", "Kind of plan", models, "type"),
+            self.percent("confidence", "Sure of the target, in %", "confidence", "If blank, 90."),
+            self.percent(
+                "detection",
+                "Inspections that find a defect, in %",
+                "model.detection_probability",
+                "If blank, 100.",
+            ),
+            self.number(
+                "failure_level", "Wear at which it fails", "model.failure_level", "For measured wear."
+            ),
+            self.number(
+                "shape.low",
+                "Weibull shape, at least",
+                "records.prior.shape.low",
+                "What you are 90% sure of: 1 is random failure, and 2 to 4 is wear.",
+            ),
+            self.number("shape.high", "Weibull shape, at most", "records.prior.shape.high"),
+            self.number(
+                "scale.low",
+                "Characteristic life, at least",
+                "records.prior.scale.low",
+                "The age by which 63% have failed.",
+            ),
+            self.number("scale.high", "Characteristic life, at most", "records.prior.scale.high"),
+            self.ticks("families", "Try only these curves", families, "records.families"),
+        ]
+
+    def _ask_about_groups(self) -> None:
+        self.groups: list[tuple[list[Field], _Terms]] = []
+        self._groups: list[tuple[list[Field], _Terms]] = []
+        for row in self.rows("group", spare=1):
+            path = f"groups.{len(self._groups)}."
+            name = self.text(f"{row}.name", "Group", f"{path}name")
+            mode = self.text(f"{row}.failure_mode", "Failure mode", f"{path}failure_mode")
+            name.suggestions, mode.suggestions = self._values_of("group"), self._values_of("failure_mode")
+            mode.suggestions += [
+                title.value for table in self.tables for title, _ in table.modes if title.value
+            ]
+            self.groups.append(([name, mode], terms := _Terms(self, row, path, hints=False)))
+            if _in_use([name, mode, *terms.fields]):
+                self._groups.append(self.groups[-1])
+                if not mode.value:
+                    name.require("Name a group, a failure mode, or both.")
+
+    def _values_of(self, field: str) -> list[str]:
+        return sorted({value for table in self.tables for value in table.values_of(field) or ()})
+
+
+class _Terms:
+    """The costs, today's policy and the target: of the whole study, or of some of its groups."""
+
+    def __init__(self, form: Form, prefix: str, path: str, *, hints: bool) -> None:
+        self.path = path
+
+        def number(option: str, label: str, hint: str = "") -> Field:
+            return form.number(f"{prefix}.{option}", label, path + option, hint * hints)
+
+        self.costs = [number(f"costs.{name}", *words) for name, words in _COSTS.items()]
+        self.today = [
+            number("current_policy.interval", "Today inspected every", "In the unit of time."),
+            number("current_policy.replacement_age", "Today replaced at age", "In the unit of time."),
+            form.ticks(
+                f"{prefix}.unplanned", "Or today", {True: "Nothing is scheduled"}, f"{path}current_policy"
+            ),
+        ]
+        self.target = [
+            form.percent(
+                f"{prefix}.availability", "Least availability, in %", f"{path}constraints.min_availability"
+            ),
+            number(
+                "constraints.max_failure_rate", "Least mean time between failures", "In the unit of time."
+            ),
+        ]
+        self.fields = [*self.costs, *self.today, *self.target]
+        *times, self._unplanned = self.today
+        if self._unplanned.value and any(field.typed for field in times):
+            self._unplanned.refuse("Take the tick away, or the times beside it.")
+        between = self.target[1]
+        if between.value is not None and between.value <= 0:
+            between.refuse("Must be above 0.")
+        elif between.value:
+            between.value = 1 / between.value
+
+    def options(self) -> dict[str, Any]:
+        options = nested((field for field in self.fields if field is not self._unplanned), self.path)
+        return options | ({"current_policy": {}} if self._unplanned.value else {})
+
+
+def acceptance_field(form: Form, offered: Sequence[Acceptance]) -> Field:
+    choices = {
+        (
+            name,
+            mode,
+            code,
+        ): f"{', '.join(filter(None, (name, mode))) or 'All groups'}: {labels.WARNINGS.get(code, code)}"
+        for name, mode, code in offered
+    }
+    return form.ticks(ACCEPT, "Warnings that you have looked into, and accept", choices)
+
+
+def _in_use(row: list[Field]) -> bool:
+    """A blank row is in no option, so no fault can be about it."""
+    if not (used := any(field.typed for field in row)):
+        for field in row:
+            field.paths = ()
+    return used
