@@ -76,7 +76,7 @@ class Access:
             refusal.headers.append("WWW-Authenticate", 'Basic realm="maintopt: your key is the password"')
             refusal.headers.append("WWW-Authenticate", "Bearer")
             return refusal
-        request.state.key_name = key["name"]
+        request.state.key_name, request.state.key_role = key["name"], key["role"]
         if request.method in ("GET", "HEAD", "OPTIONS"):
             return None
         if key["role"] != "write":
@@ -103,6 +103,14 @@ def _is_forged(request: Request) -> bool:
     headers = request.headers
     if "x-api-key" in headers or not headers.get("authorization", "").lower().startswith("basic"):
         return False
+    return is_from_another_site(request)
+
+
+def is_from_another_site(request: Request) -> bool:
+    """Over HTTPS a browser says so itself, which also holds behind a proxy that changes `Host`."""
+    headers = request.headers
+    if "sec-fetch-site" in headers:
+        return headers["sec-fetch-site"] not in ("same-origin", "none")
     return "origin" in headers and headers["origin"].partition("://")[2] != headers.get("host")
 
 

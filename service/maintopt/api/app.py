@@ -5,7 +5,17 @@ from functools import cache
 from fastapi import Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
-from maintopt.api import batches, fits, health, optimizations, previews, recommendations, reports, studies
+from maintopt.api import (
+    batches,
+    browser,
+    fits,
+    health,
+    optimizations,
+    previews,
+    recommendations,
+    reports,
+    studies,
+)
 from maintopt.api.access import DOCS_FILES, Access
 from maintopt.api.metrics import Metrics
 from maintopt.api.problems import answer_errors, declared
@@ -42,6 +52,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         app.include_router(
             resource.router, dependencies=[Depends(no_repeats)], responses=declared(401, 403, 422, 503)
         )
+    app.include_router(browser.router)
     app.include_router(health.router)
     answer_errors(app)
     app.add_middleware(Access, database=database)

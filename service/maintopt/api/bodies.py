@@ -4,6 +4,7 @@ Routes read their own bodies, and declare them with `takes`. FastAPI's way would
 field pass, and check a million records on the event loop.
 """
 
+from collections import defaultdict
 from collections.abc import AsyncGenerator, AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ from maintopt.validation import InvalidInputError
 JSON, MULTIPART = "application/json", "multipart/form-data"
 FILE_SCHEMA = {"type": "string", "format": "binary"}
 SheetFile = Annotated[bytes, WithJsonSchema(FILE_SCHEMA)]
+_MOST_FIELDS = 20_000
+"""A study's form has one for each order type, and for each value to keep."""
 
 
 def takes(model: type[BaseModel], media_type: str = JSON) -> dict[str, Any]:
@@ -67,6 +70,41 @@ async def read_upload(request: Request, settings: Settings, most_files: int = 1)
         if not 0 < len(files) == len(form.getlist("file")) <= most_files:
             raise InvalidInputError.about("file", f"This field is required, and must be {allowed}. {how}")
         yield Upload(files, {name: value for name, value in fields.items() if value})
+    finally:
+        await form.close()
+
+
+@dataclass(frozen=True)
+class BrowserForm:
+    files: Sequence[tuple[str, IO[bytes]]]
+    values: Mapping[str, Sequence[str]]
+
+    def first(self, name: str) -> str:
+        return self.values.get(name, [""])[0]
+
+
+@asynccontextmanager
+async def read_form(request: Request, settings: Settings, most_files: int) -> AsyncIterator[BrowserForm]:
+    """One of our own pages. Its fields may repeat or be blank, and it need not hold a file."""
+    if _media_type(request) != MULTIPART:
+        raise HTTPException(415, f"Send the form as {MULTIPART}.")
+    chunks = _within_limit(request, settings, "max_upload_bytes")
+    try:
+        form = await MultiPartParser(
+            request.headers, chunks, max_files=most_files, max_fields=_MOST_FIELDS
+        ).parse()
+    except (MultiPartException, FormParserError, ValueError):
+        raise HTTPException(422, f"The form cannot be read. It may hold up to {most_files} files.") from None
+    try:
+        files, values = [], defaultdict(list)
+        for name, value in form.multi_items():
+            if isinstance(value, str):
+                values[name].append(value)
+            elif value.filename:  # A browser sends a nameless one where none was chosen.
+                files.append((value.filename, value.file))
+        if sum(len(name) + len(text) for name, texts in values.items() for text in texts) > MEGABYTE:
+            raise HTTPException(413, "What was typed into the form is over the limit of 1 MB.")
+        yield BrowserForm(files, dict(values))
     finally:
         await form.close()
 
