@@ -16,10 +16,10 @@ from tests.support.cases import FOLDER
 from tests.support.processes import ROOT, Server, environment
 
 
-def simulated_cost_rate(onset, delay, interval):
+def simulated_cost_rate(onset, delay, interval, seed):
     """The page's costs, for inspections every `interval` days from each renewal."""
-    rng = np.random.default_rng(1)
-    defect, lag = (frozen(law).rvs(1_000_000, random_state=rng) for law in (onset, delay))
+    rng = np.random.default_rng(seed)
+    defect, lag = (frozen(law).rvs(20_000, random_state=rng) for law in (onset, delay))
     found = np.ceil(defect / interval) * interval
     end = np.minimum(found, defect + lag)
     costs = 60 * np.floor(end / interval + 1e-9) + np.where(end < found, 12000, 900)
@@ -29,7 +29,7 @@ def simulated_cost_rate(onset, delay, interval):
 def test_the_page_leads_from_work_orders_to_a_recommendation_for_every_pump(tmp_path, sqlite_url):
     page = (ROOT / "docs" / "from-records.md").read_text(encoding="utf-8")
     script = "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL))
-    (tmp_path / "tests").symlink_to(ROOT / "tests")
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     with Server(sqlite_url) as server:
         run = subprocess.run(
@@ -42,6 +42,8 @@ def test_the_page_leads_from_work_orders_to_a_recommendation_for_every_pump(tmp_
         )
         assert run.returncode == 0, run.stdout + run.stderr
         published = server.http.get("/v1/recommendations").json()["items"]
+        study = json.loads((tmp_path / "study.json").read_bytes())["result"]
+        (fitted,) = server.http.get(f"/v1/fits/{study['fit_id']}").json()["result"]["groups"]
 
     with (FOLDER / "files" / "pumps.csv").open(newline="") as file:
         pumps = {row["asset_id"] for row in csv.DictReader(file)}
@@ -49,11 +51,14 @@ def test_the_page_leads_from_work_orders_to_a_recommendation_for_every_pump(tmp_
     assert all(item["schedule"]["status"] == "scheduled" for item in published)
     assert all(item["schedule"]["next_inspection_on"] for item in published)
 
-    (group,) = json.loads((tmp_path / "fit.json").read_bytes())["result"]["groups"]
-    onset, delay = (group[role]["distribution"] for role in ("time_to_defect", "delay"))
-    assert f"shape {onset['shape']:.2f}, scale {onset['scale']:.0f} days" in page
-    assert f"shape {delay['shape']:.2f}, scale {delay['scale']:.0f} days" in page
-    expected = simulated_cost_rate(onset, delay, published[0]["policy"]["interval"])
+    assert " ".join(re.findall(r"^> (.*)", page, re.MULTILINE)) == study["groups"][0]["summary"]
+    # The advice is priced over the plausible cases, and so is this.
+    cases, interval = fitted["plausible"], published[0]["policy"]["interval"]
+    rates = [simulated_cost_rate(*case["values"].values(), interval, seed) for seed, case in enumerate(cases)]
+    expected = np.average(rates, weights=[case["weight"] for case in cases])
     assert [item["cost_rate"] for item in published] == pytest.approx([expected] * 24, rel=0.01)
-    for name in ("fit.html", "recommendations.csv", "blank-costs.xlsx", "results.xlsx"):
+
+    guessed = json.loads((tmp_path / "preview.json").read_bytes())["options"]["records"]
+    assert guessed.items() <= json.loads((tmp_path / "options.json").read_bytes())["records"].items()
+    for name in ("study.html", "recommendations.csv", "results.xlsx"):
         assert (tmp_path / name).stat().st_size > 1000
