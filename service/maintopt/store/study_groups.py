@@ -81,8 +81,8 @@ def add_optimizations(
         for row, run, result in computed
     ]
     is_open = _open(study["id"], group["row"])
-    # Until the group's end, which is durable, a power cut only has it computed again.
-    with database.write(durable=False) as connection:
+    # Durable, since a worker can outlive a crash of PostgreSQL, and would end the group without these.
+    with database.write() as connection:
         if not connection.scalar(select(study_groups.c.row).where(*is_open)):
             return False
         if cases:
