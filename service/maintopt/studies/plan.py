@@ -15,7 +15,7 @@ from maintopt.schema import Notice
 from maintopt.studies.kinds import misfit, usual_type
 from maintopt.studies.levels import Level, Levels
 from maintopt.studies.request import ModelType, StudySettings
-from maintopt.studies.terms import Said
+from maintopt.studies.terms import Said, laid_over
 from maintopt.validation import InvalidInputError
 
 _LONGEST_LABEL = 200
@@ -121,7 +121,7 @@ class Plan:
 
     @staticmethod
     def _terms(group: Outline, levels: list[Level]) -> Said:
-        said = {path: value for level in levels for path, value in level.said.items()}
+        said = laid_over(level.said for level in levels)
         return {"type": usual_type(group, has_downtime_cost="costs.downtime" in said)} | said
 
     def _check(self, group: Outline, said: Said, levels: list[Level], asset: Asset | None) -> Notice | None:

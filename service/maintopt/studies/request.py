@@ -31,6 +31,7 @@ Acceptable = Literal[
     "no_survivors",
     "poor_fit",
     "few_failures",
+    "few_readings",
     "no_finite_estimate",
     "wear_out_not_shown",
 ]

@@ -1,6 +1,6 @@
 """What a study, its groups and its assets say, laid over each other and turned into a scenario."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
@@ -12,7 +12,7 @@ from maintopt.studies.request import ModelType, StudyAsset, Terms
 from maintopt.validation import FieldError, InvalidInputError, parse
 
 Said = dict[str, Any]
-"""Terms as JSON values by their dotted paths, so that `|` lets the narrower win."""
+"""Terms as JSON values by their dotted paths, so that a narrower level wins field by field."""
 
 
 def said_by(level: Terms | StudyAsset) -> Said:
@@ -30,6 +30,15 @@ def said_by(level: Terms | StudyAsset) -> Said:
             said[name] = value
     if isinstance(said.get("model.costs"), dict):
         said |= {f"model.costs.{name}": cost for name, cost in said.pop("model.costs").items()}
+    return said
+
+
+def laid_over(widest_first: Iterable[Said]) -> Said:
+    said: Said = {}
+    for narrower in widest_first:
+        if "current_policy" in narrower:  # It is empty: nothing is planned today.
+            said = {path: value for path, value in said.items() if not path.startswith("current_policy.")}
+        said |= narrower
     return said
 
 
