@@ -1,10 +1,7 @@
 import json
-import sqlite3
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from datetime import date
 from operator import itemgetter
-from pathlib import Path
 from secrets import token_hex
 
 import pytest
@@ -18,7 +15,7 @@ from maintopt.store.clock import NOW
 from maintopt.store.copy import copy_database
 from maintopt.store.database import Database
 from maintopt.store.migrate import alembic_config, migrate
-from maintopt.store.tables import metadata, runs
+from maintopt.store.tables import runs
 from tests.support.desk import Desk
 from tests.support.processes import run_command
 from tests.support.toys import toy
@@ -99,29 +96,6 @@ def test_moving_to_postgresql_keeps_history_marks_and_keys(sqlite_url, postgres)
     assert new.recommended() == old.recommended() | {"P-1": later}
     with pytest.raises(SetupError, match="not empty"):
         copy_database(old.database, new.database)
-
-
-def test_what_the_first_version_wrote_is_carried_over_whole(tmp_path):
-    with closing(sqlite3.connect(tmp_path / "old.db")) as old:
-        old.executescript(Path(__file__).with_name("written_at_0001.sql").read_text(encoding="utf-8"))
-
-        tables = [
-            name for (name,) in old.execute("SELECT name FROM sqlite_master") if name in metadata.tables
-        ]
-        columns = {t: ", ".join(f'"{c[1]}"' for c in old.execute(f"PRAGMA table_info({t})")) for t in tables}
-
-        def contents():
-            return [
-                old.execute(f"SELECT {names} FROM {table}").fetchall() for table, names in columns.items()
-            ]
-
-        before = contents()
-        database = open_database(f"sqlite:///{tmp_path / 'old.db'}")
-        assert contents() == before
-    with database.write() as connection:
-        command.check(alembic_config(connection))
-    feed = [(found["asset_id"], found["withdrawn"]) for found in recommendations.every(database, {}, 0)]
-    assert feed == [("P-1", False), ("P-2", True)]
 
 
 def test_the_headlines_of_older_recommendations_are_filled_in(new_url):

@@ -19,6 +19,16 @@ def history(group, assets=8, *, scale=700, shape=2.5, event="failure", first=0, 
     return events
 
 
+def valves(group, assets=3):
+    """Each hidden failure is found 100 days after a test that was passed."""
+    found = history(group, assets, event="found_failed")
+    return found + [
+        event | {"event": "inspection_ok", "date": str(date.fromisoformat(event["date"]) - timedelta(100))}
+        for event in found
+        if event["event"] == "found_failed"
+    ]
+
+
 def unseen(group, assets=3):
     """Assets whose only event is on the last day, so that nothing is known of their life."""
     last = {"date": str(UNTIL), "event": "renewal", "group": group}

@@ -1,0 +1,32 @@
+import csv
+import json
+
+from click.testing import CliRunner
+
+import maintopt
+from maintopt.cli import main
+from tests.support.cases import FOLDER
+from tests.support.processes import run_command
+from tests.support.records import COSTS, history, request, unseen
+
+SEALS = str(FOLDER / "files/seals-clean.csv")
+
+
+def test_a_sheet_goes_in_and_a_sheet_comes_out(tmp_path):
+    options, out = tmp_path / "options.json", tmp_path / "out.csv"
+    options.write_text(json.dumps({"records": {"time_unit": "day"}, "costs": COSTS, "current_policy": {}}))
+    done = CliRunner().invoke(main, ["study", SEALS, "--options", str(options), "-o", str(out)])
+    assert (done.exit_code, "14 scheduled" in done.output, "Saving: " in done.output) == (0, True, True)
+    rows = list(csv.DictReader(out.read_text("utf-8-sig").splitlines()))
+    assert len({row["result.schedule.next_replacement_on"] for row in rows}) == len(rows) == 14
+
+    refused = CliRunner().invoke(main, ["study", SEALS, "--options", '{"records": {"time_unit": "day"}}'])
+    assert (refused.exit_code, "options.costs.failure" in refused.output) == (1, True)
+
+
+def test_in_several_processes_it_gives_what_python_does_and_says_that_a_group_failed(tmp_path):
+    given = request(history("A", 200) + history("B", 200) + unseen("U"))
+    (tmp_path / "study.json").write_text(json.dumps(given))
+    done = run_command("sqlite:///unused.db", "study", tmp_path / "study.json", "--json")
+    assert (done.returncode, done.stderr) == (1, "")
+    assert json.loads(done.stdout) == maintopt.study(given).model_dump(mode="json")
