@@ -5,7 +5,9 @@ import pytest
 from maintopt import InvalidInputError, optimize
 from tests.support.cases import cases, faults
 
-ALL = cases("published", "models", "decisions", "analyses", "refusals", "periods", "uncertainty")
+ALL = cases(
+    "published", "models", "decisions", "analyses", "refusals", "periods", "uncertainty", "inspections"
+)
 
 
 @pytest.mark.parametrize("case", [case for case in ALL if "expect" in case.values[0]])

@@ -40,7 +40,8 @@ def test_a_lifelike_example_gives_a_schedule_that_a_simulation_bears_out(file):
     policy = {name: value for name, value in result.policy if value}
     discount = scenario.model.discount(scenario.days_per_unit)
     played = simulate(scenario.model, policy, cycles=100_000, seed=1, discount=discount)
-    assert result.cost_rate == pytest.approx(played.cost_rate, abs=4 * played.standard_error)
+    as_given = result.uncertainty.as_given if result.uncertainty else result
+    assert as_given.cost_rate == pytest.approx(played.cost_rate, abs=4 * played.standard_error)
 
 
 @pytest.mark.parametrize("file", PAPERS, ids=lambda file: file.stem)
@@ -58,6 +59,7 @@ def test_a_paper_gives_the_listed_costs(file):
         ({"shortening": 1}, ""),
         ({"shortening": 3}, ", inspect 3 times as often after a minor defect"),
         ({"max_inspections": 5}, ", replace at inspection number 5"),
+        ({"threshold": 0.0}, ", replace once a reading reaches 0"),
     ],
 )
 def test_the_sync_script_passes_on_the_whole_schedule(follow_up, says, capsys):

@@ -9,9 +9,10 @@ import numpy as np
 from maintopt.advice import analyses
 from maintopt.advice.cautions import cautions_of, dates_to_come
 from maintopt.advice.doubt import doubt_of, doubts, with_saving
+from maintopt.advice.outlook import rough_readings, with_outlook
 from maintopt.advice.problem import NEAR_OPTIMAL, Solution, choice_of, finite, outcome_of, solve
-from maintopt.advice.result import Current, Doubt, NearOptimal, Result, Stretch
-from maintopt.advice.scenario import Analyses, Calendar, CurrentPolicy, Scenario
+from maintopt.advice.result import FIGURES, Current, Doubt, NearOptimal, Result, Stretch
+from maintopt.advice.scenario import Analyses, Calendar, Condition, CurrentPolicy, Scenario
 from maintopt.advice.schedule import REVIEW, dated, schedule_of
 from maintopt.advice.summary import summary_of
 from maintopt.advice.wording import per_year
@@ -28,14 +29,15 @@ def optimize(scenario: Scenario | Mapping[str, Any]) -> Result:
 
     Raises `InvalidInputError`, which names each field at fault, if the scenario is not valid.
     """
-    return Advice(scenario).result()
+    advice = Advice(scenario)
+    return advice.with_condition(advice.result(), advice.scenario.condition, advice.scenario.calendar)
 
 
 class Advice:
-    """A scenario that has been solved. Assets that differ only in their `calendar` can share it."""
+    """A scenario that has been solved. Assets that differ only in `calendar` and `condition` can share it."""
 
     def __init__(self, scenario: Scenario | Mapping[str, Any]) -> None:
-        scenario = private_copy(scenario)
+        self.scenario = scenario = private_copy(scenario)
         model, certain = scenario.model, scenario.model_copy(update={"uncertainty": None})
         self._as_given = as_given = solve(certain if scenario.uncertainty else scenario)
         references = {
@@ -61,6 +63,15 @@ class Advice:
         now = objective.in_each_case(today).cost_rate if today else None
         return objective.weights, objective.in_each_case(best).cost_rate, now
 
+    def with_condition(
+        self, result: Result, condition: Condition | None, calendar: Calendar | None
+    ) -> Result:
+        """The last step, once the result has its dates: what an asset's reading means. It takes no search."""
+        scenario = self.scenario.model_copy(update={"condition": condition, "calendar": calendar})
+        if isinstance(objective := self._solution.objective, MeanObjective):
+            return with_outlook(scenario, [case.model for case in objective.cases], objective.weights, result)
+        return with_outlook(scenario, [scenario.model], np.ones(1), result)
+
     def result(self, calendar: Calendar | None = None) -> Result:
         """For the scenario's own calendar, or another. A discounted model needs the same use per day."""
         solution, near, doubt, points = self._solution, self._near, self._doubt, self._points
@@ -78,10 +89,7 @@ class Advice:
         return Result(
             action=solution.action,
             summary=summary,
-            **{
-                name: getattr(outcome, name, None)
-                for name in ("policy", "cost_rate", "availability", "failure_rate")
-            },
+            **{name: getattr(outcome, name, None) for name in ("policy", *FIGURES)},
             accuracy=solution.accuracy,
             cost_per_year=per_year(best.cost_rate, scenario) if priced else None,
             cost_breakdown=_breakdown(best) if priced else None,
@@ -96,6 +104,7 @@ class Advice:
                 *cautions_of(solution),
                 *schedule_warnings,
                 *reservations,
+                *rough_readings(solution),
                 *analysis_warnings,
                 *dates_to_come(scenario.calendar),
             ],

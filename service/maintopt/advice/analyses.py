@@ -6,7 +6,7 @@ from typing import Any
 
 from maintopt.advice.cautions import cautions_of
 from maintopt.advice.problem import Solution, finite, solve
-from maintopt.advice.result import Compared, Sensitivity, Simulated
+from maintopt.advice.result import FIGURES, Compared, Sensitivity, Simulated
 from maintopt.advice.scenario import Alternative, SimulationRequest
 from maintopt.advice.variants import is_probability, swapped
 from maintopt.advice.wording import number
@@ -62,10 +62,7 @@ def compared(solution: Solution, alternative: Alternative) -> Compared:
             "To allow for doubt about them, run it as a scenario of its own."
         )
         warnings.append(Notice(code="taken_as_certain", message=message))
-    figures = {
-        name: getattr(other.outcome, name, None)
-        for name in ("policy", "cost_rate", "availability", "failure_rate")
-    }
+    figures = {name: getattr(other.outcome, name, None) for name in ("policy", *FIGURES)}
     return Compared(name=alternative.name, action=other.action, warnings=warnings, **figures)
 
 
@@ -74,7 +71,9 @@ def sensitivities(solution: Solution, advice: Point, change: float) -> tuple[lis
     if not (advice.feasible and solution.best.feasible):
         return [], []
     scenario, entries, skipped = solution.scenario, [], []
-    for name, given in _parameters(scenario.model.model_dump(exclude_unset=True)):
+    for name, given in _parameters(
+        scenario.model.model_dump(exclude_unset=True, exclude=set(scenario.model.limits))
+    ):
         for factor in (1 - change, 1 + change):
             value = _moved(name, given, factor)
             try:

@@ -4,10 +4,13 @@ import math
 from collections.abc import Iterator
 from datetime import date, timedelta
 
+import numpy as np
+
 from maintopt.advice.problem import Solution, usual_accuracy
 from maintopt.advice.scenario import Calendar
 from maintopt.advice.wording import Limits, as_given, duration, number
 from maintopt.models import NEVER, TIMES, Decision
+from maintopt.numerics import TIE
 from maintopt.schema import Notice
 
 
@@ -84,11 +87,14 @@ def _on_bound(solution: Solution, decision: Decision, value: float) -> Iterator[
     axis = solution.space[decision]
     if axis.size <= 1 or axis.choices:
         return
-    if value <= axis.low and (decision in TIMES or value > 1):
+    low, high = sorted(axis.decided(np.array([axis.low, axis.high])).tolist())
+    if value <= low and (decision in TIMES or axis.gauge or value > 1):
         bound, beyond = "min", "lower"
-    elif value + axis.step > axis.high if axis.step else value >= axis.high:
+    elif value + axis.step * (1 - TIE) > high if axis.step else value >= high:
         bound, beyond = "max", "higher"
     else:
+        return
+    if axis.gauge and getattr(solution.allowed(decision), bound) in (None, *axis.gauge):
         return
     yield Notice(
         code="on_bound",

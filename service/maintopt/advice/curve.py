@@ -6,8 +6,8 @@ from maintopt.advice.advise import private_copy
 from maintopt.advice.doubt import range_of
 from maintopt.advice.problem import choice_of, finite, objective_of, outcome_of, space_of
 from maintopt.advice.result import Curve, CurvePoint, Range, Result
-from maintopt.advice.scenario import MOST_INSPECTIONS, MOST_SHORTENING, Scenario
-from maintopt.models import DEAR, NEVER, TIMES, Choice, Decision, Model
+from maintopt.advice.scenario import Scenario
+from maintopt.models import DEAR, DECISIONS, NEVER, TIMES, Choice, Decision, Gauge, Model
 from maintopt.numerics import GRADES, Array
 from maintopt.search import Axis, MeanObjective, Objective, along, profile_values
 from maintopt.validation import InvalidInputError
@@ -22,9 +22,11 @@ def cost_curve(scenario: Scenario, result: Result, decision: str | None = None) 
     model, objective = scenario.model, objective_of(scenario, GRADES[0])
     policy = choice_of(model.decisions, result.policy or (result.nearest and result.nearest.policy))
     name = _decision(model, policy, decision)
-    today = getattr(scenario.current_policy, name, None)
-    marks = [value for value in (policy[name], today) if value and value < NEVER]
-    if name in TIMES:
+    about, today = DECISIONS[name], getattr(scenario.current_policy, name, None)
+    marks = [value for value in (policy[name], today) if value is not None and value < NEVER]
+    if about.kind == "level":
+        values = np.union1d(_levels(model.gauge), marks)
+    elif about.kind == "time":
         near, axis = getattr(result.near_optimal, name, None), space_of(scenario)[name]
         marks += [end for end in (near.min, near.max) if end] if near and policy[name] < NEVER else []
         marks += [result.half_pf_rule.policy.interval or 0] if result.half_pf_rule else []
@@ -32,10 +34,7 @@ def cost_curve(scenario: Scenario, result: Result, decision: str | None = None) 
         listed = axis.values() if axis.size <= 30 else np.empty(0)
         values = np.union1d(values, listed[(listed > values[0]) & (listed < values[-1])])
     else:
-        most = min(
-            max([12, *(2 * mark for mark in marks)]),
-            MOST_SHORTENING if name == "shortening" else MOST_INSPECTIONS,
-        )
+        most = min(max([12, *(2 * mark for mark in marks)]), about.most)
         values = np.union1d(np.round(np.linspace(1, most, 40)), marks)
 
     figures = objective.figures(along(policy, name, values))
@@ -47,14 +46,15 @@ def cost_curve(scenario: Scenario, result: Result, decision: str | None = None) 
         CurvePoint(
             value=value,
             cost_rate=finite(cost),
-            availability=availability,
+            availability=1 - down,
+            unavailability=down,
             failure_rate=finite(failures),
             meets_constraints=bool(meets),
             cost_range=ends,
         )
-        for value, cost, availability, failures, meets, ends in lines
+        for value, cost, down, failures, meets, ends in lines
     ]
-    never = None if name == "shortening" else outcome_of(objective.points([{**policy, name: NEVER}])[0])
+    never = None if about.idle < NEVER else outcome_of(objective.points([{**policy, name: NEVER}])[0])
     return Curve(decision=name, points=points, never=never)
 
 
@@ -66,6 +66,11 @@ def _decision(model: Model, policy: Choice, asked: str | None) -> Decision:
         if name == asked:
             return name
     raise InvalidInputError.about("decision", f"This model's decisions are: {', '.join(usable)}.")
+
+
+def _levels(gauge: Gauge) -> Array:
+    """Closer together towards failure, where the cost is steep."""
+    return gauge.levels(gauge.span * np.linspace(0.03, 0.995, 80) ** 2)
 
 
 def _times(objective: Objective, policy: Choice, decision: Decision, marks: list[float]) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from maintopt.advice import wording
 from maintopt.advice.problem import ACCURACY, Solution, finite, outcome_of, solve
-from maintopt.advice.result import AsGiven, BestEstimate, Doubt, Range
+from maintopt.advice.result import FIGURES, AsGiven, BestEstimate, Doubt, Range
 from maintopt.numerics import TIE, Array
 from maintopt.schema import Notice
 from maintopt.search import MeanObjective, Point, quantile
@@ -52,7 +52,7 @@ def doubt_of(solution: Solution, as_given: Solution, today: Point | None) -> Dou
         return Doubt.model_validate(found)
 
     own = objective.in_each_case(best)
-    for name in ("cost_rate", "availability", "failure_rate"):
+    for name in FIGURES:
         found[name] = range_of(getattr(own, name), objective.weights)
     if today:
         found["chance_of_saving"] = chance_of_saving(objective, best, today)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from maintopt.schema import WHOLE, Input, Label, Notice
+from maintopt.schema import WHOLE, Input, Label, NonNegative, Notice
 
 _Count = Annotated[int, Field(strict=True, ge=0, le=10**15), WHOLE]
 _Code = Annotated[str, Field(strict=True, pattern=r"^[a-z0-9_]{1,60}$")]
@@ -75,6 +75,8 @@ class Evidence(Input):
     """How many failures were seen."""
     warnings: Annotated[list[_Code], Field(max_length=50)] | None = None
     """The codes of the fit's warnings. To accept one, take it out."""
+    reading_error: NonNegative | None = None
+    """For measured wear: the standard deviation of a reading about the true level."""
 
     def blocking(self, *, priced_in: bool, replaces_by_age: bool) -> set[str]:
         """The codes that keep the advice out of the schedule. Thin records do not, once `priced_in`."""

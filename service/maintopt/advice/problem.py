@@ -7,16 +7,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from maintopt.advice.result import PERIOD_DAYS, Action, Outcome, Policy
-from maintopt.advice.scenario import (
-    MOST_INSPECTIONS,
-    MOST_SHORTENING,
-    Allowed,
-    Constraints,
-    Scenario,
-    allowed_in,
-)
+from maintopt.advice.scenario import Allowed, Constraints, Scenario, allowed_in, level_range
 from maintopt.advice.uncertainty import Truths, Uncertainty, truths_of
-from maintopt.models import NEVER, TIMES, Choice, Decision, Model, Setting
+from maintopt.models import DECISIONS, NEVER, TIMES, Choice, Decision, Gauge, Model, Setting
 from maintopt.numerics import GRADES, Grade
 from maintopt.search import (
     INFEASIBLE,
@@ -44,7 +37,6 @@ _MOST_TRUTHS = 4096
 """Bounds the memory."""
 _AT_THE_EDGE = 1e-4
 """A figure within this share of its limit is on it."""
-_USUAL_SHORTENING = 12
 
 
 class Solution(NamedTuple):
@@ -62,7 +54,7 @@ class Solution(NamedTuple):
         if not self.best.feasible:
             return "no_feasible_policy"
         active = {name for name, value in self.best.policy.items() if value < NEVER}
-        replaces = active & {"replacement_age", "max_inspections"}
+        replaces = any(DECISIONS[name].replaces for name in active)
         if "interval" in active:
             return "inspect_and_replace" if replaces else "inspect"
         return "replace" if replaces else "no_scheduled_maintenance"
@@ -195,31 +187,40 @@ def objective_of(scenario: Scenario, grade: Grade, truths: Truths | None = None)
 
 def space_of(scenario: Scenario, truths: Truths | None = None) -> Space:
     life = min(model.mean_life for model in (truths.models if truths else [scenario.model]))
-    return {name: _axis(name, allowed_in(scenario, name), life) for name in scenario.model.decisions}
+    return {name: _axis(scenario, name, life) for name in scenario.model.decisions}
 
 
-def _axis(decision: Decision, allowed: Allowed, mean_life: float) -> Axis:
+def _axis(scenario: Scenario, decision: Decision, mean_life: float) -> Axis:
+    allowed, about = allowed_in(scenario, decision), DECISIONS[decision]
+    if allowed.never:
+        return Axis(never=True) if about.idle == NEVER else Axis(choices=(float(about.idle),))
+    if about.kind == "level":
+        return _level_axis(scenario.model.gauge, allowed)
     if allowed.listed:
         return Axis(choices=tuple(allowed.listed))
-    if allowed.never:
-        return Axis(choices=(1.0,)) if decision == "shortening" else Axis(never=True)
-    if decision in TIMES:
+    if about.kind == "time":
         high = allowed.max or NEVER
         low = allowed.min or min(NEAR_ZERO * mean_life, high / 10)
         # A step that floating point cannot tell from none is none.
         step = allowed.step if allowed.step and allowed.step > 1e-12 * low else 0.0
         return Axis(low, high, step, never=not allowed.max)
     low, step = allowed.min or 1.0, allowed.step or 1.0
-    if decision == "shortening":
-        return Axis(
-            low, allowed.max or (_USUAL_SHORTENING if low <= _USUAL_SHORTENING else MOST_SHORTENING), step
-        )
-    return Axis(low, allowed.max or MOST_INSPECTIONS, step, never=not allowed.max)
+    high = allowed.max or (about.usual_most if low <= about.usual_most else about.most)
+    return Axis(low, high, step, never=about.idle == NEVER and not allowed.max)
+
+
+def _level_axis(gauge: Gauge, allowed: Allowed) -> Axis:
+    if allowed.listed:
+        return Axis(choices=tuple(map(gauge.margin, allowed.listed)), gauge=gauge)
+    low, high = level_range(gauge, allowed) or (NEVER, NEVER)
+    towards_failure = allowed.max if gauge.direction > 0 else allowed.min
+    return Axis(low, high, allowed.step or 0.0, never=towards_failure is None, gauge=gauge)
 
 
 def choice_of(decisions: tuple[Decision, ...], given: object) -> Choice:
     """From an object with an attribute for each decision, in which None is "never"."""
-    return {name: getattr(given, name) or (1 if name == "shortening" else NEVER) for name in decisions}
+    values = {name: getattr(given, name) for name in decisions}
+    return {name: DECISIONS[name].idle if value is None else value for name, value in values.items()}
 
 
 def finite(value: float) -> float | None:
@@ -231,6 +232,7 @@ def outcome_of(point: Point) -> Outcome:
         policy=Policy.model_validate({name: finite(value) for name, value in point.policy.items()}),
         cost_rate=finite(point.cost_rate),
         availability=point.availability,
+        unavailability=point.unavailability,
         failure_rate=finite(point.failure_rate),
         meets_constraints=point.feasible,
     )

@@ -26,6 +26,8 @@ PERIOD_DAYS: dict[PeriodName, float] = {
     "two_yearly": 2 * DAYS_PER_YEAR,
     "three_yearly": 3 * DAYS_PER_YEAR,
 }
+FIGURES = ("cost_rate", "availability", "unavailability", "failure_rate")
+"""What every model says of a policy."""
 
 
 class ByDecision(Output):
@@ -54,6 +56,8 @@ class Policy(ByDecision):
     """Replace the unit at this inspection at the latest."""
     shortening: int | None = None
     """Once a minor defect is found, inspect this many times as often."""
+    threshold: float | None = None
+    """Replace the unit when an inspection finds this level of wear, or worse."""
 
 
 class Outcome(Output):
@@ -65,6 +69,8 @@ class Outcome(Output):
     """The cost per unit of time; null if it has no finite value."""
     availability: float | None
     """The share of time in which the unit works."""
+    unavailability: float | None = None
+    """The share of time in which it does not, with all its digits however small it is."""
     failure_rate: float | None
     """Failures per unit of time."""
     meets_constraints: bool
@@ -112,6 +118,8 @@ class Period(Output):
     """Replace the unit at this inspection at the latest."""
     shortening: int | None = None
     """Once a minor defect is found, inspect this many times as often."""
+    threshold: float | None = None
+    """Replace the unit when an inspection finds this level of wear, or worse."""
 
 
 class Schedule(Output):
@@ -127,10 +135,14 @@ class Schedule(Output):
     """Replace the unit at this inspection at the latest."""
     shortening: int | None = None
     """Once a minor defect is found, inspect this many times as often."""
+    threshold: float | None = None
+    """Replace the unit when an inspection finds this level of wear, or worse."""
     cost_rate: float | None = None
     """The cost of these whole days, per unit of the scenario's time."""
     availability: float | None = None
     """The share of time in which the unit works."""
+    unavailability: float | None = None
+    """The share of time in which it does not, with all its digits however small it is."""
     failure_rate: float | None = None
     """Failures per unit of time."""
     period: Period | None = None
@@ -139,7 +151,7 @@ class Schedule(Output):
     counted_from: date | None = None
     """The later of the last inspection and the last renewal."""
     next_replacement_on: date | None = None
-    """The last renewal plus `replacement_days`."""
+    """The last renewal plus `replacement_days`. For wear past its threshold, the day of the reading."""
 
 
 class Simulated(Output):
@@ -189,6 +201,8 @@ class Compared(Output):
     """The long-run cost per unit of time."""
     availability: float | None
     """The share of time in which the unit works."""
+    unavailability: float | None = None
+    """The share of time in which it does not, with all its digits however small it is."""
     failure_rate: float | None
     """Failures per unit of time."""
     warnings: list[Notice]
@@ -227,6 +241,8 @@ class Doubt(Output):
     """Of the cost per unit of time."""
     availability: Range | None = None
     """Of the share of time in which the unit works."""
+    unavailability: Range | None = None
+    """Of the share of time in which it does not."""
     failure_rate: Range | None = None
     """Of the failures per unit of time."""
     saving_per_year: Range | None = None
@@ -242,6 +258,25 @@ class Doubt(Output):
     best_estimate: BestEstimate | None = None
     """Null if the model as given has no feasible policy."""
     as_given: AsGiven | None = None
+
+
+class RemainingLife(Output):
+    """The time from the reading until failure, if nothing is done."""
+
+    low: float
+    """There is a 5% chance that it fails sooner."""
+    median: float
+    """It is as likely to fail sooner as later."""
+    high: float
+    """There is a 5% chance that it lasts longer."""
+
+
+class Outlook(Output):
+    """What the asset's last reading means."""
+
+    replace_now: bool
+    """Whether the level is at or past the threshold: the schedule's, if there is one. Or past failure."""
+    remaining_life: RemainingLife
 
 
 class Result(Output):
@@ -263,6 +298,8 @@ class Result(Output):
     """The cost rate by the names of the costs."""
     availability: float | None
     """The share of time in which the unit works."""
+    unavailability: float | None = None
+    """The share of time in which it does not, with all its digits however small it is."""
     failure_rate: float | None
     """Failures per unit of time."""
     cycle_length: float | None
@@ -276,6 +313,8 @@ class Result(Output):
     """For a one-stage delay time: inspecting at half the mean P-F interval."""
     uncertainty: Doubt | None = None
     """With the scenario's `uncertainty`. The other figures are then means over its cases."""
+    outlook: Outlook | None = None
+    """With the scenario's `condition`."""
     schedule: Schedule
     warnings: list[Notice]
     """What to know before acting on it."""
@@ -294,6 +333,8 @@ class CurvePoint(Output):
     """The long-run cost per unit of time."""
     availability: float | None
     """The share of time in which the unit works."""
+    unavailability: float | None = None
+    """The share of time in which it does not, with all its digits however small it is."""
     failure_rate: float | None
     """Failures per unit of time."""
     meets_constraints: bool

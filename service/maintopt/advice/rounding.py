@@ -122,6 +122,8 @@ def _periods_beside(days: Array) -> Array:
 
 
 def _beside(axis: Axis, value: float) -> Axis:
+    if axis.gauge:  # The best level moves with the interval.
+        return axis
     if value == NEVER and axis.never:
         return Axis(never=True)
     if axis.choices or not axis.size or (value == NEVER and axis.high == NEVER):
@@ -130,7 +132,7 @@ def _beside(axis: Axis, value: float) -> Axis:
 
 
 def _narrowed(axis: Axis, limits: tuple[float, float] | None) -> Axis:
-    if limits is None or axis.choices or not axis.size:
+    if limits is None or axis.gauge or axis.choices or not axis.size:
         return axis
     return Axis(never=True) if limits[0] == NEVER and axis.never else axis.within(*limits)
 

@@ -1,5 +1,6 @@
 """What a user asks for."""
 
+import math
 from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, model_validator
@@ -7,15 +8,16 @@ from pydantic_core import PydanticCustomError
 
 from maintopt.advice.evidence import Evidence
 from maintopt.advice.uncertainty import Uncertainty
-from maintopt.models import AnyModel, Decision, DelayTime, Model
-from maintopt.schema import WHOLE, Day, Flag, Input, Label, Positive, refusal
+from maintopt.models import DECISIONS, LEVELS, AnyModel, Decision, DelayTime, Gauge, Model
+from maintopt.numerics import TIE
+from maintopt.schema import WHOLE, Day, Flag, Input, Label, NonNegative, Number, Positive, refusal
 from maintopt.units import DAYS_PER_UNIT, TimeUnit
 
-MOST_INSPECTIONS = 1_000_000
-MOST_SHORTENING = 100
+_NEAR_AN_END = 1e-6
+"""The search for a level stops this share short of either end."""
 
-Inspections = Annotated[int, Field(strict=True, ge=1, le=MOST_INSPECTIONS), WHOLE]
-Shortening = Annotated[int, Field(strict=True, ge=1, le=MOST_SHORTENING), WHOLE]
+Inspections = Annotated[int, Field(strict=True, ge=1, le=DECISIONS["max_inspections"].most), WHOLE]
+Shortening = Annotated[int, Field(strict=True, ge=1, le=DECISIONS["shortening"].most), WHOLE]
 
 
 class Allowed(Input):
@@ -36,26 +38,40 @@ class Allowed(Input):
 
     @model_validator(mode="after")
     def _check_form(self) -> Self:
-        if sum(map(bool, [self.value, self.choices, self.never, self.min or self.max or self.step])) > 1:
+        ranged = any(end is not None for end in (self.min, self.max, self.step))
+        if sum(map(bool, [self.value is not None, self.choices, self.never, ranged])) > 1:
             raise refusal("", "Give only one of: value; choices; never; or min, max and step.")
-        if self.never is False and not (self.value or self.choices or self.max):
+        if self.never is False and not self.listed and self.max is None:
             raise refusal("never", "To rule out 'never', give a max. Otherwise leave this field out.")
-        if self.step and not self.min:
+        if self.step and self.min is None:
             raise refusal("min", "A step needs a min to count from.")
-        if self.min and self.max and self.min > self.max:
+        if self.min is not None and self.max is not None and self.min > self.max:
             raise refusal("min", f"Must be at most max, {self.max:g}.")
         return self
 
     @property
     def listed(self) -> list[float]:
-        return [self.value] if self.value else self.choices or []
+        return self.choices or [] if self.value is None else [self.value]
 
-    def check_count(self, field: str, most: int) -> None:
+    @property
+    def numbers(self) -> dict[str, float]:
+        """Those that are given, by their paths."""
         numbers = {name: getattr(self, name) for name in ("value", "min", "max", "step")}
         numbers |= {f"choices.{index}": choice for index, choice in enumerate(self.choices or [])}
-        for name, number in numbers.items():
-            if number and (number % 1 or number > most):
-                raise refusal(f"{field}.{name}", f"Must be a whole number from 1 to {most:,}.")
+        return {path: number for path, number in numbers.items() if number is not None}
+
+
+class AllowedLevel(Allowed):
+    """What a level may be, in the unit of the readings. The forms are those of any decision."""
+
+    value: Number | None = None
+    """Exactly this."""
+    choices: Annotated[list[Number], Field(min_length=1, max_length=1000)] | None = None
+    """One of these."""
+    min: Number | None = None
+    """At least this."""
+    max: Number | None = None
+    """At most this. "Never" competes only if there is no limit on the side of failure."""
 
 
 class Search(Input):
@@ -69,13 +85,15 @@ class Search(Input):
     """The inspection at which the unit is replaced at the latest. By default there is no such limit."""
     shortening: Allowed | None = None
     """How many times as often to inspect once a minor defect is found. By default 1 to 12."""
+    threshold: AllowedLevel | None = None
+    """The level of wear at which an inspection leads to a replacement. By default any, "never" included."""
 
     @model_validator(mode="after")
     def _check_counts(self) -> Self:
-        if self.max_inspections:
-            self.max_inspections.check_count("max_inspections", MOST_INSPECTIONS)
-        if self.shortening:
-            self.shortening.check_count("shortening", MOST_SHORTENING)
+        for name, about in DECISIONS.items():
+            for path, number in (getattr(self, name) or _ANY).numbers.items():
+                if about.kind == "count" and (number % 1 or number > about.most):
+                    raise refusal(f"{name}.{path}", f"Must be a whole number from 1 to {about.most:,}.")
         return self
 
 
@@ -110,6 +128,17 @@ class CurrentPolicy(Input):
     """The inspection at which the unit is replaced at the latest."""
     shortening: Shortening | None = None
     """How many times as often a minor defect is inspected; by default 1."""
+    threshold: Number | None = None
+    """The level of wear at which an inspection leads to a replacement."""
+
+
+class Condition(Input):
+    """For measured wear: the asset's last reading. Its date is `calendar.last_inspected_on`."""
+
+    level: Number
+    """What was read."""
+    age: NonNegative | None = None
+    """The unit's age at that reading. With it, the outlook allows for how fast this unit has worn."""
 
 
 class SimulationRequest(Input):
@@ -189,6 +218,7 @@ class Scenario(Input):
     uncertainty: Uncertainty | None = None
     evidence: Evidence | None = None
     calendar: Calendar | None = None
+    condition: Condition | None = None
     current_policy: CurrentPolicy | None = None
     analyses: Analyses | None = None
 
@@ -211,6 +241,8 @@ class Scenario(Input):
         self._check_usage()
         self._check_model(self.model, "model")
         self._check_constraints()
+        if self.condition and not has_levels(self.model):
+            raise refusal("condition", f"{self.model.type} has no level to read. Use measured_wear.")
         _check_decisions(self.model, self.search, "search")
         _check_decisions(self.model, self.current_policy, "current_policy")
         self._check_cases()
@@ -218,6 +250,8 @@ class Scenario(Input):
             field, model = f"analyses.alternatives.{index}", alternative.model or self.model
             self._check_model(model, f"{field}.model")
             _check_decisions(model, alternative.search, f"{field}.search")
+            if not alternative.search:
+                _check_levels(model, self.search, "search", f" (With {field}.model.)")
             if model.fails_unseen and self.constraints and self.constraints.max_failure_rate is not None:
                 raise refusal(f"{field}.model", f"It cannot be held to max_failure_rate: {_UNSEEN}.")
             if self.uncertainty and alternative.model:
@@ -234,6 +268,10 @@ class Scenario(Input):
             for name in model.decisions:
                 if model.rules_out(name) != self.model.rules_out(name):
                     raise refusal(field, f"A case must allow the same {name} as the model as given.")
+            if has_levels(model) and model.gauge.direction != self.model.gauge.direction:
+                raise refusal(field, "A case's level must move the same way as that of the model as given.")
+            if model.fails_unseen != self.model.fails_unseen:
+                raise refusal(field, "A case's failure must be hidden or revealed, as in the model as given.")
 
     def with_alternative(self, alternative: Alternative) -> Self:
         """What the alternative's model changes is not varied, or the cases would undo the change."""
@@ -269,7 +307,8 @@ class Scenario(Input):
         if constraints.min_availability is not None and not model.stands_still:
             raise refusal(
                 "constraints.min_availability",
-                f"Availability is always 1 in {model.type}, as repairs take no time. Use max_failure_rate.",
+                f"Availability is always 1 in this {model.type}, as repairs take no time. "
+                "Use max_failure_rate.",
             )
         if constraints.max_failure_rate is not None and model.fails_unseen:
             raise refusal("constraints.max_failure_rate", f"Use min_availability: {_UNSEEN}.")
@@ -280,12 +319,16 @@ _ANY, _NEVER = Allowed(), Allowed(never=True)
 
 def allowed_in(scenario: Scenario, decision: Decision) -> Allowed:
     given: Allowed | None = getattr(scenario.search, decision, None)
-    return given or (_NEVER if decision == "max_inspections" else _ANY)
+    return given or (_NEVER if DECISIONS[decision].optional else _ANY)
 
 
 def fixes_policy(scenario: Scenario) -> bool:
     entries = [allowed_in(scenario, decision) for decision in scenario.model.decisions]
-    return all(entry.value or entry.never for entry in entries)
+    return all(entry.value is not None or entry.never for entry in entries)
+
+
+def has_levels(model: Model) -> bool:
+    return not set(LEVELS).isdisjoint(model.decisions)
 
 
 _UNSEEN = "the rate of a hidden failure falls the longer the unit lies failed"
@@ -301,3 +344,39 @@ def _check_decisions(model: Model, given: Search | CurrentPolicy | None, field: 
             )
         if not (isinstance(entry, Allowed) and entry.never) and (reason := model.rules_out(name)):
             raise refusal(f"{field}.{name}", reason)
+    _check_levels(model, given, field)
+
+
+def _check_levels(model: Model, given: Search | CurrentPolicy | None, field: str, remark: str = "") -> None:
+    for name in set(LEVELS).intersection(model.decisions):
+        if (entry := getattr(given, name, None)) is None:
+            continue
+        for path, level in entry.numbers.items() if isinstance(entry, Allowed) else [("", entry)]:
+            if path != "step" and not _is_between(model.gauge, path, level):
+                raise refusal(
+                    f"{field}.{name}.{path}".rstrip("."),
+                    f"Must lie between new_level, {model.gauge.new:g}, and failure_level, "
+                    f"{model.gauge.failed:g}. To replace only at failure, leave out today's threshold, or "
+                    f"search for never.{remark}",
+                )
+        if isinstance(entry, Allowed) and entry.step and not level_range(model.gauge, entry):
+            raise refusal(f"{field}.{name}.step", f"No step falls between the two levels.{remark}")
+
+
+def _is_between(gauge: Gauge, path: str, level: float) -> bool:
+    """A range may reach to the end of the gauge."""
+    return min(gauge) < level < max(gauge) or (path, level) in (("min", min(gauge)), ("max", max(gauge)))
+
+
+def level_range(gauge: Gauge, allowed: Allowed) -> tuple[float, float] | None:
+    """The least and the greatest margin that a range allows. None if its steps miss them all."""
+    inset = _NEAR_AN_END * gauge.span
+    low = min(gauge) + inset if allowed.min is None else allowed.min
+    high = min(max(gauge) - inset, math.inf if allowed.max is None else allowed.max)
+    if step := allowed.step:
+        low += step * (low == min(gauge))
+        high = low + step * math.floor((high - low) / step + TIE)
+    elif low == min(gauge):
+        low += inset
+    margins = sorted([gauge.margin(low), gauge.margin(high)])
+    return (margins[0], margins[1]) if low <= high or not step else None

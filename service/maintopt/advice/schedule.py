@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from maintopt.advice.problem import NEAR_OPTIMAL, Solution, finite
-from maintopt.advice.result import NearOptimal, Period, Schedule
+from maintopt.advice.result import FIGURES, NearOptimal, Period, Schedule
 from maintopt.advice.rounding import Rounding
 from maintopt.advice.scenario import Calendar
 from maintopt.advice.wording import duration, limits_of
@@ -83,7 +83,7 @@ def _rounding_warnings(solution: Solution, whole: Point, near: NearOptimal | Non
 
 
 def _figures(point: Point) -> dict[str, Any]:
-    return {name: finite(getattr(point, name)) for name in ("cost_rate", "availability", "failure_rate")}
+    return {name: finite(getattr(point, name)) for name in FIGURES}
 
 
 def _counts(point: Point) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from maintopt.advice.doubt import chance_of_saving, cost_range
 from maintopt.advice.problem import NEAR_OPTIMAL, Solution, outcome_of
 from maintopt.advice.result import NearOptimal, Schedule
 from maintopt.advice.scenario import Constraints
-from maintopt.models import NEVER, TIMES
+from maintopt.models import DECISIONS, NEVER, TIMES, RedundantChannels
 from maintopt.numerics import TIE
 from maintopt.search import MeanObjective, Point
 from maintopt.units import unit_name
@@ -39,6 +39,9 @@ def summary_of(
         cost = f"at an expected cost of {wording.cost_rate(rate, scenario)}"
         cost += f" (90% sure: {wording.cost_range(ends, scenario)})" * (ends.low != ends.high)
     cost += _against_today(solution, advised, current)
+    if isinstance(scenario.model, RedundantChannels) and not solution.left_failed:
+        mean = "expected " * bool(scenario.uncertainty)
+        cost += f", for an {mean}unavailability (PFDavg) of {wording.integrity(advised.unavailability)}"
     if solution.action == "no_scheduled_maintenance":
         return _doing_nothing(solution, cost)
     leeway = _leeway(solution, schedule, near)
@@ -54,6 +57,9 @@ def _doing_nothing(solution: Solution, cost: str) -> str:
     lead = "No scheduled maintenance pays" if chosen else "No maintenance is scheduled"
     if solution.left_failed:
         return f"{lead}: the unit is left alone, {cost}. Once failed, it stays so unnoticed: review this."
+    if isinstance(solution.scenario.model, RedundantChannels):
+        lead = "The overhauls suffice" if chosen else "Only the overhauls are made"
+        return f"{lead}: schedule no tests, {cost}."
     if solution.scenario.model.fails_unseen:
         lead = "The checks after jobs suffice" if chosen else "Only the checks after jobs are made"
         return f"{lead}: schedule no inspections, {cost}."
@@ -84,7 +90,8 @@ def _leeway(solution: Solution, schedule: Schedule, near: NearOptimal | None) ->
     if (days := wording.days_of(schedule)) and (per_unit := scenario.days_per_unit):
         low, unit = math.ceil(low * per_unit * (1 - TIE)), "day"
         high = high and math.floor(high * per_unit * (1 + TIE))
-        alike = list(days) == [name] and wording.follow_up(schedule) == wording.follow_up(policy)
+        counts = [other for other, about in DECISIONS.items() if about.kind == "count"]
+        alike = list(days) == [name] and all(getattr(schedule, n) == getattr(policy, n) for n in counts)
         if not (alike and low <= days[name] <= (math.inf if high is None else high)):
             return None
     if low == high:

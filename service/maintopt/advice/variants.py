@@ -9,7 +9,14 @@ from maintopt.models import Model
 from maintopt.schema import suggestion
 from maintopt.validation import InvalidInputError, parse
 
-_PROBABILITIES = {"repair_success", "detection_probability", "minor_failure_probability", "fatal_probability"}
+_PROBABILITIES = {
+    "repair_success",
+    "detection_probability",
+    "minor_failure_probability",
+    "fatal_probability",
+    "common_cause",
+    "coverage",
+}
 
 
 def swapped(model: Model, values: Mapping[str, object]) -> Model:

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 from maintopt.advice.result import NearOptimal, Period, Policy, Range, Schedule
 from maintopt.advice.scenario import Scenario, allowed_in
-from maintopt.models import TIMES, Decision
+from maintopt.models import TIMES, Decision, Gauge, Model
 from maintopt.numerics import TIE
 from maintopt.units import DAYS_PER_YEAR, TimeUnit, unit_name
 
@@ -19,6 +19,7 @@ COST_NAMES = {
     "failure_replacement": "replacements after failure",
     "emergency_replacement": "emergency replacements",
     "minimal_repair": "minimal repairs",
+    "overhaul": "overhauls",
     "downtime": "unnoticed downtime",
     "job_check": "checks after jobs",
     "spoiled_job": "spoiled jobs",
@@ -81,6 +82,21 @@ def percent(share: float, target: float | None = None) -> str:
     return f"{against(100 * share, target and 100 * target, min(nines, 9) + 2, most=False)}%"
 
 
+def unavailability(share: float) -> str:
+    """It is not rounded into another band of safety integrity."""
+    power = math.floor(math.log10(share)) if share else 0
+    return number(share, within=Limits(10.0**power, 0.9999 * 10.0 ** (power + 1)))
+
+
+def integrity(share: float) -> str:
+    """With the band of IEC 61508 for a low demand: SIL n runs from 10^-(n+1) to just under 10^-n."""
+    bands = sum(share < 10.0**-level for level in range(1, 6))
+    if not bands:
+        return f"{unavailability(share)}, which is too high for SIL 1"
+    where = "below the band of SIL 4" if bands > 4 else f"in the band of SIL {bands}"
+    return f"{unavailability(share)}, {where} (which is no certificate)"
+
+
 def chance(share: float, limit: float | None = None) -> str:
     """In whole percent, unless that would make it certain, or put it past a limit."""
     if 0.995 <= share < 1 and (limit or 0) <= 0.99:
@@ -122,6 +138,15 @@ def from_to(low: float, high: float | None, unit: TimeUnit) -> str:
     if high is None:
         return f"{duration(low, unit, within)} or more"
     return f"{number(low, within=within)} to {duration(high, unit, within)}"
+
+
+def level(value: float, gauge: Gauge) -> str:
+    """To three digits of its margin. It is rounded away from failure, unless it seems typed."""
+    scale = max(abs(gauge.margin(value)), TIE * gauge.span)
+    digits = max(math.floor(math.log10(abs(value) or scale)) - math.floor(math.log10(scale)), 0) + 3
+    if value == float(f"{value:.{digits + 2}g}"):
+        return as_given(value)
+    return number(value, digits, Limits(high=value) if gauge.direction > 0 else Limits(low=value))
 
 
 def limits_of(scenario: Scenario, decision: Decision, value: float, near: NearOptimal | None) -> Limits:
@@ -196,18 +221,23 @@ def _order(scenario: Scenario, times: Mapping[Decision, str], plan: Policy | Sch
     if "interval" in times and plan.max_inspections == 1:
         return f"inspect and replace every {times['interval']}"
     if "interval" in times:
-        parts += [model.inspection_phrase.format(times["interval"]), *follow_up(plan)]
+        parts += [model.inspection_phrase.format(times["interval"]), *follow_up(plan, model)]
     if "replacement_age" in times:
         parts.append(model.replacement_phrase.format(times["replacement_age"]))
     return ", and ".join(parts) or "do no scheduled maintenance"
 
 
-def follow_up(plan: Policy | Schedule | Period) -> list[str]:
-    """What goes with the inspections."""
+def follow_up(plan: Policy | Schedule | Period, model: Model | None = None) -> list[str]:
+    """What goes with the inspections. Only the model knows which way a level moves."""
     parts = []
     if (plan.shortening or 1) > 1:
         times = "twice" if plan.shortening == 2 else f"{plan.shortening} times"
         parts.append(f"{times} as often once a minor defect is found")
     if plan.max_inspections:
         parts.append(f"replace at the {ordinal(plan.max_inspections)} inspection at the latest")
+    if plan.threshold is not None and model:
+        beyond = "more" if model.gauge.direction > 0 else "less"
+        parts.append(f"replace at a reading of {level(plan.threshold, model.gauge)} or {beyond}")
+    elif plan.threshold is not None:
+        parts.append(f"replace once a reading reaches {number(plan.threshold, 4)}")
     return parts

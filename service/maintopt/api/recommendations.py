@@ -7,7 +7,7 @@ from typing import IO, Annotated
 from fastapi import APIRouter, HTTPException, Query, Response
 from pydantic import TypeAdapter
 
-from maintopt.advice.result import Action, Current, Doubt, Policy, Schedule
+from maintopt.advice.result import Action, Current, Doubt, Outlook, Policy, Schedule
 from maintopt.api.files import SHEET, SheetQuery, sheet
 from maintopt.api.optimizations import AssetFilters
 from maintopt.api.paging import Count, Cursors, KeyPart, Page, PageQuery
@@ -55,12 +55,16 @@ class Recommendation(Output):
     """The same for a year. Null for a usage unit without `usage_per_day`."""
     availability: float | None
     """The share of time that the asset works under `policy`."""
+    unavailability: float | None = None
+    """The share of time that it does not, with all its digits."""
     schedule: Schedule
     """What to type into a CMMS. Go by its `status`."""
     current: Current | None
     """How today's policy compares, if the scenario gave one."""
     uncertainty: Doubt | None = None
     """How sure the advice is, if the scenario gave its uncertainty."""
+    outlook: Outlook | None = None
+    """What the asset's last reading of wear means, if the scenario gave one."""
     warnings: list[Notice]
     """What to know before acting on it."""
 

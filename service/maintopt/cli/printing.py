@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import click
 
 from maintopt.advice import Result
-from maintopt.advice.result import NearOptimal, Policy
+from maintopt.advice.result import FIGURES, NearOptimal, Policy
 from maintopt.advice.wording import Limits, number
 from maintopt.fleet import Outcome
 from maintopt.models import TIMES
@@ -21,8 +21,10 @@ def advice_text(result: Result) -> str:
     """The summary, then the main figures under the names that they have in JSON."""
     figures = result.model_dump(
         mode="json",
-        include={"action", "policy", "cost_rate", "cost_breakdown", "availability", "failure_rate"},
-    ) | result.model_dump(mode="json", include={"schedule", "uncertainty", "simulation"}, exclude_none=True)
+        include={"action", "policy", "cost_breakdown", *FIGURES},
+    ) | result.model_dump(
+        mode="json", include={"schedule", "uncertainty", "outlook", "simulation"}, exclude_none=True
+    )
     figures["policy"] = result.policy and _typable(result.policy, result.near_optimal)
     doubt = figures.pop("uncertainty", {})
     if result.uncertainty and (estimate := result.uncertainty.best_estimate):

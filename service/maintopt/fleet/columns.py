@@ -18,8 +18,8 @@ _DOUBTS = ("uncertainty.", "evidence.")
 
 def recognise(header: str) -> list[Column]:
     path = column_of(header) or fields_of(Scenario).match(header_key(header))
-    # In an asset list, "Model" is the maker's, and "Evidence" a remark.
-    if not path or path in ("model", "evidence") or not (field := field_at(path)):
+    # In an asset list, "Model" is the maker's, and "Evidence" or "Condition" a remark.
+    if not path or path in ("model", "evidence", "condition") or not (field := field_at(path)):
         return []
     if "date" in field.types:
         return [Column(path, "date")]

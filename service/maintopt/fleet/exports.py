@@ -1,5 +1,6 @@
 """The sheets of a batch's outcomes and of the recommendations."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -14,9 +15,20 @@ from maintopt.fleet.table import date_paths, with_dates, write_scenarios
 from maintopt.sheets import SheetFormat, Written, write_sheet
 from maintopt.validation import FieldError
 
-_ADVICE = ("action", "summary", "schedule", "policy", "cost_rate", "availability", "current", "uncertainty")
+_ADVICE = (
+    "action",
+    "summary",
+    "schedule",
+    "policy",
+    "cost_rate",
+    "availability",
+    "current",
+    "uncertainty",
+    "unavailability",
+    "outlook",
+)
 _FURTHER_FIGURES = ("cost_per_year", "failure_rate", "near_optimal")
-_LAST = ("schedule.period.extra_cost", "uncertainty.")
+_LAST = re.compile("extra_cost|uncertainty|threshold|unavailability|outlook")
 """These come after the other columns of the recommendations, which an import may know by their places."""
 _NOTE = RESULT_PREFIX + "note"
 _NO_ASSET = "This row has no asset_id, so it is a what-if and becomes no recommendation."
@@ -70,7 +82,7 @@ def write_recommendations(
 ) -> None:
     """The columns are the same whatever the rows hold, so that an import can rely on them."""
     before, after = [*ASSET_COLUMNS, "time_unit", "currency"], ["optimization_id", "updated_at", "withdrawn"]
-    header = sorted([*before, *_result_columns(_ADVICE), *after], key=lambda name: name.startswith(_LAST))
+    header = sorted([*before, *_result_columns(_ADVICE), *after], key=lambda name: bool(_LAST.search(name)))
     cells = ({**item, **_result_cells(item, _ADVICE)} for item in recommendations)
     rows = (list(map(row.get, header)) for row in cells)
     write_sheet(file, format, header, rows, title="Recommendations", text_columns=ASSET_COLUMNS)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import IO, Any
 
 from maintopt.advice import Scenario
+from maintopt.advice.scenario import has_levels
 from maintopt.fleet.fields import Field, fields_of
 from maintopt.fleet.paths import flatten
 from maintopt.fleet.table import write_scenarios
@@ -46,7 +47,8 @@ def optional_blanks(name: str) -> Row:
     model = MODELS[name].model_validate(MODELS[name].example())
     constraint = "min_availability" if model.stands_still else "max_failure_rate"
     today = [f"current_policy.{decision}" for decision in model.decisions]
-    return dict.fromkeys(["currency", f"constraints.{constraint}", *today])
+    reading = ["condition.level", "condition.age", "calendar.last_inspected_on"] * has_levels(model)
+    return dict.fromkeys(["currency", f"constraints.{constraint}", *today, *reading])
 
 
 def column_help(types: list[str], paths: Iterable[str]) -> dict[str, str]:

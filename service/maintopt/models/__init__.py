@@ -5,24 +5,16 @@ from typing import Annotated, get_args
 from pydantic import Field
 
 from maintopt.models.age_replacement import AgeReplacement
-from maintopt.models.base import (
-    CHEAP,
-    DEAR,
-    NEVER,
-    TIMES,
-    Choice,
-    Decision,
-    Figures,
-    Model,
-    Policies,
-    Setting,
-)
+from maintopt.models.base import CHEAP, DEAR, Figures, Model, Setting
 from maintopt.models.block_replacement import BlockReplacement
+from maintopt.models.decisions import DECISIONS, LEVELS, NEVER, TIMES, Choice, Decision, Gauge, Policies
 from maintopt.models.delay_time import DelayTime
 from maintopt.models.delay_time_spare import DelayTimeSpare
 from maintopt.models.hidden_failure import HiddenFailure
 from maintopt.models.hidden_failure_spare import HiddenFailureSpare
+from maintopt.models.measured_wear import MeasuredWear
 from maintopt.models.periodic_replacement import PeriodicReplacement
+from maintopt.models.redundant_channels import RedundantChannels
 from maintopt.models.terrain import Fractions, Terrain, overlaid
 
 AnyModel = Annotated[
@@ -32,7 +24,9 @@ AnyModel = Annotated[
     | HiddenFailureSpare
     | AgeReplacement
     | BlockReplacement
-    | PeriodicReplacement,
+    | PeriodicReplacement
+    | MeasuredWear
+    | RedundantChannels,
     Field(discriminator="type"),
 ]
 
@@ -41,6 +35,8 @@ MODELS: dict[str, type[Model]] = {model.example()["type"]: model for model in ge
 __all__ = [
     "CHEAP",
     "DEAR",
+    "DECISIONS",
+    "LEVELS",
     "MODELS",
     "NEVER",
     "TIMES",
@@ -53,11 +49,14 @@ __all__ = [
     "DelayTimeSpare",
     "Figures",
     "Fractions",
+    "Gauge",
     "HiddenFailure",
     "HiddenFailureSpare",
+    "MeasuredWear",
     "Model",
     "PeriodicReplacement",
     "Policies",
+    "RedundantChannels",
     "Setting",
     "Terrain",
     "overlaid",

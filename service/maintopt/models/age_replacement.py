@@ -4,7 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from maintopt.models.base import Cycle, Policies, Setting, with_example
+from maintopt.models.base import Cycle, Setting, with_example
+from maintopt.models.decisions import Policies
 from maintopt.models.replacement import Replacement, ReplacementCosts, present_value, run_to_failure
 
 

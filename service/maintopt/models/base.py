@@ -4,28 +4,21 @@ import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import ConfigDict
 
 from maintopt.interrupt import checkpoint
+from maintopt.models.decisions import TIMES, Choice, Decision, Gauge, Policies
 from maintopt.models.terrain import Terrain
 from maintopt.numerics import Array, Grade
 from maintopt.schema import Input
 
-Decision = Literal["interval", "replacement_age", "max_inspections", "shortening"]
-TIMES: tuple[Decision, ...] = ("interval", "replacement_age")
-NEVER = math.inf
 CHEAP = 200
 """Below this `effort`, a policy costs less than the search's own work, so many are tried at a time."""
 DEAR = 1000
 """From this `effort` on, it pays to try few policies at a time and to remember them all."""
-
-Choice = dict[Decision, float]
-"""One policy."""
-Policies = Mapping[Decision, Array]
-"""Many policies: an array for each decision."""
 
 
 def with_example(example: dict[str, Any]) -> ConfigDict:
@@ -49,21 +42,27 @@ class Cycle(NamedTuple):
     discounted_length: Array | float | None = None
     endless: bool = False
     """No renewal ever comes, so the quantities are those of one unit of time in the long run."""
+    down: Array | float | None = None
+    """The time not `working`, where the difference from `length` would lose its digits."""
 
 
 class Figures(NamedTuple):
     """Long-run figures, with a column for each policy."""
 
     table: Array
-    """Cost rate, availability, failure rate, cycle length, and then the rate of each of the `prices`."""
+    """Cost rate, unavailability, failure rate, cycle length, and then the rate of each of the `prices`."""
 
     @property
     def cost_rate(self) -> Array:
         return self.table[0, :]
 
     @property
-    def availability(self) -> Array:
+    def unavailability(self) -> Array:
         return self.table[1, :]
+
+    @property
+    def availability(self) -> Array:
+        return 1 - self.unavailability
 
     @property
     def failure_rate(self) -> Array:
@@ -72,9 +71,8 @@ class Figures(NamedTuple):
 
 class Model(Input):
     decisions: ClassVar[tuple[Decision, ...]]
-    stands_still: ClassVar[bool] = False
-    """Whether availability can be below 1."""
-    fails_unseen: ClassVar[bool] = False
+    limits: ClassVar[frozenset[str]] = frozenset()
+    """Numbers that are set by design and not estimated, so that a sensitivity analysis leaves them."""
     replacement_phrase: ClassVar[str] = "replace at an age of {}"
 
     type: str
@@ -100,7 +98,7 @@ class Model(Input):
 
     @abstractmethod
     def terrain(self, decision: Decision, others: Policies) -> Terrain:
-        """Where the cost has its features along a time, given those other decisions that are known."""
+        """Where the cost has its features along a time or a level's margin, given the other decisions."""
 
     @cached_property
     def prices(self) -> dict[str, float]:
@@ -116,6 +114,20 @@ class Model(Input):
     def block(self) -> int:
         """How many policies are computed at once, which bounds the memory."""
         return max(8000 // self.effort, 1)
+
+    @property
+    def fails_unseen(self) -> bool:
+        return False
+
+    @property
+    def stands_still(self) -> bool:
+        """Whether availability can be below 1."""
+        return self.fails_unseen
+
+    @property
+    def gauge(self) -> Gauge:
+        """Between which levels a decision of that kind lies."""
+        raise NotImplementedError
 
     @property
     def inspection_phrase(self) -> str:
@@ -185,7 +197,8 @@ class Model(Input):
     def _table(self, cycle: Cycle, count: int) -> Array:
         checkpoint()
         table = np.zeros((4 + len(self.prices), count))
-        table[1], table[2] = np.minimum(cycle.working, cycle.length), cycle.failures
+        down = cycle.length - cycle.working if cycle.down is None else cycle.down
+        table[1], table[2] = np.minimum(down, cycle.length), cycle.failures
         for line, (name, price) in enumerate(self.prices.items(), 4):
             if price and name in cycle.amounts:
                 table[line] = price * cycle.amounts[name]

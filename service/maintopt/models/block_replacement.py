@@ -7,7 +7,8 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from maintopt.lifetimes import Renewals
-from maintopt.models.base import Choice, Cycle, Decision, Policies, Setting, with_example
+from maintopt.models.base import Cycle, Setting, with_example
+from maintopt.models.decisions import Choice, Decision, Policies
 from maintopt.models.replacement import Replacement, ReplacementCosts, annuity, present_value, run_to_failure
 from maintopt.models.terrain import Terrain, jumps_of
 

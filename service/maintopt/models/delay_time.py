@@ -9,7 +9,8 @@ import numpy as np
 from pydantic import Field
 
 from maintopt.lifetimes import Distribution, Law, add, folded
-from maintopt.models.base import DEAR, Choice, Cycle, Decision, Model, Policies, Setting, with_example
+from maintopt.models.base import DEAR, Cycle, Model, Setting, with_example
+from maintopt.models.decisions import Choice, Decision, Policies
 from maintopt.models.terrain import Terrain, across, jumps_of, kinks_of, ripples
 from maintopt.numerics import Array, Grade, Rule, beside, decay_knots, lattice_rule
 from maintopt.schema import Input, NonNegative, Probability

@@ -9,7 +9,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from maintopt.lifetimes import Distribution, Fixed, Law, LeadTime
-from maintopt.models.base import Choice, Cycle, Decision, Model, Policies, Setting, with_example
+from maintopt.models.base import Cycle, Model, Setting, with_example
+from maintopt.models.decisions import Choice, Decision, Policies
 from maintopt.models.delay_time import defect_terrain
 from maintopt.models.ordering import OrderAtStart, Ordering, OrderOnDefect, Supply
 from maintopt.models.terrain import Terrain
@@ -65,7 +66,6 @@ class DelayTimeSpare(Model):
         }
     )
     decisions: ClassVar[tuple[Decision, ...]] = ("interval", "shortening")
-    stands_still: ClassVar[bool] = True
 
     type: Literal["delay_time_spare"]
     """Names the kind of model."""
@@ -106,6 +106,10 @@ class DelayTimeSpare(Model):
             return OrderOnDefect(self._laws, self.lead_time, self.emergency_lead_time, grade)
 
         return cache(at_grade)
+
+    @property
+    def stands_still(self) -> bool:
+        return True
 
     @property
     def mean_life(self) -> float:

@@ -19,18 +19,8 @@ from maintopt.lifetimes import (
     thinned,
     with_hazard,
 )
-from maintopt.models.base import (
-    CHEAP,
-    DEAR,
-    NEVER,
-    Choice,
-    Cycle,
-    Decision,
-    Model,
-    Policies,
-    Setting,
-    with_example,
-)
+from maintopt.models.base import CHEAP, DEAR, Cycle, Model, Setting, with_example
+from maintopt.models.decisions import NEVER, Choice, Decision, Policies
 from maintopt.models.inspections import Counter, Findings, at_random, periodically
 from maintopt.models.jobs import JobStream
 from maintopt.models.terrain import Fractions, Terrain, across, corners_of, jumps_of, ripples
@@ -75,8 +65,6 @@ class HiddenFailure(Model):
         }
     )
     decisions: ClassVar[tuple[Decision, ...]] = ("interval", "max_inspections")
-    stands_still: ClassVar[bool] = True
-    fails_unseen: ClassVar[bool] = True
 
     type: Literal["hidden_failure"]
     """Names the kind of model."""
@@ -146,6 +134,10 @@ class HiddenFailure(Model):
             **super().prices,
             "planned_replacement": self.costs.replacement if planned is None else planned,
         }
+
+    @property
+    def fails_unseen(self) -> bool:
+        return True
 
     @property
     def mean_life(self) -> float:

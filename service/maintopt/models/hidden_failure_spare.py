@@ -5,7 +5,8 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from maintopt.lifetimes import LeadTime, Lifetime
-from maintopt.models.base import NEVER, Choice, Cycle, Decision, Model, Policies, Setting, with_example
+from maintopt.models.base import Cycle, Model, Setting, with_example
+from maintopt.models.decisions import NEVER, Choice, Decision, Policies
 from maintopt.models.terrain import Terrain, across, corners_of, jumps_of, ripples, through
 from maintopt.numerics import TIE, Array, beside
 from maintopt.schema import Input, NonNegative
@@ -47,8 +48,6 @@ class HiddenFailureSpare(Model):
         }
     )
     decisions: ClassVar[tuple[Decision, ...]] = ("interval", "replacement_age")
-    stands_still: ClassVar[bool] = True
-    fails_unseen: ClassVar[bool] = True
 
     type: Literal["hidden_failure_spare"]
     """Names the kind of model."""
@@ -57,6 +56,10 @@ class HiddenFailureSpare(Model):
     lead_time: LeadTime
     """The time from ordering the spare to its delivery."""
     costs: HiddenFailureSpareCosts
+
+    @property
+    def fails_unseen(self) -> bool:
+        return True
 
     @property
     def mean_life(self) -> float:

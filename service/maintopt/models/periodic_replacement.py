@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import model_validator
 
 from maintopt.lifetimes import require_hazard, with_hazard
-from maintopt.models.base import Cycle, Policies, Setting, with_example
+from maintopt.models.base import Cycle, Setting, with_example
+from maintopt.models.decisions import Policies
 from maintopt.models.replacement import Replacement, annuity, horizon, present_value
 from maintopt.schema import Input, NonNegative
 

@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from maintopt.lifetimes import Law, Lifetime
-from maintopt.models.base import Choice, Cycle, Decision, Model, Policies, Setting
+from maintopt.models.base import Cycle, Model, Setting
+from maintopt.models.decisions import Choice, Decision, Policies
 from maintopt.models.terrain import Terrain, across, through
 from maintopt.numerics import Array, Function, accumulate, decay_knots, fill_geometric
 from maintopt.schema import Input, NonNegative

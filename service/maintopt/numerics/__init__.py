@@ -15,14 +15,17 @@ from maintopt.numerics.quadrature import (
     beside,
     distinct,
     fill_geometric,
+    plain_rule,
     split,
     stieltjes,
 )
 from maintopt.numerics.tables import Table, tabulate
+from maintopt.numerics.uniform import STENCIL, running_integral, uniform_stencils
 
 __all__ = [
     "GRADES",
     "ROUGH",
+    "STENCIL",
     "TIE",
     "Array",
     "Function",
@@ -39,9 +42,12 @@ __all__ = [
     "fill_geometric",
     "fold_knots",
     "lattice_rule",
+    "plain_rule",
+    "running_integral",
     "split",
     "split_cells",
     "stencils",
     "stieltjes",
     "tabulate",
+    "uniform_stencils",
 ]

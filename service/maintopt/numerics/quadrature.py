@@ -106,6 +106,11 @@ def stieltjes(panels: Panels, cumulative: Callable[[Index, Array], Array], order
     return Rule(np.repeat(panels.row, order), times[:, 1:-1].ravel(), weights.ravel(), panels.rows)
 
 
+def plain_rule(panels: Panels, order: int) -> Rule:
+    """The rule for ∫ φ dt."""
+    return stieltjes(panels, lambda _, times: times, order)
+
+
 def accumulate(integrand: Function, cumulative: Function, knots: Array, ends: Array, order: int) -> Array:
     """∫ integrand dC from zero to each of `ends`, which are finite."""
     edges = np.unique(np.concatenate([[0.0], knots[knots < ends.max(initial=0)], ends]))

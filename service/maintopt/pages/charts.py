@@ -71,7 +71,9 @@ class Axis:
 
     def ticks(self) -> list[Tick]:
         values = self._log_ticks() if self.logarithmic else self._multiples(_step(self.high - self.low))
-        ticks = [(self.place(at), _label(at, at if self.logarithmic else values[-1])) for at in values]
+        ticks = [
+            (self.place(at), _label(at, at if self.logarithmic else max(map(abs, values)))) for at in values
+        ]
         crowded = any(
             right - left < _LETTER_WIDTH * (len(one + other) / 2 + 0.5)
             for (left, one), (right, other) in itertools.pairwise(ticks)

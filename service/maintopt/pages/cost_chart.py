@@ -9,19 +9,12 @@ import numpy as np
 
 from maintopt.advice import Curve, Result, cost_curve
 from maintopt.advice.result import Outcome, Policy
-from maintopt.advice.wording import from_to
-from maintopt.models import TIMES, Decision
+from maintopt.advice.wording import as_given, from_to
+from maintopt.models import DECISIONS, LEVELS, TIMES, Decision
 from maintopt.pages.charts import Axis, Chart, Mark, path
 from maintopt.pages.inputs import allowed_in_words, targets_in_words
-from maintopt.pages.words import DECISION_NAMES, Words
+from maintopt.pages.words import Words
 from maintopt.units import unit_name
-
-_TITLES: dict[Decision, str] = {
-    "interval": "How the cost depends on the interval",
-    "replacement_age": "How the cost depends on the replacement age",
-    "max_inspections": "How the cost depends on the number of inspections",
-    "shortening": "How the cost depends on the closer watch",
-}
 
 
 class _Spot(NamedTuple):
@@ -35,8 +28,9 @@ def cost_charts(words: Words, result: Result) -> Iterator[Chart]:
     scenario, policy = words.scenario, _drawn(result)
     for decision in scenario.model.decisions:
         allowed = words.allowed(decision)
-        counts = getattr(policy, decision, None) and getattr(policy, "interval", None) and not allowed.value
-        if (decision in TIMES or counts) and not allowed.never:
+        kind, inspects = DECISIONS[decision].kind, getattr(policy, "interval", None)
+        counts = getattr(policy, decision, None) and not allowed.value
+        if (kind == "time" or (inspects and (kind == "level" or counts))) and not allowed.never:
             curve = cost_curve(scenario, result, decision)
             if any(point.cost_rate is not None for point in curve.points):
                 yield _chart(words, result, curve)
@@ -50,9 +44,10 @@ def _drawn(result: Result) -> Policy | None:
 def _chart(words: Words, result: Result, curve: Curve) -> Chart:
     scenario, decision, timed = words.scenario, curve.decision, curve.decision in TIMES
     unit = f", in {unit_name(scenario.time_unit, plural=True)}" if timed else ""
-    x = Axis(
-        DECISION_NAMES[decision] + unit, curve.points[0].value if timed else 0, curve.points[-1].value, timed
-    )
+    ends = curve.points[0].value if timed else 0, curve.points[-1].value
+    if decision in LEVELS:
+        ends = min(scenario.model.gauge), max(scenario.model.gauge)
+    x = Axis(DECISIONS[decision].title + unit, *ends, timed)
     spots = [spot for spot in _spots(words, result, decision) if x.holds(spot.value)]
     is_never = result.policy is not None and getattr(result.policy, decision) is None
     y = _cost_axis(words, curve, spots, is_never)
@@ -87,7 +82,16 @@ def _chart(words: Words, result: Result, curve: Curve) -> Chart:
     bands = [band for kind, low, high, _ in stretches if (band := x.band(kind, low, high))]
     shown = {band.kind for band in bands}
     key += dict.fromkeys((kind, meaning) for kind, _, _, meaning in stretches if kind in shown)
-    return Chart(_TITLES[decision], x, y, lines, key, bands, marks, _note(words, result, decision, y))
+    return Chart(
+        f"How the cost depends on the {DECISIONS[decision].subject}",
+        x,
+        y,
+        lines,
+        key,
+        bands,
+        marks,
+        _note(words, result, decision, y),
+    )
 
 
 def _likely(words: Words, curve: Curve, y: Axis) -> list[tuple[float, float]]:
@@ -119,14 +123,16 @@ def _spots(words: Words, result: Result, decision: Decision) -> Iterator[_Spot]:
         ("rule", "Half the P-F interval", result.half_pf_rule),
     ]
     for kind, name, outcome in policies:
-        if outcome and outcome.cost_rate is not None and (value := getattr(outcome.policy, decision, None)):
+        value = getattr(outcome and outcome.policy, decision, None)
+        if outcome and outcome.cost_rate is not None and value is not None:
             yield _Spot(kind, name, value, outcome.cost_rate)
 
 
 def _cost_axis(words: Words, curve: Curve, spots: list[_Spot], is_never: bool) -> Axis:
     """Close enough to show the shape of the valleys. The steep flanks run off the top."""
     values, costs = np.array([(p.value, p.cost_rate) for p in curve.points if p.cost_rate is not None]).T
-    least, typical = costs.min(), np.median(np.interp(np.geomspace(values[0], values[-1]), values, costs))
+    evenly = (np.linspace if curve.decision in LEVELS else np.geomspace)(values[0], values[-1])
+    least, typical = costs.min(), np.median(np.interp(evenly, values, costs))
     top = np.clip(least + 3 * (typical - least), 1.12 * least, 2.5 * least)
     top = min(costs.max(), max(top, 1.2 * typical) if is_never else top)
     shown = [least, top if top > 0 else costs.max()]
@@ -166,8 +172,9 @@ def _stretches(words: Words, result: Result, curve: Curve) -> Iterator[tuple[str
             meaning = f"{misses} the target: {targets_in_words(words.scenario)}"
             yield "forbidden", first.value, last.value, meaning
     allowed = words.allowed(decision)
-    for start, end in ((0, allowed.min or 0), (allowed.max or math.inf, math.inf)):
-        yield "excluded", start, end, "Outside the allowed range"
+    for start, end in ((-math.inf, allowed.min), (allowed.max, math.inf)):
+        if start is not None and end is not None:
+            yield "excluded", start, end, "Outside the allowed range"
 
 
 def _note(words: Words, result: Result, decision: Decision, y: Axis) -> str:
@@ -176,16 +183,19 @@ def _note(words: Words, result: Result, decision: Decision, y: Axis) -> str:
     if allowed.listed or allowed.step:
         notes.append(f"Allowed: {allowed_in_words(scenario, decision)}.")
     advised = _drawn(result)
-    others = {name: value for name, value in advised or () if name != decision}
-    if any(value for name, value in others.items() if (name, value) != ("shortening", 1)):
+    others = {name: getattr(advised, name, None) for name in scenario.model.decisions if name != decision}
+    if any(value not in (None, DECISIONS[name].idle) for name, value in others.items()):
         notes.append("The other decisions are held as they are.")
     today = result.current and result.current.policy
-    if getattr(today, decision, None) and any(
+    if getattr(today, decision, None) is not None and any(
         getattr(today, name) != value for name, value in others.items()
     ):
         notes.append("Today’s policy differs in other ways too, so it need not lie on the curve.")
     if decision in TIMES:
         notes.append("The time axis is logarithmic.")
+    if decision in LEVELS:
+        new, failed = map(as_given, scenario.model.gauge)
+        notes.append(f"A new unit reads {new}, and it fails at {failed}.")
     if y.low > 0:
         notes.append("The cost axis does not start at zero.")
     return " ".join(notes)

@@ -14,7 +14,9 @@ def doubt_facts(words: Words, result: Result, doubt: Doubt) -> Iterator[tuple[st
     scenario = words.scenario
     if doubt.cost_rate:
         yield f"Cost {words.period}", wording.cost_range(doubt.cost_rate, scenario)
-    if scenario.model.stands_still and (ends := doubt.availability):
+    if words.is_protective and (ends := doubt.unavailability):
+        yield words.risk_title, _span(*(wording.unavailability(end or 0) for end in (ends.low, ends.high)))
+    elif scenario.model.stands_still and (ends := doubt.availability):
         yield "Availability", _span(words.availability(ends.low or 0), words.availability(ends.high or 0))
     elif ends := doubt.failure_rate:
         yield words.risk_title, _span(words.failures(ends.low), words.failures(ends.high))
@@ -62,6 +64,8 @@ def evidence_facts(scenario: Scenario) -> Iterator[tuple[str, str]]:
         return
     yield "Lives observed", f"{evidence.observations:,}"
     yield "Failures seen", f"{evidence.failures:,}"
+    if evidence.reading_error:
+        yield "Error of a reading", wording.number(evidence.reading_error)
     if evidence.group:
         yield "Group", evidence.group
     if evidence.fit_id:

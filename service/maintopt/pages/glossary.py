@@ -32,6 +32,16 @@ _MODELS = {
         "Replacement at fixed times, with repairs between",
         "The unit is replaced at fixed times. A failure gets a repair that leaves it as worn as it was.",
     ),
+    "measured_wear": (
+        "Measured wear",
+        "Each inspection reads the level of wear exactly, and the unit is replaced once that has reached the "
+        "threshold. Wear is uneven, so a unit may still fail between two inspections.",
+    ),
+    "redundant_channels": (
+        "Protective system with redundant channels",
+        "The system works while enough of its channels do. They fail unseen, alone or all at once, and a "
+        "test mends its own channel. Repair times, and failures that diagnostics detect, are not counted.",
+    ),
 }
 
 _FIELDS = {
@@ -50,6 +60,16 @@ _FIELDS = {
     "shock_arrivals": "time to the first shock",
     "fatal_probability": "chance that a shock is fatal",
     "mean_wear_limit": "mean wear at failure",
+    "rate": "mean",
+    "unit_spread": "spread of the rate between units",
+    "new_level": "level when new",
+    "failure_level": "level at failure",
+    "failure": "a failure shows",
+    "required": "channels that must work",
+    "common_cause": "share of failures that strike all channels",
+    "staggered": "channels are tested in turn",
+    "coverage": "share of failures that a test finds",
+    "overhaul_interval": "time between overhauls",
     "checked": "checked at the end",
     "sd": "standard deviation",
     "min": "shortest",
@@ -64,6 +84,7 @@ _COSTS = {
     "failure_replacement": "a replacement after failure",
     "emergency_replacement": "an emergency replacement",
     "minimal_repair": "a minimal repair",
+    "overhaul": "an overhaul",
     "job_check": "a check after a job",
     "spoiled_job": "a spoiled job",
 }
@@ -92,8 +113,12 @@ def field_name(name: str) -> str:
 def input_name(model: Model, path: str) -> str:
     """The name of a dotted path within the model, such as "Minor defect: duration, shape"."""
     match path.split("."):
+        case ["costs", "inspection" | "replacement" as name] if model.type == "redundant_channels":
+            return f"Cost of {'testing' if name == 'inspection' else 'mending'} one channel"
         case ["costs", name]:
             return f"Cost of {(_COSTS | RUNNING_COSTS).get(name, field_name(name))}"
+        case ["lifetime", *rest] if model.type == "redundant_channels":
+            rest = ["time to a channel’s failure", *rest]
         case ["defect_stages", stage, *rest]:
             if len(getattr(model, "defect_stages", ())) > 1:
                 return f"{'Minor' if stage == '0' else 'Severe'} defect: {_joined(rest)}"

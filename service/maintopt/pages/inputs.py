@@ -7,20 +7,23 @@ from pydantic import BaseModel
 from maintopt.advice import Scenario, wording
 from maintopt.advice.result import Policy
 from maintopt.advice.scenario import Allowed, Calendar, Constraints
+from maintopt.advice.variants import is_probability
 from maintopt.lifetimes import AgePoint, CumulativeDamage, ShockWear
 from maintopt.lifetimes.distributions import AnyFamily
-from maintopt.models import TIMES, Decision
+from maintopt.models import DECISIONS, TIMES, Decision
 from maintopt.pages.distributions import described, exact
 from maintopt.pages.doubt import evidence_facts, uncertain_inputs
 from maintopt.pages.glossary import RUNNING_COSTS, input_name
 from maintopt.pages.rendering import Facts, day, sentence_case
-from maintopt.pages.words import DECISION_NAMES, Words
+from maintopt.pages.words import Words
 
 _OPTIONS = {
     "on_minor_defect": "once a minor defect is found",
     "at_start": "when the unit is new",
     "periodic": "at a steady interval",
     "random": "at random",
+    "revealed": "at once",
+    "hidden": "only at an inspection",
 }
 
 
@@ -71,10 +74,12 @@ def _value(scenario: Scenario, path: str, value: object) -> str:
         case int() | float() if "cost" in path:
             per = Words(scenario).per_unit if name in RUNNING_COSTS else None
             return " ".join(filter(None, [exact(value), scenario.currency, per]))
+        case int() | float() if is_probability(path) or name in ("annual_discount_rate", "unit_spread"):
+            return _percent(value)
+        case int() | float() if path.startswith("wear."):
+            return f"{exact(value)} {Words(scenario).per_unit}"
         case int() | float():
-            return (
-                _percent(value) if name.endswith(("probability", "success", "rate")) else exact(value, unit)
-            )
+            return exact(value, None if name.endswith(("level", "channels", "required")) else unit)
     return _OPTIONS.get(str(value), str(value))
 
 
@@ -88,7 +93,7 @@ def _plan(scenario: Scenario) -> Iterator[tuple[str, str]]:
         yield "Target", sentence_case(targets)
     for decision in scenario.model.decisions:
         if allowed := allowed_in_words(scenario, decision):
-            yield DECISION_NAMES[decision], sentence_case(allowed)
+            yield DECISIONS[decision].title, sentence_case(allowed)
     if scenario.current_policy:
         yield "Today’s policy", words.policy(Policy(**scenario.current_policy.model_dump()))
     if calendar.usage_per_day:
@@ -123,4 +128,4 @@ def allowed_in_words(scenario: Scenario, decision: Decision) -> str:
         listed = [*map(exact, others[:11]), *["…"] * (len(others) > 11)]
         return f"one of {'; '.join(listed)} or {exact(last, unit)}"
     limits = {"at least": allowed.min, "at most": allowed.max, "in steps of": allowed.step}
-    return ", ".join(f"{limit} {exact(value, unit)}" for limit, value in limits.items() if value)
+    return ", ".join(f"{limit} {exact(value, unit)}" for limit, value in limits.items() if value is not None)

@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 from maintopt.advice import Result, Scenario, wording
 from maintopt.advice.result import BestEstimate, Compared, Outcome, Schedule, Simulated
-from maintopt.models import TIMES
+from maintopt.models import DECISIONS, LEVELS, TIMES
 from maintopt.pages.cost_chart import cost_charts
 from maintopt.pages.doubt import doubt_facts
 from maintopt.pages.glossary import title_and_story
 from maintopt.pages.inputs import inputs_in_words
+from maintopt.pages.outlook import outlook_facts
 from maintopt.pages.rendering import Facts, RunInfo, render, sentence_case
 from maintopt.pages.schedules import schedule_facts
 from maintopt.pages.tornado import tornado
-from maintopt.pages.words import DECISION_NAMES, Words, change, share
+from maintopt.pages.words import Words, change, share
 
 
 class _Option(NamedTuple):
@@ -56,6 +57,7 @@ def _findings(words: Words, result: Result) -> dict[str, object]:
         "subject": words.subject,
         "headlines": list(_headlines(words, result)),
         "schedule": list(schedule_facts(words, result.schedule)),
+        "outlook": result.outlook and list(outlook_facts(words, result, result.outlook)),
         "charts": list(cost_charts(words, result)),
         "options": list(_options(words, result)),
         "spending": [
@@ -84,11 +86,13 @@ def _headlines(words: Words, result: Result) -> Iterator[tuple[str, str, str]]:
     # As in the summary, whole days lead.
     plan = result.schedule if days else result
     for decision in scenario.model.decisions:
-        if decision in TIMES:
+        if decision in (*TIMES, *LEVELS):
             now = f"today {words.decided(decision, getattr(today.policy, decision))}" if today else ""
-            time = words.decided(decision, None if days else getattr(result.policy, decision))
+            time = words.decided(
+                decision, getattr(result.schedule if days else result.policy, decision, None)
+            )
             time = wording.duration(days[decision], "day") if decision in days else time
-            yield DECISION_NAMES[decision], time, now
+            yield DECISIONS[decision].title, time, now
     per_unit = ""
     if plan.cost_rate is not None and scenario.days_per_unit and scenario.time_unit != "year":
         per_unit = f"{wording.money(plan.cost_rate, scenario.currency)} {words.per_unit}"
@@ -112,6 +116,8 @@ def _headlines(words: Words, result: Result) -> Iterator[tuple[str, str, str]]:
 def _risk(words: Words, outcome: Result | Schedule | Outcome | Compared) -> str:
     if not words.scenario.model.stands_still:
         return words.failures(outcome.failure_rate)
+    if words.is_protective and outcome.unavailability is not None:
+        return wording.unavailability(outcome.unavailability)
     return "–" if outcome.availability is None else words.availability(outcome.availability)
 
 

@@ -11,7 +11,7 @@ from maintopt.pages.words import Words, change
 def schedule_facts(words: Words, schedule: Schedule) -> Iterator[tuple[str, str]]:
     model = words.scenario.model
     if schedule.interval_days:
-        parts = [in_days(model.inspection_phrase, schedule.interval_days), *follow_up(schedule)]
+        parts = [in_days(model.inspection_phrase, schedule.interval_days), *follow_up(schedule, model)]
         yield "Inspection", sentence_case("; ".join(parts))
     if schedule.next_inspection_on and schedule.counted_from:
         yield (
@@ -25,7 +25,7 @@ def schedule_facts(words: Words, schedule: Schedule) -> Iterator[tuple[str, str]
     if schedule.cost_rate is not None:
         yield "Cost with these whole days", words.cost_rate(schedule.cost_rate)
     if period := schedule.period:
-        parts = [sentence_case(period.name.replace("_", "-")), *follow_up(period)]
+        parts = [sentence_case(period.name.replace("_", "-")), *follow_up(period, model)]
         if period.replacement_days and schedule.interval_days:
             parts.append(in_days(model.replacement_phrase, period.replacement_days))
         cost = words.cost_rate(period.cost_rate)

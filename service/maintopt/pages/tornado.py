@@ -84,6 +84,8 @@ def _briefly(words: Words, policy: Policy) -> str:
         parts.append(f"then {policy.shortening}× as often")
     if policy.max_inspections:
         parts.append(f"replace at the {wording.ordinal(policy.max_inspections)}")
+    if policy.threshold is not None:
+        parts.append(f"replace at {words.decided('threshold', policy.threshold)}")
     if policy.replacement_age:
         parts.append(f"replace at {words.decided('replacement_age', policy.replacement_age)}")
     return ", ".join(parts) or "no scheduled work"

@@ -5,16 +5,9 @@ from dataclasses import dataclass
 from maintopt.advice import Scenario, wording
 from maintopt.advice.result import NearOptimal, Policy
 from maintopt.advice.scenario import Allowed, Constraints, allowed_in, fixes_policy
-from maintopt.models import TIMES, Decision
+from maintopt.models import DECISIONS, Decision, RedundantChannels
 from maintopt.pages.rendering import sentence_case
 from maintopt.units import unit_name
-
-DECISION_NAMES: dict[Decision, str] = {
-    "interval": "Inspection interval",
-    "replacement_age": "Replacement age",
-    "max_inspections": "Inspections until replacement",
-    "shortening": "Times as often after a minor defect",
-}
 
 
 def share(part: float) -> str:
@@ -63,8 +56,15 @@ class Words:
         return "an unlimited cost" if rate is None else wording.cost_rate(rate, self.scenario)
 
     @property
+    def is_protective(self) -> bool:
+        """Such a system is judged by the small share of time in which it would not act."""
+        return isinstance(self.scenario.model, RedundantChannels)
+
+    @property
     def risk_title(self) -> str:
         """Where availability is always 1, failures are what tells policies apart."""
+        if self.is_protective:
+            return "Unavailability (PFDavg)"
         return "Availability" if self.scenario.model.stands_still else f"Failures {self.period}"
 
     def failures(self, rate: float | None) -> str:
@@ -79,7 +79,9 @@ class Words:
     def decided(self, decision: Decision, value: float | None) -> str:
         if value is None:
             return "never"
-        if decision not in TIMES:
+        if DECISIONS[decision].kind == "level":
+            return wording.level(value, self.scenario.model.gauge)
+        if DECISIONS[decision].kind == "count":
             return f"{value:,.0f}"
         limits = wording.limits_of(self.scenario, decision, value, self.near)
         return wording.duration(value, self.scenario.time_unit, limits)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from maintopt.models import Gauge
 from maintopt.numerics import TIE, Array
 
 _SPARSE_LOG_STEP = 0.9
@@ -19,6 +20,12 @@ class Axis(NamedTuple):
     choices: tuple[float, ...] = ()
     never: bool = False
     """Whether "never" competes too. The default axis has no finite value."""
+    gauge: Gauge | None = None
+    """For a level, whose values here are its margins: they are positive, and matter by their ratios."""
+
+    def decided(self, values: Array) -> Array:
+        """As a policy has them."""
+        return self.gauge.levels(values) if self.gauge else values
 
     @property
     def size(self) -> float:

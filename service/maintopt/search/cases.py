@@ -72,7 +72,7 @@ class MeanObjective(Objective):
         ]
 
     def by_case(self, figures: Figures) -> Figures:
-        """The cost rate, the availability and the failure rate, each by case and then by policy."""
+        """The cost rate, the unavailability and the failure rate, each by case and then by policy."""
         own = figures.table[4 + len(self.price_names) :]
         return Figures(own.reshape(len(self.cases), 3, -1).swapaxes(0, 1))
 

@@ -25,11 +25,15 @@ class Point(NamedTuple):
 
     policy: Choice
     cost_rate: float
-    availability: float
+    unavailability: float
     failure_rate: float
     cycle_length: float
     breakdown: dict[str, float]
     feasible: bool
+
+    @property
+    def availability(self) -> float:
+        return 1 - self.unavailability
 
 
 class Objective:
@@ -80,7 +84,7 @@ class Objective:
         """0 where the constraints hold, and rising with the distance from them."""
         if not self.constrained:
             return np.zeros(figures.cost_rate.shape)
-        shortfall = np.maximum(self.min_availability - figures.availability, 0)
+        shortfall = np.maximum(figures.unavailability - (1 - self.min_availability), 0)
         violation: Array = np.log1p(shortfall / (1 - self.min_availability + 1e-12))
         if self.max_failure_rate < math.inf:
             excess = np.clip(figures.failure_rate - self.max_failure_rate, 0, 1e100)
@@ -142,8 +146,6 @@ class Objective:
         columns = figures.table[: 4 + len(names)].T.tolist()
         lines = zip(choices, columns, self.feasible(figures).tolist(), strict=True)
         return [
-            Point(
-                choice, cost, availability, failures, length, dict(zip(names, parts, strict=True)), feasible
-            )
-            for choice, (cost, availability, failures, length, *parts), feasible in lines
+            Point(choice, cost, down, failures, length, dict(zip(names, parts, strict=True)), feasible)
+            for choice, (cost, down, failures, length, *parts), feasible in lines
         ]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.models import NEVER, TIMES, Choice, Decision, Policies, Terrain
+from maintopt.models import DECISIONS, NEVER, TIMES, Choice, Decision, Policies, Terrain
 from maintopt.numerics import Array, Index
 from maintopt.search.axis import Axis
 from maintopt.search.line import Line
@@ -21,6 +21,8 @@ Space = Mapping[Decision, Axis]
 _FEW = 100
 _TIED = 2 * SAME_COST
 _NEAR_BEST = 0.02
+_INWARDS = ("count", "time", "level")
+"""A later kind is searched inside an earlier one. At one interval, many levels cost little more than one."""
 _COUNTS = Terrain(np.array([1.0, 2, 3, 4, 6, 10, 20, 50]), far=1e4)
 
 
@@ -34,22 +36,25 @@ class Optimum(NamedTuple):
 def optimum(objective: Objective, space: Space) -> Optimum:
     if math.prod(axis.size + axis.never for axis in space.values()) * objective.effort <= 3000:
         return _best_of_all(objective, space)
-    *outer, inner = sorted(space, key=lambda name: (min(space[name].size, _FEW + 1), name in TIMES, name))
+    *outer, inner = sorted(
+        space, key=lambda name: (min(space[name].size, _FEW + 1), _INWARDS.index(DECISIONS[name].kind), name)
+    )
     if outer and space[outer[0]].size > _FEW:
         return _nested(objective, space, outer[0], inner)
-    others = {name: space[name].with_never() for name in outer}
+    others = {name: space[name].decided(space[name].with_never()) for name in outer}
     line = _Search(objective).along(inner, space[inner], others, _TIED)
     values, merits = line.best()
-    policy, merit = _least_work(objective, {inner: values, **others}, merits)
+    policy, merit = _least_work(objective, {inner: space[inner].decided(values), **others}, merits)
     return Optimum(policy, merit, Survey(line, inner, others))
 
 
 def terrain_of(objective: Objective, decision: Decision, others: Policies) -> Terrain:
-    return objective.terrain(decision, others) if decision in TIMES else _COUNTS
+    return _COUNTS if DECISIONS[decision].kind == "count" else objective.terrain(decision, others)
 
 
 def _best_of_all(objective: Objective, space: Space) -> Optimum:
-    combinations = np.array(list(itertools.product(*(axis.with_never().tolist() for axis in space.values()))))
+    values = (axis.decided(axis.with_never()).tolist() for axis in space.values())
+    combinations = np.array(list(itertools.product(*values)))
     policies = dict(zip(space, combinations.T, strict=True))
     return Optimum(*_least_work(objective, policies, objective.merit(policies)))
 
@@ -68,7 +73,7 @@ class _Search:
         objective = self._objective
 
         def policies(row: Index, values: Array) -> Policies:
-            return {decision: values, **{name: other[row] for name, other in others.items()}}
+            return {decision: axis.decided(values), **{name: other[row] for name, other in others.items()}}
 
         def cost(row: Index, values: Array) -> Array:
             merits = objective.screened_merit(policies(row, values), self.best)
@@ -96,7 +101,7 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
 
     def profile(_: Index, values: Array) -> Array:
         best, costs = search.along(inner, space[inner], {outer: values}, _NEAR_BEST).best()
-        partner.update(zip(values.tolist(), best.tolist(), strict=True))
+        partner.update(zip(values.tolist(), space[inner].decided(best).tolist(), strict=True))
         merits.update(zip(values.tolist(), costs.tolist(), strict=True))
         return costs
 
@@ -106,7 +111,7 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
     def first_terrain() -> Terrain:
         """With the points that matter if the inner decision is as it would be on its own."""
         ground = terrain(space[inner].high)
-        if outer not in TIMES:
+        if outer not in TIMES or inner not in TIMES:
             return ground
         (alone,), _ = _Search(objective).along(inner, space[inner], {outer: np.array([NEVER])}, 0).best()
         return ground._replace(points=np.append(ground.points, terrain(alone).points))
@@ -130,13 +135,12 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
 
 
 def _least_work(objective: Objective, policies: Policies, merits: Array) -> tuple[Choice, float]:
-    """Of the policies that cost the same: the most "never", then the least shortening, then the longest."""
+    """Of the policies that cost the same: the most "never", then the least count, then the longest."""
     model, ranked = objective.model, []
     for index in (merits <= merits.min() * (1 + SAME_COST)).nonzero()[0].tolist():
         policy = model.in_effect({name: float(policies[name][index]) for name in model.decisions})
         merit, finite = float(merits[index]), [value for value in policy.values() if value < NEVER]
-        ranked.append(
-            ((len(finite), merit * (1 + 1e-8 * policy.get("shortening", 0)), -sum(finite)), policy, merit)
-        )
+        busier = sum(value for name, value in policy.items() if DECISIONS[name].idle < NEVER)
+        ranked.append(((len(finite), merit * (1 + 1e-8 * busier), -sum(finite)), policy, merit))
     _, policy, merit = min(ranked, key=lambda entry: entry[0])
     return policy, merit

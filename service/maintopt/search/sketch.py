@@ -73,7 +73,7 @@ def smooth_line(objective: MeanObjective, space: Space) -> SmoothLine | None:
         return None
     if any(space[other].size + space[other].never > 1 for other in others):
         return None
-    held = {other: space[other].with_never() for other in others}
+    held = {other: space[other].decided(space[other].with_never()) for other in others}
     own = [case.terrain(name, held) for case in objective.cases]
     if any(case.free for case in objective.cases) or not all(terrain.is_smooth for terrain in own):
         return None

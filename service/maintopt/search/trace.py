@@ -20,9 +20,7 @@ class Estimate(NamedTuple):
 
     def figures(self, shift: int = 0) -> Figures:
         """At best for a shift of -1, and at worst for 1."""
-        table = self.values + shift * self.errors if shift else self.values.copy()
-        table[1] = 1 - table[1]
-        return Figures(table)
+        return Figures(self.values + shift * self.errors if shift else self.values)
 
 
 class Trace:
@@ -34,9 +32,7 @@ class Trace:
 
     def __init__(self, times: Array, by_case: Figures, stencil: int, noise: float, safety: Array) -> None:
         self.times, self._stencil, self._noise = times, stencil, noise
-        values = by_case.table.copy()
-        values[1] = 1 - values[1]
-        self._places, self._logs = np.log(times), np.log(np.clip(values, _TINY, 1 / _TINY))
+        self._places, self._logs = np.log(times), np.log(np.clip(by_case.table, _TINY, 1 / _TINY))
         middles = (self._places[1:] + self._places[:-1]) / 2
         chosen, _, last = stencils(self._places, middles, stencil)
         last_terms, gaps = np.abs(self._logs @ self._matrix(chosen, last)), np.arange(len(middles))

@@ -13,7 +13,9 @@ from maintopt.simulation import (
     delay_time_spare,
     hidden_failure,
     hidden_failure_spare,
+    measured_wear,
     periodic_replacement,
+    redundant_channels,
 )
 from maintopt.simulation.cycles import Cycles, Estimate, Game, estimate
 
@@ -27,6 +29,8 @@ _PLAYERS: dict[str, Callable[[Any, Game], Cycles | None]] = {
     "age_replacement": age_replacement.play,
     "block_replacement": block_replacement.play,
     "periodic_replacement": periodic_replacement.play,
+    "measured_wear": measured_wear.play,
+    "redundant_channels": redundant_channels.play,
 }
 
 

@@ -22,6 +22,7 @@ class Game(NamedTuple):
     replacement_age: float = math.inf
     max_inspections: float = math.inf
     shortening: float = 1.0
+    threshold: float = math.inf
 
 
 class Cycles(NamedTuple):

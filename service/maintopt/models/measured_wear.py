@@ -1,0 +1,197 @@
+"""Wear that an inspection measures: a gamma process, and a threshold at which the unit is replaced."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+import scipy
+from pydantic import Field, model_validator
+
+from maintopt.lifetimes.wear import GammaWear, Seen, remaining_life
+from maintopt.models.base import CHEAP, Cycle, Model, Setting, with_example
+from maintopt.models.decisions import NEVER, Choice, Decision, Gauge, Policies
+from maintopt.models.terrain import Terrain
+from maintopt.numerics import Array
+from maintopt.schema import Input, NonNegative, Number, Positive, refusal
+
+MOST_UNIT_SPREAD = 3
+_STEADIEST, _JUMPIEST = 1e16, 1e-6
+"""Limits on the span times rate / variance. Steadier wear is the same to 1e-8, and is computed as this."""
+_NARROWEST_SPAN = 1e-6
+"""As a share of the levels. Within less, a threshold would lose its digits."""
+_ODDS = np.arange(-3, 6.5, 0.75)
+"""Of the thresholds that are scanned."""
+_LOG_STEP = math.log(2) / 3
+_PER_RIPPLE, _MOST_RIPPLES = 4, 12
+_DWARFS = 1e7
+_KNOWN_LIFE = 0.01
+"""A life that varies by less than this share makes teeth, not ripples."""
+
+
+class Wear(Input):
+    """How fast the level moves. A fit of readings gives it."""
+
+    rate: Positive
+    """The mean wear in one unit of time, in the unit of the levels. Positive, whichever way they move."""
+    variance: Positive
+    """The variance of the wear in one unit of time, in a unit of average rate."""
+    unit_spread: Annotated[float, Field(strict=True, ge=0, le=MOST_UNIT_SPREAD)] = 0
+    """How much units differ: the standard deviation of their rates, as a share of the mean."""
+
+
+class MeasuredWearCosts(Input):
+    inspection: NonNegative
+    """The cost of one inspection."""
+    planned_replacement: NonNegative
+    """The cost of replacing a unit that is found past the threshold."""
+    failure_replacement: NonNegative
+    """The whole cost of a failure, the replacement included."""
+    downtime: NonNegative | None = None
+    """For a hidden failure: the cost per unit of time while the unit is failed and nobody knows."""
+
+
+class MeasuredWear(Model):
+    """An inspection measures wear, such as a wall's thickness, and the unit is replaced at a threshold."""
+
+    model_config = with_example(
+        {
+            "type": "measured_wear",
+            "wear": {"rate": 0.02, "variance": 0.008, "unit_spread": 0.2},
+            "new_level": 20,
+            "failure_level": 4,
+            "costs": {"inspection": 80, "planned_replacement": 2500, "failure_replacement": 20000},
+        }
+    )
+    decisions: ClassVar[tuple[Decision, ...]] = ("interval", "threshold")
+    limits: ClassVar[frozenset[str]] = frozenset({"new_level", "failure_level"})
+
+    type: Literal["measured_wear"]
+    """Names the kind of model."""
+    wear: Wear
+    new_level: Number
+    """What an inspection reads on a new unit."""
+    failure_level: Number
+    """The level at which the unit has failed. It may be above or below `new_level`."""
+    failure: Literal["revealed", "hidden"] = "revealed"
+    """Whether a failure shows at once, or only at the next inspection."""
+    costs: MeasuredWearCosts
+
+    @model_validator(mode="after")
+    def _check_whole(self) -> Self:
+        if self.gauge.span <= _NARROWEST_SPAN * abs(self.failure_level):
+            raise refusal("failure_level", f"Must differ from new_level, {self.new_level:g}.")
+        if self.gauge.span < _JUMPIEST * self.wear.variance / self.wear.rate:
+            raise refusal(
+                "wear.variance",
+                "Is so large that one jump is a million times all the wear that a unit can take. "
+                "Give it in the unit of the levels, squared, for one unit of time.",
+            )
+        if self.fails_unseen and self.costs.downtime is None:
+            raise refusal("costs.downtime", "Required for a hidden failure: the cost per unit of time.")
+        if not self.fails_unseen and self.costs.downtime is not None:
+            raise refusal(
+                "costs.downtime",
+                "A revealed failure is mended at once. Count its downtime in failure_replacement, "
+                "or set failure to hidden.",
+            )
+        return self
+
+    @property
+    def fails_unseen(self) -> bool:
+        return self.failure == "hidden"
+
+    @property
+    def gauge(self) -> Gauge:
+        return Gauge(self.new_level, self.failure_level)
+
+    @cached_property
+    def _process(self) -> GammaWear:
+        limit = min(self.gauge.span * self.wear.rate / self.wear.variance, _STEADIEST)
+        return GammaWear(limit, math.sqrt(math.log1p(self.wear.unit_spread**2)), hidden=self.fails_unseen)
+
+    @property
+    def _pace(self) -> float:
+        """The process's time in one unit of ours."""
+        return self._process.limit * self.wear.rate / self.gauge.span
+
+    @property
+    def mean_life(self) -> float:
+        return self._process.mean_life / self._pace
+
+    @property
+    def effort(self) -> int:
+        """A new interval takes several times as long, and another threshold next to nothing."""
+        return CHEAP
+
+    @property
+    def block(self) -> int:
+        return 1000
+
+    @property
+    def resolution(self) -> float:
+        return 3e-8
+
+    def _odds(self, thresholds: Array) -> Array:
+        """A case's own levels may leave a threshold outside them. One past failure is never."""
+        margins = np.where(thresholds < NEVER, self.gauge.direction * (self.failure_level - thresholds), 0)
+        return -scipy.special.logit(np.clip(margins / self.gauge.span, 0, 1 - 1e-12))
+
+    def cycle(self, policies: Policies, setting: Setting) -> Cycle:
+        interval, odds = policies["interval"], self._odds(policies["threshold"])
+        steps, failed, overdue = self._process.watched(interval * self._pace, odds, setting.grade)
+        down = overdue / self._pace
+        # Where the interval dwarfs the life, the difference is all noise.
+        working = np.where(down < _DWARFS * self.mean_life, steps * interval - down, self.mean_life)
+        amounts = {"planned_replacement": 1 - failed, "failure_replacement": failed}
+        if self.fails_unseen:
+            amounts |= {"inspection": steps, "downtime": down}
+            return Cycle(steps * interval, working, failed, amounts, down=down)
+        return Cycle(working, working, failed, amounts | {"inspection": steps - failed})
+
+    def idle_cycle(self, setting: Setting) -> Cycle:
+        if self.fails_unseen:
+            return Cycle(1.0, 0.0, 0.0, {"downtime": 1.0}, endless=True)
+        return Cycle(self.mean_life, self.mean_life, 1.0, {"failure_replacement": 1.0})
+
+    def terrain(self, decision: Decision, others: Policies) -> Terrain:
+        if decision == "threshold":
+            return Terrain(self.gauge.span * scipy.special.expit(-_ODDS), far=self.gauge.span)
+        life, spread = self.mean_life, self._process.life_spread
+        # Cases that have the same points can share what was computed at them.
+        first, last = np.log([life / 30, life * (1 + 4 * spread)]) / _LOG_STEP
+        points = [np.exp(_LOG_STEP * np.arange(math.floor(first), last + 1))]
+        # Where the life is nearly known, the last inspection should fall just before its end.
+        safe = life * max(1 - 2.5 * spread, 0.5)
+        points.append(safe / np.arange(1, min(0.5 / spread, _MOST_RIPPLES), 1 / _PER_RIPPLE))
+        far = life * (1e8 if self.fails_unseen else 100 * math.exp(5 * spread))
+        jumps = [life * (1 - 4 * spread), life * (1 + 4 * spread)] * (spread < _KNOWN_LIFE)
+        return Terrain(np.concatenate(points), far, jumps=np.array(jumps[: 1 + self.fails_unseen]))
+
+    def least_cost_rate(self, policies: Policies) -> Array:
+        """Each interval ends in an inspection, or in a failure."""
+        return min(self.costs.inspection, self.costs.failure_replacement) / policies["interval"]
+
+    def accuracy(self, policy: Choice) -> float:
+        if policy["interval"] == NEVER:
+            return 0.0
+        (odds,) = self._odds(np.array([policy["threshold"]]))
+        return self._process.accuracy(policy["interval"] * self._pace, odds)
+
+    def in_effect(self, policy: Choice) -> Choice:
+        return {**policy, "threshold": NEVER} if policy["interval"] == NEVER else policy
+
+    def seen_at(self, level: float, age: float | None) -> tuple[float, ...]:
+        """A line of `Seen`. A reading that shows no wear says nothing of this unit's rate."""
+        limit = self._process.limit
+        left = limit * min(self.gauge.margin(level) / self.gauge.span, 1)
+        shown = (limit - left, age * self._pace) if age and left < limit else (0, 0)
+        return self._pace, self._process.sigma, left, *shown
+
+
+def life_left(
+    cases: Sequence[MeasuredWear], weights: Array, level: float, age: float | None, shares: Sequence[float]
+) -> list[float]:
+    """The times from a reading by which the unit has failed with these chances."""
+    return remaining_life(Seen(*np.array([case.seen_at(level, age) for case in cases]).T), weights, shares)

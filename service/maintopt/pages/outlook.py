@@ -1,0 +1,30 @@
+"""What an asset's last reading of wear means, in words."""
+
+from collections.abc import Iterator
+
+from maintopt.advice import Result, wording
+from maintopt.advice.result import Outlook
+from maintopt.pages.distributions import exact
+from maintopt.pages.words import Words
+
+
+def outlook_facts(words: Words, result: Result, outlook: Outlook) -> Iterator[tuple[str, str]]:
+    scenario, life = words.scenario, outlook.remaining_life
+    if not (condition := scenario.condition):
+        return
+    unit, left = scenario.time_unit, scenario.model.gauge.margin(condition.level)
+    age = f", at an age of {exact(condition.age, unit)}" if condition.age else ""
+    yield "Last reading", exact(condition.level) + age
+    yield "Replace now?", "Yes" if outlook.replace_now else "No"
+    if not life.high:
+        yield "Remaining life", "None: the reading has reached the failure level"
+        return
+    yield (
+        "Remaining life, from the reading",
+        f"{wording.duration(life.median, unit)} (90% sure: {wording.number(life.low)} to "
+        f"{wording.duration(life.high, unit)}), with {wording.number(left)} left to wear",
+    )
+    rule = f"Inspect again {wording.duration(life.median / 2, unit)} after the reading"
+    if life.median / 2 > life.low:
+        rule += ". The chance of a failure before then is over 5%"
+    yield "The inspectors’ rule: half the remaining life", rule

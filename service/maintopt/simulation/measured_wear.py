@@ -1,0 +1,86 @@
+"""Wear that grows in gamma increments, and is read at each inspection."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maintopt.interrupt import checkpoint
+from maintopt.models import MeasuredWear
+from maintopt.numerics import Array
+from maintopt.simulation.cycles import Cycles, Game
+
+_HALVINGS = 30
+"""Of the stretch in which a failure falls, to date it."""
+
+
+class _Stretch(NamedTuple):
+    """Of each unit's path: two times, in steps, and the wear at each."""
+
+    start: Array
+    end: Array
+    before: Array
+    after: Array
+
+
+class _Paths(NamedTuple):
+    """A path is drawn only where it is looked at. Between two known points, its share is a beta variable."""
+
+    rng: np.random.Generator
+    shape: float
+    """Of one step's wear, whose scale is 1."""
+
+    def beyond(self, level: Array) -> _Stretch:
+        """Twice as many steps each time, until the level is reached."""
+        path = _Stretch(*np.zeros((4, len(level))))
+        while len(going := (path.after < level).nonzero()[0]):
+            checkpoint()
+            path.start[going], path.before[going] = path.end[going], path.after[going]
+            path.end[going] = np.maximum(2 * path.end[going], 1)
+            path.after[going] += self.rng.standard_gamma(self.shape * (path.end - path.start)[going])
+        return path
+
+    def halve(self, path: _Stretch, level: Array, chosen: NDArray[np.bool_]) -> None:
+        """Keep the half in which the level is reached."""
+        checkpoint()
+        (units,) = chosen.nonzero()
+        half = (path.end - path.start)[units] / 2
+        share = self.rng.beta(self.shape * half, self.shape * half)
+        middle, wear = (
+            path.start[units] + half,
+            path.before[units] + share * (path.after - path.before)[units],
+        )
+        past = wear >= level[units]
+        path.end[units[past]], path.after[units[past]] = middle[past], wear[past]
+        path.start[units[~past]], path.before[units[~past]] = middle[~past], wear[~past]
+
+
+def play(model: MeasuredWear, game: Game) -> Cycles | None:
+    wear, costs, inspected = model.wear, model.costs, math.isfinite(game.interval)
+    if model.failure == "hidden" and not inspected:
+        return None
+    variance = math.log1p(wear.unit_spread**2)
+    scale = wear.variance / wear.rate * game.rng.lognormal(-variance / 2, math.sqrt(variance), game.size)
+    span = model.failure_level - model.new_level
+    share = (game.threshold - model.new_level) / span if inspected and math.isfinite(game.threshold) else 1
+    limit = abs(span) / scale
+    threshold = min(max(share, 1e-100), 1) * limit
+    step = game.interval if inspected else abs(span) / wear.rate
+
+    paths = _Paths(game.rng, step * wear.rate**2 / wear.variance)
+    path = paths.beyond(threshold)
+    for _ in range(int(math.log2(path.end.max()))):
+        paths.halve(path, threshold, path.end - path.start > 1)
+    steps, failed = path.end.copy(), path.after >= limit
+    for _ in range(_HALVINGS):
+        paths.halve(path, limit, failed)
+    working = step * np.where(failed, (path.start + path.end) / 2, steps)
+
+    cost = np.where(failed, costs.failure_replacement, costs.planned_replacement)
+    if model.failure == "hidden":
+        cost = cost + costs.inspection * steps + (costs.downtime or 0) * (steps * step - working)
+        return Cycles(cost, steps * step, working, failed.astype(float))
+    return Cycles(
+        cost + inspected * costs.inspection * (steps - failed), working, working, failed.astype(float)
+    )
