@@ -27,6 +27,8 @@ def apply(item):
             tasks.append(f"replace at inspection number {schedule['max_inspections']}")
         if (schedule["shortening"] or 1) > 1:
             tasks.append(f"inspect {schedule['shortening']} times as often after a minor defect")
+        if schedule["threshold"] is not None:
+            tasks.append(f"replace once a reading reaches {schedule['threshold']:g}")
         print(f"{asset}:", ", ".join(tasks))
     elif schedule["status"] == "none_needed":
         print(f"{asset}: no scheduled work")

@@ -101,4 +101,5 @@ def test_cases_that_overflow_a_cell_are_not_cut_short(format):
 
 def test_new_columns_of_the_recommendations_come_last():
     names = header(written(write_recommendations, "csv", []))
-    assert {name.partition(".")[0] for name in names[names.index("withdrawn") + 2 :]} == {"uncertainty"}
+    released = {"schedule.next_inspection_on": 20, "policy.interval": 23, "warnings": 38, "withdrawn": 41}
+    assert {name: names.index(name) for name in released} == released

@@ -1,29 +1,26 @@
 """What one asset's last reading of wear means, under advice that many assets may share."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from maintopt.advice import wording
 from maintopt.advice.problem import Solution
 from maintopt.advice.result import Outlook, RemainingLife, Result
-from maintopt.advice.scenario import Calendar, Condition, Scenario
-from maintopt.models import NEVER, MeasuredWear, Model
-from maintopt.models.measured_wear import life_left
-from maintopt.numerics import TIE, Array
+from maintopt.advice.scenario import Calendar, Condition, Scenario, has_levels
+from maintopt.models import NEVER
+from maintopt.models.measured_wear import CLEAR_OF_ERROR, LifeLeft, Reading
+from maintopt.numerics import TIE
 from maintopt.schema import Notice
 
 _SHARES = {"low": 0.05, "median": 0.5, "high": 0.95}
-_CLEAR_OF_ERROR = 3
-"""A difference of levels can be trusted if it is so many times the error of a reading."""
 
 
-def with_outlook(scenario: Scenario, cases: Sequence[Model], weights: Array, result: Result) -> Result:
-    """`result` is for the scenario without its `condition`."""
-    if not (condition := scenario.condition):
-        return result
+def with_outlook(scenario: Scenario, condition: Condition, life: LifeLeft, result: Result) -> Result:
+    """`result` is for the scenario without a `condition`."""
     gauge, plan = scenario.model.gauge, result.schedule if result.schedule.interval_days else result.policy
     margin = 0 if plan is None or plan.threshold is None else gauge.margin(plan.threshold)
-    worn = [case for case in cases if isinstance(case, MeasuredWear)]
-    times = life_left(worn, weights, condition.level, _telling_age(scenario, condition), [*_SHARES.values()])
+    error = (scenario.evidence and scenario.evidence.reading_error) or 0
+    reading = Reading(condition.level, condition.age or 0, condition.from_level, error)
+    times = life.times(reading, [*_SHARES.values()])
     outlook = Outlook(
         replace_now=gauge.margin(condition.level) <= margin + TIE * gauge.span,
         remaining_life=RemainingLife(**dict(zip(_SHARES, times, strict=True))),
@@ -37,12 +34,6 @@ def with_outlook(scenario: Scenario, cases: Sequence[Model], weights: Array, res
         schedule = result.schedule.model_copy(update={"next_replacement_on": calendar.last_inspected_on})
         changes |= {"summary": f"{order} {result.summary}", "schedule": schedule}
     return result.model_copy(update=changes)
-
-
-def _telling_age(scenario: Scenario, condition: Condition) -> float | None:
-    """Wear that is lost in the error of a reading would make a young unit seem very fast or very slow."""
-    gauge, error = scenario.model.gauge, (scenario.evidence and scenario.evidence.reading_error) or 0
-    return condition.age if gauge.span - gauge.margin(condition.level) > _CLEAR_OF_ERROR * error else None
 
 
 def _is_of_an_earlier_unit(calendar: Calendar) -> bool:
@@ -73,11 +64,23 @@ def rough_readings(solution: Solution) -> Iterator[Notice]:
     error = scenario.evidence and scenario.evidence.reading_error
     if not (error and threshold < NEVER and solution.best.feasible):
         return
-    if (margin := scenario.model.gauge.margin(threshold)) < _CLEAR_OF_ERROR * error:
+    if (margin := scenario.model.gauge.margin(threshold)) < CLEAR_OF_ERROR * error:
         yield Notice(
             code="reading_error_large",
             message=f"A reading is off by about {wording.number(error)}, and the threshold is only "
             f"{wording.number(margin)} from failure. The policy takes readings as exact, so failures will be "
             "more frequent than it says. Take the mean of several readings, or set the threshold at least "
-            f"{wording.number(_CLEAR_OF_ERROR * error)} from failure with search.threshold.",
+            f"{wording.number(CLEAR_OF_ERROR * error)} from failure with search.threshold.",
+        )
+
+
+def half_a_policy(scenario: Scenario) -> Iterator[Notice]:
+    """Either of today's interval and threshold is idle without the other, which inflates the saving."""
+    today = scenario.current_policy
+    if today and has_levels(scenario.model) and (today.interval is None) != (today.threshold is None):
+        missing = "interval" if today.interval is None else "threshold"
+        yield Notice(
+            code="current_policy_incomplete",
+            message=f"Today's policy has no {missing}, so it is priced as if every unit ran until it failed. "
+            f"That makes the saving look larger. If worn units are replaced, give current_policy.{missing}.",
         )

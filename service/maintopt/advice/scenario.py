@@ -139,6 +139,14 @@ class Condition(Input):
     """What was read."""
     age: NonNegative | None = None
     """The unit's age at that reading. With it, the outlook allows for how fast this unit has worn."""
+    from_level: Number | None = None
+    """An earlier reading, for a unit of unknown age. `age` is then the time between the two readings."""
+
+    @model_validator(mode="after")
+    def _check_age(self) -> Self:
+        if self.from_level is not None and not self.age:
+            raise refusal("age", "Required with from_level: the time between the two readings, above 0.")
+        return self
 
 
 class SimulationRequest(Input):

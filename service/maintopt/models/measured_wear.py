@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 import scipy
@@ -17,6 +17,8 @@ from maintopt.numerics import Array
 from maintopt.schema import Input, NonNegative, Number, Positive, refusal
 
 MOST_UNIT_SPREAD = 3
+CLEAR_OF_ERROR = 3
+"""A difference of levels can be trusted if it is so many times its error."""
 _STEADIEST, _JUMPIEST = 1e16, 1e-6
 """Limits on the span times rate / variance. Steadier wear is the same to 1e-8, and is computed as this."""
 _NARROWEST_SPAN = 1e-6
@@ -182,16 +184,41 @@ class MeasuredWear(Model):
     def in_effect(self, policy: Choice) -> Choice:
         return {**policy, "threshold": NEVER} if policy["interval"] == NEVER else policy
 
-    def seen_at(self, level: float, age: float | None) -> tuple[float, ...]:
-        """A line of `Seen`. A reading that shows no wear says nothing of this unit's rate."""
-        limit = self._process.limit
-        left = limit * min(self.gauge.margin(level) / self.gauge.span, 1)
-        shown = (limit - left, age * self._pace) if age and left < limit else (0, 0)
-        return self._pace, self._process.sigma, left, *shown
+
+class Reading(NamedTuple):
+    level: float
+    age: float = 0.0
+    """The time in which the unit wore to that level, or 0 if it is not known."""
+    from_level: float | None = None
+    """What was read that long before, if the unit was not new then."""
+    error: float = 0.0
+    """The standard deviation of a reading about the true level."""
 
 
-def life_left(
-    cases: Sequence[MeasuredWear], weights: Array, level: float, age: float | None, shares: Sequence[float]
-) -> list[float]:
-    """The times from a reading by which the unit has failed with these chances."""
-    return remaining_life(Seen(*np.array([case.seen_at(level, age) for case in cases]).T), weights, shares)
+class LifeLeft:
+    """The remaining life after any reading, where the truth is one of some weighted cases."""
+
+    def __init__(self, cases: Sequence[MeasuredWear], weights: Array) -> None:
+        self._weights, self._direction = weights, cases[0].gauge.direction
+        lines = [(*case.gauge, case._process.limit, case._process.sigma, case._pace) for case in cases]
+        self._new, self._failed, limit, self._sigma, self._pace = np.array(lines).T
+        self._per_level = limit / np.abs(self._failed - self._new)
+
+    def times(self, reading: Reading, shares: Sequence[float]) -> list[float]:
+        """From the reading, by which the unit has failed with these chances."""
+        left = self._direction * (self._failed - reading.level) * self._per_level
+        return remaining_life(
+            Seen(self._pace, self._sigma, left, *self._shown(reading)), self._weights, shares
+        )
+
+    def _shown(self, reading: Reading) -> tuple[Array, Array]:
+        """The wear and the time that tell this unit's rate.
+
+        Errors of reading shrink both, until the wear has the variance that it would have with them. Wear
+        that is lost in the error counts as the error. A level that is plainly better says nothing.
+        """
+        start = self._new if reading.from_level is None else reading.from_level
+        worn, time = self._direction * (reading.level - start) * self._per_level, reading.age * self._pace
+        error = reading.error * math.sqrt(1 + (reading.from_level is not None)) * self._per_level
+        trust = time / (time + error**2) * (worn > -CLEAR_OF_ERROR * error) if reading.age else 0
+        return trust * np.maximum(worn, error), trust * time

@@ -14,6 +14,8 @@ def outlook_facts(words: Words, result: Result, outlook: Outlook) -> Iterator[tu
         return
     unit, left = scenario.time_unit, scenario.model.gauge.margin(condition.level)
     age = f", at an age of {exact(condition.age, unit)}" if condition.age else ""
+    if condition.age and condition.from_level is not None:
+        age = f", {exact(condition.age, unit)} after a reading of {exact(condition.from_level)}"
     yield "Last reading", exact(condition.level) + age
     yield "Replace now?", "Yes" if outlook.replace_now else "No"
     if not life.high:
