@@ -1,6 +1,7 @@
 """Real studies on both databases. A test plays the worker, and so decides the order of events."""
 
 import time
+from datetime import date
 
 import pytest
 from pydantic import Field
@@ -11,7 +12,7 @@ from maintopt.fitting import method
 from maintopt.interrupt import checkpoint
 from maintopt.jobs import publishing
 from maintopt.jobs import studies as turns
-from maintopt.jobs.attempts import MAX_ATTEMPTS
+from maintopt.jobs.attempts import MAX_ATTEMPTS, Stopwatch
 from maintopt.jobs.publishing import CannotPublishError
 from maintopt.jobs.runner import Runner
 from maintopt.schema import Output
@@ -22,7 +23,7 @@ from maintopt.store.work import Job
 from maintopt.studies import StudyRequest, plan_of
 from tests.store.test_pruning import let_pass
 from tests.support.desk import Desk
-from tests.support.records import COSTS, history, request, unseen
+from tests.support.records import COSTS, START, history, request, unseen
 
 PUMPS, FANS = history("P", 3), history("F", 2)
 
@@ -41,7 +42,9 @@ class StudyDesk(Desk):
         self.runner = Runner(database, {"optimization": lambda _: ByHand()}, time_limit)
 
     def accept(self, events, name="N", **fields):
-        given = request(events, name=name, **fields)
+        return self.send(request(events, name=name, **fields))
+
+    def send(self, given):
         given["records"]["families"] = ["weibull"]
         return self.queue.submit_study(turns.new_study(plan_of(StudyRequest.model_validate(given))))
 
@@ -215,6 +218,21 @@ def test_a_group_that_is_too_slow_or_kills_workers_fails_alone(database, monkeyp
         == {"F-0", "F-1"}
     )
     assert (result["totals"]["assets"], result["totals"]["without_advice"]) == (2, 5)
+
+
+def test_the_time_limit_starts_anew_for_assets_with_their_own_use_or_costs(database, monkeypatch):
+    laps = []
+    monkeypatch.setattr(Stopwatch, "new_lap", lambda _: laps.append(1))
+    metered = [
+        event
+        | {"meter": (date.fromisoformat(event["date"]) - START).days * (10 + int(event["asset_id"][-1]))}
+        for event in PUMPS
+    ]
+    given = request(metered, [{"asset_id": "P-0", "costs": {"failure": 9000}}])
+    given["records"]["time_unit"] = "km"
+    desk = StudyDesk(database)
+    assert desk.finish(desk.send(given))["totals"]["scheduled"] == 3
+    assert len(laps) == 3 + 1
 
 
 def test_a_worker_that_stops_hands_the_group_back_uncounted(desk, monkeypatch):

@@ -95,7 +95,7 @@ class Evidence(Input):
         texts = (
             _SUSPECT_RECORDS | _OTHERS | {code: f"{text} {remedy}" for code, text in _THIN_RECORDS.items()}
         )
-        accept = " To accept it as it is, take '{}' out of evidence.warnings."
+        accept = " To accept it as it is, take '{}' out of evidence.warnings, or add it to a study's accept."
         return [
             Notice(
                 code=code,

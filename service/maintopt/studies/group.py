@@ -76,8 +76,11 @@ class GroupStudy:
         self._review: set[str] = set()
         self._accepted: set[str] = set()
 
-    def optimizations(self, on_further_terms: Callable[[], None] = lambda: None) -> Iterator[Optimized]:
-        """One computation serves all assets with the same terms. Raises `NoAdviceError`."""
+    def optimizations(self, on_variation: Callable[[], None] = lambda: None) -> Iterator[Optimized]:
+        """One computation serves all assets with the same terms and use per day. Raises `NoAdviceError`.
+
+        `on_variation` is called before each computation that is not the group's own.
+        """
         plan = self._plan
         if plan.error:
             raise NoAdviceError(plan.error)
@@ -89,12 +92,12 @@ class GroupStudy:
             alike.setdefault(member.terms, {}).setdefault(usage, []).append((row, member, asset))
         for number, by_usage in alike.items():
             if number:
-                on_further_terms()
+                on_variation()
             elif not plan.has_costs:
                 self._warn(_NO_COSTS)
                 continue
             try:
-                yield from self._of_terms(plan.terms[number], by_usage, is_groups=not number)
+                yield from self._of_terms(plan.terms[number], by_usage, on_variation, is_groups=not number)
             except InvalidInputError as error:
                 whose = [f"For {each[0][1].asset_id!r}: " for each in by_usage.values() if number]
                 raise NoAdviceError(
@@ -120,6 +123,7 @@ class GroupStudy:
         self,
         said: Said,
         by_usage: dict[float | None, list[tuple[int, Member, Asset | None]]],
+        on_variation: Callable[[], None],
         *,
         is_groups: bool,
     ) -> Iterator[Optimized]:
@@ -147,6 +151,8 @@ class GroupStudy:
                     None, fields | ({"calendar": {"usage_per_day": typical}} if typical else {}), result
                 )
         for usage, members in by_usage.items():
+            if usage:
+                on_variation()
             own, result = solved(usage)
             self._note(result, fields)
             year = DAYS_PER_YEAR * (usage or 1 / DAYS_PER_UNIT.get(self._frame.time_unit, 1))
