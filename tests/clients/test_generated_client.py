@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from contextlib import contextmanager
 from importlib import import_module
 from io import BytesIO
 
@@ -12,26 +13,33 @@ from maintopt.models import MODELS
 from openapi.generate import SPEC
 from tests.support.http import ok
 from tests.support.processes import ROOT
-from tests.support.records import history, request
+from tests.support.records import COSTS, history, request, valves
 from tests.support.scenarios import unique
 
 EXAMPLES = {
     scenario["model"]["type"]: scenario
     for scenario in (json.loads(file.read_bytes()) for file in ROOT.glob("examples/*.json"))
 }
+RELEASED = ROOT / "tests/clients/recommendations-b148d68.json"
+"""The spec of that version, cut down to GET /v1/recommendations."""
+
+
+@contextmanager
+def client_of(spec, folder, package):
+    """Gives a module of the client by its name."""
+    (folder / "config.json").write_text('{"post_hooks": []}')
+    generate = [sys.executable, "-m", "openapi_python_client", "generate", "--fail-on-warning", "--meta=none"]
+    places = [f"--path={spec}", "--config=config.json", f"--output-path={package}"]
+    subprocess.run([*generate, *places], cwd=folder, check=True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(folder)
+        yield lambda name: import_module(f"{package}.{name}")
 
 
 @pytest.fixture(scope="module")
 def generated(tmp_path_factory):
-    """Gives a module of the client by its name."""
-    folder = tmp_path_factory.mktemp("generated")
-    (folder / "config.json").write_text('{"post_hooks": []}')
-    generate = [sys.executable, "-m", "openapi_python_client", "generate", "--fail-on-warning", "--meta=none"]
-    places = [f"--path={SPEC}", "--config=config.json", "--output-path=maintopt_client"]
-    subprocess.run([*generate, *places], cwd=folder, check=True)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.syspath_prepend(folder)
-        yield lambda name: import_module(f"maintopt_client.{name}")
+    with client_of(SPEC, tmp_path_factory.mktemp("generated"), "maintopt_client") as module:
+        yield module
 
 
 @pytest.fixture
@@ -122,3 +130,30 @@ def test_it_runs_a_study_and_publishes_it(generated, call):
         "studies.upload_study", body=models.StudyUpload(file, json.dumps(options.to_dict())), wait=60
     )
     assert study.result.totals.scheduled == 14
+
+
+def test_a_client_of_the_released_spec_reads_what_a_study_published_and_withdrew(server, tmp_path):
+    site = unique()
+    events = [e | {"site": site} for e in history("P", 3) + history("R", 2, event="repair") + valves("V", 2)]
+    groups = [
+        {"name": "P", "costs": {"planned": COSTS["failure"]}},
+        {"name": "R", "constraints": {"max_failure_rate": 1e-9}, "search": {"replacement_age": {"min": 900}}},
+    ]
+    for night in (events, [event for event in events if event["asset_id"] != "P-2"]):
+        given = request(night, name=site, groups=groups, current_policy={})
+        assert ok(server.http.post("/v1/studies?wait=60", json=given), 201)["result"]["published"]
+
+    query = {"site": site, "changed_since": "c0"}
+    with (
+        client_of(RELEASED, tmp_path, "released_client") as module,
+        module("client").Client(server.url, httpx_args={"trust_env": False}) as client,
+    ):
+        page = module("api.recommendations.list_recommendations").sync(client=client, **query)
+    assert {(item.asset_id[0], item.schedule.status.value, item.withdrawn) for item in page.items} == {
+        ("P", "none_needed", False),
+        ("P", "none_needed", True),
+        ("R", "needs_review", False),
+        ("V", "scheduled", False),
+    }
+    sent = ok(server.http.get("/v1/recommendations", params=query))["items"]
+    assert [item.schedule.to_dict() for item in page.items] == [item["schedule"] for item in sent]
