@@ -1,13 +1,14 @@
 """Runs a fleet on this machine, with no server and no database."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
+from typing import Any
 
 from tqdm import tqdm
 
-from maintopt.advice import optimize
+from maintopt.advice import Result, row_optimizer
 from maintopt.cli.pool import in_processes
 from maintopt.cli.processes import cores
 from maintopt.fleet import FleetRow, Outcome
@@ -16,6 +17,7 @@ from maintopt.validation import FieldError, InvalidInputError
 # Starting a process takes longer than a few rows do.
 _FEWEST_FOR_PROCESSES = 10
 _MOST_ON_WINDOWS = 61
+_OF_THIS_PROCESS = row_optimizer()
 
 
 def run_fleet(
@@ -25,7 +27,8 @@ def run_fleet(
     workers = workers or (min(cores(), _MOST_ON_WINDOWS) if sys.platform == "win32" else cores())
     waiting = map(_waiting, rows)
     if workers == 1 or (total is not None and total < _FEWEST_FOR_PROCESSES):
-        outcomes = (_run(outcome) for outcome in waiting)
+        optimize = row_optimizer()
+        outcomes = (_run(outcome, optimize) for outcome in waiting)
     else:
         outcomes = in_processes(_run, waiting, total, workers)
     with closing(outcomes):
@@ -38,7 +41,7 @@ def _waiting(row: FleetRow) -> Outcome:
     return Outcome(row.row, "queued", row.given, row.cells)
 
 
-def _run(outcome: Outcome) -> Outcome:
+def _run(outcome: Outcome, optimize: Callable[[Any], Result] = _OF_THIS_PROCESS) -> Outcome:
     if outcome.scenario is None:
         return outcome
     try:

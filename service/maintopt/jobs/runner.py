@@ -91,9 +91,10 @@ class Runner:
         def give_up(error: Notice, seconds: float) -> None:
             work.finish(self._database, job, [Ending(run, seconds, error=error.model_dump_json())], [])
 
-        done, seconds = self._attempts.make(
-            run, lambda _: self._compute[run["kind"]](run["input"]).model_dump_json(), give_up
-        )
+        compute = self._compute[run["kind"]]
+        if job.is_chunk:
+            compute = self._compute.get("batch", compute)
+        done, seconds = self._attempts.make(run, lambda _: compute(run["input"]).model_dump_json(), give_up)
         if isinstance(done, Notice):
             return Ending(run, seconds, error=done.model_dump_json())
         return Ending(run, seconds, result=done)

@@ -1,0 +1,36 @@
+"""The rows of a fleet often differ only in their names and dates. Such rows are solved once."""
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from typing import Any
+
+from maintopt.advice.advise import optimize, with_dates
+from maintopt.advice.result import Result
+from maintopt.advice.scenario import Calendar
+from maintopt.validation import parse
+
+_OF_THE_ASSET = ("asset_id", "site", "failure_mode", "publish")
+_RESULTS_KEPT = 1000
+"""A sheet may mix hundreds of kinds of asset."""
+
+
+def row_optimizer() -> Callable[[Mapping[str, Any]], Result]:
+    """Like `optimize`, for the JSON of valid scenarios. Its results share their parts, so change none."""
+
+    @lru_cache(_RESULTS_KEPT)
+    def place_for(digest: bytes) -> list[Result]:
+        """By a digest, since a scenario may take a megabyte."""
+        return []
+
+    def optimize_row(scenario: Mapping[str, Any]) -> Result:
+        calendar = parse(Calendar, scenario.get("calendar") or {})
+        common = {name: value for name, value in scenario.items() if name not in _OF_THE_ASSET}
+        common["calendar"] = {"usage_per_day": calendar.usage_per_day}
+        kept = place_for(hashlib.sha256(json.dumps(common).encode()).digest())
+        if not kept:
+            kept.append(optimize(common))
+        return with_dates(kept[0], calendar)
+
+    return optimize_row
