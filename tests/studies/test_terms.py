@@ -153,6 +153,7 @@ def test_the_records_choose_the_model_and_each_cost_finds_its_place():
         (request(PUMPS, model={"lifetime": {}}), "model.lifetime", "cannot set"),
         (request(PUMPS, type="delay_time"), "type", "defect_found"),
         (request(PUMPS, accept=["trends"]), "accept.0", "Did you mean 'trend'"),
+        (request(PUMPS, calendar={"usage_per_day": 8}), "calendar.usage_per_day", "calendar time already"),
         (request(PUMPS, publish=True), "name", "with a name"),
         (
             request(PUMPS, [{"asset_id": "P-0", "costs": {"failure": -1}}]),
@@ -274,6 +275,28 @@ def test_a_life_table_gives_one_for_each_group_under_its_name():
         {"name": "N", "records": {"time_unit": "day", "lifetimes": lives}, "costs": COSTS}
     )
     assert [asset.asset_id for asset in result.assets] == ["A", "N"]
+
+
+def test_a_given_use_per_day_counts_where_no_meter_tells():
+    lives = [{"time": t, "status": "failed", "group": g} for g in "AB" for t in (30e3, 41e3, 50e3, 64e3)]
+    given = {"records": {"time_unit": "km", "lifetimes": lives}, "costs": COSTS}
+    groups = [{"name": "B", "calendar": {"usage_per_day": 200}}]
+    (_, unknown), (scenario, known) = scenarios(
+        LocalStudy(plan_of(parse(StudyRequest, given | {"groups": groups})))
+    )
+    assert (unknown.schedule.status, scenario["calendar"]) == ("needs_review", {"usage_per_day": 200})
+    assert known.schedule.replacement_days == pytest.approx(known.policy.replacement_age / 200, abs=1)
+
+    metered = of_files(
+        {
+            "a": (FOLDER / "files/seals-odometer.csv").read_bytes(),
+            "b": "asset_id,calendar.usage_per_day\nNew,7\n",
+        },
+        records={"time_unit": "km"},
+        calendar={"usage_per_day": 5},
+    )
+    usages = {s["asset_id"]: s["calendar"]["usage_per_day"] for s, _ in scenarios(LocalStudy(metered))}
+    assert (usages.pop("New"), 5 in usages.values()) == (7, False)
 
 
 def test_an_asset_in_two_groups_has_a_recommendation_for_each():

@@ -17,7 +17,7 @@ from maintopt.interrupt import checkpoint
 from maintopt.schema import Notice
 from maintopt.studies.plan import GroupPlan, Member
 from maintopt.studies.result import StudyGroup
-from maintopt.studies.terms import Said, draft_of
+from maintopt.studies.terms import USAGE, Said, draft_of
 from maintopt.studies.totals import Adding, Tally, totals_of
 from maintopt.units import DAYS_PER_UNIT, DAYS_PER_YEAR
 from maintopt.validation import InvalidInputError, parse
@@ -89,6 +89,7 @@ class GroupStudy:
         for row, member in enumerate(plan.members, plan.first_row):
             asset = assets.get((member.asset_id or "", member.site))
             usage = asset.usage_per_day if asset and self._frame.time_unit not in DAYS_PER_UNIT else None
+            usage = usage or plan.terms[member.terms].get(USAGE)
             alike.setdefault(member.terms, {}).setdefault(usage, []).append((row, member, asset))
         for number, by_usage in alike.items():
             if number:
@@ -143,6 +144,7 @@ class GroupStudy:
         if is_groups:
             usages = [asset.usage_per_day for asset in self._fit.assets if asset.usage_per_day]
             typical = median_low(usages) if usages and self._frame.time_unit not in DAYS_PER_UNIT else None
+            typical = typical or said.get(USAGE)
             _, result = solved(typical)
             self._shown |= {name: getattr(result, name) for name in _SHOWN}
             self._note(result, fields)
@@ -232,4 +234,6 @@ def _for_member(
         )
         scenario["calendar"] = calendar.model_dump(mode="json", exclude_none=True)
         result = with_dates(result, calendar)
+    elif usage:
+        scenario["calendar"] = {"usage_per_day": usage}
     return Optimized(row, scenario, result)

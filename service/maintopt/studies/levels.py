@@ -15,7 +15,7 @@ from maintopt.models import MODELS
 from maintopt.schema import suggestion
 from maintopt.studies.kinds import KINDS, further_fields
 from maintopt.studies.request import GroupTerms, ModelType, StudyAsset, StudyCosts, StudySettings
-from maintopt.studies.terms import Draft, MissingCostsError, Said, draft_of, said_by
+from maintopt.studies.terms import USAGE, Draft, MissingCostsError, Said, draft_of, said_by
 from maintopt.units import DAYS_PER_UNIT
 from maintopt.validation import FieldError, InvalidInputError, parse
 
@@ -91,8 +91,9 @@ class Levels:
         if text not in self._trials:
             try:
                 draft = _trial(said)
-                usage = {} if self._time_unit in DAYS_PER_UNIT else {"calendar": {"usage_per_day": 1}}
-                parse(Scenario, draft.fields | {"time_unit": self._time_unit} | usage)
+                usage = said.get(USAGE) or (None if self._time_unit in DAYS_PER_UNIT else 1)
+                calendar = {"calendar": {"usage_per_day": usage}}
+                parse(Scenario, draft.fields | {"time_unit": self._time_unit} | calendar)
             except InvalidInputError as error:
                 raise InvalidInputError(
                     list(_faults(error, levels, model_type, _whose(name, asset)))

@@ -11,7 +11,7 @@ from maintopt.fitting.reading.options import ColumnName, FileOptions
 from maintopt.fitting.records import RegisteredAsset
 from maintopt.fitting.request import MAX_GROUPS
 from maintopt.fleet.paths import nest
-from maintopt.schema import INPUT, Flag, Input, Label, NonNegative, many, refusal
+from maintopt.schema import INPUT, Flag, Input, Label, NonNegative, Positive, many, refusal
 from maintopt.validation import InvalidInputError
 
 ModelType = Literal[
@@ -55,6 +55,13 @@ class StudyCosts(Input):
     """For each unit of time in which a unit is failed and nobody knows."""
 
 
+class StudyCalendar(Input):
+    """Turns a unit of usage into days."""
+
+    usage_per_day: Positive | None = None
+    """How much an asset runs in a calendar day. It counts where dated meters do not tell."""
+
+
 class Terms(Input):
     """What may be said of a whole study, of a group or of an asset. The narrowest wins."""
 
@@ -66,6 +73,7 @@ class Terms(Input):
     constraints: Constraints | None = None
     search: Search | None = None
     current_policy: CurrentPolicy | None = None
+    calendar: StudyCalendar | None = None
     confidence: _Confidence | None = None
     """How sure it must be that the constraints hold. By default 0.9."""
     model: _ModelFields | None = None
@@ -101,6 +109,7 @@ class StudyAsset(RegisteredAsset):
     constraints: Constraints | None = None
     search: Search | None = None
     current_policy: CurrentPolicy | None = None
+    calendar: StudyCalendar | None = None
     confidence: _Confidence | None = None
     """As in the study."""
     model: _ModelFields | None = None
@@ -130,6 +139,7 @@ _Headers = dict[
         "costs.downtime",
         "current_policy.interval",
         "current_policy.replacement_age",
+        "calendar.usage_per_day",
     ],
     Label,
 ]

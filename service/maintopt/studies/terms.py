@@ -13,6 +13,7 @@ from maintopt.validation import FieldError, InvalidInputError, parse
 
 Said = dict[str, Any]
 """Terms as JSON values by their dotted paths, so that a narrower level wins field by field."""
+USAGE = "calendar.usage_per_day"
 
 
 def said_by(level: Terms | StudyAsset) -> Said:
