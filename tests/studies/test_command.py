@@ -1,12 +1,13 @@
 import csv
 import json
+import re
 
 from click.testing import CliRunner
 
 import maintopt
 from maintopt.cli import main
 from tests.support.cases import FOLDER
-from tests.support.processes import run_command
+from tests.support.processes import ROOT, run_command
 from tests.support.records import COSTS, history, request, unseen
 
 SEALS = str(FOLDER / "files/seals-clean.csv")
@@ -22,6 +23,13 @@ def test_a_sheet_goes_in_and_a_sheet_comes_out(tmp_path):
 
     refused = CliRunner().invoke(main, ["study", SEALS, "--options", '{"records": {"time_unit": "day"}}'])
     assert (refused.exit_code, "options.costs.failure" in refused.output) == (1, True)
+
+
+def test_the_example_in_the_docs_runs():
+    page = (ROOT / "docs/studies.md").read_text(encoding="utf-8")
+    given = re.search(r"```json\n(.*?)```", page, re.DOTALL)[1]
+    done = CliRunner().invoke(main, ["study", "-"], input=given)
+    assert (done.exit_code, "Assets: 2 scheduled." in done.output) == (0, True)
 
 
 def test_in_several_processes_it_gives_what_python_does_and_says_that_a_group_failed(tmp_path):
