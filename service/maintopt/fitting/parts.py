@@ -35,6 +35,7 @@ class Outline(NamedTuple):
     kinds: set[EventKind]
     assets: list[Asset]
     """Those in service."""
+    has_levels: bool = False
 
 
 class _Part(FitTask):
@@ -63,7 +64,7 @@ class Split:
     def __init__(self, request: FitRequest) -> None:
         self._request, self._fitting = request, Fitting(request)
         self.outlines = [
-            Outline(name, history.kinds, [*history.in_service.values()])
+            Outline(name, history.kinds, [*history.in_service.values()], bool(history.series))
             if history
             else Outline(name, set(), [])
             for name, history, _ in self._fitting.groups()

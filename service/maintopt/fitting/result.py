@@ -114,6 +114,10 @@ class Asset(Output):
     """The last reading of wear in its present life. It was taken on `last_inspected_on`."""
     age: float | None = None
     """Its age then, if the records say when that life began."""
+    first_level: float | None = None
+    """The first reading of that life, if it has several."""
+    watched_for: float | None = None
+    """The time from that reading to the last."""
 
 
 class WearTrack(Output):

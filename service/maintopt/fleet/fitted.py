@@ -7,7 +7,7 @@ from typing import IO, Any, NamedTuple
 
 from pydantic import BaseModel
 
-from maintopt.fitting.result import FitResult, GroupFit
+from maintopt.fitting.result import Asset, FitResult, GroupFit
 from maintopt.fleet.columns import FIT_PREFIX
 from maintopt.fleet.fields import fields_of
 from maintopt.fleet.table import write_scenarios
@@ -26,6 +26,7 @@ from maintopt.validation import InvalidInputError
 
 _PATCHED_UP = "periodic_replacement"
 """The one model in which a failure does not make the unit new."""
+_WORN = "measured_wear"
 _DELAY = "defect_stages.0.duration"
 _OF_THE_RECORDS = (
     "similar_asset_ids",
@@ -33,6 +34,7 @@ _OF_THE_RECORDS = (
     "rows_incomplete",
     "unfinished_orders",
     "meters_ignored",
+    "records_go_on",
 )
 """The warnings about all groups that may make the advice wrong."""
 
@@ -60,7 +62,10 @@ def write_fitted(
             message += " It needs `as_repaired`: failures at known ages since each asset's installation."
         raise InvalidInputError.about("type", message)
     usual = _usual_model(result)
-    types = [model_type or (_PATCHED_UP if group.repairs else usual) for group in result.groups]
+    types = [
+        model_type or (_WORN if group.wear else _PATCHED_UP if group.repairs else usual)
+        for group in result.groups
+    ]
     names = list(dict.fromkeys(types))
     paths = {path for name in names for path in (*example_cells(name), *export.blanks(name))}
     write_scenarios(file, format, export.rows(types), help=column_help(names, {"time_unit", *paths}))
@@ -69,8 +74,9 @@ def write_fitted(
 def _usual_model(result: FitResult) -> str:
     if any(group.delay or group.defects_found for group in result.groups):
         return "delay_time"
-    is_inspected = any(asset.last_inspected_on for group in result.groups for asset in group.assets)
-    return "hidden_failure" if is_inspected else "age_replacement"
+    assets = (asset for group in result.groups for asset in group.assets)
+    is_tested = any(asset.last_inspected_on and asset.level is None for asset in assets)
+    return "hidden_failure" if is_tested else "age_replacement"
 
 
 class Basis(NamedTuple):
@@ -97,7 +103,8 @@ def basis_of(name: str, group: GroupFit, fit: FitResult, *, uncertain: bool) -> 
     """It has no `laws` if the group does not suit the model of that name."""
     has_cases = uncertain and bool(group.plausible)
     estimates = {"lifetime": group.lifetime, "time_to_defect": group.time_to_defect, _DELAY: group.delay}
-    laws = {path: estimate.distribution for path, estimate in estimates.items() if estimate}
+    laws: dict[str, BaseModel] = {path: each.distribution for path, each in estimates.items() if each}
+    laws |= {"wear": group.wear} if group.wear else {}
     central = group.plausible[0].values if has_cases else {}
     codes = [notice.code for notice in filter(None, [group.error, *group.warnings])]
     basis = Basis(laws or central, group.observations, group.failures, codes, has_cases)
@@ -114,8 +121,18 @@ def basis_of(name: str, group: GroupFit, fit: FitResult, *, uncertain: bool) -> 
         *fields,
         _DELAY if "defect_stages" in fields and fields["defect_stages"].fewest_items == 1 else "",
     }
-    suited = name == _PATCHED_UP or not group.repairs
+    suited = name in (_PATCHED_UP, _WORN) or not group.repairs
     return basis._replace(laws={path: law for path, law in basis.laws.items() if path in paths and suited})
+
+
+def condition_of(asset: Asset, *, knows_new_level: bool) -> dict[str, float]:
+    """A scenario's `condition`. The wear since new says more than that since the first reading, but only
+    if the level when new is this asset's own."""
+    since = {"age": asset.watched_for, "from_level": asset.first_level}
+    if asset.age is not None and (knows_new_level or asset.first_level is None):
+        since = {"age": asset.age}
+    fields = {} if asset.level is None else {"level": asset.level, **since}
+    return {name: value for name, value in fields.items() if value is not None}
 
 
 class _Export:
@@ -142,7 +159,9 @@ class _Export:
                 yield row | {"asset_id": group.name, "failure_mode": group.failure_mode}
             for asset in group.assets:
                 is_shared = self._groups_of[asset.asset_id, asset.site, group.failure_mode] > 1
+                condition = condition_of(asset, knows_new_level=False) if name == _WORN else {}
                 yield row | {
+                    **{f"condition.{field}": value for field, value in condition.items()},
                     "asset_id": asset.asset_id,
                     "site": asset.site,
                     "failure_mode": (group.title or None) if is_shared else group.failure_mode,
@@ -163,6 +182,8 @@ class _Export:
         notes = [notice.message for notice in told]
         if not (basis.laws or group.error):
             notes.insert(0, "This group's fit does not suit this model. Export it for another type.")
+        elif self._uncertain and basis.laws and not basis.has_cases:
+            notes.append("It has no plausible cases for this model unless its failures are called repair.")
         about: Row = {"group": group.name, "failures": basis.failures, "warnings": " ".join(notes) or None}
         row: Row = {FIT_PREFIX + column: cell for column, cell in about.items() if cell is not None}
         if not basis.laws:
@@ -170,8 +191,11 @@ class _Export:
         model: dict[str, Any] = {path: law.model_dump(mode="json") for path, law in basis.laws.items()}
         if _DELAY in model:
             model["defect_stages"] = [{"duration": model.pop(_DELAY)}]
+        if group.wear:
+            model["new_level"] = group.new_level
         evidence: Row = {"fit_id": self._fit_id, "group": group.name, "observations": basis.observations}
         evidence |= {"failures": basis.failures, "warnings": " ".join(basis.evidence(self._result)) or None}
+        evidence["reading_error"] = group.reading_error
         row |= model_cells(model) | {
             f"evidence.{k}": cell for k, cell in evidence.items() if cell is not None
         }

@@ -19,6 +19,7 @@ _KEPT = (
     "time_unit",
     "currency",
     "calendar",
+    "condition",
     "current_policy",
     "constraints",
 )

@@ -9,16 +9,17 @@ from pydantic import BaseModel
 from maintopt.advice import Result
 from maintopt.advice.advise import Advice, with_dates
 from maintopt.advice.evidence import Evidence
-from maintopt.advice.scenario import Calendar
+from maintopt.advice.scenario import Calendar, Condition
 from maintopt.fitting import FitResult
 from maintopt.fitting.result import Asset, GroupFit
-from maintopt.fleet.fitted import basis_of, is_history
+from maintopt.fleet.fitted import basis_of, condition_of, is_history
 from maintopt.interrupt import checkpoint
 from maintopt.schema import Notice
 from maintopt.studies.plan import GroupPlan, Member
 from maintopt.studies.result import StudyGroup
 from maintopt.studies.terms import USAGE, Said, draft_of
 from maintopt.studies.totals import Adding, Tally, totals_of
+from maintopt.studies.wear import knows_new_level, level_notices, new_level_of, urgent_notices
 from maintopt.units import DAYS_PER_UNIT, DAYS_PER_YEAR
 from maintopt.validation import InvalidInputError, parse
 
@@ -75,6 +76,8 @@ class GroupStudy:
         self._days: set[tuple[object, ...]] = set()
         self._review: set[str] = set()
         self._accepted: set[str] = set()
+        self._due: list[str] = []
+        self._at_risk: list[str] = []
 
     def optimizations(self, on_variation: Callable[[], None] = lambda: None) -> Iterator[Optimized]:
         """One computation serves all assets with the same terms and use per day. Raises `NoAdviceError`.
@@ -110,7 +113,7 @@ class GroupStudy:
         tally = self._adding.tally()
         group = _named(
             self._plan,
-            warnings=list(self._warnings.values()),
+            warnings=[*urgent_notices(self._due, self._at_risk), *self._warnings.values()],
             review=[code for code in self._warnings if code in self._review],
             accepted=[code for code in self._warnings if code in self._accepted - self._review],
             totals=totals_of([tally]),
@@ -161,7 +164,18 @@ class GroupStudy:
             self._adding.add(len(members), result, said.get("currency"), year, own.in_each_case())
             for row, member, asset in members:
                 checkpoint()
-                yield _for_member(row, member, asset, usage, fields, result)
+                dated = _for_member(row, member, asset, usage, fields, result)
+                yield self._as_read(dated, own, asset, said) if asset and asset.level is not None else dated
+
+    def _as_read(self, dated: Optimized, advice: Advice, asset: Asset, said: Said) -> Optimized:
+        condition = condition_of(asset, knows_new_level=knows_new_level(said))
+        calendar = parse(Calendar, dated.scenario["calendar"])
+        result = advice.with_condition(dated.result, parse(Condition, condition), calendar)
+        if result.outlook and result.outlook.replace_now:
+            self._due.append(asset.asset_id)
+        elif any(notice.code == "may_fail_first" for notice in result.warnings):
+            self._at_risk.append(asset.asset_id)
+        return Optimized(dated.row, dated.scenario | {"condition": condition}, result)
 
     def _scenario(self, said: Said) -> tuple[dict[str, Any], bool]:
         fit, model_type = self._fit, said["type"]
@@ -169,9 +183,12 @@ class GroupStudy:
         if not basis.laws:
             message = f"{model_type} needs failures at known ages since each asset's installation."
             raise NoAdviceError(fit.error or Notice(code="model_does_not_suit", message=message))
-        draft = draft_of(
-            said, model_type, {path: law.model_dump(mode="json") for path, law in basis.laws.items()}
-        )
+        fitted: dict[str, Any] = {path: law.model_dump(mode="json") for path, law in basis.laws.items()}
+        if fit.wear:
+            fitted["new_level"] = new_level_of(fit, said)
+            for assumed in level_notices(fit, said):
+                self._warn(assumed)
+        draft = draft_of(said, model_type, fitted)
         for notice in filter(None, (fit.error, *fit.warnings)):
             if notice.code in basis.warnings:
                 self._warn(notice)
@@ -179,6 +196,7 @@ class GroupStudy:
         counts = {"observations": basis.observations, "failures": basis.failures}
         self._shown = counts | self._shown
         evidence: dict[str, Any] = {"fit_id": self._fit_id, "group": fit.name, **counts}
+        evidence["reading_error"] = fit.reading_error
         evidence["warnings"] = [code for code in basis.evidence(self._frame) if code not in accepted]
         fields = {"time_unit": self._frame.time_unit, **draft.fields}
         fields["evidence"] = {name: value for name, value in evidence.items() if value is not None}

@@ -32,10 +32,17 @@ KINDS: dict[ModelType, Kind] = {
     "hidden_failure": Kind(_TESTING | _REPLACING | {"failure": "costs.replacement"}),
     "block_replacement": Kind(_REPLACING),
     "hidden_failure_spare": Kind(_TESTING | _REPLACING),
+    "measured_wear": Kind(_TESTING | _REPLACING, ("wear",)),
+}
+_NEEDS = {
+    "delay_time": " It needs events of the kind defect_found.",
+    "measured_wear": " It needs readings with a level.",
 }
 
 
 def usual_type(group: Outline, *, has_downtime_cost: bool) -> ModelType:
+    if group.has_levels:
+        return "measured_wear"
     if "defect_found" in group.kinds:
         return "delay_time"
     if "repair" in group.kinds:
@@ -49,8 +56,7 @@ def misfit(model_type: ModelType, group: Outline) -> str | None:
     """Why the group's records cannot serve this model, if they cannot."""
     usual = usual_type(group, has_downtime_cost=False)
     if KINDS[model_type].fitted != KINDS[usual].fitted:
-        needs = " It needs events of the kind defect_found." * (model_type == "delay_time")
-        return f"{model_type} cannot use these records, which suit {usual}.{needs}"
+        return f"{model_type} cannot use these records, which suit {usual}.{_NEEDS.get(model_type, '')}"
     if usual == "periodic_replacement" != model_type:
         return (
             f"{model_type} takes a failure to make the unit new, and these records have repairs. Use {usual}."

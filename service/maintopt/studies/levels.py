@@ -12,7 +12,7 @@ from maintopt.fitting import FitRequest
 from maintopt.fitting.result import Asset
 from maintopt.fitting.tables import Name
 from maintopt.models import MODELS
-from maintopt.schema import suggestion
+from maintopt.schema import LARGEST, suggestion
 from maintopt.studies.kinds import KINDS, further_fields
 from maintopt.studies.request import GroupTerms, ModelType, StudyAsset, StudyCosts, StudySettings
 from maintopt.studies.terms import USAGE, Draft, MissingCostsError, Said, draft_of, said_by
@@ -161,7 +161,12 @@ def _no_such_group(where: str, entry: GroupTerms, names: list[Name]) -> InvalidI
 
 def _trial(said: Said) -> Draft:
     """With the model's own example in place of the fit."""
-    return draft_of(said, said["type"], _example(said["type"]))
+    fitted = _example(said["type"])
+    if said["type"] == "measured_wear" and said.get("model.new_level") is None:
+        # The fit will give it, and until then no threshold can be checked.
+        fitted = fitted | {"new_level": -LARGEST}
+        said = {path: value for path, value in said.items() if not path.endswith(".threshold")}
+    return draft_of(said, said["type"], fitted)
 
 
 @cache
@@ -183,6 +188,9 @@ def _faults(
         if isinstance(error, MissingCostsError) or fault.field.startswith("costs."):
             meaning = StudyCosts.model_fields[fault.field.partition(".")[2]].description
             message = f"The model for {whose} is {model_type}, which needs this cost. {meaning}"
+            yield FieldError(field=fault.field, message=message)
+        elif fault.field == "model.failure_level" and not any(fault.field in each.said for each in levels):
+            message = f"For {whose}, give the reading at which a unit has failed, such as the least wall."
             yield FieldError(field=fault.field, message=message)
         else:
             yield FieldError(

@@ -21,6 +21,7 @@ ModelType = Literal[
     "hidden_failure",
     "block_replacement",
     "hidden_failure_spare",
+    "measured_wear",
 ]
 Acceptable = Literal[
     "trend",
@@ -77,7 +78,7 @@ class Terms(Input):
     confidence: _Confidence | None = None
     """How sure it must be that the constraints hold. By default 0.9."""
     model: _ModelFields | None = None
-    """Further fields of the model, such as `detection_probability`."""
+    """Further fields of the model, such as `detection_probability` or `failure_level`."""
     accept: _Accepted | None = None
     """The codes of suspect records that you have looked into."""
 
@@ -140,6 +141,9 @@ _Headers = dict[
         "current_policy.interval",
         "current_policy.replacement_age",
         "calendar.usage_per_day",
+        "current_policy.threshold",
+        "model.new_level",
+        "model.failure_level",
     ],
     Label,
 ]

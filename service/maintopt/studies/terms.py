@@ -78,6 +78,8 @@ def _model_fields(said: Said, model_type: ModelType, fitted: Mapping[str, Any]) 
         for name, path in KINDS[model_type].costs.items()
         if f"costs.{name}" in said
     }
+    if model_type == "measured_wear" and said.get("model.failure") != "hidden":
+        values.pop("costs.downtime", None)
     further, passed_over = further_fields(model_type), []
     for path, value in said.items():
         if (name := path.removeprefix("model.")) != path and value is not None:

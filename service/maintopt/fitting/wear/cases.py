@@ -14,6 +14,8 @@ _DOUBTS = np.array([1.5, 3, 0.8, 2])
 """Standard deviations of the logarithms of a `Process`. Only that of the unit spread says much: a few lives
 cannot show that units are alike."""
 _DRAWS = 600
+_MOST_CASES = 64
+"""Enough for three parameters of one family, and each case costs a search along two decisions."""
 _STEP = 0.01
 
 
@@ -32,7 +34,7 @@ def plausible_processes(steps: Steps, best: Process, most: int) -> tuple[list[Pr
     start = np.clip(np.log(np.maximum(best, 1e-300)), usual - 1.5 * _DOUBTS, usual + 1.5 * _DOUBTS)
     mean, covariance = _peak(log_density, start)
     trial = adapted(log_density, mean, covariance)
-    logs, weights = thinned(draw(log_density, *moments(trial), _DRAWS), most)
+    logs, weights = thinned(draw(log_density, *moments(trial), _DRAWS), min(most, _MOST_CASES))
     return [Process(*values) for values in np.exp(logs).tolist()], weights
 
 

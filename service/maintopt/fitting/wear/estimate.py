@@ -14,9 +14,9 @@ from maintopt.fitting.result import Asset, FittedWear, PlausibleCase, ReadingsPl
 from maintopt.fitting.text import counted
 from maintopt.fitting.wear.cases import plausible_processes
 from maintopt.fitting.wear.likelihood import Process, Steps
+from maintopt.models.measured_wear import MOST_UNIT_SPREAD
 from maintopt.schema import LARGEST, SMALLEST, Notice
 
-MOST_UNIT_SPREAD = 1
 _FEWEST_STEPS = 4
 """As many as there are parameters."""
 _FEW_STEPS, _FEW_LIVES = 20, 5
@@ -93,10 +93,12 @@ def _assets(history: History) -> list[Asset]:
     for place, asset in history.in_service.items():
         life, seen = present[place], dict[str, object]()
         if life.readings:
-            last = life.readings[-1]
-            age = None if life.born_at is None else max(last.at - life.born_at, 0) * (history.watch.tick or 1)
+            first, last, tick = life.readings[0], life.readings[-1], history.watch.tick or 1
+            age = None if life.born_at is None else max(last.at - life.born_at, 0) * tick
             day = date.fromordinal(last.day) if last.day else None
             seen = {"level": last.level, "age": age, "last_inspected_on": day}
+            if first is not last:
+                seen |= {"first_level": first.level, "watched_for": (last.at - first.at) * tick}
         assets.append(asset.model_copy(update=seen))
     return assets
 

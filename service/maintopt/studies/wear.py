@@ -1,0 +1,47 @@
+"""What a study of readings adds: the level when new, and the assets that cannot wait."""
+
+from collections.abc import Iterator
+
+from maintopt.advice.wording import number
+from maintopt.fitting.result import GroupFit
+from maintopt.fitting.text import counted
+from maintopt.schema import Notice
+from maintopt.studies.terms import Said
+from maintopt.validation import InvalidInputError
+
+_MOST_NAMED = 10
+
+
+def knows_new_level(said: Said) -> bool:
+    return said.get("model.new_level") is not None
+
+
+def new_level_of(fit: GroupFit, said: Said) -> float:
+    """Raises `InvalidInputError` if the readings move away from the failure level."""
+    new: float = said["model.new_level"] if knows_new_level(said) else fit.new_level or 0
+    if (said["model.failure_level"] > new) != fit.wear_rises:
+        moves, side = ("rise", "above") if fit.wear_rises else ("fall", "below")
+        source = "" if knows_new_level(said) else " by the readings. Correct it, or give model.new_level"
+        message = f"The readings {moves}, so it must lie {side} the level when new: {number(new)}{source}."
+        raise InvalidInputError.about("model.failure_level", message)
+    return new
+
+
+def level_notices(fit: GroupFit, said: Said) -> Iterator[Notice]:
+    if not knows_new_level(said) and all(asset.age is None for asset in fit.assets):
+        yield Notice(
+            code="new_level_assumed",
+            message=f"A new unit is taken to read {number(fit.new_level or 0)}, the usual first reading. If "
+            "units were already worn then, the yearly cost is too high: give model.new_level.",
+        )
+
+
+def urgent_notices(due: list[str], at_risk: list[str]) -> Iterator[Notice]:
+    for code, names, finding in (
+        ("replace_now", due, "at or past the threshold, and due for replacement now"),
+        ("may_fail_first", at_risk, "over 5% likely to fail before the next inspection, so look sooner"),
+    ):
+        if names:
+            listed = ", ".join(names[:_MOST_NAMED]) + " and others" * (len(names) > _MOST_NAMED)
+            verb = "is" if len(names) == 1 else "are"
+            yield Notice(code=code, message=f"{counted(len(names), 'asset')} {verb} {finding}: {listed}.")
