@@ -148,7 +148,6 @@ def test_a_warning_is_accepted_for_its_group_alone():
         ({"The records end on": "31.12.2024"}, "The records end on", "year-month-day"),
         ({"PM02": "Choose…"}, "PM02", "Say what it means"),
         ({"Order type": "None"}, "Every row is", "Say what every row is"),
-        ({"Every row is": "Left service"}, "Every row is", "no such column"),
         ({("Asset", 1): "p1 x", "Gone since": "2024-06-01"}, "Asset", "no such asset"),
         ({("Failure mode", 1): "seal"}, "Its words, with commas between", "at least one word"),
         ({("A failure", 1): "5"}, "Group", "Name a group"),

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Literal, NamedTuple
 
+from maintopt.forms.wording import in_form_words
 from maintopt.sheets.numbers import number_readings
 from maintopt.validation import FieldError
 
@@ -116,9 +117,9 @@ class Form:
             around = [each for path, each in placed if at.startswith(path)]
             within = [each for path, each in placed if path.startswith(at) and each.value is not None]
             if nearest := around or within:
-                nearest[0].refuse(fault.message)
+                nearest[0].refuse(in_form_words(fault.message))
             else:
-                left.append(fault.message)
+                left.append(in_form_words(fault.message))
         return left
 
     def _add(self, name: str, label: str, kind: Kind, path: str, hint: str) -> Field:

@@ -5,24 +5,17 @@ from typing import Any, NamedTuple
 
 from maintopt.forms import labels
 from maintopt.forms.fields import Answers, Field, Form, token
+from maintopt.forms.labels import OPTIONS
+from maintopt.forms.wording import in_form_words
 from maintopt.preview import Survey, guesses, together
 from maintopt.preview.guesses import CODED, FIELDS
+from maintopt.preview.names import TERMS
 from maintopt.preview.survey import Tally
-from maintopt.schema import Notice, Output
+from maintopt.schema import Output
 from maintopt.sheets import header_key
 from maintopt.validation import FieldError
 
-_USUAL = {
-    "asset_id",
-    "date",
-    "event",
-    "time",
-    "status",
-    "installed_on",
-    "removed_on",
-    "group",
-    "failure_mode",
-}
+_RARE = {"end_date", "count", "upper", "entry", *TERMS}
 _FEW_TYPES = 5
 """With more, those that do not matter can be left out all at once."""
 
@@ -40,25 +33,29 @@ class FileFields:
     def __init__(self, form: Form, name: str) -> None:
         self.name, prefix = name, f"file.{token(name)}"
         self.fields = {
-            "worksheet": form.text(f"{prefix}.worksheet", "Worksheet", hint="If the workbook has several."),
-            "encoding": form.text(f"{prefix}.encoding", "Encoding", hint="If letters are garbled: cp1250, …"),
+            "worksheet": form.text(
+                f"{prefix}.worksheet", OPTIONS["worksheet"], hint="If the workbook has several."
+            ),
+            "encoding": form.text(
+                f"{prefix}.encoding", OPTIONS["encoding"], hint="If letters are garbled: cp1250, …"
+            ),
         }
         for option, field in self.fields.items():
             field.paths = _paths([name], option)
         self.error = ""
-        self.warnings: list[Notice] = []
+        self.warnings: list[str] = []
 
     @property
     def options(self) -> dict[str, Any]:
         return {option: field.value for option, field in self.fields.items() if field.value}
 
     def show(self, look: Look) -> None:
-        self.warnings = look.survey.warnings if look.survey else []
+        self.warnings = [in_form_words(each.message) for each in look.survey.warnings] if look.survey else []
         for fault in look.faults or ():
             if fault.field in self.fields:
-                self.fields[fault.field].refuse(fault.message)
+                self.fields[fault.field].refuse(in_form_words(fault.message))
             else:
-                self.error = fault.message
+                self.error = in_form_words(fault.message)
 
 
 def reading_options(answers: Answers, name: str) -> dict[str, Any]:
@@ -87,8 +84,8 @@ class TableFields:
         self._ask_modes()
         order = guesses.date_order(table, self.headers)
         self.conventions = {
-            "date_order": self._select("date_order", "Order of dates", labels.DATE_ORDERS, order),
-            "decimal": self._select("decimal", "Decimal mark", labels.DECIMALS),
+            "date_order": self._select("date_order", OPTIONS["date_order"], labels.DATE_ORDERS, order),
+            "decimal": self._select("decimal", OPTIONS["decimal"], labels.DECIMALS),
         }
         self.has_open_dates = order is not None
         self._check()
@@ -129,8 +126,8 @@ class TableFields:
             label, hint = labels.COLUMNS[name]
             self.columns[name] = self._select(f"columns.{name}", label, headers, guessed.get(name), hint)
         self.headers: dict[str, str] = {name: f.value for name, f in self.columns.items() if f.value}
-        self.usual_columns = [field for name, field in self.columns.items() if name in _USUAL]
-        self.rare_columns = [field for name, field in self.columns.items() if name not in _USUAL]
+        self.usual_columns = [field for name, field in self.columns.items() if name not in _RARE]
+        self.rare_columns = [field for name, field in self.columns.items() if name in _RARE]
 
     def _ask_order_types(self) -> None:
         header, meanings = self.headers.get(self.coded), labels.MEANINGS.get(self.kind, {})
@@ -144,13 +141,15 @@ class TableFields:
             self.order_types.append(OrderType(each, field))
         self.other_types = None
         if len(self.order_types) > _FEW_TYPES:
-            choices = {None: "Ask me"} | labels.IGNORED
+            choices = {None: "Choose for each"} | labels.IGNORED
             self.other_types = self._select(f"others.{token(header)}", "All not chosen above", choices)
         self.every_row = {}
-        for name in self.names if meanings else ():
+        for name in self.names if meanings and not header else ():
             label = "Every row is" if len(self.names) == 1 else f"Every row of {name} is"
-            choices = {None: "As its column says" if header else "Choose…"} | meanings
-            self.every_row[name] = self._select(f"event.{token(name)}", label, choices)
+            guess = "reading" if "level" in self.headers else None
+            self.every_row[name] = self._select(
+                f"event.{token(name)}", label, {None: "Choose…"} | meanings, guess
+            )
             self.every_row[name].paths = _paths([name], "event")
 
     def _ask_rows_to_keep(self) -> None:
@@ -198,10 +197,7 @@ class TableFields:
                     f"A column called “{own.header}” is always read as this. Choose it, or rename it."
                 )
         for field in self.every_row.values():
-            if coded not in self.headers:
-                field.require(f"Say what every row is, or choose the column for “{columns[coded].label}”.")
-            elif field.value:
-                field.refuse(f"This is for a file with no such column. Set “{columns[coded].label}” to None.")
+            field.require(f"Say what every row is, or choose the column for “{columns[coded].label}”.")
         if self.values_of(coded) is None:
             columns[coded].refuse("This column has too many different values to be that.")
         if not (self.other_types and self.other_types.value):

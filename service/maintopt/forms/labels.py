@@ -1,5 +1,22 @@
 """The names of the options in an engineer's words."""
 
+OPTIONS = {
+    "time_unit": "Unit of time",
+    "observed_from": "Failures are recorded from",
+    "observed_until": "The records end on",
+    "same_failure_within": "Repeat orders, in days",
+    "worksheet": "Worksheet",
+    "encoding": "Encoding",
+    "date_order": "Order of dates",
+    "decimal": "Decimal mark",
+    "only_rows": "Keep only some rows",
+    "min_availability": "Least availability, in %",
+    "max_failure_rate": "Least mean time between failures",
+    "detection_probability": "Defects that an inspection finds, in %",
+    "failure_level": "Reading at which it fails",
+    "new_level": "Reading when new",
+}
+"""Those that the service's messages speak of."""
 HOLDS = {
     "events": "Work orders, tests or readings",
     "assets": "A register of assets",
@@ -8,13 +25,13 @@ HOLDS = {
 COLUMNS = {
     "asset_id": ("Asset", ""),
     "date": ("Date", ""),
-    "event": ("Order type", ""),
-    "group": ("Group", "Unlike assets get advice apart."),
+    "event": ("Order type", "None, if all rows are of one kind."),
+    "group": ("Group", "The kind of asset. Each gets its own advice."),
     "site": ("Site", ""),
     "failure_mode": ("Failure mode", "The part, or the way of failing."),
     "meter": ("Meter", "Hours run, km or cycles so far."),
-    "end_date": ("End of the work", "The new life starts then."),
-    "level": ("Measured wear", "Of a reading."),
+    "end_date": ("End of the work", "When it ran again."),
+    "level": ("Measured wear", "Such as the thickness of a wall."),
     "installed_on": ("Installed on", ""),
     "removed_on": ("Removed on", ""),
     "time": ("Age", "At the failure, or so far."),
@@ -61,6 +78,7 @@ UNITS = {
 }
 DATE_ORDERS = {None: "As the file shows", "dmy": "01/02 is 1 February", "mdy": "01/02 is 2 January"}
 DECIMALS = {None: "As the file shows", "point": "A point: 1,234.5", "comma": "A comma: 1.234,5"}
+FAILURES = {None: "At once", "hidden": "Only at the next reading"}
 MODELS = {
     "age_replacement": "Replace at an age",
     "block_replacement": "Replace all at fixed times",
@@ -78,6 +96,7 @@ WARNINGS = {
     "no_survivors": "The group has no survivors",
     "poor_fit": "The curve misses the records",
     "few_failures": "There are few failures",
+    "few_readings": "There are few readings",
     "no_finite_estimate": "The records give no best estimate",
     "wear_out_not_shown": "The records do not show wear-out",
 }

@@ -1,14 +1,39 @@
 """What follows from a study's result: warnings to accept, and options for every night."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
+from maintopt.fitting.result import LeftOut
 from maintopt.forms.study import Acceptance
+from maintopt.forms.wording import in_form_words
+from maintopt.schema import Notice
 from maintopt.studies import StudyResult
 from maintopt.studies.request import Acceptable
 
+_Said = TypeVar("_Said", Notice, LeftOut)
 
-def acceptable(result: StudyResult | None, earlier: Iterable[Iterable[Any]]) -> list[Acceptance]:
+
+def reworded(result: StudyResult) -> StudyResult:
+    """For whoever has filled in the form, and so has seen which columns are not read."""
+    warnings = [_reworded(each) for each in result.warnings if each.code != "columns_ignored"]
+    left_out = list(map(_reworded, result.left_out))
+    groups = [
+        group.model_copy(
+            update={
+                "warnings": list(map(_reworded, group.warnings)),
+                "error": group.error and _reworded(group.error),
+            }
+        )
+        for group in result.groups
+    ]
+    return result.model_copy(update={"warnings": warnings, "left_out": left_out, "groups": groups})
+
+
+def _reworded(said: _Said) -> _Said:
+    return said.model_copy(update={"message": in_form_words(said.message)})
+
+
+def acceptable(result: StudyResult | None, earlier: Iterable[Acceptance]) -> list[Acceptance]:
     """Those that hold advice back, and those that were accepted `earlier`."""
     found = [
         (group.name, group.failure_mode, code)
@@ -16,7 +41,7 @@ def acceptable(result: StudyResult | None, earlier: Iterable[Iterable[Any]]) -> 
         for code in group.review
         if code in get_args(Acceptable)
     ]
-    return list(dict.fromkeys([*found, *((name, mode, code) for name, mode, code in earlier)]))
+    return list(dict.fromkeys([*found, *earlier]))
 
 
 def nightly_options(options: Mapping[str, Any], result: StudyResult | None) -> dict[str, Any]:

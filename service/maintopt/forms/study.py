@@ -9,12 +9,12 @@ from maintopt.fitting.request import FamilyName
 from maintopt.forms import labels
 from maintopt.forms.fields import Answers, Field, Form, nested
 from maintopt.forms.files import FileFields, Look, TableFields
+from maintopt.forms.labels import OPTIONS
 from maintopt.preview import Survey, guesses
 from maintopt.studies.request import ModelType
 
 Acceptance = tuple[str | None, str | None, str]
 """A group, a failure mode, and the code of a warning about them."""
-ACCEPT = "accept"
 
 _COSTS = {
     "planned": ("Planned work", "A replacement, an overhaul, or mending a defect that was found."),
@@ -45,7 +45,8 @@ class StudyForm(Form):
         self.terms = _Terms(self, "terms", "", hints=True)
         self._ask_for_more()
         self._ask_about_groups()
-        self.accepted = acceptance_field(self, offered)
+        self._ask_about_wear()
+        self._ask_to_accept(offered)
 
     @property
     def is_sound(self) -> bool:
@@ -54,7 +55,9 @@ class StudyForm(Form):
 
     def options(self) -> dict[str, Any]:
         """As the upload of a study takes them."""
-        options = nested([self.name, self.currency, *self.records, *self.more]) | self.terms.options()
+        options = (
+            nested([self.name, self.currency, *self.records, *self.wear, *self.more]) | self.terms.options()
+        )
         tables = {name: table for table in self.tables for name in table.names}
         by_file = {file.name: file.options | tables[file.name].options(file.name) for file in self.files}
         first, *others = by_file.values()
@@ -67,7 +70,7 @@ class StudyForm(Form):
         groups = [nested(names, terms.path) | terms.options() for names, terms in self._groups]
         for name, mode, code in self.accepted.value or ():
             whose = {key: value for key, value in (("name", name), ("failure_mode", mode)) if value}
-            entry = next((g for g in groups if (g.get("name"), g.get("failure_mode")) == (name, mode)), None)
+            entry = next((group for group in groups if _whose(group) == _whose(whose)), None)
             if whose and entry is None:
                 groups.append(entry := whose)
             (entry or options).setdefault("accept", []).append(code)
@@ -77,10 +80,10 @@ class StudyForm(Form):
         units = {guesses.time_unit(table.headers) for table in self.tables if table.kind != "assets"}
         unit = self.select(
             "time_unit",
-            "Unit of time",
+            OPTIONS["time_unit"],
             {None: "Choose…"} | labels.UNITS,
             "records.time_unit",
-            "Of all ages and intervals on this page.",
+            "Of the ages and meters, and of the times that you type below.",
             units.pop() if len(units) == 1 else None,
         )
         unit.require("Choose the unit.")
@@ -90,19 +93,19 @@ class StudyForm(Form):
             self.records += [
                 self.day(
                     "observed_from",
-                    "Failures are recorded from",
+                    OPTIONS["observed_from"],
                     "records.observed_from",
-                    "If not from the start.",
+                    "Only if earlier ones are missing.",
                 ),
                 self.day(
                     "observed_until",
-                    "The records end on",
+                    OPTIONS["observed_until"],
                     "records.observed_until",
                     "The day of the export. If blank, their last date.",
                 ),
                 self.number(
                     "same_failure_within",
-                    "Repeat orders, in days",
+                    OPTIONS["same_failure_within"],
                     "records.same_failure_within",
                     "A failure so soon after the last is the same breakdown.",
                 ),
@@ -118,7 +121,7 @@ class StudyForm(Form):
         self._gone: list[list[Field]] = []
         lists = [table.values_of("asset_id") for table in self.tables]
         known = sorted({asset for assets in lists for asset in assets or ()})
-        for row in self.rows("gone", spare=2) if self.has_history else ():
+        for row in self.rows("gone", spare=5) if self.has_history else ():
             path = f"records.assets.{len(self._gone)}"
             asset = self.text(f"{row}.asset_id", "Asset", f"{path}.asset_id")
             asset.suggestions = known
@@ -144,12 +147,9 @@ class StudyForm(Form):
             self.percent("confidence", "Sure of the target, in %", "confidence", "If blank, 90."),
             self.percent(
                 "detection",
-                "Inspections that find a defect, in %",
+                OPTIONS["detection_probability"],
                 "model.detection_probability",
                 "If blank, 100.",
-            ),
-            self.number(
-                "failure_level", "Wear at which it fails", "model.failure_level", "For measured wear."
             ),
             self.number(
                 "shape.low",
@@ -185,6 +185,32 @@ class StudyForm(Form):
                 if not mode.value:
                     name.require("Name a group, a failure mode, or both.")
 
+    def _ask_about_wear(self) -> None:
+        self.wear: list[Field] = []
+        if any("level" in table.headers for table in self.tables):
+            self.wear = [
+                self.number(
+                    "failure_level",
+                    OPTIONS["failure_level"],
+                    "model.failure_level",
+                    "In the unit of the readings.",
+                ),
+                self.number(
+                    "new_level", OPTIONS["new_level"], "model.new_level", "If blank, as the records show."
+                ),
+                self.select("failure", "A failure is noticed", labels.FAILURES, "model.failure"),
+            ]
+
+    def _ask_to_accept(self, offered: Sequence[Acceptance]) -> None:
+        choices = {
+            (name, mode, code): f"{', '.join(filter(None, (name, mode))) or 'All groups'}: "
+            + labels.WARNINGS.get(code, code)
+            for name, mode, code in offered
+        }
+        self.accepted = self.ticks("accept", "Warnings that you have looked into, and accept", choices)
+        # A group may have gone from the records since its warning was accepted.
+        self.accepted.paths = [f"groups.{len(self._groups) + place}" for place in range(len(offered))]
+
     def _values_of(self, field: str) -> list[str]:
         return sorted({value for table in self.tables for value in table.values_of(field) or ()})
 
@@ -200,7 +226,11 @@ class _Terms:
 
         self.costs = [number(f"costs.{name}", *words) for name, words in _COSTS.items()]
         self.today = [
-            number("current_policy.interval", "Today inspected every", "In the unit of time."),
+            number(
+                "current_policy.interval",
+                "Today inspected every",
+                "In the unit of time: in days, a quarter is 91.",
+            ),
             number("current_policy.replacement_age", "Today replaced at age", "In the unit of time."),
             form.ticks(
                 f"{prefix}.unplanned", "Or today", {True: "Nothing is scheduled"}, f"{path}current_policy"
@@ -208,11 +238,9 @@ class _Terms:
         ]
         self.target = [
             form.percent(
-                f"{prefix}.availability", "Least availability, in %", f"{path}constraints.min_availability"
+                f"{prefix}.availability", OPTIONS["min_availability"], f"{path}constraints.min_availability"
             ),
-            number(
-                "constraints.max_failure_rate", "Least mean time between failures", "In the unit of time."
-            ),
+            number("constraints.max_failure_rate", OPTIONS["max_failure_rate"], "In the unit of time."),
         ]
         self.fields = [*self.costs, *self.today, *self.target]
         *times, self._unplanned = self.today
@@ -229,16 +257,8 @@ class _Terms:
         return options | ({"current_policy": {}} if self._unplanned.value else {})
 
 
-def acceptance_field(form: Form, offered: Sequence[Acceptance]) -> Field:
-    choices = {
-        (
-            name,
-            mode,
-            code,
-        ): f"{', '.join(filter(None, (name, mode))) or 'All groups'}: {labels.WARNINGS.get(code, code)}"
-        for name, mode, code in offered
-    }
-    return form.ticks(ACCEPT, "Warnings that you have looked into, and accept", choices)
+def _whose(group: Mapping[str, Any]) -> tuple[str | None, str]:
+    return group.get("name"), group.get("failure_mode", "").casefold()
 
 
 def _in_use(row: list[Field]) -> bool:

@@ -13,6 +13,15 @@ from maintopt.studies.result import Days, StudyGroup, StudyResult, StudyTotals
 
 _MOST_GROUPS = 200
 """In the table, and under each heading. The export has them all."""
+_FEW_GROUPS = 10
+"""Each then has its advice in full sentences."""
+_RECORDS = {
+    "inspection_ok": ("inspection that found nothing", "inspections that found nothing"),
+    "defect_found": ("defect found", "defects found"),
+    "found_failed": ("failed test", "failed tests"),
+    "removed": ("removal", "removals"),
+    **{kind: (kind, f"{kind}s") for kind in ("failure", "repair", "renewal", "reading")},
+}
 
 
 class _Remark(NamedTuple):
@@ -40,6 +49,7 @@ def study_context(result: StudyResult, study_id: str, root: str) -> dict[str, An
         "verdict": " ".join(_verdict(totals)),
         "figures": list(_figures(totals)),
         "groups": [(group, _advice(group), *_money(group)) for group in groups[:_MOST_GROUPS]],
+        "has_few_groups": len(groups) <= _FEW_GROUPS,
         "more_groups": len(groups[_MOST_GROUPS:]),
         "review": [remark for remark in review if remark.notices],
         "notes": [remark for remark in notes if remark.notices],
@@ -68,7 +78,9 @@ def _verdict(totals: StudyTotals) -> Iterator[str]:
         return
     if totals.needs_review == totals.assets:
         yield "All of this advice needs review, so keep the schedules that you have for now."
-    if saving is not None:
+    if saving == 0 and totals.assets_in_saving == totals.assets:
+        yield "No plan was found that costs less than today’s."
+    elif saving is not None:
         part = f" on the {totals.assets_in_saving:,} assets that can be compared" * (
             totals.assets_in_saving < totals.assets
         )
@@ -81,7 +93,7 @@ def _verdict(totals: StudyTotals) -> Iterator[str]:
     elif cost is not None:
         sure = _sure(totals.cost_range, totals.currency)
         yield f"Under the advice, maintenance and failures are expected to cost {amount(cost)}{sure}."
-        yield "Give today’s policy to see the saving."
+        yield "Give today’s plan to see the saving."
     else:
         yield "The costs cannot be added up for a year."
     if totals.without_advice:
@@ -156,10 +168,11 @@ def _money(group: StudyGroup) -> Iterator[tuple[str, str]]:
 
 def _records(result: StudyResult) -> Iterator[tuple[str, str]]:
     if read := result.read:
-        yield (
-            "Records",
-            ", ".join(f"{count:,} {kind.replace('_', ' ')}" for kind, count in read.counts.items()) or "None",
+        counts = (
+            f"{count:,} {_RECORDS[kind][count != 1] if kind in _RECORDS else kind.replace('_', ' ')}"
+            for kind, count in read.counts.items()
         )
+        yield "Records", ", ".join(counts) or "None"
         if read.first_date and read.last_date:
             yield "Dated", f"{day(read.first_date)} to {day(read.last_date)}"
         if names := [file.name for file in read.files if file.name]:

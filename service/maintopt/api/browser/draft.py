@@ -10,12 +10,13 @@ from maintopt import forms
 from maintopt.api.service import Service
 from maintopt.api.studies import STUDIES, Study, submit_upload
 from maintopt.fitting import MAX_FILES, MAX_RECORDS
-from maintopt.forms import Answers, Field, Form, Look, StudyForm
+from maintopt.forms import Acceptance, Answers, Look, StudyForm
 from maintopt.preview import survey
 from maintopt.settings import MEGABYTE, Settings, variable_of
 from maintopt.sheets import Limits, ReadOptions
 from maintopt.store import drafts
 from maintopt.store.drafts import FilesRefusedError, NamedFile
+from maintopt.studies import StudyResult
 from maintopt.validation import InvalidInputError, parse
 
 _LONGEST_NAME = 200
@@ -42,6 +43,15 @@ class OpenDraft:
     def files_of_run(self) -> list[str]:
         return list(self._state.get("files", ()))
 
+    @property
+    def accepted(self) -> list[Acceptance]:
+        """The warnings that its last run was told to accept."""
+        return [(name, mode, code) for name, mode, code in self._state.get("accepted", ())]
+
+    @property
+    def result(self) -> StudyResult | None:
+        return self.study.result if self.study else None
+
     def change_files(self, added: Sequence[NamedFile], removed: Collection[str]) -> None:
         kept = {name: size for name, size in self.files.items() if name not in removed}
         _check(added, kept, self._service.settings)
@@ -56,19 +66,22 @@ class OpenDraft:
 
     def form(self) -> StudyForm:
         looks = {name: Look.model_validate(seen["look"]) for name, seen in self._looks().items()}
-        return StudyForm(self._answers, looks, self._acceptable())
-
-    def acceptance(self) -> Field:
-        return forms.acceptance_field(Form(self._answers), self._acceptable())
+        return StudyForm(self._answers, looks, forms.acceptable(self.result, self.accepted))
 
     def run(self, form: StudyForm) -> None:
         """It is held back, to be read before it is published."""
         options = form.options()
         with drafts.opened(self._database, self.id) as files:
             study_id = submit_upload(self._service, files, options | {"publish": False})
+        self.cancel()
         self._save(
             study=study_id, options=options, files=list(self.files), accepted=form.accepted.value or []
         )
+
+    def cancel(self) -> None:
+        """Its last run, unless that has ended."""
+        if self.study:
+            STUDIES.stop(self._database, self.study.id)
 
     def _load(self) -> None:
         draft, state = drafts.get(self._database, self.id)
@@ -87,9 +100,6 @@ class OpenDraft:
     @property
     def _answers(self) -> Answers:
         return dict(self._state.get("answers", {}))
-
-    def _acceptable(self) -> list[tuple[str | None, str | None, str]]:
-        return forms.acceptable(self.study.result if self.study else None, self._state.get("accepted", ()))
 
     def _looks(self) -> dict[str, Any]:
         """A file is read again only if the files, or the way to read it, have changed."""

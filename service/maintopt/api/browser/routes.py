@@ -19,10 +19,11 @@ from maintopt.forms.fields import token
 from maintopt.jobs.queue import QueueFullError
 from maintopt.pages import CONTENT_SECURITY_POLICY, steps
 from maintopt.pages.steps import Visit
-from maintopt.store import drafts, runs
+from maintopt.store import drafts, studies
 from maintopt.store.drafts import KEPT_DAYS, DraftGoneError, FilesRefusedError
 from maintopt.validation import InvalidInputError
 
+STUDIES_LISTED = 10
 # In another site's frame, a click on a button of ours could be had by a trick.
 _HEADERS = {
     "Content-Security-Policy": f"{CONTENT_SECURITY_POLICY}; frame-ancestors 'none'",
@@ -77,7 +78,7 @@ async def start_draft(request: Request, service: TheService) -> Response:
 async def show_questions(id: str, request: Request, service: TheService) -> Response:
     def show() -> Response:
         draft = OpenDraft(service, id)
-        return _page(steps.questions_page(_visit(request), id, draft.form(), has_run=bool(draft.study)))
+        return _page(steps.questions_page(_visit(request), id, draft.form(), draft.result))
 
     return await service.slowly(show)
 
@@ -108,7 +109,7 @@ async def take_answers(id: str, request: Request, service: TheService) -> Respon
                 faults += form.place(error.errors)
             except QueueFullError as error:
                 faults.append(f"{error} Try again later.")
-        return _page(steps.questions_page(_visit(request), id, form, faults, has_run=bool(draft.study)), 422)
+        return _page(steps.questions_page(_visit(request), id, form, draft.result, faults), 422)
 
     return await _with_form(request, service, take)
 
@@ -125,7 +126,7 @@ async def act_on_result(id: str, request: Request, service: TheService) -> Respo
         if not draft.study or draft.study.id not in (sent.first("publish"), sent.first("cancel")):
             return _result_page(request, draft, "It has been run again since. This is the new result.")
         if sent.first("cancel"):
-            runs.cancel(service.database, draft.study.id)
+            draft.cancel()
             return _see(f"../{id}")
         try:
             publish(service, draft.study.id)
@@ -153,7 +154,11 @@ async def _with_form(request: Request, service: Service, act: Callable[[BrowserF
 
 def _upload_page(request: Request, service: Service, error: str = "") -> Response:
     waiting = [(draft.id, draft.saved_at, list(draft.files)) for draft in drafts.every(service.database)]
-    html = steps.upload_page(_visit(request), waiting, service.settings.max_upload_bytes, KEPT_DAYS, error)
+    latest = studies.history(service.database, None, None, STUDIES_LISTED)
+    most_bytes = service.settings.max_upload_bytes
+    html = steps.upload_page(
+        _visit(request), waiting, latest, most_bytes=most_bytes, days=KEPT_DAYS, error=error
+    )
     return _page(html, 422 if error else 200)
 
 
@@ -166,7 +171,7 @@ def _result_page(request: Request, draft: OpenDraft, conflict: str = "") -> Resp
         dict(study),
         options=draft.options,
         files=draft.files_of_run,
-        acceptance=draft.acceptance(),
+        accepted=draft.accepted,
         conflict=conflict,
     )
     return _page(html, 409 if conflict else 200)
