@@ -5,6 +5,7 @@ import io
 import pytest
 
 from maintopt.forms import Look, StudyForm
+from maintopt.forms.wording import in_form_words
 from maintopt.preview import survey
 from maintopt.sheets import Limits, ReadOptions
 from maintopt.studies import StudyOptions
@@ -55,7 +56,7 @@ class Sitting:
 def test_every_answer_reaches_its_option():
     typed = {
         ("Failure mode", 1): "seal",
-        "Its words, with commas between": "seal, o-ring; gland ,",
+        "Its words": "seal, o-ring; gland ,",
         "Failures are recorded from": "2020-01-01",
         "The records end on": "2024-12-31",
         "Repeat orders, in days": "3",
@@ -125,6 +126,42 @@ def test_files_that_differ_get_options_of_their_own():
     }
 
 
+def test_readings_bring_the_questions_about_wear():
+    sitting = Sitting({"walls.csv": "Tag,Date,mm\nT1,2024-01-13,9.5\n"})
+    assert not sitting.form.terms.wear
+    assert sitting.send({"Measured wear": "mm"}).form.has_unseen_guesses
+    typed = {
+        "Name of the study": "North",
+        "Reading at which it fails": "6",
+        "Reading when new": "10",
+        "A failure is noticed": "Only at the next reading",
+        "Today replaced at a reading of": "7",
+    }
+    assert sitting.send(typed).options() == {
+        "name": "North",
+        "records": {
+            "time_unit": "day",
+            "columns": {"asset_id": "Tag", "date": "Date", "level": "mm"},
+            "event": "reading",
+        },
+        "model": {"failure_level": 6, "new_level": 10, "failure": "hidden"},
+        "current_policy": {"threshold": 7},
+    }
+
+
+def test_a_life_table_is_asked_for_its_use():
+    typed = {"Name of the study": "North", "Use in a day": "250"}
+    options = Sitting({"lives.csv": "km,Status\n9000,failed\n7000,running\n"}).send(typed).options()
+    assert (options["records"]["time_unit"], options["calendar"]) == ("km", {"usage_per_day": 250})
+
+
+def test_a_message_names_the_fields_of_the_form_and_leaves_the_users_text():
+    quoted = "An asset's 'delay_time' in \"it's `date_order`\": "
+    assert in_form_words(quoted + "for delay_time, set `observed_until`.") == (
+        quoted + "for “Inspect for defects”, set “The records end on”."
+    )
+
+
 def test_a_warning_is_accepted_for_its_group_alone():
     sitting = Sitting(offered=[("A", "seal", "trend"), ("B", None, "trend"), ("B", None, "poor_fit")])
     [label] = [field.label for field in sitting.form.fields if field.name == "accept"]
@@ -149,7 +186,7 @@ def test_a_warning_is_accepted_for_its_group_alone():
         ({"PM02": "Choose…"}, "PM02", "Say what it means"),
         ({"Order type": "None"}, "Every row is", "Say what every row is"),
         ({("Asset", 1): "p1 x", "Gone since": "2024-06-01"}, "Asset", "no such asset"),
-        ({("Failure mode", 1): "seal"}, "Its words, with commas between", "at least one word"),
+        ({("Failure mode", 1): "seal"}, "Its words", "at least one word"),
         ({("A failure", 1): "5"}, "Group", "Name a group"),
         ({"Or today": "Nothing is scheduled", "Today inspected every": "9"}, "Or today", "tick"),
     ],

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import subprocess
+from urllib.parse import urlsplit
 
 import pytest
 from fastapi.testclient import TestClient
@@ -17,7 +18,7 @@ from tests.pages.test_layout import FAULTS
 from tests.support.cases import FOLDER
 from tests.support.processes import Server
 
-FILE_NAME = "-a'; $(touch x),ü.csv"
+FILE_NAME = '-a\'; $(touch x),"ü" \\ b.csv'
 # Of 69 breakdowns, 12 are reported twice.
 ORDERS = (
     (FOLDER / "files" / "seals-reported-twice.csv")
@@ -49,18 +50,26 @@ def test_from_upload_to_publication_and_on_to_every_night(browser, sqlite_url, t
     key = keys.create(open_database(sqlite_url), "planner", "write")
     (export := tmp_path / FILE_NAME).write_text(ORDERS)
     signed_in = {"username": "planner", "password": key}
-    with Server(sqlite_url) as server, browser.new_page(http_credentials=signed_in) as page:
+    with (
+        Server(sqlite_url) as server,
+        Server(sqlite_url, workers=0) as other_node,
+        browser.new_page(http_credentials=signed_in) as page,
+    ):
         server.http.headers["X-API-Key"], asked = key, []
         page.on("request", lambda request: asked.append(request.url))
 
         def published():
             return [item["schedule"] for item in server.http.get("/v1/recommendations").json()["items"]]
 
+        def change_node(to):
+            page.goto(to.url + urlsplit(page.url).path)
+
         page.goto(server.url)
         page.get_by_role("link", name="Upload your records").click()
         fits(page)
         page.get_by_label("Your exports").set_input_files(export)
         press(page, "Upload")
+        change_node(other_node)
         assert page.locator(".error").count() == 0
         assert "Installation our guess" in page.inner_text(".types")
 
@@ -78,12 +87,19 @@ def test_from_upload_to_publication_and_on_to_every_night(browser, sqlite_url, t
         fits(page)
 
         missing.fill("12 000")
-        run(page, "Run the study")
+        with page.expect_navigation():
+            missing.press("Enter")
+        change_node(server)
+        page.wait_for_selector("#nightly", timeout=90_000)
         assert page.inner_text("h1") == MARKUP
         fits(page)
-        for tick in page.locator("#review").get_by_role("checkbox").all():
+        assert "set “Repeat orders, in days” to" in page.inner_text("main")
+        page.get_by_role("link", name="Count repeat orders as one").click()
+        assert "far too soon" in page.inner_text("#records + .notice")
+        page.go_back()
+        for tick in page.get_by_label("I have looked into this").all():
             tick.check()
-        run(page, "Run again")
+        run(page, "run again")
         assert published() == []
         press(page, "Publish")
         assert {schedule["status"] for schedule in published()} == {"none_needed"}
@@ -107,10 +123,10 @@ def test_from_upload_to_publication_and_on_to_every_night(browser, sqlite_url, t
         study = json.loads(night.stdout)
         assert (study["name"], study["result"]["published"]) == (MARKUP, True)
         assert study["result"]["totals"]["scheduled"] == len(mended)
-        assert study["result"]["read"]["files"][0]["name"] == FILE_NAME
+        assert study["result"]["read"]["files"][0]["name"] == FILE_NAME.replace('"', "%22")
         assert "observed_until" not in (tmp_path / "options.json").read_text()
         assert not (tmp_path / "x").exists()
-        assert all(url.startswith(server.url) for url in asked)
+        assert all(url.startswith((server.url, other_node.url)) for url in asked)
 
 
 def test_no_other_site_can_send_the_forms_or_frame_them(browser, sqlite_url):
@@ -157,6 +173,34 @@ def test_any_node_goes_on_and_a_file_can_be_mended(nodes):
     assert "MAINTOPT_MAX_UPLOAD_BYTES" in upload(second, "b.csv", "x" * 19_000, draft).text
     first.post("/drafts", files={"discard": (None, draft.rpartition("/")[2])})
     assert [second.get(path).status_code for path in (draft, f"{draft}/result", "/drafts/%00")] == [404] * 3
+
+
+def test_a_run_is_watched_and_cancelled_and_gives_way_to_the_next(nodes):
+    first, second = nodes
+    shown = upload(first, data=ORDERS.replace("PM02", "Breakdown"))
+    draft = shown.url.path
+    guesses = re.findall(r'<select id="([^"]+)"(?:(?!</select>).)*?value="(\w+)" selected', shown.text, re.S)
+    typed = {"name": "North", "terms.costs.planned": "1", "terms.costs.failure": "9", "do": "run"}
+
+    def send(node, path, **fields):
+        return node.post(path, files={name: (None, value) for name, value in fields.items()})
+
+    def studies():
+        return first.get("/v1/studies").json()["items"]
+
+    assert "There are new guesses" in send(first, draft, **typed).text
+    assert studies() == []
+    for node in nodes:
+        waiting = send(node, draft, **typed, **dict(guesses)).text
+        assert 'http-equiv="refresh"' in waiting
+        assert "waiting for a worker" in waiting
+    latest, earlier = studies()
+    assert (latest["status"], earlier["status"]) == ("queued", "cancelled")
+    assert "run again since" in send(first, f"{draft}/result", publish=earlier["id"]).text
+    assert send(first, f"{draft}/result", publish=latest["id"]).status_code == 409
+    assert 'value="North"' in send(second, f"{draft}/result", cancel=latest["id"]).text
+    assert studies()[0]["status"] == "cancelled"
+    assert f"v1/studies/{latest['id']}/report" in first.get("/drafts").text
 
 
 def test_only_a_key_that_may_write_makes_a_draft(nodes, database):

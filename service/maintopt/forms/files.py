@@ -148,7 +148,7 @@ class TableFields:
             label = "Every row is" if len(self.names) == 1 else f"Every row of {name} is"
             guess = "reading" if "level" in self.headers else None
             self.every_row[name] = self._select(
-                f"event.{token(name)}", label, {None: "Choose…"} | meanings, guess
+                f"event.{token(name, guess)}", label, {None: "Choose…"} | meanings, guess
             )
             self.every_row[name].paths = _paths([name], "event")
 
@@ -174,7 +174,9 @@ class TableFields:
         self.text = self._select("modes_by_words", "Column with the text", {None: "None"} | texts, guess)
         for row in self._form.rows(f"{self.key}.mode", spare=3):
             title = self._form.text(f"{row}.name", "Failure mode")
-            words = self._form.text(f"{row}.words", "Its words, with commas between")
+            words = self._form.text(
+                f"{row}.words", "Its words", hint="With commas between." * (not self.modes)
+            )
             words.paths = _paths(self.names, f"modes_by_words.modes.{title.value}")
             if title.value or words.value:
                 title.require("Name the mode.")

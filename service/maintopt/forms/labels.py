@@ -14,6 +14,8 @@ OPTIONS = {
     "max_failure_rate": "Least mean time between failures",
     "detection_probability": "Defects that an inspection finds, in %",
     "failure_level": "Reading at which it fails",
+    "current_policy.threshold": "Today replaced at a reading of",
+    "calendar.usage_per_day": "Use in a day",
     "new_level": "Reading when new",
 }
 """Those that the service's messages speak of."""

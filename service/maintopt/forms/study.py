@@ -45,7 +45,6 @@ class StudyForm(Form):
         self.terms = _Terms(self, "terms", "", hints=True)
         self._ask_for_more()
         self._ask_about_groups()
-        self._ask_about_wear()
         self._ask_to_accept(offered)
 
     @property
@@ -53,11 +52,12 @@ class StudyForm(Form):
         faults = [field.error for field in self.fields] + [file.error for file in self.files]
         return bool(self.tables) and not any(faults)
 
+    def has_column(self, field: str) -> bool:
+        return any(field in table.headers for table in self.tables)
+
     def options(self) -> dict[str, Any]:
         """As the upload of a study takes them."""
-        options = (
-            nested([self.name, self.currency, *self.records, *self.wear, *self.more]) | self.terms.options()
-        )
+        options = self.terms.options([self.name, self.currency, *self.records, *self.more])
         tables = {name: table for table in self.tables for name in table.names}
         by_file = {file.name: file.options | tables[file.name].options(file.name) for file in self.files}
         first, *others = by_file.values()
@@ -67,7 +67,7 @@ class StudyForm(Form):
             asset for at, row in enumerate(self._gone) if (asset := nested(row, f"records.assets.{at}."))
         ]:
             options["records"]["assets"] = gone
-        groups = [nested(names, terms.path) | terms.options() for names, terms in self._groups]
+        groups = [terms.options(names) for names, terms in self._groups]
         for name, mode, code in self.accepted.value or ():
             whose = {key: value for key, value in (("name", name), ("failure_mode", mode)) if value}
             entry = next((group for group in groups if _whose(group) == _whose(whose)), None)
@@ -77,13 +77,15 @@ class StudyForm(Form):
         return options | ({"groups": groups} if groups else {})
 
     def _ask_about_records(self) -> None:
+        has_meter = self.has_column("meter")
         units = {guesses.time_unit(table.headers) for table in self.tables if table.kind != "assets"}
         unit = self.select(
             "time_unit",
             OPTIONS["time_unit"],
             {None: "Choose…"} | labels.UNITS,
             "records.time_unit",
-            "Of the ages and meters, and of the times that you type below.",
+            "Of the ages, and of the times that you type below."
+            + " To go by the meter, choose its unit." * has_meter,
             units.pop() if len(units) == 1 else None,
         )
         unit.require("Choose the unit.")
@@ -110,7 +112,7 @@ class StudyForm(Form):
                     "A failure so soon after the last is the same breakdown.",
                 ),
             ]
-        if any("meter" in table.headers for table in self.tables):
+        if has_meter:
             choices = {None: "Not known", True: "Every asset was new"}
             self.records.append(
                 self.select("new_at_zero", "When its meter read 0", choices, "records.new_at_zero")
@@ -126,7 +128,7 @@ class StudyForm(Form):
             asset = self.text(f"{row}.asset_id", "Asset", f"{path}.asset_id")
             asset.suggestions = known
             fields = [asset, day := self.day(f"{row}.removed_on", "Gone since", f"{path}.removed_on")]
-            if any("site" in table.headers for table in self.tables):
+            if self.has_column("site"):
                 fields.append(self.text(f"{row}.site", "Site", f"{path}.site"))
             self.gone.append(fields)
             if _in_use(fields):
@@ -179,27 +181,12 @@ class StudyForm(Form):
             mode.suggestions += [
                 title.value for table in self.tables for title, _ in table.modes if title.value
             ]
-            self.groups.append(([name, mode], terms := _Terms(self, row, path, hints=False)))
+            terms = _Terms(self, row, path, hints=False)
+            self.groups.append(([name, mode], terms))
             if _in_use([name, mode, *terms.fields]):
                 self._groups.append(self.groups[-1])
                 if not mode.value:
                     name.require("Name a group, a failure mode, or both.")
-
-    def _ask_about_wear(self) -> None:
-        self.wear: list[Field] = []
-        if any("level" in table.headers for table in self.tables):
-            self.wear = [
-                self.number(
-                    "failure_level",
-                    OPTIONS["failure_level"],
-                    "model.failure_level",
-                    "In the unit of the readings.",
-                ),
-                self.number(
-                    "new_level", OPTIONS["new_level"], "model.new_level", "If blank, as the records show."
-                ),
-                self.select("failure", "A failure is noticed", labels.FAILURES, "model.failure"),
-            ]
 
     def _ask_to_accept(self, offered: Sequence[Acceptance]) -> None:
         choices = {
@@ -218,7 +205,7 @@ class StudyForm(Form):
 class _Terms:
     """The costs, today's policy and the target: of the whole study, or of some of its groups."""
 
-    def __init__(self, form: Form, prefix: str, path: str, *, hints: bool) -> None:
+    def __init__(self, form: StudyForm, prefix: str, path: str, *, hints: bool) -> None:
         self.path = path
 
         def number(option: str, label: str, hint: str = "") -> Field:
@@ -242,7 +229,23 @@ class _Terms:
             ),
             number("constraints.max_failure_rate", OPTIONS["max_failure_rate"], "In the unit of time."),
         ]
-        self.fields = [*self.costs, *self.today, *self.target]
+        self.wear = []
+        if form.has_column("level"):
+            self.wear = [
+                number(
+                    "model.failure_level", OPTIONS["failure_level"], "Such as the least thickness allowed."
+                ),
+                number("model.new_level", OPTIONS["new_level"], "If blank, as the records show."),
+                form.select(
+                    f"{prefix}.failure", "A failure is noticed", labels.FAILURES, f"{path}model.failure"
+                ),
+            ]
+            self.today.insert(1, number("current_policy.threshold", OPTIONS["current_policy.threshold"]))
+        self.use = []
+        if form.has_column("meter") or form.has_column("time"):
+            hint = "Hours run, km or cycles, if that is the unit of time and no dated meter tells."
+            self.use = [number("calendar.usage_per_day", OPTIONS["calendar.usage_per_day"], hint)]
+        self.fields = [*self.use, *self.wear, *self.costs, *self.today, *self.target]
         *times, self._unplanned = self.today
         if self._unplanned.value and any(field.typed for field in times):
             self._unplanned.refuse("Take the tick away, or the times beside it.")
@@ -252,8 +255,8 @@ class _Terms:
         elif between.value:
             between.value = 1 / between.value
 
-    def options(self) -> dict[str, Any]:
-        options = nested((field for field in self.fields if field is not self._unplanned), self.path)
+    def options(self, beside: Sequence[Field]) -> dict[str, Any]:
+        options = nested((each for each in (*beside, *self.fields) if each is not self._unplanned), self.path)
         return options | ({"current_policy": {}} if self._unplanned.value else {})
 
 

@@ -26,6 +26,7 @@ _PHRASES = {
     "Mapped to ignore": "Of an order type that you left out",
     "Not among only_rows": "Not among the rows to keep",
     "the words in modes_by_words": "the words of any failure mode",
+    "Set `date_order` to dmy for the first or mdy for the second": "Choose the order of dates",
     "such as operating_hour": "such as operating hours",
 }
 _TERM = re.compile(

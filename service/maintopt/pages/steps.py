@@ -32,6 +32,7 @@ _REMEDIES = {
         ("known", "Say what you know of its life"),
         ("files", "Add the records of like assets"),
     ],
+    "usage_per_day_missing": [("records", "Say how much it is used in a day")],
     "no_feasible_policy": [("target", "Ease the target")],
     "left_failed": [("costs", "Check the cost of downtime"), ("target", "Set a target")],
     "towards_zero": [("costs", "Check the costs")],

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple, get_args
 
 from maintopt.advice.result import Range, Schedule
-from maintopt.advice.wording import money, number
+from maintopt.advice.wording import follow_up, money, number
 from maintopt.fitting.text import counted
 from maintopt.pages.rendering import RunInfo, day, render, sentence_case
 from maintopt.schema import Notice
@@ -128,15 +128,13 @@ def _figures(totals: StudyTotals) -> Iterator[tuple[str, str, str]]:
         if totals.assets_in_cost < totals.assets:
             note = f"Of {totals.assets_in_cost:,} assets only. {note}"
         yield "Cost a year, as advised", money(totals.cost_per_year, totals.currency), note
-    yield (
-        "Scheduled",
-        f"{totals.scheduled:,}",
-        f"{totals.none_needed:,} more need no scheduled work" * bool(totals.none_needed),
-    )
+    yield "Scheduled", f"{totals.scheduled:,}", ""
+    if totals.none_needed:
+        yield "No work pays", f"{totals.none_needed:,}", ""
     yield (
         "Needs review",
         f"{totals.needs_review:,}",
-        f"{totals.without_advice:,} more have no advice" * bool(totals.without_advice),
+        f"and {totals.without_advice:,} with no advice" * bool(totals.without_advice),
     )
 
 
@@ -152,6 +150,7 @@ def _days(schedule: Schedule | Days | None) -> str:
     if schedule.status != "scheduled":
         return "Needs review" if schedule.status == "needs_review" else "No scheduled work"
     parts = [f"inspect every {counted(days, 'day')}" for days in [schedule.interval_days] if days]
+    parts += follow_up(schedule) if isinstance(schedule, Schedule) else []
     parts += [f"replace at {counted(days, 'day')}" for days in [schedule.replacement_days] if days]
     return sentence_case("; ".join(parts))
 
