@@ -6,25 +6,31 @@ import numpy as np
 
 FAMILIES = ["exponential", "weibull", "gamma", "lognormal", "normal", "uniform", "fixed"]
 MODELS = {
-    "hidden_failure": 0.3,
-    "hidden_failure_spare": 0.08,
-    "delay_time": 0.2,
+    "hidden_failure": 0.24,
+    "hidden_failure_spare": 0.07,
+    "delay_time": 0.16,
     "delay_time_spare": 0.03,
-    "age_replacement": 0.15,
-    "block_replacement": 0.12,
-    "periodic_replacement": 0.12,
+    "age_replacement": 0.12,
+    "block_replacement": 0.1,
+    "periodic_replacement": 0.1,
+    "measured_wear": 0.09,
+    "redundant_channels": 0.09,
 }
+UNCERTAIN = 0.1
+"""The share of scenarios that carry `uncertainty`."""
 RATES = {"downtime", "holding", "waiting", "waiting_working", "waiting_failed"}
+DESIGNED = {"overhaul_interval"}
+"""No case doubts these."""
 
 
 class Dice:
-    """The same seed with other units `time` and `money` gives the same scenario in those units."""
+    """With other units of `time`, `money` and `level`, a seed gives the same scenario in those units."""
 
-    def __init__(self, seed, time=1.0, money=1.0):
+    def __init__(self, seed, time=1.0, money=1.0, level=1.0):
         self.rng = np.random.default_rng(seed)
         self.life = self.between(1e-1, 1e5) * time
         self.money = self.between(1e-1, 1e5) * money
-        self.time = time
+        self.seed, self.units = seed, (time, money, level)
 
     def between(self, low, high):
         return math.exp(self.rng.uniform(math.log(low), math.log(high)))
@@ -180,6 +186,58 @@ class Dice:
     def periodic_replacement(self):
         return self.age_replacement("minimal_repair", FAMILIES[:5])
 
+    def measured_wear(self):
+        """From a life that one jump ends, to one that is known to a part in 3,000."""
+        span = self.between(1e-3, 1e4) * self.units[2]
+        jumps = self.between(0.05, 1e7) if self.chance(0.4) else self.between(2, 500)
+        wear = {"rate": span / self.life, "variance": span**2 / self.life / jumps}
+        if self.chance(0.6):
+            wear["unit_spread"] = self.between(0.003, 3) if self.chance(0.4) else self.between(0.1, 0.6)
+        new = span * self.pick([0, 1, self.rng.uniform(-3, 10)])
+        model = {
+            "wear": wear,
+            "new_level": new,
+            "failure_level": new + self.pick([-span, span]),
+            "costs": self.costs(
+                inspection=(1e-3, 0.5), planned_replacement=(0.3, 1), failure_replacement=(0.8, 1e3)
+            ),
+        }
+        if self.chance(0.4):
+            model["failure"] = "hidden"
+            model["costs"] |= self.costs(downtime=(3, 1e4))
+        return model
+
+    def redundant_channels(self):
+        channels = self.pick([1, 2, 2, 3, 3, 4, 6, 10])
+        model = {
+            "channels": channels,
+            "required": self.pick(range(1, channels + 1)),
+            "lifetime": {"family": "exponential", "mean": self.life},
+            "common_cause": self.pick([0, 0, 1, *(self.between(1e-3, 0.5) for _ in range(7))]),
+            "staggered": self.chance(0.4),
+            "costs": self.costs(inspection=(1e-3, 1), replacement=(0.1, 10), downtime=(3, 1e6)),
+        }
+        if self.chance(0.5):
+            model["overhaul_interval"] = self.life * self.between(0.01, 10)
+            model["coverage"] = self.pick([0, 1, *(1 - self.between(1e-3, 0.7) for _ in range(8))])
+            model["costs"] |= self.costs(overhaul=(0.1, 30))
+        return model
+
+    def level_search(self, model):
+        new, span = model["new_level"], model["failure_level"] - model["new_level"]
+        low, *middle, high = sorted((new + span * self.rng.uniform(0.02, 0.98, 4)).tolist())
+        forms = [
+            {"value": middle[0]},
+            {"min": low},
+            {"max": high},
+            {"min": low, "max": high},
+            {"min": low, "step": abs(span) * self.between(0.002, 0.2)},
+            {"choices": [low, *middle, high]},
+            {"never": True},
+        ]
+        form = self.pick(forms)
+        return form if self.chance(0.25) else None
+
     def time_search(self):
         low = self.life * self.between(0.003, 0.5)
         forms = [
@@ -204,28 +262,52 @@ class Dice:
             search["max_inspections"] = self.pick([{"value": 1}, {"value": 5}, {"max": 12}, {"min": 1}])
         if kind == "delay_time_spare":
             search["shortening"] = self.pick([None, {"value": 1}, {"value": 3}, {"max": 4}])
+        if kind == "measured_wear":
+            search["threshold"] = self.level_search(model)
         return search
 
-    def constraints(self, kind):
-        if kind.startswith("hidden") or (kind == "delay_time_spare" and self.chance(0.5)):
+    def constraints(self, model):
+        kind = model["type"]
+        if kind == "redundant_channels":
+            return {"min_availability": 1 - self.between(1e-7, 0.1)}
+        hidden = kind.startswith("hidden") or model.get("failure") == "hidden"
+        if hidden or (kind == "delay_time_spare" and self.chance(0.5)):
             return {"min_availability": 1 - self.between(1e-3, 0.2)}
         return {"max_failure_rate": self.between(0.003, 0.7) / self.life}
 
-    def scenario(self):
-        kind = str(self.rng.choice(list(MODELS), p=list(MODELS.values())))
-        model = {"type": kind, **getattr(self, kind)()}
+    def scenario(self, kind=None):
+        """Of any model, or of one kind. Naming the kind that the seed would draw changes nothing."""
+        drawn = str(self.rng.choice(list(MODELS), p=list(MODELS.values())))
+        model = {"type": kind or drawn, **getattr(self, kind or drawn)()}
         days = self.between(30, 30_000)
         return {
             "time_unit": "cycle",
             "calendar": {"usage_per_day": self.life / days},
             "model": model,
             "search": self.search(model),
-            "constraints": self.constraints(kind) if self.chance(0.2) else None,
+            "constraints": self.constraints(model) if self.chance(0.2) else None,
         }
 
+    def uncertainty(self, model):
+        """Each case is the same model with other times and prices. Slow models get few."""
+        kind, (time, money, level) = model["type"], self.units
+        confidence, slow = self.pick([0.5, 0.7, 0.9]), kind.endswith("spare") or "jobs" in model
+        if kind == "redundant_channels" and self.chance(0.3):
+            ends = {"low": self.life / self.between(1.2, 3), "high": self.life * self.between(1.2, 3)}
+            return {"ranges": {"lifetime.mean": ends}, "confidence": confidence}
+        cases = []
+        for _ in range(2 if slow else self.pick([2, 3, 12])):
+            dice = Dice(self.seed, time * self.between(0.6, 1.6), money * self.between(0.7, 1.4), level)
+            own = dice.scenario(kind)["model"]
+            values = {name: own[name] for name in own if own[name] != model[name] and name not in DESIGNED}
+            cases.append({"weight": self.between(0.1, 1), "values": values})
+        return {"cases": cases, "confidence": confidence}
 
-def scenario(seed, time=1.0, money=1.0):
-    return Dice(seed, time, money).scenario()
+
+def scenario(seed, kind=None, units=()):
+    dice = Dice(seed, *units)
+    given = dice.scenario(kind)
+    return given | {"uncertainty": dice.uncertainty(given["model"])} if dice.chance(UNCERTAIN) else given
 
 
 def plausible(shape, scale, spread, rng):

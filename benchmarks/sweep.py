@@ -1,6 +1,8 @@
 """Checks random scenarios against the simulator, scans of other policies, and a change of units.
 
-python -m benchmarks.sweep [--first 0] [--count 5000] [--workers 2]
+python -m benchmarks.sweep [--first 0] [--count 5000] [--workers 2] [--models [measured_wear …]]
+
+With --models, each of them gets --count scenarios. With no names after it, that is every model.
 """
 
 import argparse
@@ -17,12 +19,12 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 
-from benchmarks.scenarios import scenario
+from benchmarks.scenarios import MODELS, scenario
 from maintopt import Scenario, optimize
 from maintopt.advice.analyses import FEW_FAILURES
 from maintopt.advice.problem import NEAR_OPTIMAL, choice_of, objective_of, solve, space_of
 from maintopt.interrupt import interruptible
-from maintopt.models import DEAR, NEVER, TIMES
+from maintopt.models import DEAR, LEVELS, NEVER, TIMES
 from maintopt.numerics import GRADES
 from maintopt.search import along
 from maintopt.simulation import simulate
@@ -32,28 +34,39 @@ TOLERANCE = 3e-6
 TIME_LIMIT = 60
 """CPU seconds, a fifth of the service's own limit."""
 TOO_RARE = "failures are too rare to simulate"
-TIME, MONEY = 137.0, 1 / 911
+UNITS = TIME, MONEY, LEVEL = 137.0, 1 / 911, 25.4
+THRESHOLDS = 60
+"""So many are scanned at each interval, where they cost little more than one."""
 
 
 def against_simulator(parsed, result, tolerance):
     """Within five standard errors. Rare, costly events can hide from few cycles, so a miss gets more."""
-    policy = choice_of(parsed.model.decisions, result.policy)
-    discount = objective_of(parsed, GRADES[0]).setting.discount
+    certain = objective_of(parsed.model_copy(update={"uncertainty": None}), GRADES[1])
+    (point,) = certain.points([choice_of(parsed.model.decisions, result.policy)])
+    computed = (result.uncertainty.as_given if result.uncertainty else result).cost_rate or math.inf
     for cycles in (20_000, 400_000, 8_000_000):
-        played = simulate(parsed.model, policy, cycles=cycles, seed=cycles, discount=discount)
-        if played is None or abs(played.cost_rate - result.cost_rate) <= (
-            5 * played.standard_error + tolerance * result.cost_rate
+        played = simulate(
+            parsed.model, point.policy, cycles=cycles, seed=cycles, discount=certain.setting.discount
+        )
+        if (
+            played is None
+            or abs(played.cost_rate - computed) <= 5 * played.standard_error + tolerance * computed
         ):
             return None
-    if result.failure_rate * result.cycle_length * cycles < FEW_FAILURES:
+    if point.failure_rate * point.cycle_length * cycles < FEW_FAILURES:
         return TOO_RARE
-    return f"simulated {played.cost_rate:.8g} ± {played.standard_error:.2g}, computed {result.cost_rate:.8g}"
+    return f"simulated {played.cost_rate:.8g} ± {played.standard_error:.2g}, computed {computed:.8g}"
 
 
 def dense(axis, decision, best, life, points, rng):
     """Allowed values at random: over many decades, near the optimum, and near whole parts of the life."""
     if axis.size <= points:
         values = axis.values()
+    elif axis.gauge:
+        centre = axis.gauge.margin(best) if best < NEVER else axis.low
+        near = centre * np.exp(rng.normal(size=points // 2) * 10 ** rng.uniform(-2.5, 0, points // 2))
+        wide = axis.gauge.span / (1 + np.exp(rng.normal(0, 3, points // 2)))
+        values = np.unique(axis.beside(np.concatenate([wide, near]))[0])
     else:
         low, high = (life * 1e-5, life * 1e4) if decision in TIMES else (1, 1e3)
         centre = best if best < NEVER else life if decision in TIMES else 5
@@ -62,16 +75,20 @@ def dense(axis, decision, best, life, points, rng):
         near = centre * np.exp(rng.normal(size=points // 3) * 10 ** rng.uniform(-2.5, 0, points // 3))
         teeth = life * (1 - 10 ** rng.uniform(-3.5, -0.1, points // 3)) / rng.integers(1, 9, points // 3)
         values = np.unique(axis.beside(np.concatenate([wide, near, teeth][: 2 + (decision in TIMES)]))[0])
-    return np.append(values, [NEVER] * axis.never)
+    return axis.decided(np.append(values, [NEVER] * axis.never))
 
 
 def against_scan(parsed, result, tolerance):
     space, rng = space_of(parsed), np.random.default_rng(0)
     best = choice_of(parsed.model.decisions, result.policy or result.nearest.policy)
     budget = max(20_000 // parsed.model.effort, 36)
-    free = sum(axis.size > 12 for axis in space.values())
+    free = sum(axis.size > 12 and not axis.gauge for axis in space.values())
     points = int(min(budget, 2000) if free < 2 else max(budget**0.5, 12))
-    axes = {name: dense(space[name], name, best[name], parsed.model.mean_life, points, rng) for name in space}
+    counts = {name: THRESHOLDS if name in LEVELS else points for name in space}
+    axes = {
+        name: dense(space[name], name, best[name], parsed.model.mean_life, counts[name], rng)
+        for name in space
+    }
     return beaten(parsed, axes, math.inf if result.cost_rate is None else result.cost_rate, tolerance)
 
 
@@ -102,6 +119,9 @@ def against_whole_days(parsed, result, tolerance):
     for name in set(TIMES) & set(parsed.model.decisions):
         nearby = np.append(days[name] * shares, days[name] + np.arange(-2, 3)) if days[name] else [NEVER]
         axes[name] = np.unique(np.maximum(np.round(nearby), 1)) * day
+    if schedule.threshold is not None:
+        axis, rng = space_of(parsed)["threshold"], np.random.default_rng(0)
+        axes["threshold"] = dense(axis, "threshold", schedule.threshold, None, THRESHOLDS, rng)
     return beaten(parsed, axes, schedule.cost_rate, tolerance)
 
 
@@ -117,13 +137,16 @@ def against_near_optimal(parsed, result, tolerance):
     return None
 
 
-def against_units(seed, result, tolerance):
+def against_units(seed, kind, result, tolerance):
     """The same action, at the same cost. Where the cost is flat the times may differ, so they are priced."""
-    other = solve(Scenario.model_validate(scenario(seed, TIME, MONEY)))
+    other = solve(Scenario.model_validate(scenario(seed, kind, UNITS)))
     if result.cost_rate is None or not other.best.feasible:
         return None if other.action == result.action else f"{result.action} became {other.action}"
     policy = choice_of(other.scenario.model.decisions, result.policy)
-    (moved,) = other.objective.points([{k: v * (TIME if k in TIMES else 1) for k, v in policy.items()}])
+    factors = dict.fromkeys(TIMES, TIME) | dict.fromkeys(LEVELS, LEVEL)
+    (moved,) = other.objective.points(
+        [{name: value * factors.get(name, 1) for name, value in policy.items()}]
+    )
     for cost in (other.best.cost_rate, moved.cost_rate):
         if not math.isclose(cost * TIME / MONEY, result.cost_rate, rel_tol=tolerance):
             return (
@@ -140,8 +163,8 @@ class Checked(NamedTuple):
     misses: dict[str, str]
 
 
-def check(seed):
-    given = scenario(seed)
+def check(seed, kind=None):
+    given = scenario(seed, kind)
     kind, started = given["model"]["type"], time.process_time()
 
     def within_the_limit():
@@ -155,13 +178,14 @@ def check(seed):
                 result = optimize(given)
             seconds = time.process_time() - started
             parsed, codes = Scenario.model_validate(given), [warning.code for warning in result.warnings]
-            tolerance = TOLERANCE + 2 * (result.accuracy if "reduced_accuracy" in codes else 0)
+            rough = "reduced_accuracy" in codes or (parsed.uncertainty and parsed.uncertainty.spreads)
+            tolerance = TOLERANCE + 2 * (result.accuracy if rough else 0)
             misses = {
                 "simulator": result.cost_rate and against_simulator(parsed, result, tolerance),
                 "scan": against_scan(parsed, result, tolerance),
                 "whole days": against_whole_days(parsed, result, tolerance),
                 "near optimal": result.policy and against_near_optimal(parsed, result, tolerance),
-                "units": against_units(seed, result, tolerance),
+                "units": against_units(seed, kind, result, tolerance),
             }
             if misses["simulator"] == TOO_RARE:
                 codes.append(misses.pop("simulator"))
@@ -170,17 +194,22 @@ def check(seed):
     return Checked(seed, kind, codes, seconds, {name: miss for name, miss in misses.items() if miss})
 
 
+def _check(task):
+    return check(*task)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--count", type=int, default=5000)
     parser.add_argument("--workers", type=int, default=os.cpu_count())
+    parser.add_argument("--models", nargs="*", choices=MODELS)
     args = parser.parse_args()
+    kinds = [None] if args.models is None else args.models or MODELS
+    tasks = itertools.product(range(args.first, args.first + args.count), kinds)
     times, warned, missed = {}, Counter(), Counter()
     with multiprocessing.Pool(args.workers) as pool:
-        for seed, kind, codes, seconds, misses in pool.imap_unordered(
-            check, range(args.first, args.first + args.count)
-        ):
+        for seed, kind, codes, seconds, misses in pool.imap_unordered(_check, tasks):
             times.setdefault(kind, []).append((seconds, seed))
             warned.update(set(codes))
             if sum(map(len, times.values())) % 500 == 0:

@@ -24,7 +24,7 @@ def uncertain(kind, seed, count, families=None, time=1.0, money=1.0):
         "time_unit": "cycle",
         "calendar": {"usage_per_day": dice.life / dice.between(300, 30_000)},
         "search": dice.search(model),
-        "constraints": dice.constraints(kind) if dice.chance(0.4) else None,
+        "constraints": dice.constraints(model) if dice.chance(0.4) else None,
     }
     cases, plains, price = [], [], next(iter(model["costs"]))
     for _ in range(count):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.scenarios import scenario
+from benchmarks.scenarios import Dice
 from tests.support.builders import (
     advise,
     exponential,
@@ -132,7 +132,7 @@ def test_one_inspection_shortly_before_the_age_limit_is_tried(model, near):
 
 
 def test_a_valley_between_two_edges_of_a_constraint_is_narrowed_down():
-    given = scenario(604_799)
+    given = Dice(604_799).scenario("hidden_failure_spare")
     ages = {"replacement_age": {"choices": list(np.linspace(3.87, 3.89, 100))}}
     fields = {"constraints": given["constraints"]}
     best = best_of(given["model"], np.linspace(0.41, 0.416, 12), search=ages, **fields)

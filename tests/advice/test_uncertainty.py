@@ -7,7 +7,7 @@ import pytest
 from scipy import optimize as roots
 from scipy import special, stats
 
-from benchmarks.scenarios import FAMILIES, scenario
+from benchmarks.scenarios import FAMILIES, Dice
 from benchmarks.uncertain_speed import SCENARIOS, with_cases
 from maintopt import InvalidInputError, Scenario, optimize
 from maintopt.advice import check_workload, cost_curve
@@ -92,10 +92,8 @@ def test_the_value_of_knowing_agrees_with_a_search_of_each_case(name):
 
 @pytest.mark.parametrize("seed", range(108, 120))
 def test_one_case_gives_the_plain_answer(seed):
-    plain, one = (
-        optimize(scenario(seed)),
-        optimize(scenario(seed) | {"uncertainty": {"cases": [{"weight": 3}]}}),
-    )
+    given = Dice(seed).scenario()
+    plain, one = optimize(given), optimize(given | {"uncertainty": {"cases": [{"weight": 3}]}})
     assert (one.action, one.schedule.status, codes(one)) == (
         plain.action,
         plain.schedule.status,

@@ -14,7 +14,7 @@ from maintopt.models.base import CHEAP, Cycle, Model, Setting, with_example
 from maintopt.models.decisions import NEVER, Choice, Decision, Gauge, Policies
 from maintopt.models.terrain import Terrain
 from maintopt.numerics import Array
-from maintopt.schema import Input, NonNegative, Number, Positive, refusal
+from maintopt.schema import LARGEST, SMALLEST, Input, NonNegative, Number, Positive, refusal
 
 MOST_UNIT_SPREAD = 3
 CLEAR_OF_ERROR = 3
@@ -37,7 +37,7 @@ class Wear(Input):
 
     rate: Positive
     """The mean wear in one unit of time, in the unit of the levels. Positive, whichever way they move."""
-    variance: Positive
+    variance: Annotated[float, Field(strict=True, ge=SMALLEST**2, le=LARGEST**2)]
     """The variance of the wear in one unit of time, in a unit of average rate."""
     unit_spread: Annotated[float, Field(strict=True, ge=0, le=MOST_UNIT_SPREAD)] = 0
     """How much units differ: the standard deviation of their rates, as a share of the mean."""

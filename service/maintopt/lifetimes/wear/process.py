@@ -29,16 +29,19 @@ class GammaWear:
         self.limit, self.sigma, self._hidden = limit, sigma, hidden
         self._short: dict[Grade, ShortSteps] = {}
 
-    @cached_property
+    @property
     def mean_life(self) -> float:
-        """Given Z, it is x + ½ - ∫₀^∞ e^(-(1+t)x) / ((1+t)(π² + log² t)) dt, with x = limit / Z."""
+        return self.limit * math.exp(self.sigma**2) + 0.5 - self._shortfall
+
+    @cached_property
+    def _shortfall(self) -> float:
+        """Given Z, the mean life is x + ½ - ∫₀^∞ e^(-(1+t)x) / ((1+t)(π² + log² t)) dt, with x = limit / Z."""
         scores, weights = _HERMITE
         limits = self.limit * np.exp(self.sigma * (self.sigma / 2 + scores))
         terms = (
             np.exp(-np.outer(limits, 1 + np.exp(_CUT))) * scipy.special.expit(_CUT) / (math.pi**2 + _CUT**2)
         )
-        shortfall = _CUT_STEP * float(weights @ terms.sum(axis=1) / weights.sum())
-        return self.limit * math.exp(self.sigma**2) + 0.5 - shortfall
+        return _CUT_STEP * float(weights @ terms.sum(axis=1) / weights.sum())
 
     @property
     def life_spread(self) -> float:
@@ -56,6 +59,8 @@ class GammaWear:
             table[:, long] = long_steps(
                 self.limit, self.sigma, step[long], odds[long], grade, hidden=self._hidden
             )
+            # Wald's identity takes the mean life to be x + ½, which a unit that a few jumps end falls short of.
+            table[2, long] += self._shortfall
         if not long.all():
             short = self._short.setdefault(grade, ShortSteps(self.limit, self.sigma, grade))
             table[:, ~long] = short(step[~long], odds[~long])
