@@ -4,7 +4,7 @@ import pytest
 
 from maintopt import InvalidInputError, Scenario, optimize
 from maintopt.models import AgeReplacement, DelayTime, DelayTimeSpare, HiddenFailure, PeriodicReplacement
-from tests.support.builders import exponential, fixed, uniform
+from tests.support.builders import channels, exponential, fixed, uniform, wall, weibull
 
 HIDDEN, DELAY = HiddenFailure.example(), DelayTime.example()
 JOBS = {"duration": exponential(5), "checked": False}
@@ -18,6 +18,27 @@ def curve(*points):
 @pytest.mark.parametrize(
     ("model", "fields", "field", "hint"),
     [
+        (wall(failure_level=12.7), {}, "model.failure_level", "differ"),
+        (wall(variance=1e7), {}, "model.wear.variance", "squared"),
+        (wall(failure="hidden"), {}, "model.costs.downtime", "Required"),
+        (wall(hidden=True, failure="revealed"), {}, "model.costs.downtime", "hidden"),
+        (wall(), {"search": {"threshold": {"choices": [8, 6.4]}}}, "search.threshold.choices.1", "between"),
+        (wall(), {"search": {"threshold": {"min": 6.4, "step": 7}}}, "search.threshold.step", "No step"),
+        (wall(), {"current_policy": {"threshold": 13}}, "current_policy.threshold", "between"),
+        (wall(), {"condition": {"level": 8, "from_level": 9}}, "condition.age", "two readings"),
+        (wall(), {"constraints": {"min_availability": 0.9}}, "constraints.min_availability", "always 1"),
+        (
+            wall(),
+            {"uncertainty": {"cases": [{"values": {"new_level": 0}}]}},
+            "uncertainty.cases.0",
+            "same way",
+        ),
+        (HIDDEN, {"condition": {"level": 8}}, "condition", "measured_wear"),
+        (channels(1, 11), {}, "model.channels", "10"),
+        (channels(1, 2, lifetime=weibull(2, 9)), {}, "model.lifetime.family", "hidden_failure"),
+        (channels(1, 2, coverage=0.9), {}, "model.overhaul_interval", "coverage"),
+        (channels(1, 2, overhaul_interval=None), {}, "model.costs.overhaul", "overhaul_interval"),
+        (channels(1, 2), {"search": {"threshold": {"value": 1}}}, "search.threshold", "interval"),
         ({**HIDDEN, "lifetime": fixed(0)}, {}, "model.lifetime.value", "lead time"),
         ({**HIDDEN, "lifetime": {"shape": 2}}, {}, "model.lifetime.family", "weibull"),
         ({**HIDDEN, "lifetime": uniform(5, 5)}, {}, "model.lifetime.max", "fixed"),

@@ -76,6 +76,8 @@ SCENARIOS = {
         uncertainty={"cases": [{"values": {"costs.failure": cost}} for cost in (6000, 14000, 40000)]},
         analyses=None,
     ),
+    "wall": example("pipe-wall", analyses={"sensitivity": {}}),
+    "trip": example("pressure-trip", uncertainty=None),
     "markup": _labelled(MARKUP),
     "long-names": _labelled(UNBROKEN),
 }

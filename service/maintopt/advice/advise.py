@@ -8,17 +8,16 @@ from typing import Any
 import numpy as np
 
 from maintopt.advice import analyses
-from maintopt.advice.cautions import cautions_of, dates_to_come
+from maintopt.advice.cautions import cautions_of, dates_to_come, half_a_policy
 from maintopt.advice.doubt import doubt_of, doubts, with_saving
-from maintopt.advice.outlook import half_a_policy, rough_readings, with_outlook
+from maintopt.advice.outlook import Outlooks
 from maintopt.advice.problem import NEAR_OPTIMAL, Solution, choice_of, finite, outcome_of, solve
 from maintopt.advice.result import FIGURES, Current, Doubt, NearOptimal, Result, Stretch
 from maintopt.advice.scenario import Analyses, Calendar, Condition, CurrentPolicy, Scenario
 from maintopt.advice.schedule import REVIEW, dated, schedule_of
 from maintopt.advice.summary import summary_of
 from maintopt.advice.wording import per_year
-from maintopt.models import TIMES, MeasuredWear
-from maintopt.models.measured_wear import LifeLeft
+from maintopt.models import TIMES
 from maintopt.numerics import Array
 from maintopt.schema import Notice
 from maintopt.search import MeanObjective, Point, stretch
@@ -69,20 +68,14 @@ class Advice:
         self, result: Result, condition: Condition | None, calendar: Calendar | None
     ) -> Result:
         """The last step, once the result has its dates: what an asset's reading means. It takes no search."""
-        if not condition:
-            return result
-        scenario = self.scenario.model_copy(update={"calendar": calendar})
-        return with_outlook(scenario, condition, self._life_left, result)
+        return self.outlooks.added_to(result, condition, calendar or Calendar()) if condition else result
 
     @cached_property
-    def _life_left(self) -> LifeLeft:
-        objective = self._solution.objective
-        cases, weights = (
-            (objective.cases, objective.weights)
-            if isinstance(objective, MeanObjective)
-            else ([objective], np.ones(1))
-        )
-        return LifeLeft([case.model for case in cases if isinstance(case.model, MeasuredWear)], weights)
+    def outlooks(self) -> Outlooks:
+        """Only for a model that has levels."""
+        if isinstance(objective := self._solution.objective, MeanObjective):
+            return Outlooks(self.scenario, [case.model for case in objective.cases], objective.weights)
+        return Outlooks(self.scenario, [objective.model], np.ones(1))
 
     def result(self, calendar: Calendar | None = None) -> Result:
         """For the scenario's own calendar, or another. A discounted model needs the same use per day."""
@@ -116,7 +109,6 @@ class Advice:
                 *cautions_of(solution),
                 *schedule_warnings,
                 *reservations,
-                *rough_readings(solution),
                 *half_a_policy(scenario),
                 *analysis_warnings,
                 *dates_to_come(scenario.calendar),

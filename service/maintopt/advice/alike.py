@@ -1,4 +1,4 @@
-"""The rows of a fleet often differ only in their names and dates. Such rows are solved once."""
+"""Rows of a fleet that differ only in their names, dates and last readings are solved once."""
 
 import hashlib
 import json
@@ -6,12 +6,13 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from maintopt.advice.advise import optimize, with_dates
+from maintopt.advice.advise import Advice, with_dates
+from maintopt.advice.outlook import Outlooks
 from maintopt.advice.result import Result
-from maintopt.advice.scenario import Calendar
+from maintopt.advice.scenario import Calendar, Condition, has_levels
 from maintopt.validation import parse
 
-_OF_THE_ASSET = ("asset_id", "site", "failure_mode", "publish")
+_OF_THE_ASSET = ("asset_id", "site", "failure_mode", "publish", "condition")
 _RESULTS_KEPT = 1000
 """A sheet may mix hundreds of kinds of asset."""
 
@@ -20,7 +21,7 @@ def row_optimizer() -> Callable[[Mapping[str, Any]], Result]:
     """Like `optimize`, for the JSON of valid scenarios. Its results share their parts, so change none."""
 
     @lru_cache(_RESULTS_KEPT)
-    def place_for(digest: bytes) -> list[Result]:
+    def place_for(digest: bytes) -> list[tuple[Result, Outlooks | None]]:
         """By a digest, since a scenario may take a megabyte."""
         return []
 
@@ -30,7 +31,14 @@ def row_optimizer() -> Callable[[Mapping[str, Any]], Result]:
         common["calendar"] = {"usage_per_day": calendar.usage_per_day}
         kept = place_for(hashlib.sha256(json.dumps(common).encode()).digest())
         if not kept:
-            kept.append(optimize(common))
-        return with_dates(kept[0], calendar)
+            advice = Advice(common)
+            kept.append((advice.result(), advice.outlooks if has_levels(advice.scenario.model) else None))
+        undated, outlooks = kept[0]
+        result, condition = with_dates(undated, calendar), scenario.get("condition")
+        return (
+            outlooks.added_to(result, parse(Condition, condition), calendar)
+            if outlooks and condition
+            else result
+        )
 
     return optimize_row

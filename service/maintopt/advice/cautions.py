@@ -7,11 +7,17 @@ from datetime import date, timedelta
 import numpy as np
 
 from maintopt.advice.problem import Solution, usual_accuracy
-from maintopt.advice.scenario import Calendar
+from maintopt.advice.scenario import Calendar, Scenario, has_levels
 from maintopt.advice.wording import Limits, as_given, duration, number
 from maintopt.models import NEVER, TIMES, Decision
+from maintopt.models.measured_wear import CLEAR_OF_ERROR
 from maintopt.numerics import TIE
 from maintopt.schema import Notice
+
+_NEARLY_ALWAYS = 1.001
+"""A cycle of fewer intervals than this nearly always ends at its first inspection."""
+_BARELY_WORN = 0.9
+"""A threshold that leaves more than this share of the wear is next to the level of a new unit."""
 
 
 def cautions_of(solution: Solution) -> Iterator[Notice]:
@@ -37,6 +43,8 @@ def cautions_of(solution: Solution) -> Iterator[Notice]:
             yield _towards_zero(solution, name)
         elif value < NEVER:
             yield from _on_bound(solution, name, value)
+    if best.policy.get("threshold", NEVER) < NEVER:
+        yield from _of_a_threshold(solution)
     gap = best.policy.get("interval", NEVER) / best.policy.get("shortening", 1)
     if scenario.days_per_unit and gap * scenario.days_per_unit < 1 - 1e-9:
         apart = duration(gap, scenario.time_unit, Limits(high=gap))
@@ -81,6 +89,40 @@ def _towards_zero(solution: Solution, decision: Decision) -> Notice:
         message=f"The cost falls all the way as {decision} nears zero, and the search stopped at a millionth "
         f"of the mean life. The likely cause: {cause}. Correct that, or give search.{decision}.min.",
     )
+
+
+def _of_a_threshold(solution: Solution) -> Iterator[Notice]:
+    scenario, best = solution.scenario, solution.best
+    error = (scenario.evidence and scenario.evidence.reading_error) or 0
+    if (margin := scenario.model.gauge.margin(best.policy["threshold"])) < CLEAR_OF_ERROR * error:
+        yield Notice(
+            code="reading_error_large",
+            message=f"A reading is off by about {number(error)}, and the threshold is only {number(margin)} "
+            "from failure. The policy takes readings as exact, so failures will be more frequent than it "
+            "says. Take the mean of several readings, or set the threshold at least "
+            f"{number(CLEAR_OF_ERROR * error)} from failure with search.threshold.",
+        )
+    if (
+        best.cycle_length < _NEARLY_ALWAYS * best.policy["interval"]
+        and margin > _BARELY_WORN * scenario.model.gauge.span
+    ):
+        yield Notice(
+            code="replaced_at_first_inspection",
+            message="Nearly every unit is replaced at its first inspection, whatever the reading. That is "
+            "replacement by age, and needs no measuring: consider planning it so.",
+        )
+
+
+def half_a_policy(scenario: Scenario) -> Iterator[Notice]:
+    """Either of today's interval and threshold is idle without the other, which inflates the saving."""
+    today = scenario.current_policy
+    if today and has_levels(scenario.model) and (today.interval is None) != (today.threshold is None):
+        missing = "interval" if today.interval is None else "threshold"
+        yield Notice(
+            code="current_policy_incomplete",
+            message=f"Today's policy has no {missing}, so it is priced as if every unit ran until it failed. "
+            f"That makes the saving look larger. If worn units are replaced, give current_policy.{missing}.",
+        )
 
 
 def _on_bound(solution: Solution, decision: Decision, value: float) -> Iterator[Notice]:

@@ -95,7 +95,8 @@ def doubts(solution: Solution, doubt: Doubt, today: Point | None) -> Iterator[No
             "records of more assets that are alike, or narrow the uncertainty by what your engineers know.",
         )
     chance = doubt.chance_of_saving
-    if today and today.feasible and chance is not None and chance < _SAVING_SHOWN:
+    changes = today and today.feasible and today.policy != solution.best.policy
+    if changes and chance is not None and chance < _SAVING_SHOWN:
         yield Notice(
             code="saving_not_shown",
             message=f"The chance that this costs less than today's policy is only "

@@ -16,6 +16,8 @@ _PERIODS = np.array(list(PERIOD_DAYS.values()))
 _PERIOD_LENGTHS = np.array([_PERIODS, np.floor(_PERIODS), np.floor(_PERIODS + 0.5)])
 """A period is allowed if one of these is: "at most 365 days" means that yearly will do."""
 _MOST_DAYS = 2**31 - 1
+_SAME_COST, _MOST_DIGITS = 3e-7, 7
+"""A shorter threshold may cost this share more, which is well within the accuracy. So many are tried."""
 
 
 class Rounding:
@@ -65,7 +67,29 @@ class Rounding:
     def _usable(self, policy: Choice) -> Point | None:
         (point,) = self._objective.points([policy])
         schedules = any(value < NEVER for name, value in point.policy.items() if name in TIMES)
-        return point if point.feasible and schedules and math.isfinite(point.cost_rate) else None
+        if not (point.feasible and schedules and math.isfinite(point.cost_rate)):
+            return None
+        return self._with_short_level(point) if point.policy.get("threshold", NEVER) < NEVER else point
+
+    def _with_short_level(self, point: Point) -> Point:
+        """A threshold is typed in, so it keeps only the digits that the cost or a constraint depends on."""
+        axis, gauge = self._solution.space["threshold"], self._solution.scenario.model.gauge
+        if axis.size < math.inf:
+            return point
+        exact, first = point.policy["threshold"], 2 - math.floor(math.log10(gauge.span))
+        shorter = [
+            round(exact + side * 10.0**-digits / 2, digits)
+            for digits in range(first, first + _MOST_DIGITS)
+            for side in (-gauge.direction, gauge.direction)
+        ]
+        allowed = [
+            level
+            for level in shorter
+            if axis.low <= gauge.margin(level) * (1 + TIE) <= axis.high * (1 + 2 * TIE)
+        ]
+        others = self._objective.points([{**point.policy, "threshold": level} for level in [*allowed, exact]])
+        most = point.cost_rate * (1 + _SAME_COST)
+        return next((other for other in others if other.feasible and other.cost_rate <= most), point)
 
     @cached_property
     def _whole_days(self) -> Space | None:

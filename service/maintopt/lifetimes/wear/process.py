@@ -35,7 +35,7 @@ class GammaWear:
 
     @cached_property
     def _shortfall(self) -> float:
-        """Given Z, the mean life is x + ½ - ∫₀^∞ e^(-(1+t)x) / ((1+t)(π² + log² t)) dt, with x = limit / Z."""
+        """With x = limit / Z, the mean life is x + ½ - ∫₀^∞ e^(-(1+t)x) / ((1+t)(π² + log² t)) dt."""
         scores, weights = _HERMITE
         limits = self.limit * np.exp(self.sigma * (self.sigma / 2 + scores))
         terms = (
@@ -59,7 +59,7 @@ class GammaWear:
             table[:, long] = long_steps(
                 self.limit, self.sigma, step[long], odds[long], grade, hidden=self._hidden
             )
-            # Wald's identity takes the mean life to be x + ½, which a unit that a few jumps end falls short of.
+            # Wald's identity takes the mean life to be x + ½. A life of a few jumps falls short of that.
             table[2, long] += self._shortfall
         if not long.all():
             short = self._short.setdefault(grade, ShortSteps(self.limit, self.sigma, grade))
