@@ -2,9 +2,9 @@
 
     python -m tests.crash.storm [--kills 50] [--rows 10000] [--seconds-full 10] [--seed N]
 
-Commands get SIGKILL, and PostgreSQL an immediate stop, from which it must recover by its log. The rows come
-as one batch before each kill, so that work is under way however fast the machine is. The seed settles the
-scenarios and the order of the kills, but not the instant that each one hits.
+Commands get SIGKILL, and PostgreSQL an immediate stop, from which it must recover by its log. Before each
+kill come a batch of the rows and a study, so that work is under way however fast the machine is. The seed
+settles the scenarios and the order of the kills, but not the instant that each one hits.
 
 One "kill" in four fills PostgreSQL's disk and frees it again. That is a tmpfs, so this takes root or sudo.
 """
@@ -22,6 +22,7 @@ import psycopg
 from maintopt.cli.fleets import run_fleet
 from maintopt.fleet import check_scenarios
 from tests.crash.clients import PATIENCE_SECONDS, Patient, Planner, Poller
+from tests.crash.nights import Nights, Reader, export_of
 from tests.crash.plant import Disk, Plant
 from tests.support.disks import CannotMountError, SmallDisk
 from tests.support.fleets import light_fleet
@@ -36,7 +37,7 @@ CREATE TABLE endings (id text);
 CREATE FUNCTION note_ending() RETURNS trigger LANGUAGE plpgsql
     AS 'BEGIN INSERT INTO endings VALUES (NEW.id); RETURN NULL; END';
 CREATE TRIGGER witness AFTER UPDATE ON runs FOR EACH ROW
-    WHEN (NEW.kind = 'optimization' AND NEW.status NOT IN ('queued', 'running'))
+    WHEN (NEW.kind IN ('optimization', 'study') AND NEW.status NOT IN ('queued', 'running'))
     EXECUTE FUNCTION note_ending();
 """
 
@@ -57,21 +58,26 @@ def storm(postgres, disk, kills, rows, seconds_full, seed):
     plant = Plant(postgres, database_url, Disk(disk, seconds_full))
     with plant, Patient(plant.url) as http, repeating(plant.revive):
         planner, poller = Planner(http, random.Random(rng.random())), Poller(http)
+        reader, portions = Reader(http), [fleet[n::kills] for n in range(kills)]
         wait_until(lambda: all(part.is_ready() for part in plant.parts))
-        with repeating(poller.act):
+        with repeating(poller.act), repeating(reader.act):
             with repeating(planner.act):
-                killed, batches = kill_under_load(plant, http, rng, [fleet[n::kills] for n in range(kills)])
+                killed, batches, studies = kill_under_load(plant, http, rng, portions)
             last_kill = time.monotonic()
             wait_until(lambda: is_quiet(http), PATIENCE_SECONDS + rows / 10)
             seconds_to_end = time.monotonic() - last_kill
         poller.act()
-        history = items(http, "/v1/optimizations", limit=1000)
+        reader.act()
+        everything = items(http, "/v1/optimizations", limit=1000)
+        history = [run for run in everything if "evidence" not in run["scenario"]]
+        nights = Nights(http, studies, everything)
         listed = {item["asset_id"]: item for item in items(http, "/v1/recommendations", limit=1000)}
         closed = {id_: ok(http.get(f"/v1/batches/{id_}"))["status"] for id_ in batches}
         tracebacks, disk_errors = plant.tracebacks(), plant.times_logged("No space left on device")
     with psycopg.connect(database_url) as connection:
         endings = dict(connection.execute("SELECT id, count(*) FROM endings GROUP BY id"))
         (interrupted,) = connection.execute("SELECT count(*) FROM runs WHERE attempts > 1").fetchone()
+        (groups,) = connection.execute("SELECT count(*) FROM study_groups WHERE attempts > 1").fetchone()
 
     # A single request is known by its id, and a row by its batch and its place there.
     accepted = planner.accepted | {
@@ -82,23 +88,33 @@ def storm(postgres, disk, kills, rows, seconds_full, seed):
     places = [(run["batch_id"], run["row"]) if run["batch_id"] else run["id"] for run in history]
     stored = dict(zip(places, history, strict=True))
     in_force = planner.in_force | {r["scenario"]["asset_id"]: r["id"] for r in history if r["batch_id"]}
+    in_force |= nights.in_force()
     happened = {
         "kills": dict(killed),
         "rows accepted": sum(map(len, batches.values())),
         "single requests accepted": len(planner.accepted),
+        "studies accepted": len(studies),
+        "studies seen in force": len(reader.seen - {frozenset()}),
         "requests repeated": dict(http.repeats),
         "runs taken up again after a crash": interrupted,
+        "groups of studies taken up again": groups,
         "writes that met a full disk": disk_errors,
         "changes polled": poller.changes,
         "seconds from the last request to the last result": round(seconds_to_end),
     }
     faults = {
-        "accepted, but not stored exactly once": differences(dict.fromkeys(accepted, 1), Counter(places)),
-        "not ended exactly once": differences({run["id"]: 1 for run in history}, endings),
+        "accepted, but not stored exactly once": differences(
+            dict.fromkeys([*accepted, *studies], 1), Counter(places) + nights.times_stored
+        ),
+        "not ended exactly once": differences(
+            dict.fromkeys([*(run["id"] for run in history), *studies], 1), endings
+        ),
         "not the answer of a quiet run": differences(
             dict(zip(accepted, quiet_results(accepted.values()), strict=True)),
             {place: run["result"] or run["error"] for place, run in stored.items()},
         ),
+        "not the answer of a quiet study": differences(nights.quiet, nights.answers()),
+        "studies seen in part": nights.partly_seen(reader),
         "batches not closed": differences(dict.fromkeys(batches, "succeeded"), closed),
         "wrong run recommended": differences(in_force, {a: i["optimization_id"] for a, i in listed.items()}),
         "missed by the poller": differences(listed, poller.copy),
@@ -112,20 +128,22 @@ def kill_under_load(plant, http, rng, batches):
     kinds = sorted({part.kind for part in plant.parts})
     turns = [kinds[number % len(kinds)] for number in range(len(batches))]
     rng.shuffle(turns)
-    sent = []
-    with ThreadPoolExecutor(len(batches)) as senders:
+    sent, studies = [], []
+    with ThreadPoolExecutor(2 * len(batches)) as senders:
         for kind, scenarios in zip(turns, batches, strict=True):
             victim = rng.choice([part for part in plant.parts if part.kind == kind])
             wait_until(victim.is_ready, PATIENCE_SECONDS)
             if rng.random() < 0.7:
                 wait_until(lambda: all(part.is_ready() for part in plant.parts), PATIENCE_SECONDS)
+            studies.append(senders.submit(http.submit, "/v1/studies", export_of(len(studies))))
             sent.append(senders.submit(http.submit, "/v1/batches", {"scenarios": scenarios}))
             if kind == "disk":  # With rows that are accepted, and have yet to be stored with their results.
                 sent[-1].result()
             else:
                 time.sleep(rng.uniform(0, 1.2))
             victim.kill(rng)
-    return Counter(turns), {batch.result(): scenarios for batch, scenarios in zip(sent, batches, strict=True)}
+    accepted = {batch.result(): scenarios for batch, scenarios in zip(sent, batches, strict=True)}
+    return Counter(turns), accepted, [study.result() for study in studies]
 
 
 @contextmanager

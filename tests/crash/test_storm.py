@@ -14,4 +14,6 @@ def test_a_short_storm_loses_nothing(small_disk):
     assert happened["kills"] == {"API": 1, "worker": 1, "PostgreSQL": 1, "disk": 1}
     assert happened["writes that met a full disk"] > 0
     assert happened["single requests accepted"] > 0
+    assert happened["studies accepted"] == 4
+    assert happened["studies seen in force"] > 0
     assert happened["changes polled"] >= happened["rows accepted"] == 300
