@@ -136,6 +136,7 @@ def test_readings_bring_the_questions_about_wear():
         "Reading when new": "10",
         "A failure is noticed": "Only at the next reading",
         "Today replaced at a reading of": "7",
+        "Inspect at least every": "730",
     }
     assert sitting.send(typed).options() == {
         "name": "North",
@@ -146,6 +147,7 @@ def test_readings_bring_the_questions_about_wear():
         },
         "model": {"failure_level": 6, "new_level": 10, "failure": "hidden"},
         "current_policy": {"threshold": 7},
+        "search": {"interval": {"max": 730}},
     }
 
 

@@ -52,6 +52,11 @@ def test_a_name_shows_as_typed(name, place, show):
     assert page.locator("b", has_text="P&1").count() == 0
 
 
+def test_the_fleet_page_says_what_is_to_be_replaced_now():
+    rows = [recommendation("pump-bearing") | {"outlook": {"replace_now": due}} for due in (True, False)]
+    assert fleet_page(rows).count("Replace now") == 1
+
+
 def test_a_full_report_prints_on_a_few_sheets_without_its_links(show):
     page = show(report("pump-bearing"))
     page.emulate_media(media="print")

@@ -205,7 +205,9 @@ def test_a_run_is_watched_and_cancelled_and_gives_way_to_the_next(nodes):
 
 def test_only_a_key_that_may_write_makes_a_draft(nodes, database):
     reader = {"X-API-Key": keys.create(database, "erp", "read")}
-    assert "may only read" in nodes[0].get("/drafts", headers=reader).text
+    shown = nodes[0].get("/drafts", headers=reader).text
+    assert "may only read" in shown
+    assert re.search("<fieldset[^>]* disabled>", shown)
     assert upload(nodes[0], headers=reader).status_code == 403
     for header in ({"Origin": "null"}, {"Sec-Fetch-Site": "same-site"}):
         assert upload(nodes[0], headers=header).status_code == 403

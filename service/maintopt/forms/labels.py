@@ -1,24 +1,5 @@
 """The names of the options in an engineer's words."""
 
-OPTIONS = {
-    "time_unit": "Unit of time",
-    "observed_from": "Failures are recorded from",
-    "observed_until": "The records end on",
-    "same_failure_within": "Repeat orders, in days",
-    "worksheet": "Worksheet",
-    "encoding": "Encoding",
-    "date_order": "Order of dates",
-    "decimal": "Decimal mark",
-    "only_rows": "Keep only some rows",
-    "min_availability": "Least availability, in %",
-    "max_failure_rate": "Least mean time between failures",
-    "detection_probability": "Defects that an inspection finds, in %",
-    "failure_level": "Reading at which it fails",
-    "current_policy.threshold": "Today replaced at a reading of",
-    "calendar.usage_per_day": "Use in a day",
-    "new_level": "Reading when new",
-}
-"""Those that the service's messages speak of."""
 HOLDS = {
     "events": "Work orders, tests or readings",
     "assets": "A register of assets",
@@ -47,7 +28,28 @@ COLUMNS = {
     "costs.downtime": ("Cost of downtime", ""),
     "current_policy.interval": ("Today inspected every", ""),
     "current_policy.replacement_age": ("Today replaced at age", ""),
+    "current_policy.threshold": ("Today replaced at a reading of", ""),
+    "model.failure_level": ("Reading at which it fails", ""),
+    "model.new_level": ("Reading when new", ""),
+    "calendar.usage_per_day": ("Use in a day", ""),
 }
+OPTIONS = {
+    **{name: label for name, (label, _) in COLUMNS.items()},
+    "time_unit": "Unit of time",
+    "observed_from": "Failures are recorded from",
+    "observed_until": "The records end on",
+    "same_failure_within": "Repeat orders, in days",
+    "worksheet": "Worksheet",
+    "encoding": "Encoding",
+    "date_order": "Order of dates",
+    "decimal": "Decimal mark",
+    "only_rows": "Keep only some rows",
+    "min_availability": "Least availability, in %",
+    "search.interval.max": "Inspect at least every",
+    "max_failure_rate": "Least mean time between failures",
+    "model.detection_probability": "Defects that an inspection finds, in %",
+}
+"""Those that the service's messages speak of."""
 MEANINGS = {
     "events": {
         "failure": "Failed, and was made as good as new",
@@ -80,7 +82,7 @@ UNITS = {
 }
 DATE_ORDERS = {None: "As the file shows", "dmy": "01/02 is 1 February", "mdy": "01/02 is 2 January"}
 DECIMALS = {None: "As the file shows", "point": "A point: 1,234.5", "comma": "A comma: 1.234,5"}
-FAILURES = {None: "At once", "hidden": "Only at the next reading"}
+FAILURES = {"revealed": "At once", "hidden": "Only at the next reading"}
 MODELS = {
     "age_replacement": "Replace at an age",
     "block_replacement": "Replace all at fixed times",

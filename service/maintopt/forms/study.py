@@ -11,7 +11,6 @@ from maintopt.forms.fields import Answers, Field, Form, nested
 from maintopt.forms.files import FileFields, Look, TableFields
 from maintopt.forms.labels import OPTIONS
 from maintopt.preview import Survey, guesses
-from maintopt.studies.request import ModelType
 
 Acceptance = tuple[str | None, str | None, str]
 """A group, a failure mode, and the code of a warning about them."""
@@ -140,16 +139,14 @@ class StudyForm(Form):
                     asset.refuse("The files have no such asset." + "".join(f" Is it {n}?" for n in near))
 
     def _ask_for_more(self) -> None:
-        models = {None: "As the records suggest"} | {
-            k: v for k, v in labels.MODELS.items() if k in get_args(ModelType)
-        }
+        models = {None: "As the records suggest"} | labels.MODELS
         families = {name: name.capitalize() for name in get_args(FamilyName)}
         self.more = [
             self.select("type", "Kind of plan", models, "type"),
             self.percent("confidence", "Sure of the target, in %", "confidence", "If blank, 90."),
             self.percent(
                 "detection",
-                OPTIONS["detection_probability"],
+                OPTIONS["model.detection_probability"],
                 "model.detection_probability",
                 "If blank, 100.",
             ),
@@ -215,10 +212,14 @@ class _Terms:
         self.today = [
             number(
                 "current_policy.interval",
-                "Today inspected every",
+                OPTIONS["current_policy.interval"],
                 "In the unit of time: in days, a quarter is 91.",
             ),
-            number("current_policy.replacement_age", "Today replaced at age", "In the unit of time."),
+            number(
+                "current_policy.replacement_age",
+                OPTIONS["current_policy.replacement_age"],
+                "In the unit of time.",
+            ),
             form.ticks(
                 f"{prefix}.unplanned", "Or today", {True: "Nothing is scheduled"}, f"{path}current_policy"
             ),
@@ -228,17 +229,19 @@ class _Terms:
                 f"{prefix}.availability", OPTIONS["min_availability"], f"{path}constraints.min_availability"
             ),
             number("constraints.max_failure_rate", OPTIONS["max_failure_rate"], "In the unit of time."),
+            number("search.interval.max", OPTIONS["search.interval.max"], "If a law or a code says so."),
         ]
         self.wear = []
         if form.has_column("level"):
+            noticed = {None: "As above" if path else "By default: at once"} | labels.FAILURES
             self.wear = [
                 number(
-                    "model.failure_level", OPTIONS["failure_level"], "Such as the least thickness allowed."
+                    "model.failure_level",
+                    OPTIONS["model.failure_level"],
+                    "Such as the least thickness allowed.",
                 ),
-                number("model.new_level", OPTIONS["new_level"], "If blank, as the records show."),
-                form.select(
-                    f"{prefix}.failure", "A failure is noticed", labels.FAILURES, f"{path}model.failure"
-                ),
+                number("model.new_level", OPTIONS["model.new_level"], "If blank, the usual first reading."),
+                form.select(f"{prefix}.failure", "A failure is noticed", noticed, f"{path}model.failure"),
             ]
             self.today.insert(1, number("current_policy.threshold", OPTIONS["current_policy.threshold"]))
         self.use = []

@@ -4,12 +4,7 @@ import re
 
 from maintopt.forms import labels
 
-_NAMES = {
-    **{name: label for name, (label, _) in labels.COLUMNS.items()},
-    **labels.MEANINGS["events"],
-    **labels.MODELS,
-    **labels.OPTIONS,
-}
+_NAMES = labels.MEANINGS["events"] | labels.MODELS | labels.OPTIONS
 _PHRASES = {
     "Give `removed_on` in `assets` for those that are gone": "List those that are gone, with the day",
     "give them as the event `repair`, with `event_map` or `event`, and use periodic_replacement": (
@@ -30,8 +25,7 @@ _PHRASES = {
     "such as operating_hour": "such as operating hours",
 }
 _TERM = re.compile(
-    "|".join(map(re.escape, _PHRASES))
-    + r"""|(?<!\w)'[^']*'|"[^"]*"|`[\w.]+`|\b(?:[a-z_]+\.)?[a-z]+_[a-z_]+\b"""
+    "|".join(map(re.escape, _PHRASES)) + r"""|(?<!\w)'[^']*'|"[^"]*"|`[\w.]+`|\b[a-z]+(?:[._][a-z]+)+\b"""
 )
 
 
@@ -43,6 +37,5 @@ def in_form_words(message: str) -> str:
 def _translated(term: str) -> str:
     if term in _PHRASES:
         return _PHRASES[term]
-    name = term.strip("`")
-    label = _NAMES.get(name) or _NAMES.get(name.removeprefix("model.").removeprefix("constraints."))
+    label = _NAMES.get(term.strip("`").removeprefix("constraints."))
     return f"“{label}”" if label else term

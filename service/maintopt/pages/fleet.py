@@ -20,6 +20,7 @@ class _Row(NamedTuple):
     labels: list[str]
     advice: str
     needs_review: bool
+    replace_now: bool
     warnings: int
     due: date | None
     cost: str
@@ -96,6 +97,7 @@ def _row(item: Mapping[str, Any]) -> _Row:
         labels=[label for label in (item["site"], item["failure_mode"]) if label],
         advice=_advice(schedule) or item["summary"],
         needs_review=schedule.status == "needs_review",
+        replace_now=bool((item.get("outlook") or {}).get("replace_now")),
         warnings=len(item["warnings"]),
         due=min(filter(None, (schedule.next_inspection_on, schedule.next_replacement_on)), default=None),
         cost="" if rate is None else wording.money(rate, currency),

@@ -13,6 +13,7 @@ from maintopt.studies.result import Days, StudyGroup, StudyResult, StudyTotals
 
 _MOST_GROUPS = 200
 """In the table, and under each heading. The export has them all."""
+_URGENT = ("replace_now", "may_fail_first")
 _FEW_GROUPS = 10
 """Each then has its advice in full sentences."""
 _RECORDS = {
@@ -41,7 +42,8 @@ def study_context(result: StudyResult, study_id: str, root: str) -> dict[str, An
     review = [
         _Remark(g, [g.error] if g.error else [n for n in g.warnings if n.code in g.review]) for g in groups
     ]
-    notes = [_Remark(g, [n for n in g.warnings if n.code not in g.review]) for g in groups]
+    urgent = [_Remark(g, [n for n in g.warnings if n.code in _URGENT]) for g in groups]
+    notes = [_Remark(g, [n for n in g.warnings if n.code not in (*g.review, *_URGENT)]) for g in groups]
     study = {
         "id": study_id,
         "root": root,
@@ -51,6 +53,7 @@ def study_context(result: StudyResult, study_id: str, root: str) -> dict[str, An
         "groups": [(group, _advice(group), *_money(group)) for group in groups[:_MOST_GROUPS]],
         "has_few_groups": len(groups) <= _FEW_GROUPS,
         "more_groups": len(groups[_MOST_GROUPS:]),
+        "urgent": [remark for remark in urgent if remark.notices],
         "review": [remark for remark in review if remark.notices],
         "notes": [remark for remark in notes if remark.notices],
         "most": _MOST_GROUPS,

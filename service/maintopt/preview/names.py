@@ -13,7 +13,9 @@ def _meanings(**phrases: str) -> dict[str, str]:
 
 TERMS = (
     *(f"costs.{name}" for name in ("inspection", "planned", "failure", "downtime")),
-    *(f"current_policy.{name}" for name in ("interval", "replacement_age")),
+    *(f"current_policy.{name}" for name in ("interval", "replacement_age", "threshold")),
+    *(f"model.{name}" for name in ("failure_level", "new_level")),
+    "calendar.usage_per_day",
 )
 """What a register may say of each asset."""
 
@@ -25,7 +27,7 @@ HEADERS = {
         "tag number, unit id, vehicle id, vehicle, anlage, anlagennummer, anlagen-nr, maschine, "
         "maschinennummer, gerät, betriebsmittel, inventarnummer, asset name, serial number, serial no, "
         "seriennummer, functional loc, functional location, tplnr, technischer platz, techn platz, unit, "
-        "engine, pump, pumpe"
+        "engine, pump, pumpe, measuring point, messpunkt, messstelle, location"
     ),
     "date": _keys(
         "date, malfunct start, malfunction start, ausvn, störungsbeginn, stör beginn, failuredate, "
@@ -52,7 +54,7 @@ HEADERS = {
         "hour meter, betriebsstunden, odometer, kilometerstand, km, mileage, cycles"
     ),
     "end_date": _keys("end_date, malfunct end, malfunction end, ausbs, störungsende"),
-    "level": _keys("level, wear, verschleiß"),
+    "level": _keys("level, wear, verschleiß, wall thickness, thickness, wanddicke, wandstärke, crack length"),
     "installed_on": _keys(
         "installed_on, installdate, installation date, date installed, installed, start-up date, inbdt, "
         "in service date, in service since, commissioning date, commissioned, available-for-use date, "
