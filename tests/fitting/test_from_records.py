@@ -2,18 +2,14 @@
 
 import csv
 import json
-import os
-import re
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from tests.fitting.simulated import frozen
 from tests.support.cases import FOLDER
-from tests.support.processes import ROOT, Server, environment
+from tests.support.pages import follow, quoted
+from tests.support.processes import Server
 
 
 def simulated_cost_rate(onset, delay, interval, seed):
@@ -27,20 +23,8 @@ def simulated_cost_rate(onset, delay, interval, seed):
 
 
 def test_the_page_leads_from_work_orders_to_a_recommendation_for_every_pump(tmp_path, sqlite_url):
-    page = (ROOT / "docs" / "from-records.md").read_text(encoding="utf-8")
-    script = "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL))
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     with Server(sqlite_url) as server:
-        run = subprocess.run(
-            ["sh", "-ec", script.replace("http://127.0.0.1:8000", server.url)],
-            cwd=tmp_path,
-            env=environment(sqlite_url) | {"PATH": path, "no_proxy": "127.0.0.1"},
-            capture_output=True,
-            text=True,
-            timeout=300,
-        )
-        assert run.returncode == 0, run.stdout + run.stderr
+        page, _ = follow("from-records.md", tmp_path, sqlite_url, server.url)
         published = server.http.get("/v1/recommendations").json()["items"]
         study = json.loads((tmp_path / "study.json").read_bytes())["result"]
         (fitted,) = server.http.get(f"/v1/fits/{study['fit_id']}").json()["result"]["groups"]
@@ -51,7 +35,7 @@ def test_the_page_leads_from_work_orders_to_a_recommendation_for_every_pump(tmp_
     assert all(item["schedule"]["status"] == "scheduled" for item in published)
     assert all(item["schedule"]["next_inspection_on"] for item in published)
 
-    assert " ".join(re.findall(r"^> (.*)", page, re.MULTILINE)) == study["groups"][0]["summary"]
+    assert quoted(page) == study["groups"][0]["summary"]
     # The advice is priced over the plausible cases, and so is this.
     cases, interval = fitted["plausible"], published[0]["policy"]["interval"]
     rates = [simulated_cost_rate(*case["values"].values(), interval, seed) for seed, case in enumerate(cases)]
