@@ -1,9 +1,10 @@
 """What the service adds to the computing, on SQLite and on PostgreSQL, each figure beside its target.
 
-    python -m benchmarks.service [--quick] [--seed N] [rest] [single] [batch] [reading]
+    python -m benchmarks.service [--quick] [--seed N] [rest] [single] [batch] [alike] [reading]
 
 Run it on a quiet machine. The fleet is mostly of light models (see MIX in tests/support/fleets.py), which is
 the hard case for a service. `--quick` takes a tenth of the rows, so its batch figures are mostly fixed costs.
+`alike` sets this version against b148d68, which it takes from Git's history.
 The exit code is 1 if a target is missed or answers differ.
 """
 
@@ -14,10 +15,13 @@ import io
 import json
 import os
 import random
+import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, wait
 from contextlib import ExitStack, redirect_stderr
+from datetime import date, timedelta
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
@@ -37,10 +41,11 @@ from maintopt.store.runs import NewRun
 from tests.support.fleets import MIX, light_fleet, light_scenario
 from tests.support.http import items, ok, optimize
 from tests.support.postgres import Postgres, find_binaries
-from tests.support.processes import Server
+from tests.support.processes import MAINTOPT, ROOT, Server
 from tests.support.waiting import wait_until
 
 CORES = cores()
+RELEASED = "b148d68"
 misses = []
 
 
@@ -164,6 +169,52 @@ def batch(server, rng, fleet):
     report("one scenario meanwhile: the slowest", max(waits), "s", most=1, detail=detail)
 
 
+def alike_fleet(rng, size):
+    """Delay-time rows that differ only in names and dates."""
+    model, first = light_scenario(rng, "P", "delay_time"), date(2025, 1, 1)
+    days = (first + timedelta(rng.randrange(365)) for _ in range(size))
+    return [
+        model | {"asset_id": f"P-{n}", "calendar": {"last_inspected_on": str(day)}}
+        for n, day in enumerate(days)
+    ]
+
+
+def released_program(folder):
+    archive = subprocess.run(["git", "archive", RELEASED], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        sys.exit(f"This needs a clone whose history has {RELEASED}.")
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    compileall.compile_dir(Path(folder, "service"), quiet=1)
+    return ["env", f"PYTHONPATH={folder}/service", *MAINTOPT]
+
+
+def alike_in_the_service(new_database, program, sheet):
+    with Server(new_database(), workers=CORES, program=program) as server:
+        wait_for_workers(server)
+        seconds, _ = timed(run_batch, server, sheet)
+        found = items(server.http, "/v1/recommendations", limit=1000)
+    return seconds, {item["asset_id"]: item["schedule"]["next_inspection_on"] for item in found}
+
+
+def alike_on_the_command_line(program, sheet):
+    with TemporaryDirectory() as folder:
+        Path(folder, "fleet.csv").write_bytes(sheet)
+        seconds, _ = timed(lambda: subprocess.check_output([*program, "optimize", "fleet.csv"], cwd=folder))
+        rows = csv.DictReader(Path(folder, "fleet-results.csv").read_text("utf-8-sig").splitlines())
+    return seconds, {row["asset_id"]: row["result.schedule.next_inspection_on"] for row in rows}
+
+
+def against_released(run, fleet):
+    """`run` takes a program and a sheet, and gives the seconds and each asset's due date."""
+    with TemporaryDirectory() as folder:
+        before, expected = run(released_program(folder), as_csv(fleet))
+    seconds, due = run(MAINTOPT, as_csv(fleet))
+    if due != expected or len(due) != len(fleet):
+        sys.exit(f"The due dates differ from those of {RELEASED}.")
+    what, detail = f"{len(fleet):,} rows that are alike", f"{seconds:.1f} s against {before:.1f} s"
+    report(f"{what}: against {RELEASED}", before / seconds, "times", least=5, detail=detail)
+
+
 def peak_megabytes(process):
     """Where the system keeps no peak, the size now."""
     status = Path(f"/proc/{process.pid}/status")
@@ -217,12 +268,14 @@ def measure(new_database, parts, rng, scale):
             single(server, rng)
         if "batch" in parts:
             batch(server, rng, light_fleet(rng, 1000 * scale))
+    if "alike" in parts:
+        against_released(partial(alike_in_the_service, new_database), alike_fleet(rng, 300 * scale))
     if "reading" in parts:
         reading(new_database, rng, 10_000 * scale)
 
 
 def main():
-    every_part = ["rest", "single", "batch", "reading"]
+    every_part = ["rest", "single", "batch", "alike", "reading"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", default=every_part, help="by default all")
     parser.add_argument("--quick", action="store_true", help="a tenth of the rows")
@@ -234,6 +287,9 @@ def main():
     rng, scale = random.Random(options.seed), 1 if options.quick else 10
     print(f"{CORES} cores, seed {options.seed}. Rows: {', '.join(f'{n}% {name}' for name, n in MIX.items())}")
     given = options.parts, rng, scale
+    if "alike" in options.parts:
+        print("The command line")
+        against_released(alike_on_the_command_line, alike_fleet(rng, 300 * scale))
     with (
         redirect_stderr(io.StringIO()),
         TemporaryDirectory() as folder,
