@@ -3,6 +3,7 @@
 import time
 from datetime import date
 
+import psycopg
 import pytest
 from pydantic import Field
 from sqlalchemy import event, func, select
@@ -175,6 +176,24 @@ def test_after_a_crash_at_any_commit_it_ends_once_with_all_its_recommendations_o
             mark,
         )
     assert crashes >= 9  # A claim, the rows and an end for each group, and as much for the study.
+
+
+def test_a_worker_that_outlives_a_crash_of_postgresql_loses_no_row(own_postgres, monkeypatch):
+    url, end = own_postgres.new_database(), study_groups.end
+    with psycopg.connect(url, autocommit=True) as connection:  # What need not be written at once is lost.
+        connection.execute("ALTER SYSTEM SET wal_writer_delay = '10s'")
+        connection.execute("SELECT pg_reload_conf()")
+    desk = StudyDesk(open_database(url))
+
+    def crash_and_end(*given, **more):
+        own_postgres.crash()
+        own_postgres.start()
+        desk.database.engine.dispose()
+        end(*given, **more)
+
+    monkeypatch.setattr(study_groups, "end", crash_and_end)
+    assert counts(desk.study(PUMPS)) == [3, 0, 0, 0]
+    desk.database.engine.dispose()
 
 
 def test_only_the_job_with_the_last_group_ends_it_and_a_cancel_leaves_nothing(desk):
