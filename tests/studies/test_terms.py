@@ -194,6 +194,11 @@ def test_one_groups_error_stops_no_other():
     assert (result.totals.assets, result.totals.without_advice, len(result.assets)) == (3, 5, 3)
 
 
+def test_a_type_that_does_not_suit_its_group_stops_no_other():
+    plans = planned(request(PUMPS + history("Q", 2), groups=[{"name": "Q", "type": "delay_time"}]))
+    assert [plan.error and plan.error.code for plan in plans] == [None, "model_does_not_suit"]
+
+
 def test_a_group_needs_no_cost_that_all_its_assets_in_service_have():
     gone = [{"asset_id": "P-2", "removed_on": "2025-12-31"}]
     register = [{"asset_id": f"P-{n}", "costs": {"failure": 9000}} for n in (0, 1)] + gone

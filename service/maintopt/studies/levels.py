@@ -55,6 +55,7 @@ class Levels:
         self._used: set[str] = set()
         self._unused: dict[str, str] = {}
         """Why some group had no use for a field."""
+        self._misfits: dict[str, str] = {}
 
     def of_group(self, name: Name) -> list[Level]:
         """The widest first."""
@@ -107,16 +108,18 @@ class Levels:
                     self._used.add(level.where + path)
 
     def note_misfit(self, levels: list[Level], why: str) -> None:
-        self._unused[_field("type", levels)] = why
+        self._misfits[_field("type", levels)] = why
 
     def refuse_what_nothing_used(self) -> None:
         """In a mixed plant a target may be meant for some groups only. One that is for none is a mistake.
 
-        Today's policy is a fact, though, and a register's column may be filled for all its assets.
+        Today's policy is a fact, though, and a register's column may be filled for all its assets. A type
+        that does not suit is its group's error, which must stop no other.
         """
+        unused = self._unused if self._trials else self._misfits  # With no trial, no type suited.
         faults = [
             FieldError(field=field, message=why)
-            for field, why in self._unused.items()
+            for field, why in unused.items()
             if field not in self._used and "current_policy." not in field and not field.startswith(_OF_ASSETS)
         ]
         if faults:
