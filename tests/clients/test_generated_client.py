@@ -135,7 +135,14 @@ def test_it_runs_a_study_and_publishes_it(generated, call):
 def test_a_client_of_the_released_spec_reads_what_a_study_published_and_withdrew(server, tmp_path):
     site = unique()
     events = [e | {"site": site} for e in history("P", 3) + history("R", 2, event="repair") + valves("V", 2)]
+    events += [
+        {"asset_id": f"W-{n}", "site": site, "group": "W", "event": "reading"} | {"date": day, "level": level}
+        for n, levels in enumerate([(12, 11.2, 9.9, 9.5), (12, 10.6, 9.7, 7.9), (12, 11.5, 10.4, 9.2)])
+        for day, level in zip(["2019-01-01", "2021-01-01", "2023-01-01", "2025-01-01"], levels, strict=True)
+    ]
+    fixed = {"interval": {"value": 700}, "threshold": {"value": 8}}
     groups = [
+        {"name": "W", "model": {"failure_level": 6}, "search": fixed},
         {"name": "P", "costs": {"planned": COSTS["failure"]}},
         {"name": "R", "constraints": {"max_failure_rate": 1e-9}, "search": {"replacement_age": {"min": 900}}},
     ]
@@ -154,6 +161,7 @@ def test_a_client_of_the_released_spec_reads_what_a_study_published_and_withdrew
         ("P", "none_needed", True),
         ("R", "needs_review", False),
         ("V", "scheduled", False),
+        ("W", "scheduled", False),
     }
     sent = ok(server.http.get("/v1/recommendations", params=query))["items"]
     assert [item.schedule.to_dict() for item in page.items] == [item["schedule"] for item in sent]
