@@ -17,14 +17,16 @@ from pathlib import Path
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a worker
 
 import numpy as np
+import scipy
 
-from benchmarks import plain
+from benchmarks import plain, slow
 from maintopt import optimize
 
 CASES = {
     case["name"]: case["scenario"]
-    for name in ("published", "models")
+    for name in ("published", "models", "inspections")
     for case in json.loads((Path(__file__).parents[1] / "tests" / "cases" / f"{name}.json").read_text())
+    if "scenario" in case
 }
 PAPERS = [
     # The case, how many policies a plain search tries, and the time to aim for in ms.
@@ -89,6 +91,55 @@ def repyability_interval(shape, scale, downtime):
     return diagram.optimal_inspection_intervals().intervals["unit"]
 
 
+def our_target(_, scale, failure):
+    """Two of three channels, with a mean life of about 200,000 hours and a target of about 1e-3."""
+    lifetime = {"family": "exponential", "mean": 200 * scale}
+    costs = {"inspection": 200, "replacement": 1500, "downtime": 0}
+    model = {"type": "redundant_channels", "channels": 3, "required": 2, "lifetime": lifetime, "costs": costs}
+    target = {"min_availability": 1 - failure / 5000}
+    return optimize({"time_unit": "hour", "model": model, "constraints": target}).policy.interval
+
+
+def repyability_target(_, scale, failure):
+    import surpyval
+    from repyability import RepairableRBD
+
+    edges = [edge for name in "abc" for edge in (("s", name), (name, "t"))]
+    channel = {
+        "reliability": surpyval.Exponential.from_params([1 / (200 * scale)]),
+        "repairability": "instant",
+    }
+
+    def excess(interval):
+        tested = {name: channel | {"inspection": {"interval": interval}} for name in "abc"}
+        return RepairableRBD(edges, tested, k={"t": 2}).mean_unavailability() - failure / 5000
+
+    return scipy.optimize.brentq(excess, 100, 100_000, rtol=1e-6)
+
+
+def repyability_wear(model, interval, threshold, expected):
+    """To within 1% at its usual confidence of 95%.
+
+    Its inspections keep to the calendar after a failure, which matters little where failures are rare. The
+    first unit is free and the last is unfinished, so a history is 200 lives long, and half a unit is added.
+    """
+    from repyability import RepairableRBD
+    from surpyval.degradation.process_models import GammaProcessModel
+
+    wear, costs = model["wear"], model["costs"]
+    per_level, history = wear["rate"] / wear["variance"], 200 * model["failure_level"] / wear["rate"]
+    plan = {"policy": "condition", "interval": interval, "level": threshold}
+    unit = {
+        "reliability": GammaProcessModel(wear["rate"] * per_level, per_level, model["failure_level"]),
+        "repairability": "instant",
+        "repair_cost": costs["failure_replacement"],
+        "preventive": plan | {"cost": costs["planned_replacement"], "inspection_cost": costs["inspection"]},
+    }
+    diagram = RepairableRBD([("s", "unit"), ("unit", "t")], {"unit": unit})
+    spent = diagram.cost(history, mc_samples=5, tolerance=0.01 * expected * history, max_samples=1000)
+    return (spent.mean + costs["planned_replacement"] / 2) / history
+
+
 def report(name, ours, theirs, target, difference, allowed, note=""):
     holds = theirs >= target * ours and difference <= allowed
     print(
@@ -129,11 +180,60 @@ def against_paper(name, grid, guide):
     return report(name, *medians, 100, max(differences), allowed=1e-6, note=f"; guide {guide} ms")
 
 
+def fresh(name, **wear):
+    scenario = copy.deepcopy(CASES[name])
+    scenario.pop("condition", None)
+    given = scenario["model"]["wear"] | wear
+    scenario["model"]["wear"] = {field: value * RNG.uniform(0.98, 1.02) for field, value in given.items()}
+    return scenario
+
+
+def against_wear_simulation():
+    """The simulation may be off by 2%, which is four of its standard errors."""
+    our_times, their_times, differences = [], [], []
+    for _ in range(3):
+        scenarios = [fresh("wear-lasers-at-level-6") for _ in range(20)]
+        times, results = zip(*(timed(optimize, scenario) for scenario in scenarios), strict=True)
+        policy, cost = results[0].policy, results[0].cost_rate
+        seconds, simulated = timed(
+            repyability_wear, scenarios[0]["model"], policy.interval, policy.threshold, cost
+        )
+        our_times += times
+        their_times.append(seconds)
+        differences.append(abs(simulated / cost - 1))
+    medians = statistics.median(our_times), statistics.median(their_times)
+    return report("one wear policy, RePyability's simulation", *medians, 1000, max(differences), allowed=0.02)
+
+
+def wear_optimum(unit_spread, guide):
+    """It has no peer, so only its answer can miss: against a slow quadrature of the same policy."""
+    scenarios = [fresh("wear-hidden-failure", unit_spread=unit_spread) for _ in range(5)]
+    times, results = zip(*(timed(optimize, scenario) for scenario in scenarios), strict=True)
+    difference = max(
+        abs(
+            slow.measured_wear(scenario["model"], result.policy.interval, result.policy.threshold).cost_rate
+            / result.cost_rate
+            - 1
+        )
+        for scenario, result in zip(scenarios, results, strict=True)
+    )
+    name, holds = f"wear optimum, unit_spread {unit_spread}", difference <= 1e-6
+    print(
+        f"{name:45} {1e3 * statistics.median(times):8.2f} ms (guide {guide} ms), "
+        f"answers within {difference:.0e}  {'ok' if holds else 'MISSED'}"
+    )
+    return holds
+
+
 def main():
     held = [
         against_peer("age replacement, relife", our_age, relife_age, 10, turns=10),
         against_peer("age replacement, RePyability", our_age, repyability_age, 3, turns=10),
         against_peer("hidden failure, RePyability", our_interval, repyability_interval, 30, turns=5),
+        against_peer("two of three to a target, RePyability", our_target, repyability_target, 10, turns=5),
+        against_wear_simulation(),
+        wear_optimum(0, guide=300),
+        wear_optimum(0.35, guide=2000),
         *(against_paper(*paper) for paper in PAPERS),
     ]
     raise SystemExit(not all(held))

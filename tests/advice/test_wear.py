@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from scipy import optimize, special
 
+from benchmarks import slow
 from maintopt.advice import optimize as advice
 from maintopt.advice import row_optimizer
-from tests.models import slow
 from tests.support.builders import advise, codes, evaluate, wall
 
 FIXED = {"interval": {"value": 2}, "threshold": {"value": 8}}

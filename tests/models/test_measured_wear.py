@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
+from benchmarks import slow
 from maintopt.models import MeasuredWear
 from maintopt.simulation import simulate
-from tests.models import slow
 from tests.support.builders import advise, evaluate, wall
 
 POLICIES = {

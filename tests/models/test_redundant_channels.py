@@ -5,9 +5,9 @@ import math
 import pytest
 from scipy import optimize
 
+from benchmarks import slow
 from maintopt.models import RedundantChannels
 from maintopt.simulation import simulate
-from tests.models import slow
 from tests.support.builders import advise, channels, evaluate, exponential, valve
 
 SYSTEMS = {

@@ -26,8 +26,13 @@ _NARROWEST_SPAN = 1e-6
 _ODDS = np.arange(-3, 6.5, 0.75)
 """Of the thresholds that are scanned."""
 _LOG_STEP = math.log(2) / 3
+"""Between the intervals that are scanned."""
 _PER_RIPPLE, _MOST_RIPPLES = 4, 12
+"""Where the life is nearly known: the points in each valley, and how many valleys are resolved."""
+_STEADY, _MOST_COUNTS = 500, 40
+"""Above this span times rate / variance, the threshold has valleys too. So many of them are resolved."""
 _DWARFS = 1e7
+"""An interval of so many lives leaves the working time as the difference of two nearly equal numbers."""
 _KNOWN_LIFE = 0.01
 """A life that varies by less than this share makes teeth, not ripples."""
 
@@ -158,8 +163,12 @@ class MeasuredWear(Model):
         return Cycle(self.mean_life, self.mean_life, 1.0, {"failure_replacement": 1.0})
 
     def terrain(self, decision: Decision, others: Policies) -> Terrain:
+        # In steady wear, a threshold that leaves 1 / n of it stops all failures before the n-th inspection.
+        # So each n has a valley of its own, until the noise of one step is as large as the gaps between them.
+        counts = min(self._process.limit ** (1 / 3), _MOST_COUNTS) * (self._process.limit > _STEADY)
         if decision == "threshold":
-            return Terrain(self.gauge.span * scipy.special.expit(-_ODDS), far=self.gauge.span)
+            shares = np.append(scipy.special.expit(-_ODDS), 1 / np.arange(2, counts))
+            return Terrain(self.gauge.span * shares, far=self.gauge.span)
         life, spread = self.mean_life, self._process.life_spread
         # Cases that have the same points can share what was computed at them.
         first, last = np.log([life / 30, life * (1 + 4 * spread)]) / _LOG_STEP
@@ -167,13 +176,17 @@ class MeasuredWear(Model):
         # Where the life is nearly known, the last inspection should fall just before its end.
         safe = life * max(1 - 2.5 * spread, 0.5)
         points.append(safe / np.arange(1, min(0.5 / spread, _MOST_RIPPLES), 1 / _PER_RIPPLE))
+        points.append(life / np.arange(2, 2 * counts * (self.wear.unit_spread > 0), 2 / _PER_RIPPLE))
         far = life * (1e8 if self.fails_unseen else 100 * math.exp(5 * spread))
         jumps = [life * (1 - 4 * spread), life * (1 + 4 * spread)] * (spread < _KNOWN_LIFE)
         return Terrain(np.concatenate(points), far, jumps=np.array(jumps[: 1 + self.fails_unseen]))
 
     def least_cost_rate(self, policies: Policies) -> Array:
-        """Each interval ends in an inspection, or in a failure."""
-        return min(self.costs.inspection, self.costs.failure_replacement) / policies["interval"]
+        """Each interval ends in an inspection or a failure, and no unit outlasts its life by an interval."""
+        costs, interval = self.costs, policies["interval"]
+        each = min(costs.inspection, costs.failure_replacement)
+        renewal = min(costs.planned_replacement, costs.failure_replacement - each)
+        return each / interval + renewal / (self.mean_life + (interval if self.fails_unseen else 0))
 
     def accuracy(self, policy: Choice) -> float:
         if policy["interval"] == NEVER:

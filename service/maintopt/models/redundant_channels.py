@@ -10,13 +10,15 @@ from maintopt.lifetimes import Exponential
 from maintopt.models.base import Cycle, Model, Setting, with_example
 from maintopt.models.decisions import NEVER, Choice, Decision, Policies
 from maintopt.models.terrain import Terrain
-from maintopt.numerics import TIE, Array, Rule, lattice_rule, plain_rule, split
+from maintopt.numerics import TIE, Array, Rule, beside, lattice_rule, plain_rule, split
 from maintopt.schema import WHOLE, Flag, Input, NonNegative, Positive, Probability, refusal
 
 MOST_CHANNELS = 10
 _Channels = Annotated[int, Field(strict=True, ge=1, le=MOST_CHANNELS), WHOLE]
 _KNOTS = np.array([0.15, 0.5, 1.2, 2.5, 5, 10, 20, 40])
 """In mean lives of a channel. Between two, the chance that the system is down is nearly a polynomial."""
+_ORDER = 8
+"""Gauss points between two knots. They give about 1e-12, so there is no call for a finer grade."""
 _SCANNED = np.exp(np.arange(-9, 2.1, 0.5))
 """The intervals that are scanned, in mean lives."""
 
@@ -103,6 +105,10 @@ class RedundantChannels(Model):
         return 2 * self._turns * self.channels * (4 if self.overhaul_interval else 1)
 
     @property
+    def graded(self) -> bool:
+        return False
+
+    @property
     def inspection_phrase(self) -> str:
         if self.channels == 1:
             return "test every {}"
@@ -115,37 +121,39 @@ class RedundantChannels(Model):
 
     def cycle(self, policies: Policies, setting: Setting) -> Cycle:
         """Time is cut into slots, from each test to the next. Without overhauls all slots are alike."""
-        slot, turns, count = policies["interval"] / self._turns, self._turns, len(policies["interval"])
-        if overhaul := self.overhaul_interval:
-            slot = np.minimum(slot, overhaul)
-            tests, length = np.ceil(overhaul / slot * (1 - TIE)) - 1, np.full(count, overhaul)
-            knots = _KNOTS * self.mean_life / max(1 - self.coverage, TIE) / slot[:, None]
-            first = np.broadcast_to(np.arange(float(turns)), (count, turns))
-            whole = lattice_rule(tests, np.hstack([first, knots]), setting.grade.order + 2)
-            # The overhaul cuts the last slot short.
-            row, weights = np.append(whole.row, np.arange(count)), np.append(whole.weights, np.ones(count))
-            slots = Rule(row, np.append(whole.nodes, tests), weights, count)
-            widths = np.append(slot[whole.row], overhaul - tests * slot)
-        else:
-            tests, length = np.full(count, float(turns)), policies["interval"]
-            slots, widths = Rule(np.arange(count), tests, tests, count), slot
-        step = slot[slots.row]
-        within = plain_rule(split(0 * widths, widths, _KNOTS * self.mean_life), setting.grade.order + 2)
-        chances = self._down(within.nodes, (slots.nodes * step)[within.row], step[within.row])
-        down, failures = (slots.total(within.total(chance)) for chance in chances)
+        if self.overhaul_interval:
+            return self._between_overhauls(policies["interval"] / self._turns, self.overhaul_interval)
+        interval, slot = policies["interval"], policies["interval"] / self._turns
+        down, failures = self._in_slots(interval, slot, slot)
+        mended = -self.channels * np.expm1(-interval / self.mean_life)
+        down, failures = self._turns * down, self._turns * failures
+        amounts = {"inspection": np.full(len(slot), float(self.channels)), "replacement": mended, "downtime": down}
+        return Cycle(interval, interval - down, failures, amounts, down=down)
+
+    def _between_overhauls(self, slot: Array, overhaul: float) -> Cycle:
+        slot, turns, count = np.minimum(slot, overhaul), self._turns, len(slot)
+        tests = np.ceil(overhaul / slot * (1 - TIE)) - 1
+        knots = _KNOTS * self.mean_life / max(1 - self.coverage, TIE) / slot[:, None]
+        whole = lattice_rule(tests, beside(count, np.arange(float(turns)), knots), _ORDER)
+        # The overhaul cuts the last slot short.
+        row, weights = np.append(whole.row, np.arange(count)), np.append(whole.weights, np.ones(count))
+        slots = Rule(row, np.append(whole.nodes, tests), weights, count)
+        widths = np.append(slot[whole.row], overhaul - tests * slot)
+        down, failures = map(slots.total, self._in_slots(slots.nodes * slot[row], widths, slot[row]))
 
         # After an overhaul, a channel's first test comes early.
-        early = np.minimum(tests, turns - 1) if overhaul else 0 * tests
+        early = np.minimum(tests, turns - 1)
         found = -np.expm1(-self.coverage / self.mean_life * slot[:, None] * np.arange(1, turns + 1))
         mended = (found * (np.arange(turns) < early[:, None])).sum(axis=1) + (tests - early) * found[:, -1]
         at_once = self.channels // turns
-        amounts = {
-            "inspection": at_once * tests,
-            "replacement": at_once * mended,
-            "downtime": down,
-            "overhaul": np.ones(count),
-        }
-        return Cycle(length, length - down, failures, amounts, down=down)
+        amounts = {"inspection": at_once * tests, "replacement": at_once * mended, "downtime": down}
+        return Cycle(overhaul, overhaul - down, failures, amounts | {"overhaul": np.ones(count)}, down=down)
+
+    def _in_slots(self, start: Array, width: Array, step: Array) -> tuple[Array, Array]:
+        """The time down and the failures in slots that start at these ages."""
+        within = plain_rule(split(0 * width, width, _KNOTS * self.mean_life), _ORDER)
+        down, failing = self._down(within.nodes, start[within.row], step[within.row])
+        return within.total(down), within.total(failing)
 
     def _down(self, since: Array, start: Array, step: Array) -> tuple[Array, Array]:
         """The chance that the system is down, and the rate at which it fails, some time into a slot.
