@@ -91,18 +91,19 @@ def repyability_interval(shape, scale, downtime):
     return diagram.optimal_inspection_intervals().intervals["unit"]
 
 
-def our_target(_, scale, failure):
-    """Two of three channels, with a mean life of about 200,000 hours and a target of about 1e-3."""
+def our_target(shape, scale, failure):
+    """Two of three channels, with a mean life near 200,000 hours, β near 0.1 and a target near 1e-3."""
     lifetime = {"family": "exponential", "mean": 200 * scale}
     costs = {"inspection": 200, "replacement": 1500, "downtime": 0}
     model = {"type": "redundant_channels", "channels": 3, "required": 2, "lifetime": lifetime, "costs": costs}
+    model["common_cause"] = shape / 25
     target = {"min_availability": 1 - failure / 5000}
     return optimize({"time_unit": "hour", "model": model, "constraints": target}).policy.interval
 
 
-def repyability_target(_, scale, failure):
+def repyability_target(shape, scale, failure):
     import surpyval
-    from repyability import RepairableRBD
+    from repyability import BetaFactor, CCFGroup, RepairableRBD
 
     edges = [edge for name in "abc" for edge in (("s", name), (name, "t"))]
     channel = {
@@ -112,7 +113,10 @@ def repyability_target(_, scale, failure):
 
     def excess(interval):
         tested = {name: channel | {"inspection": {"interval": interval}} for name in "abc"}
-        return RepairableRBD(edges, tested, k={"t": 2}).mean_unavailability() - failure / 5000
+        shared = [CCFGroup(list("abc"), BetaFactor(shape / 25))]
+        return (
+            RepairableRBD(edges, tested, k={"t": 2}, ccf_groups=shared).mean_unavailability() - failure / 5000
+        )
 
     return scipy.optimize.brentq(excess, 100, 100_000, rtol=1e-6)
 

@@ -127,7 +127,11 @@ class RedundantChannels(Model):
         down, failures = self._in_slots(interval, slot, slot)
         mended = -self.channels * np.expm1(-interval / self.mean_life)
         down, failures = self._turns * down, self._turns * failures
-        amounts = {"inspection": np.full(len(slot), float(self.channels)), "replacement": mended, "downtime": down}
+        amounts = {
+            "inspection": np.full(len(slot), float(self.channels)),
+            "replacement": mended,
+            "downtime": down,
+        }
         return Cycle(interval, interval - down, failures, amounts, down=down)
 
     def _between_overhauls(self, slot: Array, overhaul: float) -> Cycle:
