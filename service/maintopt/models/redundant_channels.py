@@ -19,6 +19,7 @@ _KNOTS = np.array([0.15, 0.5, 1.2, 2.5, 5, 10, 20, 40])
 """In mean lives of a channel. Between two, the chance that the system is down is nearly a polynomial."""
 _ORDER = 8
 """Gauss points between two knots. They give about 1e-12, so there is no call for a finer grade."""
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(_ORDER)
 _SCANNED = np.exp(np.arange(-9, 2.1, 0.5))
 """The intervals that are scanned, in mean lives."""
 
@@ -155,6 +156,9 @@ class RedundantChannels(Model):
 
     def _in_slots(self, start: Array, width: Array, step: Array) -> tuple[Array, Array]:
         """The time down and the failures in slots that start at these ages."""
+        if width.max() <= _KNOTS[0] * self.mean_life:  # Real tests are this frequent, and one panel is quick.
+            chances = self._down(width[:, None] * (1 + _NODES) / 2, start[:, None], step[:, None])
+            return chances[0] @ _WEIGHTS * width / 2, chances[1] @ _WEIGHTS * width / 2
         within = plain_rule(split(0 * width, width, _KNOTS * self.mean_life), _ORDER)
         down, failing = self._down(within.nodes, start[within.row], step[within.row])
         return within.total(down), within.total(failing)
@@ -166,22 +170,23 @@ class RedundantChannels(Model):
         independently. Every term is positive, so a tiny chance keeps its digits.
         """
         rate, shared, now = 1 / self.mean_life, self.common_cause, start + since
-        unseen = (1 - self.coverage) * rate * now
+        unseen = (1 - self.coverage) * rate * now if self.coverage < 1 else 0.0
         # By how many work. The last line is for more than are required.
-        working, states = np.zeros((2, self.required + 2, len(now)))
-        working[0], before = 1, 0 * now
+        working, states = np.zeros((2, self.required + 2, *now.shape))
+        working[0] = 1
+        before: Array | float = 0.0
         for turn in range(self._turns):
-            seen = self.coverage * rate * np.minimum(since + turn * step, now)
-            states += working * np.exp(-shared * before) * -np.expm1(shared * (before - seen))
-            own = (1 - shared) * (seen + unseen)
-            good, bad, before = np.exp(-own), -np.expm1(-own), seen
+            seen = self.coverage * rate * (np.minimum(since + turn * step, now) if turn else since)
+            states -= working * (np.exp(-shared * before) * np.expm1(shared * (before - seen)))
+            own = (shared - 1) * (seen + unseen)
+            good, bad, before = np.exp(own), -np.expm1(own), seen
             for _ in range(self.channels // self._turns):
                 gained = working[:-1] * good
                 working[:-1] *= bad
                 working[1:] += gained
         states = (states + working * np.exp(-shared * before)) * np.exp(-shared * unseen)
         down = states[:-2].sum(axis=0) - np.expm1(-shared * unseen)
-        return down, rate * (shared * (states[-2] + states[-1]) + (1 - shared) * self.required * states[-2])
+        return down, rate * shared * states[-1] + rate * (shared + (1 - shared) * self.required) * states[-2]
 
     def idle_cycle(self, setting: Setting) -> Cycle:
         if self.overhaul_interval:
