@@ -46,6 +46,11 @@ def test_the_remaining_life_allows_for_what_the_unit_has_shown(model):
     assert life(model, {"level": 9, "age": 8}) == pytest.approx(remaining([model], 2.6, 3.7, 8), rel=2e-4)
 
 
+def test_where_units_are_alike_the_age_changes_nothing_however_steady_the_wear():
+    found = life(wall(variance=1e-28, unit_spread=0), {"level": 9, "age": 8})
+    assert found == pytest.approx([2.6 / 0.25] * 3, rel=1e-6)
+
+
 def test_an_earlier_reading_stands_in_for_the_age():
     found = life(wall(), {"level": 9, "from_level": 11, "age": 3})
     assert found == pytest.approx(remaining([wall()], 2.6, 2, 3), rel=1e-4)

@@ -233,5 +233,6 @@ class LifeLeft:
         start = self._new if reading.from_level is None else reading.from_level
         worn, time = self._direction * (reading.level - start) * self._per_level, reading.age * self._pace
         error = reading.error * math.sqrt(1 + (reading.from_level is not None)) * self._per_level
-        trust = time / (time + error**2) * (worn > -CLEAR_OF_ERROR * error) if reading.age else 0
+        tells = (self._sigma > 0) & (worn > -CLEAR_OF_ERROR * error)
+        trust = tells * time / (time + error**2) if reading.age else 0
         return trust * np.maximum(worn, error), trust * time

@@ -28,6 +28,8 @@ _SCORES = 6.5
 """The standard deviations of log Z that count."""
 _FEWEST, _MOST = -17.0, 16.0
 """The odds that are covered, beyond those at which a wear of 1 is done or left."""
+_NEGLIGIBLE = 1e-13
+"""Wear that one step stays under with this chance is left off the lattice, which saves a third of it."""
 _RESOLVED = 1.2
 """A normal law is summed over the lattice if its standard deviation is so many spacings."""
 _SETTLED = 22.0
@@ -73,8 +75,10 @@ class ShortSteps:
             del self._kept[oldest]
         return table
 
-    def _fineness(self, step: float) -> tuple[float, int]:
-        """The spacing of log x, which must resolve the ripples of U, and how many of them the odds take."""
+    def _fineness(self, step: float) -> tuple[float, int, float]:
+        """The spacing of log x, which must resolve the ripples of U, how many of them the odds take, and
+        the log of a wear that no reading but the first is under.
+        """
         rippled = min(self._limit * math.exp(2 * self._sigma), step**2)
         across, along = (
             _SPACING / self._grade.order / math.sqrt(shape + _TAIL_SHARPNESS) for shape in (step, rippled)
@@ -82,18 +86,20 @@ class ShortSteps:
         # Where Z smooths the ripples, they are summed and not interpolated, which takes fewer points.
         along = min(across, max(along, min(2 * along, self._sigma / 2)))
         spacing = 2 ** (math.floor(3 * math.log2(along)) / 3)
-        return spacing, int(across / spacing)
+        unworn = float(scipy.special.gammaincinv(2 ** math.floor(math.log2(step)), _NEGLIGIBLE))
+        return spacing, int(across / spacing), math.log(max(unworn, _NEGLIGIBLE**2))
 
 
 class _Lattice:
     """What does not depend on the step. Places are whole multiples of the spacing."""
 
-    def __init__(self, limit: float, sigma: float, spacing: float, stride: int) -> None:
-        self._spacing, self._stride = spacing, stride
+    def __init__(self, limit: float, sigma: float, spacing: float, stride: int, unworn: float) -> None:
+        self._spacing, self._stride, self._unworn = spacing, stride, unworn
         centre = math.log(limit) + sigma**2 / 2
         beyond = max(centre + 2 * sigma, 0)
+        fewest = max(_FEWEST - beyond, min(unworn - centre - _SCORES * sigma, 0) - STENCIL * stride * spacing)
         odds = stride * np.arange(
-            math.floor((_FEWEST - beyond) / (stride * spacing)), (_MOST + beyond) / (stride * spacing)
+            math.floor(fewest / (stride * spacing)), (_MOST + beyond) / (stride * spacing)
         ).astype(np.intp)
         self._first_odds, logs = spacing * odds[0], -np.logaddexp(0, -spacing * odds)
         x_first, weights = _mean_over_z((centre + logs) / spacing, sigma / spacing, sigma)
@@ -102,7 +108,9 @@ class _Lattice:
 
         y_first, width = x_first - odds, weights.shape[1]
         low = min(x_first[0], y_first[-1]) - 2 * STENCIL
-        self._logs = spacing * np.arange(low, y_first[0] + width + 2 * STENCIL)
+        (new_first,), (self._when_new,) = _mean_over_z(np.array([centre / spacing]), sigma / spacing, sigma)
+        self._logs = spacing * np.arange(low, max(y_first[0], new_first) + width + 2 * STENCIL)
+        self._new_first = new_first - low
         self._x_first, self._y_first = x_first - low, y_first - low
         self._first_log = spacing * (low - shift) - centre
 
@@ -110,14 +118,14 @@ class _Lattice:
         """The number of steps by the log of the threshold's share, and the failures by its odds."""
         checkpoint()
         spacing, width = self._spacing, self._weights.shape[1]
-        density, readings = _renewals(self._logs, spacing, step)
+        density, readings = _renewals(self._logs, spacing, step, self._unworn)
         passing = _passing(self._logs, spacing, step)
         ahead = sliding_window_view(passing, width, axis=1)
         weights = self._weights * sliding_window_view(density, width)[self._x_first]
         rates = np.einsum("jb,fjb->fj", weights, ahead[:, self._y_first]) * self._left
-        # Readings under the lowest threshold are as good as new.
-        unworn = self._weights[_EDGE] * readings[self._x_first[_EDGE] :][:width]
-        start = ahead[:, self._y_first[_EDGE]] @ unworn
+        # Under the lowest threshold lie the reading at age 0, and any others that are as good as new.
+        others = self._weights[_EDGE] * (readings[self._x_first[_EDGE] :][:width] - 1)
+        start = ahead[:, self._new_first] @ self._when_new + ahead[:, self._y_first[_EDGE]] @ others
         failures = start[:, None] + running_integral(rates, self._stride * spacing)
         steps = np.correlate(readings, self._smoothing)[None]
         return (
@@ -141,7 +149,7 @@ def _mean_over_z(places: Array, spread: float, sigma: float) -> tuple[Index, Arr
     )
 
 
-def _renewals(logs: Array, spacing: float, step: float) -> tuple[Array, Array]:
+def _renewals(logs: Array, spacing: float, step: float, unworn: float) -> tuple[Array, Array]:
     """dU / d log x, and U."""
     settled = _SETTLED / (1 - math.cos(2 * math.pi / max(step, 4)))
     early = logs[: logs.searchsorted(math.log(settled))]
@@ -153,7 +161,8 @@ def _renewals(logs: Array, spacing: float, step: float) -> tuple[Array, Array]:
             shapes, weights = step * (rule.nodes + 1), rule.weights
         else:
             shapes, weights = step * np.arange(1.0, count + 1), np.ones(count)
-        density[: len(early)] = _densities(early, shapes) @ weights
+        first = early.searchsorted(unworn)
+        density[:first], density[first : len(early)] = 0, _densities(early[first:], shapes) @ weights
         start = 1 + weights @ scipy.special.gammainc(shapes, math.exp(logs[_EDGE]))
     readings = start + running_integral(density[None], spacing)[0]
     return density, readings
