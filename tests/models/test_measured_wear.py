@@ -7,7 +7,8 @@ import pytest
 from scipy import integrate, special, stats
 
 from benchmarks import slow
-from maintopt.models import MeasuredWear
+from maintopt.models import MeasuredWear, Setting
+from maintopt.numerics import GRADES
 from maintopt.simulation import simulate
 from tests.support.builders import advise, evaluate, wall
 
@@ -95,3 +96,12 @@ def test_the_cost_rises_on_every_side_of_the_optimum():
     for longer, higher in [(1.02, 0), (0.98, 0), (1, 0.02), (1, -0.02), (1.02, 0.02), (0.98, -0.02)]:
         other = slow.measured_wear(model, best.policy.interval * longer, best.policy.threshold + higher)
         assert other.cost_rate > best.cost_rate
+
+
+@pytest.mark.parametrize("name", POLICIES)
+def test_the_bound_that_spares_the_search_is_never_above_the_cost(name):
+    model = MeasuredWear(**POLICIES[name][0])
+    grid = np.meshgrid(model.mean_life * np.array([0.01, 0.4, 1, 5, 1e4, np.inf]), [6.5, 9, 12.6, np.inf])
+    policies = dict(zip(model.decisions, (each.ravel() for each in grid), strict=True))
+    costs = model.figures(policies, Setting(GRADES[0])).cost_rate
+    assert (model.least_cost_rate(policies) <= costs * (1 + 1e-6)).all()

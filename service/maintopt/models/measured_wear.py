@@ -185,7 +185,9 @@ class MeasuredWear(Model):
         """Each interval ends in an inspection or a failure, and no unit outlasts its life by an interval."""
         costs, interval = self.costs, policies["interval"]
         each = min(costs.inspection, costs.failure_replacement)
-        renewal = min(costs.planned_replacement, costs.failure_replacement - each)
+        least = min(costs.planned_replacement, costs.failure_replacement - each)
+        failing = self._process.least_failing(np.minimum(interval * self._pace, _STEADIEST))
+        renewal = least + (costs.failure_replacement - each - least) * failing
         return each / interval + renewal / (self.mean_life + (interval if self.fails_unseen else 0))
 
     def accuracy(self, policy: Choice) -> float:

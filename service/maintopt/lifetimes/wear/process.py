@@ -19,6 +19,8 @@ _LONG_IF_STEADY, _LONG_IF_NOT = 48, 200
 """From this shape on, a step's wear is near enough to normal for `long_steps`. Where the limit is `_STEADY`
 or more, failure comes at far greater shapes, and the lattice of `ShortSteps` would be large."""
 _HERMITE = np.polynomial.hermite_e.hermegauss(40)
+_BANDS = np.arange(-2, 3.1, 0.5)
+_BAND_SHARES = np.diff([*((1 + math.erf(score / math.sqrt(2))) / 2 for score in _BANDS), 1])
 _CUT_STEP = 0.3
 _CUT = np.arange(-30, 120, _CUT_STEP)
 
@@ -47,6 +49,12 @@ class GammaWear:
     def life_spread(self) -> float:
         """Roughly the standard deviation of the log life."""
         return math.sqrt(self.sigma**2 + 1 / (1 + self.limit))
+
+    def least_failing(self, step: Array) -> Array:
+        """A lower bound on the chance that the first step reaches the limit, by bands of Z."""
+        steps, each = np.unique(step, return_inverse=True)
+        limits = self.limit * np.exp(self.sigma * (self.sigma / 2 - _BANDS))
+        return np.asarray((scipy.special.gammaincc(steps[:, None], limits) @ _BAND_SHARES)[each])
 
     def watched(self, step: Array, odds: Array, grade: Grade) -> Array:
         """Three lines: the mean number of steps until the wear is found past the threshold, the chance that

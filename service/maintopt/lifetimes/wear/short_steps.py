@@ -40,6 +40,8 @@ _LEGENDRE, _HERMITE = np.polynomial.legendre.leggauss(8), np.polynomial.hermite_
 _EDGE = STENCIL // 2
 _MOST_KEPT = 80
 """The steps whose curves are kept. A search comes back to the latest few, and a study has many cases."""
+_LARGEST_KEPT = 100_000
+"""The weights of a lattice that is kept for the next call: about as much memory as those curves."""
 
 
 class _Curve(NamedTuple):
@@ -59,21 +61,27 @@ class ShortSteps:
     def __init__(self, limit: float, sigma: float, grade: Grade) -> None:
         self._limit, self._sigma, self._grade = limit, sigma, grade
         self._kept: dict[float, tuple[_Curve, _Curve]] = {}
+        self._latest: tuple[tuple[float, ...], _Lattice] | None = None
 
     def __call__(self, step: Array, odds: Array) -> Array:
-        table, lattices = np.empty((3, len(step))), {}
+        table = np.empty((3, len(step)))
         for each in np.unique(step).tolist():
-            if not (curves := self._kept.pop(each, None)):
-                if (fineness := self._fineness(each)) not in lattices:
-                    lattices[fineness] = _Lattice(self._limit, self._sigma, *fineness)
-                curves = lattices[fineness].curves(each)
+            curves = self._kept.pop(each, None) or self._lattice_for(each).curves(each)
             self._kept[each] = readings, failures = curves
             (chosen,) = (step == each).nonzero()
             table[:1, chosen] = readings.at(-np.logaddexp(0, -odds[chosen]))
             table[1:, chosen] = failures.at(odds[chosen])
         for oldest in list(self._kept)[:-_MOST_KEPT]:
             del self._kept[oldest]
+        if self._latest and self._latest[1].size > _LARGEST_KEPT:
+            self._latest = None
         return table
+
+    def _lattice_for(self, step: float) -> "_Lattice":
+        fineness = self._fineness(step)
+        if not self._latest or self._latest[0] != fineness:
+            self._latest = fineness, _Lattice(self._limit, self._sigma, *fineness)
+        return self._latest[1]
 
     def _fineness(self, step: float) -> tuple[float, int, float]:
         """The spacing of log x, which must resolve the ripples of U, how many of them the odds take, and
@@ -104,6 +112,7 @@ class _Lattice:
         self._first_odds, logs = spacing * odds[0], -np.logaddexp(0, -spacing * odds)
         x_first, weights = _mean_over_z((centre + logs) / spacing, sigma / spacing, sigma)
         self._weights, self._left = weights, scipy.special.expit(-spacing * odds)
+        self.size = weights.size
         (shift,), (self._smoothing,) = _mean_over_z(np.zeros(1), sigma / spacing, sigma)
 
         y_first, width = x_first - odds, weights.shape[1]
