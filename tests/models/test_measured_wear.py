@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import integrate, special, stats
+from scipy import integrate, optimize, special, stats
 
 from benchmarks import slow
 from maintopt.models import MeasuredWear, Setting
@@ -105,3 +105,10 @@ def test_the_bound_that_spares_the_search_is_never_above_the_cost(name):
     policies = dict(zip(model.decisions, (each.ravel() for each in grid), strict=True))
     costs = model.figures(policies, Setting(GRADES[0])).cost_rate
     assert (model.least_cost_rate(policies) <= costs * (1 + 1e-6)).all()
+
+
+def test_a_valley_just_short_of_the_life_is_narrowed_down():
+    costs = {"inspection": 33, "planned_replacement": 55, "failure_replacement": 171}
+    model = wall(1, 0.003, 0, new_level=0, failure_level=1, costs=costs)
+    best = optimize.minimize_scalar(lambda t: slow.measured_wear(model, t, 0.38).cost_rate, bounds=(0.8, 1))
+    assert advise(model, search={"threshold": {"value": 0.38}}).cost_rate == pytest.approx(best.fun, rel=1e-6)

@@ -186,7 +186,9 @@ class MeasuredWear(Model):
         costs, interval = self.costs, policies["interval"]
         each = min(costs.inspection, costs.failure_replacement)
         least = min(costs.planned_replacement, costs.failure_replacement - each)
-        failing = self._process.least_failing(np.minimum(interval * self._pace, _STEADIEST))
+        # Taken two scanned points earlier, so that a valley's steep side is still priced and brackets it.
+        earlier = interval * self._pace / math.exp(2 * _LOG_STEP)
+        failing = self._process.least_failing(np.minimum(earlier, _STEADIEST))
         renewal = least + (costs.failure_replacement - each - least) * failing
         return each / interval + renewal / (self.mean_life + (interval if self.fails_unseen else 0))
 
