@@ -22,9 +22,10 @@ import numpy as np
 from benchmarks.scenarios import MODELS, scenario
 from maintopt import Scenario, optimize
 from maintopt.advice.analyses import FEW_FAILURES
+from maintopt.advice.pace import pace_of
 from maintopt.advice.problem import NEAR_OPTIMAL, choice_of, objective_of, solve, space_of
 from maintopt.interrupt import interruptible
-from maintopt.models import DEAR, LEVELS, NEVER, TIMES
+from maintopt.models import LEVELS, NEVER, TIMES
 from maintopt.numerics import GRADES
 from maintopt.search import along
 from maintopt.simulation import simulate
@@ -81,7 +82,7 @@ def dense(axis, decision, best, life, points, rng):
 def against_scan(parsed, result, tolerance):
     space, rng = space_of(parsed), np.random.default_rng(0)
     best = choice_of(parsed.model.decisions, result.policy or result.nearest.policy)
-    budget = max(20_000 // parsed.model.effort, 36)
+    budget = max(20_000 // pace_of(parsed.model).effort, 36)
     free = sum(axis.size > 12 and not axis.gauge for axis in space.values())
     points = int(min(budget, 2000) if free < 2 else max(budget**0.5, 12))
     counts = {name: THRESHOLDS if name in LEVELS else points for name in space}
@@ -114,7 +115,7 @@ def against_whole_days(parsed, result, tolerance):
     days = {"interval": schedule.interval_days, "replacement_age": schedule.replacement_days}
     if schedule.status != "scheduled" or any(getattr(parsed.search, name) for name in TIMES):
         return None
-    shares = np.geomspace(0.3, 3, 9 if parsed.model.effort >= DEAR else 40)
+    shares = np.geomspace(0.3, 3, 9 if pace_of(parsed.model).is_dear else 40)
     axes = {name: [value] for name, value in choice_of(parsed.model.decisions[1:], result.policy).items()}
     for name in set(TIMES) & set(parsed.model.decisions):
         nearby = np.append(days[name] * shares, days[name] + np.arange(-2, 3)) if days[name] else [NEVER]

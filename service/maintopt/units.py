@@ -18,3 +18,7 @@ DAYS_PER_UNIT: dict[TimeUnit, float] = {
 def unit_name(unit: TimeUnit, *, plural: bool = False) -> str:
     name = unit.replace("_", " ")
     return f"{name}s" if plural and unit != "km" else name
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

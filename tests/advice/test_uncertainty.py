@@ -11,6 +11,7 @@ from benchmarks.scenarios import FAMILIES, Dice
 from benchmarks.uncertain_speed import SCENARIOS, with_cases
 from maintopt import InvalidInputError, Scenario, optimize
 from maintopt.advice import check_workload, cost_curve
+from maintopt.advice.pace import pace_of
 from maintopt.advice.problem import choice_of
 from maintopt.cli.printing import advice_text
 from maintopt.models import MODELS, TIMES
@@ -61,7 +62,7 @@ def test_no_policy_beats_the_advice_when_each_case_is_priced_alone(kind, seed, c
     given, plains = uncertain(kind, seed, count, families)
     result, truth = optimize(given), CaseByCase(given, plains)
     model, tolerance = truth.scenarios[0].model, TOLERANCE + 2 * result.accuracy * (result.accuracy > 1e-6)
-    least = truth.least(result, max(20_000 // model.effort, 24))
+    least = truth.least(result, max(20_000 // pace_of(model).effort, 24))
     if result.cost_rate is None:
         assert least == math.inf
         return

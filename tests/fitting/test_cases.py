@@ -6,7 +6,8 @@ from io import BytesIO
 
 import pytest
 
-from maintopt.fitting import FitOptions, FitRequest, FitResult, FitTask, fit, read_files, render_text
+from maintopt.cli.fit_text import render_text
+from maintopt.fitting import FitOptions, FitRequest, FitResult, FitTask, fit, read_files
 from maintopt.validation import InvalidInputError, parse
 from tests.support.cases import FOLDER, cases, faults, read
 

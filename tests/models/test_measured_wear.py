@@ -104,7 +104,7 @@ def test_the_bound_that_spares_the_search_is_never_above_the_cost(name):
     grid = np.meshgrid(model.mean_life * np.array([0.01, 0.4, 1, 5, 1e4, np.inf]), [6.5, 9, 12.6, np.inf])
     policies = dict(zip(model.decisions, (each.ravel() for each in grid), strict=True))
     costs = model.figures(policies, Setting(GRADES[0])).cost_rate
-    assert (model.least_cost_rate(policies) <= costs * (1 + 1e-6)).all()
+    assert (model.lower_bound(policies) <= costs * (1 + 1e-6)).all()
 
 
 def test_a_valley_just_short_of_the_life_is_narrowed_down():

@@ -17,7 +17,7 @@ from maintopt.advice.scenario import Analyses, Calendar, Condition, CurrentPolic
 from maintopt.advice.schedule import REVIEW, dated, schedule_of
 from maintopt.advice.summary import summary_of
 from maintopt.advice.wording import per_year
-from maintopt.models import TIMES
+from maintopt.models import TIMES, Choice, DelayTime, Model
 from maintopt.numerics import Array
 from maintopt.schema import Notice
 from maintopt.search import MeanObjective, Point, stretch
@@ -44,7 +44,7 @@ class Advice:
         references = {
             "idle": choice_of(model.decisions, CurrentPolicy()),
             "current": scenario.current_policy and choice_of(model.decisions, scenario.current_policy),
-            "half_pf": model.half_pf_policy(),
+            "half_pf": _half_pf_policy(model),
             "best_estimate": scenario.uncertainty and as_given.best.policy,
         }
         choices = {name: choice for name, choice in references.items() if choice}
@@ -129,6 +129,13 @@ def private_copy(scenario: Scenario | Mapping[str, Any]) -> Scenario:
     return parse(
         Scenario, scenario.model_dump(exclude_unset=True) if isinstance(scenario, Scenario) else scenario
     )
+
+
+def _half_pf_policy(model: Model) -> Choice | None:
+    """The inspectors' rule of thumb, for a defect with one stage."""
+    if isinstance(model, DelayTime) and len(model.defect_stages) == 1:
+        return {"interval": model.defect_stages[0].duration.expectation / 2}
+    return None
 
 
 def _breakdown(point: Point) -> dict[str, float]:

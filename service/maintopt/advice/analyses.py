@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from maintopt.advice.cautions import cautions_of
-from maintopt.advice.problem import Solution, finite, solve
+from maintopt.advice.problem import Solution, finite, solve, with_other_prices
 from maintopt.advice.result import FIGURES, Compared, Sensitivity, Simulated
 from maintopt.advice.scenario import Alternative, SimulationRequest
 from maintopt.advice.variants import is_probability, swapped
@@ -81,7 +81,10 @@ def sensitivities(solution: Solution, advice: Point, change: float) -> tuple[lis
             except InvalidInputError:
                 skipped.append(f"{name} = {value:g}")
                 continue
-            other = solve(scenario.model_copy(update={"model": model}))
+            if name.startswith("costs.") or name.endswith("_cost"):
+                other = with_other_prices(solution, model)
+            else:
+                other = solve(scenario.model_copy(update={"model": model}))
             entries.append(_sensitivity(advice, other, name, given, value))
     entries.sort(
         key=lambda entry: (

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from maintopt.advice.pace import pace_of
 from maintopt.advice.result import PERIOD_DAYS, Action, Outcome, Policy
 from maintopt.advice.scenario import Allowed, Constraints, Scenario, allowed_in, level_range
 from maintopt.advice.uncertainty import Truths, Uncertainty, truths_of
@@ -18,6 +19,7 @@ from maintopt.search import (
     Objective,
     Optimum,
     Point,
+    Repriced,
     Space,
     optimum,
     sketched,
@@ -106,15 +108,23 @@ def solve(scenario: Scenario, also: Sequence[Choice] = ()) -> Solution:
     return solution._replace(accuracy=_power_of_ten(max(solution.accuracy, error)))
 
 
-def _solve(scenario: Scenario, truths: Truths | None, also: Sequence[Choice] = ()) -> Solution:
+def with_other_prices(solution: Solution, model: Model) -> Solution:
+    """For a scenario with no uncertainty, and a model whose prices are multiples of those in its own."""
+    scenario = solution.scenario.model_copy(update={"model": model})
+    return _solve(scenario, None, objective=Repriced(solution.objective, model))
+
+
+def _solve(
+    scenario: Scenario, truths: Truths | None, also: Sequence[Choice] = (), objective: Objective | None = None
+) -> Solution:
     """Optimise, and do it again with finer quadrature for as long as that changes the cost."""
     space = space_of(scenario, truths)
-    objective = objective_of(scenario, GRADES[0], truths)
+    objective = objective or objective_of(scenario, GRADES[0], truths)
     if isinstance(objective, MeanObjective):
         objective = sketched(objective, space)
-    for finer_grade in GRADES[1:]:
+    for finer_grade in GRADES[min(GRADES.index(objective.setting.grade) + 1, len(GRADES) - 1) :]:
         found = optimum(objective, space)
-        finer = objective_of(scenario, finer_grade, truths) if objective.graded else objective
+        finer = objective_of(scenario, finer_grade, truths) if objective.pace.graded else objective
         if truths:
             objective.points([found.policy, *also, *_rounded(scenario, objective, found.policy)])
         (best,), (check,) = objective.points([found.policy]), finer.points([found.policy])
@@ -176,7 +186,8 @@ def objective_of(scenario: Scenario, grade: Grade, truths: Truths | None = None)
     most = math.inf if constraints.max_failure_rate is None else constraints.max_failure_rate
 
     def plain(model: Model) -> Objective:
-        return Objective(model, Setting(grade, model.discount(days)), constraints.min_availability or 0, most)
+        setting = Setting(grade, model.discount(days))
+        return Objective(model, setting, pace_of(model), constraints.min_availability or 0, most)
 
     if not (uncertainty := scenario.uncertainty):
         return plain(scenario.model)

@@ -35,7 +35,7 @@ class Rounding:
             return None
         beside = {name: _beside(axis, self._policy[name]) for name, axis in space.items()}
         found, exact = optimum(self._objective, beside), self._solution.optimum
-        if not math.isclose(found.merit, exact.merit, rel_tol=self._objective.resolution):
+        if not math.isclose(found.merit, exact.merit, rel_tol=self._objective.pace.resolution):
             # Those days set a bar, and only the valleys that could get under it are searched.
             rivals = exact.survey.rivals(found.merit) if exact.survey else {}
             wider = {name: _narrowed(axis, rivals.get(name)) for name, axis in space.items()}
@@ -117,7 +117,7 @@ class Rounding:
 
     def _listed_around(self, axis: Axis, value: float) -> Array:
         middle = axis.low if value == NEVER else value
-        reach = max(2000 // self._objective.effort, 5) * axis.step
+        reach = max(2000 // self._objective.pace.effort, 5) * axis.step
         return axis.within(middle - reach, middle + reach).values()
 
     def _nearest(self, decision: Decision, listed: Array, beside: Callable[[Array], Array]) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 from maintopt.advice.result import NearOptimal, Period, Policy, Range, Schedule
 from maintopt.advice.scenario import Scenario, allowed_in
-from maintopt.models import TIMES, Decision, Gauge, Model
+from maintopt.models import TIMES, Decision, Gauge, HiddenFailure, Model, RedundantChannels
 from maintopt.numerics import TIE
 from maintopt.units import DAYS_PER_YEAR, TimeUnit, unit_name
 
@@ -221,10 +221,30 @@ def _order(scenario: Scenario, times: Mapping[Decision, str], plan: Policy | Sch
     if "interval" in times and plan.max_inspections == 1:
         return f"inspect and replace every {times['interval']}"
     if "interval" in times:
-        parts += [model.inspection_phrase.format(times["interval"]), *follow_up(plan, model)]
+        parts += [inspection_phrase(model).format(times["interval"]), *follow_up(plan, model)]
     if "replacement_age" in times:
-        parts.append(model.replacement_phrase.format(times["replacement_age"]))
+        parts.append(replacement_phrase(model).format(times["replacement_age"]))
     return ", and ".join(parts) or "do no scheduled maintenance"
+
+
+def inspection_phrase(model: Model) -> str:
+    """With a place for the interval."""
+    match model:
+        case HiddenFailure(schedule="random"):
+            return "inspect at random, every {} on average"
+        case RedundantChannels(channels=1):
+            return "test every {}"
+        case RedundantChannels():
+            return "test each channel every {}, in turn" if model.staggered else "test all channels every {}"
+    return "inspect every {}"
+
+
+def replacement_phrase(model: Model) -> str:
+    return (
+        "replace every {}, whatever the age"
+        if model.type == "block_replacement"
+        else "replace at an age of {}"
+    )
 
 
 def follow_up(plan: Policy | Schedule | Period, model: Model | None = None) -> list[str]:

@@ -10,15 +10,14 @@ from maintopt.advice.problem import objective_of, solve, space_of
 from maintopt.advice.scenario import Scenario
 from maintopt.advice.uncertainty import Uncertainty, truths_of
 from maintopt.interrupt import interruptible
-from maintopt.models import CHEAP
 from maintopt.numerics import GRADES
 from maintopt.search import MeanObjective, smooth_line
 from maintopt.validation import InvalidInputError
 
 _SAMPLE = 10
 """So many cases are looked at, to see how hard they all are."""
-_IF_SMOOTH, _IF_NOT, _PER_TOOTH = 0.3, 2.0, 0.05
-"""What a case takes as a multiple of its own search, as measured. Dear cases also try each other's teeth."""
+_IF_SMOOTH, _IF_NOT, _PER_FAMILY = 0.3, 2.0, 0.05
+"""What a case takes as a multiple of its own search, as measured. Dear cases also try each other's kinks."""
 _MOST_POLICIES = 1000
 """A search along one decision tries fewer, and one along two fewer than ten times as many."""
 _LONGEST_TRIAL = 2.0
@@ -56,16 +55,16 @@ def _load(scenario: Scenario) -> tuple[Scenario, float, float]:
     count, factor = uncertainty.fewest_truths, _IF_NOT
     if isinstance(objective, MeanObjective) and smooth_line(objective, space):
         factor = _IF_SMOOTH
-    elif objective.effort >= CHEAP and not uncertainty.spreads:
+    elif not objective.pace.is_cheap and not uncertainty.spreads:
         name, *others = scenario.model.decisions
         terrain = objective.terrain(name, {other: np.ones(1) for other in others})
-        teeth = sum(each.size for each in (terrain.kinks, terrain.jumps, terrain.multiples))
-        factor += _PER_TOOTH * teeth * count / len(truths.models)
+        families = sum(each.size for each in (terrain.kinks, terrain.jumps, terrain.multiples))
+        factor += _PER_FAMILY * families * count / len(truths.models)
     if uncertainty.spreads:
         factor *= 1.5  # A model that is slow enough to matter here is solved with half the draws too.
     free = sum(axis.size > 1 for axis in space.values())
     case = scenario.model_copy(update={"model": truths.models[0], "uncertainty": None})
-    return case, count * factor, 1e-6 * objective.effort * _MOST_POLICIES * 10 ** (free - 1)
+    return case, count * factor, 1e-6 * objective.pace.effort * _MOST_POLICIES * 10 ** (free - 1)
 
 
 def _timed(scenario: Scenario, patience: float) -> float:

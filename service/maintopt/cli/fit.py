@@ -36,6 +36,7 @@ def fit(
 ) -> None:
     """Fit distributions to a life table or an event history, in one or more sheets or in JSON."""
     from maintopt import fitting
+    from maintopt.cli.fit_text import render_text
     from maintopt.fleet import write_fitted
 
     settings = options_in(options) | {name: value for name, value in flags.items() if value}
@@ -51,7 +52,7 @@ def fit(
             sheets = [(file.name, stack.enter_context(file.open("rb"))) for file in files]
             request = fitting.read_files(sheets, parse(fitting.FitOptions, settings))
     result = fitting.fit(request)
-    click.echo(result.model_dump_json(indent=2) if as_json else fitting.render_text(result))
+    click.echo(result.model_dump_json(indent=2) if as_json else render_text(result))
     if output:
         source = next((file for file in files if file.resolve() == output.resolve()), files[0])
         with writing(output, source) as (target, sheet_format):

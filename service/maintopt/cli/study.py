@@ -72,7 +72,7 @@ def _plan(files: tuple[Path, ...], options: dict[str, Any]) -> "Plan":
 
 def _lines(result: "StudyResult") -> Iterator[str]:
     from maintopt.advice.wording import money
-    from maintopt.fitting.text import counted
+    from maintopt.units import counted
 
     def wrapped(text: str, indent: str = "  ") -> str:
         return textwrap.fill(text, 100, initial_indent=indent, subsequent_indent=f"{indent}  ")

@@ -5,7 +5,6 @@ from maintopt.fitting.reading.options import MAX_FILES, FitOptions
 from maintopt.fitting.reading.upload import read_files, read_records
 from maintopt.fitting.request import MAX_RECORDS, FitRequest, FitTask, load_request
 from maintopt.fitting.result import FitResult
-from maintopt.fitting.text import render_text
 
 __all__ = [
     "MAX_FILES",
@@ -18,5 +17,4 @@ __all__ = [
     "load_request",
     "read_files",
     "read_records",
-    "render_text",
 ]

@@ -10,8 +10,8 @@ from maintopt.fitting.likelihood.maximum import Summit
 from maintopt.fitting.likelihood.profile import critical_ratio
 from maintopt.fitting.request import Prior
 from maintopt.fitting.result import SurvivalPlot
-from maintopt.fitting.text import counted
 from maintopt.schema import Notice
+from maintopt.units import counted
 
 _FEW = 10
 

@@ -7,14 +7,14 @@ from maintopt.fitting.causes import no_estimate
 from maintopt.fitting.cautions import cautions
 from maintopt.fitting.choice import Contest, Trial
 from maintopt.fitting.history.lives import History
-from maintopt.fitting.history.plot import history_plot
+from maintopt.fitting.history.time_lines import history_plot
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.likelihood.families import FAMILIES, WEIBULL, Family, KnownWeibull
 from maintopt.fitting.likelihood.lives import Lives
-from maintopt.fitting.plot import survival_plot
 from maintopt.fitting.posterior import MOST_CASES, plausible
 from maintopt.fitting.request import FitSettings, Prior
 from maintopt.fitting.result import AsRepaired, Candidate, Fitted, GroupFit
+from maintopt.fitting.survival import survival_plot
 from maintopt.fitting.suspects import Scrutiny, poor_fit
 from maintopt.fitting.tables import Name
 from maintopt.fitting.wear.estimate import wear_fields

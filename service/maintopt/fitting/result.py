@@ -1,5 +1,6 @@
 """What a fit gives."""
 
+import json
 from datetime import date
 from itertools import zip_longest
 from typing import Literal
@@ -19,6 +20,11 @@ class Fitted(Output):
 
     distribution: Distribution
     """Can be pasted into a scenario as it is."""
+
+    def to_paste(self) -> str:
+        """The distribution as JSON, to six digits."""
+        values = self.distribution.model_dump()
+        return json.dumps({name: v if name == "family" else float(f"{v:.6g}") for name, v in values.items()})
 
 
 class Estimate(Fitted):

@@ -112,9 +112,13 @@ class Law(ABC):
         knots, scale = self.knots, np.minimum(reach, self.median)
         negligible = 300 * grade.tolerance * np.interp(scale, knots, self._importance)
         # A steep start far from zero holds little, but that little may be all the failures.
-        least = np.minimum(np.append(knots, np.inf)[self._importance.searchsorted(negligible)], scale / 5)
+        least = np.minimum(self._knots_and_infinity[self._importance.searchsorted(negligible)], scale / 5)
         knots = knots[knots.searchsorted(least.min(initial=np.inf)) :]
         return np.where(knots >= least[:, None], knots, np.nan)
+
+    @cached_property
+    def _knots_and_infinity(self) -> Array:
+        return np.append(self.knots, np.inf)
 
     @cached_property
     def _importance(self) -> Array:

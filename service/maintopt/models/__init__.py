@@ -5,7 +5,7 @@ from typing import Annotated, get_args
 from pydantic import Field
 
 from maintopt.models.age_replacement import AgeReplacement
-from maintopt.models.base import CHEAP, DEAR, Figures, Model, Setting
+from maintopt.models.base import Figures, Model, Setting
 from maintopt.models.block_replacement import BlockReplacement
 from maintopt.models.decisions import DECISIONS, LEVELS, NEVER, TIMES, Choice, Decision, Gauge, Policies
 from maintopt.models.delay_time import DelayTime
@@ -33,8 +33,6 @@ AnyModel = Annotated[
 MODELS: dict[str, type[Model]] = {model.example()["type"]: model for model in get_args(get_args(AnyModel)[0])}
 
 __all__ = [
-    "CHEAP",
-    "DEAR",
     "DECISIONS",
     "LEVELS",
     "MODELS",

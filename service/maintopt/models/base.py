@@ -15,11 +15,6 @@ from maintopt.models.terrain import Terrain
 from maintopt.numerics import Array, Grade
 from maintopt.schema import Input
 
-CHEAP = 200
-"""Below this `effort`, a policy costs less than the search's own work, so many are tried at a time."""
-DEAR = 1000
-"""From this `effort` on, it pays to try few policies at a time and to remember them all."""
-
 
 def with_example(example: dict[str, Any]) -> ConfigDict:
     return ConfigDict(json_schema_extra={"examples": [example]})
@@ -73,7 +68,6 @@ class Model(Input):
     decisions: ClassVar[tuple[Decision, ...]]
     limits: ClassVar[frozenset[str]] = frozenset()
     """Numbers that are set by design and not estimated, so that a sensitivity analysis leaves them."""
-    replacement_phrase: ClassVar[str] = "replace at an age of {}"
 
     type: str
     costs: Input
@@ -97,23 +91,16 @@ class Model(Input):
         """The limit as the interval and the replacement age grow."""
 
     @abstractmethod
-    def terrain(self, decision: Decision, others: Policies) -> Terrain:
-        """Where the cost has its features along a time or a level's margin, given the other decisions."""
+    def terrain(self, decision: Decision, others: Policies, *, sparse: bool = False) -> Terrain:
+        """Where the cost has its features along a time or a level's margin, given the other decisions.
+
+        With `sparse`, the points are as few as will do.
+        """
 
     @cached_property
     def prices(self) -> dict[str, float]:
         """The price of each amount. The last part of a dotted name is the name of the cost."""
         return {name: price for name, price in self.costs if price is not None}
-
-    @property
-    def effort(self) -> int:
-        """Roughly how many microseconds a policy takes, which sets how many are tried at once."""
-        return 10
-
-    @property
-    def block(self) -> int:
-        """How many policies are computed at once, which bounds the memory."""
-        return max(8000 // self.effort, 1)
 
     @property
     def fails_unseen(self) -> bool:
@@ -130,20 +117,6 @@ class Model(Input):
         raise NotImplementedError
 
     @property
-    def inspection_phrase(self) -> str:
-        return "inspect every {}"
-
-    @property
-    def graded(self) -> bool:
-        """Whether its figures depend on the grade of the quadrature."""
-        return True
-
-    @property
-    def resolution(self) -> float:
-        """The share of the cost below which the search need not look for gains."""
-        return 1e-10 if self.effort < CHEAP else 3e-9
-
-    @property
     def discounts(self) -> bool:
         return False
 
@@ -154,8 +127,8 @@ class Model(Input):
         """Why an option leaves only "never" for one of the decisions."""
         return None
 
-    def least_cost_rate(self, policies: Policies) -> Array:
-        """A cheap lower bound, which spares the search the dearest policies."""
+    def lower_bound(self, policies: Policies) -> Array:
+        """Of the cost rate, in closed form."""
         return np.zeros(len(policies[self.decisions[0]]))
 
     def accuracy(self, policy: Choice) -> float:
@@ -166,23 +139,17 @@ class Model(Input):
         """The policy with "never" for each decision that cannot come into play."""
         return policy
 
-    def half_pf_policy(self) -> Choice | None:
-        return None
-
     def figures(self, policies: Policies, setting: Setting) -> Figures:
         times = [policies[name] for name in self.decisions if name in TIMES]
         (busy,) = np.isfinite(times[0] if len(times) == 1 else np.minimum(*times)).nonzero()
-        count, block = len(times[0]), self.block
+        count = len(times[0])
         with np.errstate(over="ignore", under="ignore"):
-            if 0 < len(busy) == count <= block:
+            if len(busy) == count:
                 return Figures(self._table(self.cycle(policies, setting), count))
-            table = np.empty((4 + len(self.prices), count))
-            if len(busy) < count:
-                table[:] = self._idle_table(setting)
-            for start in range(0, len(busy), block):
-                chosen = busy[start : start + block]
-                cycle = self.cycle({name: policies[name][chosen] for name in self.decisions}, setting)
-                table[:, chosen] = self._table(cycle, len(chosen))
+            table = self._idle_table(setting).repeat(count, axis=1)
+            if len(busy):
+                cycle = self.cycle({name: policies[name][busy] for name in self.decisions}, setting)
+                table[:, busy] = self._table(cycle, len(busy))
         return Figures(table)
 
     @cached_property

@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -23,7 +23,6 @@ class BlockReplacement(Replacement):
             "costs": {"planned_replacement": 40, "failure_replacement": 320},
         }
     )
-    replacement_phrase: ClassVar[str] = "replace every {}, whatever the age"
 
     type: Literal["block_replacement"]
     """Names the kind of model."""
@@ -48,7 +47,7 @@ class BlockReplacement(Replacement):
     def idle_cycle(self, setting: Setting) -> Cycle:
         return run_to_failure(self.lifetime.law, setting)
 
-    def terrain(self, decision: Decision, others: Policies) -> Terrain:
+    def terrain(self, decision: Decision, others: Policies, *, sparse: bool = False) -> Terrain:
         terrain = super().terrain(decision, others)
         later = self.mean_life * np.arange(1, 6, 0.1)
         known = jumps_of(self.lifetime.law) if not self.lifetime.law.spread else terrain.multiples

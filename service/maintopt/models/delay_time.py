@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import Field
 
 from maintopt.lifetimes import Distribution, Law, add, folded
-from maintopt.models.base import DEAR, Cycle, Model, Setting, with_example
-from maintopt.models.decisions import Choice, Decision, Policies
+from maintopt.models.base import Cycle, Model, Setting, with_example
+from maintopt.models.decisions import Decision, Policies
 from maintopt.models.terrain import Terrain, across, jumps_of, kinks_of, ripples
 from maintopt.numerics import Array, Grade, Rule, beside, decay_knots, lattice_rule
 from maintopt.schema import Input, NonNegative, Probability
@@ -80,11 +80,6 @@ class DelayTime(Model):
     def mean_life(self) -> float:
         return sum(law.expectation for law in self._laws)
 
-    @property
-    def effort(self) -> int:
-        detections = {stage.detection_probability for stage in self.defect_stages}
-        return 300 if detections == {1} else 600 if len(detections) == 1 else 5000
-
     def cycle(self, policies: Policies, setting: Setting) -> Cycle:
         """All that follows the defect's onset depends only on the gap from it to the next inspection."""
         interval, grade, stages = policies["interval"], setting.grade, self.defect_stages
@@ -142,27 +137,24 @@ class DelayTime(Model):
     def idle_cycle(self, setting: Setting) -> Cycle:
         return Cycle(self.mean_life, self.mean_life, 1.0, {"failure": 1.0})
 
-    def terrain(self, decision: Decision, others: Policies) -> Terrain:
-        return defect_terrain(self._laws, quick=self.effort < DEAR)
+    def terrain(self, decision: Decision, others: Policies, *, sparse: bool = False) -> Terrain:
+        return defect_terrain(self._laws, sparse=sparse)
 
-    def least_cost_rate(self, policies: Policies) -> Array:
+    def lower_bound(self, policies: Policies) -> Array:
         inspections = self.time_to_defect.expectation / policies["interval"] - 1
         return self.costs.inspection * inspections / self.mean_life
 
-    def half_pf_policy(self) -> Choice | None:
-        return {"interval": self._laws[1].expectation / 2} if len(self.defect_stages) == 1 else None
 
-
-def defect_terrain(laws: list[Law], *, quick: bool) -> Terrain:
+def defect_terrain(laws: list[Law], *, sparse: bool) -> Terrain:
     """For a time to a defect and the stages that follow it."""
     onset, *stages = laws
     medians = np.array([stage.median for stage in stages])
-    points = [across(laws, 0.16 if quick else 0.22), ripples(onset, medians.sum(), 600 if quick else 40)]
+    points = [across(laws, 0.22 if sparse else 0.16), ripples(onset, medians.sum(), 40 if sparse else 600)]
     points += [ripples(stage, most=6) for stage in stages if stage.spread < 0.2]
     # Where the defect's time is nearly known, a lone inspection pays only if it falls within a stage.
     within = onset.median + medians.cumsum() - medians / 2
     window = (2 * onset.spread * onset.median + medians.min()) / within[-1]
-    points.append((within[:, None] / np.arange(1, min(0.5 / window, 100 if quick else 20))).ravel())
+    points.append((within[:, None] / np.arange(1, min(0.5 / window, 20 if sparse else 100))).ravel())
     jumps = jumps_of(onset)
     if len(jumps) and window < 0.05:
         jumps = np.concatenate([jumps, within])

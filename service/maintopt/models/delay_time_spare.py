@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from maintopt.lifetimes import Distribution, Fixed, Law, LeadTime
+from maintopt.lifetimes import Distribution, Law, LeadTime
 from maintopt.models.base import Cycle, Model, Setting, with_example
 from maintopt.models.decisions import Choice, Decision, Policies
 from maintopt.models.delay_time import defect_terrain
@@ -115,15 +115,6 @@ class DelayTimeSpare(Model):
     def mean_life(self) -> float:
         return sum(law.expectation for law in self._laws)
 
-    @property
-    def effort(self) -> int:
-        return 1000 if isinstance(self.lead_time, Fixed) else 4000
-
-    @property
-    def block(self) -> int:
-        """Policies with the same interval share most of their work."""
-        return 12
-
     def cycle(self, policies: Policies, setting: Setting) -> Cycle:
         intervals, ordering = policies["interval"], self._ordering(setting.grade)
         table = np.empty((len(Supply._fields), len(intervals)))
@@ -149,20 +140,27 @@ class DelayTimeSpare(Model):
         }
         return Cycle(length, length - supply.waiting_failed, supply.failures, amounts)
 
-    def terrain(self, decision: Decision, others: Policies) -> Terrain:
-        terrain = defect_terrain(self._laws, quick=False)
+    def terrain(self, decision: Decision, others: Policies, *, sparse: bool = False) -> Terrain:
+        terrain = defect_terrain(self._laws, sparse=sparse)
         shortening = others["shortening"][:, None]
-        watched = np.array([*self.lead_time.kinks, *terrain.kinks])
+        # The closer watch starts after the defect, so it has no kinks from the time to the defect alone.
+        later = [kink for kink in terrain.kinks if kink not in self.time_to_defect.kinks]
+        watched = np.array([*self.lead_time.kinks, *later])
         return terrain._replace(kinks=beside(len(shortening), shortening * watched, terrain.kinks))
 
-    def least_cost_rate(self, policies: Policies) -> Array:
+    def lower_bound(self, policies: Policies) -> Array:
         onset, minor, _ = self._laws
-        interval = np.minimum(policies["interval"], 1e300)
+        interval = np.minimum(policies["interval"], 2 * sum(law.end for law in self._laws))
         inspections = (onset.expectation + policies["shortening"] * minor.excess(interval)) / interval - 1
         leads = [self.lead_time, self.emergency_lead_time or self.lead_time]
         replacement = min(self.costs.replacement, self.prices.get("emergency_replacement", math.inf))
         longest = self.mean_life + sum(lead.expectation for lead in leads)
-        return (self.costs.inspection * np.maximum(inspections, 0) + replacement) / longest
+        # It fails before the first inspection if each stage ends within its own share of the interval.
+        fails = np.prod(
+            [law.cdf_before(interval * (law.expectation / self.mean_life)) for law in self._laws], axis=0
+        )
+        costs = self.costs.inspection * np.maximum(inspections, 0) + replacement + self.costs.failure * fails
+        return np.asarray(costs / longest)
 
     def in_effect(self, policy: Choice) -> Choice:
         return {**policy, "shortening": 1} if math.isinf(policy["interval"]) else policy

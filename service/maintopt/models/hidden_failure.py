@@ -19,10 +19,10 @@ from maintopt.lifetimes import (
     thinned,
     with_hazard,
 )
-from maintopt.models.base import CHEAP, DEAR, Cycle, Model, Setting, with_example
+from maintopt.models.base import Cycle, Model, Setting, with_example
 from maintopt.models.decisions import NEVER, Choice, Decision, Policies
 from maintopt.models.inspections import Counter, Findings, at_random, periodically
-from maintopt.models.jobs import JobStream
+from maintopt.models.job_stream import JobStream
 from maintopt.models.terrain import Fractions, Terrain, across, corners_of, jumps_of, ripples
 from maintopt.numerics import ROUGH, Array
 from maintopt.schema import Flag, Input, NonNegative, refusal
@@ -144,32 +144,13 @@ class HiddenFailure(Model):
         return self._failure.expectation
 
     @property
-    def inspection_phrase(self) -> str:
-        return (
-            "inspect at random, every {} on average"
-            if self.schedule == "random"
-            else super().inspection_phrase
-        )
-
-    @property
-    def graded(self) -> bool:
+    def is_rough(self) -> bool:
         """Checks after jobs that are not exponential are no better than rough, so more is not spent."""
-        return not (self.jobs and self.jobs.checked and self.jobs.duration.family != "exponential")
-
-    @property
-    def resolution(self) -> float:
-        return super().resolution if self.graded else 1e-4
-
-    @property
-    def effort(self) -> int:
-        nested = self._minor_failures and (self.detection_probability < 1 or self.schedule == "random")
-        if self.jobs and self._jobs:
-            return self._jobs.effort(checked=self.jobs.checked) * (10 if self._minor_failures else 1)
-        return 300 if nested else 10
+        return bool(self.jobs and self.jobs.checked and self.jobs.duration.family != "exponential")
 
     def cycle(self, policies: Policies, setting: Setting) -> Cycle:
         interval, limit = policies["interval"], policies["max_inspections"]
-        grade = setting.grade if self.graded else ROUGH
+        grade = ROUGH if self.is_rough else setting.grade
         failure, detection, minor = self._failure, self.detection_probability, self._minor_failures
         if self.schedule == "random":
             return self._cycle_of(at_random(failure, interval, detection, minor, grade))
@@ -206,13 +187,13 @@ class HiddenFailure(Model):
         }
         return Cycle(1.0, 0.0, 0.0, amounts, endless=True)
 
-    def terrain(self, decision: Decision, others: Policies) -> Terrain:
+    def terrain(self, decision: Decision, others: Policies, *, sparse: bool = False) -> Terrain:
         law = self._failure
         if self.schedule == "random":
             return Terrain(across([law], 0.3), far=1e10 * law.expectation)
-        close = across([law], 0.12 if self.effort < DEAR else 0.25)
+        close = across([law], 0.25 if sparse else 0.12)
         likely = self._square_root_rule() * np.exp(0.12 * np.arange(-4, 5))
-        rippled = ripples(law, most=2000 if self.effort < CHEAP else 100)
+        rippled = ripples(law, most=100 if sparse else 2000)
         points = np.concatenate([likely[likely < close[0]], close, rippled])
         if not self.jobs:
             return Terrain(points, 1e10 * law.expectation, corners_of(law), jumps_of(law))
@@ -222,7 +203,8 @@ class HiddenFailure(Model):
         length = jumps_of(job)
         # With jobs of one length, every q-th inspection may fall on the end of a job, and save it.
         saved = (self.costs.spoiled_job or 0) + (self.costs.job_check or 0)
-        fractions = tuple(Fractions(time, saved / law.expectation) for time in length)
+        most = float(np.max(others["max_inspections"]))
+        fractions = tuple(Fractions(time, saved / law.expectation, most) for time in length)
         kinks = np.append(corners_of(law), job.kinks)
         return Terrain(points, far, kinks, np.append(jumps_of(law), length), length, fractions)
 
@@ -231,7 +213,7 @@ class HiddenFailure(Model):
         waits = self.costs.downtime * (1 / self.detection_probability - 0.5)
         return math.sqrt(self.costs.inspection * self.mean_life / waits) if waits else NEVER
 
-    def least_cost_rate(self, policies: Policies) -> Array:
+    def lower_bound(self, policies: Policies) -> Array:
         unpaid = 1 / self.mean_life if self.jobs and self.jobs.checked else 0
         renewal = (
             min(self.costs.replacement, self.prices["planned_replacement"]) / policies["max_inspections"]

@@ -101,7 +101,7 @@ class HiddenFailureSpare(Model):
     def idle_cycle(self, setting: Setting) -> Cycle:
         return Cycle(1.0, 0.0, 0.0, {"downtime": 1.0, "holding": 1.0}, endless=True)
 
-    def terrain(self, decision: Decision, others: Policies) -> Terrain:
+    def terrain(self, decision: Decision, others: Policies, *, sparse: bool = False) -> Terrain:
         law, lead = self.lifetime.law, self.lead_time
         points = across([law, lead] if lead.expectation else [law], 0.15)
         far = 1e8 * (law.expectation + lead.expectation)
@@ -117,7 +117,7 @@ class HiddenFailureSpare(Model):
         last_look = ages[0] * _SHORTLY_BEFORE
         return Terrain(np.concatenate([points, ripples(law, most=200), last_look]), far, kinks, jumps)
 
-    def least_cost_rate(self, policies: Policies) -> Array:
+    def lower_bound(self, policies: Policies) -> Array:
         span = np.minimum(policies["replacement_age"], 2 * self.lifetime.law.end)
         life = self.lifetime.law.limited_mean(span)
         inspections = np.maximum(life / policies["interval"] - 1, 0)

@@ -10,7 +10,7 @@ import scipy
 from pydantic import Field, model_validator
 
 from maintopt.lifetimes.wear import GammaWear, Seen, remaining_life
-from maintopt.models.base import CHEAP, Cycle, Model, Setting, with_example
+from maintopt.models.base import Cycle, Model, Setting, with_example
 from maintopt.models.decisions import NEVER, Choice, Decision, Gauge, Policies
 from maintopt.models.terrain import Terrain
 from maintopt.numerics import Array
@@ -34,7 +34,7 @@ _STEADY, _MOST_COUNTS = 500, 40
 _DWARFS = 1e7
 """An interval of so many lives leaves the working time as the difference of two nearly equal numbers."""
 _KNOWN_LIFE = 0.01
-"""A life that varies by less than this share makes teeth, not ripples."""
+"""A life that varies by less than this share makes jumps, not ripples."""
 
 
 class Wear(Input):
@@ -127,19 +127,6 @@ class MeasuredWear(Model):
     def mean_life(self) -> float:
         return self._process.mean_life / self._pace
 
-    @property
-    def effort(self) -> int:
-        """A new interval takes several times as long, and another threshold next to nothing."""
-        return CHEAP
-
-    @property
-    def block(self) -> int:
-        return 1000
-
-    @property
-    def resolution(self) -> float:
-        return 3e-8
-
     def _odds(self, thresholds: Array) -> Array:
         """A case's own levels may leave a threshold outside them. One past failure is never."""
         margins = np.where(thresholds < NEVER, self.gauge.direction * (self.failure_level - thresholds), 0)
@@ -162,7 +149,7 @@ class MeasuredWear(Model):
             return Cycle(1.0, 0.0, 0.0, {"downtime": 1.0}, endless=True)
         return Cycle(self.mean_life, self.mean_life, 1.0, {"failure_replacement": 1.0})
 
-    def terrain(self, decision: Decision, others: Policies) -> Terrain:
+    def terrain(self, decision: Decision, others: Policies, *, sparse: bool = False) -> Terrain:
         # In steady wear, a threshold that leaves 1 / n of it stops all failures before the n-th inspection.
         # So each n has a valley of its own, until the noise of one step is as large as the gaps between them.
         counts = min(self._process.limit ** (1 / 3), _MOST_COUNTS) * (self._process.limit > _STEADY)
@@ -181,7 +168,7 @@ class MeasuredWear(Model):
         jumps = [life * (1 - 4 * spread), life * (1 + 4 * spread)] * (spread < _KNOWN_LIFE)
         return Terrain(np.concatenate(points), far, jumps=np.array(jumps[: 1 + self.fails_unseen]))
 
-    def least_cost_rate(self, policies: Policies) -> Array:
+    def lower_bound(self, policies: Policies) -> Array:
         """Each interval ends in an inspection or a failure, and no unit outlasts its life by an interval."""
         costs, interval = self.costs, policies["interval"]
         each = min(costs.inspection, costs.failure_replacement)

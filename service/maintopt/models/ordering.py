@@ -14,6 +14,8 @@ from maintopt.lifetimes import Arrivals, Law, add, folded
 from maintopt.numerics import Array, Grade, Index, Rule, beside, cell_rule, lattice_rule, split
 
 _NO_KNOTS = np.empty(0)
+_INTERVALS_KEPT = 256
+"""A search comes back to an interval with other shortenings, which share much of the work."""
 
 
 class Supply(NamedTuple):
@@ -29,13 +31,18 @@ class Supply(NamedTuple):
     waiting_failed: Array | float
 
 
+class _Onset(NamedTuple):
+    """Of the severe stage."""
+
+    law: Law
+    """Counted from the last inspection before the defect."""
+    unwarned: Rule
+    """The gap, where the severe stage came before any inspection had met the minor one."""
+
+
 class _Watched(NamedTuple):
     """Up to the moment at which the spare is needed."""
 
-    onset: Law
-    """Of the severe stage, counted from the last inspection before the defect."""
-    unwarned: Rule
-    """The gap, where the severe stage came before any inspection had met the minor one."""
     warned: Arrivals
     inspections: Array
     needed: Array
@@ -43,11 +50,13 @@ class _Watched(NamedTuple):
 
 
 class Ordering(ABC):
+    _emergency_knots = _NO_KNOTS
+
     def __init__(self, stages: list[Law], lead: Law, grade: Grade) -> None:
         self._healthy, self._minor, self._severe = stages
         self._lead, self._grade = lead, grade
         self._life = sum(stage.expectation for stage in stages)
-        self._onset = lru_cache(256)(self._severe_onset)
+        self._onset = lru_cache(_INTERVALS_KEPT)(self._severe_onset)
 
     @abstractmethod
     def supply(self, interval: float, shortening: Array) -> Supply: ...
@@ -55,14 +64,15 @@ class Ordering(ABC):
     @abstractmethod
     def uninspected(self) -> Supply: ...
 
-    def _severe_onset(self, interval: float) -> Law:
-        return add(folded(self._healthy, interval, self._grade), self._minor, self._grade, floor=1e-2)
+    def _severe_onset(self, interval: float) -> _Onset:
+        grade, step = self._grade, np.array([interval])
+        law = add(folded(self._healthy, interval, grade), self._minor, grade, floor=1e-2)
+        knots = beside(1, self._severe.knots_for(step, grade), self._emergency_knots)
+        return _Onset(law, law.arrivals(0 * step, step, 1, grade, gap_knots=knots, time_knots=_NO_KNOTS).gaps)
 
-    def _watch(self, interval: float, closer: Array, gap_knots: Array, time_knots: Array) -> _Watched:
+    def _watch(self, interval: float, closer: Array, time_knots: Array) -> _Watched:
         severe, grade, step = self._severe, self._grade, np.array([interval])
-        onset = self._onset(interval)
-        first_knots = beside(1, severe.knots_for(step, grade), gap_knots)
-        unwarned = onset.arrivals(0 * step, step, 1, grade, gap_knots=first_knots, time_knots=_NO_KNOTS).gaps
+        onset, unwarned = self._onset(interval)
         origin = np.full(len(closer), interval)
         warned = onset.arrivals(
             origin, closer, np.inf, grade, gap_knots=severe.knots_for(closer, grade), time_knots=time_knots
@@ -72,7 +82,7 @@ class Ordering(ABC):
         in_severe = sum(gaps.total(severe.limited_mean(gaps.nodes)) for gaps in (unwarned, later))
         inspections = self._healthy.survived(step, grade) + later.total(passed + 1) + 1 - failures
         needed = self._healthy.expectation + self._minor.expectation + in_severe
-        return _Watched(onset, unwarned, warned, inspections, np.asarray(needed), np.asarray(failures))
+        return _Watched(warned, inspections, np.asarray(needed), np.asarray(failures))
 
     def _race(self, onsets: Rule, start: Array, limit: Array, grade: Grade) -> tuple[Array, Array]:
         """The severe stage begins `start` after the order. Until delivery, but for `limit` at most:
@@ -121,6 +131,7 @@ class OrderOnDefect(Ordering):
     def __init__(self, stages: list[Law], lead: Law, emergency_lead: Law, grade: Grade) -> None:
         super().__init__(stages, lead, grade)
         self._emergency = emergency_lead
+        self._shared = lru_cache(_INTERVALS_KEPT)(self._whatever_the_shortening)
         severe = self._severe
         self._emergency_knots = np.concatenate(
             [_NO_KNOTS, *(mark - emergency_lead.knots for mark in _marks(severe))]
@@ -130,14 +141,12 @@ class OrderOnDefect(Ordering):
     def supply(self, interval: float, shortening: Array) -> Supply:
         closer, emergency = interval / shortening, self._emergency
         lead_knots = interval + self._race_knots(closer)
-        watched = self._watch(interval, closer, self._emergency_knots, lead_knots)
-        unwarned, (later, passed) = watched.unwarned, watched.warned
-        emergencies = unwarned.total(1.0)
-        rushed_failures, rushed_failed = self._in_emergency(unwarned)
+        watched = self._watch(interval, closer, lead_knots)
+        later, passed = watched.warned
+        emergencies, rushed_failures, rushed_failed, failed_early, waiting_failed = self._shared(interval)
 
         found = (passed + 1) * closer[later.row]
         failed_twice, waiting = self._late(later, found, self._grade)
-        failed_early, waiting_failed = self._before_delivery(watched.onset, interval)
         from_order = later.total(found - self._severe.overrun(later.nodes))
         return Supply(
             watched.inspections,
@@ -148,6 +157,10 @@ class OrderOnDefect(Ordering):
             waiting=waiting + emergencies * emergency.expectation,
             waiting_failed=waiting_failed + rushed_failed,
         )
+
+    def _whatever_the_shortening(self, interval: float) -> tuple[Array, ...]:
+        onset, unwarned = self._onset(interval)
+        return unwarned.total(1.0), *self._in_emergency(unwarned), *self._before_delivery(onset, interval)
 
     def _in_emergency(self, unwarned: Rule) -> tuple[Array, Array]:
         """The failures while an emergency order is awaited, and the time spent failed."""
@@ -178,7 +191,7 @@ class OrderAtStart(Ordering):
 
     def supply(self, interval: float, shortening: Array) -> Supply:
         closer, lead, grade = interval / shortening, self._lead, self._grade
-        watched = self._watch(interval, closer, _NO_KNOTS, _NO_KNOTS)
+        watched = self._watch(interval, closer, _NO_KNOTS)
         # First as if the closer watch were always on; then the defects that it never met are put right.
         gaps, passed = self._severe_age.arrivals(
             0 * closer,

@@ -102,20 +102,6 @@ class RedundantChannels(Model):
         return self.lifetime.mean
 
     @property
-    def effort(self) -> int:
-        return 2 * self._turns * self.channels * (4 if self.overhaul_interval else 1)
-
-    @property
-    def graded(self) -> bool:
-        return False
-
-    @property
-    def inspection_phrase(self) -> str:
-        if self.channels == 1:
-            return "test every {}"
-        return "test each channel every {}, in turn" if self.staggered else "test all channels every {}"
-
-    @property
     def _turns(self) -> int:
         """How many times in an interval there is a test."""
         return self.channels if self.staggered else 1
@@ -193,7 +179,7 @@ class RedundantChannels(Model):
             return self.cycle({"interval": np.array([NEVER])}, setting)
         return Cycle(1.0, 0.0, 0.0, {"downtime": 1.0}, endless=True)
 
-    def terrain(self, decision: Decision, others: Policies) -> Terrain:
+    def terrain(self, decision: Decision, others: Policies, *, sparse: bool = False) -> Terrain:
         points = self.mean_life * _SCANNED
         if not self.overhaul_interval:
             return Terrain(points, far=1e8 * self.mean_life)

@@ -38,10 +38,6 @@ class Replacement(Model):
     def discounts(self) -> bool:
         return bool(self.annual_discount_rate)
 
-    @property
-    def graded(self) -> bool:
-        return self.discounts
-
     def discount(self, days_per_unit: float) -> float:
         rate = math.log1p(self.annual_discount_rate or 0) * days_per_unit / DAYS_PER_YEAR
         return rate if rate * self.mean_life > 1e-30 else 0.0
@@ -49,7 +45,7 @@ class Replacement(Model):
     def accuracy(self, policy: Choice) -> float:
         return self.lifetime.law.accuracy
 
-    def terrain(self, decision: Decision, others: Policies) -> Terrain:
+    def terrain(self, decision: Decision, others: Policies, *, sparse: bool = False) -> Terrain:
         law = self.lifetime.law
         points = np.concatenate([across([law], 0.08), through(law)])
         return Terrain(points, far=1e12 * law.expectation, breaks=law.kinks)

@@ -23,10 +23,12 @@ class Fractions(NamedTuple):
 
     of: float
     dip: float
+    finest: float = math.inf
+    """The greatest q."""
 
 
 class Terrain(NamedTuple):
-    """The cost along one decision. Its teeth are the same for all policies, or have a line for each."""
+    """The cost along one decision. Its breakpoints hold for all policies, or have a line for each."""
 
     points: Array
     """Close enough to put one in every valley. Outside them the cost is smooth."""
@@ -42,6 +44,13 @@ class Terrain(NamedTuple):
     breaks: tuple[float, ...] = ()
     """Those of the points at which the cost may have a lone jump or kink."""
 
+    def of_line(self, number: int) -> "Terrain":
+        """For that one of the other decision's values."""
+        kinks, jumps, multiples = (
+            each if each.ndim == 1 else each[number] for each in (self.kinks, self.jumps, self.multiples)
+        )
+        return self._replace(kinks=kinks, jumps=jumps, multiples=multiples)
+
     @property
     def finite_points(self) -> Array:
         """In rising order."""
@@ -49,16 +58,16 @@ class Terrain(NamedTuple):
 
     @property
     def is_smooth(self) -> bool:
-        teeth = (self.kinks, self.jumps, self.multiples)
-        return not (self.fractions or self.breaks or any(np.isfinite(each).any() for each in teeth))
+        families = (self.kinks, self.jumps, self.multiples)
+        return not (self.fractions or self.breaks or any(np.isfinite(each).any() for each in families))
 
 
 def overlaid(terrains: Sequence[Terrain], weights: Array, least_weight: float = 0.0) -> Terrain:
-    """The terrain of a weighted mean of costs. Teeth that have under `least_weight` in all are left out."""
+    """The terrain of a weighted mean of costs. Families with under `least_weight` in all are left out."""
     dips: dict[float, float] = defaultdict(float)
     shares: dict[float, float] = defaultdict(float)
     for terrain, weight in zip(terrains, weights.tolist(), strict=True):
-        for time, dip in terrain.fractions:
+        for time, dip, _ in terrain.fractions:
             dips[time] += weight * dip
             shares[time] += weight
     kinks, jumps, multiples = (
@@ -73,10 +82,10 @@ def overlaid(terrains: Sequence[Terrain], weights: Array, least_weight: float = 
     )
 
 
-def _shared(teeth: list[Array], weights: Array, least_weight: float) -> Array:
-    """Each family of teeth once, in the order in which they come."""
+def _shared(anchors: list[Array], weights: Array, least_weight: float) -> Array:
+    """Each family of breakpoints once, in the order in which they come."""
     totals: dict[tuple[float, ...], float] = defaultdict(float)
-    for own, weight in zip(teeth, weights.tolist(), strict=True):
+    for own, weight in zip(anchors, weights.tolist(), strict=True):
         for family in np.atleast_2d(own).T.tolist() if own.size else ():
             totals[tuple(family)] += weight
     families = [family for family, total in totals.items() if total >= least_weight]

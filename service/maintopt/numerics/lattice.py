@@ -71,7 +71,8 @@ def split_cells(cells: Rule, step: Array, gap_knots: Array, knots: Array) -> Pan
     gaps = (whole[held] + 1 - knots[row[held], column[held]]) * step[row[held]]
     starts = distinct(np.concatenate([cell + 1j * low, holder[held] + 1j * gaps]))
     cell, low = starts.real.astype(np.intp), starts.imag
-    high = np.where(np.diff(cell, append=count) == 0, np.roll(low, -1), step[cells.row[cell]])
+    high, (inner,) = step[cells.row[cell]], (cell[1:] == cell[:-1]).nonzero()
+    high[inner] = low[inner + 1]
     return Panels(cell, low, high, count)
 
 

@@ -11,9 +11,9 @@ from maintopt.advice import Curve, Result, cost_curve
 from maintopt.advice.result import Outcome, Policy
 from maintopt.advice.wording import as_given, from_to
 from maintopt.models import DECISIONS, LEVELS, TIMES, Decision
+from maintopt.pages.cells import Cells
 from maintopt.pages.charts import Axis, Chart, Mark, path
 from maintopt.pages.inputs import allowed_in_words, targets_in_words
-from maintopt.pages.words import Words
 from maintopt.units import unit_name
 
 
@@ -24,16 +24,16 @@ class _Spot(NamedTuple):
     cost_rate: float
 
 
-def cost_charts(words: Words, result: Result) -> Iterator[Chart]:
-    scenario, policy = words.scenario, _drawn(result)
+def cost_charts(cells: Cells, result: Result) -> Iterator[Chart]:
+    scenario, policy = cells.scenario, _drawn(result)
     for decision in scenario.model.decisions:
-        allowed = words.allowed(decision)
+        allowed = cells.allowed(decision)
         kind, inspects = DECISIONS[decision].kind, getattr(policy, "interval", None)
         counts = getattr(policy, decision, None) and not allowed.value
         if (kind == "time" or (inspects and (kind == "level" or counts))) and not allowed.never:
             curve = cost_curve(scenario, result, decision)
             if any(point.cost_rate is not None for point in curve.points):
-                yield _chart(words, result, curve)
+                yield _chart(cells, result, curve)
 
 
 def _drawn(result: Result) -> Policy | None:
@@ -41,44 +41,44 @@ def _drawn(result: Result) -> Policy | None:
     return result.policy or (result.nearest.policy if result.nearest else None)
 
 
-def _chart(words: Words, result: Result, curve: Curve) -> Chart:
-    scenario, decision, timed = words.scenario, curve.decision, curve.decision in TIMES
+def _chart(cells: Cells, result: Result, curve: Curve) -> Chart:
+    scenario, decision, timed = cells.scenario, curve.decision, curve.decision in TIMES
     unit = f", in {unit_name(scenario.time_unit, plural=True)}" if timed else ""
     ends = curve.points[0].value if timed else 0, curve.points[-1].value
     if decision in LEVELS:
         ends = min(scenario.model.gauge), max(scenario.model.gauge)
     x = Axis(DECISIONS[decision].title + unit, *ends, timed)
-    spots = [spot for spot in _spots(words, result, decision) if x.holds(spot.value)]
+    spots = [spot for spot in _spots(cells, result, decision) if x.holds(spot.value)]
     is_never = result.policy is not None and getattr(result.policy, decision) is None
-    y = _cost_axis(words, curve, spots, is_never)
+    y = _cost_axis(cells, curve, spots, is_never)
 
     def height(rate: float | None) -> float | None:
-        return None if rate is None else words.over_period(rate)
+        return None if rate is None else cells.over_period(rate)
 
     def off_chart(rate: float) -> str:
-        return "" if y.holds(words.over_period(rate)) else ", above the chart"
+        return "" if y.holds(cells.over_period(rate)) else ", above the chart"
 
     lines = [("curve", path(x, y, ((point.value, height(point.cost_rate)) for point in curve.points)))]
     key: list[tuple[str, str]] = []
-    if outline := _likely(words, curve, y):
+    if outline := _likely(cells, curve, y):
         lines.insert(0, ("likely", path(x, y, outline) + "Z"))
     marks: list[Mark] = []
     for kind, name, value, rate in spots:
         key.append(
-            (kind, f"{name}: {words.decided(decision, value)}, {words.cost_rate(rate)}{off_chart(rate)}")
+            (kind, f"{name}: {cells.decided(decision, value)}, {cells.cost_rate(rate)}{off_chart(rate)}")
         )
         if not off_chart(rate):
-            marks.append(_mark(kind, name, x.place(value), 100 - y.place(words.over_period(rate)), marks))
+            marks.append(_mark(kind, name, x.place(value), 100 - y.place(cells.over_period(rate)), marks))
     if curve.never and (never := curve.never.cost_rate) is not None and not off_chart(never):
         kind, name = (
-            ("never advised", f"{words.subject.capitalize()}: never,") if is_never else ("never", "Never:")
+            ("never advised", f"{cells.subject.capitalize()}: never,") if is_never else ("never", "Never:")
         )
         lines.append((kind, path(x, y, [(x.low, height(never)), (x.high, height(never))])))
-        key.insert(0 if is_never else len(key), (kind, f"{name} {words.cost_rate(never)}"))
+        key.insert(0 if is_never else len(key), (kind, f"{name} {cells.cost_rate(never)}"))
 
     if outline:
         key += [("curve", "The expected cost"), ("likely", "The cost is 90% sure to lie in this band")]
-    stretches = list(_stretches(words, result, curve))
+    stretches = list(_stretches(cells, result, curve))
     bands = [band for kind, low, high, _ in stretches if (band := x.band(kind, low, high))]
     shown = {band.kind for band in bands}
     key += dict.fromkeys((kind, meaning) for kind, _, _, meaning in stretches if kind in shown)
@@ -90,17 +90,17 @@ def _chart(words: Words, result: Result, curve: Curve) -> Chart:
         key,
         bands,
         marks,
-        _note(words, result, decision, y),
+        _note(cells, result, decision, y),
     )
 
 
-def _likely(words: Words, curve: Curve, y: Axis) -> list[tuple[float, float]]:
+def _likely(cells: Cells, curve: Curve, y: Axis) -> list[tuple[float, float]]:
     """The outline of the cost's range: out along its lower edge, and back along the upper one."""
     ranges = [(point.value, point.cost_range) for point in curve.points if point.cost_range]
     edges = [(value, ends.low) for value, ends in ranges] + [
         (value, ends.high) for value, ends in ranges[::-1]
     ]
-    return [(value, 2 * y.high if rate is None else words.over_period(rate)) for value, rate in edges]
+    return [(value, 2 * y.high if rate is None else cells.over_period(rate)) for value, rate in edges]
 
 
 def _mark(kind: str, name: str, across: float, down: float, earlier: list[Mark]) -> Mark:
@@ -115,9 +115,9 @@ def _mark(kind: str, name: str, across: float, down: float, earlier: list[Mark])
     return mark._replace(label="") if kind == "rule" or in_the_way else mark
 
 
-def _spots(words: Words, result: Result, decision: Decision) -> Iterator[_Spot]:
+def _spots(cells: Cells, result: Result, decision: Decision) -> Iterator[_Spot]:
     policies: list[tuple[str, str, Result | Outcome | None]] = [
-        ("best", words.subject.capitalize(), result),
+        ("best", cells.subject.capitalize(), result),
         ("nearest", "Nearest", result.nearest),
         ("today", "Today", result.current),
         ("rule", "Half the P-F interval", result.half_pf_rule),
@@ -128,7 +128,7 @@ def _spots(words: Words, result: Result, decision: Decision) -> Iterator[_Spot]:
             yield _Spot(kind, name, value, outcome.cost_rate)
 
 
-def _cost_axis(words: Words, curve: Curve, spots: list[_Spot], is_never: bool) -> Axis:
+def _cost_axis(cells: Cells, curve: Curve, spots: list[_Spot], is_never: bool) -> Axis:
     """Close enough to show the shape of the valleys. The steep flanks run off the top."""
     values, costs = np.array([(p.value, p.cost_rate) for p in curve.points if p.cost_rate is not None]).T
     evenly = (np.linspace if curve.decision in LEVELS else np.geomspace)(values[0], values[-1])
@@ -149,37 +149,37 @@ def _cost_axis(words: Words, curve: Curve, spots: list[_Spot], is_never: bool) -
     marked = {values[costs.argmin()], *(spot.value for spot in spots if spot.kind == "best")}
     for ends in (point.cost_range for point in curve.points if point.value in marked):
         shown += [rate for rate in (ends.low, ends.high) if rate is not None] if ends else []
-    low, high = words.over_period(float(min(shown))), words.over_period(float(max(shown)))
-    currency = f", in {words.scenario.currency}" if 0 < len(words.scenario.currency or "") <= 12 else ""
+    low, high = cells.over_period(float(min(shown))), cells.over_period(float(max(shown)))
+    currency = f", in {cells.scenario.currency}" if 0 < len(cells.scenario.currency or "") <= 12 else ""
     # A label needs room below the lowest point.
-    return Axis.rounded(f"Cost {words.period}{currency}", low - 0.16 * (high - low), high)
+    return Axis.rounded(f"Cost {cells.period}{currency}", low - 0.16 * (high - low), high)
 
 
-def _stretches(words: Words, result: Result, curve: Curve) -> Iterator[tuple[str, float, float, str]]:
+def _stretches(cells: Cells, result: Result, curve: Curve) -> Iterator[tuple[str, float, float, str]]:
     """Each with its kind, its ends and its meaning."""
     decision, points = curve.decision, curve.points
     near = getattr(result.near_optimal, decision, None)
     if near and near.min != near.max:
-        ends = from_to(near.min, near.max, words.scenario.time_unit)
-        yield "near", near.min, near.max or math.inf, f"At most 5% dearer than the {words.subject}: {ends}"
+        ends = from_to(near.min, near.max, cells.scenario.time_unit)
+        yield "near", near.min, near.max or math.inf, f"At most 5% dearer than the {cells.subject}: {ends}"
     # A stretch that misses the target reaches to the points on either side that meet it.
     advised = getattr(result.policy, decision, None)
     meeting = [at for at, point in enumerate(points) if point.meets_constraints or point.value == advised]
     for before, after in itertools.pairwise([-1, *meeting, len(points)]):
         if after - before > 1:
             first, last = points[max(before, 0)], points[min(after, len(points) - 1)]
-            misses = "May miss" if words.scenario.uncertainty else "Misses"
-            meaning = f"{misses} the target: {targets_in_words(words.scenario)}"
+            misses = "May miss" if cells.scenario.uncertainty else "Misses"
+            meaning = f"{misses} the target: {targets_in_words(cells.scenario)}"
             yield "forbidden", first.value, last.value, meaning
-    allowed = words.allowed(decision)
+    allowed = cells.allowed(decision)
     for start, end in ((-math.inf, allowed.min), (allowed.max, math.inf)):
         if start is not None and end is not None:
             yield "excluded", start, end, "Outside the allowed range"
 
 
-def _note(words: Words, result: Result, decision: Decision, y: Axis) -> str:
-    scenario, notes = words.scenario, []
-    allowed = words.allowed(decision)
+def _note(cells: Cells, result: Result, decision: Decision, y: Axis) -> str:
+    scenario, notes = cells.scenario, []
+    allowed = cells.allowed(decision)
     if allowed.listed or allowed.step:
         notes.append(f"Allowed: {allowed_in_words(scenario, decision)}.")
     advised = _drawn(result)

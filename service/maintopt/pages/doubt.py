@@ -5,21 +5,21 @@ from collections.abc import Iterator
 from maintopt.advice import Result, Scenario, wording
 from maintopt.advice.result import Doubt, Range
 from maintopt.advice.variants import is_probability
+from maintopt.pages.cells import Cells, share
 from maintopt.pages.distributions import exact
 from maintopt.pages.glossary import input_name
-from maintopt.pages.words import Words, share
 
 
-def doubt_facts(words: Words, result: Result, doubt: Doubt) -> Iterator[tuple[str, str]]:
-    scenario = words.scenario
+def doubt_facts(cells: Cells, result: Result, doubt: Doubt) -> Iterator[tuple[str, str]]:
+    scenario = cells.scenario
     if doubt.cost_rate:
-        yield f"Cost {words.period}", wording.cost_range(doubt.cost_rate, scenario)
-    if words.is_protective and (ends := doubt.unavailability):
-        yield words.risk_title, _span(*(wording.unavailability(end or 0) for end in (ends.low, ends.high)))
+        yield f"Cost {cells.period}", wording.cost_range(doubt.cost_rate, scenario)
+    if cells.is_protective and (ends := doubt.unavailability):
+        yield cells.risk_title, _span(*(wording.unavailability(end or 0) for end in (ends.low, ends.high)))
     elif scenario.model.stands_still and (ends := doubt.availability):
-        yield "Availability", _span(words.availability(ends.low or 0), words.availability(ends.high or 0))
+        yield "Availability", _span(cells.availability(ends.low or 0), cells.availability(ends.high or 0))
     elif ends := doubt.failure_rate:
-        yield words.risk_title, _span(words.failures(ends.low), words.failures(ends.high))
+        yield cells.risk_title, _span(cells.failures(ends.low), cells.failures(ends.high))
     if doubt.saving_per_year:
         yield "Saving a year against today", _saving(doubt.saving_per_year, scenario)
     if doubt.chance_of_saving is not None:
@@ -29,7 +29,7 @@ def doubt_facts(words: Words, result: Result, doubt: Doubt) -> Iterator[tuple[st
         asked = f"{wording.as_given(100 * doubt.confidence)}% was asked for"
         yield "Chance of meeting the target", f"{chance}{'' if result.policy else ' at best'} ({asked})"
     if (value := doubt.value_of_knowing) is not None and result.cost_rate:
-        worth = f"At most {words.cost_rate(value)}, or {share(value / result.cost_rate)} of the cost"
+        worth = f"At most {cells.cost_rate(value)}, or {share(value / result.cost_rate)} of the cost"
         yield "What better data could save", worth if value > 0 else "Nothing"
 
 

@@ -17,14 +17,13 @@ from maintopt.fitting.result import (
     SurvivalPlot,
     roles,
 )
-from maintopt.fitting.text import counted, to_paste
 from maintopt.pages.charts import Axis, Chart, path
 from maintopt.pages.distributions import described, family_name, parameter
 from maintopt.pages.glossary import field_name
 from maintopt.pages.history import TimeLines, count_chart, time_lines
 from maintopt.pages.readings import readings_chart, wear_finding, wear_parameters
 from maintopt.pages.rendering import RunInfo, render, sentence_case
-from maintopt.units import TimeUnit, unit_name
+from maintopt.units import TimeUnit, counted, unit_name
 
 _MOST_LISTED = 1000
 _MOST_CANDIDATES = 6
@@ -186,7 +185,7 @@ def _snippet(fit: GroupFit, unit: TimeUnit) -> str:
     for role, fitted in (
         {"lifetime": fit.as_repaired} if fit.repairs and fit.as_repaired else roles(fit)
     ).items():
-        text = to_paste(fitted)
+        text = fitted.to_paste()
         fields.append(
             f'"defect_stages": [{{"duration": {text}}}]' if role == "delay" else f'"{role}": {text}'
         )

@@ -11,11 +11,11 @@ from maintopt.advice.variants import is_probability
 from maintopt.lifetimes import AgePoint, CumulativeDamage, ShockWear
 from maintopt.lifetimes.distributions import AnyFamily
 from maintopt.models import DECISIONS, TIMES, Decision
+from maintopt.pages.cells import Cells
 from maintopt.pages.distributions import described, exact
 from maintopt.pages.doubt import evidence_facts, uncertain_inputs
 from maintopt.pages.glossary import RUNNING_COSTS, input_name
 from maintopt.pages.rendering import Facts, day, sentence_case
-from maintopt.pages.words import Words
 
 _OPTIONS = {
     "on_minor_defect": "once a minor defect is found",
@@ -72,12 +72,12 @@ def _value(scenario: Scenario, path: str, value: object) -> str:
         case bool():
             return "yes" if value else "no"
         case int() | float() if "cost" in path:
-            per = Words(scenario).per_unit if name in RUNNING_COSTS else None
+            per = Cells(scenario).per_unit if name in RUNNING_COSTS else None
             return " ".join(filter(None, [exact(value), scenario.currency, per]))
         case int() | float() if is_probability(path) or name in ("annual_discount_rate", "unit_spread"):
             return _percent(value)
         case int() | float() if path.startswith("wear."):
-            return f"{exact(value)} {Words(scenario).per_unit}"
+            return f"{exact(value)} {Cells(scenario).per_unit}"
         case int() | float():
             return exact(value, None if name.endswith(("level", "channels", "required")) else unit)
     return _OPTIONS.get(str(value), str(value))
@@ -88,14 +88,14 @@ def _percent(share: float) -> str:
 
 
 def _plan(scenario: Scenario) -> Iterator[tuple[str, str]]:
-    words, calendar = Words(scenario), scenario.calendar or Calendar()
+    cells, calendar = Cells(scenario), scenario.calendar or Calendar()
     if targets := targets_in_words(scenario):
         yield "Target", sentence_case(targets)
     for decision in scenario.model.decisions:
         if allowed := allowed_in_words(scenario, decision):
             yield DECISIONS[decision].title, sentence_case(allowed)
     if scenario.current_policy:
-        yield "Today’s policy", words.policy(Policy(**scenario.current_policy.model_dump()))
+        yield "Today’s policy", cells.policy(Policy(**scenario.current_policy.model_dump()))
     if calendar.usage_per_day:
         yield "Use", f"{exact(calendar.usage_per_day, scenario.time_unit)} a day"
     if calendar.last_inspected_on:
@@ -110,7 +110,7 @@ def targets_in_words(scenario: Scenario) -> str:
         parts.append(f"at least {_percent(constraints.min_availability)} availability")
     if constraints.max_failure_rate is not None:
         parts.append(
-            f"at most {wording.as_given(constraints.max_failure_rate)} failures {Words(scenario).per_unit}"
+            f"at most {wording.as_given(constraints.max_failure_rate)} failures {Cells(scenario).per_unit}"
         )
     return " and ".join(parts) + (wording.confidence(scenario) if parts else "")
 

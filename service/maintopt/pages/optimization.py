@@ -6,6 +6,7 @@ from typing import NamedTuple
 from maintopt.advice import Result, Scenario, wording
 from maintopt.advice.result import BestEstimate, Compared, Outcome, Schedule, Simulated
 from maintopt.models import DECISIONS, LEVELS, TIMES
+from maintopt.pages.cells import Cells, change, share
 from maintopt.pages.cost_chart import cost_charts
 from maintopt.pages.doubt import doubt_facts
 from maintopt.pages.glossary import title_and_story
@@ -14,7 +15,6 @@ from maintopt.pages.outlook import outlook_facts
 from maintopt.pages.rendering import Facts, RunInfo, render, sentence_case
 from maintopt.pages.schedules import schedule_facts
 from maintopt.pages.tornado import tornado
-from maintopt.pages.words import Words, change, share
 
 
 class _Option(NamedTuple):
@@ -40,31 +40,31 @@ def optimization_report(run: RunInfo, scenario: Scenario, result: Result | None)
         model_title=title,
         model_story=story,
         inputs=inputs_in_words(scenario),
-        **(_findings(Words(scenario, result.near_optimal), result) if result else {}),
+        **(_findings(Cells(scenario, result.near_optimal), result) if result else {}),
     )
 
 
-def _findings(words: Words, result: Result) -> dict[str, object]:
-    scenario, rate = words.scenario, result.cost_rate
+def _findings(cells: Cells, result: Result) -> dict[str, object]:
+    scenario, rate = cells.scenario, result.cost_rate
     moved = scenario.analyses and scenario.analyses.sensitivity
     spending = sorted((result.cost_breakdown or {}).items(), key=lambda item: -item[1])
     doubt = result.uncertainty
     unmoved = doubt.as_given and doubt.as_given.least_cost_rate if doubt else rate
     return {
-        "doubts": doubt and list(doubt_facts(words, result, doubt)),
-        "cost_title": f"Cost {words.period}",
-        "risk_title": words.risk_title,
-        "subject": words.subject,
-        "headlines": list(_headlines(words, result)),
-        "schedule": list(schedule_facts(words, result.schedule)),
-        "outlook": result.outlook and list(outlook_facts(words, result, result.outlook)),
-        "charts": list(cost_charts(words, result)),
-        "options": list(_options(words, result)),
+        "doubts": doubt and list(doubt_facts(cells, result, doubt)),
+        "cost_title": f"Cost {cells.period}",
+        "risk_title": cells.risk_title,
+        "subject": cells.subject,
+        "headlines": list(_headlines(cells, result)),
+        "schedule": list(schedule_facts(cells, result.schedule)),
+        "outlook": result.outlook and list(outlook_facts(cells, result, result.outlook)),
+        "charts": list(cost_charts(cells, result)),
+        "options": list(_options(cells, result)),
         "spending": [
             (
                 sentence_case(wording.COST_NAMES.get(name, name)),
                 part / rate,
-                words.cost(part),
+                cells.cost(part),
                 share(part / rate),
             )
             for name, part in spending
@@ -73,32 +73,32 @@ def _findings(words: Words, result: Result) -> dict[str, object]:
         "tornado": moved
         and unmoved
         and result.sensitivity
-        and tornado(words, result.sensitivity, unmoved, moved.change),
-        "simulation": result.simulation and _simulation(words, result, result.simulation),
+        and tornado(cells, result.sensitivity, unmoved, moved.change),
+        "simulation": result.simulation and _simulation(cells, result, result.simulation),
     }
 
 
-def _headlines(words: Words, result: Result) -> Iterator[tuple[str, str, str]]:
+def _headlines(cells: Cells, result: Result) -> Iterator[tuple[str, str, str]]:
     """Each is a name, a figure and a note."""
     if not result.policy:
         return
-    scenario, today, days = words.scenario, result.current, wording.days_of(result.schedule)
+    scenario, today, days = cells.scenario, result.current, wording.days_of(result.schedule)
     # As in the summary, whole days lead.
     plan = result.schedule if days else result
     for decision in scenario.model.decisions:
         if decision in (*TIMES, *LEVELS):
-            now = f"today {words.decided(decision, getattr(today.policy, decision))}" if today else ""
-            time = words.decided(
+            now = f"today {cells.decided(decision, getattr(today.policy, decision))}" if today else ""
+            time = cells.decided(
                 decision, getattr(result.schedule if days else result.policy, decision, None)
             )
             time = wording.duration(days[decision], "day") if decision in days else time
             yield DECISIONS[decision].title, time, now
     per_unit = ""
     if plan.cost_rate is not None and scenario.days_per_unit and scenario.time_unit != "year":
-        per_unit = f"{wording.money(plan.cost_rate, scenario.currency)} {words.per_unit}"
+        per_unit = f"{wording.money(plan.cost_rate, scenario.currency)} {cells.per_unit}"
     yield (
-        f"{'Expected cost' if result.uncertainty else 'Cost'} {words.period}",
-        words.cost(plan.cost_rate),
+        f"{'Expected cost' if result.uncertainty else 'Cost'} {cells.period}",
+        cells.cost(plan.cost_rate),
         per_unit,
     )
     if today and today.cost_rate is not None and plan.cost_rate is not None:
@@ -109,21 +109,21 @@ def _headlines(words: Words, result: Result) -> Iterator[tuple[str, str, str]]:
             if today.meets_constraints
             else f"today {'may miss' if result.uncertainty else 'misses'} the target"
         )
-        yield f"{'Extra cost' if saving < 0 else 'Saving'} {words.period}", words.cost(abs(saving)), note
-    yield words.risk_title, _risk(words, plan), f"today {_risk(words, today)}" if today else ""
+        yield f"{'Extra cost' if saving < 0 else 'Saving'} {cells.period}", cells.cost(abs(saving)), note
+    yield cells.risk_title, _risk(cells, plan), f"today {_risk(cells, today)}" if today else ""
 
 
-def _risk(words: Words, outcome: Result | Schedule | Outcome | Compared) -> str:
-    if not words.scenario.model.stands_still:
-        return words.failures(outcome.failure_rate)
-    if words.is_protective and outcome.unavailability is not None:
+def _risk(cells: Cells, outcome: Result | Schedule | Outcome | Compared) -> str:
+    if not cells.scenario.model.stands_still:
+        return cells.failures(outcome.failure_rate)
+    if cells.is_protective and outcome.unavailability is not None:
         return wording.unavailability(outcome.unavailability)
-    return "–" if outcome.availability is None else words.availability(outcome.availability)
+    return "–" if outcome.availability is None else cells.availability(outcome.availability)
 
 
-def _options(words: Words, result: Result) -> Iterator[_Option]:
+def _options(cells: Cells, result: Result) -> Iterator[_Option]:
     named: list[tuple[str, Result | Outcome | Compared | None]] = [
-        (f"The {words.subject}", result) if result.policy else ("The nearest allowed", result.nearest),
+        (f"The {cells.subject}", result) if result.policy else ("The nearest allowed", result.nearest),
         ("Today", result.current),
         ("If the best estimate is trusted", result.uncertainty.best_estimate if result.uncertainty else None),
         ("Half the P-F interval", result.half_pf_rule),
@@ -137,15 +137,15 @@ def _options(words: Words, result: Result) -> Iterator[_Option]:
             continue
         cautions = [notice.message for notice in outcome.warnings] if isinstance(outcome, Compared) else []
         if isinstance(outcome, Outcome) and not outcome.meets_constraints:
-            cautions.append(_missed(words, outcome))
+            cautions.append(_missed(cells, outcome))
         rate = outcome.cost_rate
-        figures = words.cost(rate), change(rate, result.cost_rate), _risk(words, outcome)
-        policy = (words if outcome is result else Words(words.scenario)).policy(outcome.policy)
+        figures = cells.cost(rate), change(rate, result.cost_rate), _risk(cells, outcome)
+        policy = (cells if outcome is result else Cells(cells.scenario)).policy(outcome.policy)
         yield _Option(name, policy, cautions, 1 if rate is None else rate / dearest, *figures)
 
 
-def _missed(words: Words, outcome: Outcome) -> str:
-    if not (uncertainty := words.scenario.uncertainty):
+def _missed(cells: Cells, outcome: Outcome) -> str:
+    if not (uncertainty := cells.scenario.uncertainty):
         return "Misses the target"
     if isinstance(outcome, BestEstimate):
         chance = wording.chance(outcome.chance_of_meeting_constraints, uncertainty.confidence)
@@ -153,19 +153,19 @@ def _missed(words: Words, outcome: Outcome) -> str:
     return "Not sure enough to meet the target"
 
 
-def _simulation(words: Words, result: Result, simulated: Simulated) -> Facts:
-    margin = wording.number(words.over_period(2 * simulated.standard_error), 2)
+def _simulation(cells: Cells, result: Result, simulated: Simulated) -> Facts:
+    margin = wording.number(cells.over_period(2 * simulated.standard_error), 2)
     as_given = result.uncertainty.as_given if result.uncertainty else None
     facts = [
         (
             "Computed cost" + ", for the model as given" * bool(as_given),
-            words.cost_rate((as_given or result).cost_rate),
+            cells.cost_rate((as_given or result).cost_rate),
         ),
         (
             "Simulated cost",
-            f"{words.cost_rate(simulated.cost_rate)}, give or take {margin} (two standard errors)",
+            f"{cells.cost_rate(simulated.cost_rate)}, give or take {margin} (two standard errors)",
         ),
     ]
-    if words.scenario.model.stands_still:
+    if cells.scenario.model.stands_still:
         facts.append(("Simulated availability", wording.percent(simulated.availability)))
     return facts

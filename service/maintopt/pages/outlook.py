@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from maintopt.advice import Result, wording
 from maintopt.advice.result import Outlook
+from maintopt.pages.cells import Cells
 from maintopt.pages.distributions import exact
-from maintopt.pages.words import Words
 
 
-def outlook_facts(words: Words, result: Result, outlook: Outlook) -> Iterator[tuple[str, str]]:
-    scenario, life = words.scenario, outlook.remaining_life
+def outlook_facts(cells: Cells, result: Result, outlook: Outlook) -> Iterator[tuple[str, str]]:
+    scenario, life = cells.scenario, outlook.remaining_life
     if not (condition := scenario.condition):
         return
     unit, left = scenario.time_unit, scenario.model.gauge.margin(condition.level)

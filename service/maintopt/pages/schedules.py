@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from maintopt.advice.result import Schedule
-from maintopt.advice.wording import follow_up, in_days
+from maintopt.advice.wording import follow_up, in_days, inspection_phrase, replacement_phrase
+from maintopt.pages.cells import Cells, change
 from maintopt.pages.rendering import day, sentence_case
-from maintopt.pages.words import Words, change
 
 
-def schedule_facts(words: Words, schedule: Schedule) -> Iterator[tuple[str, str]]:
-    model = words.scenario.model
+def schedule_facts(cells: Cells, schedule: Schedule) -> Iterator[tuple[str, str]]:
+    model = cells.scenario.model
     if schedule.interval_days:
-        parts = [in_days(model.inspection_phrase, schedule.interval_days), *follow_up(schedule, model)]
+        parts = [in_days(inspection_phrase(model), schedule.interval_days), *follow_up(schedule, model)]
         yield "Inspection", sentence_case("; ".join(parts))
     if schedule.next_inspection_on and schedule.counted_from:
         yield (
@@ -19,16 +19,16 @@ def schedule_facts(words: Words, schedule: Schedule) -> Iterator[tuple[str, str]
             f"{day(schedule.next_inspection_on)}, counted from {day(schedule.counted_from)}",
         )
     if schedule.replacement_days:
-        yield "Replacement", sentence_case(in_days(model.replacement_phrase, schedule.replacement_days))
+        yield "Replacement", sentence_case(in_days(replacement_phrase(model), schedule.replacement_days))
     if schedule.next_replacement_on:
         yield "Next replacement", day(schedule.next_replacement_on)
     if schedule.cost_rate is not None:
-        yield "Cost with these whole days", words.cost_rate(schedule.cost_rate)
+        yield "Cost with these whole days", cells.cost_rate(schedule.cost_rate)
     if period := schedule.period:
         parts = [sentence_case(period.name.replace("_", "-")), *follow_up(period, model)]
         if period.replacement_days and schedule.interval_days:
-            parts.append(in_days(model.replacement_phrase, period.replacement_days))
-        cost = words.cost_rate(period.cost_rate)
+            parts.append(in_days(replacement_phrase(model), period.replacement_days))
+        cost = cells.cost_rate(period.cost_rate)
         if schedule.cost_rate:
             cost += f" ({change(period.cost_rate, schedule.cost_rate)})"
         yield "If the system has only named periods", f"{'; '.join(parts)}: {cost}"

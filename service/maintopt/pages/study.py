@@ -5,11 +5,11 @@ from typing import Any, NamedTuple, get_args
 
 from maintopt.advice.result import Range, Schedule
 from maintopt.advice.wording import follow_up, money, number
-from maintopt.fitting.text import counted
 from maintopt.pages.rendering import RunInfo, day, render, sentence_case
 from maintopt.schema import Notice
 from maintopt.studies.request import Acceptable
 from maintopt.studies.result import Days, StudyGroup, StudyResult, StudyTotals
+from maintopt.units import counted
 
 _MOST_GROUPS = 200
 """In the table, and under each heading. The export has them all."""

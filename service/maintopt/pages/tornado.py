@@ -5,8 +5,8 @@ from typing import NamedTuple
 from maintopt.advice import wording
 from maintopt.advice.result import Policy, Sensitivity
 from maintopt.advice.variants import is_probability
+from maintopt.pages.cells import Cells, change, share
 from maintopt.pages.glossary import input_name
-from maintopt.pages.words import Words, change, share
 
 
 class Side(NamedTuple):
@@ -31,8 +31,8 @@ class Tornado(NamedTuple):
     rows: list[Row]
 
 
-def tornado(words: Words, entries: list[Sensitivity], cost_rate: float, moved_by: float) -> Tornado:
-    words = Words(words.scenario)
+def tornado(cells: Cells, entries: list[Sensitivity], cost_rate: float, moved_by: float) -> Tornado:
+    cells = Cells(cells.scenario)
 
     def effect(entry: Sensitivity) -> float:
         return 0 if entry.cost_rate is None else entry.cost_rate - cost_rate
@@ -48,7 +48,7 @@ def tornado(words: Words, entries: list[Sensitivity], cost_rate: float, moved_by
             "lower" if entry.value < entry.given else "higher",
             round(50 * effect(entry) / widest, 2),
         )
-        policy = _briefly(words, entry.policy) if entry.policy else "no feasible policy"
+        policy = _briefly(cells, entry.policy) if entry.policy else "no feasible policy"
         if entry.value == 1 and entry.given * (1 + moved_by) > 1.001 and is_probability(entry.parameter):
             policy = f"at 100%: {policy}"
         bar = min(50 + width, 50), abs(width)
@@ -56,7 +56,7 @@ def tornado(words: Words, entries: list[Sensitivity], cost_rate: float, moved_by
 
     rows = [
         Row(
-            input_name(words.scenario.model, path),
+            input_name(cells.scenario.model, path),
             {each.kind: each for each in map(side, pair)},
             "–" if (regret := _worst_regret(pair)) is None else share(regret),
         )
@@ -65,7 +65,7 @@ def tornado(words: Words, entries: list[Sensitivity], cost_rate: float, moved_by
     verdict = ""
     if (regret := _worst_regret(entries)) is not None:
         most = share(max(regret, 0.001))
-        verdict = f"Keeping to the {words.subject} would then cost at most {most} more than that."
+        verdict = f"Keeping to the {cells.subject} would then cost at most {most} more than that."
     if not all(entry.still_meets_constraints for entry in entries):
         verdict += " But where the table says so, it would miss the target."
     return Tornado(wording.percent(moved_by), verdict, rows)
@@ -76,16 +76,16 @@ def _worst_regret(entries: list[Sensitivity]) -> float | None:
     return max((regret for regret in regrets if regret is not None), default=None)
 
 
-def _briefly(words: Words, policy: Policy) -> str:
+def _briefly(cells: Cells, policy: Policy) -> str:
     parts = []
     if policy.interval:
-        parts.append(f"every {words.decided('interval', policy.interval)}")
+        parts.append(f"every {cells.decided('interval', policy.interval)}")
     if policy.interval and (policy.shortening or 1) > 1:
         parts.append(f"then {policy.shortening}× as often")
     if policy.max_inspections:
         parts.append(f"replace at the {wording.ordinal(policy.max_inspections)}")
     if policy.threshold is not None:
-        parts.append(f"replace at {words.decided('threshold', policy.threshold)}")
+        parts.append(f"replace at {cells.decided('threshold', policy.threshold)}")
     if policy.replacement_age:
-        parts.append(f"replace at {words.decided('replacement_age', policy.replacement_age)}")
+        parts.append(f"replace at {cells.decided('replacement_age', policy.replacement_age)}")
     return ", ".join(parts) or "no scheduled work"

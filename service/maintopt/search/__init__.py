@@ -2,18 +2,22 @@
 
 from maintopt.search.axis import Axis
 from maintopt.search.cases import MeanObjective, quantile
-from maintopt.search.objective import INFEASIBLE, Objective, Point
+from maintopt.search.objective import INFEASIBLE, Objective, Point, Repriced
 from maintopt.search.optimum import Optimum, Space, optimum
+from maintopt.search.pace import DEAR, Pace
 from maintopt.search.profile import along, profile_values, stretch
 from maintopt.search.sketch import sketched, smooth_line
 
 __all__ = [
+    "DEAR",
     "INFEASIBLE",
     "Axis",
     "MeanObjective",
     "Objective",
     "Optimum",
+    "Pace",
     "Point",
+    "Repriced",
     "Space",
     "along",
     "optimum",

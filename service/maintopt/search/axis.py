@@ -9,6 +9,7 @@ from maintopt.models import Gauge
 from maintopt.numerics import TIE, Array
 
 _SPARSE_LOG_STEP = 0.9
+"""Outside a terrain the cost has one valley at most, which steps this wide in the logarithm will bracket."""
 
 
 class Axis(NamedTuple):
@@ -56,6 +57,14 @@ class Axis(NamedTuple):
         sides = np.minimum([np.floor(steps * (1 + TIE)), np.ceil(steps * (1 - TIE))], self.size - 1)
         allowed: Array = np.minimum(self.low + self.step * sides, self.high)
         return allowed
+
+    def nearest(self, value: float) -> float:
+        return self.low + self.step * round((value - self.low) / self.step) if self.step else value
+
+    def sides(self, value: float) -> tuple[float, ...]:
+        """The steps on either side of a value, which may be out of range."""
+        half = self.step / 2 * (1 - TIE)
+        return (self.nearest(value - half), self.nearest(value + half)) if self.step else (value,)
 
     def cover(self, points: Array, far: float) -> Array:
         """The `points` that lie in range, and sparse ones from there to its ends."""

@@ -1,6 +1,7 @@
 """The objective where the truth is one of several weighted cases, and stays so."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -8,14 +9,17 @@ from numpy.typing import NDArray
 
 from maintopt.models import Choice, Decision, Figures, Policies, Terrain, overlaid
 from maintopt.numerics import Array
-from maintopt.search.objective import Objective, Point
+from maintopt.search.objective import Objective, Point, part_of
 from maintopt.search.optimum import Space, optimum
+from maintopt.search.pace import Pace
 
 _ROUNDING = 1e-12
 """Weights that add up to a share but for this much reach it."""
 _MOST_AT_ONCE = 300_000
 """Policies times cases, which bounds the memory."""
-_SMALL_TOOTH = 0.02
+_OWN_RESOLUTION = 1e-5
+"""A case's own optimum serves only the value of knowing, which is given to a hundred times this."""
+_LEAST_SHARED = 0.02
 """Among draws, a jump or a kink that less than this weight shares is only the sample's grain."""
 
 
@@ -38,12 +42,10 @@ class MeanObjective(Objective):
         self, cases: Sequence[Objective], weights: Array, confidence: float, *, drawn: bool = False
     ) -> None:
         first = cases[0]
-        super().__init__(first.model, first.setting, first.min_availability, first.max_failure_rate)
+        efforts, resolutions, _, graded = zip(*(case.pace for case in cases), strict=True)
+        pace = Pace(max(efforts), min(resolutions), graded=any(graded))
+        super().__init__(first.model, first.setting, pace, first.min_availability, first.max_failure_rate)
         self.cases, self.weights, self.confidence, self.drawn = cases, weights, confidence, drawn
-        self.effort = max(case.effort for case in cases)
-        self.remembers = any(case.remembers for case in cases)
-        self.resolution = min(case.resolution for case in cases)
-        self.graded = any(case.graded for case in cases)
         self.free = all(case.free for case in cases)
         self.price_names = list(dict.fromkeys(name for case in cases for name in case.price_names))
 
@@ -105,8 +107,7 @@ class MeanObjective(Objective):
 
     def merit(self, policies: Policies) -> Array:
         blocks = self.blocks(len(policies[self.model.decisions[0]]))
-        parts = ({name: values[block] for name, values in policies.items()} for block in blocks)
-        return np.concatenate(list(map(super().merit, parts)))
+        return np.concatenate(list(map(super().merit, (part_of(policies, block) for block in blocks))))
 
     def blocks(self, count: int) -> list[slice]:
         """So many policies, in parts that fit the memory."""
@@ -122,10 +123,10 @@ class MeanObjective(Objective):
         return self.overlay([case.terrain(decision, others) for case in self.cases])
 
     def overlay(self, terrains: list[Terrain]) -> Terrain:
-        return overlaid(terrains, self.weights, _SMALL_TOOTH if self.drawn else 0)
+        return overlaid(terrains, self.weights, _LEAST_SHARED if self.drawn else 0)
 
-    def least_cost_rate(self, policies: Policies) -> Array:
-        return np.asarray(self.weights @ np.array([case.least_cost_rate(policies) for case in self.cases]))
+    def lower_bound(self, policies: Policies) -> Array:
+        return np.asarray(self.weights @ np.array([case.lower_bound(policies) for case in self.cases]))
 
     def accuracy(self, policy: Choice) -> float:
         return max(case.accuracy(policy) for case in self.cases)
@@ -139,5 +140,7 @@ class MeanObjective(Objective):
 
 
 def own_optimum(case: Objective, space: Space) -> float:
-    (best,) = case.points([optimum(case, space).policy])
+    coarse = copy(case)
+    coarse.pace = case.pace._replace(resolution=max(case.pace.resolution, _OWN_RESOLUTION))
+    (best,) = case.points([optimum(coarse, space).policy])
     return best.cost_rate if best.feasible else np.nan

@@ -1,109 +1,161 @@
-"""The global minimum along one decision, for many settings of the other at once."""
+"""The cost along one decision, as far as it is known."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Iterable, Sequence
+from functools import cache
+from itertools import islice, repeat
 
 import numpy as np
+from numpy.typing import NDArray
 
 from maintopt.models import NEVER, Terrain
-from maintopt.numerics import Array
+from maintopt.numerics import TIE, Array
 from maintopt.search.axis import Axis
-from maintopt.search.objective import WORST
-from maintopt.search.proposals import Pace, Proposals
-from maintopt.search.teeth import SPARSE_TEETH, Spots, Teeth
-from maintopt.search.tried import SAME_COST, Cost, Tried
+from maintopt.search.bracket import LEFT, RIGHT, SAME_VALUE, Bracket
+from maintopt.search.breakpoints import density, families, is_breakpoint
+from maintopt.search.objective import SAME_COST, WORST
+from maintopt.search.pace import Pace
 
-_MOST_ROUNDS = 60
+Values = Array | Sequence[float]
+
+JUST_BEHIND = 0.005
+"""A line whose best is within this share of the bar may have a better value a piece or a step away."""
+_DENSE = 50
+"""Past this number, a piece sags too little between its jumps to matter, unless it is near the best."""
+_CROWDED = 1.5
+"""Values fewer than so many pieces apart may lie in neighbouring pieces."""
+_MOST_BRACKETS = 10
+"""Refined in one round, the lowest first. What they find closes most of the others."""
+_ROUNDING = 2e-9
+"""A bound or a breakpoint beats a value beside it that is cheaper by only this share."""
 
 
 class Line:
-    """Scans an axis, and then narrows down every valley that could hold the minimum.
+    def __init__(self, axis: Axis, terrain: Terrain | None) -> None:
+        """With no terrain, each value of the axis is tried."""
+        self.axis, self.is_listed = axis, terrain is None
+        self.values, self.merits = np.empty(0), np.empty(0)
+        """Of all that have been tried, in rising order of the values."""
+        self.leader, self.lowest = math.nan, math.inf
+        """The best value so far, and its merit. Rounding does not move it, so it stays put on a plateau."""
+        self.never = math.inf
+        """The merit of "never", if that is allowed."""
+        self._bracket = cache(Bracket)
+        """Most brackets stay the same from one round to the next."""
+        self.describe(terrain or Terrain(np.empty(0), far=math.inf))
 
-    Costs above `ceiling()` are of no interest.
-    """
+    def describe(self, terrain: Terrain) -> None:
+        self.terrain = terrain
+        self.jumps = families(terrain.jumps, divided=True) + families(terrain.multiples, divided=False)
+        self.kinks = [family for family in families(terrain.kinks, divided=True) if family not in self.jumps]
+        self.breakpoints = self.jumps + self.kinks
 
-    def __init__(self, cost: Cost, rows: int, axis: Axis, pace: Pace, ceiling: Callable[[], float]) -> None:
-        self.tried, self._rows, self._axis = Tried(cost, rows, ceiling), rows, axis
-        self._pace, self._effort = pace, pace.effort
-        self.traced = True
-        """Whether the cost has no teeth, and the points tried show all of it, not only its low parts."""
-        self._proposals: Proposals | None = None
-        self._enumerated = True
+    def untried(self, candidates: Iterable[Values]) -> Array:
+        """The allowed values next to them, but for those that are all but the same as another."""
+        if not (parts := [part for part in candidates if len(part)]):
+            return np.empty(0)
+        values = np.sort(self.axis.beside(np.concatenate(parts)), axis=None)
+        apart = SAME_VALUE * values
+        new = np.append(True, values[1:] - values[:-1] > apart[1:])
+        if len(self.values):
+            new &= (np.abs(self.values.take(self._beside(values), mode="clip") - values) > apart).all(axis=0)
+        return np.asarray(values[new])
 
-    def search(self, terrain: Callable[[], Terrain], least_cost: Cost | None = None) -> None:
-        axis, rows = self._axis, self._rows
-        self._enumerated = bool(axis.choices) or axis.size <= max(12, 3000 / self._effort / rows)
-        if not self._enumerated:
-            ground = terrain()
-            jumps = Teeth.of(rows, ground.jumps, multiples=ground.multiples)
-            self.traced = not (jumps or ground.kinks.size)
-            # Which steps fall just right of a jump is a matter of luck, so more of them are worth trying.
-            self._enumerated = bool(jumps) and axis.size <= max(150, 50_000 / self._effort) / rows
-        if self._enumerated:
-            self._scan(self._for_all_rows(axis.values()), least_cost)
-            return
-        spots = self._for_all_rows(axis.cover(ground.points, ground.far))
-        if jumps:
-            # Where jumps are dense, the bottoms of the teeth trace the cost that matters.
-            dense = (jumps.numbers(spots) > SPARSE_TEETH).any(axis=1)
-            dense &= (spots.value > axis.low) & (spots.value < spots.value.max())
-            first = jumps.first(SPARSE_TEETH)
-            spots = Spots.join(
-                [
-                    spots.where(~dense),
-                    jumps.around(spots.where(dense), np.zeros(1)),
-                    first,
-                    first.flanks(axis.step),
-                ]
+    def add(self, values: Array, merits: Array) -> None:
+        """`values` rise."""
+        if values[-1] == NEVER:
+            self.never, values, merits = float(merits[-1]), values[:-1], merits[:-1]
+        if merits.min(initial=math.inf) < self.lowest * (1 - _ROUNDING):
+            self.leader, self.lowest = float(values[merits.argmin()]), float(merits.min())
+        values = np.concatenate([self.values, values])
+        order = values.argsort(kind="stable")
+        self.values, self.merits = values[order], np.concatenate([self.merits, merits])[order]
+
+    def bar(self, ceiling: float) -> float:
+        """The merit below which a value is of interest."""
+        return min(ceiling, self.never * (1 - SAME_COST / 2), self.lowest)
+
+    def brackets(self) -> list[Bracket]:
+        """The lowest first. Among dense jumps every piece has a minimum, so their envelope is bracketed."""
+        found = self._brackets_of(self.values, self.merits)
+        if self.jumps and not self.axis.step and any(self._is_dense(each.value) for each in found):
+            envelope = [each for each in self._brackets_of(*self._envelope()) if self._is_dense(each.value)]
+            within = [
+                each for each in found if each.value == self.leader or not self._is_on_dense_jump(each.value)
+            ]
+            found = within + envelope
+        return sorted(found, key=lambda each: each.merit)
+
+    def _brackets_of(self, values: Array, merits: Array) -> list[Bracket]:
+        padded = np.concatenate([[math.inf], merits, [math.inf]])
+        places = ((merits < padded[:-2]) & (merits <= padded[2:])).nonzero()[0][:, None] + Bracket.PLACES
+        values, merits = values.take(places, mode="clip"), merits.take(places, mode="clip")
+        if self.axis.step:
+            roomy = self.has_room(values[:, LEFT], values[:, 0]) | self.has_room(
+                values[:, 0], values[:, RIGHT]
             )
-        self._scan(self._allowed(spots), least_cost)
-        self.refine(ground)
+            values, merits = values[roomy], merits[roomy]
+        densities = density(self.breakpoints, values[:, 0]).tolist() if self.breakpoints else repeat(0)
+        return list(map(self._bracket, map(tuple, values.tolist()), map(tuple, merits.tolist()), densities))
 
-    def refine(self, terrain: Terrain) -> None:
-        if self._enumerated:
-            return
-        self._proposals = Proposals(self.tried, self._axis, self._pace, terrain)
-        self._try(self._proposals.first())
-        for _ in range(_MOST_ROUNDS):
-            if not self._try(self._proposals.next()):
-                break
+    def _envelope(self) -> tuple[Array, Array]:
+        """The values that have no lower neighbour in a dense piece beside theirs, and their merits."""
+        values, merits = self.values, self.merits
+        while True:
+            crowding = density(self.jumps, values[1:])
+            close = (crowding > _DENSE) & (np.log(values[1:] / values[:-1]) * crowding < _CROWDED)
+            if not close.any():
+                return values, merits
+            (pairs,) = close.nonzero()
+            higher = pairs + (merits[pairs + 1] > merits[pairs])
+            values, merits = np.delete(values, higher), np.delete(merits, higher)
 
-    def _try(self, proposals: list[Spots]) -> bool:
-        return bool(proposals) and self.tried.add(self._allowed(Spots.join(proposals)))
+    def _is_dense(self, value: float) -> bool:
+        return any(family.number(value) > _DENSE for family in self.jumps)
 
-    def best(self) -> tuple[Array, Array]:
-        """The best value of each row, and its cost."""
-        tried, lowest = self.tried, min(self._axis.low, *self._axis.choices, NEVER)
-        values, costs = np.full(self._rows, lowest), np.full(self._rows, WORST)
-        if len(tried.costs):
-            spots = tried.spots
-            # A tooth or a bound beats a point beside it that only rounding makes cheaper.
-            ranks = (
-                tried.costs * (1 - 2e-9 * self._proposals.pinned(spots)) if self._proposals else tried.costs
-            )
-            order = np.lexsort((spots.value, -ranks))
-            values[spots.row[order]], costs[spots.row[order]] = spots.value[order], tried.costs[order]
-        idle = tried.never <= costs * (1 + SAME_COST)
-        return np.where(idle, NEVER, values), np.where(idle, tried.never, costs)
+    def _is_on_dense_jump(self, value: float) -> bool:
+        return self._is_dense(value) and is_breakpoint(self.jumps, value)
 
-    def _for_all_rows(self, values: Array) -> Spots:
-        return Spots(np.arange(self._rows).repeat(len(values)), np.concatenate([values] * self._rows))
+    def open_brackets(self, bar: float, pace: Pace) -> list[Bracket]:
+        """Those that could get under the bar, by more than the resolution."""
+        resolution = pace.resolution
+        open_ = (
+            each
+            for each in self.brackets()
+            if each.lower_bound <= bar and each.depth > resolution * each.merit and each.width > resolution
+        )
+        return list(islice(open_, _MOST_BRACKETS))
 
-    def _allowed(self, spots: Spots) -> Spots:
-        sides = self._axis.beside(spots.value)
-        return Spots(spots.row if len(sides) == 1 else np.tile(spots.row, 2), sides.ravel())
+    def ends_under(self, merit: float) -> list[float]:
+        """Values that enclose all at which the cost may be that low."""
+        values, merits = self._envelope() if self.jumps else (self.values, self.merits)
+        (low,) = (merits <= merit).nonzero()
+        ends: list[float] = values.take([*(low - 1), *(low + 1)], mode="clip").tolist()
+        return ends + [
+            end for each in self.brackets() if each.lower_bound <= merit for end in (each.low, each.high)
+        ]
 
-    def _scan(self, spots: Spots, least_cost: Cost | None) -> None:
-        if least_cost is None or len(spots.row) * self._effort < 4000:
-            self.tried.add(spots, never=self._axis.never)
-            return
-        spots, self.traced = Spots.of(spots.keys()), False
-        # The cheapest bounds go first, and what they find rules out the policies that are dearest to compute.
-        bounds = least_cost(*spots)
-        ranked, done = np.sort(bounds), -np.inf
-        for share in (0.1, 0.2, 0.35, 0.5, 0.7, 1):
-            open_ = bounds <= (self.tried.to_beat()[spots.row] if done > -np.inf else np.inf)
-            open_[:-1] |= open_[1:]
-            level = ranked[int(share * (len(ranked) - 1))]
-            self.tried.add(spots.where(open_ & (bounds <= level)), never=self._axis.never and done == -np.inf)
-            done = level
-        self.tried.add(spots.where(open_))
+    def beside_merits_under(self, candidates: Values, most: float) -> Array:
+        """Those that lie next to a value whose merit is at most that."""
+        values = np.array(candidates)
+        return np.asarray(values[self.merits.take(self._beside(values), mode="clip").min(axis=0) <= most])
+
+    def has_room(self, lows: Array, highs: Array) -> NDArray[np.bool_]:
+        """For each gap, whether the axis has a value in it that ties with neither end."""
+        return np.asarray(highs * (1 - 8 * TIE) > lows + 1.5 * self.axis.step)
+
+    def is_corner(self, value: float) -> bool:
+        return value in (self.axis.low, self.axis.high) or is_breakpoint(self.breakpoints, value)
+
+    def best(self) -> tuple[float, float]:
+        """A value and its merit."""
+        value, merit = min(self.axis.low, *self.axis.choices, NEVER), WORST
+        if len(self.values):
+            close = self.merits <= self.merits.min() * (1 + _ROUNDING)
+            tied = zip(self.values[close].tolist(), self.merits[close].tolist(), strict=True)
+            value, merit = max(tied, key=lambda each: (self.is_corner(each[0]), -each[1], each[0]))
+        return (NEVER, self.never) if self.never <= merit * (1 + SAME_COST) else (value, merit)
+
+    def _beside(self, values: Array) -> NDArray[np.intp]:
+        after = self.values.searchsorted(values)
+        return np.array([after - 1, after])

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from maintopt.models import DEAR, TIMES, Choice, Decision, Figures, Model, Policies, Setting, Terrain
+from maintopt.models import TIMES, Choice, Decision, Figures, Model, Policies, Setting, Terrain
 from maintopt.numerics import ROUGH, Array
+from maintopt.search.pace import Pace
 
 INFEASIBLE = 1e250
 """Policies that break a constraint rank above this, and among themselves by how much they break it."""
@@ -16,6 +17,8 @@ WORST = 1e6 * INFEASIBLE
 """Stands for an infinite merit, so that differences stay numbers."""
 FREE = 1e-200
 """Where nothing costs anything, policies rank below this, by how often they act."""
+SAME_COST = 1e-6
+"""Within this share, doing less wins."""
 _DOUBT = 0.01
 """Far more than the error of a rough figure."""
 
@@ -36,35 +39,46 @@ class Point(NamedTuple):
         return 1 - self.unavailability
 
 
+def part_of(policies: Policies, chosen: NDArray[np.bool_] | slice) -> Policies:
+    return {name: values[chosen] for name, values in policies.items()}
+
+
 class Objective:
     def __init__(
-        self, model: Model, setting: Setting, min_availability: float = 0, max_failure_rate: float = math.inf
+        self,
+        model: Model,
+        setting: Setting,
+        pace: Pace,
+        min_availability: float = 0,
+        max_failure_rate: float = math.inf,
     ) -> None:
-        self.model, self.setting, self.effort = model, setting, model.effort
+        self.model, self.setting, self.pace = model, setting, pace
         self.min_availability, self.max_failure_rate = min_availability, max_failure_rate
         self.constrained = min_availability > 0 or max_failure_rate < math.inf
         self.free, self.price_names = not any(model.prices.values()), list(model.prices)
-        self.resolution, self.graded = model.resolution, model.graded
-        self.remembers = self.effort >= DEAR
         self.work = 0
         """Roughly the microseconds spent so far, but the same on every machine."""
         self._known: dict[tuple[float, ...], Array] = {}
 
     def compute(self, policies: Policies) -> Figures:
-        self.work += self.effort * len(policies[self.model.decisions[0]])
-        return self.model.figures(policies, self.setting)
+        count, block = len(policies[self.model.decisions[0]]), self.pace.block
+        self.work += self.pace.effort * count
+        if count <= block:
+            return self.model.figures(policies, self.setting)
+        parts = (part_of(policies, slice(start, start + block)) for start in range(0, count, block))
+        return Figures(np.hstack([self.model.figures(part, self.setting).table for part in parts]))
 
     def terrain(self, decision: Decision, others: Policies) -> Terrain:
-        return self.model.terrain(decision, others)
+        return self.model.terrain(decision, others, sparse=self.pace.is_dear)
 
-    def least_cost_rate(self, policies: Policies) -> Array:
-        return self.model.least_cost_rate(policies)
+    def lower_bound(self, policies: Policies) -> Array:
+        return self.model.lower_bound(policies)
 
     def accuracy(self, policy: Choice) -> float:
         return self.model.accuracy(policy)
 
     def figures(self, policies: Policies) -> Figures:
-        if not self.remembers:
+        if not self.pace.is_dear:
             return self.compute(policies)
         return self._remembered(
             list(zip(*(policies[name].tolist() for name in self.model.decisions), strict=True))
@@ -114,15 +128,17 @@ class Objective:
             return merit
         return np.where(violation > 0, np.maximum(merit, INFEASIBLE * (1 + violation)), merit)
 
-    def screened_merit(self, policies: Policies, bar: float, *, either_side: bool = False) -> Array:
+    def screened_merit(
+        self, policies: Policies, bar: float, *, roughly: bool = True, either_side: bool = False
+    ) -> Array:
         """The merit, but only roughly for dear policies that are well above `bar` or the best of them.
 
         With `either_side`, those that are well below it are rough too, and the best of them sets no bar.
         """
-        if self.effort < DEAR or self.free or not self.graded:
+        if self.free or not (roughly and self.pace.is_dear and self.pace.graded):
             return self.merit(policies)
         figures, merit = self.rough.figures(policies), self.rough.merit(policies)
-        self.work += self.effort * len(merit) // 4
+        self.work += self.pace.effort * len(merit) // 4
         violation = self.rough.violation(figures)
         bar = bar if either_side else min(bar, merit.min())
         if bar >= INFEASIBLE:
@@ -132,13 +148,13 @@ class Objective:
         if either_side and not self.constrained:
             close &= figures.cost_rate >= bar * (1 - _DOUBT)
         if close.any():
-            merit[close] = self.merit({name: values[close] for name, values in policies.items()})
+            merit[close] = self.merit(part_of(policies, close))
         return merit
 
     @cached_property
     def rough(self) -> "Objective":
         setting = self.setting._replace(grade=ROUGH)
-        return Objective(self.model, setting, self.min_availability, self.max_failure_rate)
+        return Objective(self.model, setting, self.pace, self.min_availability, self.max_failure_rate)
 
     def points(self, choices: list[Choice]) -> list[Point]:
         choices = [self.model.in_effect(choice) for choice in choices]
@@ -149,3 +165,25 @@ class Objective:
             Point(choice, cost, down, failures, length, dict(zip(names, parts, strict=True)), feasible)
             for choice, (cost, down, failures, length, *parts), feasible in lines
         ]
+
+
+class Repriced(Objective):
+    """For a model that differs from another only in its prices, and so can use what that one remembers.
+
+    A price of 0 must stay 0.
+    """
+
+    def __init__(self, base: Objective, model: Model) -> None:
+        super().__init__(model, base.setting, base.pace, base.min_availability, base.max_failure_rate)
+        old, self._base = base.model.prices, base
+        self._ratios = np.array([[price and price / old[name]] for name, price in model.prices.items()])
+
+    def compute(self, policies: Policies) -> Figures:
+        table = self._base.figures(policies).table.copy()
+        table[4:] *= self._ratios
+        table[0] = table[4:].sum(axis=0)
+        return Figures(table)
+
+    @cached_property
+    def rough(self) -> "Objective":
+        return Repriced(self._base.rough, self.model)

@@ -11,16 +11,26 @@ from maintopt.models import DECISIONS, NEVER, TIMES, Choice, Decision, Policies,
 from maintopt.numerics import Array, Index
 from maintopt.search.axis import Axis
 from maintopt.search.line import Line
-from maintopt.search.objective import Objective
-from maintopt.search.proposals import Pace
+from maintopt.search.lines import Lines
+from maintopt.search.method import minimise
+from maintopt.search.objective import SAME_COST, Objective
+from maintopt.search.pace import QUADRATURE_NOISE, Pace
 from maintopt.search.survey import Survey
-from maintopt.search.tried import SAME_COST
 
 Space = Mapping[Decision, Axis]
 
-_FEW = 100
-_TIED = 2 * SAME_COST
+_ALL_AT_ONCE = 3000
+"""If trying every policy takes fewer microseconds, a search would be no quicker."""
+_ALL_AMONG_JUMPS = 50_000
+"""The same, where it is a matter of luck which steps fall just past a jump."""
+_FEW_VALUES, _FEW_AMONG_JUMPS = 12, 150
+"""A search would try as many, whatever they take."""
+_MOST_LINES = 100
+"""With more values than this, the second decision is searched too."""
+_TRIED_ON_A_LINE = 25
 _NEAR_BEST = 0.02
+"""Inner searches within this share of the best are settled, so that they can bracket the outer minimum."""
+_TIED = 2 * SAME_COST
 _INWARDS = ("count", "time", "level")
 """A later kind is searched inside an earlier one. At one interval, many levels cost little more than one."""
 _COUNTS = Terrain(np.array([1.0, 2, 3, 4, 6, 10, 20, 50]), far=1e4)
@@ -34,18 +44,17 @@ class Optimum(NamedTuple):
 
 
 def optimum(objective: Objective, space: Space) -> Optimum:
-    if math.prod(axis.size + axis.never for axis in space.values()) * objective.effort <= 3000:
+    if math.prod(axis.size + axis.never for axis in space.values()) * objective.pace.effort <= _ALL_AT_ONCE:
         return _best_of_all(objective, space)
-    *outer, inner = sorted(
-        space, key=lambda name: (min(space[name].size, _FEW + 1), _INWARDS.index(DECISIONS[name].kind), name)
-    )
-    if outer and space[outer[0]].size > _FEW:
+    sizes = {name: (axis.size > 1) + (axis.size > _MOST_LINES) for name, axis in space.items()}
+    *outer, inner = sorted(space, key=lambda name: (sizes[name], _INWARDS.index(DECISIONS[name].kind), name))
+    if outer and space[outer[0]].size > _MOST_LINES:
         return _nested(objective, space, outer[0], inner)
     others = {name: space[name].decided(space[name].with_never()) for name in outer}
-    line = _Search(objective).along(inner, space[inner], others, _TIED)
-    values, merits = line.best()
+    lines = _searched(objective, inner, space[inner], others, _TIED)
+    values, merits = _best_of_each(lines)
     policy, merit = _least_work(objective, {inner: space[inner].decided(values), **others}, merits)
-    return Optimum(policy, merit, Survey(line, inner, others))
+    return Optimum(policy, merit, Survey(lines, inner, others))
 
 
 def terrain_of(objective: Objective, decision: Decision, others: Policies) -> Terrain:
@@ -59,79 +68,86 @@ def _best_of_all(objective: Objective, space: Space) -> Optimum:
     return Optimum(*_least_work(objective, policies, objective.merit(policies)))
 
 
-class _Search:
-    """Line searches that share the best merit so far."""
+def _lines_along(
+    objective: Objective, decision: Decision, axis: Axis, others: Policies, effort: int
+) -> list[Line]:
+    """One for each value of the other decision. Where the axis has few values, they are all tried."""
+    count = max(map(len, others.values()), default=1)
+    if not axis.choices and axis.size > max(_FEW_VALUES, _ALL_AT_ONCE / effort / count):
+        terrain = terrain_of(objective, decision, others)
+        lines = [Line(axis, terrain.of_line(number)) for number in range(count)]
+        few = max(_FEW_AMONG_JUMPS, _ALL_AMONG_JUMPS / effort) / count
+        if axis.size > few or not any(line.jumps for line in lines):
+            return lines
+    return [Line(axis, None) for _ in range(count)]
 
-    def __init__(self, objective: Objective) -> None:
-        self._objective, self.best = objective, math.inf
 
-    def along(self, decision: Decision, axis: Axis, others: Policies, leeway: float) -> Line:
-        """The search along one decision, for each of some values of the other.
+def _searched(
+    objective: Objective,
+    decision: Decision,
+    axis: Axis,
+    others: Policies,
+    leeway: float,
+    best: float = math.inf,
+) -> Lines:
+    def policies(numbers: Index, values: Array) -> Policies:
+        return {decision: axis.decided(values), **{name: other[numbers] for name, other in others.items()}}
 
-        Those whose best is more than `leeway` above the best of all are left rough.
-        """
-        objective = self._objective
+    lines = Lines(
+        _lines_along(objective, decision, axis, others, objective.pace.effort),
+        lambda numbers, values, bar, roughly: objective.screened_merit(
+            policies(numbers, values), bar, roughly=roughly
+        ),
+        objective.pace,
+        leeway,
+        best,
+        lambda numbers, values: objective.lower_bound(policies(numbers, values)),
+        are_counts=objective.pace.is_dear
+        and leeway == _TIED
+        and any(DECISIONS[name].kind == "count" and len(other) > 2 for name, other in others.items()),
+    )
+    minimise(lines)
+    return lines
 
-        def policies(row: Index, values: Array) -> Policies:
-            return {decision: axis.decided(values), **{name: other[row] for name, other in others.items()}}
 
-        def cost(row: Index, values: Array) -> Array:
-            merits = objective.screened_merit(policies(row, values), self.best)
-            self.best = min(self.best, merits.min())
-            return merits
-
-        line = Line(
-            cost,
-            max(map(len, others.values()), default=1),
-            axis,
-            Pace(objective.effort, objective.resolution),
-            lambda: self.best * (1 + leeway),
-        )
-        line.search(
-            lambda: terrain_of(objective, decision, others),
-            lambda row, values: objective.least_cost_rate(policies(row, values)),
-        )
-        return line
+def _best_of_each(lines: Lines) -> Array:
+    """The values, and then the merits."""
+    return np.array([line.best() for line in lines.all]).T
 
 
 def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision) -> Optimum:
-    search = _Search(objective)
-    partner: dict[float, float] = {}
-    merits: dict[float, float] = {}
+    """Searches along the outer decision, with the best of the inner one at each value."""
+    found: dict[float, tuple[float, float]] = {}
 
-    def profile(_: Index, values: Array) -> Array:
-        best, costs = search.along(inner, space[inner], {outer: values}, _NEAR_BEST).best()
-        partner.update(zip(values.tolist(), space[inner].decided(best).tolist(), strict=True))
-        merits.update(zip(values.tolist(), costs.tolist(), strict=True))
-        return costs
+    def profile(_: Index, values: Array, bar: float, __: bool) -> Array:
+        best, merits = _best_of_each(
+            _searched(objective, inner, space[inner], {outer: values}, _NEAR_BEST, bar)
+        )
+        found.update(zip(values.tolist(), zip(merits, space[inner].decided(best), strict=True), strict=True))
+        return np.asarray(merits)
 
-    def terrain(partner_value: float) -> Terrain:
-        return terrain_of(objective, outer, {inner: np.array([partner_value])})
+    def terrain(inner_value: float) -> Terrain:
+        return terrain_of(objective, outer, {inner: np.array([inner_value])}).of_line(0)
 
-    def first_terrain() -> Terrain:
-        """With the points that matter if the inner decision is as it would be on its own."""
-        ground = terrain(space[inner].high)
-        if outer not in TIMES or inner not in TIMES:
-            return ground
-        (alone,), _ = _Search(objective).along(inner, space[inner], {outer: np.array([NEVER])}, 0).best()
-        return ground._replace(points=np.append(ground.points, terrain(alone).points))
-
-    pace = Pace(25 * objective.effort, max(objective.resolution, 3e-9))
-    line = Line(profile, 1, space[outer], pace, lambda: search.best * (1 + _TIED))
-    line.search(first_terrain)
-    # The teeth along the outer decision depend on the inner one, which is known only now.
-    for _ in range(4):
-        before = line.best()[1][0]
-        finite = [value for value in merits if max(value, partner[value]) < NEVER]
-        if not finite:
-            break
-        line.refine(terrain(partner[min(finite, key=merits.__getitem__)]))
-        if line.best()[1][0] > before * (1 - 1e-8):
-            break
-    values = [float(line.best()[0][0]), *(value for value in merits if max(value, partner[value]) == NEVER)]
-    policies = {outer: np.array(values), inner: np.array([partner[value] for value in values])}
-    policy, merit = _least_work(objective, policies, np.array([merits[value] for value in values]))
-    return Optimum(policy, merit, Survey(line, outer, None))
+    effort = _TRIED_ON_A_LINE * objective.pace.effort
+    (line,) = _lines_along(objective, outer, space[outer], {inner: np.array([space[inner].high])}, effort)
+    if outer in TIMES and inner in TIMES and not line.is_listed:
+        # Some points matter only if the inner decision is as it would be on its own.
+        (alone,), _ = _best_of_each(_searched(objective, inner, space[inner], {outer: np.array([NEVER])}, 0))
+        line.describe(line.terrain._replace(points=np.append(line.terrain.points, terrain(alone).points)))
+    lines = Lines([line], profile, Pace(effort, max(objective.pace.resolution, QUADRATURE_NOISE)), _TIED)
+    minimise(lines)
+    # The breakpoints along the outer decision depend on the inner one, which is known only now.
+    before = math.inf
+    while not line.is_listed and lines.best < before * (1 - 1e-8):
+        before, both = lines.best, [pair for value, pair in found.items() if max(value, pair[1]) < NEVER]
+        if both:
+            line.describe(terrain(min(both)[1]))
+            minimise(lines)
+    values = [line.best()[0], *(value for value, (_, partner) in found.items() if NEVER in (value, partner))]
+    merits, partners = np.array([found[value] for value in values]).T
+    policy, merit = _least_work(objective, {outer: np.array(values), inner: partners}, merits)
+    return Optimum(policy, merit, Survey(lines, outer, None))
 
 
 def _least_work(objective: Objective, policies: Policies, merits: Array) -> tuple[Choice, float]:

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from maintopt.models import CHEAP, NEVER, TIMES, Choice, Decision, Figures, Policies, Terrain
+from maintopt.models import NEVER, TIMES, Choice, Decision, Figures, Policies, Terrain
 from maintopt.numerics import TIE, Array, Index, chebyshev_nodes
 from maintopt.search.axis import Axis
 from maintopt.search.cases import MeanObjective, own_optimum
-from maintopt.search.objective import INFEASIBLE, WORST
+from maintopt.search.objective import INFEASIBLE, WORST, part_of
 from maintopt.search.optimum import Space
 from maintopt.search.profile import along
 from maintopt.search.trace import Trace
@@ -31,7 +31,7 @@ _CLOSE_STEPS, _STEPS, _WIDE_STEPS = (
 """Beyond the terrain the cost is smooth, so each gap in the logarithm of the time is wider than the last.
 An optimum may well lie below it, but not above."""
 _FAR_BELOW = 4
-"""How many times shorter than its terrain a dear case is traced. Below, `least_cost_rate` rules it out."""
+"""How many times shorter than its terrain a dear case is traced. Below, `lower_bound` rules it out."""
 _NARROWEST = 1.01
 """An axis whose ends are closer than this ratio needs no trace."""
 _STRIDE_IF_DEAR = 2.0
@@ -110,10 +110,10 @@ def _nodes(points: list[Array], weights: Array, axis: Axis, far: float, *, cheap
 class _Sketch(MeanObjective):
     def __init__(self, exact: MeanObjective, line: SmoothLine) -> None:
         super().__init__(exact.cases, exact.weights, exact.confidence, drawn=exact.drawn)
-        self._cheap, self._decision, self._axis = self.effort < CHEAP, line.decision, line.axis
+        self._cheap, self._decision, self._axis = self.pace.is_cheap, line.decision, line.axis
         self._policy = {line.decision: NEVER, **line.held}
         self._points, terrain = [each.finite_points for each in line.own], self.overlay(line.own)
-        rough = self.rough if self.graded else self
+        rough = self.rough if self.pace.graded else self
         times = _nodes(self._points, self.weights, line.axis, terrain.far, cheap=self._cheap)
         self._ripples = self._points_between(times) > _RIPPLED * (1 if self._cheap else _STRIDE_IF_DEAR)
         safety = np.where(self._ripples.any(axis=1), *_ROUGH_SAFETY)
@@ -162,14 +162,16 @@ class _Sketch(MeanObjective):
     def terrain(self, decision: Decision, others: Policies) -> Terrain:
         return self._terrain if decision == self._decision else super().terrain(decision, others)
 
-    def least_cost_rate(self, policies: Policies) -> Array:
+    def lower_bound(self, policies: Policies) -> Array:
         """The rough trace is the better guide."""
         return np.zeros(len(policies[self._decision]))
 
     def merit(self, policies: Policies) -> Array:
         return self.screened_merit(policies, math.inf)
 
-    def screened_merit(self, policies: Policies, bar: float, *, either_side: bool = False) -> Array:
+    def screened_merit(
+        self, policies: Policies, bar: float, *, roughly: bool = True, either_side: bool = False
+    ) -> Array:
         times = policies[self._decision]
         on_line = np.ones(len(times), dtype=bool)
         for name, value in self._policy.items():
@@ -186,11 +188,11 @@ class _Sketch(MeanObjective):
                 [self._roughly(times[rough][part]) for part in self.blocks(rough.sum())]
             )
         if (below := on_line & ~fine & (times < self._whole.times[0])).any():
-            bounds[:2, below] = super().least_cost_rate(_part(policies, below))
+            bounds[:2, below] = super().lower_bound(part_of(policies, below))
 
         bar, floor = (bar, bar) if either_side else (min(bar, at_worst.min()), 0)
         if (unsure := ~settled & (at_best <= bar) & (at_worst >= floor)).any():
-            merit[unsure] = super().merit(_part(policies, unsure))
+            merit[unsure] = super().merit(part_of(policies, unsure))
         return np.asarray(merit)
 
     def _roughly(self, times: Array) -> Array:
@@ -250,7 +252,3 @@ class _Sketch(MeanObjective):
 
     def _own_merits(self, by_case: Figures) -> Array:
         return self.ranked(by_case.cost_rate, self.cases[0].violation(by_case))
-
-
-def _part(policies: Policies, chosen: NDArray[np.bool_]) -> Policies:
-    return {name: values[chosen] for name, values in policies.items()}

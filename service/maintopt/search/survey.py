@@ -2,40 +2,38 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from maintopt.models import Choice, Decision, Policies
-from maintopt.numerics import Array
 from maintopt.search.line import Line
+from maintopt.search.lines import Lines
 
 Limits = dict[Decision, tuple[float, float]]
 
 
 class Survey(NamedTuple):
-    line: Line
+    lines: Lines
     decision: Decision
     others: Policies | None
-    """The other decision's value in each row; None if its best was searched for at every point."""
+    """The other decision's value on each line; None if its best was searched for at every point."""
 
     def rivals(self, merit: float) -> Limits:
         """Limits on some of the decisions, outside which no coarser axis has a policy that beats `merit`."""
-        tried = self.line.tried
-        open_ = tried.valleys.floor <= merit
-        values = tried.valleys.values[1:4, open_].ravel()
-        if not len(values):
-            return {}
-        if self.others is None:
-            # Rounding the other decision costs more at some points than at others, so any low one may win.
-            (low,) = (tried.costs <= merit).nonzero()
-            values = np.append(values, tried.spots.value.take([low - 1, low + 1], mode="clip"))
-        rows = tried.valleys.row[open_]
-        spans = {self.decision: values, **{name: other[rows] for name, other in (self.others or {}).items()}}
-        return {name: (min(span.tolist()), max(span.tolist())) for name, span in spans.items()}
+        spans: dict[Decision, list[float]] = {name: [] for name in (self.decision, *(self.others or ()))}
+        for number, line in enumerate(self.lines.all):
+            if ends := line.ends_under(merit):
+                spans[self.decision] += ends
+                for name, values in (self.others or {}).items():
+                    spans[name].append(float(values[number]))
+        return {name: (min(span), max(span)) for name, span in spans.items() if span}
 
-    def profile(self, policy: Choice, decision: Decision) -> tuple[Array, Array] | None:
-        """Values and their merits along a decision with the other held, if they trace a smooth cost."""
-        if self.others is None or decision != self.decision or not self.line.traced:
+    def smooth_line(self, policy: Choice, decision: Decision) -> Line | None:
+        """Through the policy, if its values trace the whole of a smooth cost."""
+        line, *more = self.lines.all
+        if (
+            more
+            or self.others is None
+            or decision != self.decision
+            or line.breakpoints
+            or self.lines.is_pruned
+        ):
             return None
-        if any(other.tolist() != [policy[name]] for name, other in self.others.items()):
-            return None
-        return self.line.tried.spots.value, self.line.tried.costs
+        return line if all(other[0] == policy[name] for name, other in self.others.items()) else None

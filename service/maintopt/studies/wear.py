@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from maintopt.advice.wording import number
 from maintopt.fitting.result import GroupFit
-from maintopt.fitting.text import counted
 from maintopt.schema import Notice
 from maintopt.studies.terms import Said
+from maintopt.units import counted
 from maintopt.validation import InvalidInputError
 
 _MOST_NAMED = 10

@@ -21,9 +21,9 @@ from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.records import EventKind
 from maintopt.fitting.result import Asset
 from maintopt.fitting.tables import Name
-from maintopt.fitting.text import counted
 from maintopt.interrupt import checkpoint
 from maintopt.schema import Notice
+from maintopt.units import counted
 
 Mask = NDArray[np.bool_]
 _COLUMNS = np.dtype(list(Stretch.__annotations__.items()))

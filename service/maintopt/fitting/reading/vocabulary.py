@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from maintopt.fitting.text import counted
 from maintopt.sheets import header_key, keyword
+from maintopt.units import counted
 from maintopt.validation import InvalidInputError
 
 IGNORE = "ignore"

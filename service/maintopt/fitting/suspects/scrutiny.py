@@ -15,9 +15,9 @@ from maintopt.fitting.suspects.refits import FEWEST_FAILURES, peak
 from maintopt.fitting.suspects.repeats import too_short
 from maintopt.fitting.suspects.silence import silent
 from maintopt.fitting.suspects.trend import trend
-from maintopt.fitting.text import counted
 from maintopt.numerics import Array
 from maintopt.schema import Notice
+from maintopt.units import counted
 
 _NAMED = 10
 _day = date.fromordinal

@@ -11,11 +11,11 @@ from maintopt.fitting.history.lives import History
 from maintopt.fitting.history.readings import Series
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.result import Asset, FittedWear, PlausibleCase, ReadingsPlot, WearTrack
-from maintopt.fitting.text import counted
 from maintopt.fitting.wear.cases import plausible_processes
 from maintopt.fitting.wear.likelihood import Process, Steps
 from maintopt.models.measured_wear import MOST_UNIT_SPREAD
 from maintopt.schema import LARGEST, SMALLEST, Notice
+from maintopt.units import counted
 
 _FEWEST_STEPS = 4
 """As many as there are parameters."""

@@ -4,20 +4,11 @@ import json
 import textwrap
 from collections.abc import Iterator
 
-from maintopt.fitting.result import Estimate, FitResult, Fitted, GroupFit, roles
+from maintopt.fitting.result import Estimate, FitResult, GroupFit, roles
 from maintopt.schema import Notice
+from maintopt.units import counted
 
 _RUNNERS_UP = 3
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def to_paste(fitted: Fitted) -> str:
-    """The distribution as JSON, to six digits."""
-    values = fitted.distribution.model_dump()
-    return json.dumps({name: v if name == "family" else float(f"{v:.6g}") for name, v in values.items()})
 
 
 def render_text(result: FitResult) -> str:
@@ -47,7 +38,7 @@ def _group(group: GroupFit) -> Iterator[str]:
     if group.error:
         yield _notice("No fit", group.error, "  ")
     for role, estimate in roles(group).items():
-        yield f"  {role}: {to_paste(estimate)}"
+        yield f"  {role}: {estimate.to_paste()}"
         if isinstance(estimate, Estimate):
             for name, ends in estimate.confidence.items():
                 low, high = ("no limit" if end is None else f"{end:.4g}" for end in ends)
@@ -57,7 +48,7 @@ def _group(group: GroupFit) -> Iterator[str]:
         way = "rises" if group.wear_rises else "falls"
         yield f"    The level {way}, and a reading's error is {group.reading_error:.3g}"
     if group.as_repaired:
-        yield f"  as_repaired, for periodic_replacement: {to_paste(group.as_repaired)}"
+        yield f"  as_repaired, for periodic_replacement: {group.as_repaired.to_paste()}"
     if group.aic is not None:
         yield f"  Log-likelihood {group.log_likelihood:.3f}, AIC {group.aic:.2f}"
     for candidate in group.candidates[:_RUNNERS_UP]:

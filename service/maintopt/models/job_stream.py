@@ -20,11 +20,6 @@ class JobStream:
         self._job, self._failure, self._miss = job, failure, 1 - detection
         self._ends = Renewals(job)
 
-    def effort(self, *, checked: bool) -> int:
-        if isinstance(self._job, Exponential):
-            return 200 if checked else 10
-        return 4000 if checked else 1000
-
     def accuracy(self, interval: float, *, checked: bool) -> float:
         if isinstance(self._job, Exponential) or not (checked or math.isfinite(interval)):
             return 0.0

@@ -1,0 +1,96 @@
+"""Breakpoints make many valleys side by side. A bracket sees only its own, and these checks the others."""
+
+import math
+
+import numpy as np
+
+from maintopt.numerics import TIE
+from maintopt.search.breakpoints import density, first, flanks, nearest
+from maintopt.search.line import JUST_BEHIND, Line, Values
+from maintopt.search.objective import INFEASIBLE, SAME_COST
+from maintopt.search.pace import Pace
+
+_DEEPEST_RIPPLE, _DEEPEST_IF_DEAR = 0.03, 0.01
+"""The share of the cost by which a piece may lie below the values tried beside it."""
+_NEXT_PIECES = [halves / 2 for halves in range(-4, 5)]
+"""Their ends and their middles."""
+_LONGEST_STRIDE = 0.2
+"""As a share of the value. The scan has seen to what lies further off."""
+_FEW_PIECES = 4
+"""Over a longer stretch, a hump may be the shape of the whole and not a ripple."""
+_UNSEEN_RIPPLES = 3
+"""They may be so many times as deep as the highest hump that has been seen."""
+_SAMPLES_PER_PIECE = 3
+_MOST_GAPS = 16
+"""In one round, the most promising first."""
+
+
+def _contending(bar: float, pace: Pace) -> float:
+    return bar * (1 + (_DEEPEST_IF_DEAR if pace.is_dear else _DEEPEST_RIPPLE))
+
+
+def first_kinks(line: Line, bar: float, pace: Pace) -> Values:
+    """A steep valley at one of them can lie between two points of the scan."""
+    return line.beside_merits_under(first(line.kinks), _contending(bar, pace)) if line.kinks else []
+
+
+def nearby_pieces(line: Line, bar: float, pace: Pace) -> Values:
+    """A pattern search: the best must beat the pieces beside it, and the same place in those further off."""
+    behind = 0 if pace.is_dear else _DEEPEST_RIPPLE if line.kinks else JUST_BEHIND
+    if not line.breakpoints or line.lowest > bar * (1 + behind):
+        return []
+    best = line.leader
+    near: Values = nearest(line.breakpoints, [best], _NEXT_PIECES)
+    near = [*near, *flanks(nearest(line.jumps, [best], (-1, 0, 1)), line.axis.step)]
+    if pace.is_dear or not line.jumps:
+        near = line.beside_merits_under(near, _contending(bar, pace))
+    if not line.jumps:
+        return near
+    family = min(line.jumps, key=lambda each: each.distance(best))
+    number = family.number(best)
+    strides = [2**power for power in range(int(max(_LONGEST_STRIDE * number, 1)).bit_length())]
+    return [*near, *family.at(number + side * stride for stride in strides for side in (-1, 1))]
+
+
+def ripples(line: Line, bar: float, pace: Pace) -> Values:
+    """Halves each gap that could hide a lower piece, going by the humps among the values tried so far."""
+    rippling = line.breakpoints if line.axis.step else line.kinks
+    if not rippling or len(line.values) < 3:
+        return []
+    values, merits = line.values, np.minimum(line.merits, 2 * bar)
+    share = (values[1:-1] - values[:-2]) / (values[2:] - values[:-2])
+    humps = merits[1:-1] - (merits[:-2] + share * (merits[2:] - merits[:-2]))
+    pieces = np.diff(np.log(values)) * density(rippling, values[:-1])
+    telling = (merits[1:-1] <= bar * (1 + _DEEPEST_RIPPLE)) & (pieces[:-1] + pieces[1:] <= _FEW_PIECES)
+    depth = min(_UNSEEN_RIPPLES * humps[telling].max(initial=0), _contending(bar, pace) - bar)
+    lower = np.minimum(merits[:-1], merits[1:])
+    wide = (pieces * _SAMPLES_PER_PIECE > 1) & line.has_room(line.values[:-1], line.values[1:])
+    level = np.minimum(np.abs(np.diff(merits)), depth) < max(SAME_COST / 10, pace.resolution) * bar
+    (gaps,) = (wide & ~level & (lower - depth < bar)).nonzero()
+    gaps = gaps[lower[gaps].argsort()[:_MOST_GAPS]]
+    middles: list[float] = np.sqrt(values[gaps] * values[gaps + 1]).tolist()
+    return middles + nearest(line.jumps, middles)
+
+
+def simple_fractions(line: Line, bar: float, pace: Pace) -> Values:
+    """The deepest dip in a gap is at its simplest fraction. Tries those that could dip under the bar."""
+    found: list[tuple[float, float]] = []
+    for time, dip, finest in line.terrain.fractions:
+        lower, higher = np.sort([line.merits[:-1], line.merits[1:]], axis=0)
+        # An end may be a dip itself, so the level between the two is the better guess.
+        level = np.where(higher < INFEASIBLE, (lower + np.minimum(higher, lower + dip)) / 2, lower)
+        above = np.maximum(level - bar, max(SAME_COST, pace.resolution) * bar)
+        for gap in ((above < dip) & line.has_room(line.values[:-1], line.values[1:])).nonzero()[0].tolist():
+            low, high = (line.values[gap : gap + 2] * [1 + 2 * TIE, 1 - 2 * TIE] / time).tolist()
+            top, bottom = _simplest_between(low, high)
+            found += [(dip / bottom - above[gap], time * top / bottom)] * (bottom <= finest)
+    return [value for gain, value in sorted(found)[-_MOST_GAPS:] if gain > 0]
+
+
+def _simplest_between(low: float, high: float) -> tuple[float, float]:
+    """The numerator and denominator of the simplest fraction strictly between two numbers."""
+    whole = math.floor(low)
+    if whole + 1 < high:
+        return whole + 1, 1
+    top, bottom = _simplest_between(1 / (high - whole), 1 / (low - whole) if low > whole else math.inf)
+    return whole * top + bottom, top

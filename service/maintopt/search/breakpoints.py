@@ -1,0 +1,79 @@
+"""Where a cost jumps or has a kink. Between two breakpoints lies a piece, on which it is smooth."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.numerics import Array
+
+WIDELY_SPACED = 8
+"""The first so many of a family lie further apart than the points of a scan."""
+JUST_PAST = 1e-6
+"""As a share of the value: clear of the tie with a jump, and as near as the cost is accurate."""
+SLOPE_STEP = 1e-4
+"""Over this share of the value, a slope stands out from the noise of quadrature."""
+
+_DENSEST = 1e6
+"""Past this number, a piece is too short to matter."""
+_ON_IT = 2e-11
+"""A value is a breakpoint if only rounding, of this share, parts them."""
+
+
+class Family(NamedTuple):
+    """Its breakpoint number m lies at anchor / m, or at anchor · m."""
+
+    anchor: float
+    divided: bool
+
+    def number(self, value: float) -> float:
+        """2.5 lies between the second and the third."""
+        return self.anchor / value if self.divided else value / self.anchor
+
+    def at(self, numbers: Iterable[float]) -> list[float]:
+        return [self.anchor / m if self.divided else self.anchor * m for m in numbers if 1 <= m < _DENSEST]
+
+    def distance(self, value: float) -> float:
+        """To the nearest breakpoint, as a share of the value."""
+        number = self.number(value)
+        return abs(number - round(number)) / number if 1 / 2 < number < _DENSEST else math.inf
+
+
+def families(anchors: Array, *, divided: bool) -> list[Family]:
+    return [Family(anchor, divided) for anchor in dict.fromkeys(anchors.tolist()) if anchor < math.inf]
+
+
+def first(among: list[Family], count: int = WIDELY_SPACED) -> list[float]:
+    return [value for family in among for value in family.at(range(1, count + 1))]
+
+
+def nearest(among: list[Family], values: Sequence[float], places: Sequence[float] = (0,)) -> list[float]:
+    """In each family, the nearest to each value, or those so many places from it."""
+    return [
+        found
+        for family in among
+        for number in {round(family.number(value)) for value in values}
+        for found in family.at([number + place for place in places])
+    ]
+
+
+def is_breakpoint(among: list[Family], value: float, within: float = 0) -> bool:
+    return any(family.distance(value) < _ON_IT + within / value for family in among)
+
+
+def density(among: list[Family], values: Array) -> Array:
+    """The highest number that each value has in any family. A piece there is that many times shorter."""
+    longest = max((family.anchor for family in among if family.divided), default=0)
+    shortest = min((family.anchor for family in among if not family.divided), default=math.inf)
+    return np.maximum(longest / values, values / shortest)
+
+
+def flanks(jumps: list[float], step: float) -> list[float]:
+    """Two values on each side. Past a jump the cost starts afresh, and they show whether it falls."""
+    return [
+        jump + side * gap
+        for jump in jumps
+        for gap in (JUST_PAST * jump, max(SLOPE_STEP * jump, 1.5 * step))
+        for side in (-1, 1)
+    ]

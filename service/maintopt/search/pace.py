@@ -1,0 +1,48 @@
+"""How freely the search may spend, by what one policy takes to compute."""
+
+from typing import NamedTuple
+
+CHEAP = 200
+"""Below this effort, a policy takes less than a round of the search itself."""
+DEAR = 1000
+"""From this effort on, each policy counts: they are remembered, and ruled out by bounds and rough figures."""
+
+QUADRATURE_NOISE = 3e-9
+"""The resolution of a cost that comes from nested quadrature, or from another search."""
+
+_FINEST = 1e-10
+"""The resolution of a cheap cost, which puts a smooth optimum within 1e-5."""
+_BLOCK = 8000
+"""A call of so many microseconds takes a few megabytes."""
+_ROUND = 1000
+"""The microseconds that are worth spending to save a round."""
+_FEWEST_TRIES = 4
+"""A guess at a bracket's minimum, a value on either side of it, and one in case the guess is poor."""
+
+
+class Pace(NamedTuple):
+    effort: int
+    """Roughly the microseconds that a policy takes."""
+    resolution: float
+    """The share of the cost, or of a value, below which the search does not look for gains."""
+    block: int = 1
+    """How many policies are computed at once, which bounds the memory."""
+    graded: bool = False
+    """Whether the figures depend on the grade of the quadrature."""
+
+    @classmethod
+    def of(cls, effort: int, *, graded: bool = True) -> "Pace":
+        resolution = _FINEST if effort < CHEAP else QUADRATURE_NOISE
+        return cls(effort, resolution, max(_BLOCK // effort, 1), graded)
+
+    @property
+    def is_cheap(self) -> bool:
+        return self.effort < CHEAP
+
+    @property
+    def is_dear(self) -> bool:
+        return self.effort >= DEAR
+
+    def tries(self, lines: int) -> int:
+        """How many values to try in a bracket at a time, while so many lines are searched."""
+        return 1 if self.is_dear else max(_ROUND // (self.effort * lines), _FEWEST_TRIES)

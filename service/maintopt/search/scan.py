@@ -1,0 +1,71 @@
+"""The first look along each line, which must leave a value in every valley."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maintopt.models import NEVER
+from maintopt.numerics import Array
+from maintopt.search.breakpoints import WIDELY_SPACED, density, first, flanks, nearest
+from maintopt.search.line import Line, Values
+from maintopt.search.lines import Lines, flattened
+
+_AT_ONCE = 4000
+"""A scan of fewer microseconds is not worth pruning."""
+_STAGES = (0.25, 0.5, 0.75, 1)
+"""The shares of a pruned scan that are done by each stage."""
+_UNSTEADY = 1.05
+"""How far a count's cost may stray under the bound that the first and the last count suggest."""
+
+
+def scan(lines: Lines) -> None:
+    if any(len(line.values) for line in lines.all):
+        return
+    numbers, values = flattened(dict(enumerate(map(_first_values, lines.all))))
+    if not lines.lower_bounds or len(values) * lines.pace.effort < _AT_ONCE:
+        lines.price(numbers, values, roughly=True)
+        return
+    bounds, waiting = lines.lower_bounds(numbers, values), np.ones(len(values), dtype=bool)
+    lines.is_pruned = True
+
+    def price(stage: NDArray[np.bool_], bounds: Array) -> None:
+        """What could get under the ceiling, with the neighbours that bracket it."""
+        under, same_line = bounds <= lines.ceiling, numbers[1:] == numbers[:-1]
+        wanted = under | np.append(under[1:] & same_line, False) | np.append(False, under[:-1] & same_line)
+        chosen = stage & waiting & wanted
+        lines.price(numbers[chosen], values[chosen], roughly=True)
+        waiting[chosen] = False
+
+    # The lowest bounds go first, and what they find rules out the policies that take longest.
+    leading = np.isin(numbers, [0, len(lines.all) - 1]) | (not lines.are_counts)
+    for level in np.quantile(bounds[leading], _STAGES, method="higher"):
+        price(leading & (bounds <= level), bounds)
+    if lines.are_counts:
+        rests = [_rest_of_the_cost(lines, number, values) for number in (0, len(lines.all) - 1)]
+        price(~leading, (bounds + np.minimum(*rests)) / _UNSTEADY)
+
+
+def _first_values(line: Line) -> Array:
+    axis = line.axis
+    if line.is_listed:
+        return axis.with_never()
+    values = axis.cover(line.terrain.points, line.terrain.far)
+    parts: list[Values] = [values]
+    if jumps := line.jumps:
+        # Where jumps are dense, the cost that matters is that on them.
+        dense = (density(jumps, values) > WIDELY_SPACED) & (values > axis.low) & (values < values.max())
+        parts = [
+            values[~dense],
+            nearest(jumps, values[dense].tolist()),
+            first(jumps),
+            flanks(first(jumps), axis.step),
+        ]
+    return np.append(line.untried(parts), NEVER) if axis.never else line.untried(parts)
+
+
+def _rest_of_the_cost(lines: Lines, number: int, values: Array) -> Array:
+    """What the lower bound leaves out on a line, or 0 where that is not known."""
+    line = lines.all[number]
+    if not (lines.lower_bounds and len(line.values)):
+        return np.zeros(len(values))
+    rest = line.merits - lines.lower_bounds(np.full(len(line.values), number), line.values)
+    return np.interp(values, line.values, rest, left=0)
