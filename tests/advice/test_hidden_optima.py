@@ -85,7 +85,7 @@ def test_a_valley_between_the_ends_of_two_jobs_is_found():
     assert advise(model, search=search).cost_rate <= best_of(model, np.arange(7.6, 8.1, 0.002), search=search)
 
 
-def test_among_hundreds_of_teeth_the_last_that_meets_a_failure_limit_is_found():
+def test_among_hundreds_of_jumps_the_last_that_meets_a_failure_limit_is_found():
     stages = [
         {"duration": weibull(3.42, 0.04815), "repair_cost": 5.59, "detection_probability": 0.8545},
         {"duration": uniform(0, 0.03942), "repair_cost": 8.64, "repair_success": 0.788},
@@ -93,11 +93,11 @@ def test_among_hundreds_of_teeth_the_last_that_meets_a_failure_limit_is_found():
     costs = {"inspection": 0.1636, "failure": 227}
     model = {"type": "delay_time", "time_to_defect": fixed(41.6), "defect_stages": stages, "costs": costs}
     limit = {"max_failure_rate": 0.001534}
-    teeth = 41.6 / np.arange(850, 1000)
-    assert advise(model, constraints=limit).cost_rate <= best_of(model, teeth, constraints=limit)
+    jumps = 41.6 / np.arange(850, 1000)
+    assert advise(model, constraints=limit).cost_rate <= best_of(model, jumps, constraints=limit)
 
 
-def test_whole_days_that_meet_a_target_only_in_part_of_a_tooth_are_found():
+def test_whole_days_that_meet_a_target_only_in_part_of_a_piece_are_found():
     life, lead_time = weibull(1.13665, 695.195), weibull(2.14954, 168.7165)
     model = with_spare(life, lead_time, 0.10172, 0.848, 37.061, 0.050907, 4.7e-5, 0.22443)
     target = {"min_availability": 0.94733}
@@ -137,3 +137,86 @@ def test_a_valley_between_two_edges_of_a_constraint_is_narrowed_down():
     fields = {"constraints": given["constraints"]}
     best = best_of(given["model"], np.linspace(0.41, 0.416, 12), search=ages, **fields)
     assert advise(given["model"], **fields).cost_rate <= best
+
+
+def stage(duration, repair_cost, **fields):
+    return {"duration": duration, "repair_cost": repair_cost, **fields}
+
+
+def defects(onset, stages, inspection, failure):
+    costs = {"inspection": inspection, "failure": failure}
+    return {"type": "delay_time", "time_to_defect": onset, "defect_stages": stages, "costs": costs}
+
+
+def test_a_valley_just_past_one_of_the_first_jumps_is_found():
+    stages = [
+        stage(lognormal(-0.60654, 0.056679), 1686.9, repair_success=0.16457, detection_probability=0.43811),
+        stage(lognormal(-0.13051, 0.099764), 1431.2, detection_probability=0.30954),
+    ]
+    model = defects(fixed(4.8877), stages, 25.881, 47883)
+    assert advise(model).cost_rate <= best_of(model, np.arange(0.55, 0.7, 0.001))
+
+
+def test_the_same_place_in_other_pieces_is_tried():
+    stages = [
+        stage(normal(68.908, 10.134), 0.68682, repair_success=0.4446),
+        stage(exponential(136.59), 1.5205, detection_probability=0.57442),
+    ]
+    model = defects(fixed(942.25), stages, 0.077584, 209.64)
+    assert advise(model).cost_rate <= best_of(model, np.arange(85, 105, 0.25))
+
+
+def test_a_cost_that_falls_up_to_a_cliff_is_followed_to_its_edge():
+    """The best is one inspection, just before the cheap first stage ends."""
+    stages = [stage(fixed(0.028), 102), stage(uniform(0.00083, 0.0313), 82.6, detection_probability=0.379)]
+    result = advise(defects(fixed(0.4226), stages, 64.9, 924))
+    assert result.cost_rate == pytest.approx((64.9 + 102) / (0.4226 + 0.028), rel=1e-6)
+
+
+def test_the_best_of_thousands_of_ripples_between_kinks_is_found():
+    model = defects(uniform(27.049, 172.31), [stage(weibull(1.0011, 4.0867), 30.892)], 0.039013, 14802)
+    limit = {"constraints": {"max_failure_rate": 7.65e-05}}
+    assert advise(model, **limit).cost_rate <= best_of(model, np.linspace(0.0464, 0.0468, 1000), **limit)
+
+
+def test_a_target_that_is_met_only_between_two_inspections_is_found():
+    life = {"family": "cumulative_damage", "shock_arrivals": weibull(1.6463, 132.01), "damage_limit": 1.0206}
+    life["damage_per_shock"] = lognormal(0, 0.5075)
+    model = with_spare(life, normal(21.231, 9.2044), 0.020535, 0.19248, 0.90546, 0.24569, 0.0012752, 0.25197)
+    target = {"constraints": {"min_availability": 0.99377}}
+    ages = {"replacement_age": {"choices": list(np.arange(91, 93, 0.02))}}
+    assert advise(model, **target).cost_rate <= best_of(
+        model, np.arange(2.14, 2.17, 0.001), search=ages, **target
+    )
+
+
+def test_an_inspection_just_before_the_age_that_would_be_best_alone_is_tried():
+    model = with_spare(
+        lognormal(3.8982, 0.17151), exponential(2.4742), 0.26493, 93.806, 430.52, 22.569, 2.2766, 816.77
+    )
+    ages = {"replacement_age": {"choices": list(np.arange(34.2, 34.6, 0.02))}}
+    best = best_of(model, np.arange(32, 33, 0.1), search=ages)
+    assert advise(model, search={"replacement_age": {"min": 0.16253}}).cost_rate <= best
+
+
+def test_whole_days_that_happen_to_fall_just_past_a_known_life_are_found():
+    model = valve(112.71, 843.25, 63.425, fixed(9909.3)) | {"detection_probability": 0.58455}
+    fields = {
+        "time_unit": "cycle",
+        "calendar": {"usage_per_day": 1.7363},
+        "constraints": {"min_availability": 0.97731},
+    }
+    assert advise(model, **fields).schedule.cost_rate <= best_of(model, 1.7363 * np.arange(1, 200), **fields)
+
+
+def test_whole_days_beside_a_good_count_of_inspections_are_tried():
+    curve = [(1.1853, 0.4493), (6.7703, 0.030962), (9.0083, 0.39686), (9.4967, 0.71969)]
+    model = valve(0.030178, 80.074, 420.26, weibull(19.551, 6.2079))
+    model["minor_failure_probability"] = [{"age": age, "value": value} for age, value in curve]
+    model["costs"]["minimal_repair"] = 2.2799
+    fields = {
+        "time_unit": "cycle",
+        "calendar": {"usage_per_day": 0.20593},
+        "search": {"max_inspections": {"min": 1}},
+    }
+    assert advise(model, **fields).schedule.cost_rate <= best_of(model, 0.20593 * np.arange(1, 30), **fields)

@@ -2,7 +2,7 @@
 
 from maintopt.search.axis import Axis
 from maintopt.search.cases import MeanObjective, quantile
-from maintopt.search.objective import INFEASIBLE, Objective, Point, Repriced
+from maintopt.search.objective import INFEASIBLE, SAME_COST, Objective, Point, Repriced
 from maintopt.search.optimum import Optimum, Space, optimum
 from maintopt.search.pace import DEAR, Pace
 from maintopt.search.profile import along, profile_values, stretch
@@ -11,6 +11,7 @@ from maintopt.search.sketch import sketched, smooth_line
 __all__ = [
     "DEAR",
     "INFEASIBLE",
+    "SAME_COST",
     "Axis",
     "MeanObjective",
     "Objective",

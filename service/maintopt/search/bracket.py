@@ -9,8 +9,6 @@ from maintopt.search.objective import INFEASIBLE
 LEFT, RIGHT = -1, 1
 SAME_VALUE = 1e-11
 """Between values that differ by less than this share, rounding would pass for a slope."""
-_LEVEL = 1e-12
-"""Merits that differ by less than this share differ by rounding."""
 _NOT_QUITE_CONVEX = 2
 """The cost may fall so many times as far as a convex one could."""
 
@@ -27,13 +25,7 @@ class Bracket:
         self.merits, self.merit = merits, merits[0]
         self.offsets = [math.log(value / self.value) for value in values]
         """The search works in the logarithm of the value, so that units change nothing."""
-        self._is_level = (
-            self.offsets[2] > self.offsets[1] and abs(self.rise(1)) + abs(self.rise(2)) < _LEVEL * self.merit
-        )
-        # Where a plateau starts, as it does towards "never", only the gap before it can hold a valley.
-        self.depth = (
-            self.rise(LEFT) if self._is_level else max(self._fall(LEFT, density), self._fall(RIGHT, density))
-        )
+        self.depth = max(self._fall(LEFT, density), self._fall(RIGHT, density))
         """How much lower the cost can go."""
 
     @property
@@ -48,9 +40,9 @@ class Bracket:
 
     @property
     def wall(self) -> int | None:
-        """The side that holds a constraint's edge or the start of a plateau. If both do, the wider."""
+        """The side that holds a constraint's edge. If both do, the wider."""
         sides = [side for side in (LEFT, RIGHT) if self.merit < INFEASIBLE <= self.merits[side]]
-        return LEFT if self._is_level else max(sides, key=lambda side: abs(self.offsets[side]), default=None)
+        return max(sides, key=lambda side: abs(self.offsets[side]), default=None)
 
     @property
     def levels_off(self) -> bool:

@@ -10,9 +10,11 @@ from maintopt.numerics import Array
 
 WIDELY_SPACED = 8
 """The first so many of a family lie further apart than the points of a scan."""
+OVER_A_STEP = 1.5
+"""Between one step of an axis and two, clear of rounding."""
 JUST_PAST = 1e-6
 """As a share of the value: clear of the tie with a jump, and as near as the cost is accurate."""
-SLOPE_STEP = 1e-4
+_SLOPE_STEP = 1e-4
 """Over this share of the value, a slope stands out from the noise of quadrature."""
 
 _DENSEST = 1e6
@@ -58,8 +60,8 @@ def nearest(among: list[Family], values: Sequence[float], places: Sequence[float
     ]
 
 
-def is_breakpoint(among: list[Family], value: float, within: float = 0) -> bool:
-    return any(family.distance(value) < _ON_IT + within / value for family in among)
+def is_breakpoint(among: list[Family], value: float) -> bool:
+    return any(family.distance(value) < _ON_IT for family in among)
 
 
 def density(among: list[Family], values: Array) -> Array:
@@ -74,6 +76,6 @@ def flanks(jumps: list[float], step: float) -> list[float]:
     return [
         jump + side * gap
         for jump in jumps
-        for gap in (JUST_PAST * jump, max(SLOPE_STEP * jump, 1.5 * step))
+        for gap in (JUST_PAST * jump, max(_SLOPE_STEP * jump, OVER_A_STEP * step))
         for side in (-1, 1)
     ]

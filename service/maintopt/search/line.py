@@ -12,20 +12,19 @@ from maintopt.models import NEVER, Terrain
 from maintopt.numerics import TIE, Array
 from maintopt.search.axis import Axis
 from maintopt.search.bracket import LEFT, RIGHT, SAME_VALUE, Bracket
-from maintopt.search.breakpoints import density, families, is_breakpoint
+from maintopt.search.breakpoints import OVER_A_STEP, density, families, is_breakpoint
 from maintopt.search.objective import SAME_COST, WORST
 from maintopt.search.pace import Pace
 
 Values = Array | Sequence[float]
 
-JUST_BEHIND = 0.005
-"""A line whose best is within this share of the bar may have a better value a piece or a step away."""
 _DENSE = 50
 """Past this number, a piece sags too little between its jumps to matter, unless it is near the best."""
 _CROWDED = 1.5
 """Values fewer than so many pieces apart may lie in neighbouring pieces."""
 _MOST_BRACKETS = 10
 """Refined in one round, the lowest first. What they find closes most of the others."""
+_CLEAR_OF_TIES = 8 * TIE
 _ROUNDING = 2e-9
 """A bound or a breakpoint beats a value beside it that is cheaper by only this share."""
 
@@ -142,7 +141,7 @@ class Line:
 
     def has_room(self, lows: Array, highs: Array) -> NDArray[np.bool_]:
         """For each gap, whether the axis has a value in it that ties with neither end."""
-        return np.asarray(highs * (1 - 8 * TIE) > lows + 1.5 * self.axis.step)
+        return np.asarray(highs * (1 - _CLEAR_OF_TIES) > lows + OVER_A_STEP * self.axis.step)
 
     def is_corner(self, value: float) -> bool:
         return value in (self.axis.low, self.axis.high) or is_breakpoint(self.breakpoints, value)

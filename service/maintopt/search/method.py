@@ -1,27 +1,30 @@
-"""The global minimum along one decision: scan, bracket, refine, and check where the cost is not smooth.
+"""The global minimum along one decision: scan, bracket, refine, and check beside the breakpoints.
+
+Refining is successive parabolic interpolation, guarded by bisection, as in Brent's "Algorithms for
+Minimization without Derivatives" (1973), chapter 5. It works on every bracket whose lower bound, from
+convexity, is under the best so far, and tries several values at a time where that is quicker.
 
 | A valley that is | is found by |
 | --- | --- |
 | smooth, however narrow or far off | `scan`, since a model's terrain has a point in each; then `refine` |
 | at a bound, a kink, a jump or a constraint's edge | `refine`, which tries those within a bracket first |
-| one of many between neighbouring breakpoints | `nearby_pieces`, and then `ripples` |
-| at one of the first, widely spaced kinks | `first_kinks` |
-| just short of a constraint's edge | `constraint_edges` |
+| just past one of the first, widely spaced jumps | `scan`, which tries their flanks |
+| one of many between jumps | `nearby_pieces` |
+| one of many between kinks | `ripples` |
+| one of the steps of a coarse axis | `nearby_steps` |
 | a single point, at a simple fraction of a job | `simple_fractions` |
-| one of the steps of a coarse axis | `nearby_steps`, and among jumps `lucky_steps` |
 
 tests/advice/test_hidden_optima.py has a case that is missed without each of them.
 """
 
-from maintopt.search.breakpoint_checks import first_kinks, nearby_pieces, ripples, simple_fractions
-from maintopt.search.edge_checks import constraint_edges, lucky_steps, nearby_steps
+from maintopt.search.checks import nearby_pieces, nearby_steps, ripples, simple_fractions
 from maintopt.search.lines import Lines, flattened
 from maintopt.search.refine import refine
 from maintopt.search.scan import scan
 
-_CHECKS = [first_kinks, nearby_pieces, nearby_steps, lucky_steps, ripples, constraint_edges, simple_fractions]
-_MOST_ROUNDS = 100
-"""Only a guard: a smooth cost takes one to five, and a jump that no model has declared about thirty."""
+_CHECKS = [nearby_pieces, nearby_steps, ripples, simple_fractions]
+_MOST_ROUNDS = 500
+"""Only a guard. A smooth cost takes one to five, a cliff thirty, and a walk over ten pieces a hundred."""
 
 
 def minimise(lines: Lines) -> None:

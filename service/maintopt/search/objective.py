@@ -19,6 +19,8 @@ FREE = 1e-200
 """Where nothing costs anything, policies rank below this, by how often they act."""
 SAME_COST = 1e-6
 """Within this share, doing less wins."""
+_ON_THE_EDGE = 1e-9
+"""A violation that is only rounding, as when an optimum on the edge is sent back as given."""
 _DOUBT = 0.01
 """Far more than the error of a rough figure."""
 
@@ -106,8 +108,7 @@ class Objective:
         return violation
 
     def feasible(self, figures: Figures) -> NDArray[np.bool_]:
-        """With room for rounding, so that an optimum on the edge passes when it is sent back as given."""
-        return self.violation(figures) < 1e-9
+        return self.violation(figures) < _ON_THE_EDGE
 
     def merit(self, policies: Policies) -> Array:
         """The cost rate of a feasible policy. See `INFEASIBLE` and `FREE` for the others."""

@@ -28,9 +28,13 @@ _FEW_VALUES, _FEW_AMONG_JUMPS = 12, 150
 _MOST_LINES = 100
 """With more values than this, the second decision is searched too."""
 _TRIED_ON_A_LINE = 25
+"""By a typical search."""
 _NEAR_BEST = 0.02
 """Inner searches within this share of the best are settled, so that they can bracket the outer minimum."""
 _TIED = 2 * SAME_COST
+"""Any line within this share of the best may win, by doing less."""
+_NO_GAIN = 1e-8
+"""A share of the cost that is just above its noise."""
 _INWARDS = ("count", "time", "level")
 """A later kind is searched inside an earlier one. At one interval, many levels cost little more than one."""
 _COUNTS = Terrain(np.array([1.0, 2, 3, 4, 6, 10, 20, 50]), far=1e4)
@@ -51,7 +55,8 @@ def optimum(objective: Objective, space: Space) -> Optimum:
     if outer and space[outer[0]].size > _MOST_LINES:
         return _nested(objective, space, outer[0], inner)
     others = {name: space[name].decided(space[name].with_never()) for name in outer}
-    lines = _searched(objective, inner, space[inner], others, _TIED)
+    are_counts = any(DECISIONS[name].kind == "count" and len(other) > 2 for name, other in others.items())
+    lines = _searched(objective, inner, space[inner], others, _TIED, are_counts=are_counts)
     values, merits = _best_of_each(lines)
     policy, merit = _least_work(objective, {inner: space[inner].decided(values), **others}, merits)
     return Optimum(policy, merit, Survey(lines, inner, others))
@@ -89,6 +94,8 @@ def _searched(
     others: Policies,
     leeway: float,
     best: float = math.inf,
+    *,
+    are_counts: bool = False,
 ) -> Lines:
     def policies(numbers: Index, values: Array) -> Policies:
         return {decision: axis.decided(values), **{name: other[numbers] for name, other in others.items()}}
@@ -102,9 +109,7 @@ def _searched(
         leeway,
         best,
         lambda numbers, values: objective.lower_bound(policies(numbers, values)),
-        are_counts=objective.pace.is_dear
-        and leeway == _TIED
-        and any(DECISIONS[name].kind == "count" and len(other) > 2 for name, other in others.items()),
+        are_counts=are_counts and objective.pace.is_dear,
     )
     minimise(lines)
     return lines
@@ -139,7 +144,7 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
     minimise(lines)
     # The breakpoints along the outer decision depend on the inner one, which is known only now.
     before = math.inf
-    while not line.is_listed and lines.best < before * (1 - 1e-8):
+    while not line.is_listed and lines.best < before * (1 - _NO_GAIN):
         before, both = lines.best, [pair for value, pair in found.items() if max(value, pair[1]) < NEVER]
         if both:
             line.describe(terrain(min(both)[1]))
@@ -157,6 +162,6 @@ def _least_work(objective: Objective, policies: Policies, merits: Array) -> tupl
         policy = model.in_effect({name: float(policies[name][index]) for name in model.decisions})
         merit, finite = float(merits[index]), [value for value in policy.values() if value < NEVER]
         busier = sum(value for name, value in policy.items() if DECISIONS[name].idle < NEVER)
-        ranked.append(((len(finite), merit * (1 + 1e-8 * busier), -sum(finite)), policy, merit))
+        ranked.append(((len(finite), merit * (1 + _NO_GAIN * busier), -sum(finite)), policy, merit))
     _, policy, merit = min(ranked, key=lambda entry: entry[0])
     return policy, merit

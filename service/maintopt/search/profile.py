@@ -19,6 +19,9 @@ _PRECISION = 5e-5
 """Of the ends of a stretch, as a share of the value."""
 _COMB = 0.9 * _PRECISION * np.arange(-20, 21)
 """About as wide as the first estimate of a crossing is wrong, so that one round is mostly enough."""
+_EVENLY = np.arange(0.1, 1, 0.1)
+_CLOSEST = 0.4 * _PRECISION
+"""Two values this far on either side of the crossing end the walk."""
 _FIRST_STRIDE, _FIRST_STRIDE_IF_CHEAP = 3, 14
 """How many values are tried at first on the way out. A stretch mostly spans that many."""
 
@@ -95,10 +98,10 @@ class _Walk:
             return np.empty(0)
         crossing = (1 - self._inside_rise) / (self._outside_rise - self._inside_rise)
         # A straight line errs by the square of the width. At a jump it is no guide, and the gap is halved.
-        margin = min(max(width, 1.6 * _PRECISION / width), 1) / 4
+        margin = min(max(width / 4, _CLOSEST / width), 1 / 4)
         shares = np.array([crossing - margin, crossing + margin, *[0.5] * (width > self._last_width / 2)])
         if self._is_cheap:
-            shares = np.concatenate([shares, crossing + _COMB / width, np.arange(0.1, 1, 0.1)])
+            shares = np.concatenate([shares, crossing + _COMB / width, _EVENLY])
         self._last_width = width
         values = distinct(self._axis.beside(self.inside * np.exp(span * shares)))
         values = values[(values - self.inside) * (self.outside - values) > 0]

@@ -85,7 +85,8 @@ def _vertex(bracket: Bracket) -> tuple[float, float]:
     for offset, term in zip(offsets[::-1], terms[::-1], strict=True):
         gap = vertex - offset
         value, slope, bend = value * gap + term, slope * gap + value, bend * gap + 2 * slope
-    if abs(slope) < bend * bracket.width * _AGREEMENT:
+    # A parabola's vertex lies in the inner half of each side. Beyond that, noise could make the steps creep.
+    if abs(slope) < bend * bracket.width * _AGREEMENT and -left < 2 * (vertex - slope / bend) < right:
         return vertex - slope / bend, abs(slope / bend)
     return vertex, bracket.width
 

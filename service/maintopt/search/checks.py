@@ -1,17 +1,21 @@
-"""Breakpoints make many valleys side by side. A bracket sees only its own, and these checks the others."""
+"""Breakpoints and steps make many valleys side by side. A bracket sees its own, and these the others."""
 
 import math
 
 import numpy as np
 
 from maintopt.numerics import TIE
-from maintopt.search.breakpoints import density, first, flanks, nearest
-from maintopt.search.line import JUST_BEHIND, Line, Values
+from maintopt.search.breakpoints import density, flanks, nearest
+from maintopt.search.line import Line, Values
 from maintopt.search.objective import INFEASIBLE, SAME_COST
 from maintopt.search.pace import Pace
 
 _DEEPEST_RIPPLE, _DEEPEST_IF_DEAR = 0.03, 0.01
 """The share of the cost by which a piece may lie below the values tried beside it."""
+_JUST_BEHIND = 0.005
+"""A line whose best is within this share of the bar may have a better value a piece or a step away."""
+_NEXT_STEPS = np.array([1, 2, 3, 4, 5, 6, 8, 12])
+"""How far from the best to look. If policies are dear, only the next step."""
 _NEXT_PIECES = [halves / 2 for halves in range(-4, 5)]
 """Their ends and their middles."""
 _LONGEST_STRIDE = 0.2
@@ -21,6 +25,7 @@ _FEW_PIECES = 4
 _UNSEEN_RIPPLES = 3
 """They may be so many times as deep as the highest hump that has been seen."""
 _SAMPLES_PER_PIECE = 3
+"""The fewest that show a valley in it."""
 _MOST_GAPS = 16
 """In one round, the most promising first."""
 
@@ -29,14 +34,11 @@ def _contending(bar: float, pace: Pace) -> float:
     return bar * (1 + (_DEEPEST_IF_DEAR if pace.is_dear else _DEEPEST_RIPPLE))
 
 
-def first_kinks(line: Line, bar: float, pace: Pace) -> Values:
-    """A steep valley at one of them can lie between two points of the scan."""
-    return line.beside_merits_under(first(line.kinks), _contending(bar, pace)) if line.kinks else []
-
-
 def nearby_pieces(line: Line, bar: float, pace: Pace) -> Values:
     """A pattern search: the best must beat the pieces beside it, and the same place in those further off."""
-    behind = 0 if pace.is_dear else _DEEPEST_RIPPLE if line.kinks else JUST_BEHIND
+    if INFEASIBLE <= line.lowest < INFEASIBLE * (1 + _DEEPEST_RIPPLE):
+        bar = line.lowest  # The constraint may hold within a piece, and then any cost is possible.
+    behind = 0 if pace.is_dear else _DEEPEST_RIPPLE if line.kinks else _JUST_BEHIND
     if not line.breakpoints or line.lowest > bar * (1 + behind):
         return []
     best = line.leader
@@ -52,15 +54,22 @@ def nearby_pieces(line: Line, bar: float, pace: Pace) -> Values:
     return [*near, *family.at(number + side * stride for stride in strides for side in (-1, 1))]
 
 
+def nearby_steps(line: Line, bar: float, pace: Pace) -> Values:
+    """How well a step falls among the breakpoints, or suits the other decision, is a matter of luck."""
+    if not line.axis.step or line.lowest > bar * (1 + _JUST_BEHIND):
+        return []
+    steps = line.axis.step * (_NEXT_STEPS[:1] if pace.is_dear else _NEXT_STEPS)
+    return np.asarray(line.leader + np.concatenate([-steps, steps]))
+
+
 def ripples(line: Line, bar: float, pace: Pace) -> Values:
     """Halves each gap that could hide a lower piece, going by the humps among the values tried so far."""
-    rippling = line.breakpoints if line.axis.step else line.kinks
-    if not rippling or len(line.values) < 3:
+    if not line.kinks or len(line.values) < 3:
         return []
     values, merits = line.values, np.minimum(line.merits, 2 * bar)
     share = (values[1:-1] - values[:-2]) / (values[2:] - values[:-2])
     humps = merits[1:-1] - (merits[:-2] + share * (merits[2:] - merits[:-2]))
-    pieces = np.diff(np.log(values)) * density(rippling, values[:-1])
+    pieces = np.diff(np.log(values)) * density(line.kinks, values[:-1])
     telling = (merits[1:-1] <= bar * (1 + _DEEPEST_RIPPLE)) & (pieces[:-1] + pieces[1:] <= _FEW_PIECES)
     depth = min(_UNSEEN_RIPPLES * humps[telling].max(initial=0), _contending(bar, pace) - bar)
     lower = np.minimum(merits[:-1], merits[1:])
@@ -68,8 +77,7 @@ def ripples(line: Line, bar: float, pace: Pace) -> Values:
     level = np.minimum(np.abs(np.diff(merits)), depth) < max(SAME_COST / 10, pace.resolution) * bar
     (gaps,) = (wide & ~level & (lower - depth < bar)).nonzero()
     gaps = gaps[lower[gaps].argsort()[:_MOST_GAPS]]
-    middles: list[float] = np.sqrt(values[gaps] * values[gaps + 1]).tolist()
-    return middles + nearest(line.jumps, middles)
+    return np.asarray(np.sqrt(values[gaps] * values[gaps + 1]))
 
 
 def simple_fractions(line: Line, bar: float, pace: Pace) -> Values:
