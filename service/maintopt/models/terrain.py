@@ -89,7 +89,10 @@ def _shared(anchors: list[Array], weights: Array, least_weight: float) -> Array:
         for family in np.atleast_2d(own).T.tolist() if own.size else ():
             totals[tuple(family)] += weight
     families = [family for family, total in totals.items() if total >= least_weight]
-    return np.array(np.broadcast_arrays(*families)).T if families else _NONE
+    if not families:
+        return _NONE
+    by_line = np.array(np.broadcast_arrays(*families)).T
+    return by_line if len(by_line) > 1 else by_line.ravel()
 
 
 def _merged(series: list[Array]) -> Array:
