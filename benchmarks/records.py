@@ -93,7 +93,7 @@ if __name__ == "__main__":
     )
     parser.add_argument("parts", nargs="*", default=list(parts), help="by default both")
     parser.add_argument("--plants", type=int, default=1000, help="clean ones; a tenth as many for each fault")
-    parser.add_argument("--seed", type=int, default=2, help="the tests were tuned on 1")
+    parser.add_argument("--seed", type=int, default=3, help="the tests were tuned on 1 and 2")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"there is no part called {', '.join(unknown)}")

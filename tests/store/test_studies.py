@@ -247,7 +247,7 @@ def test_the_time_limit_starts_anew_for_assets_with_their_own_use_or_costs(datab
         | {"meter": (date.fromisoformat(event["date"]) - START).days * (10 + int(event["asset_id"][-1]))}
         for event in PUMPS
     ]
-    given = request(metered, [{"asset_id": "P-0", "costs": {"failure": 9000}}])
+    given = request(metered, [{"asset_id": "P-0", "costs": {"failure": 9000}}], accept=["poor_fit"])
     given["records"]["time_unit"] = "km"
     desk = StudyDesk(database)
     assert desk.finish(desk.send(given))["totals"]["scheduled"] == 3

@@ -8,7 +8,7 @@ import scipy
 
 from maintopt.fitting.choice import Trial
 from maintopt.fitting.likelihood.lives import Lives
-from maintopt.fitting.suspects.refits import FALSE_ALARM, hazard
+from maintopt.fitting.suspects.refits import hazard
 from maintopt.numerics import Array
 from maintopt.schema import Notice
 
@@ -17,6 +17,8 @@ _SHARES = np.array([0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95])
 _FEWEST_IN_A_BAND = 3
 _MATTERS = 0.04
 """The share of the failures that the curve puts on the wrong side of some age."""
+_FALSE_ALARM = 0.03
+"""Higher than for the other tests: this one looks for a fault of any shape, and so has less power."""
 _ROUNDS = 60
 
 
@@ -47,7 +49,7 @@ def poor_fit(lives: Lives, fit: Trial) -> Iterator[Notice]:
     expected = np.where(factors > 0, observed / np.maximum(factors, 1e-300), exposure)
     misplaced = np.abs(np.cumsum(observed - expected)).max() / lives.failures
     freedom = len(edges) - (2 - len(family.held)) + 0.5  # A fit to exact ages takes away less than one each.
-    if misplaced < _MATTERS or not scipy.special.chdtrc(freedom, ratio) < FALSE_ALARM:
+    if misplaced < _MATTERS or not scipy.special.chdtrc(freedom, ratio) < _FALSE_ALARM:
         return
     worst = int(np.argmax((np.sqrt(observed) - np.sqrt(expected)) ** 2))
     band = " to ".join(f"{float(f'{edge:.3g}'):,.15g}" for edge in edges[worst : worst + 2])
