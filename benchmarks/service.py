@@ -32,6 +32,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a worker
 import psutil
 
 import maintopt
+from benchmarks.released import RELEASED, released_environment
 from maintopt.cli.processes import cores
 from maintopt.cli.serving import open_database
 from maintopt.jobs.queue import Queue
@@ -41,11 +42,10 @@ from maintopt.store.runs import NewRun
 from tests.support.fleets import MIX, light_fleet, light_scenario
 from tests.support.http import items, ok, optimize
 from tests.support.postgres import Postgres, find_binaries
-from tests.support.processes import MAINTOPT, ROOT, Server
+from tests.support.processes import MAINTOPT, Server
 from tests.support.waiting import wait_until
 
 CORES = cores()
-RELEASED = "b148d68"
 misses = []
 
 
@@ -179,15 +179,6 @@ def alike_fleet(rng, size):
     ]
 
 
-def released_program(folder):
-    archive = subprocess.run(["git", "archive", RELEASED], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        sys.exit(f"This needs a clone whose history has {RELEASED}.")
-    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-    compileall.compile_dir(Path(folder, "service"), quiet=1)
-    return ["env", f"PYTHONPATH={folder}/service", *MAINTOPT]
-
-
 def alike_in_the_service(new_database, program, sheet):
     with Server(new_database(), workers=CORES, program=program) as server:
         wait_for_workers(server)
@@ -207,7 +198,7 @@ def alike_on_the_command_line(program, sheet):
 def against_released(run, fleet):
     """`run` takes a program and a sheet, and gives the seconds and each asset's due date."""
     with TemporaryDirectory() as folder:
-        before, expected = run(released_program(folder), as_csv(fleet))
+        before, expected = run([*released_environment(folder), *MAINTOPT], as_csv(fleet))
     seconds, due = run(MAINTOPT, as_csv(fleet))
     if due != expected or len(due) != len(fleet):
         sys.exit(f"The due dates differ from those of {RELEASED}.")
