@@ -22,6 +22,8 @@ def test_the_latest_published_run_is_the_recommendation(http):
         "cost_rate",
         "cost_per_year",
         "availability",
+        "unavailability",
+        "outlook",
         "schedule",
         "current",
         "uncertainty",

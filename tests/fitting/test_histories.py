@@ -84,7 +84,7 @@ def test_the_assets_in_service_are_listed_with_their_dates():
         diary("5 renewal", site="South") + diary("0 renewal, 9 removed", "B") + diary("7 inspection_ok", "C")
     )
     assert [
-        tuple(asset.model_dump(exclude={"usage_per_day", "level", "age"}).values())
+        (asset.asset_id, asset.site, asset.last_renewed_on, asset.last_inspected_on)
         for asset in fitted(events).groups[0].assets
     ] == [
         ("A", "North", day(30), day(50)),

@@ -10,14 +10,14 @@ from maintopt.advice.problem import Solution
 from maintopt.advice.result import PERIOD_DAYS, PeriodName
 from maintopt.models import NEVER, TIMES, Choice, Decision
 from maintopt.numerics import TIE, Array
-from maintopt.search import Axis, Point, Space, along, optimum
+from maintopt.search import SAME_COST, Axis, Point, Space, along, optimum
 
 _PERIODS = np.array(list(PERIOD_DAYS.values()))
 _PERIOD_LENGTHS = np.array([_PERIODS, np.floor(_PERIODS), np.floor(_PERIODS + 0.5)])
 """A period is allowed if one of these is: "at most 365 days" means that yearly will do."""
 _MOST_DAYS = 2**31 - 1
-_SAME_COST, _MOST_DIGITS = 3e-7, 7
-"""A shorter threshold may cost this share more, which is well within the accuracy. So many are tried."""
+_MOST_DIGITS = 7
+"""So many lengths of a threshold are tried. The shortest wins that costs the same."""
 
 
 class Rounding:
@@ -88,7 +88,7 @@ class Rounding:
             if axis.low <= gauge.margin(level) * (1 + TIE) <= axis.high * (1 + 2 * TIE)
         ]
         others = self._objective.points([{**point.policy, "threshold": level} for level in [*allowed, exact]])
-        most = point.cost_rate * (1 + _SAME_COST)
+        most = point.cost_rate * (1 + SAME_COST)
         return next((other for other in others if other.feasible and other.cost_rate <= most), point)
 
     @cached_property
