@@ -52,7 +52,8 @@ def against_released(name, scenario, target, repeats, released, folder):
 def main():
     liner = json.loads((ROOT / "examples" / "crusher-liner.json").read_text())
     lead_time = {"family": "lognormal", "mu": 5, "sigma": 0.4}
-    at_start = liner["model"] | {"order": "at_start", "lead_time": lead_time}
+    at_start = liner["model"] | {"order": "at_start", "lead_time": lead_time, "emergency_lead_time": None}
+    at_start["costs"] = at_start["costs"] | {"emergency_replacement": None}
     with TemporaryDirectory() as folder:
         released = released_environment(folder)
         parts = {
