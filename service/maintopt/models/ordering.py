@@ -202,7 +202,7 @@ class OrderAtStart(Ordering):
             time_knots=self._race_knots(closer),
         )
         late = np.array(self._late(gaps, (passed + 1) * closer[gaps.row], grade))
-        failed_twice, waiting = late + self._unwarned(interval, shortening)
+        failed_twice, waiting = late + self._unwarned(interval, shortening) if shortening.max() > 1 else late
         failed_early, waiting_failed = self._failing_early
         return Supply(
             watched.inspections,

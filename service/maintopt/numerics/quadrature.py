@@ -90,10 +90,14 @@ def split(low: Array, high: Array, *knots: Array) -> Panels:
     """Cut each row's range at the knots that lie inside it. A knot that is NaN is no knot."""
     checkpoint()
     start, end = low[:, None], np.maximum(low, high)[:, None]
-    edges = np.fmin(np.fmax(beside(len(low), start, end, *knots), start), end)
-    edges.sort(axis=1)
-    row, column = np.nonzero(edges[:, 1:] > edges[:, :-1])
-    return Panels(row, edges[row, column], edges[row, column + 1], len(low))
+    edges = beside(len(low), start, end, *knots)
+    np.fmin(np.fmax(edges, start, out=edges), end, out=edges).sort(axis=1)
+    # One flat pass is several times as quick as one for each row.
+    flat, width = edges.ravel(), edges.shape[1]
+    rises = flat[1:] > flat[:-1]
+    rises[width - 1 :: width] = False
+    (at,) = rises.nonzero()
+    return Panels(at // width, flat[at], flat[at + 1], len(low))
 
 
 def stieltjes(panels: Panels, cumulative: Callable[[Index, Array], Array], order: int) -> Rule:
