@@ -6,10 +6,10 @@ import numpy as np
 
 FAMILIES = ["exponential", "weibull", "gamma", "lognormal", "normal", "uniform", "fixed"]
 MODELS = {
-    "hidden_failure": 0.24,
+    "hidden_failure": 0.2,
     "hidden_failure_spare": 0.07,
     "delay_time": 0.16,
-    "delay_time_spare": 0.03,
+    "delay_time_spare": 0.07,
     "age_replacement": 0.12,
     "block_replacement": 0.1,
     "periodic_replacement": 0.1,
