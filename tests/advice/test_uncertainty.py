@@ -17,7 +17,7 @@ from maintopt.cli.printing import advice_text
 from maintopt.models import MODELS, TIMES
 from tests.advice.doubts import CaseByCase, uncertain
 from tests.advice.test_search import overhaul
-from tests.support.builders import advise, codes, exponential, fixed, valve, weibull
+from tests.support.builders import advise, codes, exponential, fixed, uniform, valve, weibull
 
 SMOOTH = FAMILIES[:5]
 TOLERANCE = 3e-6
@@ -74,6 +74,21 @@ def test_no_policy_beats_the_advice_when_each_case_is_priced_alone(kind, seed, c
             cost, feasible = truth.at(policy | {name: end})
             assert feasible
             assert cost <= 1.05 * result.cost_rate * (1 + 1e-4)
+
+
+def test_cases_with_kinks_of_their_own_take_two_free_decisions():
+    costs = {"inspection": 1.5, "replacement": 220, "downtime": 1.2, "planned_replacement": 60}
+    plains = [
+        {
+            "time_unit": "day",
+            "model": {"type": "hidden_failure", "lifetime": uniform(0, longest), "costs": costs},
+            "search": {"max_inspections": {"min": 1}},
+        }
+        for longest in (1100, 1700)
+    ]
+    given = plains[0] | {"uncertainty": cases("lifetime.max", 1100, 1700) | {"confidence": 0.9}}
+    result = optimize(given)
+    assert result.cost_rate <= CaseByCase(given, plains).least(result, 2000) * (1 + TOLERANCE)
 
 
 @pytest.mark.parametrize("name", SCENARIOS)
