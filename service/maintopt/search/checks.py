@@ -69,9 +69,12 @@ def ripples(line: Line, bar: float, pace: Pace) -> Values:
     values, merits = line.values, np.minimum(line.merits, 2 * bar)
     share = (values[1:-1] - values[:-2]) / (values[2:] - values[:-2])
     humps = merits[1:-1] - (merits[:-2] + share * (merits[2:] - merits[:-2]))
-    pieces = np.diff(np.log(values)) * density(line.kinks, values[:-1])
+    numbers = density(line.kinks, values[:-1])
+    pieces = np.diff(np.log(values)) * numbers
     telling = (merits[1:-1] <= bar * (1 + _DEEPEST_RIPPLE)) & (pieces[:-1] + pieces[1:] <= _FEW_PIECES)
-    depth = min(_UNSEEN_RIPPLES * humps[telling].max(initial=0), _contending(bar, pace) - bar)
+    # A ripple shrinks at least as fast as its piece does.
+    seen = np.minimum(humps[telling].max(initial=0), (humps * numbers[1:])[telling].max(initial=0) / numbers)
+    depth = np.minimum(_UNSEEN_RIPPLES * seen, _contending(bar, pace) - bar)
     lower = np.minimum(merits[:-1], merits[1:])
     wide = (pieces * _SAMPLES_PER_PIECE > 1) & line.has_room(line.values[:-1], line.values[1:])
     level = np.minimum(np.abs(np.diff(merits)), depth) < max(SAME_COST / 10, pace.resolution) * bar

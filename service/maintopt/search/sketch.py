@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintopt.models import NEVER, TIMES, Choice, Decision, Figures, Policies, Terrain
-from maintopt.numerics import TIE, Array, Index, chebyshev_nodes
+from maintopt.numerics import ROUGH, TIE, Array, Index, chebyshev_nodes
 from maintopt.search.axis import Axis
 from maintopt.search.cases import MeanObjective, own_optimum
 from maintopt.search.objective import INFEASIBLE, WORST, part_of
@@ -44,6 +44,8 @@ _RIPPLED = 2
 """A case may have ripples if its terrain has so many times as many points as the rough trace."""
 _SETTLED_IF_CHEAP, _SETTLED_IF_DEAR = 1e-6, 5e-5
 """A smooth error of this share in the cost moves the optimum by far too little to cost 1e-6."""
+_WORST_IF_DEAR = _SETTLED_IF_DEAR + ROUGH.tolerance
+"""With that of rough figures. A cost that must be under a given bar is taken to be so much higher."""
 _ON_THE_EDGE = 5e-7
 """A policy that may break a constraint by only this share is taken to break it."""
 _BEYOND_THE_EDGE = 0.01
@@ -182,6 +184,8 @@ class _Sketch(MeanObjective):
         bounds[:, settled] = self._merit_of(self._never)
         if (fine := on_line & self._valley.spans(times)).any():
             merit[fine], settled[fine] = self._finely(times[fine])
+            if either_side and not self._cheap:
+                merit[fine] *= 1 + _WORST_IF_DEAR
             at_worst[settled] = merit[settled]
         if (rough := on_line & ~fine & self._whole.spans(times)).any():
             bounds[:, rough] = np.hstack(
