@@ -1,17 +1,20 @@
 """Histories of simulated plants, for studies."""
 
 import random
+import re
 from datetime import date, timedelta
 
 START, UNTIL = date(2018, 1, 1), date(2025, 12, 31)
 COSTS = {"inspection": 60, "planned": 1000, "failure": 8000, "downtime": 200}
+UNIQUE_PART = re.compile("-[0-9a-f]{10}")
+"""What `unique` adds to a name. It differs on every run, so it must not seed the lives."""
 
 
 def history(group, assets=8, *, scale=700, shape=2.5, event="failure", first=0, seed=1, **more):
     """Assets with Weibull lives, named after their group. Each is the same whatever the others are."""
-    events = []
+    events, stem = [], UNIQUE_PART.sub("", group)
     for number in range(first, first + assets):
-        rng, asset_id = random.Random(f"{seed} {group} {number}"), f"{group}-{number}"
+        rng, asset_id = random.Random(f"{seed} {stem} {number}"), f"{group}-{number}"
         day, kind = START + timedelta(rng.randrange(300)), "renewal"
         while day <= UNTIL:
             events.append({"asset_id": asset_id, "date": str(day), "event": kind, "group": group, **more})

@@ -60,6 +60,8 @@ def doubt_of(solution: Solution, as_given: Solution, today: Point | None) -> Dou
         optima = objective.own_optima(solution.space, _KNOWING_TO * best.cost_rate)
         # Knowing saves nothing in a case that no policy can satisfy.
         gains = np.nan_to_num(own.cost_rate - optima)
+        # The optima are found roughly, but none is dearer than advice that its case allows.
+        gains = np.where(objective.cases[0].feasible(own), np.maximum(gains, 0), gains)
         value = float(objective.weights @ gains)
         found["value_of_knowing"] = value if abs(value) > ACCURACY * best.cost_rate else 0.0
     (advised,) = as_given.objective.points([best.policy])
