@@ -6,7 +6,8 @@ from benchmarks import sweep
 from benchmarks.scenarios import Dice
 from tests.support.builders import evaluate
 
-SEEDS = range(40)
+SEEDS = [*range(40), 7_001_562]
+"""In the last, the traced mean of twelve cases is a little too low at the end of the near-optimal stretch."""
 
 
 @pytest.mark.parametrize("seed", SEEDS)
