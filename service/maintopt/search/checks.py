@@ -44,11 +44,11 @@ def nearby_pieces(line: Line, bar: float, pace: Pace) -> Values:
     best = line.leader
     near: Values = nearest(line.breakpoints, [best], _NEXT_PIECES)
     near = [*near, *flanks(nearest(line.jumps, [best], (-1, 0, 1)), line.axis.step)]
-    if pace.is_dear or not line.jumps:
+    if not line.jumps:
         near = line.beside_merits_under(near, _contending(bar, pace))
     if not line.jumps:
         return near
-    family = min(line.jumps, key=lambda each: each.distance(best))
+    family = line.jumps[0]
     number = family.number(best)
     strides = [2**power for power in range(int(max(_LONGEST_STRIDE * number, 1)).bit_length())]
     return [*near, *family.at(number + side * stride for stride in strides for side in (-1, 1))]

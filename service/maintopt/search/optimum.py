@@ -21,9 +21,7 @@ Space = Mapping[Decision, Axis]
 
 _ALL_AT_ONCE = 3000
 """If trying every policy takes fewer microseconds, a search would be no quicker."""
-_ALL_AMONG_JUMPS = 50_000
-"""The same, where it is a matter of luck which steps fall just past a jump."""
-_FEW_VALUES, _FEW_AMONG_JUMPS = 12, 150
+_FEW_VALUES = 12
 """A search would try as many, whatever they take."""
 _MOST_LINES = 100
 """With more values than this, the second decision is searched too."""
@@ -80,10 +78,7 @@ def _lines_along(
     count = max(map(len, others.values()), default=1)
     if not axis.choices and axis.size > max(_FEW_VALUES, _ALL_AT_ONCE / effort / count):
         terrain = terrain_of(objective, decision, others)
-        lines = [Line(axis, terrain.of_line(number)) for number in range(count)]
-        few = max(_FEW_AMONG_JUMPS, _ALL_AMONG_JUMPS / effort) / count
-        if axis.size > few or not any(line.jumps for line in lines):
-            return lines
+        return [Line(axis, terrain.of_line(number)) for number in range(count)]
     return [Line(axis, None) for _ in range(count)]
 
 

@@ -34,7 +34,7 @@ def refine(line: Line, bracket: Bracket, pace: Pace, tries: int) -> Values:
         return guesses
     # If the cost rises on both sides of a corner, the corner is the minimum. A kink needs only its slopes.
     beside = flanks([bracket.value], 0)
-    is_kink = is_breakpoint(line.kinks, bracket.value) and not is_breakpoint(line.jumps, bracket.value)
+    is_kink = is_breakpoint(line.kinks, bracket.value) and not line.jumps
     return list(filter(bracket.has_room_for, beside[2:] if is_kink and not bracket.wall else beside))
 
 

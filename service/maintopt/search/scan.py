@@ -1,11 +1,13 @@
 """The first look along each line, which must leave a value in every valley."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
 from maintopt.models import NEVER
 from maintopt.numerics import Array
-from maintopt.search.breakpoints import WIDELY_SPACED, density, first, flanks, nearest
+from maintopt.search.breakpoints import JUST_PAST, WIDELY_SPACED, Family, density, first, flanks, nearest
 from maintopt.search.line import Line, Values
 from maintopt.search.lines import Lines, flattened
 
@@ -13,6 +15,8 @@ _AT_ONCE = 4000
 """A scan of fewer microseconds is not worth pruning."""
 _STAGES = (0.25, 0.5, 0.75, 1)
 """The shares of a pruned scan that are done by each stage."""
+_MOST_STEPS = 30_000
+"""To the widest jump: 80 years of days. It keeps the lucky steps to 500."""
 _UNSTEADY = 1.05
 """How far a count's cost may stray under the bound that the first and the last count suggest."""
 
@@ -58,8 +62,17 @@ def _first_values(line: Line) -> Array:
             nearest(jumps, values[dense].tolist()),
             first(jumps),
             flanks(first(jumps), axis.step),
+            _lucky_steps(jumps[0], axis.step) if axis.step else [],
         ]
+        if jumps[0].divided:  # An inspection that just misses a defect's start puts the next deep into it.
+            parts.append([jump * (1 - JUST_PAST) for jump in nearest(jumps[:1], values[dense].tolist())])
     return np.append(line.untried(parts), NEVER) if axis.never else line.untried(parts)
+
+
+def _lucky_steps(family: Family, step: float) -> Values:
+    """Which steps fall well among the jumps is luck: each where a piece has two or fewer, else its ends."""
+    pieces = math.sqrt(min(family.anchor / step, _MOST_STEPS) / 2)
+    return [*(step * np.arange(1, 2 * pieces + 1)), *first([family], math.ceil(pieces))]
 
 
 def _rest_of_the_cost(lines: Lines, number: int, values: Array) -> Array:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from maintopt.models import Choice, Decision, Policies
 from maintopt.search.line import Line
 from maintopt.search.lines import Lines
@@ -20,10 +22,15 @@ class Survey(NamedTuple):
         spans: dict[Decision, list[float]] = {name: [] for name in (self.decision, *(self.others or ()))}
         for number, line in enumerate(self.lines.all):
             if ends := line.ends_under(merit):
-                spans[self.decision] += ends
+                spans[self.decision] += ends + [0] * self._may_have_pruned(number, merit)
                 for name, values in (self.others or {}).items():
                     spans[name].append(float(values[number]))
         return {name: (min(span), max(span)) for name, span in spans.items() if span}
+
+    def _may_have_pruned(self, number: int, merit: float) -> bool:
+        """Whether a value under the first that was tried could be that cheap, though it could not win."""
+        bounds, first = self.lines.lower_bounds, self.lines.all[number].values[:1]
+        return bool(self.lines.is_pruned and bounds and bounds(np.array([number]), first)[0] <= merit)
 
     def smooth_line(self, policy: Choice, decision: Decision) -> Line | None:
         """Through the policy, if its values trace the whole of a smooth cost."""
