@@ -159,11 +159,43 @@ def test_a_valley_just_past_one_of_the_first_jumps_is_found():
 
 def test_the_same_place_in_other_pieces_is_tried():
     stages = [
-        stage(normal(68.908, 10.134), 0.68682, repair_success=0.4446),
-        stage(exponential(136.59), 1.5205, detection_probability=0.57442),
+        stage(exponential(0.0074488), 0.49863, detection_probability=0.18938),
+        stage(uniform(0, 0.0063182), 1.0589, repair_success=0.83904),
     ]
-    model = defects(fixed(942.25), stages, 0.077584, 209.64)
-    assert advise(model).cost_rate <= best_of(model, np.arange(85, 105, 0.25))
+    model = defects(fixed(6.1422), stages, 0.074738, 398.28)
+    assert advise(model).cost_rate <= best_of(model, 6.1422 / np.arange(1400.75, 1420))
+
+
+def test_the_pieces_beside_the_best_are_tried_even_where_their_ends_are_dear():
+    stages = [
+        stage(weibull(3.7195, 0.0010933), 11002, detection_probability=0.84516),
+        stage(fixed(0.000861), 3777),
+    ]
+    model = defects(fixed(0.27031), stages, 5764, 306_310)
+    limit = {"constraints": {"max_failure_rate": 0.017258}}
+    assert advise(model, **limit).cost_rate <= best_of(model, 0.27031 / np.arange(264, 268, 0.02), **limit)
+
+
+def test_an_inspection_that_just_misses_the_start_of_a_defect_is_tried():
+    stages = [
+        stage(normal(22.903, 5.7389), 15054, repair_success=0.26861),
+        stage(fixed(41.497), 38371, detection_probability=0.70482),
+    ]
+    model = defects(fixed(629.46), stages, 13462, 17_282_000)
+    limit = {"constraints": {"max_failure_rate": 0.00034769}}
+    assert advise(model, **limit).cost_rate <= best_of(model, 629.459 / np.arange(1, 40), **limit)
+
+
+def test_a_lone_inspection_is_tried_all_through_a_narrow_stage():
+    stages = [stage(weibull(10.941, 0.04083), 192.44), stage(normal(0.023796, 0.0046185), 62.342)]
+    model = defects(fixed(1.0015), stages, 0.56034, 23278)
+    assert advise(model).cost_rate <= best_of(model, np.arange(1, 1.07, 0.001))
+
+
+def test_a_valley_a_hair_past_a_kink_is_found_among_jumps():
+    stages = [stage(uniform(4.3808, 10.707), 1.0814), stage(weibull(1.4254, 5.8621), 0.84593)]
+    model = defects(fixed(2339.6), stages, 0.011885, 74.915)
+    assert advise(model).cost_rate <= best_of(model, np.arange(2343.9, 2344.3, 0.01))
 
 
 def test_a_cost_that_falls_up_to_a_cliff_is_followed_to_its_edge():
@@ -220,3 +252,38 @@ def test_whole_days_beside_a_good_count_of_inspections_are_tried():
         "search": {"max_inspections": {"min": 1}},
     }
     assert advise(model, **fields).schedule.cost_rate <= best_of(model, 0.20593 * np.arange(1, 30), **fields)
+
+
+def whole_days_and_the_best_of(days, model, usage, **fields):
+    fields |= {"time_unit": "cycle", "calendar": {"usage_per_day": usage}}
+    return advise(model, **fields).schedule.cost_rate, best_of(model, usage * days, **fields)
+
+
+def test_where_a_piece_has_few_whole_days_each_is_tried():
+    model = defects(
+        fixed(948.26), [stage(exponential(39.928), 1714.1, detection_probability=0.46389)], 8.7754, 88678
+    )
+    limit = {"max_failure_rate": 0.00012794}
+    found, best = whole_days_and_the_best_of(np.arange(1, 80), model, 0.064981, constraints=limit)
+    assert found <= best
+
+
+def test_the_whole_days_beside_each_jump_are_tried():
+    stages = [
+        stage(lognormal(3.4652, 1.0664), 33156, detection_probability=0.95326),
+        stage(fixed(16.993), 18981, repair_success=0.76285, detection_probability=0.63481),
+    ]
+    model, limit = defects(fixed(552.21), stages, 17991, 21_469_000), {"max_failure_rate": 4.8197e-05}
+    found, best = whole_days_and_the_best_of(np.arange(400, 520), model, 0.054177, constraints=limit)
+    assert found <= best
+
+
+def test_whole_days_may_be_best_where_the_exact_search_had_no_need_to_look():
+    """One inspection on the defect's day is by far the cheapest, but that is no whole day."""
+    stages = [
+        stage(exponential(6.8225), 0.04044),
+        stage(lognormal(2.137, 0.67961), 0.063221, detection_probability=0.62286),
+    ]
+    model = defects(fixed(515.56), stages, 0.00053247, 147.34)
+    found, best = whole_days_and_the_best_of(np.arange(1, 20), model, 1.2534)
+    assert found <= best

@@ -15,9 +15,6 @@ from maintopt.models.terrain import Terrain, across, jumps_of, kinks_of, ripples
 from maintopt.numerics import Array, Grade, Rule, beside, decay_knots, lattice_rule
 from maintopt.schema import Input, NonNegative, Probability
 
-_NARROW = 0.2
-"""With less spread than this, it matters to the cost whether an inspection falls before a stage's end."""
-
 
 class DefectStage(Input):
     duration: Distribution
@@ -153,7 +150,7 @@ def defect_terrain(laws: list[Law], *, sparse: bool) -> Terrain:
     onset, *stages = laws
     medians = np.array([stage.median for stage in stages])
     points = [across(laws, 0.22 if sparse else 0.16), ripples(onset, medians.sum(), 40 if sparse else 600)]
-    points += [ripples(stage, most=6) for stage in stages if stage.spread < _NARROW]
+    points += [ripples(stage, most=6) for stage in stages if stage.spread < 0.2]
     # Where the defect's time is nearly known, a lone inspection pays only if it falls within a stage.
     within = onset.median + medians.cumsum() - medians / 2
     window = (2 * onset.spread * onset.median + medians.min()) / within[-1]
@@ -163,11 +160,7 @@ def defect_terrain(laws: list[Law], *, sparse: bool) -> Terrain:
         # The cost of a lone inspection then follows the law of the stage that it falls into.
         starts = jumps[0] + medians.cumsum() - medians
         points += [start + through(stage) for start, stage in zip(starts, stages, strict=True)]
-    if len(jumps) and window < 0.05:
-        jumps = np.concatenate([jumps, within])
-    if len(jumps) and len(stages) > 1 and stages[0].spread < _NARROW:
-        # It may pay to let the first stage go by unseen, and to inspect just after its end.
-        jumps = np.append(jumps, jumps[0] + stages[0].quantile(0.99))
+        jumps = np.concatenate([jumps, within]) if window < 0.05 else jumps
     kinks = np.union1d(kinks_of(*laws), kinks_of(*stages))
     return Terrain(np.concatenate(points), sum(law.end for law in laws), kinks, jumps)
 

@@ -42,12 +42,10 @@ def nearby_pieces(line: Line, bar: float, pace: Pace) -> Values:
     if not line.breakpoints or line.lowest > bar * (1 + behind):
         return []
     best = line.leader
-    near: Values = nearest(line.breakpoints, [best], _NEXT_PIECES)
-    near = [*near, *flanks(nearest(line.jumps, [best], (-1, 0, 1)), line.axis.step)]
+    near = nearest(line.breakpoints, [best], _NEXT_PIECES)
     if not line.jumps:
-        near = line.beside_merits_under(near, _contending(bar, pace))
-    if not line.jumps:
-        return near
+        return line.beside_merits_under(near, _contending(bar, pace))
+    near += flanks(nearest(line.jumps, [best], (-1, 0, 1)), line.axis.step)
     family = line.jumps[0]
     number = family.number(best)
     strides = [2**power for power in range(int(max(_LONGEST_STRIDE * number, 1)).bit_length())]

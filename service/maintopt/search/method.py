@@ -11,7 +11,7 @@ convexity, is under the best so far, and tries several values at a time where th
 | just past one of the first, widely spaced jumps | `scan`, which tries their flanks |
 | one of many between jumps | `nearby_pieces` |
 | one of many between kinks | `ripples` |
-| one of the steps of a coarse axis | `nearby_steps` |
+| one of the steps of a coarse axis | `scan`, for those that may fall well among jumps; `nearby_steps` |
 | a single point, at a simple fraction of a job | `simple_fractions` |
 
 tests/advice/test_hidden_optima.py has a case that is missed without each of them.
