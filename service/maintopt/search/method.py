@@ -43,4 +43,5 @@ def minimise(lines: Lines) -> None:
                 candidates[number] = new
         if not (unsettled := list(candidates)):
             return
-        lines.price(*flattened(candidates))
+        # Among jumps, most brackets lie far above the best, and rough figures are enough to close them.
+        lines.price(*flattened(candidates), roughly=bool(lines.all[0].jumps))
