@@ -1,5 +1,6 @@
 import multiprocessing
-from itertools import count, islice
+import random
+from itertools import count, islice, takewhile
 
 import pytest
 
@@ -8,6 +9,7 @@ from maintopt.fleet import check_scenarios, read_fleet
 from maintopt.interrupt import interruptible
 from tests.fleet.sheets import PUMP_JSON
 from tests.support.cases import FOLDER, cases
+from tests.support.fleets import light_scenario
 
 
 @pytest.mark.parametrize("case", cases("fleets"), ids=lambda case: case["name"])
@@ -36,6 +38,18 @@ def test_processes_give_the_same_outcomes_in_order_and_end_with_the_run():
     assert len(multiprocessing.active_children()) == len(others) + 2
     run.close()
     assert multiprocessing.active_children() == others
+
+
+def test_rows_that_differ_move_on_to_processes_and_none_is_lost(monkeypatch):
+    monkeypatch.setattr("maintopt.cli.fleets.cores", lambda: 2)
+    others, rng = multiprocessing.active_children(), random.Random(1)
+    run = run_fleet(check_scenarios(light_scenario(rng, f"P-{n}", "delay_time") for n in range(100_000)))
+    here = list(takewhile(lambda _: multiprocessing.active_children() == others, run))
+    later = list(islice(run, 5))
+    run.close()
+    # `takewhile` drops the first that a process gave.
+    assert [each.row for each in here + later] == [n for n in range(1, len(here) + 7) if n != len(here) + 1]
+    assert {each.status for each in here + later} == {"succeeded"}
 
 
 def test_a_row_that_fails_does_not_take_the_others_along():

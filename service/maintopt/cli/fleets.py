@@ -1,7 +1,8 @@
 """Runs a fleet on this machine, with no server and no database."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from typing import Any
@@ -14,8 +15,8 @@ from maintopt.cli.processes import cores
 from maintopt.fleet import FleetRow, Outcome
 from maintopt.validation import FieldError, InvalidInputError
 
-# Starting a process takes longer than a few rows do.
-_FEWEST_FOR_PROCESSES = 10
+_TO_START, _TO_SEND = 1.0, 0.0005
+"""About the seconds that it takes to start a process, and to pass it a row and get the result."""
 _MOST_ON_WINDOWS = 61
 _OF_THIS_PROCESS = row_optimizer()
 
@@ -24,15 +25,23 @@ def run_fleet(
     rows: Iterable[FleetRow], *, total: int | None = None, workers: int | None = None
 ) -> Iterator[Outcome]:
     """The outcome of each row, in order. By default it uses all cores. It shows a bar on a terminal."""
-    workers = workers or (min(cores(), _MOST_ON_WINDOWS) if sys.platform == "win32" else cores())
-    waiting = map(_waiting, rows)
-    if workers == 1 or (total is not None and total < _FEWEST_FOR_PROCESSES):
-        optimize = row_optimizer()
-        outcomes = (_run(outcome, optimize) for outcome in waiting)
-    else:
-        outcomes = in_processes(_run, waiting, total, workers)
+    outcomes = _outcomes(map(_waiting, rows), total, workers)
     with closing(outcomes):
         yield from tqdm(outcomes, total=total, unit=" rows", disable=None)
+
+
+def _outcomes(waiting: Iterator[Outcome], total: int | None, workers: int | None) -> Generator[Outcome]:
+    """Unless processes are asked for, they start only once the rows have shown that they would pay."""
+    processes = workers or (min(cores(), _MOST_ON_WINDOWS) if sys.platform == "win32" else cores())
+    optimize, lost = row_optimizer(), 0.0
+    while processes == 1 or (workers is None and lost < _TO_START):
+        if (outcome := next(waiting, None)) is None:
+            return
+        start = time.perf_counter()
+        outcome = _run(outcome, optimize)
+        lost = max(lost + time.perf_counter() - start - _TO_SEND, 0)
+        yield outcome
+    yield from in_processes(_run, waiting, total, processes)
 
 
 def _waiting(row: FleetRow) -> Outcome:
