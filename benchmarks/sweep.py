@@ -74,8 +74,8 @@ def dense(axis, decision, best, life, points, rng):
         low = max(low, axis.low, centre / 1000 if points > 200 else centre / 8)
         wide = np.exp(rng.uniform(*np.log(sorted([low, min(high, axis.high)])), points // 3))
         near = centre * np.exp(rng.normal(size=points // 3) * 10 ** rng.uniform(-2.5, 0, points // 3))
-        teeth = life * (1 - 10 ** rng.uniform(-3.5, -0.1, points // 3)) / rng.integers(1, 9, points // 3)
-        values = np.unique(axis.beside(np.concatenate([wide, near, teeth][: 2 + (decision in TIMES)]))[0])
+        parts = life * (1 - 10 ** rng.uniform(-3.5, -0.1, points // 3)) / rng.integers(1, 9, points // 3)
+        values = np.unique(axis.beside(np.concatenate([wide, near, parts][: 2 + (decision in TIMES)]))[0])
     return axis.decided(np.append(values, [NEVER] * axis.never))
 
 

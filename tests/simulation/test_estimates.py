@@ -27,10 +27,10 @@ def policy_of(case):
     given = case["scenario"].get("search", {})
     policy = {name: entry["value"] for name, entry in given.items() if "value" in entry}
     policy |= {name: value for name, value in case["expect"].get("policy", {}).items() if value}
-    # The cases round to six digits, which can take an interval off its tooth.
-    teeth = policy.get("replacement_age", math.nan) / policy.get("interval", math.nan)
-    if abs(teeth - np.round(teeth)) < 1e-3:
-        policy["interval"] = policy["replacement_age"] / round(teeth)
+    # The cases round to six digits, which can take an interval off its jump.
+    inspections = policy.get("replacement_age", math.nan) / policy.get("interval", math.nan)
+    if abs(inspections - np.round(inspections)) < 1e-3:
+        policy["interval"] = policy["replacement_age"] / round(inspections)
     return policy
 
 
