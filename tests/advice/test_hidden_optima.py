@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
-from benchmarks.scenarios import Dice
+from benchmarks.scenarios import Dice, scenario
+from maintopt import Scenario
+from maintopt.advice.problem import solve
 from tests.support.builders import (
     advise,
     exponential,
@@ -64,6 +66,18 @@ def test_a_narrow_stretch_that_meets_the_target_is_found():
     """Downtime is cheap, so the best is one inspection as late as the target allows."""
     result = advise(valve(5, 10, 0.001, normal(144, 3.5)), constraints={"min_availability": 0.9})
     assert result.policy.interval == pytest.approx(144 / 0.9, rel=1e-5)
+
+
+def test_a_target_that_is_met_again_two_pieces_past_its_edge_is_found():
+    model = valve(39466, 80267, 5_629_309, uniform(0.10279738, 0.11835288))
+    target = {"constraints": {"min_availability": 0.99057124}}
+    assert advise(model, **target).cost_rate <= best_of(model, np.linspace(0.002, 0.0023, 1000), **target)
+
+
+@pytest.mark.parametrize("seed", [8_002_695, 8_002_256], ids=["of quadrature", "of a level failure rate"])
+def test_noise_is_not_taken_for_valleys(seed):
+    (line,) = solve(Scenario.model_validate(scenario(seed))).optimum.survey.lines.all
+    assert len(line.values) < 500
 
 
 def test_an_interval_that_is_a_simple_fraction_of_a_fixed_job_is_tried():

@@ -6,8 +6,11 @@ from benchmarks import sweep
 from benchmarks.scenarios import Dice
 from tests.support.builders import evaluate
 
-SEEDS = [*range(40), 7_001_562]
-"""In the last, the traced mean of twelve cases is a little too low at the end of the near-optimal stretch."""
+SEEDS = [
+    *range(40),
+    7_001_562,  # The traced mean of twelve cases is a little too low at the end of the near-optimal stretch.
+    8_002_071,  # So is the quadrature.
+]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -4,11 +4,13 @@ import math
 from collections.abc import Sequence
 
 from maintopt.search.breakpoints import JUST_PAST
-from maintopt.search.objective import INFEASIBLE
+from maintopt.search.objective import INFEASIBLE, SAME_COST
 
 LEFT, RIGHT = -1, 1
 SAME_VALUE = 1e-11
 """Between values that differ by less than this share, rounding would pass for a slope."""
+_SAME_VIOLATION = 1e-8
+"""A failure rate that has levelled off, as it does for the shortest ages, is only known to this share."""
 _NOT_QUITE_CONVEX = 2
 """The cost may fall so many times as far as a convex one could."""
 
@@ -51,6 +53,14 @@ class Bracket:
             self.rise(2 * side) * abs(self.offsets[side]) < self.rise(side) * abs(self.offsets[2 * side])
             for side in (LEFT, RIGHT)
         )
+
+    def is_settled(self, resolution: float) -> bool:
+        """Whether only noise is left to find. Chased, each of its dips would make new brackets."""
+        level = max(self.rise(LEFT), self.rise(RIGHT)) < SAME_COST * self.merit
+        # That is too narrow for a smooth valley, and too level for a sharp one.
+        narrow = self.width <= (math.sqrt(resolution) if level else resolution)
+        least_gain = max(resolution, _SAME_VIOLATION) if self.lower_bound >= INFEASIBLE else resolution
+        return narrow or self.depth <= least_gain * self.merit
 
     def rise(self, side: int) -> float:
         return self.merits[side] - self.merit

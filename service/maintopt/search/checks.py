@@ -44,7 +44,9 @@ def nearby_pieces(line: Line, bar: float, pace: Pace) -> Values:
     best = line.leader
     near = nearest(line.breakpoints, [best], _NEXT_PIECES)
     if not line.jumps:
-        return line.beside_merits_under(near, _contending(bar, pace))
+        # Beyond a constraint's edge, the cost is unknown, and the next piece may be feasible again.
+        at_edge = line.merits.take(line.merits.argmin() + np.array([-1, 1]), mode="clip").max() >= INFEASIBLE
+        return near if at_edge else line.beside_merits_under(near, _contending(bar, pace))
     near += flanks(nearest(line.jumps, [best], (-1, 0, 1)), line.axis.step)
     family = line.jumps[0]
     number = family.number(best)

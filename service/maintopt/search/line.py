@@ -117,11 +117,10 @@ class Line:
 
     def open_brackets(self, bar: float, pace: Pace) -> list[Bracket]:
         """Those that could get under the bar, by more than the resolution."""
-        resolution = pace.resolution
         open_ = (
             each
             for each in self.brackets()
-            if each.lower_bound <= bar and each.depth > resolution * each.merit and each.width > resolution
+            if each.lower_bound <= bar and not each.is_settled(pace.resolution)
         )
         return list(islice(open_, _MOST_BRACKETS))
 

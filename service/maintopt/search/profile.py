@@ -17,6 +17,8 @@ _ALL_SHOWN, _JUMPS_SHOWN = 100, 40
 """More would not be told apart in a chart."""
 _PRECISION = 5e-5
 """Of the ends of a stretch, as a share of the value."""
+_UNCHECKED = 2e-5
+"""Away from the optimum no finer rule checks the quadrature, so a cost may be too low by this share."""
 _COMB = 0.9 * _PRECISION * np.arange(-20, 21)
 """About as wide as the first estimate of a crossing is wrong, so that one round is mostly enough."""
 _EVENLY = np.arange(0.1, 1, 0.1)
@@ -50,6 +52,7 @@ def stretch(
     objective: Objective, best: Point, decision: Decision, axis: Axis, leeway: float, survey: Survey | None
 ) -> tuple[float, float] | None:
     """The unbroken stretch around the best value that is allowed and costs at most a share `leeway` more."""
+    leeway -= _UNCHECKED * objective.pace.graded
     here, room = best.policy[decision], leeway * best.cost_rate + FREE
     seen = survey and survey.smooth_line(best.policy, decision)
     values = seen.values if seen else profile_values(objective, best.policy, decision, axis)
