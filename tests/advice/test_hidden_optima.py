@@ -74,6 +74,12 @@ def test_a_target_that_is_met_again_two_pieces_past_its_edge_is_found():
     assert advise(model, **target).cost_rate <= best_of(model, np.linspace(0.002, 0.0023, 1000), **target)
 
 
+def test_a_cost_that_falls_again_behind_a_hump_is_followed_to_the_target_s_edge():
+    model = valve(1, 3.1629, 0.010908, uniform(84.162, 100))
+    target = {"constraints": {"min_availability": 0.90307}}
+    assert advise(model, **target).cost_rate <= best_of(model, np.linspace(98, 103, 1000), **target)
+
+
 @pytest.mark.parametrize("seed", [8_002_695, 8_002_256], ids=["of quadrature", "of a level failure rate"])
 def test_noise_is_not_taken_for_valleys(seed):
     (line,) = solve(Scenario.model_validate(scenario(seed))).optimum.survey.lines.all

@@ -26,6 +26,8 @@ _UNSEEN_RIPPLES = 3
 """They may be so many times as deep as the highest hump that has been seen."""
 _SAMPLES_PER_PIECE = 3
 """The fewest that show a valley in it."""
+_AT_THE_EDGE = 1 / 200
+"""As a share of a piece. If the cost is falling there, a bracket takes over."""
 _MOST_GAPS = 16
 """In one round, the most promising first."""
 
@@ -44,9 +46,9 @@ def nearby_pieces(line: Line, bar: float, pace: Pace) -> Values:
     best = line.leader
     near = nearest(line.breakpoints, [best], _NEXT_PIECES)
     if not line.jumps:
-        # Beyond a constraint's edge, the cost is unknown, and the next piece may be feasible again.
-        at_edge = line.merits.take(line.merits.argmin() + np.array([-1, 1]), mode="clip").max() >= INFEASIBLE
-        return near if at_edge else line.beside_merits_under(near, _contending(bar, pace))
+        # Beyond a constraint's edge the cost is unknown, and the next piece may be feasible again.
+        constrained = line.merits.max() >= INFEASIBLE
+        return near if constrained else line.beside_merits_under(near, _contending(bar, pace))
     near += flanks(nearest(line.jumps, [best], (-1, 0, 1)), line.axis.step)
     family = line.jumps[0]
     number = family.number(best)
@@ -81,6 +83,18 @@ def ripples(line: Line, bar: float, pace: Pace) -> Values:
     (gaps,) = (wide & ~level & (lower - depth < bar)).nonzero()
     gaps = gaps[lower[gaps].argsort()[:_MOST_GAPS]]
     return np.asarray(np.sqrt(values[gaps] * values[gaps + 1]))
+
+
+def edges(line: Line, bar: float, pace: Pace) -> Values:
+    """A piece may have a hump, and fall again up to a constraint's edge. Halves the gaps that hold one."""
+    if not line.kinks:
+        return []
+    lows, highs = line.values[:-1], line.values[1:]
+    lower, higher = np.sort([line.merits[:-1], line.merits[1:]], axis=0)
+    wide = (np.log(highs / lows) * density(line.kinks, lows) > _AT_THE_EDGE) & line.has_room(lows, highs)
+    most = min(_contending(bar, pace), INFEASIBLE) if pace.is_dear else INFEASIBLE
+    gaps = wide & (lower < most) & (higher >= INFEASIBLE)
+    return np.asarray(np.sqrt(lows * highs)[gaps])
 
 
 def simple_fractions(line: Line, bar: float, pace: Pace) -> Values:

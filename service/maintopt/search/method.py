@@ -11,18 +11,19 @@ convexity, is under the best so far, and tries several values at a time where th
 | just past one of the first, widely spaced jumps | `scan`, which tries their flanks |
 | one of many between jumps | `nearby_pieces` |
 | one of many between kinks | `ripples` |
+| at a constraint's edge, behind a hump between kinks | `edges` |
 | one of the steps of a coarse axis | `scan`, for those that may fall well among jumps; `nearby_steps` |
 | a single point, at a simple fraction of a job | `simple_fractions` |
 
 tests/advice/test_hidden_optima.py has a case that is missed without each of them.
 """
 
-from maintopt.search.checks import nearby_pieces, nearby_steps, ripples, simple_fractions
+from maintopt.search.checks import edges, nearby_pieces, nearby_steps, ripples, simple_fractions
 from maintopt.search.lines import Lines, flattened
 from maintopt.search.refine import refine
 from maintopt.search.scan import scan
 
-_CHECKS = [nearby_pieces, nearby_steps, ripples, simple_fractions]
+_CHECKS = [nearby_pieces, nearby_steps, ripples, edges, simple_fractions]
 _MOST_ROUNDS = 500
 """Only a guard. A smooth cost takes one to five, a cliff thirty, and a walk over ten pieces a hundred."""
 
