@@ -218,6 +218,11 @@ def test_a_valley_a_hair_past_a_kink_is_found_among_jumps():
     assert advise(model).cost_rate <= best_of(model, np.arange(2343.9, 2344.3, 0.01))
 
 
+def test_the_next_kink_is_tried_however_dear_the_values_beside_it():
+    model = defects(uniform(67.189545, 100), [stage(uniform(0.659396, 19.990056), 2.503475)], 1, 70.558282)
+    assert advise(model).cost_rate <= best_of(model, 100 / np.arange(1, 30))
+
+
 def test_a_cost_that_falls_up_to_a_cliff_is_followed_to_its_edge():
     """The best is one inspection, just before the cheap first stage ends."""
     stages = [stage(fixed(0.028), 102), stage(uniform(0.00083, 0.0313), 82.6, detection_probability=0.379)]

@@ -47,8 +47,8 @@ def nearby_pieces(line: Line, bar: float, pace: Pace) -> Values:
     near = nearest(line.breakpoints, [best], _NEXT_PIECES)
     if not line.jumps:
         # Beyond a constraint's edge the cost is unknown, and the next piece may be feasible again.
-        constrained = line.merits.max() >= INFEASIBLE
-        return near if constrained else line.beside_merits_under(near, _contending(bar, pace))
+        sparing = pace.is_dear and line.merits.max() < INFEASIBLE
+        return line.beside_merits_under(near, _contending(bar, pace)) if sparing else near
     near += flanks(nearest(line.jumps, [best], (-1, 0, 1)), line.axis.step)
     family = line.jumps[0]
     number = family.number(best)
