@@ -24,6 +24,11 @@ def best_of(model, values, **fields):
     return advise(model, search=search, **fields).cost_rate * (1 + 1e-9)
 
 
+def whole_days_and_the_best_of(days, model, usage, **fields):
+    fields |= {"time_unit": "cycle", "calendar": {"usage_per_day": usage}}
+    return advise(model, **fields).schedule.cost_rate, best_of(model, usage * days, **fields)
+
+
 def with_fixed_jobs(model, length, spoiled_job):
     costs = {**model["costs"], "spoiled_job": spoiled_job}
     return {**model, "jobs": {"duration": fixed(length), "checked": False}, "costs": costs}
@@ -177,6 +182,15 @@ def test_a_valley_just_past_one_of_the_first_jumps_is_found():
     assert advise(model).cost_rate <= best_of(model, np.arange(0.55, 0.7, 0.001))
 
 
+def test_the_best_piece_is_found_where_a_defect_lasts_several_intervals():
+    stages = [
+        stage(normal(68.908, 10.134), 0.68682, repair_success=0.4446),
+        stage(exponential(136.59), 1.5205, detection_probability=0.57442),
+    ]
+    model = defects(fixed(942.25), stages, 0.077584, 209.64)
+    assert advise(model).cost_rate <= best_of(model, np.arange(85, 105, 0.25))
+
+
 def test_the_same_place_in_other_pieces_is_tried():
     stages = [
         stage(exponential(0.0074488), 0.49863, detection_probability=0.18938),
@@ -258,12 +272,9 @@ def test_an_inspection_just_before_the_age_that_would_be_best_alone_is_tried():
 
 def test_whole_days_that_happen_to_fall_just_past_a_known_life_are_found():
     model = valve(112.71, 843.25, 63.425, fixed(9909.3)) | {"detection_probability": 0.58455}
-    fields = {
-        "time_unit": "cycle",
-        "calendar": {"usage_per_day": 1.7363},
-        "constraints": {"min_availability": 0.97731},
-    }
-    assert advise(model, **fields).schedule.cost_rate <= best_of(model, 1.7363 * np.arange(1, 200), **fields)
+    target = {"min_availability": 0.97731}
+    found, best = whole_days_and_the_best_of(np.arange(1, 200), model, 1.7363, constraints=target)
+    assert found <= best
 
 
 def test_whole_days_beside_a_good_count_of_inspections_are_tried():
@@ -271,17 +282,9 @@ def test_whole_days_beside_a_good_count_of_inspections_are_tried():
     model = valve(0.030178, 80.074, 420.26, weibull(19.551, 6.2079))
     model["minor_failure_probability"] = [{"age": age, "value": value} for age, value in curve]
     model["costs"]["minimal_repair"] = 2.2799
-    fields = {
-        "time_unit": "cycle",
-        "calendar": {"usage_per_day": 0.20593},
-        "search": {"max_inspections": {"min": 1}},
-    }
-    assert advise(model, **fields).schedule.cost_rate <= best_of(model, 0.20593 * np.arange(1, 30), **fields)
-
-
-def whole_days_and_the_best_of(days, model, usage, **fields):
-    fields |= {"time_unit": "cycle", "calendar": {"usage_per_day": usage}}
-    return advise(model, **fields).schedule.cost_rate, best_of(model, usage * days, **fields)
+    search = {"max_inspections": {"min": 1}}
+    found, best = whole_days_and_the_best_of(np.arange(1, 30), model, 0.20593, search=search)
+    assert found <= best
 
 
 def test_where_a_piece_has_few_whole_days_each_is_tried():
