@@ -24,7 +24,7 @@ _OF_THIS_PROCESS = row_optimizer()
 def run_fleet(
     rows: Iterable[FleetRow], *, total: int | None = None, workers: int | None = None
 ) -> Iterator[Outcome]:
-    """The outcome of each row, in order. By default it uses all cores. It shows a bar on a terminal."""
+    """The outcome of each row, in order. By default on all cores, if that pays. A terminal gets a bar."""
     outcomes = _outcomes(map(_waiting, rows), total, workers)
     with closing(outcomes):
         yield from tqdm(outcomes, total=total, unit=" rows", disable=None)
