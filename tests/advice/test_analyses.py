@@ -4,7 +4,7 @@ import pytest
 
 from maintopt.advice import analyses
 from maintopt.models import DelayTime
-from maintopt.simulation import Estimate
+from maintopt.simulation import SimulatedFigures
 from tests.advice.test_search import overhaul, valve
 from tests.support.builders import advise, codes, lognormal, uniform
 
@@ -45,7 +45,9 @@ def test_an_alternative_of_another_type_drops_the_decisions_that_it_lacks():
 def test_a_simulation_that_disagrees_is_flagged(monkeypatch):
     asked = {"simulation": {"cycles": 20_000}}
     assert codes(advise(DelayTime.example(), analyses=asked)) == []
-    monkeypatch.setattr(analyses, "simulate", lambda *_, **__: Estimate(8.0, 0.01, 1.0, 0.001, 20_000))
+    monkeypatch.setattr(
+        analyses, "simulate", lambda *_, **__: SimulatedFigures(8.0, 0.01, 1.0, 0.001, 20_000)
+    )
     assert codes(advise(DelayTime.example(), analyses=asked)) == ["simulation_disagrees"]
 
 

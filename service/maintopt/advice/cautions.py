@@ -8,7 +8,7 @@ import numpy as np
 
 from maintopt.advice.problem import Solution, usual_accuracy
 from maintopt.advice.scenario import Calendar, Scenario, has_levels
-from maintopt.advice.wording import Limits, as_given, duration, number
+from maintopt.advice.wording import RoundingLimits, as_given, duration, number
 from maintopt.models import NEVER, TIMES, Decision
 from maintopt.models.measured_wear import CLEAR_OF_ERROR
 from maintopt.numerics import TIE
@@ -47,7 +47,7 @@ def cautions_of(solution: Solution) -> Iterator[Notice]:
         yield from _of_a_threshold(solution)
     gap = best.policy.get("interval", NEVER) / best.policy.get("shortening", 1)
     if scenario.days_per_unit and gap * scenario.days_per_unit < 1 - 1e-9:
-        apart = duration(gap, scenario.time_unit, Limits(high=gap))
+        apart = duration(gap, scenario.time_unit, RoundingLimits(high=gap))
         yield Notice(
             code="under_a_day",
             message=f"Inspections are {apart} apart, which is under a day. "

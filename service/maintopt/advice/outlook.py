@@ -6,7 +6,7 @@ from maintopt.advice import wording
 from maintopt.advice.result import Outlook, RemainingLife, Result
 from maintopt.advice.scenario import Calendar, Condition, Scenario
 from maintopt.models import MeasuredWear, Model
-from maintopt.models.measured_wear import LifeLeft, Reading
+from maintopt.models.measured_wear import LifeLeft, WearReading
 from maintopt.numerics import TIE, Array
 from maintopt.schema import Notice
 
@@ -23,9 +23,9 @@ class Outlooks:
 
     def added_to(self, result: Result, condition: Condition, calendar: Calendar) -> Result:
         """`result` has the calendar's dates already."""
-        gauge, plan = self._gauge, result.schedule if result.schedule.interval_days else result.policy
-        margin = 0 if plan is None or plan.threshold is None else gauge.margin(plan.threshold)
-        reading = Reading(condition.level, condition.age or 0, condition.from_level, self._error)
+        gauge, advised = self._gauge, result.schedule if result.schedule.interval_days else result.policy
+        margin = 0 if advised is None or advised.threshold is None else gauge.margin(advised.threshold)
+        reading = WearReading(condition.level, condition.age or 0, condition.from_level, self._error)
         times = self._life.times(reading, [*_SHARES.values()])
         outlook = Outlook(
             replace_now=gauge.margin(condition.level) <= margin + TIE * gauge.span,

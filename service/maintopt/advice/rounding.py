@@ -36,7 +36,7 @@ class Rounding:
         beside = {name: _beside(axis, self._policy[name]) for name, axis in space.items()}
         found, exact = optimum(self._objective, beside), self._solution.optimum
         if not math.isclose(found.merit, exact.merit, rel_tol=self._objective.pace.resolution):
-            # Those days set a bar, and only the valleys that could get under it are searched.
+            # Those days set a cutoff, and only the valleys that could get under it are searched.
             rivals = exact.survey.rivals(found.merit) if exact.survey else {}
             wider = {name: _narrowed(axis, rivals.get(name)) for name, axis in space.items()}
             if any(not _is_part(wider[name], beside[name]) for name in space):

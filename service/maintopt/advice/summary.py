@@ -135,13 +135,13 @@ def _shortfall(solution: Solution) -> str:
     if isinstance(objective := solution.objective, MeanObjective):
         chance = wording.chance(objective.chance_of_meeting(solution.best), objective.confidence)
         return f"the chance that they hold is then {chance}"
-    constraints, best, parts = solution.scenario.constraints or Constraints(), solution.best, []
+    constraints, best, phrases = solution.scenario.constraints or Constraints(), solution.best, []
     if (least := constraints.min_availability) is not None:
         reached, asked = wording.percent(best.availability, least), wording.as_given(100 * least)
-        parts.append(f"availability is then {reached}, against a target of {asked}%")
+        phrases.append(f"availability is then {reached}, against a target of {asked}%")
     if (most := constraints.max_failure_rate) is not None:
         per_unit, reached = f"per {unit_name(solution.scenario.time_unit)}", "ever more"
         if best.failure_rate < NEVER:
             reached = f"{wording.against(best.failure_rate, most, most=True)} {per_unit}"
-        parts.append(f"failures are then {reached}, against a limit of {wording.as_given(most)} {per_unit}")
-    return ", and ".join(parts)
+        phrases.append(f"failures are then {reached}, against a limit of {wording.as_given(most)} {per_unit}")
+    return ", and ".join(phrases)

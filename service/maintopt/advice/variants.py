@@ -36,7 +36,7 @@ def value_at(model: Model, path: str) -> object:
     """As JSON. None if there is none."""
     value: Any = model.model_dump()
     for name in path.split("."):
-        value = _parts(value).get(name)
+        value = _children(value).get(name)
     return value
 
 
@@ -44,7 +44,7 @@ def is_probability(path: str) -> bool:
     return not _PROBABILITIES.isdisjoint(path.split(".")) and not path.endswith(".age")
 
 
-def _parts(holder: object) -> dict[str, Any]:
+def _children(holder: object) -> dict[str, Any]:
     if isinstance(holder, BaseModel):
         return {name: getattr(holder, name) for name in holder.model_fields_set}
     if isinstance(holder, list):
@@ -53,11 +53,11 @@ def _parts(holder: object) -> dict[str, Any]:
 
 
 def _with(holder: object, names: list[str], value: object, path: str) -> object:
-    parts, (name, *below) = _parts(holder), names
-    if not parts:
+    children, (name, *below) = _children(holder), names
+    if not children:
         raise InvalidInputError.about(path, f"The model has nothing here that could hold {name[:40]!r}.")
-    if name not in parts and (below or isinstance(holder, list)):
-        hint = "Paths start inside the model." if name == "model" else suggestion(name, sorted(parts))
+    if name not in children and (below or isinstance(holder, list)):
+        hint = "Paths start inside the model." if name == "model" else suggestion(name, sorted(children))
         raise InvalidInputError.about(path, f"The model has no {name[:40]!r} here. {hint}")
-    parts[name] = _with(parts[name], below, value, path) if below else value
-    return list(parts.values()) if isinstance(holder, list) else parts
+    children[name] = _with(children[name], below, value, path) if below else value
+    return list(children.values()) if isinstance(holder, list) else children

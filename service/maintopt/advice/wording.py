@@ -30,7 +30,7 @@ COST_NAMES = {
 }
 
 
-class Limits(NamedTuple):
+class RoundingLimits(NamedTuple):
     """What a figure must stay within when it is rounded, since people type in what they read."""
 
     low: float = -math.inf
@@ -44,11 +44,11 @@ class Limits(NamedTuple):
         return cls(low=limit) if value > limit else cls(high=limit)
 
 
-_ANY = Limits()
+_ANY = RoundingLimits()
 _MOST_DIGITS = 12
 
 
-def number(value: float, digits: int = 3, within: Limits = _ANY) -> str:
+def number(value: float, digits: int = 3, within: RoundingLimits = _ANY) -> str:
     """To some significant digits, but never rounding whole units: 0.0412, 18.9, 12,345.
 
     To stay `within` its limits it is rounded the other way, or else given more digits.
@@ -69,7 +69,7 @@ def number(value: float, digits: int = 3, within: Limits = _ANY) -> str:
 
 def against(value: float, limit: float | None, digits: int = 3, *, most: bool) -> str:
     """A figure that meets a limit, which is a `most` or a least, or else is seen to miss it."""
-    within = Limits.beside(value, limit)
+    within = RoundingLimits.beside(value, limit)
     if limit is not None and math.isfinite(within.low if most else within.high):
         while digits < _MOST_DIGITS and number(value, digits, within) == number(limit, _MOST_DIGITS):
             digits += 1
@@ -85,7 +85,7 @@ def percent(share: float, target: float | None = None) -> str:
 def unavailability(share: float) -> str:
     """It is not rounded into another band of safety integrity."""
     power = math.floor(math.log10(share)) if share else 0
-    return number(share, within=Limits(10.0**power, 0.9999 * 10.0 ** (power + 1)))
+    return number(share, within=RoundingLimits(10.0**power, 0.9999 * 10.0 ** (power + 1)))
 
 
 def integrity(share: float) -> str:
@@ -127,14 +127,14 @@ def as_given(value: float) -> str:
     return number(value, _MOST_DIGITS)
 
 
-def duration(value: float, unit: TimeUnit, within: Limits = _ANY) -> str:
+def duration(value: float, unit: TimeUnit, within: RoundingLimits = _ANY) -> str:
     text = number(value, within=within)
     return f"{text} {unit_name(unit, plural=text != '1')}"
 
 
 def from_to(low: float, high: float | None, unit: TimeUnit) -> str:
     """A stretch, rounded inwards."""
-    within = Limits(low, high or math.inf)
+    within = RoundingLimits(low, high or math.inf)
     if high is None:
         return f"{duration(low, unit, within)} or more"
     return f"{number(low, within=within)} to {duration(high, unit, within)}"
@@ -146,18 +146,22 @@ def level(value: float, gauge: Gauge) -> str:
     digits = max(math.floor(math.log10(abs(value) or scale)) - math.floor(math.log10(scale)), 0) + 3
     if value == float(f"{value:.{digits + 2}g}"):
         return as_given(value)
-    return number(value, digits, Limits(high=value) if gauge.direction > 0 else Limits(low=value))
+    return number(
+        value, digits, RoundingLimits(high=value) if gauge.direction > 0 else RoundingLimits(low=value)
+    )
 
 
-def limits_of(scenario: Scenario, decision: Decision, value: float, near: NearOptimal | None) -> Limits:
+def limits_of(
+    scenario: Scenario, decision: Decision, value: float, near: NearOptimal | None
+) -> RoundingLimits:
     """How far a time may be rounded. Where no stretch is known to keep the constraints, it is not raised."""
     if (stretch := getattr(near, decision, None)) and stretch.min <= value <= (stretch.max or value):
-        return Limits(stretch.min, stretch.max or math.inf)
+        return RoundingLimits(stretch.min, stretch.max or math.inf)
     allowed = allowed_in(scenario, decision)
     if value in (*allowed.listed, getattr(scenario.current_policy, decision, None)):
-        return Limits(value, value)
+        return RoundingLimits(value, value)
     low, high = allowed.min or 0, allowed.max or math.inf
-    return Limits(low if low <= value else 0, value if scenario.constraints else max(high, value))
+    return RoundingLimits(low if low <= value else 0, value if scenario.constraints else max(high, value))
 
 
 def money(amount: float, currency: str | None) -> str:
@@ -213,18 +217,18 @@ def whole_days(days: int, scenario: Scenario) -> str:
     text = duration(days, "day")
     if not (scenario.calendar and (usage := scenario.calendar.usage_per_day)):
         return text
-    return f"{text} ({duration(days * usage, scenario.time_unit, Limits(high=days * usage))})"
+    return f"{text} ({duration(days * usage, scenario.time_unit, RoundingLimits(high=days * usage))})"
 
 
-def _order(scenario: Scenario, times: Mapping[Decision, str], plan: Policy | Schedule) -> str:
-    model, parts = scenario.model, []
-    if "interval" in times and plan.max_inspections == 1:
+def _order(scenario: Scenario, times: Mapping[Decision, str], advised: Policy | Schedule) -> str:
+    model, phrases = scenario.model, []
+    if "interval" in times and advised.max_inspections == 1:
         return f"inspect and replace every {times['interval']}"
     if "interval" in times:
-        parts += [inspection_phrase(model).format(times["interval"]), *follow_up(plan, model)]
+        phrases += [inspection_phrase(model).format(times["interval"]), *follow_up(advised, model)]
     if "replacement_age" in times:
-        parts.append(replacement_phrase(model).format(times["replacement_age"]))
-    return ", and ".join(parts) or "do no scheduled maintenance"
+        phrases.append(replacement_phrase(model).format(times["replacement_age"]))
+    return ", and ".join(phrases) or "do no scheduled maintenance"
 
 
 def inspection_phrase(model: Model) -> str:
@@ -247,17 +251,17 @@ def replacement_phrase(model: Model) -> str:
     )
 
 
-def follow_up(plan: Policy | Schedule | Period, model: Model | None = None) -> list[str]:
+def follow_up(advised: Policy | Schedule | Period, model: Model | None = None) -> list[str]:
     """What goes with the inspections. Only the model knows which way a level moves."""
-    parts = []
-    if (plan.shortening or 1) > 1:
-        times = "twice" if plan.shortening == 2 else f"{plan.shortening} times"
-        parts.append(f"{times} as often once a minor defect is found")
-    if plan.max_inspections:
-        parts.append(f"replace at the {ordinal(plan.max_inspections)} inspection at the latest")
-    if plan.threshold is not None and model:
+    phrases = []
+    if (advised.shortening or 1) > 1:
+        times = "twice" if advised.shortening == 2 else f"{advised.shortening} times"
+        phrases.append(f"{times} as often once a minor defect is found")
+    if advised.max_inspections:
+        phrases.append(f"replace at the {ordinal(advised.max_inspections)} inspection at the latest")
+    if advised.threshold is not None and model:
         beyond = "more" if model.gauge.direction > 0 else "less"
-        parts.append(f"replace at a reading of {level(plan.threshold, model.gauge)} or {beyond}")
-    elif plan.threshold is not None:
-        parts.append(f"replace once a reading reaches {number(plan.threshold, 4)}")
-    return parts
+        phrases.append(f"replace at a reading of {level(advised.threshold, model.gauge)} or {beyond}")
+    elif advised.threshold is not None:
+        phrases.append(f"replace once a reading reaches {number(advised.threshold, 4)}")
+    return phrases

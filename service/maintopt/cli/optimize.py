@@ -57,10 +57,10 @@ def _run_fleet(
     as_json: bool,
 ) -> None:
     from maintopt.cli.fleets import run_fleet
-    from maintopt.cli.printing import Tally, print_outcomes
+    from maintopt.cli.printing import RowCounts, print_outcomes
     from maintopt.fleet import write_outcomes
 
-    tally = Tally()
+    tally = RowCounts()
     outcomes = map(tally.count, run_fleet(rows, total=total, workers=workers))
     if as_json:
         print_outcomes(outcomes)

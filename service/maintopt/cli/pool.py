@@ -14,7 +14,7 @@ from typing import TypeVar
 from maintopt.cli.processes import holding_back_ctrl_c
 from maintopt.interrupt import interruptible
 
-Item = TypeVar("Item")
+Argument = TypeVar("Argument")
 
 _LARGEST_CHUNK = 16
 _CHUNKS_AHEAD = 8
@@ -23,14 +23,14 @@ _stopping: Event | None = None
 
 
 def in_processes(
-    function: Callable[[Item], Item], items: Iterable[Item], total: int | None, workers: int
-) -> Generator[Item]:
+    function: Callable[[Argument], Argument], items: Iterable[Argument], total: int | None, workers: int
+) -> Generator[Argument]:
     """In order. Only a few chunks are under way at a time, which keeps memory flat."""
     size = min(max((total or 0) // (workers * _CHUNKS_AHEAD * 4), 1), _LARGEST_CHUNK)
     remaining = iter(items)
     context = multiprocessing.get_context("spawn")
     stopping = context.Event()
-    under_way: deque[Future[list[Item]]] = deque()
+    under_way: deque[Future[list[Argument]]] = deque()
     pool = ProcessPoolExecutor(workers, context, _start_worker, (stopping,))
     try:
         while chunk := list(islice(remaining, size)):
@@ -59,7 +59,7 @@ def _start_worker(stopping: Event) -> None:
     Thread(target=end_with_parent, daemon=True).start()
 
 
-def _run_chunk(function: Callable[[Item], Item], chunk: list[Item]) -> list[Item]:
+def _run_chunk(function: Callable[[Argument], Argument], chunk: list[Argument]) -> list[Argument]:
     with interruptible(_end_if_stopping):
         return list(map(function, chunk))
 

@@ -9,7 +9,7 @@ import click
 
 from maintopt.advice import Result
 from maintopt.advice.result import FIGURES, NearOptimal, Policy
-from maintopt.advice.wording import Limits, number
+from maintopt.advice.wording import RoundingLimits, number
 from maintopt.fleet import Outcome
 from maintopt.models import TIMES
 from maintopt.schema import Notice
@@ -49,7 +49,11 @@ def _typable(policy: Policy, near: NearOptimal | None = None) -> dict[str, objec
     for name in TIMES:
         if value := decisions.get(name):
             stretch = getattr(near, name, None)
-            within = Limits(stretch.min, stretch.max or math.inf) if stretch else Limits(high=value)
+            within = (
+                RoundingLimits(stretch.min, stretch.max or math.inf)
+                if stretch
+                else RoundingLimits(high=value)
+            )
             decisions[name] = number(value, 6, within).replace(",", "")
     return decisions
 
@@ -78,7 +82,7 @@ def print_outcomes(outcomes: Iterable[Outcome]) -> None:
     click.echo("\n]}")
 
 
-class Tally:
+class RowCounts:
     """How a fleet's rows ended."""
 
     def __init__(self) -> None:

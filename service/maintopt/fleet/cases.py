@@ -17,7 +17,7 @@ CASES, RANGES, CODES = "uncertainty.cases", "uncertainty.ranges", "evidence.warn
 
 _RANGE = re.compile(r"(uncertainty\.ranges)\.(.+)\.(low|high)")
 _VALUE = re.compile(r"(uncertainty\.cases\.\d{1,3}\.values)\.(.+)")
-_PART = re.compile(r"uncertainty\.cases \(part (\d{1,2})\)")
+_PIECE = re.compile(r"uncertainty\.cases \(part (\d{1,2})\)")
 _LONGEST_CELL = 32_767
 """Excel's limit, past which it cuts a text short."""
 
@@ -26,7 +26,7 @@ def column_of(header: str) -> str | None:
     """The path of such a column. A key that is no field of a model stays, for the row's error to name."""
     header = header.strip().casefold()
     if not (found := _RANGE.fullmatch(header) or _VALUE.fullmatch(header)):
-        return header if _PART.fullmatch(header) else None
+        return header if _PIECE.fullmatch(header) else None
     key = fields_of(Scenario).children["model"].match(header_key(found[2])) or found[2]
     return ".".join([found[1], key, *found.groups()[2:]])
 
@@ -37,7 +37,7 @@ def field_at(path: str) -> Field | None:
         return Field(types={"number"})
     if found := _VALUE.fullmatch(path):
         return fields.at(f"model.{found[2]}") or Field()
-    return fields.at(CASES if _PART.fullmatch(path) else path)
+    return fields.at(CASES if _PIECE.fullmatch(path) else path)
 
 
 def steps(path: str) -> list[str]:
@@ -51,23 +51,23 @@ def in_parts(row: Mapping[str, Written]) -> Mapping[str, Written]:
     if not (isinstance(text, str) and len(text) > _LONGEST_CELL and text.startswith("[")):
         return row
     with suppress(ValueError, RecursionError):
-        parts: list[list[str]] = [[]]
+        pieces: list[list[str]] = [[]]
         room = _LONGEST_CELL - 1
         for case in (json.dumps(case, separators=(",", ":")) for case in json.loads(text)):
-            if len(case) >= room and parts[-1]:
-                parts.append([])
+            if len(case) >= room and pieces[-1]:
+                pieces.append([])
                 room = _LONGEST_CELL - 1
-            parts[-1].append(case)
+            pieces[-1].append(case)
             room -= len(case) + 1
-        names = [CASES, *(f"{CASES} (part {number})" for number in range(2, len(parts) + 1))]
-        return {**row, **{name: f"[{','.join(part)}]" for name, part in zip(names, parts, strict=True)}}
+        names = [CASES, *(f"{CASES} (part {number})" for number in range(2, len(pieces) + 1))]
+        return {**row, **{name: f"[{','.join(piece)}]" for name, piece in zip(names, pieces, strict=True)}}
     return row
 
 
 def parts_joined(values: Mapping[str, object]) -> dict[str, object]:
-    parts = {int(found[1]): path for path in values if (found := _PART.fullmatch(path))}
-    joined = {path: value for path, value in values.items() if path not in parts.values()}
-    for expected, (number, path) in enumerate(sorted(parts.items()), 2):
+    pieces = {int(found[1]): path for path in values if (found := _PIECE.fullmatch(path))}
+    joined = {path: value for path, value in values.items() if path not in pieces.values()}
+    for expected, (number, path) in enumerate(sorted(pieces.items()), 2):
         before, more = joined.get(CASES), values[path]
         if number != expected or not (isinstance(before, list) and isinstance(more, list)):
             message = f"This goes on from the parts before it, starting with {CASES}. Each must hold a list."

@@ -50,8 +50,8 @@ class Outcome:
 
 def write_outcomes(file: IO[bytes], format: SheetFormat, outcomes: Iterable[Outcome]) -> None:
     """Each input row beside its outcome. The sheet can be mended and read as a fleet again."""
-    parts, input_dates = _ADVICE + _FURTHER_FIGURES, date_paths(fields_of(Scenario))
-    results = [_NOTE, *(RESULT_PREFIX + name for name in _result_columns(parts))]
+    sections, input_dates = _ADVICE + _FURTHER_FIGURES, date_paths(fields_of(Scenario))
+    results = [_NOTE, *(RESULT_PREFIX + name for name in _result_columns(sections))]
     first = [*OUTCOME_COLUMNS[:2], *ASSET_COLUMNS, *OUTCOME_COLUMNS[2:], *results]
     ours = {*OUTCOME_COLUMNS, *results}
 
@@ -70,7 +70,7 @@ def write_outcomes(file: IO[bytes], format: SheetFormat, outcomes: Iterable[Outc
             **({_NOTE: _NO_ASSET} if _is_what_if_by_default(outcome.scenario) else {}),
             **{
                 RESULT_PREFIX + name: cell
-                for name, cell in _result_cells(outcome.result or {}, parts).items()
+                for name, cell in _result_cells(outcome.result or {}, sections).items()
             },
         }
 
@@ -98,9 +98,12 @@ def _fits_in_a_cell(path: str) -> bool:
 
 
 @cache
-def _result_columns(parts: tuple[str, ...]) -> list[str]:
+def _result_columns(sections: tuple[str, ...]) -> list[str]:
     paths = list(fields_of(Result).leaves())
-    return [*(path for part in parts for path in paths if path.partition(".")[0] == part), "warnings"]
+    return [
+        *(path for section in sections for path in paths if path.partition(".")[0] == section),
+        "warnings",
+    ]
 
 
 @cache
@@ -108,13 +111,13 @@ def _result_dates() -> list[str]:
     return date_paths(fields_of(Result))
 
 
-def _result_cells(result: Mapping[str, Any], parts: tuple[str, ...]) -> dict[str, Written]:
+def _result_cells(result: Mapping[str, Any], sections: tuple[str, ...]) -> dict[str, Written]:
     cells = with_dates(
-        flatten({part: result.get(part) for part in parts}, fields_of(Result)), _result_dates()
+        flatten({section: result.get(section) for section in sections}, fields_of(Result)), _result_dates()
     )
     # A blank could be read as zero.
     cells |= {
         f"policy.{name}": "never" for name, value in (result.get("policy") or {}).items() if value is None
     }
     cells["warnings"] = " ".join(warning["message"] for warning in result.get("warnings") or ()) or None
-    return {name: cells[name] for name in _result_columns(parts) if name in cells}
+    return {name: cells[name] for name in _result_columns(sections) if name in cells}

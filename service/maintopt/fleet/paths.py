@@ -21,8 +21,10 @@ def flatten(data: Mapping[str, Any], fields: Field) -> Cells:
     return {storable(path): cell for path, cell in _cells(data, fields, "")}
 
 
-def _cells(parts: Mapping[str, Any], fields: Field, prefix: str) -> Iterator[tuple[str, str | float | bool]]:
-    for name, value in parts.items():
+def _cells(
+    children: Mapping[str, Any], fields: Field, prefix: str
+) -> Iterator[tuple[str, str | float | bool]]:
+    for name, value in children.items():
         child, path = fields.child(str(name)), f"{prefix}{name}"
         if path == CODES and isinstance(value, list) and all(isinstance(code, str) for code in value):
             yield path, storable(" ".join(value))
@@ -87,11 +89,11 @@ def _given_twice(path: str) -> InvalidInputError:
 def _finished(node: object, path: str) -> object:
     if not isinstance(node, _Branch):
         return node
-    parts = {name: _finished(value, f"{path}.{name}") for name, value in node.items()}
-    if not all(name.isdecimal() for name in parts):
-        return parts
-    indices = [str(index) for index in range(len(parts))]
-    if gap := next((index for index in indices if index not in parts), None):
+    children = {name: _finished(value, f"{path}.{name}") for name, value in node.items()}
+    if not all(name.isdecimal() for name in children):
+        return children
+    indices = [str(index) for index in range(len(children))]
+    if gap := next((index for index in indices if index not in children), None):
         message = "Items are numbered from 0, with no gaps. Fill in this one, or renumber the later ones."
         raise InvalidInputError([FieldError(field=f"{path}.{gap}", message=message)])
-    return [parts[index] for index in indices]
+    return [children[index] for index in indices]

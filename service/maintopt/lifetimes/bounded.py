@@ -6,13 +6,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from maintopt.lifetimes.family import Family
+from maintopt.lifetimes.family import ParametricLife
 from maintopt.lifetimes.law import Arrivals
 from maintopt.numerics import TIE, Array, Grade, Rule
 from maintopt.schema import NonNegative, Positive, refusal
 
 
-class Uniform(Family):
+class Uniform(ParametricLife):
     """Any time between two limits is as likely as any other."""
 
     family: Literal["uniform"]
@@ -50,7 +50,7 @@ class Uniform(Family):
         return np.tile(self.knots, (len(reach), 1))
 
 
-class Fixed(Family):
+class Fixed(ParametricLife):
     """A time that is known exactly."""
 
     family: Literal["fixed"]

@@ -10,16 +10,16 @@ from maintopt.lifetimes.age_curve import bends_of, expected_share
 from maintopt.lifetimes.bounded import Fixed
 from maintopt.lifetimes.law import HazardLaw, Law
 from maintopt.lifetimes.smooth import Exponential, Weibull
-from maintopt.numerics import Array, Function, Grade, Table, beside, fill_geometric, tabulate
+from maintopt.numerics import Array, Function, Grade, PolynomialTable, beside, fill_geometric, tabulate
 
 
 class _Tabled(Law):
     """A law whose survival is a piecewise polynomial."""
 
-    _survival: Table
+    _survival: PolynomialTable
 
     @cached_property
-    def _area(self) -> Table:
+    def _area(self) -> PolynomialTable:
         return self._survival.integral()
 
     def limited_mean(self, t: Array) -> Array:

@@ -6,7 +6,7 @@ from maintopt.lifetimes.law import Law
 from maintopt.schema import Input
 
 
-class Family(Input, Law):
+class ParametricLife(Input, Law):
     """Is its own law, whereas a lifetime through shocks has to compute one."""
 
     @property

@@ -10,16 +10,16 @@ import numpy as np
 import scipy
 from pydantic import Field, model_validator
 
-from maintopt.lifetimes.family import Family
+from maintopt.lifetimes.family import ParametricLife
 from maintopt.lifetimes.law import HazardLaw
-from maintopt.numerics import Array, Grade, Index, Table, distinct, fill_geometric, tabulate
+from maintopt.numerics import Array, Grade, Index, PolynomialTable, distinct, fill_geometric, tabulate
 from maintopt.schema import Number, Positive, refusal
 
 _MANY = 5000
 """For this many times, a table is quicker than the incomplete gamma function."""
 
 
-class SmoothFamily(Family, HazardLaw):
+class SmoothFamily(ParametricLife, HazardLaw):
     @abstractmethod
     def _at_scores(self, scores: Array) -> Array:
         """The quantiles that match these quantiles of the standard normal distribution."""
@@ -41,11 +41,11 @@ class SmoothFamily(Family, HazardLaw):
         return self._overrun(t) + np.maximum(t - self.end, 0)
 
     @cached_property
-    def _overrun(self) -> Table:
+    def _overrun(self) -> PolynomialTable:
         return self._cdf_table.integral()
 
     @cached_property
-    def _cdf_table(self) -> Table:
+    def _cdf_table(self) -> PolynomialTable:
         def allowed(_: Array, values: Array) -> Array:
             return 1e-10 * np.minimum(values[:, -1] + 1e-4, 1 - values[:, 0] + 1e-3)
 
@@ -166,7 +166,7 @@ class Gamma(SmoothFamily):
         return self._exact_hazard(t)
 
     @cached_property
-    def _hazard_table(self) -> Table:
+    def _hazard_table(self) -> PolynomialTable:
         knots = np.append(0.0, fill_geometric(np.append(self.knots, 1000 * self.end)))
         return tabulate(self._exact_hazard, knots, lambda _, values: 1e-11 * values[:, -1] + 1e-14, 12)
 

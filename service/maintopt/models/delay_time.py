@@ -34,7 +34,7 @@ class DelayTimeCosts(Input):
     """The whole cost of a failure, the repair included."""
 
 
-class _Watch(NamedTuple):
+class _StageFigures(NamedTuple):
     """What comes of a defect while it is in one stage."""
 
     inspections: Array
@@ -97,9 +97,11 @@ class DelayTime(Model):
         ]
         if len(watches) == 2:
             minor, whole = watches
-            watches[1] = _Watch(whole.inspections - minor.inspections, whole.escapes, whole.time - minor.time)
+            watches[1] = _StageFigures(
+                whole.inspections - minor.inspections, whole.escapes, whole.time - minor.time
+            )
         elif len(stages) == 2:
-            watches.append(_Watch(*np.hstack([self._watch_severe(step, grade) for step in interval])))
+            watches.append(_StageFigures(*np.hstack([self._watch_severe(step, grade) for step in interval])))
 
         amounts = {
             "inspection": self.time_to_defect.survived(interval, grade),
@@ -117,7 +119,7 @@ class DelayTime(Model):
     def _delay(self) -> Callable[[Grade], Law]:
         return cache(lambda grade: add(self._laws[1], self._laws[2], grade))
 
-    def _watch_severe(self, interval: float, grade: Grade) -> _Watch:
+    def _watch_severe(self, interval: float, grade: Grade) -> _StageFigures:
         """Where the stages are found with different chances, the severe onset needs a law of its own."""
         minor, severe = self.defect_stages
         step, miss = np.array([interval]), 1 - severe.detection_probability
@@ -171,13 +173,13 @@ def _gap_knots(duration: Law, step: Array, miss: float, grade: Grade) -> Array:
 
 def _watch(
     duration: Law, miss: float, gaps: Rule, interval: Array, grade: Grade, *, to_failure: bool
-) -> _Watch:
+) -> _StageFigures:
     """With r the gap and q the chance of a miss, inspection j meets the defect with chance q^j S(r + jT)."""
     # An inspection comes before a failure at the same instant, but after the start of the next stage.
     over = duration.cdf_before if to_failure else duration.cdf
     if not miss:
         escapes = over(gaps.nodes)
-        return _Watch(
+        return _StageFigures(
             gaps.total(1 - escapes), gaps.total(escapes), gaps.total(duration.limited_mean(gaps.nodes))
         )
     gap, step, decay = gaps.nodes, interval[gaps.row], decay_knots(miss)
@@ -186,7 +188,7 @@ def _watch(
     tries = lattice_rule(stop, knots, grade.order).for_rows(gaps.row)
     times, chance = gap[tries.row] + tries.nodes * step[tries.row], miss**tries.nodes
     ended, rest, last = over(times), miss ** stop[gaps.row], gap + stop[gaps.row] * step
-    return _Watch(
+    return _StageFigures(
         gaps.total(tries.total(chance * (1 - ended))),
         gaps.total((1 - miss) * tries.total(chance * ended) + rest * over(last)),
         gaps.total(

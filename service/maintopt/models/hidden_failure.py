@@ -21,7 +21,7 @@ from maintopt.lifetimes import (
 )
 from maintopt.models.base import Cycle, Model, Setting, with_example
 from maintopt.models.decisions import NEVER, Choice, Decision, Policies
-from maintopt.models.inspections import Counter, Findings, at_random, periodically
+from maintopt.models.inspections import EventStream, InspectionFindings, at_random, periodically
 from maintopt.models.job_stream import JobStream
 from maintopt.models.terrain import Fractions, Terrain, across, corners_of, jumps_of, ripples
 from maintopt.numerics import ROUGH, Array
@@ -114,14 +114,14 @@ class HiddenFailure(Model):
         return thinned(with_hazard(self.lifetime.law), ages, 1 - minor) if minor.any() else self.lifetime.law
 
     @cached_property
-    def _minor_failures(self) -> Counter | None:
+    def _minor_failures(self) -> EventStream | None:
         ages, minor = points_of(self.minor_failure_probability or 0)
         if not (minor.any() and self.costs.minimal_repair):
             return None
         law = with_hazard(self.lifetime.law)
         final_rate = minor[-1] and minor[-1] * law.final_hazard
         steady = isinstance(law, Exponential) and len(ages) == 1
-        return Counter(expected_share(law, ages, minor), ages[ages > 0], final_rate, steady)
+        return EventStream(expected_share(law, ages, minor), ages[ages > 0], final_rate, steady)
 
     @cached_property
     def _jobs(self) -> JobStream | None:
@@ -163,7 +163,7 @@ class HiddenFailure(Model):
         return self._cycle_of(findings)
 
     @staticmethod
-    def _cycle_of(findings: Findings) -> Cycle:
+    def _cycle_of(findings: InspectionFindings) -> Cycle:
         amounts = {
             "inspection": findings.inspections,
             "replacement": findings.failed,

@@ -9,7 +9,7 @@ from maintopt.lifetimes import Law
 from maintopt.numerics import Array, Function, Grade, beside, decay_knots, lattice_rule, split, stieltjes
 
 
-class Counter(NamedTuple):
+class EventStream(NamedTuple):
     """Events that go on arriving until the cycle ends."""
 
     expected: Function
@@ -20,7 +20,7 @@ class Counter(NamedTuple):
     """Whether they come at their final rate from the start."""
 
 
-class Findings(NamedTuple):
+class InspectionFindings(NamedTuple):
     """Expected quantities in one cycle."""
 
     inspections: Array
@@ -54,15 +54,15 @@ class Deadline(NamedTuple):
 
 
 def periodically(
-    failure: Law, interval: Array, limit: Array, detection: float, minor: Counter | None, grade: Grade
-) -> Findings:
+    failure: Law, interval: Array, limit: Array, detection: float, minor: EventStream | None, grade: Grade
+) -> InspectionFindings:
     """With q = 1 - d, the mean number of inspections is (1 - q^N)/d + Σ S(kT)(1 - q^(N-k)), 0 < k < N."""
     miss = 1 - detection
     if not np.isfinite(limit).any() and (not minor or minor.steady):
         inspections = failure.survived(interval, grade) + 1 / detection
         length = inspections * interval
         working = np.minimum(failure.expectation, length)
-        return Findings(
+        return InspectionFindings(
             inspections, 1.0, working, length - working, minor.final_rate * length if minor else 0.0
         )
     knots = [limit[:, None] - decay_knots(miss)] if miss and np.isfinite(limit).any() else []
@@ -78,7 +78,7 @@ def periodically(
         inspections = rule.total(running)
     deadline = Deadline.at(failure, limit * interval)
     working = np.minimum(deadline.working, inspections * interval)
-    findings = Findings(inspections, deadline.failed, working, inspections * interval - working)
+    findings = InspectionFindings(inspections, deadline.failed, working, inspections * interval - working)
     if not minor:
         return findings
     fails_next = running - failure.sf((rule.nodes + 1) * step)
@@ -88,7 +88,7 @@ def periodically(
 
 
 def _when_found(
-    counter: Counter, first: Array, step: Array, retries: Array, miss: float, grade: Grade
+    counter: EventStream, first: Array, step: Array, retries: Array, miss: float, grade: Grade
 ) -> Array:
     """The count at the cycle's end, if the first inspection of a failed unit is at `first`."""
     if not miss:
@@ -105,12 +105,12 @@ def _when_found(
 
 
 def at_random(
-    failure: Law, interval: Array, detection: float, minor: Counter | None, grade: Grade
-) -> Findings:
+    failure: Law, interval: Array, detection: float, minor: EventStream | None, grade: Grade
+) -> InspectionFindings:
     """The failure waits an exponential time with mean T/d, and inspections cost 1/T throughout."""
     wait = interval / detection
     working = np.full(len(interval), failure.expectation)
-    findings = Findings((working + wait) / interval, 1.0, working, wait)
+    findings = InspectionFindings((working + wait) / interval, 1.0, working, wait)
     if not minor:
         return findings
     onset = failure.rule(np.zeros(1), np.full(1, np.inf), grade, minor.bends)

@@ -8,7 +8,7 @@ import numpy as np
 
 from maintopt.interrupt import checkpoint
 from maintopt.lifetimes import Exponential, Fixed, Law, Renewals, Wait, wait_for
-from maintopt.models.inspections import Counter, Deadline, Findings
+from maintopt.models.inspections import Deadline, EventStream, InspectionFindings
 from maintopt.numerics import TIE, Array, Grade, beside, decay_knots, lattice_rule, split, stieltjes
 
 _MOST_INSPECTIONS = 16_384
@@ -87,7 +87,9 @@ class JobStream:
     def _wait(self) -> Wait:
         return wait_for(self._ends)
 
-    def with_checks(self, interval: Array, limit: Array, minor: Counter | None, grade: Grade) -> Findings:
+    def with_checks(
+        self, interval: Array, limit: Array, minor: EventStream | None, grade: Grade
+    ) -> InspectionFindings:
         """After a failure, the inspections race the end of the job under way."""
         failure, miss, wait = self._failure, self._miss, self._wait
         bends = np.concatenate([wait.bends, minor.bends]) if minor else wait.bends
@@ -116,7 +118,7 @@ class JobStream:
         deadline = Deadline.at(failure, limit * interval)
         survives = deadline.survived
         spoiled = onset.total(by_check)
-        findings = Findings(
+        findings = InspectionFindings(
             inspections=onset.total(passed + inspections) + survives * deadline.age / interval,
             failed=deadline.failed,
             working=deadline.working,
@@ -132,7 +134,9 @@ class JobStream:
         repairs = onset.total(minor.expected(age) + while_failed) + survives * minor.expected(deadline.age)
         return findings._replace(minor_failures=repairs)
 
-    def _while_waiting(self, counter: Counter, age: Array, start: Array, end: Array, grade: Grade) -> Array:
+    def _while_waiting(
+        self, counter: EventStream, age: Array, start: Array, end: Array, grade: Grade
+    ) -> Array:
         """The count from `start` to `end` after a failure at `age`, for as long as the job goes on."""
         wait, end = self._wait, np.maximum(start, end)
         first, middle, last = (counter.expected(age + time) for time in (start, (start + end) / 2, end))

@@ -189,7 +189,7 @@ class MeasuredWear(Model):
         return {**policy, "threshold": NEVER} if policy["interval"] == NEVER else policy
 
 
-class Reading(NamedTuple):
+class WearReading(NamedTuple):
     level: float
     age: float = 0.0
     """The time in which the unit wore to that level, or 0 if it is not known."""
@@ -208,14 +208,14 @@ class LifeLeft:
         self._new, self._failed, limit, self._sigma, self._pace = np.array(lines).T
         self._per_level = limit / np.abs(self._failed - self._new)
 
-    def times(self, reading: Reading, shares: Sequence[float]) -> list[float]:
+    def times(self, reading: WearReading, shares: Sequence[float]) -> list[float]:
         """From the reading, by which the unit has failed with these chances."""
         left = self._direction * (self._failed - reading.level) * self._per_level
         return remaining_life(
             Seen(self._pace, self._sigma, left, *self._shown(reading)), self._weights, shares
         )
 
-    def _shown(self, reading: Reading) -> tuple[Array, Array]:
+    def _shown(self, reading: WearReading) -> tuple[Array, Array]:
         """The wear and the time that tell this unit's rate.
 
         Errors of reading shrink both, until the wear has the variance that it would have with them. Wear

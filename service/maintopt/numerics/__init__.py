@@ -19,7 +19,7 @@ from maintopt.numerics.quadrature import (
     split,
     stieltjes,
 )
-from maintopt.numerics.tables import Table, tabulate
+from maintopt.numerics.tables import PolynomialTable, tabulate
 from maintopt.numerics.uniform import STENCIL, running_integral, uniform_stencils
 
 __all__ = [
@@ -31,8 +31,8 @@ __all__ = [
     "Function",
     "Grade",
     "Index",
+    "PolynomialTable",
     "Rule",
-    "Table",
     "accumulate",
     "beside",
     "cell_rule",

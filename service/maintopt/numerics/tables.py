@@ -15,7 +15,7 @@ _MOST_ROUNDS = 30
 
 
 @dataclass(frozen=True)
-class Table:
+class PolynomialTable:
     """A polynomial between each two knots, and constant outside them."""
 
     knots: Array
@@ -33,24 +33,24 @@ class Table:
             values += coefficient.take(panel)
         return values
 
-    def complement(self) -> "Table":
+    def complement(self) -> "PolynomialTable":
         """One less this."""
         coefficients = -self.coefficients
         coefficients[-1] += 1
-        return Table(self.knots, coefficients)
+        return PolynomialTable(self.knots, coefficients)
 
-    def integral(self) -> "Table":
+    def integral(self) -> "PolynomialTable":
         """The integral from the first knot on."""
         powers = np.arange(len(self.coefficients), 0, -1)[:, None]
         terms = self.coefficients / powers * np.diff(self.knots) / 2
         at_start, at_end = (terms * (-1.0) ** powers).sum(axis=0), terms.sum(axis=0)
         before = np.concatenate([[0.0], np.cumsum(at_end - at_start)[:-1]])
-        return Table(self.knots, np.vstack([terms, before - at_start]))
+        return PolynomialTable(self.knots, np.vstack([terms, before - at_start]))
 
 
 def tabulate(
     function: Function, knots: Array, allowed: Callable[[Array, Array], Array], degree: int
-) -> Table:
+) -> PolynomialTable:
     """Halve panels until the last Chebyshev terms are below `allowed(panel ends, values)`.
 
     Panel ends are among the points, so the table is continuous and no step of a monotone function is missed.
@@ -79,7 +79,7 @@ def tabulate(
     start = np.concatenate(starts)
     order = start.argsort()
     coefficients = (np.concatenate(series)[order] @ to_powers).T
-    return Table(np.append(start[order], knots[-1]), np.ascontiguousarray(coefficients))
+    return PolynomialTable(np.append(start[order], knots[-1]), np.ascontiguousarray(coefficients))
 
 
 def _halved(low: Array, high: Array) -> tuple[Array, Array]:

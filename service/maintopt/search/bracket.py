@@ -41,7 +41,7 @@ class Bracket:
         return 0 if bound < INFEASIBLE <= self.merit else bound
 
     @property
-    def wall(self) -> int | None:
+    def infeasible_side(self) -> int | None:
         """The side that holds a constraint's edge. If both do, the wider."""
         sides = [side for side in (LEFT, RIGHT) if self.merit < INFEASIBLE <= self.merits[side]]
         return max(sides, key=lambda side: abs(self.offsets[side]), default=None)

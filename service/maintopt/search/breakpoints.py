@@ -23,7 +23,7 @@ _ON_IT = 2e-11
 """A value is a breakpoint if only rounding, of this share, parts them."""
 
 
-class Family(NamedTuple):
+class BreakpointFamily(NamedTuple):
     """Its breakpoint number m lies at anchor / m, or at anchor · m."""
 
     anchor: float
@@ -42,15 +42,19 @@ class Family(NamedTuple):
         return abs(number - round(number)) / number if 1 / 2 < number < _DENSEST else math.inf
 
 
-def families(anchors: Array, *, divided: bool) -> list[Family]:
-    return [Family(anchor, divided) for anchor in dict.fromkeys(anchors.tolist()) if anchor < math.inf]
+def families(anchors: Array, *, divided: bool) -> list[BreakpointFamily]:
+    return [
+        BreakpointFamily(anchor, divided) for anchor in dict.fromkeys(anchors.tolist()) if anchor < math.inf
+    ]
 
 
-def first(among: list[Family], count: int = WIDELY_SPACED) -> list[float]:
+def first(among: list[BreakpointFamily], count: int = WIDELY_SPACED) -> list[float]:
     return [value for family in among for value in family.at(range(1, count + 1))]
 
 
-def nearest(among: list[Family], values: Sequence[float], places: Sequence[float] = (0,)) -> list[float]:
+def nearest(
+    among: list[BreakpointFamily], values: Sequence[float], places: Sequence[float] = (0,)
+) -> list[float]:
     """In each family, the nearest to each value, or those so many places from it."""
     return [
         found
@@ -60,11 +64,11 @@ def nearest(among: list[Family], values: Sequence[float], places: Sequence[float
     ]
 
 
-def is_breakpoint(among: list[Family], value: float) -> bool:
+def is_breakpoint(among: list[BreakpointFamily], value: float) -> bool:
     return any(family.distance(value) < _ON_IT for family in among)
 
 
-def density(among: list[Family], values: Array) -> Array:
+def density(among: list[BreakpointFamily], values: Array) -> Array:
     """The highest number that each value has in any family. A piece there is that many times shorter."""
     longest = max((family.anchor for family in among if family.divided), default=0)
     shortest = min((family.anchor for family in among if not family.divided), default=math.inf)

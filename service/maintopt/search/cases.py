@@ -131,10 +131,10 @@ class MeanObjective(Objective):
     def accuracy(self, policy: Choice) -> float:
         return max(case.accuracy(policy) for case in self.cases)
 
-    def own_optima(self, space: Space, leeway: float) -> Array:
+    def own_optima(self, space: Space, tolerance: float) -> Array:
         """Each case's least cost rate, were it known to be the truth; NaN if it can meet no constraints.
 
-        Their weighted errors add up to `leeway` at most.
+        Their weighted errors add up to `tolerance` at most.
         """
         return np.array([own_optimum(case, space) for case in self.cases])
 

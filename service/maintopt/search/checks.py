@@ -13,7 +13,7 @@ from maintopt.search.pace import Pace
 _DEEPEST_RIPPLE, _DEEPEST_IF_DEAR = 0.03, 0.01
 """The share of the cost by which a piece may lie below the values tried beside it."""
 _JUST_BEHIND = 0.005
-"""A line whose best is within this share of the bar may have a better value a piece or a step away."""
+"""A line whose best is within this share of the cutoff may have a better value a piece or a step away."""
 _NEXT_STEPS = np.array([1, 2, 3, 4, 5, 6, 8, 12])
 """How far from the best to look. If policies are dear, only the next step."""
 _NEXT_PIECES = [halves / 2 for halves in range(-4, 5)]
@@ -32,23 +32,23 @@ _MOST_GAPS = 16
 """In one round, the most promising first."""
 
 
-def _contending(bar: float, pace: Pace) -> float:
-    return bar * (1 + (_DEEPEST_IF_DEAR if pace.is_dear else _DEEPEST_RIPPLE))
+def _contending(cutoff: float, pace: Pace) -> float:
+    return cutoff * (1 + (_DEEPEST_IF_DEAR if pace.is_dear else _DEEPEST_RIPPLE))
 
 
-def nearby_pieces(line: Line, bar: float, pace: Pace) -> Values:
+def nearby_pieces(line: Line, cutoff: float, pace: Pace) -> Values:
     """A pattern search: the best must beat the pieces beside it, and the same place in those further off."""
     if INFEASIBLE <= line.lowest < INFEASIBLE * (1 + _DEEPEST_RIPPLE):
-        bar = line.lowest  # The constraint may hold within a piece, and then any cost is possible.
+        cutoff = line.lowest  # The constraint may hold within a piece, and then any cost is possible.
     behind = 0 if pace.is_dear else _DEEPEST_RIPPLE if line.kinks else _JUST_BEHIND
-    if not line.breakpoints or line.lowest > bar * (1 + behind):
+    if not line.breakpoints or line.lowest > cutoff * (1 + behind):
         return []
-    best = line.leader
+    best = line.incumbent
     near = nearest(line.breakpoints, [best], _NEXT_PIECES)
     if not line.jumps:
         # Beyond a constraint's edge the cost is unknown, and the next piece may be feasible again.
         sparing = pace.is_dear and line.merits.max() < INFEASIBLE
-        return line.beside_merits_under(near, _contending(bar, pace)) if sparing else near
+        return line.beside_merits_under(near, _contending(cutoff, pace)) if sparing else near
     near += flanks(nearest(line.jumps, [best], (-1, 0, 1)), line.axis.step)
     family = line.jumps[0]
     number = family.number(best)
@@ -56,55 +56,55 @@ def nearby_pieces(line: Line, bar: float, pace: Pace) -> Values:
     return [*near, *family.at(number + side * stride for stride in strides for side in (-1, 1))]
 
 
-def nearby_steps(line: Line, bar: float, pace: Pace) -> Values:
+def nearby_steps(line: Line, cutoff: float, pace: Pace) -> Values:
     """How well a step falls among the breakpoints, or suits the other decision, is a matter of luck."""
-    if not line.axis.step or line.lowest > bar * (1 + _JUST_BEHIND):
+    if not line.axis.step or line.lowest > cutoff * (1 + _JUST_BEHIND):
         return []
     steps = line.axis.step * (_NEXT_STEPS[:1] if pace.is_dear else _NEXT_STEPS)
-    return np.asarray(line.leader + np.concatenate([-steps, steps]))
+    return np.asarray(line.incumbent + np.concatenate([-steps, steps]))
 
 
-def ripples(line: Line, bar: float, pace: Pace) -> Values:
+def ripples(line: Line, cutoff: float, pace: Pace) -> Values:
     """Halves each gap that could hide a lower piece, going by the humps among the values tried so far."""
     if not line.kinks or len(line.values) < 3:
         return []
-    values, merits = line.values, np.minimum(line.merits, 2 * bar)
+    values, merits = line.values, np.minimum(line.merits, 2 * cutoff)
     share = (values[1:-1] - values[:-2]) / (values[2:] - values[:-2])
     humps = merits[1:-1] - (merits[:-2] + share * (merits[2:] - merits[:-2]))
     numbers = density(line.kinks, values[:-1])
     pieces = np.diff(np.log(values)) * numbers
-    telling = (merits[1:-1] <= bar * (1 + _DEEPEST_RIPPLE)) & (pieces[:-1] + pieces[1:] <= _FEW_PIECES)
+    telling = (merits[1:-1] <= cutoff * (1 + _DEEPEST_RIPPLE)) & (pieces[:-1] + pieces[1:] <= _FEW_PIECES)
     # A ripple shrinks at least as fast as its piece does.
     seen = np.minimum(humps[telling].max(initial=0), (humps * numbers[1:])[telling].max(initial=0) / numbers)
-    depth = np.minimum(_UNSEEN_RIPPLES * seen, _contending(bar, pace) - bar)
+    depth = np.minimum(_UNSEEN_RIPPLES * seen, _contending(cutoff, pace) - cutoff)
     lower = np.minimum(merits[:-1], merits[1:])
     wide = (pieces * _SAMPLES_PER_PIECE > 1) & line.has_room(line.values[:-1], line.values[1:])
-    level = np.minimum(np.abs(np.diff(merits)), depth) < max(SAME_COST / 10, pace.resolution) * bar
-    (gaps,) = (wide & ~level & (lower - depth < bar)).nonzero()
+    level = np.minimum(np.abs(np.diff(merits)), depth) < max(SAME_COST / 10, pace.resolution) * cutoff
+    (gaps,) = (wide & ~level & (lower - depth < cutoff)).nonzero()
     gaps = gaps[lower[gaps].argsort()[:_MOST_GAPS]]
     return np.asarray(np.sqrt(values[gaps] * values[gaps + 1]))
 
 
-def edges(line: Line, bar: float, pace: Pace) -> Values:
+def edges(line: Line, cutoff: float, pace: Pace) -> Values:
     """A piece may have a hump, and fall again up to a constraint's edge. Halves the gaps that hold one."""
     if not line.kinks:
         return []
     lows, highs = line.values[:-1], line.values[1:]
     lower, higher = np.sort([line.merits[:-1], line.merits[1:]], axis=0)
     wide = (np.log(highs / lows) * density(line.kinks, lows) > _AT_THE_EDGE) & line.has_room(lows, highs)
-    most = min(_contending(bar, pace), INFEASIBLE) if pace.is_dear else INFEASIBLE
+    most = min(_contending(cutoff, pace), INFEASIBLE) if pace.is_dear else INFEASIBLE
     gaps = wide & (lower < most) & (higher >= INFEASIBLE)
     return np.asarray(np.sqrt(lows * highs)[gaps])
 
 
-def simple_fractions(line: Line, bar: float, pace: Pace) -> Values:
-    """The deepest dip in a gap is at its simplest fraction. Tries those that could dip under the bar."""
+def simple_fractions(line: Line, cutoff: float, pace: Pace) -> Values:
+    """The deepest dip in a gap is at its simplest fraction. Tries those that could dip under the cutoff."""
     found: list[tuple[float, float]] = []
     for time, dip, finest in line.terrain.fractions:
         lower, higher = np.sort([line.merits[:-1], line.merits[1:]], axis=0)
         # An end may be a dip itself, so the level between the two is the better guess.
         level = np.where(higher < INFEASIBLE, (lower + np.minimum(higher, lower + dip)) / 2, lower)
-        above = np.maximum(level - bar, max(SAME_COST, pace.resolution) * bar)
+        above = np.maximum(level - cutoff, max(SAME_COST, pace.resolution) * cutoff)
         for gap in ((above < dip) & line.has_room(line.values[:-1], line.values[1:])).nonzero()[0].tolist():
             low, high = (line.values[gap : gap + 2] * [1 + 2 * TIE, 1 - 2 * TIE] / time).tolist()
             top, bottom = _simplest_between(low, high)

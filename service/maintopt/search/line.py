@@ -35,7 +35,7 @@ class Line:
         self.axis, self.is_listed = axis, terrain is None
         self.values, self.merits = np.empty(0), np.empty(0)
         """Of all that have been tried, in rising order of the values."""
-        self.leader, self.lowest = math.nan, math.inf
+        self.incumbent, self.lowest = math.nan, math.inf
         """The best value so far, and its merit. Rounding does not move it, so it stays put on a plateau."""
         self.never = math.inf
         """The merit of "never", if that is allowed."""
@@ -51,9 +51,9 @@ class Line:
 
     def untried(self, candidates: Iterable[Values]) -> Array:
         """The allowed values next to them, but for those that are all but the same as another."""
-        if not (parts := [part for part in candidates if len(part)]):
+        if not (offered := [part for part in candidates if len(part)]):
             return np.empty(0)
-        values = np.sort(self.axis.beside(np.concatenate(parts)), axis=None)
+        values = np.sort(self.axis.beside(np.concatenate(offered)), axis=None)
         apart = SAME_VALUE * values
         new = np.append(True, values[1:] - values[:-1] > apart[1:])
         if len(self.values):
@@ -65,14 +65,14 @@ class Line:
         if values[-1] == NEVER:
             self.never, values, merits = float(merits[-1]), values[:-1], merits[:-1]
         if merits.min(initial=math.inf) < self.lowest * (1 - _ROUNDING):
-            self.leader, self.lowest = float(values[merits.argmin()]), float(merits.min())
+            self.incumbent, self.lowest = float(values[merits.argmin()]), float(merits.min())
         values = np.concatenate([self.values, values])
         order = values.argsort(kind="stable")
         self.values, self.merits = values[order], np.concatenate([self.merits, merits])[order]
 
-    def bar(self, ceiling: float) -> float:
+    def cutoff(self, overall: float) -> float:
         """The merit below which a value is of interest."""
-        return min(ceiling, self.never * (1 - SAME_COST / 2), self.lowest)
+        return min(overall, self.never * (1 - SAME_COST / 2), self.lowest)
 
     def brackets(self) -> list[Bracket]:
         """The lowest first. Among dense jumps every piece has a minimum, so their envelope is bracketed."""
@@ -80,7 +80,9 @@ class Line:
         if self.jumps and not self.axis.step and any(self._is_dense(each.value) for each in found):
             envelope = [each for each in self._brackets_of(*self._envelope()) if self._is_dense(each.value)]
             within = [
-                each for each in found if each.value == self.leader or not self._is_on_dense_jump(each.value)
+                each
+                for each in found
+                if each.value == self.incumbent or not self._is_on_dense_jump(each.value)
             ]
             found = within + envelope
         return sorted(found, key=lambda each: each.merit)
@@ -115,12 +117,12 @@ class Line:
     def _is_on_dense_jump(self, value: float) -> bool:
         return self._is_dense(value) and is_breakpoint(self.jumps, value)
 
-    def open_brackets(self, bar: float, pace: Pace) -> list[Bracket]:
-        """Those that could get under the bar, by more than the resolution."""
+    def open_brackets(self, cutoff: float, pace: Pace) -> list[Bracket]:
+        """Those that could get under the cutoff, by more than the resolution."""
         open_ = (
             each
             for each in self.brackets()
-            if each.lower_bound <= bar and not each.is_settled(pace.resolution)
+            if each.lower_bound <= cutoff and not each.is_settled(pace.resolution)
         )
         return list(islice(open_, _MOST_BRACKETS))
 

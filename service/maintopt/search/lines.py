@@ -18,7 +18,7 @@ class Lines:
     merits: Callable[[Index, Array, float, bool], Array]
     """Of some values, each on the line of that number. Those well above the third argument may be rough."""
     pace: Pace
-    leeway: float
+    tolerance: float
     """A line whose best is more than this share above the best of all need not be settled."""
     best: float = math.inf
     lower_bounds: Callable[[Index, Array], Array] | None = None
@@ -29,8 +29,8 @@ class Lines:
     """Whether the scan has passed over values that could not win."""
 
     @property
-    def ceiling(self) -> float:
-        return self.best * (1 + self.leeway)
+    def cutoff(self) -> float:
+        return self.best * (1 + self.tolerance)
 
     def price(self, numbers: Index, values: Array, *, roughly: bool = False) -> None:
         """They are in the order of the lines, and rise on each."""

@@ -36,10 +36,10 @@ def minimise(lines: Lines) -> None:
         candidates = {}
         for number in unsettled:
             line, pace = lines.all[number], lines.pace
-            bar, tries = line.bar(lines.ceiling), pace.tries(len(unsettled))
-            new = line.untried(refine(line, each, pace, tries) for each in line.open_brackets(bar, pace))
+            cutoff, tries = line.cutoff(lines.cutoff), pace.tries(len(unsettled))
+            new = line.untried(refine(line, each, pace, tries) for each in line.open_brackets(cutoff, pace))
             if not len(new):
-                new = line.untried(check(line, bar, pace) for check in _CHECKS)
+                new = line.untried(check(line, cutoff, pace) for check in _CHECKS)
             if len(new):
                 candidates[number] = new
         if not (unsettled := list(candidates)):

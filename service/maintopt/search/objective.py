@@ -67,8 +67,8 @@ class Objective:
         self.work += self.pace.effort * count
         if count <= block:
             return self.model.figures(policies, self.setting)
-        parts = (part_of(policies, slice(start, start + block)) for start in range(0, count, block))
-        return Figures(np.hstack([self.model.figures(part, self.setting).table for part in parts]))
+        blocks = (part_of(policies, slice(start, start + block)) for start in range(0, count, block))
+        return Figures(np.hstack([self.model.figures(each, self.setting).table for each in blocks]))
 
     def terrain(self, decision: Decision, others: Policies) -> Terrain:
         return self.model.terrain(decision, others, sparse=self.pace.is_dear)
@@ -130,24 +130,24 @@ class Objective:
         return np.where(violation > 0, np.maximum(merit, INFEASIBLE * (1 + violation)), merit)
 
     def screened_merit(
-        self, policies: Policies, bar: float, *, roughly: bool = True, either_side: bool = False
+        self, policies: Policies, cutoff: float, *, roughly: bool = True, either_side: bool = False
     ) -> Array:
-        """The merit, but only roughly for dear policies that are well above `bar` or the best of them.
+        """The merit, but only roughly for dear policies that are well above `cutoff` or the best of them.
 
-        With `either_side`, those that are well below it are rough too, and the best of them sets no bar.
+        With `either_side`, those that are well below it are rough too, and the best of them sets no cutoff.
         """
         if self.free or not (roughly and self.pace.is_dear and self.pace.graded):
             return self.merit(policies)
         figures, merit = self.rough.figures(policies), self.rough.merit(policies)
         self.work += self.pace.effort * len(merit) // 4
         violation = self.rough.violation(figures)
-        bar = bar if either_side else min(bar, merit.min())
-        if bar >= INFEASIBLE:
-            close = violation <= (bar / INFEASIBLE - 1) * (1 + _DOUBT) + _DOUBT
+        cutoff = cutoff if either_side else min(cutoff, merit.min())
+        if cutoff >= INFEASIBLE:
+            close = violation <= (cutoff / INFEASIBLE - 1) * (1 + _DOUBT) + _DOUBT
         else:
-            close = (violation <= _DOUBT) & (figures.cost_rate <= bar * (1 + _DOUBT))
+            close = (violation <= _DOUBT) & (figures.cost_rate <= cutoff * (1 + _DOUBT))
         if either_side and not self.constrained:
-            close &= figures.cost_rate >= bar * (1 - _DOUBT)
+            close &= figures.cost_rate >= cutoff * (1 - _DOUBT)
         if close.any():
             merit[close] = self.merit(part_of(policies, close))
         return merit
@@ -163,8 +163,8 @@ class Objective:
         columns = figures.table[: 4 + len(names)].T.tolist()
         lines = zip(choices, columns, self.feasible(figures).tolist(), strict=True)
         return [
-            Point(choice, cost, down, failures, length, dict(zip(names, parts, strict=True)), feasible)
-            for choice, (cost, down, failures, length, *parts), feasible in lines
+            Point(choice, cost, down, failures, length, dict(zip(names, costs, strict=True)), feasible)
+            for choice, (cost, down, failures, length, *costs), feasible in lines
         ]
 
 

@@ -15,7 +15,7 @@ from maintopt.search.lines import Lines
 from maintopt.search.method import minimise
 from maintopt.search.objective import SAME_COST, Objective
 from maintopt.search.pace import QUADRATURE_NOISE, Pace
-from maintopt.search.survey import Survey
+from maintopt.search.survey import SearchSurvey
 
 Space = Mapping[Decision, Axis]
 
@@ -41,7 +41,7 @@ _COUNTS = Terrain(np.array([1.0, 2, 3, 4, 6, 10, 20, 50]), far=1e4)
 class Optimum(NamedTuple):
     policy: Choice
     merit: float
-    survey: Survey | None = None
+    survey: SearchSurvey | None = None
     """None if every policy was tried."""
 
 
@@ -57,7 +57,7 @@ def optimum(objective: Objective, space: Space) -> Optimum:
     lines = _searched(objective, inner, space[inner], others, _TIED, are_counts=are_counts)
     values, merits = _best_of_each(lines)
     policy, merit = _least_work(objective, {inner: space[inner].decided(values), **others}, merits)
-    return Optimum(policy, merit, Survey(lines, inner, others))
+    return Optimum(policy, merit, SearchSurvey(lines, inner, others))
 
 
 def terrain_of(objective: Objective, decision: Decision, others: Policies) -> Terrain:
@@ -87,7 +87,7 @@ def _searched(
     decision: Decision,
     axis: Axis,
     others: Policies,
-    leeway: float,
+    tolerance: float,
     best: float = math.inf,
     *,
     are_counts: bool = False,
@@ -97,11 +97,11 @@ def _searched(
 
     lines = Lines(
         _lines_along(objective, decision, axis, others, objective.pace.effort),
-        lambda numbers, values, bar, roughly: objective.screened_merit(
-            policies(numbers, values), bar, roughly=roughly
+        lambda numbers, values, cutoff, roughly: objective.screened_merit(
+            policies(numbers, values), cutoff, roughly=roughly
         ),
         objective.pace,
-        leeway,
+        tolerance,
         best,
         lambda numbers, values: objective.lower_bound(policies(numbers, values)),
         are_counts=are_counts and objective.pace.is_dear,
@@ -119,9 +119,9 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
     """Searches along the outer decision, with the best of the inner one at each value."""
     found: dict[float, tuple[float, float]] = {}
 
-    def profile(_: Index, values: Array, bar: float, __: bool) -> Array:
+    def profile(_: Index, values: Array, cutoff: float, __: bool) -> Array:
         best, merits = _best_of_each(
-            _searched(objective, inner, space[inner], {outer: values}, _NEAR_BEST, bar)
+            _searched(objective, inner, space[inner], {outer: values}, _NEAR_BEST, cutoff)
         )
         found.update(zip(values.tolist(), zip(merits, space[inner].decided(best), strict=True), strict=True))
         return np.asarray(merits)
@@ -147,7 +147,7 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
     values = [line.best()[0], *(value for value, (_, partner) in found.items() if NEVER in (value, partner))]
     merits, partners = np.array([found[value] for value in values]).T
     policy, merit = _least_work(objective, {outer: np.array(values), inner: partners}, merits)
-    return Optimum(policy, merit, Survey(lines, outer, None))
+    return Optimum(policy, merit, SearchSurvey(lines, outer, None))
 
 
 def _least_work(objective: Objective, policies: Policies, merits: Array) -> tuple[Choice, float]:

@@ -11,7 +11,7 @@ from maintopt.search.breakpoints import JUST_PAST, first, nearest
 from maintopt.search.line import Line
 from maintopt.search.objective import FREE, Objective, Point
 from maintopt.search.optimum import terrain_of
-from maintopt.search.survey import Survey
+from maintopt.search.survey import SearchSurvey
 
 _ALL_SHOWN, _JUMPS_SHOWN = 100, 40
 """More would not be told apart in a chart."""
@@ -49,11 +49,16 @@ def profile_values(objective: Objective, policy: Choice, decision: Decision, axi
 
 
 def stretch(
-    objective: Objective, best: Point, decision: Decision, axis: Axis, leeway: float, survey: Survey | None
+    objective: Objective,
+    best: Point,
+    decision: Decision,
+    axis: Axis,
+    tolerance: float,
+    survey: SearchSurvey | None,
 ) -> tuple[float, float] | None:
-    """The unbroken stretch around the best value that is allowed and costs at most a share `leeway` more."""
-    leeway -= _UNCHECKED * objective.pace.graded
-    here, room = best.policy[decision], leeway * best.cost_rate + FREE
+    """The unbroken range of allowed values around the best that cost at most a share `tolerance` more."""
+    tolerance -= _UNCHECKED * objective.pace.graded
+    here, room = best.policy[decision], tolerance * best.cost_rate + FREE
     seen = survey and survey.smooth_line(best.policy, decision)
     values = seen.values if seen else profile_values(objective, best.policy, decision, axis)
 
@@ -63,7 +68,9 @@ def stretch(
 
     walks = []
     for side in ((values < here).nonzero()[0][::-1], (values > here).nonzero()[0]):
-        walks.append(_Walk(here, values[side[:0] if seen else side], axis, is_cheap=objective.pace.is_cheap))
+        walks.append(
+            _OutwardWalk(here, values[side[:0] if seen else side], axis, is_cheap=objective.pace.is_cheap)
+        )
         if seen:
             walks[-1].learn(values[side], rise(seen.merits[side]))
     down, up = walks
@@ -79,7 +86,7 @@ def stretch(
     return None if down.inside == NEVER else (down.inside, NEVER if endless or here == NEVER else up.inside)
 
 
-class _Walk:
+class _OutwardWalk:
     """Goes outward until a value is too dear, and then closes in on the crossing by false position."""
 
     def __init__(self, start: float, ahead: Array, axis: Axis, *, is_cheap: bool) -> None:

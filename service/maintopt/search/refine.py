@@ -10,7 +10,7 @@ from maintopt.search.line import Line, Values
 from maintopt.search.objective import INFEASIBLE
 from maintopt.search.pace import Pace
 
-_FEWEST_AT_A_WALL = 3
+_FEWEST_AT_AN_EDGE = 3
 """Two to close in on it, and one to halve the gap if they miss."""
 _BEND = 0.25
 """A secant errs by about this times the product of the distances to its two points."""
@@ -35,14 +35,16 @@ def refine(line: Line, bracket: Bracket, pace: Pace, tries: int) -> Values:
     # If the cost rises on both sides of a corner, the corner is the minimum. A kink needs only its slopes.
     beside = flanks([bracket.value], 0)
     is_kink = is_breakpoint(line.kinks, bracket.value) and not line.jumps
-    return list(filter(bracket.has_room_for, beside[2:] if is_kink and not bracket.wall else beside))
+    return list(
+        filter(bracket.has_room_for, beside[2:] if is_kink and not bracket.infeasible_side else beside)
+    )
 
 
 def _guesses(line: Line, bracket: Bracket, resolution: float, tries: int) -> list[float]:
     """The most telling values that the axis allows."""
     precision = max(math.sqrt(resolution) / 2, line.axis.step / bracket.value)
-    if (wall := bracket.wall) and abs(bracket.offsets[wall]) > resolution / 2:
-        offsets, tries = _toward_wall(bracket, wall, resolution), max(tries, _FEWEST_AT_A_WALL)
+    if (side := bracket.infeasible_side) and abs(bracket.offsets[side]) > resolution / 2:
+        offsets, tries = _toward_edge(bracket, side, resolution), max(tries, _FEWEST_AT_AN_EDGE)
     else:
         vertex, error = _vertex(bracket)
         offsets = _about_vertex(bracket, vertex, error, min(precision, bracket.width / 4))
@@ -91,15 +93,15 @@ def _vertex(bracket: Bracket) -> tuple[float, float]:
     return vertex, bracket.width
 
 
-def _toward_wall(bracket: Bracket, side: int, resolution: float) -> Iterator[float]:
-    """If two points beyond the wall break a constraint, the secant of their violations points to its edge."""
-    wall, beyond = bracket.offsets[side], bracket.offsets[2 * side]
+def _toward_edge(bracket: Bracket, side: int, resolution: float) -> Iterator[float]:
+    """If two points on this side break a constraint, the secant of their violations points to its edge."""
+    outside, beyond = bracket.offsets[side], bracket.offsets[2 * side]
     near, far = (bracket.merits[n] / INFEASIBLE - 1 for n in (side, 2 * side))
-    yield wall / 2
-    if 0 < near < far and (edge := wall - (beyond - wall) * near / (far - near)) / wall > 0:
-        error = abs(wall - edge) * min(abs(beyond - edge), 1) * _BEND
+    yield outside / 2
+    if 0 < near < far and (edge := outside - (beyond - outside) * near / (far - near)) / outside > 0:
+        error = abs(outside - edge) * min(abs(beyond - edge), 1) * _BEND
         while True:
             yield from (edge + sign * max(error, resolution / 4) for sign in (-1, 1))
             if (error := error / _LADDER) < resolution / 4 / _LADDER:
                 break
-    yield from (wall * share for share in _EVENLY[1:])
+    yield from (outside * share for share in _EVENLY[1:])

@@ -7,7 +7,15 @@ from numpy.typing import NDArray
 
 from maintopt.models import NEVER
 from maintopt.numerics import Array
-from maintopt.search.breakpoints import JUST_PAST, WIDELY_SPACED, Family, density, first, flanks, nearest
+from maintopt.search.breakpoints import (
+    JUST_PAST,
+    WIDELY_SPACED,
+    BreakpointFamily,
+    density,
+    first,
+    flanks,
+    nearest,
+)
 from maintopt.search.line import Line, Values
 from maintopt.search.lines import Lines, flattened
 
@@ -32,8 +40,8 @@ def scan(lines: Lines) -> None:
     lines.is_pruned = True
 
     def price(stage: NDArray[np.bool_], bounds: Array) -> None:
-        """What could get under the ceiling, with the neighbours that bracket it."""
-        under, same_line = bounds <= lines.ceiling, numbers[1:] == numbers[:-1]
+        """What could get under the cutoff, with the neighbours that bracket it."""
+        under, same_line = bounds <= lines.cutoff, numbers[1:] == numbers[:-1]
         wanted = under | np.append(under[1:] & same_line, False) | np.append(False, under[:-1] & same_line)
         chosen = stage & waiting & wanted
         lines.price(numbers[chosen], values[chosen], roughly=True)
@@ -53,11 +61,11 @@ def _first_values(line: Line) -> Array:
     if line.is_listed:
         return axis.with_never()
     values = axis.cover(line.terrain.points, line.terrain.far)
-    parts: list[Values] = [values]
+    candidates: list[Values] = [values]
     if jumps := line.jumps:
         # Where jumps are dense, the cost that matters is that on them.
         dense = (density(jumps, values) > WIDELY_SPACED) & (values > axis.low) & (values < values.max())
-        parts = [
+        candidates = [
             values[~dense],
             nearest(jumps, values[dense].tolist()),
             first(jumps),
@@ -65,11 +73,11 @@ def _first_values(line: Line) -> Array:
             _lucky_steps(jumps[0], axis.step) if axis.step else [],
         ]
         if jumps[0].divided:  # An inspection that just misses a defect's start puts the next deep into it.
-            parts.append([jump * (1 - JUST_PAST) for jump in nearest(jumps[:1], values[dense].tolist())])
-    return np.append(line.untried(parts), NEVER) if axis.never else line.untried(parts)
+            candidates.append([jump * (1 - JUST_PAST) for jump in nearest(jumps[:1], values[dense].tolist())])
+    return np.append(line.untried(candidates), NEVER) if axis.never else line.untried(candidates)
 
 
-def _lucky_steps(family: Family, step: float) -> Values:
+def _lucky_steps(family: BreakpointFamily, step: float) -> Values:
     """Which steps fall well among the jumps is luck: each where a piece has two or fewer, else its ends."""
     pieces = math.sqrt(min(family.anchor / step, _MOST_STEPS) / 2)
     return [*(step * np.arange(1, 2 * pieces + 1)), *first([family], math.ceil(pieces))]

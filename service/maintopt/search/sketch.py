@@ -45,7 +45,7 @@ _RIPPLED = 2
 _SETTLED_IF_CHEAP, _SETTLED_IF_DEAR = 1e-6, 5e-5
 """A smooth error of this share in the cost moves the optimum by far too little to cost 1e-6."""
 _WORST_IF_DEAR = _SETTLED_IF_DEAR + ROUGH.tolerance
-"""With that of rough figures. A cost that must be under a given bar is taken to be so much higher."""
+"""With that of rough figures. A cost that must be under a given cutoff is taken to be so much higher."""
 _ON_THE_EDGE = 5e-7
 """A policy that may break a constraint by only this share is taken to break it."""
 _BEYOND_THE_EDGE = 0.01
@@ -172,7 +172,7 @@ class _Sketch(MeanObjective):
         return self.screened_merit(policies, math.inf)
 
     def screened_merit(
-        self, policies: Policies, bar: float, *, roughly: bool = True, either_side: bool = False
+        self, policies: Policies, cutoff: float, *, roughly: bool = True, either_side: bool = False
     ) -> Array:
         times = policies[self._decision]
         on_line = np.ones(len(times), dtype=bool)
@@ -194,8 +194,8 @@ class _Sketch(MeanObjective):
         if (below := on_line & ~fine & (times < self._whole.times[0])).any():
             bounds[:2, below] = super().lower_bound(part_of(policies, below))
 
-        bar, floor = (bar, bar) if either_side else (min(bar, at_worst.min()), 0)
-        if (unsure := ~settled & (at_best <= bar) & (at_worst >= floor)).any():
+        cutoff, floor = (cutoff, cutoff) if either_side else (min(cutoff, at_worst.min()), 0)
+        if (unsure := ~settled & (at_best <= cutoff) & (at_worst >= floor)).any():
             merit[unsure] = super().merit(part_of(policies, unsure))
         return np.asarray(merit)
 
@@ -213,7 +213,7 @@ class _Sketch(MeanObjective):
         settled = (error <= allowed * cost) & (most - least <= _ON_THE_EDGE + _BEYOND_THE_EDGE * least)
         return self.ranked(cost, most), settled
 
-    def own_optima(self, space: Space, leeway: float) -> Array:
+    def own_optima(self, space: Space, tolerance: float) -> Array:
         """From the rough trace, but for the cases in which that is too doubtful."""
         trace, each, merits_of = self._whole, np.arange(len(self.cases)), self._own_merits
         logs, place = np.log(trace.times), merits_of(self._at_nodes.figures()).argmin(axis=1)
@@ -239,7 +239,7 @@ class _Sketch(MeanObjective):
         if trace.times[0] > self._axis.low:
             errors[(place == 0) | (least >= INFEASIBLE)] = np.inf
         order = errors.argsort()
-        for index in order[errors[order].cumsum() > leeway / 2]:
+        for index in order[errors[order].cumsum() > tolerance / 2]:
             optima[index] = own_optimum(self.cases[index], space)
         return optima
 

@@ -8,16 +8,16 @@ from maintopt.models import Choice, Decision, Policies
 from maintopt.search.line import Line
 from maintopt.search.lines import Lines
 
-Limits = dict[Decision, tuple[float, float]]
+Spans = dict[Decision, tuple[float, float]]
 
 
-class Survey(NamedTuple):
+class SearchSurvey(NamedTuple):
     lines: Lines
     decision: Decision
     others: Policies | None
     """The other decision's value on each line; None if its best was searched for at every point."""
 
-    def rivals(self, merit: float) -> Limits:
+    def rivals(self, merit: float) -> Spans:
         """Limits on some of the decisions, outside which no coarser axis has a policy that beats `merit`."""
         spans: dict[Decision, list[float]] = {name: [] for name in (self.decision, *(self.others or ()))}
         for number, line in enumerate(self.lines.all):

@@ -12,7 +12,7 @@ from maintopt.numerics import Array, Index, stencils
 _TINY = 1e-100
 
 
-class Estimate(NamedTuple):
+class Interpolated(NamedTuple):
     """Cost rate, unavailability and failure rate, by case and then by policy. Less is better in each."""
 
     values: Array
@@ -46,17 +46,17 @@ class Trace:
     def gap_of(self, times: Array) -> Index:
         return self.times[1:-1].searchsorted(times)
 
-    def at(self, times: Array) -> Estimate:
+    def at(self, times: Array) -> Interpolated:
         chosen, weights, _ = stencils(self._places, np.log(times), self._stencil)
         values = _exp(self._logs @ self._matrix(chosen, weights))
-        return Estimate(values, values * (self._doubts[:, :, self.gap_of(times)] + self._noise))
+        return Interpolated(values, values * (self._doubts[:, :, self.gap_of(times)] + self._noise))
 
     def at_own(self, times: Array) -> Figures:
         """With a line of times for each case."""
         chosen, weights, _ = stencils(self._places, np.log(times).ravel(), self._stencil)
         logs = self._logs[:, np.arange(len(times)).repeat(times.shape[1])[:, None], chosen]
         values = _exp(np.einsum("fpn,pn->fp", logs, weights)).reshape(3, *times.shape)
-        return Estimate(values, np.zeros(1)).figures()
+        return Interpolated(values, np.zeros(1)).figures()
 
     def _matrix(self, chosen: Index, weights: Array) -> Array:
         matrix = np.zeros((len(self.times), len(chosen)))

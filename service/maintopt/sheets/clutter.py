@@ -3,7 +3,7 @@
 import re
 
 from maintopt.sheets.cells import Cell, header_key, shown
-from maintopt.sheets.grid import Record
+from maintopt.sheets.grid import GridRow
 from maintopt.sheets.header import LONGEST_HEADER, Header
 
 _RULE = re.compile(r"[-=_+| ]{3,}|```\w*")
@@ -26,7 +26,7 @@ class Clutter:
         first, caption = next(iter(header.record.cells.items()))
         self._caption = first if first not in self._used and shown(caption).endswith(":") else None
 
-    def reason(self, record: Record) -> str | None:
+    def reason(self, record: GridRow) -> str | None:
         """Why `record` is no row of data, or None if it is one."""
         cells = record.cells
         place, first = next(iter(cells.items()))
@@ -59,6 +59,6 @@ def _is_title(cell: Cell | None, key: str) -> bool:
     return isinstance(cell, str) and len(cell) <= LONGEST_HEADER and header_key(cell) == key
 
 
-def _without_page_number(record: Record) -> tuple[str, ...]:
+def _without_page_number(record: GridRow) -> tuple[str, ...]:
     *texts, last = map(shown, record.cells.values())
     return (*texts, last.rstrip("0123456789 "))

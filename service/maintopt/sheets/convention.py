@@ -6,10 +6,10 @@ from typing import ClassVar, Generic, TypeVar
 from maintopt.sheets.cells import UnreadableError, quoted
 from maintopt.validation import InvalidInputError
 
-Value = TypeVar("Value")
+Parsed = TypeVar("Parsed")
 
 
-class Convention(ABC, Generic[Value]):
+class Convention(ABC, Generic[Parsed]):
     """A choice between two ways to read a text. A text that only one of them can read is evidence for it."""
 
     option: ClassVar[str]
@@ -24,7 +24,7 @@ class Convention(ABC, Generic[Value]):
         self._suggested = False
 
     @abstractmethod
-    def readings(self, text: str) -> tuple[Value | None, Value | None]:
+    def readings(self, text: str) -> tuple[Parsed | None, Parsed | None]:
         """What `text` means by each choice."""
 
     @abstractmethod
@@ -32,7 +32,7 @@ class Convention(ABC, Generic[Value]):
         """Whether custom is on the side of the first choice, for a text that both can read."""
 
     @abstractmethod
-    def describe(self, value: Value) -> str: ...
+    def describe(self, value: Parsed) -> str: ...
 
     def observe(self, text: str, line: int, header: str) -> None:
         first, second = self.readings(text)
@@ -64,7 +64,7 @@ class Convention(ABC, Generic[Value]):
             f"Set `{self.option}` to {self.choices[0]} for the first or {self.choices[1]} for the second.",
         )
 
-    def read(self, text: str) -> Value:
+    def read(self, text: str) -> Parsed:
         readings = self.readings(text)
         chosen, other = readings[self._choice], readings[1 - self._choice]
         if chosen is not None:

@@ -8,7 +8,7 @@ from maintopt.sheets.cells import UnreadableError, quoted, shown
 from maintopt.sheets.convention import Convention
 from maintopt.sheets.numbers import number_readings
 from maintopt.sheets.placeholders import blank_dates, is_never_real
-from maintopt.sheets.timestamps import MONTHS, Reading, date_readings, from_unix
+from maintopt.sheets.timestamps import MONTHS, Moment, date_readings, from_unix
 from maintopt.validation import InvalidInputError
 
 WINDOWS_EPOCH = datetime(1899, 12, 30)
@@ -52,7 +52,7 @@ class Dates(Convention[datetime]):
     def warnings(self) -> list[Notice]:
         return [self._first_number] if self._first_number else []
 
-    def readings(self, text: str) -> tuple[Reading, Reading]:
+    def readings(self, text: str) -> tuple[Moment, Moment]:
         if len(text) > _LONGEST:
             return None, None
         first, second = date_readings(text)
@@ -107,7 +107,7 @@ class Dates(Convention[datetime]):
             raise UnreadableError(f"Must be {self.expected}, not {quoted(cell)}.")
         return cell
 
-    def _from_number(self, text: str) -> Reading:
+    def _from_number(self, text: str) -> Moment:
         if not text[:5].isdigit():  # 45.123 is no serial number, whatever it is in German.
             return None
         if _MILLISECONDS.fullmatch(text):
@@ -118,5 +118,5 @@ class Dates(Convention[datetime]):
         return datetime.max if int(days) == _LAST_SERIAL else None
 
 
-def _plausible(moment: Reading) -> Reading:
+def _plausible(moment: Moment) -> Moment:
     return moment if moment and moment.year in _YEARS else None

@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 
 from maintopt.interrupt import checkpoint
 from maintopt.sheets.cells import quoted
-from maintopt.sheets.grid import MOST_ROWS, Grid, Record
+from maintopt.sheets.grid import MOST_ROWS, Grid, GridRow
 from maintopt.sheets.header import LONGEST_HEADER, Column, Header, Recognise, letters
 from maintopt.sheets.options import Limits, TooLargeError
 from maintopt.sheets.two_rows import with_both_rows, with_captions
@@ -15,7 +15,7 @@ from maintopt.validation import InvalidInputError
 _SEARCHED_ROWS = 200
 
 
-def filled_records(grid: Grid, limits: Limits) -> Generator[Record]:
+def filled_records(grid: Grid, limits: Limits) -> Generator[GridRow]:
     """Spreadsheets can save a million empty rows, but a file of nothing else must not keep us busy."""
     most, size = MOST_ROWS + 2 * limits.rows, 0
     with closing(grid.records()) as records:
@@ -68,7 +68,7 @@ def _best_row(grid: Grid, recognise: Recognise, limits: Limits) -> Header | None
     return with_captions(best, rows[len(best.above) + 1 :])
 
 
-def _columns(record: Record, recognise: Recognise) -> list[tuple[int, Column]]:
+def _columns(record: GridRow, recognise: Recognise) -> list[tuple[int, Column]]:
     texts = ((at, c) for at, c in record.cells.items() if isinstance(c, str) and len(c) <= LONGEST_HEADER)
     return [(at, column) for at, text in texts for column in recognise(text)]
 

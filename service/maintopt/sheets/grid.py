@@ -13,7 +13,7 @@ MOST_ROWS = 1_048_576
 LONGEST_ROW = 1_000_000
 
 
-class Record(NamedTuple):
+class GridRow(NamedTuple):
     line: int
     cells: dict[int, Cell]
     """By column, from 0. Blank cells are left out."""
@@ -47,4 +47,4 @@ class Grid(ABC):
             self.merges.setdefault(top, {})[place] = bottom
 
     @abstractmethod
-    def records(self) -> Generator[Record]: ...
+    def records(self) -> Generator[GridRow]: ...

@@ -7,11 +7,11 @@ from typing import Literal
 
 from maintopt.schema import Notice
 from maintopt.sheets.cells import header_key, shown
-from maintopt.sheets.grid import Grid, Record
+from maintopt.sheets.grid import Grid, GridRow
 from maintopt.sheets.numbers import number_readings
 from maintopt.sheets.timestamps import date_readings
 
-Kind = Literal["text", "number", "date"]
+CellKind = Literal["text", "number", "date"]
 LONGEST_HEADER = 300
 _DIGIT = re.compile(r"\d")
 
@@ -21,7 +21,7 @@ class Column:
     """A column that the caller can use."""
 
     name: str
-    kind: Kind = "text"
+    kind: CellKind = "text"
     header: str | None = None
     """What the file calls it, if not `name`. Letter case, spaces and punctuation do not count."""
 
@@ -33,12 +33,12 @@ Recognise = Callable[[str], Sequence[Column]]
 @dataclass(frozen=True)
 class Header:
     grid: Grid
-    record: Record
+    record: GridRow
     columns: list[tuple[int, Column]]
     """Each with its place in a row."""
-    above: list[Record]
+    above: list[GridRow]
     has_rows: bool
-    rows: tuple[Record, ...] = ()
+    rows: tuple[GridRow, ...] = ()
     """Both rows of a header that has two. `record` then has their labels joined."""
     warnings: list[Notice] = field(default_factory=list)
 
@@ -55,7 +55,7 @@ class Header:
         return f"column {letters(place)}" if cell is None else shown(cell)[:LONGEST_HEADER]
 
 
-def kind_of(text: str) -> Kind:
+def kind_of(text: str) -> CellKind:
     """What it looks like."""
     if len(text) > LONGEST_HEADER or not _DIGIT.search(text):
         return "text"

@@ -34,12 +34,12 @@ _STYLES = _digits_pattern(".", ","), _digits_pattern(",", ".")
 
 @lru_cache(maxsize=4096)
 def _readings(text: str) -> tuple[float | None, float | None]:
-    parts = _DRESSED.fullmatch(text.translate(PLAIN))
-    if not parts or len(sign := parts["sign"] + parts["inner_sign"] + parts["trailing_sign"]) > 1:
+    matched = _DRESSED.fullmatch(text.translate(PLAIN))
+    if not matched or len(sign := matched["sign"] + matched["inner_sign"] + matched["trailing_sign"]) > 1:
         return None, None
-    exponent = int(parts["exponent"] or 0) - (2 if parts["unit"] == "%" else 0)
-    point, comma = (_value(sign, style.fullmatch(parts["digits"]), exponent) for style in _STYLES)
-    if parts["exponent"] and point is not None and comma is not None:
+    exponent = int(matched["exponent"] or 0) - (2 if matched["unit"] == "%" else 0)
+    point, comma = (_value(sign, style.fullmatch(matched["digits"]), exponent) for style in _STYLES)
+    if matched["exponent"] and point is not None and comma is not None:
         # Nobody groups thousands before an exponent.
         return (None, comma) if "," in text else (point, None if "." in text else comma)
     return point, comma

@@ -7,7 +7,7 @@ from typing import IO
 
 from maintopt.sheets.finding import find_header
 from maintopt.sheets.formats import grids_of
-from maintopt.sheets.formats.reading import Reading
+from maintopt.sheets.formats.reading import SheetReading
 from maintopt.sheets.header import Column, Recognise, recognising
 from maintopt.sheets.options import Limits, ReadOptions
 from maintopt.sheets.sheet import Sheet
@@ -31,5 +31,5 @@ def read_sheet(
     expected = [column.header or column.name for column in columns]
     with ExitStack() as stack:
         source = stack.enter_context(file.open("rb")) if isinstance(file, Path) else file
-        grids = grids_of(source, Reading(options, limits, recognise, stack))
+        grids = grids_of(source, SheetReading(options, limits, recognise, stack))
         return Sheet(find_header(grids, recognise, expected, limits), options, limits)

@@ -12,21 +12,21 @@ from maintopt.sheets.clutter import Clutter
 from maintopt.sheets.dates import Dates
 from maintopt.sheets.encoding import check_decoded
 from maintopt.sheets.finding import filled_records
-from maintopt.sheets.grid import Record
-from maintopt.sheets.header import Header, Kind
+from maintopt.sheets.grid import GridRow
+from maintopt.sheets.header import CellKind, Header
 from maintopt.sheets.numbers import Numbers
 from maintopt.sheets.options import Limits, ReadOptions, TooLargeError
 from maintopt.sheets.spool import Spool
 from maintopt.validation import InvalidInputError
 
-Value = str | float | datetime
+CellValue = str | float | datetime
 
 
 @dataclass
 class Row:
     line: int
     """The number that a spreadsheet shows beside it."""
-    values: dict[str, Value] = field(default_factory=dict)
+    values: dict[str, CellValue] = field(default_factory=dict)
     """By column name. Blank and unreadable cells are left out. A time has a zone only if its cell has one."""
     problems: dict[str, str] = field(default_factory=dict)
     """Why a cell is unreadable, by column name. The name is empty where the row as a whole is in doubt."""
@@ -41,7 +41,7 @@ class Sheet:
         self._header, self._grid = header, header.grid
         self._numbers = Numbers(options.decimal, self._grid.separator)
         self._dates = Dates(options.date_order, self._grid.epoch)
-        self._records: Spool[Record] = Spool()
+        self._records: Spool[GridRow] = Spool()
         self._widths: Counter[int] = Counter()
         self._first_skipped: dict[str, int] = {}
         self._first_accented: tuple[int, str] | None = None
@@ -108,7 +108,7 @@ class Sheet:
         return len(self._records)
 
     def __iter__(self) -> Iterator[Row]:
-        converters: dict[Kind, Callable[[Value], Value | None]] = {
+        converters: dict[CellKind, Callable[[CellValue], CellValue | None]] = {
             "text": read_text,
             "number": self._numbers.convert,
             "date": self._dates.convert,
@@ -157,7 +157,7 @@ class Sheet:
                 "file", f"There are no rows of data{f' below the header on line {line}' * bool(line)}."
             )
 
-    def _observe(self, record: Record) -> None:
+    def _observe(self, record: GridRow) -> None:
         line, cells = record.line, record.cells
         self._widths[record.width] += 1
         self._last_line = line
@@ -187,7 +187,7 @@ class Sheet:
         self._others[place] = title
         return title
 
-    def _unmerged(self) -> Iterator[Record]:
+    def _unmerged(self) -> Iterator[GridRow]:
         """A cell that is merged down several rows holds for each of them."""
         held: dict[int, tuple[int, Cell]] = {}
         for record in self._records:
@@ -198,7 +198,7 @@ class Sheet:
                 record = record._replace(cells=record.cells | {at: cell for at, (_, cell) in held.items()})
             yield record
 
-    def _misalignment(self, record: Record) -> str | None:
+    def _misalignment(self, record: GridRow) -> str | None:
         """In a text file, a stray separator moves the cells after it. A broken download ends in mid-row."""
         width, expected = record.width, self._header.record.width
         if width == expected:

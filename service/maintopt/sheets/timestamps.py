@@ -51,11 +51,11 @@ _NAMED = [
 _LAST_SHORT_YEAR = 2049
 _UNIX_EPOCH = datetime(1970, 1, 1)
 
-Reading = datetime | None
+Moment = datetime | None
 
 
 @lru_cache(maxsize=8192)
-def date_readings(text: str) -> tuple[Reading, Reading]:
+def date_readings(text: str) -> tuple[Moment, Moment]:
     """The date with the day first, and with the month first. The day is the one written, in any zone."""
     text = _WEEKDAY.sub("", _plain(text))
     if any(days := _days(text)):
@@ -74,7 +74,7 @@ def date_readings(text: str) -> tuple[Reading, Reading]:
     return _at(first, clock), _at(second, clock)
 
 
-def from_unix(milliseconds: int, offset: timedelta = timedelta()) -> Reading:
+def from_unix(milliseconds: int, offset: timedelta = timedelta()) -> Moment:
     with suppress(OverflowError, ValueError):
         return (_UNIX_EPOCH + timedelta(seconds=milliseconds // 1000) + offset).replace(
             tzinfo=timezone(offset)
@@ -94,16 +94,16 @@ def _plain(text: str) -> str:
     return text.lower()
 
 
-def _days(text: str) -> tuple[Reading, Reading]:
-    if parts := _YEAR_LAST.fullmatch(text):
-        first, _, second, year = parts.groups()
+def _days(text: str) -> tuple[Moment, Moment]:
+    if matched := _YEAR_LAST.fullmatch(text):
+        first, _, second, year = matched.groups()
         return _midnight(year, int(second), first), _midnight(year, int(first), second)
     day = None
-    if parts := _YEAR_FIRST.fullmatch(text):
-        year, month, number = filter(None, parts.groups())
+    if matched := _YEAR_FIRST.fullmatch(text):
+        year, month, number = filter(None, matched.groups())
         day = _midnight(year, int(month), number)
-    elif parts := next(filter(None, (pattern.fullmatch(text) for pattern in _NAMED)), None):
-        day = _midnight(parts["year"], _month(parts["name"]), parts["day"])
+    elif matched := next(filter(None, (pattern.fullmatch(text) for pattern in _NAMED)), None):
+        day = _midnight(matched["year"], _month(matched["name"]), matched["day"])
     return day, day
 
 
@@ -112,7 +112,7 @@ def _month(start: str) -> int:
     return months[0] if len(months) == 1 else 0
 
 
-def _midnight(year: str, month: int, day: str) -> Reading:
+def _midnight(year: str, month: int, day: str) -> Moment:
     full_year = int(year) if len(year) == 4 else _LAST_SHORT_YEAR - (_LAST_SHORT_YEAR - int(year)) % 100
     try:
         return datetime(full_year, month, int(day))
@@ -120,7 +120,7 @@ def _midnight(year: str, month: int, day: str) -> Reading:
         return None
 
 
-def _at(midnight: Reading, clock: re.Match[str]) -> Reading:
+def _at(midnight: Moment, clock: re.Match[str]) -> Moment:
     hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
     if clock["half"] and hour <= 12:
         hour = hour % 12 + (12 if clock["half"][0] == "p" else 0)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from maintopt.schema import Notice
 from maintopt.sheets.cells import Cell, quoted, shown
-from maintopt.sheets.grid import Record
+from maintopt.sheets.grid import GridRow
 from maintopt.sheets.header import LONGEST_HEADER, Column, Header, Recognise, kind_of
 
 # Labels are slow to tell from values, and every two rows above the header are tried.
@@ -45,7 +45,7 @@ def with_both_rows(upper: Header, lower: Header, recognise: Recognise) -> Header
     return replace(header, columns=sorted(columns, key=lambda pair: pair[0]), has_rows=lower.has_rows)
 
 
-def with_captions(header: Header, below: list[Record]) -> Header:
+def with_captions(header: Header, below: list[GridRow]) -> Header:
     """Takes in the next row if it only says in other words what the columns are."""
     if len(below) < 2 or below[0].line != header.record.line + 1:
         return header
@@ -69,7 +69,7 @@ def with_captions(header: Header, below: list[Record]) -> Header:
     return replace(both, warnings=[Notice(code="second_header_row", message=message)])
 
 
-def _names_numbers_and_texts(header: Header, second: Record, rows: list[Record]) -> bool:
+def _names_numbers_and_texts(header: Header, second: GridRow, rows: list[GridRow]) -> bool:
     """Units alone stay a faulty row, so that nobody takes them to be converted."""
     texts = {at for at, column in header.columns if column.kind == "text"}
     typed = ({at for at, _ in header.columns} - texts) & second.cells.keys()
@@ -81,11 +81,11 @@ def _is_label(cell: Cell) -> bool:
     return isinstance(cell, str) and len(cell) <= LONGEST_HEADER and kind_of(cell) == "text"
 
 
-def _joined(upper: Record, lower: Record) -> dict[int, Cell]:
+def _joined(upper: GridRow, lower: GridRow) -> dict[int, Cell]:
     places = sorted(upper.cells.keys() | lower.cells.keys())
     return {at: " ".join(shown(row.cells[at]) for row in (upper, lower) if at in row.cells) for at in places}
 
 
-def _of_two(upper: Header, lower: Record, labels: dict[int, Cell]) -> Header:
-    record = Record(lower.line, dict(sorted(labels.items())), max(upper.record.width, lower.width))
+def _of_two(upper: Header, lower: GridRow, labels: dict[int, Cell]) -> Header:
+    record = GridRow(lower.line, dict(sorted(labels.items())), max(upper.record.width, lower.width))
     return replace(upper, record=record, rows=(upper.record, lower))

@@ -43,7 +43,7 @@ def write_sheet(
             TemporaryDirectory() as folder,
             Workbook(file, {"constant_memory": True, "tmpdir": folder}) as book,
         ):
-            _Tab(book, title, header, set(text_columns), help or {}).fill(rows)
+            _WrittenTab(book, title, header, set(text_columns), help or {}).fill(rows)
     except FileCreateError as error:
         raise error.args[0] from None  # The OSError, such as that of a full disk.
 
@@ -65,7 +65,7 @@ def _as_text(value: Written) -> str:
     return value.isoformat() if isinstance(value, date) else shown(float(value))
 
 
-class _Tab:
+class _WrittenTab:
     def __init__(
         self, book: Any, title: str, header: Sequence[str], text_columns: set[str], help: Mapping[str, str]
     ) -> None:

@@ -17,9 +17,9 @@ from maintopt.simulation import (
     periodic_replacement,
     redundant_channels,
 )
-from maintopt.simulation.cycles import Cycles, Estimate, Game, estimate
+from maintopt.simulation.cycles import Cycles, Game, SimulatedFigures, estimate
 
-__all__ = ["Estimate", "simulate"]
+__all__ = ["SimulatedFigures", "simulate"]
 
 _PLAYERS: dict[str, Callable[[Any, Game], Cycles | None]] = {
     "hidden_failure": hidden_failure.play,
@@ -36,7 +36,7 @@ _PLAYERS: dict[str, Callable[[Any, Game], Cycles | None]] = {
 
 def simulate(
     model: Model, policy: Mapping[Decision, float], *, cycles: int, seed: int, discount: float = 0.0
-) -> Estimate | None:
+) -> SimulatedFigures | None:
     """Play this many renewal cycles, or give None if under this policy a cycle never ends.
 
     A decision that is infinite or left out is "never". `discount` is the continuous rate per unit of time.

@@ -35,7 +35,7 @@ class Cycles(NamedTuple):
     failures: Array
 
 
-class Estimate(NamedTuple):
+class SimulatedFigures(NamedTuple):
     cost_rate: float
     standard_error: float
     """Of the cost rate."""
@@ -44,7 +44,7 @@ class Estimate(NamedTuple):
     cycles: int
 
 
-def estimate(play: Callable[[int], Cycles | None], cycles: int, discount: float) -> Estimate | None:
+def estimate(play: Callable[[int], Cycles | None], cycles: int, discount: float) -> SimulatedFigures | None:
     """Each figure is a ratio of sums over the cycles, and the standard error follows by the delta method."""
     totals, products, guess = np.zeros(5), np.zeros((2, 2)), 0.0
     for done in range(0, cycles, _BLOCK):
@@ -63,4 +63,6 @@ def estimate(play: Callable[[int], Cycles | None], cycles: int, discount: float)
     cost, length, working, failures, spans = totals.tolist()
     shift = np.array([1, guess - cost / spans])
     squares = max(float(shift @ products @ shift), 0) * cycles / max(cycles - 1, 1)
-    return Estimate(cost / spans, math.sqrt(squares) / spans, working / length, failures / length, cycles)
+    return SimulatedFigures(
+        cost / spans, math.sqrt(squares) / spans, working / length, failures / length, cycles
+    )

@@ -63,7 +63,7 @@ def _worn_out(life: ShockWear, rng: np.random.Generator, size: int) -> Array:
     return age
 
 
-class Series(NamedTuple):
+class DurationSeries(NamedTuple):
     ended: Array
     """How many durations ended before the limit."""
     next_end: Array
@@ -72,14 +72,14 @@ class Series(NamedTuple):
 
 def series(
     life: Lifetime, rng: np.random.Generator, start: Array, limit: Array, most: Array | float = math.inf
-) -> Series:
+) -> DurationSeries:
     """Durations back to back from `start` up to `limit`. A series may be given up once `most` have ended."""
     room = np.maximum(limit - start, 0)
     if isinstance(life, Fixed):
         whole = np.maximum(np.ceil(room / life.value) - 1, 0)
-        return Series(whole, start + (whole + 1) * life.value)
+        return DurationSeries(whole, start + (whole + 1) * life.value)
     if isinstance(life, Exponential):
-        return Series(poisson(rng, room / life.mean), start + room + draw(life, rng, len(room)))
+        return DurationSeries(poisson(rng, room / life.mean), start + room + draw(life, rng, len(room)))
     ended, left = _strides(life, rng, room)
     going, rounds = np.arange(len(room)), 0
     while len(going):
@@ -91,7 +91,7 @@ def series(
         ended[going] += inside
         left[going] = after[np.minimum(inside, depth - 1), np.arange(len(going))]
         going = going[(inside == depth) & (ended < most)[going]]
-    return Series(ended, start + room - left)
+    return DurationSeries(ended, start + room - left)
 
 
 def _strides(life: Lifetime, rng: np.random.Generator, room: Array) -> tuple[Array, Array]:

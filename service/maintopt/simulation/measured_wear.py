@@ -15,7 +15,7 @@ _HALVINGS = 30
 """Of the stretch in which a failure falls, to date it."""
 
 
-class _Stretch(NamedTuple):
+class _PathSegment(NamedTuple):
     """Of each unit's path: two times, in steps, and the wear at each."""
 
     start: Array
@@ -31,9 +31,9 @@ class _Paths(NamedTuple):
     shape: float
     """Of one step's wear, whose scale is 1."""
 
-    def beyond(self, level: Array) -> _Stretch:
+    def beyond(self, level: Array) -> _PathSegment:
         """Twice as many steps each time, until the level is reached."""
-        path = _Stretch(*np.zeros((4, len(level))))
+        path = _PathSegment(*np.zeros((4, len(level))))
         while len(going := (path.after < level).nonzero()[0]):
             checkpoint()
             path.start[going], path.before[going] = path.end[going], path.after[going]
@@ -41,7 +41,7 @@ class _Paths(NamedTuple):
             path.after[going] += self.rng.standard_gamma(self.shape * (path.end - path.start)[going])
         return path
 
-    def halve(self, path: _Stretch, level: Array, chosen: NDArray[np.bool_]) -> None:
+    def halve(self, path: _PathSegment, level: Array, chosen: NDArray[np.bool_]) -> None:
         """Keep the half in which the level is reached."""
         checkpoint()
         (units,) = chosen.nonzero()

@@ -44,7 +44,7 @@ _LARGEST_KEPT = 100_000
 """The weights of a lattice that is kept for the next call: about as much memory as those curves."""
 
 
-class _Curve(NamedTuple):
+class _EvenTable(NamedTuple):
     """Lines of values at equal distances."""
 
     start: float
@@ -60,7 +60,7 @@ class _Curve(NamedTuple):
 class ShortSteps:
     def __init__(self, limit: float, sigma: float, grade: Grade) -> None:
         self._limit, self._sigma, self._grade = limit, sigma, grade
-        self._kept: dict[float, tuple[_Curve, _Curve]] = {}
+        self._kept: dict[float, tuple[_EvenTable, _EvenTable]] = {}
         self._latest: tuple[tuple[float, ...], _Lattice] | None = None
 
     def __call__(self, step: Array, odds: Array) -> Array:
@@ -123,7 +123,7 @@ class _Lattice:
         self._x_first, self._y_first = x_first - low, y_first - low
         self._first_log = spacing * (low - shift) - centre
 
-    def curves(self, step: float) -> tuple[_Curve, _Curve]:
+    def curves(self, step: float) -> tuple[_EvenTable, _EvenTable]:
         """The number of steps by the log of the threshold's share, and the failures by its odds."""
         checkpoint()
         spacing, width = self._spacing, self._weights.shape[1]
@@ -138,8 +138,8 @@ class _Lattice:
         failures = start[:, None] + running_integral(rates, self._stride * spacing)
         steps = np.correlate(readings, self._smoothing)[None]
         return (
-            _Curve(self._first_log, spacing, steps),
-            _Curve(self._first_odds, self._stride * spacing, failures),
+            _EvenTable(self._first_log, spacing, steps),
+            _EvenTable(self._first_odds, self._stride * spacing, failures),
         )
 
 

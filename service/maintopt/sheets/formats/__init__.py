@@ -8,7 +8,7 @@ from maintopt.sheets.formats import archives
 from maintopt.sheets.formats.delimited import delimited_grids
 from maintopt.sheets.formats.json_list import JsonList
 from maintopt.sheets.formats.ods import flat_ods_grids, ods_grids
-from maintopt.sheets.formats.reading import Reading, unreadable
+from maintopt.sheets.formats.reading import SheetReading, unreadable
 from maintopt.sheets.formats.text import Text
 from maintopt.sheets.formats.web_archive import web_archive_grids
 from maintopt.sheets.formats.web_page import WebPage
@@ -28,7 +28,7 @@ _MARKUP = re.compile(r"\s*<([?!]|[\w:]+\s+[\w:-]+\s*=|(html|head|table)\b|.*<tab
 _WEB_PAGE = re.compile(r"<(!doctype html|html|table\b(?!:))", re.IGNORECASE)
 
 
-def grids_of(file: IO[bytes], reading: Reading, *, unpacked: bool = False) -> list[Grid]:
+def grids_of(file: IO[bytes], reading: SheetReading, *, unpacked: bool = False) -> list[Grid]:
     file.seek(0)
     start = file.read(512)
     if start.startswith((*_ZIP, _GZIP)):
@@ -50,7 +50,7 @@ def grids_of(file: IO[bytes], reading: Reading, *, unpacked: bool = False) -> li
     return _text_grids(Text(file, reading.options.encoding), reading)
 
 
-def _zipped_workbook(file: IO[bytes], archive: ZipFile, reading: Reading) -> list[Grid] | None:
+def _zipped_workbook(file: IO[bytes], archive: ZipFile, reading: SheetReading) -> list[Grid] | None:
     # Excel's formats are loaded on first use: their libraries are slow to import.
     names = archive.namelist()
     if "xl/workbook.bin" in names:
@@ -66,7 +66,7 @@ def _zipped_workbook(file: IO[bytes], archive: ZipFile, reading: Reading) -> lis
     return ods_grids(archive, reading) if "content.xml" in names and len(names) > 1 else None
 
 
-def _text_grids(text: Text, reading: Reading) -> list[Grid]:
+def _text_grids(text: Text, reading: SheetReading) -> list[Grid]:
     head = text.head()
     if _JSON.match(head):
         return [JsonList(text, reading)]

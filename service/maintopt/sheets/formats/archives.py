@@ -7,7 +7,7 @@ from typing import IO
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 
 from maintopt.interrupt import checkpoint
-from maintopt.sheets.formats.reading import Reading, refusing_damage, unreadable
+from maintopt.sheets.formats.reading import SheetReading, refusing_damage, unreadable
 from maintopt.sheets.options import TooLargeError
 
 _CHUNK = 1 << 20
@@ -27,7 +27,7 @@ class _Archive(ZipFile):
         return data
 
 
-def open_zip(file: IO[bytes], reading: Reading) -> ZipFile:
+def open_zip(file: IO[bytes], reading: SheetReading) -> ZipFile:
     with refusing_damage("workbook or zip archive"):
         archive = reading.stack.enter_context(_Archive(file))
     entries = archive.infolist()
@@ -40,7 +40,7 @@ def open_zip(file: IO[bytes], reading: Reading) -> ZipFile:
     return archive
 
 
-def only_file(archive: ZipFile, reading: Reading) -> IO[bytes]:
+def only_file(archive: ZipFile, reading: SheetReading) -> IO[bytes]:
     names = [name for name in archive.namelist() if _is_the_users(name)]
     if len(names) != 1:
         listed = "".join(f", {name[:60]!r}" for name in names[:10])
@@ -54,7 +54,7 @@ def _is_the_users(name: str) -> bool:
     return not (name.endswith(("/", "\\")) or last.startswith("._") or last in _LEFT_BY_SYSTEMS)
 
 
-def gunzipped(file: IO[bytes], reading: Reading) -> IO[bytes]:
+def gunzipped(file: IO[bytes], reading: SheetReading) -> IO[bytes]:
     file.seek(0)
     with refusing_damage("gzip archive"), GzipFile(fileobj=file, mode="rb") as packed:
         # Gzip's own note of the size wraps at 4 GB, and is not there in a file that is cut off.
@@ -64,7 +64,7 @@ def gunzipped(file: IO[bytes], reading: Reading) -> IO[bytes]:
         return _kept(packed, reading)
 
 
-def _kept(packed: IO[bytes] | GzipFile, reading: Reading) -> IO[bytes]:
+def _kept(packed: IO[bytes] | GzipFile, reading: SheetReading) -> IO[bytes]:
     file = reading.scratch_file()
     for chunk in _chunks(packed):
         file.write(chunk)

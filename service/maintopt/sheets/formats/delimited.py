@@ -9,7 +9,7 @@ from itertools import count
 from maintopt.sheets.cells import Cell, Fault
 from maintopt.sheets.formats.reading import unreadable
 from maintopt.sheets.formats.text import Text, text_cell
-from maintopt.sheets.grid import LONGEST_ROW, MOST_COLUMNS, Grid, Record
+from maintopt.sheets.grid import LONGEST_ROW, MOST_COLUMNS, Grid, GridRow
 from maintopt.sheets.options import TooLargeError
 
 SEPARATORS = ",;\t|"
@@ -27,7 +27,7 @@ def delimited_grids(text: Text) -> list[Grid]:
     return [_Delimited(text, mark, bool(declared)) for mark in (declared[1] if declared else SEPARATORS)]
 
 
-class _Lines(Iterator[str]):
+class _RememberedLines(Iterator[str]):
     """Remembers the lines of the row being read, to put back those that a stray quote swallows."""
 
     def __init__(self, source: Iterator[str]) -> None:
@@ -58,9 +58,9 @@ class _Delimited(Grid):
         mark = re.escape(separator)
         self._field = re.compile(rf'(?: *"((?:[^"]|"")*+)" *|([^{mark}]*)){mark}')
 
-    def records(self) -> Generator[Record]:
+    def records(self) -> Generator[GridRow]:
         source = self._text.lines()
-        lines = _Lines(source)
+        lines = _RememberedLines(source)
         if self._declared:
             next(lines)  # Excel does not show this line, so it has no number.
         rows = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
@@ -74,11 +74,13 @@ class _Delimited(Grid):
                     raise TooLargeError.about("file", f"Line {line} has more than {MOST_COLUMNS:,} cells.")
                 self.ends_in_mid_line = lines.taken[-1][-1] not in "\r\n"
                 cells = {at: cell for at, field in enumerate(fields) if field and (cell := _cell(field))}
-                yield Record(line, cells, len(fields))
+                yield GridRow(line, cells, len(fields))
         finally:
             source.close()
 
-    def _next_row(self, rows: Iterator[list[str]], lines: _Lines) -> list[str] | list[str | Fault] | None:
+    def _next_row(
+        self, rows: Iterator[list[str]], lines: _RememberedLines
+    ) -> list[str] | list[str | Fault] | None:
         try:
             fields = next(rows, None)
         except csv.Error:

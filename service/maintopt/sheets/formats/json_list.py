@@ -9,10 +9,10 @@ from typing import IO, Any
 from maintopt.interrupt import checkpoint
 from maintopt.schema import Notice
 from maintopt.sheets.cells import Cell, trimmed, whole_characters
-from maintopt.sheets.formats.reading import Draft, Reading, unreadable
+from maintopt.sheets.formats.reading import RowDraft, SheetReading, unreadable
 from maintopt.sheets.formats.spreadsheets import flag_cell, number_cell
 from maintopt.sheets.formats.text import Text
-from maintopt.sheets.grid import LONGEST_ROW, MOST_COLUMNS, Grid, Record
+from maintopt.sheets.grid import LONGEST_ROW, MOST_COLUMNS, Grid, GridRow
 from maintopt.sheets.options import TooLargeError
 from maintopt.sheets.spool import Spool
 from maintopt.validation import InvalidInputError
@@ -137,11 +137,11 @@ class JsonList(Grid):
 
     has_named_fields = True
 
-    def __init__(self, text: Text, reading: Reading) -> None:
+    def __init__(self, text: Text, reading: SheetReading) -> None:
         super().__init__()
         text.mark(self)
         self._reading = reading
-        self._rows: Spool[Record] = reading.stack.enter_context(closing(Spool()))
+        self._rows: Spool[GridRow] = reading.stack.enter_context(closing(Spool()))
         self._places: dict[str, int] = {}
         lists = 0
         with _scanning(text) as scanner:
@@ -159,12 +159,12 @@ class JsonList(Grid):
             )
             self.warnings.append(Notice(code="more_pages", message=message))
 
-    def records(self) -> Generator[Record]:
-        yield Record(0, {place: name for name, place in self._places.items()})
+    def records(self) -> Generator[GridRow]:
+        yield GridRow(0, {place: name for name, place in self._places.items()})
         yield from self._rows
 
     def _keep(self, items: Iterator[Any]) -> None:
-        row, most = Draft(), self._reading.limits.rows
+        row, most = RowDraft(), self._reading.limits.rows
         for line, item in enumerate(items, 1):
             if line > most:
                 raise TooLargeError.about("file", f"The list has more than {most:,} rows. Split it.")

@@ -5,7 +5,7 @@ from datetime import datetime
 from zipfile import ZipFile
 
 from maintopt.sheets.cells import Cell, trimmed
-from maintopt.sheets.formats.reading import Draft, Reading, Tables, refusing_damage, unreadable
+from maintopt.sheets.formats.reading import RowDraft, SheetReading, Tables, refusing_damage, unreadable
 from maintopt.sheets.formats.spreadsheets import NOT_CALCULATED, as_shown, error_cell, flag_cell
 from maintopt.sheets.formats.text import Text
 from maintopt.sheets.formats.xml_stream import Attributes, XmlStream
@@ -17,7 +17,7 @@ _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
 _LONGEST_GAP = 100
 
 
-def ods_grids(archive: ZipFile, reading: Reading) -> list[Grid]:
+def ods_grids(archive: ZipFile, reading: SheetReading) -> list[Grid]:
     content = _Content(reading)
     with refusing_damage(_KIND):
         if _MANIFEST in archive.namelist() and b"encryption-data" in archive.read(_MANIFEST):
@@ -27,7 +27,7 @@ def ods_grids(archive: ZipFile, reading: Reading) -> list[Grid]:
     return reading.chosen(content.tables.grids)
 
 
-def flat_ods_grids(text: Text, reading: Reading) -> list[Grid]:
+def flat_ods_grids(text: Text, reading: SheetReading) -> list[Grid]:
     content = _Content(reading)
     content.read_text(text, _KIND)
     return reading.chosen(content.tables.grids)
@@ -38,12 +38,12 @@ def _count(attributes: Attributes, name: str) -> int:
 
 
 class _Content(XmlStream):
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: SheetReading) -> None:
         super().__init__()
         self.tables = Tables(reading)
         self._hidden_styles: set[str] = set()
         self._style = ""
-        self._row = Draft()
+        self._row = RowDraft()
         self._next_line = self._place = self._repeats = self._paragraphs = 0
         self._cell: Attributes | None = None
 
@@ -62,7 +62,7 @@ class _Content(XmlStream):
         elif tag == "table":
             grid = self.tables.start(attributes.get("table:name", ""))
             grid.is_visible = attributes.get("table:style-name") not in self._hidden_styles
-            self._row, self._next_line = Draft(), 1
+            self._row, self._next_line = RowDraft(), 1
         elif tag == "style":
             self._style = attributes.get("style:name", "")
         elif tag == "table-properties" and attributes.get("table:display") == "false":

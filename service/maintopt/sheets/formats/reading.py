@@ -12,7 +12,7 @@ from xml.parsers.expat import ExpatError
 from zipfile import BadZipFile
 
 from maintopt.sheets.cells import Cell, header_key
-from maintopt.sheets.grid import LONGEST_ROW, MOST_COLUMNS, Grid, Record
+from maintopt.sheets.grid import LONGEST_ROW, MOST_COLUMNS, Grid, GridRow
 from maintopt.sheets.header import Recognise
 from maintopt.sheets.options import Limits, ReadOptions, TooLargeError
 from maintopt.sheets.spool import IN_MEMORY, Spool
@@ -32,7 +32,7 @@ _SPARE_ROWS = 1000
 
 
 @dataclass(frozen=True)
-class Reading:
+class SheetReading:
     """One call of `read_sheet`."""
 
     options: ReadOptions
@@ -86,7 +86,7 @@ def refusing_damage(kind: str) -> Iterator[None]:
         ) from None
 
 
-class Draft:
+class RowDraft:
     """The row that is being read."""
 
     def __init__(self) -> None:
@@ -115,8 +115,8 @@ class Draft:
                 "more. Remove the columns that are not needed.",
             )
 
-    def take(self) -> Record:
-        record = Record(self.line, dict(sorted(self._cells.items())), size=self._size)
+    def take(self) -> GridRow:
+        record = GridRow(self.line, dict(sorted(self._cells.items())), size=self._size)
         self._cells, self._size = {}, 0
         return record
 
@@ -126,12 +126,12 @@ def _misplaced(what: str) -> InvalidInputError:
 
 
 class KeptGrid(Grid):
-    def __init__(self, rows: Spool[tuple[Record, int]]) -> None:
+    def __init__(self, rows: Spool[tuple[GridRow, int]]) -> None:
         super().__init__()
         self._rows = rows
         self.start = self.stop = len(rows)
 
-    def records(self) -> Generator[Record]:
+    def records(self) -> Generator[GridRow]:
         for record, repeats in self._rows.between(self.start, self.stop):
             yield record
             yield from (record._replace(line=record.line + more) for more in range(1, repeats))
@@ -140,9 +140,9 @@ class KeptGrid(Grid):
 class Tables:
     """Keeps the rows of a format that can only be read from its start to its end."""
 
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: SheetReading) -> None:
         self._reading = reading
-        self._rows: Spool[tuple[Record, int]] = reading.stack.enter_context(closing(Spool()))
+        self._rows: Spool[tuple[GridRow, int]] = reading.stack.enter_context(closing(Spool()))
         self._bytes = self._count = 0
         self._is_wanted = False
         self.grids: list[KeptGrid] = []
@@ -153,7 +153,7 @@ class Tables:
         grid.name, self._count, self._is_wanted = name, 0, self._reading.is_wanted(name)
         return grid
 
-    def add(self, record: Record, repeats: int = 1) -> None:
+    def add(self, record: GridRow, repeats: int = 1) -> None:
         """A row that is repeated counts as if it were written out."""
         if not (record.cells and self._is_wanted):
             return

@@ -7,7 +7,7 @@ from itertools import islice, takewhile
 from typing import IO
 
 from maintopt.interrupt import checkpoint
-from maintopt.sheets.formats.reading import Reading, refusing_damage
+from maintopt.sheets.formats.reading import SheetReading, refusing_damage
 from maintopt.sheets.formats.text import Text
 from maintopt.sheets.formats.web_page import WebPage
 from maintopt.sheets.grid import LONGEST_ROW, Grid
@@ -16,7 +16,7 @@ _MOST_PARTS = 200
 _HEADER_LINES = 50
 
 
-def web_archive_grids(file: IO[bytes], reading: Reading) -> list[Grid]:
+def web_archive_grids(file: IO[bytes], reading: SheetReading) -> list[Grid]:
     file.seek(0)
     lines = iter(lambda: file.readline(LONGEST_ROW), b"")
     pages: list[Grid] = []

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from maintopt.sheets.cells import Cell, shown
 from maintopt.sheets.dates import WINDOWS_EPOCH
 from maintopt.sheets.formats.html_tags import attributes_in, tokens
-from maintopt.sheets.formats.reading import Draft, refusing_damage, unreadable
+from maintopt.sheets.formats.reading import RowDraft, refusing_damage, unreadable
 from maintopt.sheets.formats.spreadsheets import as_shown, number_cell, style_of
 from maintopt.sheets.formats.text import Text, text_cell
-from maintopt.sheets.grid import LONGEST_ROW, Grid, Record
+from maintopt.sheets.grid import LONGEST_ROW, Grid, GridRow
 from maintopt.sheets.header import LONGEST_HEADER, Recognise
 from maintopt.sheets.numbers import number_readings
 from maintopt.sheets.options import TooLargeError
@@ -38,8 +38,8 @@ class WebPage(Grid):
         self._text, self._recognise, self._is_alone = text, recognise, is_alone
         text.mark(self)
 
-    def records(self) -> Generator[Record]:
-        page = _Tables(self, self._recognise)
+    def records(self) -> Generator[GridRow]:
+        page = _PageTables(self, self._recognise)
         with self._text.opened() as stream, refusing_damage("web page"):
             for tag, content in tokens(stream):
                 page.take(tag, content)
@@ -52,7 +52,7 @@ class WebPage(Grid):
 
 
 @dataclass
-class _Table:
+class _OpenTable:
     """A table that is open."""
 
     attributes: dict[str, str] | None = None
@@ -71,10 +71,10 @@ class _Table:
     is_decoration: bool = False
     """Whether it lies in one cell of the table that has the header."""
 
-    def nested(self) -> "_Table":
+    def nested(self) -> "_OpenTable":
         # A body that scrolls below its header lies in a cell that spans the row.
         in_one_column = self.attributes is not None and _span(self.attributes.get("colspan")) == 1
-        return _Table(is_decoration=self.is_decoration or (self.has_header and in_one_column))
+        return _OpenTable(is_decoration=self.is_decoration or (self.has_header and in_one_column))
 
     def start_row(self) -> None:
         self.cells, self.place, self.size = {}, 0, 0
@@ -106,12 +106,12 @@ class _Table:
         self.attributes, self.pieces, self.place = None, [], self.place + across
 
 
-class _Tables:
+class _PageTables:
     def __init__(self, grid: Grid, recognise: Recognise) -> None:
-        self._grid, self._recognise, self._row = grid, recognise, Draft()
+        self._grid, self._recognise, self._row = grid, recognise, RowDraft()
         self._unseen = ""
-        self.open_tables: list[_Table] = []
-        self.ready: deque[Record] = deque()
+        self.open_tables: list[_OpenTable] = []
+        self.ready: deque[GridRow] = deque()
         self.has_table = False
 
     def take(self, tag: str, content: str) -> None:
@@ -126,7 +126,7 @@ class _Tables:
         if tag == "table":
             if len(self.open_tables) == _DEEPEST:
                 raise ValueError("no system nests so many tables")
-            self.open_tables.append(self.open_tables[-1].nested() if self.open_tables else _Table())
+            self.open_tables.append(self.open_tables[-1].nested() if self.open_tables else _OpenTable())
             self.has_table = True
         elif not self.open_tables:
             return

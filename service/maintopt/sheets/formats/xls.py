@@ -11,9 +11,9 @@ from maintopt.interrupt import checkpoint
 from maintopt.sheets.cells import Cell, trimmed
 from maintopt.sheets.dates import MAC_EPOCH, WINDOWS_EPOCH
 from maintopt.sheets.formats.compound import SIGNATURE, CompoundFile
-from maintopt.sheets.formats.reading import Draft, Reading, refusing_damage, unreadable
+from maintopt.sheets.formats.reading import RowDraft, SheetReading, refusing_damage, unreadable
 from maintopt.sheets.formats.spreadsheets import error_cell, flag_cell, number_cell, numbered_style
-from maintopt.sheets.grid import Grid, Record
+from maintopt.sheets.grid import Grid, GridRow
 from maintopt.sheets.options import TooLargeError
 from maintopt.validation import InvalidInputError
 
@@ -36,13 +36,13 @@ _NEEDED = {
 }
 
 
-def xls_grids(file: IO[bytes], reading: Reading) -> list[Grid]:
+def xls_grids(file: IO[bytes], reading: SheetReading) -> list[Grid]:
     if file.seek(0, io.SEEK_END) > _LARGEST:
         raise _too_large()
     file.seek(0)
     with refusing_damage(_KIND):
-        book = _Book(_with_cells_only(_records_in(file.read())), reading.options.encoding)
-    return reading.chosen([_Tab(book, index) for index in range(len(book.names))])
+        book = _XlsBook(_with_cells_only(_records_in(file.read())), reading.options.encoding)
+    return reading.chosen([_XlsTab(book, index) for index in range(len(book.names))])
 
 
 def _too_large() -> InvalidInputError:
@@ -90,7 +90,7 @@ def _with_cells_only(stream: bytearray) -> bytearray:
     return stream
 
 
-class _Book:
+class _XlsBook:
     """Keeps one worksheet in memory at a time."""
 
     def __init__(self, stream: bytearray, encoding: str | None) -> None:
@@ -129,15 +129,15 @@ class _Silence(io.TextIOBase):
         return len(text)
 
 
-class _Tab(Grid):
-    def __init__(self, book: _Book, index: int) -> None:
+class _XlsTab(Grid):
+    def __init__(self, book: _XlsBook, index: int) -> None:
         super().__init__()
         self._book, self._index = book, index
         self.name, self.is_visible, self.epoch = book.names[index], not book.hidden[index], book.epoch
 
-    def records(self) -> Generator[Record]:
+    def records(self) -> Generator[GridRow]:
         with refusing_damage(_KIND):
-            sheet, row = self._book.worksheet(self._index), Draft()
+            sheet, row = self._book.worksheet(self._index), RowDraft()
             for top, below, left, _ in sheet.merged_cells:
                 self.merge(top + 1, left, below)
             for index in range(sheet.nrows):

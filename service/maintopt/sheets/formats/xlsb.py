@@ -10,7 +10,7 @@ from zipfile import ZipFile
 from maintopt.interrupt import checkpoint
 from maintopt.sheets.cells import Cell, trimmed, whole_characters
 from maintopt.sheets.dates import MAC_EPOCH
-from maintopt.sheets.formats.reading import Draft, Reading, refusing_damage
+from maintopt.sheets.formats.reading import RowDraft, SheetReading, refusing_damage
 from maintopt.sheets.formats.spreadsheets import (
     Book,
     SharedStrings,
@@ -21,7 +21,7 @@ from maintopt.sheets.formats.spreadsheets import (
     number_cell,
     numbered_style,
 )
-from maintopt.sheets.grid import LONGEST_ROW, Grid, Record
+from maintopt.sheets.grid import LONGEST_ROW, Grid, GridRow
 
 _KIND = "XLSB workbook"
 _CHUNK = 1 << 16
@@ -47,18 +47,18 @@ _FULL = dict(enumerate((*_KINDS, "text", "number", "flag", "error"), 1)) | {62: 
 _SHORT = dict(enumerate(_KINDS, 12))
 
 
-def xlsb_grids(archive: ZipFile, reading: Reading) -> list[Grid]:
+def xlsb_grids(archive: ZipFile, reading: SheetReading) -> list[Grid]:
     with refusing_damage(_KIND):
         links = {
             link.attrib["Id"]: (link.attrib["Type"].rpartition("/")[2], _path(link.attrib["Target"]))
             for link in fromstring(archive.read("xl/_rels/workbook.bin.rels"))
         }
-        parts = {kind: path for kind, path in links.values() if path in archive.NameToInfo}
+        members = {kind: path for kind, path in links.values() if path in archive.NameToInfo}
         book = Book(SharedStrings(reading.scratch_file()))
-        if "styles" in parts:
-            book.styles = _styles(_records(archive, parts["styles"]))
-        if "sharedStrings" in parts:
-            for code, data in _records(archive, parts["sharedStrings"]):
+        if "styles" in members:
+            book.styles = _styles(_records(archive, members["styles"]))
+        if "sharedStrings" in members:
+            for code, data in _records(archive, members["sharedStrings"]):
                 if code == _Brt.SHARED_STRING:
                     book.strings.append(_text(data, 1))
         tabs = {}
@@ -69,7 +69,7 @@ def xlsb_grids(archive: ZipFile, reading: Reading) -> list[Grid]:
                 hidden, _, length = unpack_from("<IIi", data)
                 kind, path = links[_text(data, 8)] if length > 0 else ("", "")
                 if kind == "worksheet":
-                    tabs[path] = _Tab(archive, path, book, _text(data, 12 + 2 * length), not hidden)
+                    tabs[path] = _XlsbTab(archive, path, book, _text(data, 12 + 2 * length), not hidden)
     return reading.chosen(list(tabs.values()))
 
 
@@ -134,9 +134,9 @@ def _unpacked(bits: int) -> float:
     return number / (100 if bits & 1 else 1)
 
 
-class _Tab(ZippedTab):
-    def records(self) -> Generator[Record]:
-        row, place, is_whole = Draft(), -1, False
+class _XlsbTab(ZippedTab):
+    def records(self) -> Generator[GridRow]:
+        row, place, is_whole = RowDraft(), -1, False
         with refusing_damage(_KIND):
             for code, data in _records(self._archive, self._part):
                 if kind := _FULL.get(code):

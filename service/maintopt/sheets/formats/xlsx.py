@@ -9,15 +9,15 @@ from zipfile import ZipFile
 from openpyxl.packaging.relationship import Relationship
 from openpyxl.reader.excel import ExcelReader
 
-from maintopt.sheets.formats.reading import Reading, refusing_damage, unreadable
+from maintopt.sheets.formats.reading import SheetReading, refusing_damage, unreadable
 from maintopt.sheets.formats.spreadsheets import Book, SharedStrings, Style, ZippedTab, numbered_style
 from maintopt.sheets.formats.xlsx_cells import StringsPart, WorksheetPart
-from maintopt.sheets.grid import Grid, Record
+from maintopt.sheets.grid import Grid, GridRow
 
 _KIND = "XLSX workbook"
 
 
-def xlsx_grids(file: IO[bytes], archive: ZipFile, reading: Reading) -> list[Grid]:
+def xlsx_grids(file: IO[bytes], archive: ZipFile, reading: SheetReading) -> list[Grid]:
     with refusing_damage(_KIND):
         reader = ExcelReader(file, read_only=True, keep_links=False)
         reader.archive = archive
@@ -28,18 +28,18 @@ def xlsx_grids(file: IO[bytes], archive: ZipFile, reading: Reading) -> list[Grid
                 "This is a Strict Open XML workbook. Save it as an Excel workbook (.xlsx) or as CSV."
             )
         links = cast("dict[str, Relationship]", reader.parser.rels)
-        parts = {link.Type.rpartition("/")[2]: link.target for link in links.values()}
+        members = {link.Type.rpartition("/")[2]: link.target for link in links.values()}
         book = Book(
             SharedStrings(reading.scratch_file()),
-            _styles(archive.read(parts["styles"])) if parts.get("styles") in reader.valid_files else {},
+            _styles(archive.read(members["styles"])) if members.get("styles") in reader.valid_files else {},
             reader.wb.epoch,
             bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(reader.parser.workbook_part_name))),
         )
-        if parts.get("sharedStrings") in reader.valid_files:
-            with archive.open(parts["sharedStrings"]) as source:
+        if members.get("sharedStrings") in reader.valid_files:
+            with archive.open(members["sharedStrings"]) as source:
                 StringsPart(book.strings).read(source)
         tabs = {
-            link.target: _Tab(archive, link.target, book, sheet.name, sheet.state in (None, "visible"))
+            link.target: _XlsxTab(archive, link.target, book, sheet.name, sheet.state in (None, "visible"))
             for sheet, link in reader.parser.find_sheets()
             if link.Type.endswith("/worksheet")
         }
@@ -54,7 +54,7 @@ def _styles(xml: bytes) -> dict[int, Style]:
     return {index: numbered_style(number, own) for index, number in enumerate(numbers)}
 
 
-class _Tab(ZippedTab):
-    def records(self) -> Generator[Record]:
+class _XlsxTab(ZippedTab):
+    def records(self) -> Generator[GridRow]:
         with refusing_damage(_KIND), self._archive.open(self._part) as source:
             yield from WorksheetPart(self._book, self).records(source)

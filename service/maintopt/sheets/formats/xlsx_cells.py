@@ -11,7 +11,7 @@ from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.escape import unescape
 
 from maintopt.sheets.cells import Cell, trimmed, whole_characters
-from maintopt.sheets.formats.reading import Draft
+from maintopt.sheets.formats.reading import RowDraft
 from maintopt.sheets.formats.spreadsheets import (
     NOT_CALCULATED,
     Book,
@@ -21,18 +21,18 @@ from maintopt.sheets.formats.spreadsheets import (
     number_cell,
 )
 from maintopt.sheets.formats.xml_stream import Attributes, XmlStream, pieces_of
-from maintopt.sheets.grid import Grid, Record
+from maintopt.sheets.grid import Grid, GridRow
 
 _READING_AID = "rPh"
 
 
-class _Part(XmlStream):
+class _TextStream(XmlStream):
     def _take_text(self) -> str:
         text, self._text = self._text, ""
         return trimmed(whole_characters(unescape(text)) if "_x" in text else text)
 
 
-class StringsPart(_Part):
+class StringsPart(_TextStream):
     def __init__(self, strings: SharedStrings) -> None:
         super().__init__()
         self._strings = strings
@@ -48,18 +48,18 @@ class StringsPart(_Part):
             self._strings.append(self._take_text())
 
 
-class WorksheetPart(_Part):
+class WorksheetPart(_TextStream):
     def __init__(self, book: Book, grid: Grid) -> None:
         super().__init__()
         self._book, self._grid = book, grid
-        self._ready: list[Record] = []
-        self._row = Draft()
+        self._ready: list[GridRow] = []
+        self._row = RowDraft()
         self._attributes: Attributes = {}
         self._column = 0
         self._is_formula = self._has_value = False
         self._value = ""
 
-    def records(self, source: IO[bytes]) -> Generator[Record]:
+    def records(self, source: IO[bytes]) -> Generator[GridRow]:
         for _ in self.parse(pieces_of(source)):
             yield from self._ready
             self._ready.clear()

@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 from maintopt.sheets.cells import Cell, trimmed
 from maintopt.sheets.dates import MAC_EPOCH, WINDOWS_EPOCH
-from maintopt.sheets.formats.reading import Draft, Reading, Tables
+from maintopt.sheets.formats.reading import RowDraft, SheetReading, Tables
 from maintopt.sheets.formats.spreadsheets import (
     NOT_CALCULATED,
     Style,
@@ -23,7 +23,7 @@ _NAMED_NUMBERS = ("General Number", "Fixed", "Standard", "Currency", "Euro Curre
 _DAY_0 = date(1899, 12, 31)
 
 
-def xml_2003_grids(text: Text, reading: Reading) -> list[Grid]:
+def xml_2003_grids(text: Text, reading: SheetReading) -> list[Grid]:
     workbook = _Workbook(reading)
     workbook.read_text(text, "Excel 2003 XML file")
     for grid in workbook.tables.grids:
@@ -32,13 +32,13 @@ def xml_2003_grids(text: Text, reading: Reading) -> list[Grid]:
 
 
 class _Workbook(XmlStream):
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: SheetReading) -> None:
         super().__init__()
         self.tables = Tables(reading)
         self._styles: dict[str, Style] = {}
         self._style = ""
         self._epoch = WINDOWS_EPOCH
-        self._row = Draft()
+        self._row = RowDraft()
         self._next_line = self._place = 0
         self._cell: Attributes = {}
         self._kind: str | None = None
@@ -57,7 +57,7 @@ class _Workbook(XmlStream):
             self._pass_over()
         elif tag == "Worksheet":
             self.tables.start(attributes.get("Name", "")).epoch = self._epoch
-            self._row, self._next_line = Draft(), 1
+            self._row, self._next_line = RowDraft(), 1
         elif tag == "Visible":
             self._text, self._in_text = "", True
         elif tag == "Style":
