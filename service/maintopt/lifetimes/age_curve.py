@@ -49,7 +49,8 @@ def bends_of(ages: Array, shares: Array) -> list[float]:
 
 
 def expected_share(law: HazardLaw, ages: Array, shares: Array) -> Function:
-    """t ↦ ∫₀ᵗ p dH: of the events that come with the law's hazard, how many a share p(age) makes by t."""
+    """t ↦ ∫₀ᵗ p dH: the expected number of events by age t, if they come with the law's cumulative hazard H
+    and only a share p(age) of them counts."""
     hazard = law.cumulative_hazard
     if np.ptp(shares) == 0:
         return lambda t: shares[0] * hazard(t)
@@ -57,7 +58,7 @@ def expected_share(law: HazardLaw, ages: Array, shares: Array) -> Function:
     knots = np.unique(np.concatenate([law.knots, ages]))
     knots = np.append(0.0, fill_geometric(knots[(knots > 0) & (knots <= ages[-1])]))
     area = tabulate(hazard, knots, lambda _, values: 1e-12 * values[:, -1] + 1e-14, 14).integral()
-    # By parts: p·H less ∫ H dp, where dp has one slope between each two ages.
+    # Integrating by parts gives p·H - ∫ H dp, and p has a constant slope between each two ages.
     before = np.concatenate([[0.0], np.cumsum(slopes * np.diff(area(ages)))])
     at_ages = area(ages)
 

@@ -25,7 +25,7 @@ class Endurance(NamedTuple):
 
 
 def endurance(damage: Law, limit: float, depth: float) -> Endurance:
-    """Follow the probabilities down to e^(-depth)."""
+    """The chance of surviving n shocks, for every n until it falls below e^(-depth)."""
     if isinstance(damage, Fixed):
         return Endurance(math.floor(limit * (1 + TIE) / damage.value), np.zeros(1), 0.0)
     accuracy = 0.0
@@ -39,7 +39,7 @@ def endurance(damage: Law, limit: float, depth: float) -> Endurance:
         cells = int(np.clip(2 ** np.ceil(np.log2(12 * limit / detail)), 1024, _MOST_CELLS))
         coarse, fine = (_on_grid(damage, limit, size, depth) for size in (cells, 2 * cells))
         coarse, fine = coarse[: len(fine)], fine[: len(coarse)]
-        # The grid's error falls as the square of its step, so most of it cancels.
+        # Richardson extrapolation: the grid's error falls as the square of its step.
         logs = np.minimum(fine + np.clip((fine - coarse) / 3, -0.5, 0.5), 0)
         logs[0] = math.log(max(damage.cdf(np.array([limit]))[0], 1e-300))
         accuracy = float(np.abs(np.exp(fine) - np.exp(coarse)).max()) if cells == _MOST_CELLS else 0.0
@@ -49,7 +49,8 @@ def endurance(damage: Law, limit: float, depth: float) -> Endurance:
 
 
 def _on_grid(damage: Law, limit: float, cells: int, depth: float) -> Array:
-    """The logarithms for n = 1, 2, … by FFT. Tilting toward small damage keeps tiny ones exact."""
+    """ln P(the damage of n shocks ≤ limit) for n = 1, 2, …, by FFT on a grid. Exponential tilting towards
+    small damage keeps tiny probabilities accurate."""
     places = np.linspace(0, 1, cells + 1)
     masses = np.maximum(masses_on_grid(damage, limit / cells, cells + 1), 0)
     counted = np.append(np.ones(cells), 0.5)
@@ -78,7 +79,8 @@ def _on_grid(damage: Law, limit: float, cells: int, depth: float) -> Array:
         window = scipy.fft.rfft(counted * np.exp(tilt * (places - 1)), size).conj() * 2 / size
         window[[0, -1]] /= 2
         terms = spectrum**count * window
-        # One tilt serves until the sums outgrow the limit: they would wrap around, or drown in rounding.
+        # One tilt serves for further counts until their mean damage outgrows the limit. Beyond that the FFT
+        # would wrap around, or lose the result in rounding.
         last = min(1.4 * total / max(weights @ places, 1e-300), 2 * cells)
         shares = [max(terms.real.sum(), 1e-300)]
         while count + len(shares) <= last and shares[-1] > 1e-4 * shares[0]:

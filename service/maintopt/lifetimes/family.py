@@ -7,7 +7,8 @@ from maintopt.schema import Input
 
 
 class ParametricLife(Input, Law):
-    """Is its own law, whereas a lifetime through shocks has to compute one."""
+    """A distribution that is given by its parameters. It is its own `law`, whereas a life through shocks
+    computes one."""
 
     @property
     def law(self) -> Self:

@@ -16,7 +16,7 @@ from maintopt.numerics import Array, Grade, Index, PolynomialTable, distinct, fi
 from maintopt.schema import Number, Positive, refusal
 
 _MANY = 5000
-"""For this many times, a table is quicker than the incomplete gamma function."""
+"""From this many times in one call, a table is quicker than the incomplete gamma function."""
 
 
 class SmoothFamily(ParametricLife, HazardLaw):
@@ -30,7 +30,8 @@ class SmoothFamily(ParametricLife, HazardLaw):
 
     @property
     def _last_score(self) -> float:
-        """A heavy tail must be followed further, since it holds part of the mean."""
+        """How far the knots reach, in standard normal scores. A heavy tail needs more, since it holds part of
+        the mean."""
         return 8.0
 
     def quantile(self, probability: float) -> float:
@@ -153,7 +154,7 @@ class Gamma(SmoothFamily):
         return np.asarray(scipy.special.gammainc(self.shape, t / self.scale))
 
     def sf(self, t: Array) -> Array:
-        """Short of the tail, the lower function is as exact and many times quicker."""
+        """Before the tail, 1 - gammainc is as accurate as gammaincc and many times quicker."""
         x = t / self.scale
         tail, survival = x > self.shape + 1, np.empty(x.shape)
         survival[tail] = scipy.special.gammaincc(self.shape, x[tail])

@@ -1,4 +1,5 @@
-"""In a series of durations that follow one another from age zero: the wait to the next end."""
+"""Durations, such as jobs, follow one another from age zero. This is the wait from a given age until the
+current one ends."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -46,7 +47,8 @@ class _Memoryless(Wait):
 
 
 class _Clockwork(Wait):
-    """Known exactly as far as the ends are followed one by one, and evenly spread after that."""
+    """The wait for durations of fixed length. It is exact up to the last of `bends`, and uniform at higher
+    ages."""
 
     def _exact(self, age: Array) -> Array:
         period = self._law.expectation
@@ -76,7 +78,8 @@ class _Interpolated(Wait):
         bulk = np.linspace(0, law.median, int(min(0.7 / law.spread, 30)) + 2)
         ages, times = self._grid(np.append(ends.knots, bulk)), self._grid(np.append(law.knots, bulk))
         outlasts = np.array([self._outlasts_from(ends, age, times) for age in ages])
-        # A long wait is rare, but can weigh much: rounding must not pass for it.
+        # Cap the chance of a long wait by its known bound, since rounding noise there would add much to the
+        # mean.
         outlasts = np.minimum(outlasts, (1 + ends(ages))[:, None] * law.sf(times))
         logs, self._last = self._logs(times), (ages[-1], times[-1])
         means = scipy.interpolate.CubicSpline(

@@ -21,5 +21,5 @@ def stencils(nodes: Array, at: Array, size: int) -> tuple[Index, Array, Array]:
 
 
 def chebyshev_nodes(low: float, high: float, count: int) -> Array:
-    """Rising, with both ends."""
+    """Chebyshev points from `low` to `high`, in rising order and with both ends."""
     return np.asarray(low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, count))) / 2)

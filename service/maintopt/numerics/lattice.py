@@ -33,7 +33,7 @@ def lattice_rule(stop: Array, knots: Array, order: int) -> Rule:
     place = np.arange(len(panel)) - (np.cumsum(sizes) - sizes)[panel]
     count = terms[panel]
     entry = np.minimum(count, _TABLED).astype(np.intp) * order + place
-    # Past the table, the rule nears the Gauss-Legendre one as 1 / count².
+    # For more terms than are tabulated, extrapolate: the rule nears Gauss-Legendre's as 1 / count².
     beyond = 1 - np.minimum(_TABLED / count, 1) ** 2
     nodes, weights, node_drift, weight_drift = _gauss_for_sums(order)
     position = count * (nodes[entry] + beyond * node_drift[place]) - 0.5
@@ -77,7 +77,7 @@ def split_cells(cells: Rule, step: Array, gap_knots: Array, knots: Array) -> Pan
 
 
 def fold_knots(knots: Array, step: Array) -> Array:
-    """Where knots fall within their step. Those of features much wider than the step are left out (NaN).
+    """Each knot modulo the step. Knots that lie more than a step from their neighbours are left out, as NaN.
 
     `knots` rise along their last axis.
     """
@@ -89,7 +89,8 @@ def fold_knots(knots: Array, step: Array) -> Array:
 
 
 def decay_knots(ratio: float, *, against_growth: bool = False) -> Array:
-    """Knots for a factor ratio^k, with 0 ≤ ratio ≤ 1. Nothing is left of it past the last."""
+    """Knots in k for a sum with the factor ratio^k, where 0 ≤ ratio ≤ 1. Past the last, the factor is
+    negligible."""
     if not ratio:
         return np.zeros(1)
     knots: Array = _E_FOLDS[: None if against_growth else 6] / max(-np.log(ratio), 1e-100)
@@ -98,7 +99,8 @@ def decay_knots(ratio: float, *, against_growth: bool = False) -> Array:
 
 @cache
 def _gauss_for_sums(order: int) -> tuple[Array, Array, Array, Array]:
-    """Nodes and weights on [0, 1] for each count of terms (Golub-Welsch), and their way on to infinity."""
+    """Gauss nodes and weights on [0, 1] for each count of terms (Golub-Welsch), and how far those for the
+    highest count lie from their limits for infinitely many."""
     counts = np.append(np.arange(order + 1.0, _TABLED + 1), np.inf)[:, None]
     k = np.arange(1, order)
     jacobi = np.zeros((len(counts), order, order))

@@ -33,7 +33,7 @@ class Grade(NamedTuple):
 
 
 GRADES = (Grade(6, 1e-7), Grade(9, 1e-9), Grade(12, 1e-11))
-"""Each grade is checked against the next."""
+"""Ever finer grades. A result at one grade is checked against the next."""
 ROUGH = Grade(4, 1e-4)
 """Good to about 1e-4, which is enough to rule a policy out."""
 
@@ -101,7 +101,8 @@ def split(low: Array, high: Array, *knots: Array) -> Panels:
 
 
 def stieltjes(panels: Panels, cumulative: Callable[[Index, Array], Array], order: int) -> Rule:
-    """The rule for ∫ φ dC. `cumulative` gets each panel's row, and a line of times for each panel."""
+    """The rule for ∫ φ dC. `cumulative` computes C from each panel's row number and an array of times for
+    each panel."""
     positions, to_weights = _stieltjes_matrix(order)
     times = panels.low[:, None] + (panels.high - panels.low)[:, None] * positions
     times[:, -1] = panels.high
@@ -136,7 +137,8 @@ def fill_geometric(knots: Array, ratio: float = 3.0) -> Array:
 
 @cache
 def _stieltjes_matrix(order: int) -> tuple[Array, Array]:
-    """By parts, the weight of the Lagrange polynomial ℓ is [ℓC] - ∫ ℓ'C, and Gauss does the rest."""
+    """The matrix from values of C to quadrature weights. Integrating by parts, the weight of the Lagrange
+    polynomial ℓ is [ℓC] - ∫ ℓ'C, and that integral is done by Gauss-Legendre."""
     nodes, weights = legendre.leggauss(order)
     lagrange = np.linalg.inv(legendre.legvander(nodes, order - 1))
     slopes = legendre.legval(nodes, legendre.legder(lagrange)).T

@@ -1,4 +1,4 @@
-"""Functions that are dear to compute, stored as piecewise polynomials."""
+"""Functions that are slow to compute, stored as piecewise polynomials."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ class PolynomialTable:
         return values
 
     def complement(self) -> "PolynomialTable":
-        """One less this."""
+        """The table of 1 - f, where this is the table of f."""
         coefficients = -self.coefficients
         coefficients[-1] += 1
         return PolynomialTable(self.knots, coefficients)
@@ -83,7 +83,8 @@ def tabulate(
 
 
 def _halved(low: Array, high: Array) -> tuple[Array, Array]:
-    """Zero is where densities are singular, so a panel that starts there is cut closer to it, and twice."""
+    """Cuts each panel in two. Densities may be infinite at zero, so a panel that starts there is cut at 1/9
+    and 1/3."""
     middle = np.where(low == 0, high / 3, (low + high) / 2)
     low, high = np.concatenate([low, middle]), np.concatenate([middle, high])
     if low[0] == 0:

@@ -1,4 +1,4 @@
-"""Smooth functions that are known at equal distances, by the polynomial through the nearest points."""
+"""Interpolation and integration of smooth functions that are known at evenly spaced points."""
 
 import math
 
@@ -7,7 +7,7 @@ import numpy as np
 from maintopt.numerics.quadrature import Array, Index
 
 STENCIL = 16
-"""The points that a polynomial goes through."""
+"""How many points each interpolating polynomial goes through."""
 
 _OFFSETS = np.arange(STENCIL) - (STENCIL // 2 - 1)
 _BARYCENTRIC = np.array(
@@ -28,7 +28,8 @@ _ONE_GAP = _WEIGHTS / 2 @ uniform_stencils((1 + _NODES) / 2)[1]
 
 
 def running_integral(lines: Array, spacing: float) -> Array:
-    """To each point from the first that has a whole stencil, `STENCIL // 2`. Near the ends it is rough."""
+    """The integral of each row from point `STENCIL // 2`, the first with a whole stencil, to every point. It
+    is less accurate near the ends."""
     padded = lines.take(np.arange(1 - STENCIL // 2, lines.shape[1] + STENCIL // 2 - 1), axis=1, mode="clip")
     running = np.zeros(lines.shape)
     np.cumsum([np.correlate(line, spacing * _ONE_GAP) for line in padded], axis=1, out=running[:, 1:])

@@ -9,11 +9,13 @@ from maintopt.models import Gauge
 from maintopt.numerics import TIE, Array
 
 _SPARSE_LOG_STEP = 0.9
-"""Outside a terrain the cost has one valley at most, which steps this wide in the logarithm will bracket."""
+"""The step in log(value) outside a model's terrain. The cost has at most one valley there, so a wide step
+still brackets it."""
 
 
 class Axis(NamedTuple):
-    """The `choices`, if there are any. Otherwise all from `low` to `high`, by `step` if it is not 0."""
+    """The values that a decision may take: the listed `choices`, or else the range from `low` to `high`,
+    which is continuous if `step` is 0."""
 
     low: float = math.inf
     high: float = math.inf
@@ -22,10 +24,11 @@ class Axis(NamedTuple):
     never: bool = False
     """Whether "never" competes too. The default axis has no finite value."""
     gauge: Gauge | None = None
-    """For a level, whose values here are its margins: they are positive, and matter by their ratios."""
+    """Set for a wear threshold. The axis then holds margins (distances from the failure level), which are
+    positive and so can be searched on a log scale."""
 
     def decided(self, values: Array) -> Array:
-        """As a policy has them."""
+        """Turns values of the axis into values of a policy: margins become levels."""
         return self.gauge.levels(values) if self.gauge else values
 
     @property
@@ -49,7 +52,8 @@ class Axis(NamedTuple):
         return np.concatenate([self.values(), [math.inf]]) if self.never else self.values()
 
     def beside(self, values: Array) -> Array:
-        """The allowed values next to these: one line if the axis is continuous, else one for each side."""
+        """Snaps values to the axis. Returns one row if it is continuous, or two: the step below and the step
+        above."""
         values = np.minimum(np.maximum(values, self.low), self.high)
         if not self.step:
             return values[None]
@@ -67,7 +71,8 @@ class Axis(NamedTuple):
         return (self.nearest(value - half), self.nearest(value + half)) if self.step else (value,)
 
     def cover(self, points: Array, far: float) -> Array:
-        """The `points` that lie in range, and sparse ones from there to its ends."""
+        """The terrain's `points` that lie in range, and widely spaced values from there to the ends of the
+        range."""
         top = min(self.high, max(far, 10 * self.low))
         inside = points[(points > self.low) & (points < top)]
         first, last = (inside.min(), inside.max()) if len(inside) else (top, top)

@@ -8,11 +8,11 @@ from maintopt.search.objective import INFEASIBLE, SAME_COST
 
 LEFT, RIGHT = -1, 1
 SAME_VALUE = 1e-11
-"""Between values that differ by less than this share, rounding would pass for a slope."""
+"""Values closer than this share count as equal, since rounding error between them would look like a slope."""
 _SAME_VIOLATION = 1e-8
 """A failure rate that has levelled off, as it does for the shortest ages, is only known to this share."""
 _NOT_QUITE_CONVEX = 2
-"""The cost may fall so many times as far as a convex one could."""
+"""A safety factor on the bound from convexity, since the cost is only nearly convex within a bracket."""
 
 
 class Bracket:
@@ -22,7 +22,7 @@ class Bracket:
     PLACES = (0, 1, 2, -2, -1)
 
     def __init__(self, values: Sequence[float], merits: Sequence[float], density: float) -> None:
-        """`density` is that of the breakpoints here."""
+        """`density` says how closely the breakpoints lie here: see `breakpoints.density`."""
         self.low, self.value, self.high = values[LEFT], values[0], values[RIGHT]
         self.merits, self.merit = merits, merits[0]
         self.offsets = [math.log(value / self.value) for value in values]
@@ -36,13 +36,15 @@ class Bracket:
 
     @property
     def lower_bound(self) -> float:
-        """Where the violation of a constraint may dip to nothing, any cost is possible."""
+        """The least merit that the bracket may hold. It is 0 if an infeasible bracket may hide a feasible
+        value."""
         bound = self.merit - _NOT_QUITE_CONVEX * self.depth
         return 0 if bound < INFEASIBLE <= self.merit else bound
 
     @property
     def infeasible_side(self) -> int | None:
-        """The side that holds a constraint's edge. If both do, the wider."""
+        """The side whose neighbour breaks a constraint while the middle does not. If both do, the wider
+        side."""
         sides = [side for side in (LEFT, RIGHT) if self.merit < INFEASIBLE <= self.merits[side]]
         return max(sides, key=lambda side: abs(self.offsets[side]), default=None)
 
@@ -55,9 +57,10 @@ class Bracket:
         )
 
     def is_settled(self, resolution: float) -> bool:
-        """Whether only noise is left to find. Chased, each of its dips would make new brackets."""
+        """Whether refining could find only numerical noise, each dip of which would open a new bracket."""
         level = max(self.rise(LEFT), self.rise(RIGHT)) < SAME_COST * self.merit
-        # That is too narrow for a smooth valley, and too level for a sharp one.
+        # A smooth minimum can be located only to the square root of the resolution, and a sharp one to the
+        # resolution itself.
         narrow = self.width <= (math.sqrt(resolution) if level else resolution)
         least_gain = max(resolution, _SAME_VIOLATION) if self.lower_bound >= INFEASIBLE else resolution
         return narrow or self.depth <= least_gain * self.merit
@@ -70,10 +73,10 @@ class Bracket:
         return inside and abs(value - self.value) > SAME_VALUE * value
 
     def _fall(self, side: int, density: float) -> float:
-        """If the cost is convex, the slope on one side bounds the fall on the other. Where there is none to
-        go by, the steepest on the side itself must do."""
+        """How far the cost can fall on one side. If it is convex, the slope on the other side bounds that.
+        Failing such a slope, the steepest one on this side is used."""
         gap = abs(self.offsets[side])
-        # A jump is no slope, and the slope within a piece says nothing of the pieces beyond it.
+        # Skip slopes over too short a distance: they may span a jump, or describe one piece among many.
         shortest = 1 / (2 * density) if gap * density > 2 else min(2 * JUST_PAST, gap / 2) if density else 0
         for pairs in ([(0, -side)], [(0, side), (side, 2 * side)]):
             if slopes := [

@@ -9,35 +9,38 @@ import numpy as np
 from maintopt.numerics import Array
 
 WIDELY_SPACED = 8
-"""The first so many of a family lie further apart than the points of a scan."""
+"""The first breakpoints of a family, up to this number, lie further apart than the points of a scan."""
 OVER_A_STEP = 1.5
-"""Between one step of an axis and two, clear of rounding."""
+"""A distance in steps that is surely more than one and less than two, despite rounding."""
 JUST_PAST = 1e-6
-"""As a share of the value: clear of the tie with a jump, and as near as the cost is accurate."""
+"""How far beside a jump to look, as a share of the value: just enough not to count as the jump itself."""
 _SLOPE_STEP = 1e-4
 """Over this share of the value, a slope stands out from the noise of quadrature."""
 
 _DENSEST = 1e6
-"""Past this number, a piece is too short to matter."""
+"""Breakpoints with a higher number than this lie so close together that they are ignored."""
 _ON_IT = 2e-11
-"""A value is a breakpoint if only rounding, of this share, parts them."""
+"""A value within this share of a breakpoint is that breakpoint, but for rounding."""
 
 
 class BreakpointFamily(NamedTuple):
-    """Its breakpoint number m lies at anchor / m, or at anchor · m."""
+    """A series of breakpoints: the m-th lies at anchor / m if `divided`, and otherwise at anchor · m.
+
+    For example, a fixed life of 100 days makes the cost jump at inspection intervals of 100, 50, 33.3, …
+    """
 
     anchor: float
     divided: bool
 
     def number(self, value: float) -> float:
-        """2.5 lies between the second and the third."""
+        """The value's place in the series: 2.5 lies between the second breakpoint and the third."""
         return self.anchor / value if self.divided else value / self.anchor
 
     def at(self, numbers: Iterable[float]) -> list[float]:
         return [self.anchor / m if self.divided else self.anchor * m for m in numbers if 1 <= m < _DENSEST]
 
     def distance(self, value: float) -> float:
-        """To the nearest breakpoint, as a share of the value."""
+        """The distance to the nearest breakpoint, as a share of the value."""
         number = self.number(value)
         return abs(number - round(number)) / number if 1 / 2 < number < _DENSEST else math.inf
 
@@ -55,7 +58,7 @@ def first(among: list[BreakpointFamily], count: int = WIDELY_SPACED) -> list[flo
 def nearest(
     among: list[BreakpointFamily], values: Sequence[float], places: Sequence[float] = (0,)
 ) -> list[float]:
-    """In each family, the nearest to each value, or those so many places from it."""
+    """The breakpoint of each family that is nearest to each value, or those `places` before or after it."""
     return [
         found
         for family in among
@@ -69,14 +72,14 @@ def is_breakpoint(among: list[BreakpointFamily], value: float) -> bool:
 
 
 def density(among: list[BreakpointFamily], values: Array) -> Array:
-    """The highest number that each value has in any family. A piece there is that many times shorter."""
+    """How closely breakpoints lie at each value: a piece there is about value / density long."""
     longest = max((family.anchor for family in among if family.divided), default=0)
     shortest = min((family.anchor for family in among if not family.divided), default=math.inf)
     return np.maximum(longest / values, values / shortest)
 
 
 def flanks(jumps: list[float], step: float) -> list[float]:
-    """Two values on each side. Past a jump the cost starts afresh, and they show whether it falls."""
+    """Two values on each side of each jump, which show whether the cost falls away from it."""
     return [
         jump + side * gap
         for jump in jumps

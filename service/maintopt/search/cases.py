@@ -1,4 +1,4 @@
-"""The objective where the truth is one of several weighted cases, and stays so."""
+"""The objective under uncertainty: one of several weighted cases is true, and we never learn which."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -14,17 +14,18 @@ from maintopt.search.optimum import Space, optimum
 from maintopt.search.pace import Pace
 
 _ROUNDING = 1e-12
-"""Weights that add up to a share but for this much reach it."""
+"""A sum of weights that falls short of a share by only this much counts as reaching it."""
 _MOST_AT_ONCE = 300_000
-"""Policies times cases, which bounds the memory."""
+"""The most policies times cases that are computed in one call, which bounds the memory."""
 _OWN_RESOLUTION = 1e-5
-"""A case's own optimum serves only the value of knowing, which is given to a hundred times this."""
+"""The resolution of each case's own optimum. That serves only the value of knowing, which is given to
+0.1%."""
 _LEAST_SHARED = 0.02
-"""Among draws, a jump or a kink that less than this weight shares is only the sample's grain."""
+"""Among sampled cases, a breakpoint that less than this weight shares is sampling noise, and is ignored."""
 
 
 def quantile(values: Array, weights: Array, share: float) -> Array:
-    """Along the first axis, the least value at which the weight reaches a share."""
+    """The weighted quantile along the first axis: the least value at which the weights add up to `share`."""
     order = values.argsort(axis=0)
     place = (weights[order].cumsum(axis=0) < share - _ROUNDING).sum(axis=0, keepdims=True)
     chosen = np.take_along_axis(order, np.minimum(place, len(weights) - 1), 0)
@@ -86,7 +87,8 @@ class MeanObjective(Objective):
         return self.at_confidence(self.by_case(figures))
 
     def at_confidence(self, by_case: Figures) -> Array:
-        """The violation of the last case that must be feasible. It is continuous, unlike their weight."""
+        """The `confidence` quantile of the cases' violations, which is 0 if enough cases are feasible. Unlike
+        the weight of the feasible cases it is continuous, so the search can follow it to the edge."""
         if not self.constrained:
             return np.zeros(by_case.cost_rate.shape[1:])
         return quantile(self.cases[0].violation(by_case), self.weights, self.confidence)
@@ -102,7 +104,7 @@ class MeanObjective(Objective):
         return -negated, failure_rate
 
     def chance(self, holds: NDArray[np.bool_]) -> float:
-        """The weight of some cases, without the noise that would put nine tenths under 0.9."""
+        """The total weight of the chosen cases, rounded so that nine tenths do not come out as 0.8999…."""
         return round(float(self.weights @ holds), 12)
 
     def merit(self, policies: Policies) -> Array:
@@ -110,7 +112,7 @@ class MeanObjective(Objective):
         return np.concatenate(list(map(super().merit, (part_of(policies, block) for block in blocks))))
 
     def blocks(self, count: int) -> list[slice]:
-        """So many policies, in parts that fit the memory."""
+        """Splits `count` policies into blocks that fit the memory."""
         size = max(_MOST_AT_ONCE // len(self.cases), 1)
         return [slice(start, start + size) for start in range(0, count, size)]
 

@@ -1,4 +1,7 @@
-"""Breakpoints and steps make many valleys side by side. A bracket sees its own, and these the others."""
+"""Checks for valleys that no bracket covers: breakpoints and coarse steps make many of them side by side.
+
+Each check returns further values to try.
+"""
 
 import math
 
@@ -15,21 +18,23 @@ _DEEPEST_RIPPLE, _DEEPEST_IF_DEAR = 0.03, 0.01
 _JUST_BEHIND = 0.005
 """A line whose best is within this share of the cutoff may have a better value a piece or a step away."""
 _NEXT_STEPS = np.array([1, 2, 3, 4, 5, 6, 8, 12])
-"""How far from the best to look. If policies are dear, only the next step."""
+"""How many steps from the incumbent to look. If policies are slow to compute, only the first is used."""
 _NEXT_PIECES = [halves / 2 for halves in range(-4, 5)]
-"""Their ends and their middles."""
+"""The places to try around the incumbent, counted in pieces: the ends and middles of two on each side."""
 _LONGEST_STRIDE = 0.2
-"""As a share of the value. The scan has seen to what lies further off."""
+"""The longest stride from the incumbent, as a share of its value. The scan covers what lies further off."""
 _FEW_PIECES = 4
-"""Over a longer stretch, a hump may be the shape of the whole and not a ripple."""
+"""A hump counts as a ripple only if it spans at most this many pieces. A wider one is the cost's overall
+shape."""
 _UNSEEN_RIPPLES = 3
-"""They may be so many times as deep as the highest hump that has been seen."""
+"""Ripples that were not sampled may be this many times as deep as the highest hump that was."""
 _SAMPLES_PER_PIECE = 3
-"""The fewest that show a valley in it."""
+"""It takes this many values within a piece to show a valley in it."""
 _AT_THE_EDGE = 1 / 200
-"""As a share of a piece. If the cost is falling there, a bracket takes over."""
+"""A constraint's edge is located to this share of a piece. If the cost is falling there, a bracket takes
+over."""
 _MOST_GAPS = 16
-"""In one round, the most promising first."""
+"""The most gaps between tried values that are split in one round, the most promising first."""
 
 
 def _contending(cutoff: float, pace: Pace) -> float:
@@ -57,7 +62,8 @@ def nearby_pieces(line: Line, cutoff: float, pace: Pace) -> Values:
 
 
 def nearby_steps(line: Line, cutoff: float, pace: Pace) -> Values:
-    """How well a step falls among the breakpoints, or suits the other decision, is a matter of luck."""
+    """Tries the steps around the incumbent. On a coarse axis the cost is erratic from step to step, since
+    each falls differently among the breakpoints."""
     if not line.axis.step or line.lowest > cutoff * (1 + _JUST_BEHIND):
         return []
     steps = line.axis.step * (_NEXT_STEPS[:1] if pace.is_dear else _NEXT_STEPS)
@@ -98,11 +104,12 @@ def edges(line: Line, cutoff: float, pace: Pace) -> Values:
 
 
 def simple_fractions(line: Line, cutoff: float, pace: Pace) -> Values:
-    """The deepest dip in a gap is at its simplest fraction. Tries those that could dip under the cutoff."""
+    """Tries intervals that are a simple fraction of a fixed job, such as 1/2 or 2/3, where the cost has a
+    dip. The simplest fraction in a gap has the deepest dip."""
     found: list[tuple[float, float]] = []
     for time, dip, finest in line.terrain.fractions:
         lower, higher = np.sort([line.merits[:-1], line.merits[1:]], axis=0)
-        # An end may be a dip itself, so the level between the two is the better guess.
+        # An end of the gap may lie in a dip itself, so take the level midway between the two ends.
         level = np.where(higher < INFEASIBLE, (lower + np.minimum(higher, lower + dip)) / 2, lower)
         above = np.maximum(level - cutoff, max(SAME_COST, pace.resolution) * cutoff)
         for gap in ((above < dip) & line.has_room(line.values[:-1], line.values[1:])).nonzero()[0].tolist():

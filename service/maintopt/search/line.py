@@ -19,11 +19,13 @@ from maintopt.search.pace import Pace
 Values = Array | Sequence[float]
 
 _DENSE = 50
-"""Past this number, a piece sags too little between its jumps to matter, unless it is near the best."""
+"""Jumps count as dense beyond this number in their family. The cost then dips too little between them to
+matter, except near the incumbent."""
 _CROWDED = 1.5
-"""Values fewer than so many pieces apart may lie in neighbouring pieces."""
+"""Values fewer than this many pieces apart may lie in neighbouring pieces."""
 _MOST_BRACKETS = 10
-"""Refined in one round, the lowest first. What they find closes most of the others."""
+"""The most brackets that are refined in one round, the lowest first. What they find prunes most of the
+others."""
 _CLEAR_OF_TIES = 8 * TIE
 _ROUNDING = 2e-9
 """A bound or a breakpoint beats a value beside it that is cheaper by only this share."""
@@ -34,7 +36,7 @@ class Line:
         """With no terrain, each value of the axis is tried."""
         self.axis, self.is_listed = axis, terrain is None
         self.values, self.merits = np.empty(0), np.empty(0)
-        """Of all that have been tried, in rising order of the values."""
+        """The values tried so far, in rising order, and their merits."""
         self.incumbent, self.lowest = math.nan, math.inf
         """The best value so far, and its merit. Rounding does not move it, so it stays put on a plateau."""
         self.never = math.inf
@@ -50,7 +52,8 @@ class Line:
         self.breakpoints = self.jumps + self.kinks
 
     def untried(self, candidates: Iterable[Values]) -> Array:
-        """The allowed values next to them, but for those that are all but the same as another."""
+        """Snaps the candidates to the axis, and drops those that repeat each other or a value already
+        tried."""
         if not (offered := [part for part in candidates if len(part)]):
             return np.empty(0)
         values = np.sort(self.axis.beside(np.concatenate(offered)), axis=None)
@@ -61,7 +64,7 @@ class Line:
         return np.asarray(values[new])
 
     def add(self, values: Array, merits: Array) -> None:
-        """`values` rise."""
+        """Records the merits of newly tried values, which must be in rising order."""
         if values[-1] == NEVER:
             self.never, values, merits = float(merits[-1]), values[:-1], merits[:-1]
         if merits.min(initial=math.inf) < self.lowest * (1 - _ROUNDING):
@@ -71,7 +74,7 @@ class Line:
         self.values, self.merits = values[order], np.concatenate([self.merits, merits])[order]
 
     def cutoff(self, overall: float) -> float:
-        """The merit below which a value is of interest."""
+        """The merit that a value must beat: the lowest of the `overall` cutoff, "never" and the incumbent."""
         return min(overall, self.never * (1 - SAME_COST / 2), self.lowest)
 
     def brackets(self) -> list[Bracket]:
@@ -100,7 +103,8 @@ class Line:
         return list(map(self._bracket, map(tuple, values.tolist()), map(tuple, merits.tolist()), densities))
 
     def _envelope(self) -> tuple[Array, Array]:
-        """The values that have no lower neighbour in a dense piece beside theirs, and their merits."""
+        """The lower envelope of the cost among dense jumps: of two values in neighbouring pieces, the lower
+        stays."""
         values, merits = self.values, self.merits
         while True:
             crowding = density(self.jumps, values[1:])
@@ -118,7 +122,7 @@ class Line:
         return self._is_dense(value) and is_breakpoint(self.jumps, value)
 
     def open_brackets(self, cutoff: float, pace: Pace) -> list[Bracket]:
-        """Those that could get under the cutoff, by more than the resolution."""
+        """The brackets that could still get under the cutoff, by more than the resolution."""
         open_ = (
             each
             for each in self.brackets()
@@ -127,7 +131,7 @@ class Line:
         return list(islice(open_, _MOST_BRACKETS))
 
     def ends_under(self, merit: float) -> list[float]:
-        """Values that enclose all at which the cost may be that low."""
+        """Values whose range encloses every place where the cost may be as low as `merit`."""
         values, merits = self._envelope() if self.jumps else (self.values, self.merits)
         (low,) = (merits <= merit).nonzero()
         ends: list[float] = values.take([*(low - 1), *(low + 1)], mode="clip").tolist()
@@ -136,7 +140,7 @@ class Line:
         ]
 
     def beside_merits_under(self, candidates: Values, most: float) -> Array:
-        """Those that lie next to a value whose merit is at most that."""
+        """The candidates that lie next to a tried value whose merit is at most `most`."""
         values = np.array(candidates)
         return np.asarray(values[self.merits.take(self._beside(values), mode="clip").min(axis=0) <= most])
 
@@ -148,7 +152,7 @@ class Line:
         return value in (self.axis.low, self.axis.high) or is_breakpoint(self.breakpoints, value)
 
     def best(self) -> tuple[float, float]:
-        """A value and its merit."""
+        """The best value and its merit. A tie goes to "never", and then to a bound or a breakpoint."""
         value, merit = min(self.axis.low, *self.axis.choices, NEVER), WORST
         if len(self.values):
             close = self.merits <= self.merits.min() * (1 + _ROUNDING)

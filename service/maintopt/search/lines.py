@@ -16,13 +16,14 @@ from maintopt.search.pace import Pace
 class Lines:
     all: list[Line]
     merits: Callable[[Index, Array, float, bool], Array]
-    """Of some values, each on the line of that number. Those well above the third argument may be rough."""
+    """Computes merits from line numbers, values and a cutoff. If the flag is set, those well above the cutoff
+    may be rough."""
     pace: Pace
     tolerance: float
     """A line whose best is more than this share above the best of all need not be settled."""
     best: float = math.inf
     lower_bounds: Callable[[Index, Array], Array] | None = None
-    """Quick to compute, but far from tight."""
+    """Lower bounds on the merits, for pruning the scan. They are quick to compute, but far from tight."""
     are_counts: bool = False
     """Whether the lines stand for a rising count, along which the cost changes steadily."""
     is_pruned: bool = False
@@ -33,7 +34,7 @@ class Lines:
         return self.best * (1 + self.tolerance)
 
     def price(self, numbers: Index, values: Array, *, roughly: bool = False) -> None:
-        """They are in the order of the lines, and rise on each."""
+        """Computes and records the merits of `values`, which are sorted by line number and then by value."""
         if not len(values):
             return
         merits = self.merits(numbers, values, self.best, roughly)
@@ -45,7 +46,7 @@ class Lines:
 
 
 def flattened(values: Mapping[int, Array]) -> tuple[Index, Array]:
-    """From the values of each line, by its number."""
+    """Turns values by line number into two parallel arrays: line numbers and values."""
     return np.array(list(values)).repeat(list(map(len, values.values()))), np.concatenate(
         list(values.values())
     )

@@ -25,7 +25,8 @@ from maintopt.search.scan import scan
 
 _CHECKS = [nearby_pieces, nearby_steps, ripples, edges, simple_fractions]
 _MOST_ROUNDS = 500
-"""Only a guard. A smooth cost takes one to five, a cliff thirty, and a walk over ten pieces a hundred."""
+"""A guard against a search that never settles. A smooth cost takes one to five rounds, a cliff thirty, and a
+walk over ten pieces a hundred."""
 
 
 def minimise(lines: Lines) -> None:

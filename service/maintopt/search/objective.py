@@ -18,11 +18,11 @@ WORST = 1e6 * INFEASIBLE
 FREE = 1e-200
 """Where nothing costs anything, policies rank below this, by how often they act."""
 SAME_COST = 1e-6
-"""Within this share, doing less wins."""
+"""Costs within this share of each other are a tie, which the policy with less work wins."""
 _ON_THE_EDGE = 1e-9
 """A violation that is only rounding, as when an optimum on the edge is sent back as given."""
 _DOUBT = 0.01
-"""Far more than the error of a rough figure."""
+"""A rough figure within this share of the cutoff is computed again exactly. Its error is far smaller."""
 
 
 class Point(NamedTuple):
@@ -117,7 +117,7 @@ class Objective:
         if self.free:
             cost = 1e-30 * FREE * np.sum([1 / policies[name] for name in policies if name in TIMES], axis=0)
         merit = self.ranked(cost, self.violation(figures))
-        # The winner is asked for again, and rounding must not then tip it over a constraint's edge.
+        # Remember the winner's figures: computed again, rounding could tip it over a constraint's edge.
         best = merit.argmin()
         key = tuple(float(policies[name][best]) for name in self.model.decisions)
         self._known.setdefault(key, figures.table[:, best].copy())

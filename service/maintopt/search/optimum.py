@@ -22,19 +22,20 @@ Space = Mapping[Decision, Axis]
 _ALL_AT_ONCE = 3000
 """If trying every policy takes fewer microseconds, a search would be no quicker."""
 _FEW_VALUES = 12
-"""A search would try as many, whatever they take."""
+"""With at most this many values, all are tried: a search would try as many."""
 _MOST_LINES = 100
-"""With more values than this, the second decision is searched too."""
+"""If the second decision has more values than this, it is searched too. Otherwise each value gets a line."""
 _TRIED_ON_A_LINE = 25
-"""By a typical search."""
+"""How many values a typical search tries on one line."""
 _NEAR_BEST = 0.02
 """Inner searches within this share of the best are settled, so that they can bracket the outer minimum."""
 _TIED = 2 * SAME_COST
-"""Any line within this share of the best may win, by doing less."""
+"""A line within this share of the best must be settled, since it may win a tie by needing less work."""
 _NO_GAIN = 1e-8
-"""A share of the cost that is just above its noise."""
+"""A gain of less than this share of the cost is numerical noise."""
 _INWARDS = ("count", "time", "level")
-"""A later kind is searched inside an earlier one. At one interval, many levels cost little more than one."""
+"""The order of nesting, outermost first. Levels go inside, since at one interval many levels take little
+longer than one."""
 _COUNTS = Terrain(np.array([1.0, 2, 3, 4, 6, 10, 20, 50]), far=1e4)
 
 
@@ -74,7 +75,7 @@ def _best_of_all(objective: Objective, space: Space) -> Optimum:
 def _lines_along(
     objective: Objective, decision: Decision, axis: Axis, others: Policies, effort: int
 ) -> list[Line]:
-    """One for each value of the other decision. Where the axis has few values, they are all tried."""
+    """A line for each value of the other decision. If the axis has few values, they are all tried."""
     count = max(map(len, others.values()), default=1)
     if not axis.choices and axis.size > max(_FEW_VALUES, _ALL_AT_ONCE / effort / count):
         terrain = terrain_of(objective, decision, others)
@@ -111,7 +112,7 @@ def _searched(
 
 
 def _best_of_each(lines: Lines) -> Array:
-    """The values, and then the merits."""
+    """Two rows: each line's best value, and its merit."""
     return np.array([line.best() for line in lines.all]).T
 
 
@@ -151,7 +152,8 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
 
 
 def _least_work(objective: Objective, policies: Policies, merits: Array) -> tuple[Choice, float]:
-    """Of the policies that cost the same: the most "never", then the least count, then the longest."""
+    """Breaks a tie in cost by the least work: the most decisions at "never", then the lowest count, then the
+    longest times."""
     model, ranked = objective.model, []
     for index in (merits <= merits.min() * (1 + SAME_COST)).nonzero()[0].tolist():
         policy = model.in_effect({name: float(policies[name][index]) for name in model.decisions})

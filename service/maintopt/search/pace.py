@@ -1,11 +1,12 @@
-"""How freely the search may spend, by what one policy takes to compute."""
+"""How many policies the search can afford to try, given how long one takes to compute."""
 
 from typing import NamedTuple
 
 CHEAP = 200
-"""Below this effort, a policy takes less than a round of the search itself."""
+"""A policy is cheap below this many microseconds: it takes less than a round of the search itself."""
 DEAR = 1000
-"""From this effort on, each policy counts: they are remembered, and ruled out by bounds and rough figures."""
+"""A policy is dear from this many microseconds on. Dear ones are cached, and screened by bounds and rough
+figures."""
 
 QUADRATURE_NOISE = 3e-9
 """The resolution of a cost that comes from nested quadrature, or from another search."""
@@ -13,9 +14,9 @@ QUADRATURE_NOISE = 3e-9
 _FINEST = 1e-10
 """The resolution of a cheap cost, which puts a smooth optimum within 1e-5."""
 _BLOCK = 8000
-"""A call of so many microseconds takes a few megabytes."""
+"""The microseconds of computing in one call of a model. A call of this size takes a few megabytes."""
 _ROUND = 1000
-"""The microseconds that are worth spending to save a round."""
+"""Trying more values at once is worth up to this many microseconds if it saves a round."""
 _FEWEST_TRIES = 4
 """A guess at a bracket's minimum, a value on either side of it, and one in case the guess is poor."""
 
@@ -44,5 +45,5 @@ class Pace(NamedTuple):
         return self.effort >= DEAR
 
     def tries(self, lines: int) -> int:
-        """How many values to try in a bracket at a time, while so many lines are searched."""
+        """How many values to try in a bracket at a time, while this many lines are searched."""
         return 1 if self.is_dear else max(_ROUND // (self.effort * lines), _FEWEST_TRIES)

@@ -14,13 +14,13 @@ from maintopt.search.optimum import terrain_of
 from maintopt.search.survey import SearchSurvey
 
 _ALL_SHOWN, _JUMPS_SHOWN = 100, 40
-"""More would not be told apart in a chart."""
+"""The most values, and the most jumps, that a cost curve shows. A chart could not tell more apart."""
 _PRECISION = 5e-5
-"""Of the ends of a stretch, as a share of the value."""
+"""The ends of the near-optimal range are found to this share of their value."""
 _UNCHECKED = 2e-5
 """Away from the optimum no finer rule checks the quadrature, so a cost may be too low by this share."""
 _COMB = 0.9 * _PRECISION * np.arange(-20, 21)
-"""About as wide as the first estimate of a crossing is wrong, so that one round is mostly enough."""
+"""Offsets to try around an estimated crossing. They span its usual error, so one round is mostly enough."""
 _EVENLY = np.arange(0.1, 1, 0.1)
 _CLOSEST = 0.4 * _PRECISION
 """Two values this far on either side of the crossing end the walk."""
@@ -63,7 +63,8 @@ def stretch(
     values = seen.values if seen else profile_values(objective, best.policy, decision, axis)
 
     def rise(merits: Array) -> Array:
-        """1 at the crossing. By the root, it is nearly a straight line on each side of a smooth optimum."""
+        """0 at the optimum and 1 at the end of the range. The square root makes a parabola nearly
+        straight."""
         return np.asarray(np.sqrt(np.maximum(merits - best.cost_rate, 0)) / math.sqrt(room))
 
     walks = []
@@ -87,7 +88,8 @@ def stretch(
 
 
 class _OutwardWalk:
-    """Goes outward until a value is too dear, and then closes in on the crossing by false position."""
+    """Walks away from the optimum until a value costs too much, and then finds the crossing by false
+    position."""
 
     def __init__(self, start: float, ahead: Array, axis: Axis, *, is_cheap: bool) -> None:
         self.inside, self._inside_rise = start, 0.0
@@ -107,7 +109,8 @@ class _OutwardWalk:
         if (width := abs(span)) < _PRECISION:
             return np.empty(0)
         crossing = (1 - self._inside_rise) / (self._outside_rise - self._inside_rise)
-        # A straight line errs by the square of the width. At a jump it is no guide, and the gap is halved.
+        # Linear interpolation errs by the square of the width. At a jump it fails, so a slow gap is also
+        # halved.
         margin = min(max(width / 4, _CLOSEST / width), 1 / 4)
         shares = np.array([crossing - margin, crossing + margin, *[0.5] * (width > self._last_width / 2)])
         if self._is_cheap:

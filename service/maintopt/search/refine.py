@@ -11,15 +11,17 @@ from maintopt.search.objective import INFEASIBLE
 from maintopt.search.pace import Pace
 
 _FEWEST_AT_AN_EDGE = 3
-"""Two to close in on it, and one to halve the gap if they miss."""
+"""The fewest tries at a constraint's edge: one on each side of its estimate, and a bisection in case they
+miss."""
 _BEND = 0.25
 """A secant errs by about this times the product of the distances to its two points."""
 _LADDER = 5
-"""Where many tries are cheap, each further pair is so many times closer to the estimate."""
+"""Where many tries are cheap, each further pair lies this many times closer to the estimated edge."""
 _AGREEMENT = 1 / 8
 """The cost is smooth if a parabola and a quartic put its minimum within this share of the bracket."""
 _COMB = [sign * steps for steps in range(1, 11) for sign in (-1, 1)]
-"""In steps of the precision. After a scan the quartic is about that good, so one round is often enough."""
+"""Offsets to try around the estimated minimum, in steps of the precision. They span the usual error of that
+estimate, so one round is often enough."""
 _EVENLY = [twelfths / 12 for twelfths in (6, 3, 9, 1, 11, 2, 10, 4, 8, 5, 7)]
 
 
@@ -41,7 +43,7 @@ def refine(line: Line, bracket: Bracket, pace: Pace, tries: int) -> Values:
 
 
 def _guesses(line: Line, bracket: Bracket, resolution: float, tries: int) -> list[float]:
-    """The most telling values that the axis allows."""
+    """The most informative values to try in the bracket, snapped to the axis."""
     precision = max(math.sqrt(resolution) / 2, line.axis.step / bracket.value)
     if (side := bracket.infeasible_side) and abs(bracket.offsets[side]) > resolution / 2:
         offsets, tries = _toward_edge(bracket, side, resolution), max(tries, _FEWEST_AT_AN_EDGE)

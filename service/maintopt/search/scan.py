@@ -20,13 +20,15 @@ from maintopt.search.line import Line, Values
 from maintopt.search.lines import Lines, flattened
 
 _AT_ONCE = 4000
-"""A scan of fewer microseconds is not worth pruning."""
+"""A scan that takes fewer microseconds than this is done whole, with no pruning."""
 _STAGES = (0.25, 0.5, 0.75, 1)
 """The shares of a pruned scan that are done by each stage."""
 _MOST_STEPS = 30_000
-"""To the widest jump: 80 years of days. It keeps the lucky steps to 500."""
+"""Count at most this many steps (about 80 years of whole days) up to the widest jump, so that `_lucky_steps`
+tries no more than 500 values."""
 _UNSTEADY = 1.05
-"""How far a count's cost may stray under the bound that the first and the last count suggest."""
+"""A safety factor on the bound for a count in the middle, which is estimated from the first and the last
+count."""
 
 
 def scan(lines: Lines) -> None:
@@ -40,7 +42,8 @@ def scan(lines: Lines) -> None:
     lines.is_pruned = True
 
     def price(stage: NDArray[np.bool_], bounds: Array) -> None:
-        """What could get under the cutoff, with the neighbours that bracket it."""
+        """Prices the values of this stage that could get under the cutoff, and their neighbours, to bracket
+        them."""
         under, same_line = bounds <= lines.cutoff, numbers[1:] == numbers[:-1]
         wanted = under | np.append(under[1:] & same_line, False) | np.append(False, under[:-1] & same_line)
         chosen = stage & waiting & wanted
@@ -63,7 +66,8 @@ def _first_values(line: Line) -> Array:
     values = axis.cover(line.terrain.points, line.terrain.far)
     candidates: list[Values] = [values]
     if jumps := line.jumps:
-        # Where jumps are dense, the cost that matters is that on them.
+        # Where jumps are dense, the lowest costs lie on them, so move the scan's values onto the nearest
+        # jump.
         dense = (density(jumps, values) > WIDELY_SPACED) & (values > axis.low) & (values < values.max())
         candidates = [
             values[~dense],
@@ -78,7 +82,8 @@ def _first_values(line: Line) -> Array:
 
 
 def _lucky_steps(family: BreakpointFamily, step: float) -> Values:
-    """Which steps fall well among the jumps is luck: each where a piece has two or fewer, else its ends."""
+    """Steps that may happen to fall well among the jumps: every step where a piece holds at most two, and the
+    jumps themselves where pieces are longer."""
     pieces = math.sqrt(min(family.anchor / step, _MOST_STEPS) / 2)
     return [*(step * np.arange(1, 2 * pieces + 1)), *first([family], math.ceil(pieces))]
 

@@ -21,9 +21,9 @@ from maintopt.search.profile import along
 from maintopt.search.trace import Trace
 
 _FEW_CASES = 8
-"""So many are as quickly computed at every step."""
+"""With at most this many cases, computing them all at every step is as quick as a trace."""
 _FEW_VALUES = 30
-"""So many listed values take no longer than a trace."""
+"""With at most this many allowed values, computing them all is as quick as a trace."""
 _STENCIL = 6
 _CLOSE_STEPS, _STEPS, _WIDE_STEPS = (
     (first * growth ** np.arange(40)).cumsum() for first, growth in ((0.25, 1.12), (0.7, 1.25), (0.7, 1.7))
@@ -31,7 +31,8 @@ _CLOSE_STEPS, _STEPS, _WIDE_STEPS = (
 """Beyond the terrain the cost is smooth, so each gap in the logarithm of the time is wider than the last.
 An optimum may well lie below it, but not above."""
 _FAR_BELOW = 4
-"""How many times shorter than its terrain a dear case is traced. Below, `lower_bound` rules it out."""
+"""A dear case is traced down to its terrain's first point divided by this. Below, `lower_bound` rules it
+out."""
 _NARROWEST = 1.01
 """An axis whose ends are closer than this ratio needs no trace."""
 _STRIDE_IF_DEAR = 2.0
@@ -39,13 +40,15 @@ _STRIDE_IF_DEAR = 2.0
 _ROUGH_NOISE, _FINE_NOISE = 1e-3, 1e-7
 """The shares by which a trace may be off even at a node, since quadrature is not exact."""
 _ROUGH_SAFETY, _FINE_SAFETY = (16, 8), (30, 2)
-"""A trace errs by less than so many times its last term: in a case that may have ripples, and in others."""
+"""A trace's error is taken to be this many times its last term: for a case that may have ripples, and for
+others."""
 _RIPPLED = 2
-"""A case may have ripples if its terrain has so many times as many points as the rough trace."""
+"""A case may have ripples if its terrain has this many times as many points as the rough trace."""
 _SETTLED_IF_CHEAP, _SETTLED_IF_DEAR = 1e-6, 5e-5
 """A smooth error of this share in the cost moves the optimum by far too little to cost 1e-6."""
 _WORST_IF_DEAR = _SETTLED_IF_DEAR + ROUGH.tolerance
-"""With that of rough figures. A cost that must be under a given cutoff is taken to be so much higher."""
+"""The largest error of a dear trace, with that of rough figures. It is added to a cost that must be under a
+cutoff."""
 _ON_THE_EDGE = 5e-7
 """A policy that may break a constraint by only this share is taken to break it."""
 _BEYOND_THE_EDGE = 0.01
@@ -64,11 +67,11 @@ class SmoothLine(NamedTuple):
     axis: Axis
     held: Choice
     own: list[Terrain]
-    """Each case's."""
+    """The terrain of each case."""
 
 
 def smooth_line(objective: MeanObjective, space: Space) -> SmoothLine | None:
-    """If one time is all that is free, and every case is smooth along it."""
+    """The line to trace, if only one time is free to vary and every case's cost is smooth along it."""
     name, *others = sorted(space, key=lambda name: -space[name].size)
     axis = space[name]
     if name not in TIMES or axis.choices or axis.size <= _FEW_VALUES or axis.high < _NARROWEST * axis.low:
@@ -89,9 +92,9 @@ def sketched(objective: MeanObjective, space: Space) -> MeanObjective:
 
 
 def _nodes(points: list[Array], weights: Array, axis: Axis, far: float, *, cheap: bool) -> Array:
-    """As close as the cases' own points are on average, and ever wider apart beyond them.
+    """The times at which to trace: as close as the cases' own points on average, and ever wider apart beyond.
 
-    Dear cases are not followed far below their points, where they are dearest.
+    Dear cases are not traced far below their points, where they take longest.
     """
     logs = np.log(np.concatenate(points))
     order = logs.argsort()
@@ -128,12 +131,13 @@ class _Sketch(MeanObjective):
         # Rough figures are enough to find the bottom of a valley, but not a constraint's edge.
         traced = self._along(self if self.constrained or self._cheap else rough, times)
         self._valley = Trace(times, traced, len(times), _FINE_NOISE, safety)
-        # The ripples of single draws are only the sample's grain.
+        # For sampled cases, the ripples of single draws are sampling noise, and get no points.
         points = self._whole.times if self.drawn else terrain.points
         self._terrain = terrain._replace(points=np.append(points, times[1:-1]))
 
     def figures(self, policies: Policies) -> Figures:
-        """A schedule or a period may have been priced already. To keep a scan would take much memory."""
+        """Caches small requests, since a schedule or a period is often asked for twice. A whole scan would
+        take too much memory."""
         if len(times := policies[self._decision]) > _FEW_VALUES:
             return super().figures(policies)
         return self.remembered([{name: policies[name][at] for name in policies} for at in range(len(times))])
@@ -142,7 +146,8 @@ class _Sketch(MeanObjective):
         return self.by_case(objective.compute(along(self._policy, self._decision, times)))
 
     def _points_between(self, times: Array) -> Index:
-        """By case and gap. Where a terrain has more points than a trace, ripples may pass unseen."""
+        """How many terrain points each case has in each gap of `times`. Where there are many, a trace may
+        miss ripples."""
         return np.diff(np.array([points.searchsorted(times) for points in self._points]))
 
     def _across_the_valley(self) -> Array:
@@ -165,7 +170,7 @@ class _Sketch(MeanObjective):
         return self._terrain if decision == self._decision else super().terrain(decision, others)
 
     def lower_bound(self, policies: Policies) -> Array:
-        """The rough trace is the better guide."""
+        """Gives no bound, since the rough trace prunes better."""
         return np.zeros(len(policies[self._decision]))
 
     def merit(self, policies: Policies) -> Array:
@@ -214,7 +219,8 @@ class _Sketch(MeanObjective):
         return self.ranked(cost, most), settled
 
     def own_optima(self, space: Space, tolerance: float) -> Array:
-        """From the rough trace, but for the cases in which that is too doubtful."""
+        """Reads each case's optimum off the rough trace, and searches for it only where the trace is too
+        doubtful."""
         trace, each, merits_of = self._whole, np.arange(len(self.cases)), self._own_merits
         logs, place = np.log(trace.times), merits_of(self._at_nodes.figures()).argmin(axis=1)
         centre = logs[place]
@@ -227,7 +233,7 @@ class _Sketch(MeanObjective):
             centre, reach = np.log(times[each, best]), reach / 4
         least = merits[each, best]
 
-        # The last term alone, since errors of both signs meet in the mean.
+        # No safety factor here, since errors of both signs cancel in the mean over the cases.
         doubts = trace.last_terms[:, each, trace.gap_of(times[each, best])]
         errors = least * np.where((merits >= INFEASIBLE).any(axis=1), doubts.max(axis=0), doubts[0])
         errors = np.maximum(errors, least - self._floors_of_other_valleys())

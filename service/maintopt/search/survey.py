@@ -18,7 +18,7 @@ class SearchSurvey(NamedTuple):
     """The other decision's value on each line; None if its best was searched for at every point."""
 
     def rivals(self, merit: float) -> Spans:
-        """Limits on some of the decisions, outside which no coarser axis has a policy that beats `merit`."""
+        """A range for some of the decisions, outside which no policy on a coarser axis can beat `merit`."""
         spans: dict[Decision, list[float]] = {name: [] for name in (self.decision, *(self.others or ()))}
         for number, line in enumerate(self.lines.all):
             if ends := line.ends_under(merit):
@@ -33,7 +33,8 @@ class SearchSurvey(NamedTuple):
         return bool(self.lines.is_pruned and bounds and bounds(np.array([number]), first)[0] <= merit)
 
     def smooth_line(self, policy: Choice, decision: Decision) -> Line | None:
-        """Through the policy, if its values trace the whole of a smooth cost."""
+        """The searched line through the policy, if there is one whose values trace the whole of a smooth
+        cost."""
         line, *more = self.lines.all
         if (
             more

@@ -1,4 +1,4 @@
-"""The figures of many cases along one time, interpolated between a few, with bounds on the error."""
+"""The figures of many cases along one time, interpolated between a few nodes, with bounds on the error."""
 
 import math
 from typing import NamedTuple
@@ -19,7 +19,7 @@ class Interpolated(NamedTuple):
     errors: Array
 
     def figures(self, shift: int = 0) -> Figures:
-        """At best for a shift of -1, and at worst for 1."""
+        """The estimate itself, or its best case for a shift of -1, or its worst case for 1."""
         return Figures(self.values + shift * self.errors if shift else self.values)
 
 
@@ -52,7 +52,7 @@ class Trace:
         return Interpolated(values, values * (self._doubts[:, :, self.gap_of(times)] + self._noise))
 
     def at_own(self, times: Array) -> Figures:
-        """With a line of times for each case."""
+        """The figures of each case at its own times, which are one row of `times`."""
         chosen, weights, _ = stencils(self._places, np.log(times).ravel(), self._stencil)
         logs = self._logs[:, np.arange(len(times)).repeat(times.shape[1])[:, None], chosen]
         values = _exp(np.einsum("fpn,pn->fp", logs, weights)).reshape(3, *times.shape)

@@ -16,13 +16,13 @@ from maintopt.numerics import Array, Grade, Rule, lattice_rule
 _SCORES = 7.5
 """The standard deviations that count."""
 _STEADY = 1e6
-"""A second pass adds to the time failed some 1 / (12·step), so it is left out where the step times the
-time that this must be right beside is more than this."""
+"""A second pass corrects the time failed by about 1 / (12·step). It is skipped where that is under a
+millionth of the time that the result is added to."""
 _legendre = cache(np.polynomial.legendre.leggauss)
 
 
 def long_steps(limit: float, sigma: float, step: Array, odds: Array, grade: Grade, *, hidden: bool) -> Array:
-    """As `GammaWear.watched`."""
+    """Returns the same three rows as `GammaWear.watched`."""
     odds = np.minimum(odds, 50)
     threshold = limit * scipy.special.expit(odds)
     about = _quantiles(threshold, sigma) / step[:, None]
@@ -30,14 +30,15 @@ def long_steps(limit: float, sigma: float, step: Array, odds: Array, grade: Grad
     rule = _sum(first, about[:, -1] + 1, about, grade)
     steps = first + rule.total(_Logs(rule.nodes * step[rule.row], sigma).under(threshold[rule.row]))
 
-    # Only so many steps can be followed by one that spans the gap to the limit.
+    # Only steps up to this number can be followed by one that spans the gap from the threshold to the limit.
     spanning = np.exp(odds[:, None] + np.linspace(-_SCORES, _SCORES, 7) * np.sqrt(2 / step[:, None]))
     reaching = _quantiles(np.array([limit]), sigma) / step[:, None] - 1
     stop = np.minimum(about[:, -1], spanning[:, -1]) + 1
     rule = _sum(np.maximum(np.floor(reaching[:, 0]), 0), stop, np.hstack([about, spanning]), grade)
     before, last, odds = rule.nodes * step[rule.row], step[rule.row], odds[rule.row]
     failed, excess = map(rule.total, _failing(limit, sigma, before, last, odds, grade))
-    # The time failed is the mean of the excess over last steps from h - 1 to h, and its fall is `failed`.
+    # The time failed is the mean of `excess` over last steps of length h - 1 to h, and the slope of `excess`
+    # is `failed`.
     overdue = excess - failed / 2
     again = step * (1 if hidden else limit) < _STEADY
     if (chosen := again[rule.row]).any():
@@ -47,7 +48,7 @@ def long_steps(limit: float, sigma: float, step: Array, odds: Array, grade: Grad
 
 
 def _quantiles(wear: Array, sigma: float) -> Array:
-    """Knots across the time that it takes to reach some wears."""
+    """Knots that span the distribution of the time to reach each wear."""
     scores = np.linspace(-_SCORES, _SCORES + sigma, 8 + math.ceil(8 * sigma))
     slow = wear[:, None] * np.exp(sigma**2 / 2)
     return np.asarray(slow * np.exp(scores * np.sqrt(sigma**2 + 1 / np.maximum(slow, _SCORES**2))))
@@ -59,14 +60,15 @@ def _sum(first: Array, stop: Array, knots: Array, grade: Grade) -> Rule:
 
 
 def _failing(limit: float, sigma: float, before: Array, last: Array, odds: Array, grade: Grade) -> Array:
-    """Two lines: the chance of ZX < m and ZS ≥ ℓ, and the mean of S - ℓ / Z on that event."""
+    """Two rows: the chance of ZX < m and ZS ≥ ℓ, and the mean of S - ℓ / Z on that event."""
     threshold, started = limit * scipy.special.expit(odds), np.maximum(before, last)
     at_limit = _Reached(before + last, sigma, limit)(np.full(len(last), limit))
     under = _Reached(started, sigma, limit)(threshold)
     under[:, before == 0] = np.array([[1], [-limit * math.exp(sigma**2)]])
     under[1] += last * under[0]
 
-    # Where most B are under m / ℓ, all are taken and the rest is put right. So only a tail is integrated.
+    # Where B < m / ℓ is likely, take the mean over all B and subtract the rest. So only a tail is ever
+    # integrated.
     width = np.sqrt(1 / started + 1 / last)
     cut = np.where(before > 0, (odds - np.log(started / last)) / width, np.inf)
     table = np.where(cut > 0, under - at_limit, 0)
@@ -85,7 +87,7 @@ def _failing(limit: float, sigma: float, before: Array, last: Array, odds: Array
 
 
 class _Reached:
-    """Two lines: the chance that ZG is under a wear, and the mean of G - ℓ / Z on that event."""
+    """Gives two rows: the chance that ZG is under a wear, and the mean of G - ℓ / Z on that event."""
 
     def __init__(self, shape: Array, sigma: float, limit: float) -> None:
         self._shape, self._limit, self._tilt = shape, limit, math.exp(sigma**2)

@@ -57,10 +57,10 @@ class GammaWear:
         return np.asarray((scipy.special.gammaincc(steps[:, None], limits) @ _BAND_SHARES)[each])
 
     def watched(self, step: Array, odds: Array, grade: Grade) -> Array:
-        """Three lines: the mean number of steps until the wear is found past the threshold, the chance that
-        it has passed the limit too by then, and the mean time since it did.
+        """Three rows: the mean number of steps until the wear is found past the threshold, the chance that it
+        has passed the limit too by then, and the mean time since it did.
 
-        `odds` is the log of the threshold over what is left from there to the limit. It may be infinite.
+        `odds` is log(threshold / (limit - threshold)). It is infinite if the threshold is the limit.
         """
         table, long = np.empty((3, len(step))), step >= self._long(grade)
         if long.any():
@@ -78,7 +78,8 @@ class GammaWear:
         return np.maximum(table, 0)
 
     def _long(self, grade: Grade) -> float:
-        """It grows with the grade, so that one method checks the other."""
+        """The step from which `long_steps` is used. It grows with the grade, so that one method checks the
+        other."""
         finer = (grade.order / GRADES[0].order) ** 2
         return _LONG_IF_STEADY if self.limit >= _STEADY else _LONG_IF_NOT * max(finer, 1)
 

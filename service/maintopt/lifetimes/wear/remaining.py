@@ -10,7 +10,7 @@ import scipy
 from maintopt.numerics import Array
 
 _FEW = 20
-"""So many cases are worked to 1e-4 or better. More are a sample, and are worked to about 2e-3."""
+"""Up to this many cases are computed to 1e-4 or better. More are a sample, for which about 2e-3 is enough."""
 _CLOSEST, _WIDEST = 0.02, 0.5
 """The spacing of the points in log Z, in standard deviations."""
 _COVERS = 0.8
@@ -18,18 +18,19 @@ _COVERS = 0.8
 _SCORES = (-5.0, 7.0)
 """The standard deviations of log Z that count. Once a unit has shown its wear, the upper tail is longer."""
 _LAST_STEP_IF_FEW, _LAST_STEP_IF_MANY = 1e-6, 0.02
-"""In standard deviations of the log life. The error that a secant step leaves is far less than the step."""
+"""The root search stops at a step this small, in standard deviations of the log life. The error left is far
+smaller."""
 _NEGLIGIBLE = 1e-5
-"""The chance that the lightest points, which are left out, may have in all."""
+"""Points of little weight are left out, as long as their probability is under this in all."""
 _NARROWEST = 1e-9
 _MOST_STEPS = 100
 
 
 class Seen(NamedTuple):
-    """A reading, as each of some cases has it."""
+    """A wear reading in the units of each case, with one entry for each case."""
 
     pace: Array
-    """The process's time in one unit of the user's."""
+    """How many of the process's time units make one of the user's."""
     sigma: Array
     left: Array
     """The wear that is left to the limit."""
@@ -44,13 +45,14 @@ def remaining_life(seen: Seen, weights: Array, shares: Sequence[float]) -> list[
     failed, seen, weights = float(weights @ ~alive), Seen(*(each[alive] for each in seen)), weights[alive]
     if not alive.any():
         return [0.0] * len(shares)
-    # The error of lending, below, grows as the spacing to the fourth times the variance.
+    # The error of moving variance (see `lent` below) grows as spacing⁴ times the variance.
     spacing = _CLOSEST if few else _WIDEST / math.sqrt(max(4 * float(weights @ seen.sigma), 1))
     logs, masses = _log_rates(seen, spacing)
     mean = (masses * logs).sum(axis=1)
     variance = (masses * (logs - mean[:, None]) ** 2).sum(axis=1)
     left = seen.left * np.exp(-mean)
-    # Steady wear would fall between the points. It is lent some of Z's variance, which keeps the total.
+    # Very steady wear would make the sum over the points of Z a staircase. To smooth it, move some variance
+    # from Z to the process, which keeps the total.
     lent = np.maximum((_COVERS * spacing) ** 2 * variance - np.exp(-2 * np.sqrt(variance)) / left, 0)
     limits = left[:, None] * np.exp(-np.sqrt(1 - lent / variance)[:, None] * (logs - mean[:, None]))
     masses = masses * weights[:, None]
@@ -76,7 +78,8 @@ def remaining_life(seen: Seen, weights: Array, shares: Sequence[float]) -> list[
 
 
 def _root(rising: Callable[[float], float], place: float, last_step: float) -> float:
-    """Secant steps inside a bracket. The slope is near 1, so two or three do where Brent's takes eight."""
+    """Finds a root by secant steps inside a bracket. The slope is near 1, so two or three steps do where
+    Brent's method takes eight."""
     low, high, slope, miss = -math.inf, math.inf, 1.0, rising(place)
     for count in range(_MOST_STEPS):
         low, high = (place, high) if miss < 0 else (low, place)

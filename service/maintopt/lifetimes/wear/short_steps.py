@@ -21,31 +21,35 @@ from maintopt.interrupt import checkpoint
 from maintopt.numerics import STENCIL, Array, Grade, Index, lattice_rule, running_integral, uniform_stencils
 
 _SPACING = 2.4
-"""The spacing is this, over the grade's order, times the width of the narrowest feature."""
+"""The lattice's spacing is _SPACING / grade.order times the width of the narrowest feature."""
 _TAIL_SHARPNESS = 14
-"""The tail e^(-y) matters as far as a step with this shape would."""
+"""Added to a step's shape when choosing the spacing, so that the tail e^(-y) is resolved even for tiny
+shapes."""
 _SCORES = 6.5
 """The standard deviations of log Z that count."""
 _FEWEST, _MOST = -17.0, 16.0
-"""The odds that are covered, beyond those at which a wear of 1 is done or left."""
+"""The range of log odds that the lattice covers, beyond those at which the wear done or the wear left is
+1."""
 _NEGLIGIBLE = 1e-13
 """Wear that one step stays under with this chance is left off the lattice, which saves a third of it."""
 _RESOLVED = 1.2
-"""A normal law is summed over the lattice if its standard deviation is so many spacings."""
+"""A normal law can be summed directly over the lattice if its standard deviation is at least this many
+spacings."""
 _SETTLED = 22.0
-"""After so many e-folds, U has forgotten its start and is straight."""
+"""U is taken as a straight line once its ripples have decayed by e^(-_SETTLED)."""
 _SHAPE_KNOTS = np.concatenate([[0, 0.02, 0.1, 0.4], np.arange(1, 40, 1.25) ** 2])
 """Panels within which a gamma density is smooth in its shape."""
 _LEGENDRE, _HERMITE = np.polynomial.legendre.leggauss(8), np.polynomial.hermite_e.hermegauss(STENCIL // 2)
 _EDGE = STENCIL // 2
 _MOST_KEPT = 80
-"""The steps whose curves are kept. A search comes back to the latest few, and a study has many cases."""
+"""How many steps keep their curves in the cache. A search returns to the latest few, and a study has many
+cases."""
 _LARGEST_KEPT = 100_000
-"""The weights of a lattice that is kept for the next call: about as much memory as those curves."""
+"""A lattice is cached for the next call only if it has at most this many weights, which bounds the memory."""
 
 
 class _EvenTable(NamedTuple):
-    """Lines of values at equal distances."""
+    """Rows of values at evenly spaced places."""
 
     start: float
     spacing: float
@@ -84,9 +88,8 @@ class ShortSteps:
         return self._latest[1]
 
     def _fineness(self, step: float) -> tuple[float, int, float]:
-        """The spacing of log x, which must resolve the ripples of U, how many of them the odds take, and
-        the log of a wear that no reading but the first is under.
-        """
+        """Three values: the spacing of log x, fine enough for the ripples of U; how many such spacings make
+        one of the odds; and the log of a wear so small that only the reading at age 0 lies under it."""
         rippled = min(self._limit * math.exp(2 * self._sigma), step**2)
         across, along = (
             _SPACING / self._grade.order / math.sqrt(shape + _TAIL_SHARPNESS) for shape in (step, rippled)
@@ -99,7 +102,7 @@ class ShortSteps:
 
 
 class _Lattice:
-    """What does not depend on the step. Places are whole multiples of the spacing."""
+    """The grid and weights that do not depend on the step. Places are whole multiples of the spacing."""
 
     def __init__(self, limit: float, sigma: float, spacing: float, stride: int, unworn: float) -> None:
         self._spacing, self._stride, self._unworn = spacing, stride, unworn
@@ -150,7 +153,7 @@ def _mean_over_z(places: Array, spread: float, sigma: float) -> tuple[Index, Arr
         reach = math.ceil((_SCORES + sigma) * spread)
         scores = (np.arange(-reach, reach + 2) - (places - whole)[:, None]) / spread
         return whole - reach, np.exp(-(scores**2) / 2) / (spread * math.sqrt(2 * math.pi))
-    # A law that falls between the points gets the mean of the polynomial through them.
+    # A law narrower than the lattice is averaged over the interpolating polynomial instead, by Gauss-Hermite.
     scores, shares = _HERMITE if spread else (np.zeros(1), np.ones(1))
     index, weights = uniform_stencils(np.tile(places, len(scores)), np.repeat(spread * scores, len(places)))
     return index[: len(places), 0], np.tensordot(
@@ -178,7 +181,7 @@ def _renewals(logs: Array, spacing: float, step: float, unworn: float) -> tuple[
 
 
 def _passing(logs: Array, spacing: float, step: float) -> Array:
-    """Two lines: Q(h, y), and its integral over the shape from 0 to h."""
+    """Two rows: Q(h, y), and its integral over the shape from 0 to h."""
     edges = np.append(_SHAPE_KNOTS[step > _SHAPE_KNOTS], step)
     halves = np.diff(edges)[:, None] / 2
     shapes = np.append(edges[:-1, None] + halves * (1 + _LEGENDRE[0]), step)
@@ -199,7 +202,7 @@ def _far_beyond(mean: float) -> float:
 
 
 def _densities(logs: Array, shapes: Array) -> Array:
-    """Of the log of a gamma variable, by place and shape."""
+    """The density of the log of a gamma variable, by place and shape."""
     exponents = np.outer(logs, shapes)
     exponents -= scipy.special.gammaln(shapes)
     exponents -= np.exp(logs)[:, None]
