@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from maintopt import optimize
+from maintopt import optimize, study
 from maintopt.fitting import FitRequest, fit
 from maintopt.fleet import write_fitted
 from maintopt.validation import InvalidInputError
@@ -72,3 +72,10 @@ def test_valves_that_never_failed_get_a_row_with_their_cases():
     first = scenarios(plants.request(events), uncertain=True)[0]
     assert (first.model.type, first.evidence.failures) == ("hidden_failure", 0)
     assert len(first.uncertainty.cases) > 100
+
+
+def test_one_passed_inspection_does_not_make_plain_failures_hidden_in_an_export_or_a_study():
+    records = plants.request(diary("0 renewal, 200 inspection_ok, 500 failure, 900 failure, 1500 failure"))
+    (exported,) = scenarios(records)
+    (group,) = study({"records": records, "costs": {"planned": 1, "failure": 9}}).groups
+    assert (exported.model.type, group.type) == ("age_replacement", "age_replacement")

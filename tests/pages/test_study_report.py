@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import maintopt
 from maintopt.pages import RunInfo, study_report
-from maintopt.studies.wear import urgent_notices
+from maintopt.schema import Notice
 from tests.pages.samples import MARKUP
 from tests.pages.test_layout import FAULTS
 
@@ -42,7 +42,9 @@ def test_it_gives_the_saving_and_what_needs_review_at_any_width(show):
 
 def test_assets_that_cannot_wait_come_before_the_groups():
     result, _ = report(WORN, costs={"planned": 900, "failure": 12000})
-    result.groups[0].warnings.extend(urgent_notices(["CML-03"], ["CML-14"]))
+    result.groups[0].warnings.extend(
+        [Notice(code="replace_now", message="CML-03"), Notice(code="may_fail_first", message="CML-14")]
+    )
     before, _, after = study_report(RUN, "North", result).partition("The advice for each group")
     assert [(name in before, name in after) for name in ("CML-03", "CML-14")] == [(True, False)] * 2
 

@@ -21,7 +21,7 @@ from maintopt.store import pruning, recommendations, studies, study_groups, tabl
 from maintopt.store.copy import copy_database
 from maintopt.store.publication import Publication
 from maintopt.store.work import Job
-from maintopt.studies import StudyRequest, plan_of
+from maintopt.studies import StudyRequest, lay_out
 from tests.store.test_pruning import let_pass
 from tests.support.desk import Desk
 from tests.support.records import COSTS, START, history, request, unseen
@@ -47,7 +47,7 @@ class StudyDesk(Desk):
 
     def send(self, given):
         given["records"]["families"] = ["weibull"]
-        return self.queue.submit_study(turns.new_study(plan_of(StudyRequest.model_validate(given))))
+        return self.queue.submit_study(turns.new_study(lay_out(StudyRequest.model_validate(given))))
 
     def finish(self, study_id):
         self.work(study_id, 1, 99)

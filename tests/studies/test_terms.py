@@ -7,10 +7,11 @@ import pytest
 
 import maintopt
 from maintopt.advice import advise, evidence
+from maintopt.assets import FITTED, ModelType
 from maintopt.fitting import method
-from maintopt.studies import LocalStudy, StudyOptions, StudyRequest, plan_of, plan_of_files
-from maintopt.studies.kinds import KINDS
-from maintopt.studies.request import Acceptable, ModelType
+from maintopt.studies import LocalStudy, StudyOptions, StudyRequest, lay_out, lay_out_files
+from maintopt.studies.request import Acceptable
+from maintopt.studies.scenario import COST_PATHS
 from maintopt.validation import parse
 from tests.support.cases import FOLDER, faults
 from tests.support.records import COSTS, UNTIL, history, request, unseen, valves
@@ -25,15 +26,15 @@ def few_cases(monkeypatch):
 
 
 def planned(given):
-    plan = plan_of(parse(StudyRequest, given))
-    return sorted((group for groups in plan.parts.values() for group in groups), key=lambda g: g.place)
+    layout = lay_out(parse(StudyRequest, given))
+    return sorted((group for groups in layout.briefs.values() for group in groups), key=lambda g: g.place)
 
 
 def of_files(files, **options):
     sheets = [
         (name, io.BytesIO(text if isinstance(text, bytes) else text.encode())) for name, text in files.items()
     ]
-    return plan_of_files(
+    return lay_out_files(
         sheets, parse(StudyOptions, {"records": {"time_unit": "day"}, "costs": COSTS} | options)
     )
 
@@ -61,13 +62,13 @@ def test_the_narrowest_level_wins_field_by_field():
         {"name": "A", "costs": {"failure": 2, "planned": 0.5}},
     ]
     register = [{"asset_id": "A-1", "costs": {"failure": 5}}, {"asset_id": "B-1", "costs.planned": 0.25}]
-    plans = planned(request(events, register, groups=groups, costs={"failure": 1, "planned": 0.75}))
+    briefs = planned(request(events, register, groups=groups, costs={"failure": 1, "planned": 0.75}))
     costs = {
         (member.asset_id, member.failure_mode): [
-            plan.terms[member.terms][f"costs.{c}"] for c in ("failure", "planned")
+            brief.terms[member.terms].root[f"costs.{c}"] for c in ("failure", "planned")
         ]
-        for plan in plans
-        for member in plan.members
+        for brief in briefs
+        for member in brief.members
     }
     assert costs == {
         **{
@@ -87,15 +88,15 @@ def test_the_narrowest_level_wins_field_by_field():
 
 def test_a_group_for_which_nothing_is_planned_today_drops_the_studys_policy():
     groups = [{"name": "P", "current_policy": {}}]
-    plans = planned(request(PUMPS + history("Q", 2), current_policy={"replacement_age": 700}, groups=groups))
-    assert [plan.terms[0].get("current_policy.replacement_age") for plan in plans] == [None, 700]
+    briefs = planned(request(PUMPS + history("Q", 2), current_policy={"replacement_age": 700}, groups=groups))
+    assert [brief.terms[0].root.get("current_policy.replacement_age") for brief in briefs] == [None, 700]
 
 
 def test_the_records_choose_the_model_and_each_cost_finds_its_place():
     passed = [{"asset_id": "T-0", "group": "T", "date": str(UNTIL), "event": "inspection_ok"}]
     tested = history("T", 1, scale=1e6) + passed
     events = PUMPS + history("R", 3, event="repair") + history("D", 3, event="defect_found") + VALVES + tested
-    done = LocalStudy(plan_of(parse(StudyRequest, request(events, model={"detection_probability": 0.8}))))
+    done = LocalStudy(lay_out(parse(StudyRequest, request(events, model={"detection_probability": 0.8}))))
     models = {scenario["asset_id"][0]: scenario["model"] for scenario, _ in scenarios(done)}
     assert [(model["type"], model["costs"]) for model in models.values()] == [
         ("age_replacement", {"planned_replacement": 1000, "failure_replacement": 8000}),
@@ -195,8 +196,8 @@ def test_one_groups_error_stops_no_other():
 
 
 def test_a_type_that_does_not_suit_its_group_stops_no_other():
-    plans = planned(request(PUMPS + history("Q", 2), groups=[{"name": "Q", "type": "delay_time"}]))
-    assert [plan.error and plan.error.code for plan in plans] == [None, "model_does_not_suit"]
+    briefs = planned(request(PUMPS + history("Q", 2), groups=[{"name": "Q", "type": "delay_time"}]))
+    assert [brief.error and brief.error.code for brief in briefs] == [None, "model_does_not_suit"]
 
 
 def test_a_group_needs_no_cost_that_all_its_assets_in_service_have():
@@ -210,16 +211,17 @@ def test_a_registers_columns_are_terms_and_its_other_columns_are_not():
     files = {"orders": (FOLDER / "files/seals-clean.csv").read_bytes()}
     register = "asset_id;Type;costs.failure;current_policy.replacement_age;accept\n"
     register += "S-00;Kreiselpumpe;12.500,50;400;trend poor_fit\nS-01;;;;\n"
-    [[plan]] = of_files(files | {"register": register}).parts.values()
+    [[brief]] = of_files(files | {"register": register}).briefs.values()
     own = {"costs.failure": 12500.5, "current_policy.replacement_age": 400, "accept": ["trend", "poor_fit"]}
-    assert (plan.terms[1], [member.terms for member in plan.members[:3]]) == (plan.terms[0] | own, [1, 0, 0])
+    assert brief.terms[1].root == brief.terms[0].root | own
+    assert [member.terms for member in brief.members[:3]] == [1, 0, 0]
 
     mapped = {
         "time_unit": "day",
         "files": {"register": {"columns": {"asset_id": "Nr", "costs.failure": "Kosten"}}},
     }
-    [[plan]] = of_files(files | {"register": "Nr,Kosten\nS-00,7\n"}, records=mapped).parts.values()
-    assert plan.terms[1]["costs.failure"] == 7
+    [[brief]] = of_files(files | {"register": "Nr,Kosten\nS-00,7\n"}, records=mapped).briefs.values()
+    assert brief.terms[1].root["costs.failure"] == 7
     for text, words in {
         "asset_id,installed_on,costs.falure\nS-00,2015-05-26,7\n": "Did you mean 'costs.failure'",
         "asset_id,costs.failure\nS-00,-7\n": "Line 2, column 'costs.failure'",
@@ -241,7 +243,7 @@ def test_suspect_records_need_review_until_they_are_accepted():
         ["silent_assets"],
     )
     assert set(get_args(Acceptable)) == {*evidence._SUSPECT_RECORDS, *evidence._THIN_RECORDS}
-    assert set(get_args(ModelType)) == KINDS.keys()
+    assert set(get_args(ModelType)) == COST_PATHS.keys() == FITTED.keys()
 
 
 def test_failures_that_were_patched_up_never_get_a_good_as_new_fit():
@@ -287,7 +289,7 @@ def test_a_given_use_per_day_counts_where_no_meter_tells():
     given = {"records": {"time_unit": "km", "lifetimes": lives}, "costs": COSTS}
     groups = [{"name": "B", "calendar": {"usage_per_day": 200}}]
     (_, unknown), (scenario, known) = scenarios(
-        LocalStudy(plan_of(parse(StudyRequest, given | {"groups": groups})))
+        LocalStudy(lay_out(parse(StudyRequest, given | {"groups": groups})))
     )
     assert (unknown.schedule.status, scenario["calendar"]) == ("needs_review", {"usage_per_day": 200})
     assert known.schedule.replacement_days == pytest.approx(known.policy.replacement_age / 200, abs=1)
@@ -306,5 +308,5 @@ def test_a_given_use_per_day_counts_where_no_meter_tells():
 
 def test_an_asset_in_two_groups_has_a_recommendation_for_each():
     events = history("P", 2) + [event | {"group": "Q"} for event in history("P", 1, seed=2)]
-    names = [member[:3] for plan in planned(request(events)) for member in plan.members]
+    names = [member[:3] for brief in planned(request(events)) for member in brief.members]
     assert names == [("P-0", None, "P"), ("P-1", None, None), ("P-0", None, "Q")]

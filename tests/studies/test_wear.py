@@ -8,7 +8,7 @@ import pytest
 import maintopt
 from maintopt.fitting import method
 from maintopt.fleet import write_fitted
-from maintopt.studies import LocalStudy, StudyRequest, plan_of
+from maintopt.studies import LocalStudy, StudyRequest, lay_out
 from maintopt.validation import InvalidInputError, parse
 from tests.fitting.simulated import day, diary
 from tests.fitting.test_wear import walls
@@ -28,7 +28,7 @@ def few_cases(monkeypatch):
 def studied(events=WALLS, register=None, **terms):
     records = {"time_unit": "day", "events": events, "assets": register}
     given = {"records": records, "costs": COSTS, "model": {"failure_level": 6}, "search": FIXED} | terms
-    return LocalStudy(plan_of(parse(StudyRequest, given)))
+    return LocalStudy(lay_out(parse(StudyRequest, given)))
 
 
 def readings(asset_id, *levels):

@@ -27,13 +27,13 @@ from maintopt.store import batches, runs, studies
 from maintopt.store.database import Database
 from maintopt.store.runs import Idempotency, Record
 from maintopt.studies import (
-    Plan,
+    StudyLayout,
     StudyOptions,
     StudyRequest,
     StudyResult,
+    lay_out,
+    lay_out_files,
     load_study,
-    plan_of,
-    plan_of_files,
     write_assets,
 )
 from maintopt.validation import InvalidInputError, parse
@@ -114,7 +114,7 @@ async def create_study(
         given = load_study(jsontext.decode(body), service.settings.max_nesting)
         repeatable = idempotency(key, "study", [given])
         earlier = runs.repeated(service.database, repeatable)
-        return earlier or _submit(service, plan_of(parse(StudyRequest, given)), repeatable, "records")
+        return earlier or _submit(service, lay_out(parse(StudyRequest, given)), repeatable, "records")
 
     return await STUDIES.submitted(service, await service.slowly(submit), query.wait, response)
 
@@ -200,7 +200,7 @@ def submit_upload(
     repeatable = idempotency(key, "study", [options], *(file for _, file in files))
     limits = Limits(MAX_RECORDS, service.settings.max_unpacked_bytes)
     earlier = runs.repeated(service.database, repeatable)
-    return earlier or _submit(service, plan_of_files(files, asked, limits), repeatable, "file")
+    return earlier or _submit(service, lay_out_files(files, asked, limits), repeatable, "file")
 
 
 def publish(service: Service, study_id: str) -> None:
@@ -212,7 +212,7 @@ def publish(service: Service, study_id: str) -> None:
         raise HTTPException(409, str(error)) from None
 
 
-def _submit(service: Service, plan: Plan, repeatable: Idempotency | None, field: str) -> str:
+def _submit(service: Service, plan: StudyLayout, repeatable: Idempotency | None, field: str) -> str:
     if plan.rows > (most := service.settings.max_batch_rows):
         raise InvalidInputError.about(
             field,

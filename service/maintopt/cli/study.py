@@ -15,7 +15,7 @@ from maintopt.cli.processes import cores
 from maintopt.validation import parse
 
 if TYPE_CHECKING:
-    from maintopt.studies import Plan, StudyResult
+    from maintopt.studies import StudyLayout, StudyResult
 
 _MOST_PROCESSES = 16
 """Each takes about 150 MB."""
@@ -33,13 +33,13 @@ def study(files: tuple[Path, ...], options: str | None, output: Path | None, as_
     """
     from maintopt.studies import LocalStudy
 
-    plan = _plan(files, options_in(options))
-    workers = min(cores(), len(plan.parts), _MOST_PROCESSES)
+    layout = _layout(files, options_in(options))
+    workers = min(cores(), len(layout.briefs), _MOST_PROCESSES)
 
     def spread(function: Any, parts: Iterable[Any]) -> Iterable[Any]:
         return in_processes(function, parts, None, workers) if workers > 1 else map(function, parts)
 
-    done = LocalStudy(plan, spread)
+    done = LocalStudy(layout, spread)
     result = done.result()
     click.echo(result.model_dump_json(indent=2) if as_json else "\n".join(_lines(result)))
     if output:
@@ -50,7 +50,7 @@ def study(files: tuple[Path, ...], options: str | None, output: Path | None, as_
         raise click.exceptions.Exit(1)
 
 
-def _plan(files: tuple[Path, ...], options: dict[str, Any]) -> "Plan":
+def _layout(files: tuple[Path, ...], options: dict[str, Any]) -> "StudyLayout":
     from maintopt import studies
 
     if len(files) == 1 and (text := json_in(files[0])) is not None:
@@ -59,7 +59,7 @@ def _plan(files: tuple[Path, ...], options: dict[str, Any]) -> "Plan":
             given = {"records": given}
         if isinstance(given["records"], dict) and isinstance(options.get("records"), dict):
             options = options | {"records": given["records"] | options["records"]}
-        return studies.plan_of(parse(studies.StudyRequest, given | options))
+        return studies.lay_out(parse(studies.StudyRequest, given | options))
     if not options:
         example = '{"records": {"time_unit": "day"}, "costs": {"planned": 900, "failure": 12000}}'
         raise click.UsageError(f"A sheet needs --options: a file with JSON such as {example}")
@@ -67,7 +67,7 @@ def _plan(files: tuple[Path, ...], options: dict[str, Any]) -> "Plan":
         raise click.UsageError("Standard input takes one request in JSON. Name sheets by their files.")
     with ExitStack() as stack:
         sheets = [(file.name, stack.enter_context(file.open("rb"))) for file in files]
-        return studies.plan_of_files(sheets, parse(studies.StudyOptions, {"records": {}} | options))
+        return studies.lay_out_files(sheets, parse(studies.StudyOptions, {"records": {}} | options))
 
 
 def _lines(result: "StudyResult") -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Sheets to start from: an example of a model, with help on its columns."""
 
 from collections.abc import Iterable
-from typing import IO, Any
+from typing import IO
 
 from maintopt.advice import Scenario
 from maintopt.advice.scenario import has_levels
@@ -29,12 +29,8 @@ def known_model(name: str) -> str:
     return name
 
 
-def model_cells(model: dict[str, Any]) -> Row:
-    return dict(flatten({"model": model}, fields_of(Scenario)))
-
-
 def example_cells(name: str) -> Row:
-    return model_cells(MODELS[name].example())
+    return dict(flatten({"model": MODELS[name].example()}, fields_of(Scenario)))
 
 
 def _example_row(name: str) -> Row:

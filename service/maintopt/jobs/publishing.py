@@ -10,7 +10,7 @@ from maintopt.store.runs import UNFINISHED, Record
 from maintopt.studies import StudyResult
 from maintopt.studies.changes import compare
 from maintopt.studies.group import GroupOutcome
-from maintopt.studies.plan import GroupPlan
+from maintopt.studies.layout import GroupBrief
 from maintopt.studies.result import StudyChanges
 from maintopt.studies.whole import result_of
 
@@ -60,9 +60,9 @@ def publish(database: Database, study: Record) -> None:
             studies.revise(connection, study["id"], result.model_dump_json())
 
 
-def failed_groups(database: Database, study_id: str) -> list[tuple[GroupPlan, Notice]]:
+def failed_groups(database: Database, study_id: str) -> list[tuple[GroupBrief, Notice]]:
     return [
-        (GroupPlan.model_validate(group["plan"]), Notice(**group["outcome"]["group"]["error"]))
+        (GroupBrief.model_validate(group["plan"]), Notice(**group["outcome"]["group"]["error"]))
         for group in studies.groups(database, study_id, "plan", "outcome", status="failed")
         if group["plan"]
     ]
@@ -81,7 +81,7 @@ def _awaits_publication(study: Record) -> bool:
 
 
 def _settled(
-    result: StudyResult, publication: Publication, failed: list[GroupPlan], *, publishes: bool
+    result: StudyResult, publication: Publication, failed: list[GroupBrief], *, publishes: bool
 ) -> StudyResult:
     """The result with its changes, which are made if it `publishes`."""
     if publication.is_overtaken():

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import islice
 
 from maintopt.fitting import FitResult
-from maintopt.fitting.parts import fits_of
+from maintopt.fitting.portions import fits_of
 from maintopt.fitting.result import GroupFit
 from maintopt.fitting.tables import Name
 from maintopt.interrupt import interruptible
@@ -23,9 +23,10 @@ from maintopt.store.runs import NewRun, Record
 from maintopt.store.studies import NewGroup, NewStudy
 from maintopt.store.study_groups import Computed
 from maintopt.store.work import Job
-from maintopt.studies import Plan
-from maintopt.studies.group import GroupOutcome, GroupStudy, NoAdviceError, Optimized
-from maintopt.studies.plan import GroupPlan
+from maintopt.studies import StudyLayout
+from maintopt.studies.cohorts import Optimized
+from maintopt.studies.group import GroupAdvice, GroupOutcome, NoAdviceError, advise_group
+from maintopt.studies.layout import GroupBrief
 
 _ROWS_AT_ONCE = 500
 """In one transaction, which other writers wait for."""
@@ -33,10 +34,10 @@ _ROWS_AT_ONCE = 500
 log = logging.getLogger(__name__)
 
 
-def new_study(plan: Plan) -> NewStudy:
+def new_study(plan: StudyLayout) -> NewStudy:
     run = NewRun("study", plan.frame.model_dump_json(), publishes=plan.settings.publishes)
     groups = [
-        NewGroup(part, group.model_dump_json()) for part, plans in plan.parts.items() for group in plans
+        NewGroup(part, group.model_dump_json()) for part, plans in plan.briefs.items() for group in plans
     ]
     return NewStudy(run, plan.settings.name, groups, list(plan.records()))
 
@@ -47,7 +48,7 @@ class StudyTurn:
         self._id: str = study["id"]
         self._frame = FitResult.model_validate(study["input"])
         self._left = [
-            (group, GroupPlan.model_validate(group["plan"])) for group in study_groups.left_of(database, job)
+            (group, GroupBrief.model_validate(group["plan"])) for group in study_groups.left_of(database, job)
         ]
         self._fits: dict[Name, Callable[[int], GroupFit]] = {}
         self._reading_seconds = 0.0
@@ -85,14 +86,15 @@ class StudyTurn:
                 return False
         return True
 
-    def _do_group(self, group: Record, plan: GroupPlan, claimed: Record) -> None:
+    def _do_group(self, group: Record, plan: GroupBrief, claimed: Record) -> None:
         fit: GroupFit | None = None
 
         def compute(watch: Stopwatch) -> GroupOutcome | Notice:
             nonlocal fit
             fit = self._fit_of(group, plan, watch)
             try:
-                return self._advise(group, GroupStudy(plan, fit, self._frame, self._study["fit_id"]), watch)
+                advice = advise_group(plan, fit, self._frame, self._study["fit_id"], watch.new_lap)
+                return self._advise(group, advice, watch)
             except NoAdviceError as error:
                 return error.notice
 
@@ -112,7 +114,7 @@ class StudyTurn:
 
         self._persist(group["row"], partial(end, *self._attempts.make(claimed, compute, end)))
 
-    def _fit_of(self, group: Record, plan: GroupPlan, watch: Stopwatch) -> GroupFit:
+    def _fit_of(self, group: Record, plan: GroupBrief, watch: Stopwatch) -> GroupFit:
         if not self._fits:
             started = time.monotonic()
             with watch.paused():
@@ -125,9 +127,9 @@ class StudyTurn:
             self._reading_seconds = time.monotonic() - started
         return self._fits[plan.name, plan.failure_mode](plan.place)
 
-    def _advise(self, group: Record, advice: GroupStudy, watch: Stopwatch) -> GroupOutcome:
-        computed = (_computed(each, group["id"]) for each in advice.optimizations(watch.new_lap))
-        cases, own_id = json.dumps(advice.cases, separators=(",", ":")), None
+    def _advise(self, group: Record, advice: GroupAdvice, watch: Stopwatch) -> GroupOutcome:
+        computed = (_computed(each, group["id"]) for each in advice.optimizations())
+        cases, own_id = json.dumps(advice.cases(), separators=(",", ":")), None
         while some := list(islice(computed, _ROWS_AT_ONCE)):
             adding = partial(study_groups.add_optimizations, self._database, self._study, group, some, cases)
             with watch.paused():

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from maintopt.studies.plan import GroupPlan
+from maintopt.studies.layout import GroupBrief
 from maintopt.studies.result import Change, Days, StudyChanges
 
 _EXAMPLES = 20
@@ -20,7 +20,7 @@ after the study was; whether a study of the same name published it; and its grou
 
 
 def compare(
-    advice: Mapping[Key, Advised], standing: Mapping[Key, Standing], failed: Sequence[GroupPlan]
+    advice: Mapping[Key, Advised], standing: Mapping[Key, Standing], failed: Sequence[GroupBrief]
 ) -> tuple[StudyChanges, list[Key]]:
     """The changes, and what to withdraw. `failed` are the groups that ended in an error."""
     counts: Counter[str] = Counter()
@@ -33,11 +33,11 @@ def compare(
             changed.append(key)
         else:
             counts["new"] += 1
-    spared_keys = {_key(member[:3]) for plan in failed for member in plan.members}
+    spared_keys = {_key(member[:3]) for brief in failed for member in brief.members}
     spared_groups = {
-        (plan.name, mode or "")
-        for plan in failed
-        for mode in (plan.failure_mode, ", ".join(filter(None, (plan.name, plan.failure_mode))))
+        (brief.name, mode or "")
+        for brief in failed
+        for mode in (brief.failure_mode, ", ".join(filter(None, (brief.name, brief.failure_mode))))
     }
     withdrawn = sorted(
         key

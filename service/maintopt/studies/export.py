@@ -8,8 +8,8 @@ from typing import IO, Any
 from maintopt.fleet import Outcome, write_outcomes
 from maintopt.schema import Notice
 from maintopt.sheets import SheetFormat
-from maintopt.studies.kinds import KINDS
-from maintopt.studies.plan import GroupPlan, Member
+from maintopt.studies.layout import GroupBrief
+from maintopt.studies.scenario import COST_PATHS
 from maintopt.validation import FieldError
 
 _KEPT = (
@@ -29,13 +29,13 @@ def write_assets(
     file: IO[bytes],
     format: SheetFormat,
     advised: Iterable[Outcome],
-    failed: Iterable[tuple[GroupPlan, Notice]],
+    failed: Iterable[tuple[GroupBrief, Notice]],
 ) -> None:
     """`advised` are in the order of their rows. The assets of the `failed` groups go between them."""
     without = (
         row
-        for plan, error in sorted(failed, key=lambda each: each[0].first_row)
-        for row in _without(plan, error)
+        for brief, error in sorted(failed, key=lambda each: each[0].first_row)
+        for row in _without(brief, error)
     )
     write_outcomes(
         file, format, heapq.merge(map(_in_brief, advised), without, key=lambda outcome: outcome.row)
@@ -47,7 +47,7 @@ def _in_brief(outcome: Outcome) -> Outcome:
     scenario = outcome.scenario or {}
     model, evidence = scenario["model"], scenario["evidence"]
     cells = {"group": evidence.get("group"), "failures": evidence["failures"]}
-    cells |= {f"costs.{name}": _at(model, path) for name, path in KINDS[model["type"]].costs.items()}
+    cells |= {f"costs.{name}": _at(model, path) for name, path in COST_PATHS[model["type"]].items()}
     return replace(
         outcome,
         scenario={name: scenario[name] for name in _KEPT if name in scenario}
@@ -62,8 +62,8 @@ def _at(value: Any, path: str) -> Any:
     return value
 
 
-def _without(plan: GroupPlan, error: Notice) -> Iterator[Outcome]:
-    for row, member in enumerate(plan.members, plan.first_row):
-        scenario = dict(zip(Member._fields[:3], member, strict=False)) | {"model": {"type": plan.type}}
-        cells = {"group": plan.name} if plan.name else {}
+def _without(brief: GroupBrief, error: Notice) -> Iterator[Outcome]:
+    for row, member in enumerate(brief.members, brief.first_row):
+        scenario = member.name._asdict() | {"model": {"type": brief.type}}
+        cells = {"group": brief.name} if brief.name else {}
         yield Outcome(row, "failed", scenario, cells, errors=[FieldError(field="", message=error.message)])

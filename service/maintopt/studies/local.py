@@ -7,16 +7,17 @@ from typing import IO, Any, NamedTuple
 
 from maintopt.advice import Result
 from maintopt.fitting import FitResult
-from maintopt.fitting.parts import fits_of
+from maintopt.fitting.portions import fits_of
 from maintopt.fitting.result import GroupFit
 from maintopt.fitting.tables import Name
 from maintopt.fleet import Outcome
 from maintopt.schema import Notice, Output
 from maintopt.sheets import SheetFormat
+from maintopt.studies.cohorts import Optimized
 from maintopt.studies.export import write_assets
-from maintopt.studies.group import GroupOutcome, GroupStudy, NoAdviceError, Optimized
-from maintopt.studies.plan import GroupPlan, Plan
-from maintopt.studies.reading import plan_of
+from maintopt.studies.group import GroupOutcome, NoAdviceError, advise_group
+from maintopt.studies.layout import GroupBrief, StudyLayout
+from maintopt.studies.reading import lay_out
 from maintopt.studies.request import StudyRequest
 from maintopt.studies.result import StudyResult
 from maintopt.studies.whole import result_of
@@ -46,28 +47,28 @@ def study(request: StudyRequest | Mapping[str, Any]) -> LocalStudyResult:
 
     Raises `InvalidInputError`, which names each field at fault, if the request is not valid.
     """
-    return LocalStudy(plan_of(parse(StudyRequest, request))).result()
+    return LocalStudy(lay_out(parse(StudyRequest, request))).result()
 
 
 class _Ended(NamedTuple):
-    plan: GroupPlan
+    brief: GroupBrief
     outcome: GroupOutcome
     rows: list[Optimized]
 
 
 class LocalStudy:
-    def __init__(self, plan: Plan, spread: Callable[..., Iterable[list[_Ended]]] = map) -> None:
-        """`spread` maps a function over the parts of the records, perhaps in other processes."""
-        self._frame = plan.frame
-        parts = ((records, plan.parts[number]) for number, records in plan.records())
-        ended = (group for groups in spread(partial(_of_part, plan.frame), parts) for group in groups)
-        self._groups = sorted(ended, key=lambda group: group.plan.place)
+    def __init__(self, layout: StudyLayout, spread: Callable[..., Iterable[list[_Ended]]] = map) -> None:
+        """`spread` maps a function over the portions of the records, perhaps in other processes."""
+        self._frame = layout.frame
+        portions = ((records, layout.briefs[number]) for number, records in layout.records())
+        ended = (group for groups in spread(partial(_of_portion, layout.frame), portions) for group in groups)
+        self._groups = sorted(ended, key=lambda group: group.brief.place)
 
     def result(self) -> LocalStudyResult:
         assets = [
             AssetAdvice(
                 **{name: row.scenario.get(name) for name in ("asset_id", "site", "failure_mode")},
-                group=group.plan.name,
+                group=group.brief.name,
                 result=row.result,
             )
             for group in self._groups
@@ -83,26 +84,26 @@ class LocalStudy:
             for group in self._groups
             for row in group.rows
         )
-        failed = [(group.plan, error) for group in self._groups if (error := group.outcome.group.error)]
+        failed = [(group.brief, error) for group in self._groups if (error := group.outcome.group.error)]
         write_assets(file, format, advised, failed)
 
 
-def _of_part(frame: FitResult, part: tuple[str, list[GroupPlan]]) -> list[_Ended]:
-    records, plans = part
-    names = {(plan.name, plan.failure_mode) for plan in plans}
+def _of_portion(frame: FitResult, portion: tuple[str, list[GroupBrief]]) -> list[_Ended]:
+    records, briefs = portion
+    names = {(brief.name, brief.failure_mode) for brief in briefs}
     fits = cache(lambda: fits_of(records, names))
-    return [_of_group(plan, frame, fits) for plan in plans]
+    return [_of_group(brief, frame, fits) for brief in briefs]
 
 
 def _of_group(
-    plan: GroupPlan, frame: FitResult, fits: Callable[[], Mapping[Name, Callable[[int], GroupFit]]]
+    brief: GroupBrief, frame: FitResult, fits: Callable[[], Mapping[Name, Callable[[int], GroupFit]]]
 ) -> _Ended:
     fit = None
     try:
-        fit = fits()[plan.name, plan.failure_mode](plan.place)
-        group = GroupStudy(plan, fit, frame, None)
+        fit = fits()[brief.name, brief.failure_mode](brief.place)
+        group = advise_group(brief, fit, frame)
         rows = sorted((each for each in group.optimizations() if each.row), key=lambda each: each.row or 0)
-        return _Ended(plan, group.outcome(), rows)
+        return _Ended(brief, group.outcome(), rows)
     except NoAdviceError as error:
         notice = error.notice
     except InvalidInputError as error:
@@ -112,4 +113,4 @@ def _of_group(
         notice = Notice(
             code="internal_error", message=f"The computation failed: {type(error).__name__}: {error}"
         )
-    return _Ended(plan, GroupOutcome.of_error(plan, notice, fit), [])
+    return _Ended(brief, GroupOutcome.of_error(brief, notice, fit), [])

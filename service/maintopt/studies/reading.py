@@ -1,4 +1,4 @@
-"""From a study's JSON, or its files and options, to its plan."""
+"""From a study's JSON, or its files and options, to its layout."""
 
 import re
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from pydantic import model_validator
 from pydantic.dataclasses import dataclass
 
 from maintopt import jsontext
+from maintopt.assets import FITTED, ModelType
 from maintopt.fitting import read_files
 from maintopt.fitting.reading.layouts import REGISTER, Layout
 from maintopt.fitting.reading.upload import NamedFile
@@ -16,9 +17,9 @@ from maintopt.fitting.request import LONG_LISTS
 from maintopt.fleet.fields import fields_of
 from maintopt.schema import INPUT
 from maintopt.sheets import Column, Limits, keyword
-from maintopt.studies.kinds import KINDS, further_fields
-from maintopt.studies.plan import Plan
-from maintopt.studies.request import ModelType, StudyAsset, StudyOptions, StudyRequest, Terms
+from maintopt.studies.layout import StudyLayout
+from maintopt.studies.request import StudyAsset, StudyOptions, StudyRequest, Terms
+from maintopt.studies.scenario import further_fields
 from maintopt.validation import FieldError, InvalidInputError
 
 
@@ -27,11 +28,13 @@ def load_study(text: str, max_nesting: int) -> dict[str, object]:
     return jsontext.load_long(text, max_nesting, {"records": LONG_LISTS})
 
 
-def plan_of(request: StudyRequest) -> Plan:
-    return Plan(request, request.records)
+def lay_out(request: StudyRequest) -> StudyLayout:
+    return StudyLayout(request, request.records)
 
 
-def plan_of_files(files: Sequence[NamedFile], options: StudyOptions, limits: Limits | None = None) -> Plan:
+def lay_out_files(
+    files: Sequence[NamedFile], options: StudyOptions, limits: Limits | None = None
+) -> StudyLayout:
     """Raises `InvalidInputError` about `file` or one of the `options`."""
     reading = options.records
     try:
@@ -41,7 +44,7 @@ def plan_of_files(files: Sequence[NamedFile], options: StudyOptions, limits: Lim
         raise type(error)([FieldError(field=field, message=message) for field, message in faults]) from None
     asked = (each.modes_by_words for each in (reading, *reading.files.values()))
     try:
-        return Plan(
+        return StudyLayout(
             options, task, frozenset(mode.casefold() for words in asked if words for mode in words.modes)
         )
     except InvalidInputError as error:
@@ -77,7 +80,7 @@ class _RegisterRow(StudyAsset):
 def _register() -> Layout:
     terms = fields_of(Terms)
     fields = {path: terms.at(path) for path in terms.leaves()}
-    fields |= {f"model.{name}": field for kind in KINDS for name, (_, field) in further_fields(kind).items()}
+    fields |= {f"model.{name}": field for kind in FITTED for name, (_, field) in further_fields(kind).items()}
     columns = [
         Column(path, "number" if field.types & {"number", "integer"} else "text")
         for path, field in fields.items()

@@ -6,6 +6,7 @@ from pydantic import ConfigDict, Field, model_validator
 from pydantic.dataclasses import dataclass
 
 from maintopt.advice.scenario import Constraints, CurrentPolicy, Search
+from maintopt.assets import ModelType
 from maintopt.fitting import MAX_FILES, MAX_RECORDS, FitOptions, FitRequest
 from maintopt.fitting.reading.options import ColumnName, FileOptions
 from maintopt.fitting.records import RegisteredAsset
@@ -14,15 +15,6 @@ from maintopt.fleet.paths import nest
 from maintopt.schema import INPUT, Flag, Input, Label, NonNegative, Positive, many, refusal
 from maintopt.validation import InvalidInputError
 
-ModelType = Literal[
-    "age_replacement",
-    "periodic_replacement",
-    "delay_time",
-    "hidden_failure",
-    "block_replacement",
-    "hidden_failure_spare",
-    "measured_wear",
-]
 Acceptable = Literal[
     "trend",
     "repeat_orders",

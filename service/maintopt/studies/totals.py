@@ -5,8 +5,8 @@ independent, so the range of their sum is far narrower than the sum of their ran
 """
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import BaseModel
@@ -33,46 +33,41 @@ class Tally(BaseModel):
     saving_under_review: float = 0.0
 
 
-@dataclass
-class Adding:
-    counts: Counter[str] = field(default_factory=Counter)
-    currencies: set[str | None] = field(default_factory=set)
-    weights: Array = field(default_factory=lambda: np.ones(1))
-    costs: Array = field(default_factory=lambda: np.zeros(1))
-    savings: Array = field(default_factory=lambda: np.zeros(1))
-    saving_under_review: float = 0.0
+class Amounts(NamedTuple):
+    """What some assets with the same advice add to their group's sums."""
 
-    def add(
-        self,
-        assets: int,
-        result: Result,
-        currency: str | None,
-        year: float,
-        cases: tuple[Array, Array, Array | None],
-    ) -> None:
-        """For so many assets with this result. `year` is in the time unit; `cases` are those of `Advice`."""
-        weights, advised, today = cases
-        self.weights = max(self.weights, weights, key=len)  # Advice with no cases holds in all of them.
-        self.counts[result.schedule.status] += assets
-        self.currencies.add(currency)
+    assets: int
+    result: Result
+    currency: str | None
+    year: float
+    """In the time unit."""
+    cases: tuple[Array, Array, Array | None]
+    """As `Advice.in_each_case` gives them."""
+
+
+def tally_of(all_amounts: Iterable[Amounts]) -> Tally:
+    counts: Counter[str] = Counter()
+    currencies, under_review = set(), 0.0
+    all_weights, costs, savings = np.ones(1), np.zeros(1), np.zeros(1)
+    for assets, result, currency, year, (weights, advised, today) in all_amounts:
+        all_weights = max(all_weights, weights, key=len)  # Advice with no cases holds in all of them.
+        counts[result.schedule.status] += assets
+        currencies.add(currency)
         if result.cost_per_year is not None:
-            self.counts["assets_in_cost"] += assets
-            self.costs = self.costs + assets * year * advised
+            counts["assets_in_cost"] += assets
+            costs = costs + assets * year * advised
         if today is not None and result.current and (saving := result.current.saving_per_year) is not None:
-            self.counts["assets_in_saving"] += assets
-            self.savings = self.savings + assets * year * (today - advised)
-            self.saving_under_review += assets * saving * (result.schedule.status == "needs_review")
-
-    def tally(self) -> Tally:
-        costs, savings = (np.broadcast_to(each, self.weights.shape) for each in (self.costs, self.savings))
-        return Tally(
-            counts=self.counts,
-            currencies=list(self.currencies),
-            weights=self.weights.tolist(),
-            costs=costs.tolist(),
-            savings=savings.tolist(),
-            saving_under_review=self.saving_under_review,
-        )
+            counts["assets_in_saving"] += assets
+            savings = savings + assets * year * (today - advised)
+            under_review += assets * saving * (result.schedule.status == "needs_review")
+    return Tally(
+        counts=counts,
+        currencies=list(currencies),
+        weights=all_weights.tolist(),
+        costs=np.broadcast_to(costs, all_weights.shape).tolist(),
+        savings=np.broadcast_to(savings, all_weights.shape).tolist(),
+        saving_under_review=under_review,
+    )
 
 
 def totals_of(tallies: Sequence[Tally]) -> StudyTotals:

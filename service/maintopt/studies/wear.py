@@ -1,34 +1,33 @@
 """What a study of readings adds: the level when new, and the assets that cannot wait."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from maintopt.advice import Result
 from maintopt.advice.wording import number
+from maintopt.assets import AssetModel
 from maintopt.fitting.result import GroupFit
 from maintopt.schema import Notice
-from maintopt.studies.terms import Said
+from maintopt.studies.terms import TermsInForce
 from maintopt.units import counted
 from maintopt.validation import InvalidInputError
 
 _MOST_NAMED = 10
 
 
-def knows_new_level(said: Said) -> bool:
-    return said.get("model.new_level") is not None
-
-
-def new_level_of(fit: GroupFit, said: Said) -> float:
+def new_level_of(fit: GroupFit, terms: TermsInForce) -> float:
     """Raises `InvalidInputError` if the readings move away from the failure level."""
-    new: float = said["model.new_level"] if knows_new_level(said) else fit.new_level or 0
-    if (said["model.failure_level"] > new) != fit.wear_rises:
+    given = terms.new_level
+    new = fit.new_level or 0 if given is None else given
+    if (terms.section("model")["failure_level"] > new) != fit.wear_rises:
         moves, side = ("rise", "above") if fit.wear_rises else ("fall", "below")
-        source = "" if knows_new_level(said) else " by the readings. Correct it, or give model.new_level"
+        source = " by the readings. Correct it, or give model.new_level" * (given is None)
         message = f"The readings {moves}, so it must lie {side} the level when new: {number(new)}{source}."
         raise InvalidInputError.about("model.failure_level", message)
     return new
 
 
-def level_notices(fit: GroupFit, said: Said) -> Iterator[Notice]:
-    if not knows_new_level(said) and all(asset.age is None for asset in fit.assets):
+def level_notices(fit: GroupFit, terms: TermsInForce) -> Iterator[Notice]:
+    if terms.new_level is None and all(asset.age is None for asset in fit.assets):
         yield Notice(
             code="new_level_assumed",
             message=f"A new unit is taken to read {number(fit.new_level or 0)}, the usual first reading. If "
@@ -36,7 +35,13 @@ def level_notices(fit: GroupFit, said: Said) -> Iterator[Notice]:
         )
 
 
-def urgent_notices(due: list[str], at_risk: list[str]) -> Iterator[Notice]:
+def urgent_notices(read: Iterable[tuple[AssetModel, Result]]) -> Iterator[Notice]:
+    due, at_risk = [], []
+    for asset, result in read:
+        if result.outlook and result.outlook.replace_now:
+            due.append(asset.name.asset_id or "")
+        elif any(notice.code == "may_fail_first" for notice in result.warnings):
+            at_risk.append(asset.name.asset_id or "")
     for code, names, finding in (
         ("replace_now", due, "at or past the threshold, and due for replacement now"),
         ("may_fail_first", at_risk, "over 5% likely to fail before the next inspection, so look sooner"),

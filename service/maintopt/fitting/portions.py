@@ -1,4 +1,4 @@
-"""Splits records into parts that can be fitted apart, each in a worker of its own, with the same result.
+"""Splits records into portions that can be fitted apart, each in a worker of its own, with the same result.
 
 Groups that share an asset id stay together, since an asset's meter and its signs of life count in all.
 """
@@ -23,8 +23,8 @@ from maintopt.fitting.tables import Name
 from maintopt.schema import Notice
 from maintopt.validation import parse
 
-_SMALL_PART = 2000
-"""Records. Smaller parts are put together: reading these takes a tenth of the time of one fit."""
+_SMALL_PORTION = 2000
+"""Records. Smaller portions are put together: reading these takes a tenth of the time of one fit."""
 _NESTING = 8
 
 
@@ -38,7 +38,7 @@ class Outline(NamedTuple):
     has_levels: bool = False
 
 
-class _Part(FitTask):
+class _Portion(FitTask):
     """Its `rows` go on with the position of each record that came as JSON."""
 
     rows_of_files: int
@@ -47,14 +47,14 @@ class _Part(FitTask):
 
     @model_validator(mode="after")
     def _records_can_be_fitted(self) -> Self:
-        """That was asked of the whole. A part may well have nothing before `observed_until`."""
+        """That was asked of the whole. A portion may well have nothing before `observed_until`."""
         return self
 
 
-class _SourcesOfPart(Sources):
-    def __init__(self, part: _Part) -> None:
-        self._numbers = part.rows or []
-        super().__init__(len(part.events or ()), self._numbers[: part.rows_of_files], part.files)
+class _SourcesOfPortion(Sources):
+    def __init__(self, portion: _Portion) -> None:
+        self._numbers = portion.rows or []
+        super().__init__(len(portion.events or ()), self._numbers[: portion.rows_of_files], portion.files)
 
     def place(self, row: int) -> tuple[str, int]:
         return super().place(row)[0], self._numbers[row]
@@ -71,27 +71,32 @@ class Split:
         ]
         self.frame = self._fitting.result([])
         """The fit's result, but for its groups."""
-        self.part_of = self._parts_of_groups()
+        self.portion_of = self._portions_of_groups()
 
-    def parts(self) -> Iterator[tuple[int, str]]:
+    def portions(self) -> Iterator[tuple[int, str]]:
         """Each with its number, as JSON for `fits_of`."""
-        request, part_of = self._request, self.part_of
+        request, portion_of = self._request, self.portion_of
         records: list[Any] = request.lifetimes or [*(request.events or ()), *(request.assets or ())]
         books = () if request.lifetimes else request.logbooks.books
-        of_asset = {book.asset_id: part_of[next(iter(book.groups))] for book in books}
+        of_asset = {book.asset_id: portion_of[next(iter(book.groups))] for book in books}
         rows, sightings = defaultdict(list), defaultdict(list)
         for row, record in enumerate(records):
-            rows[part_of[record.group] if request.lifetimes else of_asset.get(record.asset_id)].append(row)
+            rows[portion_of[record.group] if request.lifetimes else of_asset.get(record.asset_id)].append(row)
         for book in books:
             if book.sighted:
                 sightings[of_asset[book.asset_id]].append(
                     (book.site, book.asset_id, date.fromordinal(book.sighted))
                 )
         respell = _respelling(request)
-        for part in sorted({part_of[outline.name[0]] for outline in self.outlines}):
-            yield part, self._part(rows[part], [respell(records[row]) for row in rows[part]], sightings[part])
+        for portion in sorted({portion_of[outline.name[0]] for outline in self.outlines}):
+            yield (
+                portion,
+                self._portion(
+                    rows[portion], [respell(records[row]) for row in rows[portion]], sightings[portion]
+                ),
+            )
 
-    def _parts_of_groups(self) -> dict[str | None, int]:
+    def _portions_of_groups(self) -> dict[str | None, int]:
         request = self._request
         if request.lifetimes:
             sizes, links = Counter(life.group for life in request.lifetimes), []
@@ -99,17 +104,17 @@ class Split:
             groups = request.logbooks.groups
             sizes = Counter({name: sum(1 + len(own) for _, own in g.members) for name, g in groups.items()})
             links = [(book.asset_id, name) for book in request.logbooks.books for name in book.groups]
-        part_of: dict[str | None, int] = {}
-        part = filled = 0
+        portion_of: dict[str | None, int] = {}
+        portion = filled = 0
         for linked in _linked(list(sizes), links):
             size = sum(sizes[name] for name in linked)
-            if filled and filled + size > _SMALL_PART:
-                part, filled = part + 1, 0
-            part_of |= dict.fromkeys(linked, part)
+            if filled and filled + size > _SMALL_PORTION:
+                portion, filled = portion + 1, 0
+            portion_of |= dict.fromkeys(linked, portion)
             filled += size
-        return part_of
+        return portion_of
 
-    def _part(self, rows: list[int], records: list[Any], sightings: list[Any]) -> str:
+    def _portion(self, rows: list[int], records: list[Any], sightings: list[Any]) -> str:
         request, fitting = self._request, self._fitting
         settings = request.model_fields_set & FitSettings.model_fields.keys() - {"observed_until"}
         fields: dict[str, Any] = {name: getattr(request, name) for name in settings}
@@ -121,7 +126,7 @@ class Split:
         files = fitting.task.files
         ends = [0, *(bisect_right(rows, end - 1) for end in accumulate(file.records for file in files))]
         groups = {record.group for record in records}
-        return _Part.model_construct(
+        return _Portion.model_construct(
             **fields,
             observed_until=fitting.until,
             rows=[fitting.sources.place(row)[1] for row in rows],
@@ -135,15 +140,15 @@ class Split:
 
 
 def fits_of(text: str, names: Collection[Name]) -> dict[Name, Callable[[int], GroupFit]]:
-    """For some groups of a part, the function that fits each, given its place among all."""
+    """For some groups of a portion, the function that fits each, given its place among all."""
     given = load_request(text, _NESTING)
-    part = parse(_Part, given)
-    if not part.lifetimes:
-        for name, group in part.logbooks.groups.items():
+    portion = parse(_Portion, given)
+    if not portion.lifetimes:
+        for name, group in portion.logbooks.groups.items():
             group.modes = {mode: kinds for mode, kinds in group.modes.items() if (name, mode) in names}
-    fitting = Fitting(part)
-    fitting.sources, fitting.doubts = _SourcesOfPart(part), dict(part.doubts)
-    return {group.name: group.fit for group in fitting.groups(part.groups_in_all) if group.name in names}
+    fitting = Fitting(portion)
+    fitting.sources, fitting.doubts = _SourcesOfPortion(portion), dict(portion.doubts)
+    return {group.name: group.fit for group in fitting.groups(portion.groups_in_all) if group.name in names}
 
 
 def _linked(groups: list[str | None], links: list[tuple[str, str | None]]) -> list[list[str | None]]:
@@ -159,7 +164,7 @@ def _linked(groups: list[str | None], links: list[tuple[str, str | None]]) -> li
 
 
 def _respelling(request: FitRequest) -> Callable[[Any], Any]:
-    """Gives a record as a part should hold it. The usual spelling of a name depends on all the records."""
+    """Gives a record as a portion should hold it. The usual spelling of a name depends on all the records."""
     events, register = request.events or [], request.assets or []
     modes = [life.failure_mode for life in request.lifetimes or () if life.status != "running"]
     spellings = {

@@ -1,4 +1,8 @@
-"""Lays a study out in groups that can be worked on apart, and refuses at once what could not work."""
+"""Lays a study out in groups that can be worked on apart, and refuses at once what could not work.
+
+A request passes through once. `levels` finds what it says of each group and asset, `terms` lays that into
+one, and `checks` tries the outcome. From then on a group's brief is all that is left of the request.
+"""
 
 import json
 from collections import Counter, defaultdict
@@ -7,15 +11,15 @@ from typing import NamedTuple
 
 from pydantic import BaseModel
 
+from maintopt.assets import AssetName, ModelType, is_history, usual_type
 from maintopt.fitting import FitRequest, FitResult
-from maintopt.fitting.parts import Outline, Split
+from maintopt.fitting.portions import Outline, Split
 from maintopt.fitting.result import Asset
-from maintopt.fleet.fitted import is_history
 from maintopt.schema import Notice
-from maintopt.studies.kinds import misfit, usual_type
+from maintopt.studies.checks import Applied, check_terms, has_costs
 from maintopt.studies.levels import Level, Levels
-from maintopt.studies.request import ModelType, StudySettings
-from maintopt.studies.terms import Said, laid_over
+from maintopt.studies.request import StudySettings
+from maintopt.studies.terms import TermsInForce, laid_over
 from maintopt.validation import InvalidInputError
 
 _LONGEST_LABEL = 200
@@ -30,14 +34,20 @@ class Member(NamedTuple):
     terms: int
     """Which of its group's `terms` are its own."""
 
+    @property
+    def name(self) -> AssetName:
+        return AssetName(self.asset_id, self.site, self.failure_mode)
 
-class GroupPlan(BaseModel):
+
+class GroupBrief(BaseModel):
+    """All that a worker needs, beside the records, to advise one group. It is stored as JSON."""
+
     name: str | None
     failure_mode: str | None
     place: int
     """Among all groups, in the order in which they first appear."""
-    terms: list[Said]
-    """The group's own, and then each variation that some assets have. Each has its `type`."""
+    terms: list[TermsInForce]
+    """The group's own, and then each variation that some assets have."""
     has_costs: bool
     """False if only its assets have all that the model needs."""
     members: list[Member]
@@ -47,15 +57,14 @@ class GroupPlan(BaseModel):
 
     @property
     def type(self) -> ModelType:
-        model_type: ModelType = self.terms[0]["type"]
-        return model_type
+        return self.terms[0].type
 
     @property
     def rows(self) -> range:
         return range(self.first_row, self.first_row + len(self.members))
 
 
-class Plan:
+class StudyLayout:
     """Raises `InvalidInputError`, with the paths of a request."""
 
     def __init__(
@@ -74,62 +83,53 @@ class Plan:
         )
         self.rows = 0
         """How many members all groups have."""
-        self.parts: dict[int, list[GroupPlan]] = defaultdict(list)
-        """The groups of each part of the records."""
+        self.briefs: dict[int, list[GroupBrief]] = defaultdict(list)
+        """The groups of each portion of the records."""
+        needed: list[Applied] = []
         for place, group in enumerate(outlines):
-            plan = self._plan(place, group)
-            self.parts[self._split.part_of[plan.name]].append(plan)
-            self.rows += len(plan.members)
-        self._levels.refuse_what_nothing_used()
-        _refuse_twins([member for plans in self.parts.values() for plan in plans for member in plan.members])
+            brief, applied = self._brief(place, group)
+            self.briefs[self._split.portion_of[brief.name]].append(brief)
+            self.rows += len(brief.members)
+            needed += applied
+        check_terms(needed, records.time_unit)
+        _refuse_twins([each for briefs in self.briefs.values() for brief in briefs for each in brief.members])
 
     def records(self) -> Iterator[tuple[int, str]]:
-        """Each part with its number, as JSON."""
-        return self._split.parts()
+        """Each portion with its number, as JSON."""
+        return self._split.portions()
 
-    def _plan(self, place: int, group: Outline) -> GroupPlan:
+    def _brief(self, place: int, group: Outline) -> tuple[GroupBrief, list[Applied]]:
+        """With those of its terms that must make a scenario."""
         (name, mode), wide = group.name, self._levels.of_group(group.name)
-        own = self._terms(group, wide)
-        variations: dict[str, int] = {}
-        terms, members, error = [own], [], None
+        numbers: dict[str, int] = {}
+        variations: list[Applied] = []
+        members, plain = [], None
         for asset in group.assets:
-            level, number = self._levels.of_asset(asset, name), 0
-            if level and not (number := variations.get(text := json.dumps(level.said, sort_keys=True), 0)):
-                number = variations[text] = len(terms)
-                terms.append(self._terms(group, [*wide, level]))
-                error = error or self._check(group, terms[-1], [*wide, level], asset)
+            number = 0
+            if level := self._levels.of_asset(asset, name):
+                number = numbers.setdefault(json.dumps(level.said, sort_keys=True), len(numbers) + 1)
+                if number > len(variations):
+                    variations.append(_applied(group, [*wide, level], asset))
+            else:
+                plain = plain or asset
             members.append(Member(asset.asset_id, asset.site, self._mode_of(asset, group), number))
         if not is_history(self.frame):
             members.append(Member(name or self.settings.name, None, mode, 0))
-        plain = next(
-            (asset for asset, member in zip(group.assets, members, strict=False) if not member.terms), None
-        )
-        is_needed = (not group.assets and bool(members)) or plain is not None
-        has_costs = is_needed or self._levels.has_costs(own)
-        if has_costs:
-            error = error or self._check(group, own, wide, plain if variations else None)
-        return GroupPlan.model_construct(
+        own = _applied(group, wide, plain if variations else None)
+        is_priced = any(not member.terms for member in members) or has_costs(own.terms)
+        needed = [*variations, own] if is_priced else variations
+        why = next(filter(None, (each.misfit for each in needed)), None)
+        brief = GroupBrief.model_construct(
             name=name,
             failure_mode=mode,
             place=place,
-            terms=terms,
-            has_costs=has_costs,
+            terms=[each.terms for each in (own, *variations)],
+            has_costs=is_priced,
             members=members,
             first_row=self.rows + 1,
-            error=error,
+            error=Notice(code="model_does_not_suit", message=why) if why else None,
         )
-
-    @staticmethod
-    def _terms(group: Outline, levels: list[Level]) -> Said:
-        said = laid_over(level.said for level in levels)
-        return {"type": usual_type(group, has_downtime_cost="costs.downtime" in said)} | said
-
-    def _check(self, group: Outline, said: Said, levels: list[Level], asset: Asset | None) -> Notice | None:
-        if why := misfit(said["type"], group):
-            self._levels.note_misfit(levels, why)
-            return Notice(code="model_does_not_suit", message=why)
-        self._levels.check(said, levels, group.name, asset)
-        return None
+        return brief, needed
 
     def _mode_of(self, asset: Asset, group: Outline) -> str | None:
         """An asset that is in several groups has a recommendation for each, as in the export of a fit."""
@@ -138,8 +138,14 @@ class Plan:
         return ", ".join(filter(None, group.name)) or None
 
 
+def _applied(group: Outline, levels: list[Level], asset: Asset | None) -> Applied:
+    said = laid_over(level.said for level in levels)
+    usual = usual_type(group, downtime_may_cost="costs.downtime" in said)
+    return Applied(TermsInForce({"type": usual} | said), levels, group, asset)
+
+
 def _refuse_twins(members: list[Member]) -> None:
-    for (asset_id, _, mode), times in Counter(member[:3] for member in members).items():
+    for (asset_id, _, mode), times in Counter(member.name for member in members).items():
         if asset_id and (times > 1 or len(mode or "") > _LONGEST_LABEL):
             fault = "would have two recommendations" if times > 1 else "would have too long a name"
             raise InvalidInputError.about(

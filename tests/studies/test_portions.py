@@ -5,22 +5,22 @@ import io
 
 import pytest
 
-from maintopt.fitting import FitOptions, FitRequest, fit, method, parts, read_files
+from maintopt.fitting import FitOptions, FitRequest, fit, method, portions, read_files
 from tests.support.records import history, request
 
 
 @pytest.fixture(autouse=True)
 def small(monkeypatch):
-    monkeypatch.setattr(parts, "_SMALL_PART", 1)
+    monkeypatch.setattr(portions, "_SMALL_PORTION", 1)
     monkeypatch.setattr(method, "MOST_CASES", 8)
 
 
-def in_parts(records):
+def in_portions(records):
     """Each group is fitted as if it were alone on its worker."""
-    split = parts.Split(records)
-    texts = dict(split.parts())
+    split = portions.Split(records)
+    texts = dict(split.portions())
     groups = [
-        parts.fits_of(texts[split.part_of[name[0]]], {name})[name](place)
+        portions.fits_of(texts[split.portion_of[name[0]]], {name})[name](place)
         for place, (name, *_) in enumerate(split.outlines)
     ]
     return split.frame.model_copy(update={"groups": groups}), len(texts)
@@ -52,7 +52,7 @@ REGISTER = [{"asset_id": "D-50", "group": "D", "installed_on": "2022-01-01"}]
 def test_of_a_history():
     records = FitRequest.model_validate(request(awkward_events(), REGISTER)["records"])
     whole = fit(records)
-    assert in_parts(records) == (whole, 3)
+    assert in_portions(records) == (whole, 3)
     assert "events." in whole.groups[-1].warnings[0].message  # So the places of rows are compared too.
 
 
@@ -68,7 +68,7 @@ def test_of_several_files():
     options = FitOptions(time_unit="day", observed_until="2025-12-31", event_map={"paint": "ignore"})
     records = read_files(files, options)
     whole = fit(records)
-    assert in_parts(records) == (whole, 3)
+    assert in_portions(records) == (whole, 3)
     assert "line" in whole.groups[-1].warnings[0].message + whole.groups[-2].warnings[0].message
 
 
@@ -76,5 +76,5 @@ def test_of_a_life_table_whose_survivors_are_a_group_apart():
     lives = [{"time": time, "status": "failed", "group": "worn"} for time in (300, 500, 640, 700)]
     records = FitRequest(time_unit="day", lifetimes=[*lives, {"time": 900, "status": "running", "count": 9}])
     whole = fit(records)
-    assert in_parts(records) == (whole, 2)
+    assert in_portions(records) == (whole, 2)
     assert whole.groups[0].warnings[0].code == "no_survivors"

@@ -1,0 +1,135 @@
+"""What a fit knows of each asset: all of a scenario but the costs, which only the user can give."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from maintopt.advice.evidence import Evidence
+from maintopt.advice.scenario import Calendar, Condition
+from maintopt.assets.choice import DELAY
+from maintopt.fitting.result import Asset, FitResult, GroupFit, PlausibleCase
+from maintopt.models import MODELS
+from maintopt.schema import Notice
+
+_OF_THE_RECORDS = (
+    "similar_asset_ids",
+    "records_in_future",
+    "rows_incomplete",
+    "unfinished_orders",
+    "meters_ignored",
+    "records_go_on",
+)
+"""The warnings about all groups that may make the advice wrong."""
+
+
+class AssetName(NamedTuple):
+    """What names a recommendation."""
+
+    asset_id: str | None
+    site: str | None
+    failure_mode: str | None
+
+
+class GroupModel(NamedTuple):
+    """What one type of model takes from a group's fit. All the group's assets share it."""
+
+    type: str
+    laws: Mapping[str, BaseModel]
+    """By their paths in the model. Empty if the group's records do not suit the model."""
+    cases: Sequence[PlausibleCase]
+    """The group's own list, and no copy. Empty if the laws are taken as exact."""
+    evidence: Evidence
+    warnings: list[Notice]
+    """Those of the group's warnings that hold for these laws, in the fit's own words."""
+
+    def laws_as_json(self) -> dict[str, Any]:
+        return {path: law.model_dump(mode="json") for path, law in self.laws.items()}
+
+    def cases_as_json(self) -> list[dict[str, Any]]:
+        kept: dict[str, Any] = {"weight": True, "values": set(self.laws)}
+        return [case.model_dump(mode="json", include=kept) for case in self.cases]
+
+    def of_asset(self, name: AssetName, asset: Asset | None, *, knows_new_level: bool) -> "AssetModel":
+        """`asset` is None for a life table, whose group stands for all its units."""
+        if asset is None:
+            return AssetModel(name, self, Calendar(), None)
+        calendar = Calendar(
+            usage_per_day=asset.usage_per_day or None,
+            last_inspected_on=asset.last_inspected_on,
+            last_renewed_on=asset.last_renewed_on,
+        )
+        is_read = self.type == "measured_wear"
+        return AssetModel(name, self, calendar, _condition(asset, knows_new_level) if is_read else None)
+
+
+class AssetModel(NamedTuple):
+    """One asset and failure mode: its group's type, laws, cases and evidence, and its own dates."""
+
+    name: AssetName
+    group: GroupModel
+    calendar: Calendar
+    condition: Condition | None
+    """Its last reading of wear."""
+
+
+def is_history(fit: FitResult) -> bool:
+    return fit.read.ages_from != "lifetimes" if fit.read else fit.observed_until is not None
+
+
+def cases_of(group: GroupFit) -> Sequence[PlausibleCase]:
+    """The cases that advice for this group allows for."""
+    return group.plausible
+
+
+def group_model(
+    model_type: str, group: GroupFit, fit: FitResult, fit_id: str | None, *, uncertain: bool
+) -> GroupModel:
+    """`fit` need not hold its groups. Without `uncertain` the best estimate is taken as exact."""
+    cases = cases_of(group) if uncertain else []
+    laws = _estimates(group) or (cases[0].values if cases else {})
+    notices = list(filter(None, [group.error, *group.warnings]))
+    observations, failures, codes = group.observations, group.failures, [each.code for each in notices]
+    if model_type == "periodic_replacement" and is_history(fit):
+        # Without repairs on record, the cases and the estimate take every failure to make the asset new.
+        cases = cases if group.repairs else []
+        laws = cases[0].values if cases else {}
+        if repaired := group.as_repaired:
+            laws = {"lifetime": repaired.distribution}
+            observations, failures, codes = repaired.observations, repaired.failures, repaired.warnings
+    elif group.repairs and model_type not in ("periodic_replacement", "measured_wear"):
+        laws = {}
+    # The fit gives one delay, which is of no use to a model that needs two stages.
+    paths = {*MODELS[model_type].model_fields, *[DELAY] * (model_type == "delay_time")}
+    of_the_records = [each.code for each in fit.warnings if each.code in _OF_THE_RECORDS]
+    evidence = Evidence(
+        fit_id=fit_id,
+        group=group.name,
+        observations=observations,
+        failures=failures,
+        warnings=list(dict.fromkeys([*codes, *of_the_records])),
+        reading_error=group.reading_error,
+    )
+    return GroupModel(
+        type=model_type,
+        laws={path: law for path, law in laws.items() if path in paths},
+        cases=cases,
+        evidence=evidence,
+        warnings=[each for each in notices if each.code in codes],
+    )
+
+
+def _estimates(group: GroupFit) -> Mapping[str, BaseModel]:
+    if group.wear:
+        return {"wear": group.wear}
+    estimates = {"lifetime": group.lifetime, "time_to_defect": group.time_to_defect, DELAY: group.delay}
+    return {path: each.distribution for path, each in estimates.items() if each}
+
+
+def _condition(asset: Asset, knows_new_level: bool) -> Condition | None:
+    """The wear since new says more than that since the first reading, if the level when new is known."""
+    if asset.level is None:
+        return None
+    if asset.age is not None and (knows_new_level or asset.first_level is None):
+        return Condition(level=asset.level, age=asset.age)
+    return Condition(level=asset.level, age=asset.watched_for, from_level=asset.first_level)
