@@ -47,9 +47,10 @@ format: $(VENV)/.installed-dev
 	$(BIN)/ruff check --fix-only
 	$(BIN)/ruff format
 
-# Write the spec again after a change to the API.
+# Write the spec and the page of warnings again, after a change to the API or the catalogue.
 spec: $(VENV)/.installed
 	$(BIN)/python openapi/generate.py
+	$(BIN)/python docs/generate.py
 
 # Pin the newest versions that pyproject.toml allows, for every platform and Python from 3.11 on.
 pins: $(VENV)/.installed

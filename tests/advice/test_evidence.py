@@ -1,12 +1,9 @@
 """A fit's warnings reach the advice."""
 
-import re
-
 import pytest
 
 from tests.advice.test_uncertainty import PUMP, cases
 from tests.support.builders import advise, codes, valve
-from tests.support.processes import ROOT
 
 SUSPECT = [
     "trend",
@@ -56,10 +53,3 @@ def test_evidence_changes_no_policy_and_an_unknown_code_is_repeated():
     assert (result.policy, result.schedule) == (plain.policy, plain.schedule)
     assert codes(result) == ["brand_new", "extrapolated"]
     assert "'brand_new'" in result.warnings[0].message
-
-
-def test_every_warning_of_a_fit_has_words_of_its_own():
-    sources = "".join(file.read_text("utf-8") for file in (ROOT / "service/maintopt/fitting").rglob("*.py"))
-    given = sorted(set(re.findall(r'code="(\w+)"', sources)) - {"columns_ignored"})
-    assert len(given) > 10
-    assert [w.code for w in resting_on(*given).warnings if w.message.startswith("The fit gave")] == []

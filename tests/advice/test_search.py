@@ -8,7 +8,8 @@ from scipy.optimize import brentq
 from maintopt import Scenario
 from maintopt.advice import cost_curve
 from maintopt.interrupt import interruptible
-from maintopt.models import DelayTime, DelayTimeSpare
+from maintopt.models import MODELS, DelayTime, DelayTimeSpare
+from maintopt.search import method
 from tests.support.builders import (
     advise,
     codes,
@@ -150,3 +151,10 @@ def test_a_delay_that_rounding_hides_beside_the_life_is_still_priced():
     costs = {"inspection": 0, "failure": 500}
     model = {"type": "delay_time", "time_to_defect": gamma(4, 250), "defect_stages": stages, "costs": costs}
     assert evaluate(model, interval=4e-14).cost_rate == pytest.approx(0.75 * 500 / 1000, rel=1e-6)
+
+
+def test_a_search_that_runs_out_of_rounds_says_so(monkeypatch):
+    model = MODELS["age_replacement"].example()
+    assert codes(advise(model)) == []
+    monkeypatch.setattr(method, "_MOST_ROUNDS", 1)
+    assert codes(advise(model)) == ["search_not_converged"]

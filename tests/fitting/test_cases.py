@@ -7,7 +7,7 @@ from io import BytesIO
 import pytest
 
 from maintopt.cli.fit_text import render_text
-from maintopt.fitting import FitOptions, FitRequest, FitResult, FitTask, fit, read_files
+from maintopt.fitting import FitOptions, FitRequest, FitResult, SourcedRequest, fit, read_files
 from maintopt.validation import InvalidInputError, parse
 from tests.support.cases import FOLDER, cases, faults, read
 
@@ -23,7 +23,7 @@ def request_of(case):
 
 @pytest.mark.parametrize("case", cases("fits", "records", where=lambda case: "expect" in case))
 def test_a_stored_request_gives_the_known_answer(case):
-    result = fit(parse(FitTask, json.loads(request_of(case).stored())))
+    result = fit(parse(SourcedRequest, json.loads(request_of(case).stored())))
     assert faults(case["expect"], result.model_dump(mode="json"), case.get("tolerance", {})) == []
     assert not {each.code for group in result.groups for each in group.warnings} & set(
         case.get("without", ())

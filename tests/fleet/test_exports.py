@@ -3,7 +3,7 @@ from datetime import datetime
 import pytest
 
 from maintopt.cli.fleets import run_fleet
-from maintopt.fleet import Outcome, check_scenarios, write_outcomes, write_recommendations
+from maintopt.fleet import RowOutcome, check_scenarios, write_outcomes, write_recommendations
 from tests.fleet.sheets import PUMP, PUMP_JSON, as_csv, header, read, table, warnings, written
 from tests.support.cases import FOLDER
 
@@ -50,7 +50,7 @@ def test_whatever_json_can_say_survives_an_export(format):
         "current_policy": {},
         "analyses": {"sensitivity": {}, "alternatives": [{"name": "=1", "model": PUMP_JSON["model"]}]},
     }
-    assert read(written(write_outcomes, format, [Outcome(1, "queued", scenario)]))[0].given == scenario
+    assert read(written(write_outcomes, format, [RowOutcome(1, "queued", scenario)]))[0].given == scenario
 
 
 def test_a_field_that_was_left_out_gets_a_column_to_type_into():

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from maintopt.cli.fleets import run_fleet
-from maintopt.fleet import Outcome, write_outcomes, write_recommendations
+from maintopt.fleet import RowOutcome, write_outcomes, write_recommendations
 from tests.fleet.sheets import PUMP, PUMP_JSON, as_csv, header, read, table, warnings, written
 from tests.support.builders import lognormal, weibull
 
@@ -94,7 +94,7 @@ def test_cases_that_overflow_a_cell_are_not_cut_short(format):
         {"weight": 1 / (3 + k), "values": {"lifetime": lognormal(6 + k / 997, 1 / 3)}} for k in range(1000)
     ]
     scenario = PUMP_JSON | {"uncertainty": {"cases": cases}}
-    data = written(write_outcomes, format, [Outcome(1, "queued", scenario)])
+    data = written(write_outcomes, format, [RowOutcome(1, "queued", scenario)])
     assert max(len(str(cell)) for cell in table(data)[0].values()) <= 32_767
     assert read(data)[0].given == scenario
 

@@ -6,6 +6,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from unittest.mock import Mock, call
 
 import pytest
 from sqlalchemy import event, exc
@@ -23,11 +24,9 @@ from tests.support.waiting import wait_until
 
 @pytest.fixture
 def computed(monkeypatch):
-    """The inputs that were computed."""
-    found = []
-    monkeypatch.setitem(toys.COMPUTATIONS, "optimization", lambda it: found.append(it) or toys.compute(it))
+    """A computation that keeps a list of its inputs."""
     monkeypatch.setattr(attempts, "RETRY_SECONDS", 0.001)
-    return found
+    return Mock(side_effect=toys.compute)
 
 
 def refuse(database, start, times):
@@ -49,14 +48,14 @@ def refuse(database, start, times):
     ids=["storing", "reading"],
 )
 def test_rows_are_computed_once_however_often_the_database_fails(database, computed, statement):
-    desk = Desk(database)
+    desk = Desk(database, computed)
     job = Job(desk.submit_batch([toys.toy("P-1", n=1), toys.toy("P-2", n=2)]), 1, 2)
     left = refuse(database, statement, 3 * MAX_ATTEMPTS)
     while desk.status(job.run_id) != "succeeded":
         with suppress(exc.OperationalError):  # As a worker does.
             desk.runner.take_turn(job)
     assert [row["result"] for row in desk.rows(job.run_id)] == [{"given": {"n": 1}}, {"given": {"n": 2}}]
-    assert (computed, left) == ([{"n": 1}, {"n": 2}], [])
+    assert (computed.mock_calls, left) == ([call({"n": 1}), call({"n": 2})], [])
 
 
 def test_workers_that_are_stopped_with_a_result_in_hand_count_no_attempt(database, computed):

@@ -4,8 +4,8 @@ from threading import Barrier, Thread
 import pytest
 from dbos import DBOSClient
 
+from maintopt.jobs.intake import QueueFullError, _chunks
 from maintopt.jobs.lanes import dbos_client
-from maintopt.jobs.queue import QueueFullError, _chunks
 from maintopt.store import runs, workers
 from maintopt.store.batches import NewRow
 from maintopt.store.doorbell import Doorbell

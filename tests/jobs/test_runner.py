@@ -3,10 +3,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import event
 
-from maintopt.jobs import attempts, runner
+from maintopt.jobs import attempts, turns
 from maintopt.jobs.attempts import MAX_ATTEMPTS
 from maintopt.store import batches, runs, statistics, work
-from maintopt.store.work import Ending, Job
+from maintopt.store.work import EndedRun, Job
 from tests.support.desk import Desk
 from tests.support.toys import toy
 from tests.support.waiting import wait_until
@@ -47,7 +47,7 @@ def test_a_cancel_stops_the_computing_and_keeps_what_had_ended(desk):
 
 
 def test_a_chunk_of_quick_rows_takes_two_transactions(desk, monkeypatch):
-    monkeypatch.setattr(runner, "SAVE_SECONDS", 600)
+    monkeypatch.setattr(turns, "SAVE_SECONDS", 600)
     batch, commits = desk.submit_batch([toy(f"P-{n}") for n in range(work.LARGEST_CHUNK)]), []
     event.listen(desk.database.engine, "commit", commits.append)
     desk.work(batch, 1, work.LARGEST_CHUNK)
@@ -64,7 +64,7 @@ def test_a_run_that_two_workers_compute_ends_once(desk):
     job = Job(desk.submit("P-1"))
     claims = [work.claim(desk.database, job, 1)[0] for _ in range(2)]
     for number, claimed in enumerate(claims):
-        work.finish(desk.database, job, [Ending(claimed, 1, result=f'{{"by": {number}}}')], [])
+        work.finish(desk.database, job, [EndedRun(claimed, 1, result=f'{{"by": {number}}}')], [])
     assert desk.get(job.run_id)["result"] == {"by": 0}
     assert [row["runs"] for row in statistics.all_run_times(desk.database)] == [1]
 

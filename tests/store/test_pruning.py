@@ -5,11 +5,12 @@ import pytest
 from sqlalchemy import event, func, select, update
 
 from maintopt.cli.serving import open_database
+from maintopt.jobs import kinds
 from maintopt.store import batches, pruning, recommendations, runs, tables, work
 from maintopt.store.batches import NewRow
 from maintopt.store.database import Database
 from maintopt.store.runs import Idempotency, KeyReusedError, NewRun, RunPrunedError
-from maintopt.store.work import Ending, Job
+from maintopt.store.work import EndedRun, Job
 from tests.support.desk import Desk
 from tests.support.http import csv_rows, items, ok, optimize, problem
 from tests.support.processes import Process, Server, run_command
@@ -33,7 +34,7 @@ def let_pass(database, days):
 
 def prune(desk, **how):
     let_pass(desk.database, 31)
-    return list(pruning.prune(desk.database, 30, **how).values())
+    return list(kinds.prune(desk.database, 30, **how).values())
 
 
 def left(desk, *ids):
@@ -46,12 +47,12 @@ def test_only_what_is_old_has_ended_and_is_not_recommended_goes(desk):
     runs.cancel(desk.database, cancelled)
     under_way, ends_late = desk.work(desk.submit_batch([toy(), toy()]), 1, 1), desk.submit()
     let_pass(desk.database, 29)
-    assert not any(pruning.prune(desk.database, 30).values())
+    assert not any(kinds.prune(desk.database, 30).values())
     every = [replaced, what_if, failed, cancelled, in_force, queued, under_way, ends_late]
     assert prune(desk, dry_run=True) == [4, 0, 0, 0, 0]
     assert left(desk, *every) == every
     desk.work(ends_late)
-    assert pruning.prune(desk.database, 30)["optimizations"] == 4
+    assert kinds.prune(desk.database, 30)["optimizations"] == 4
     assert left(desk, *every) == every[4:]
     assert (len(desk.rows(under_way)), desk.recommended()) == (2, {"P-1": in_force})
 
@@ -64,7 +65,7 @@ def test_a_batch_keeps_the_rows_in_force_and_goes_with_the_last(desk, monkeypatc
     before, commits = desk.recommended(), []
     assert prune(desk, dry_run=True) == [0, 0, 0, 5, 0]
     event.listen(desk.database.engine, "commit", commits.append)
-    assert pruning.prune(desk.database, 30)["rows of batches"] == 5
+    assert kinds.prune(desk.database, 30)["rows of batches"] == 5
     assert len(commits) > 5 / 2
     assert prune(desk) == [0, 0, 0, 0, 0]
     assert desk.recommended() == before
@@ -108,7 +109,7 @@ def test_a_late_worker_does_not_end_the_run_that_took_the_number_of_a_pruned_one
     assert prune(desk) == [1, 0, 0, 0, 0]
     other = desk.submit("P-2")
     assert work.with_inputs(desk.database, [claimed]) == []
-    work.finish(desk.database, job, [Ending(claimed, 1, result="{}")], [])
+    work.finish(desk.database, job, [EndedRun(claimed, 1, result="{}")], [])
     assert (desk.status(other), desk.recommended()) == ("queued", {})
 
 

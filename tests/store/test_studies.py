@@ -14,8 +14,8 @@ from maintopt.interrupt import checkpoint
 from maintopt.jobs import publishing
 from maintopt.jobs import studies as turns
 from maintopt.jobs.attempts import MAX_ATTEMPTS, Stopwatch
+from maintopt.jobs.kinds import prune
 from maintopt.jobs.publishing import CannotPublishError
-from maintopt.jobs.runner import Runner
 from maintopt.schema import Output
 from maintopt.store import pruning, recommendations, studies, study_groups, tables
 from maintopt.store.copy import copy_database
@@ -39,15 +39,15 @@ class ByHand(Output):
 
 class StudyDesk(Desk):
     def __init__(self, database, time_limit=300):
-        super().__init__(database)
-        self.runner = Runner(database, {"optimization": lambda _: ByHand()}, time_limit)
+        super().__init__(database, lambda _: ByHand(), max_run_seconds=time_limit)
 
     def accept(self, events, name="N", **fields):
         return self.send(request(events, name=name, **fields))
 
     def send(self, given):
         given["records"]["families"] = ["weibull"]
-        return self.queue.submit_study(turns.new_study(lay_out(StudyRequest.model_validate(given))))
+        layout = lay_out(StudyRequest.model_validate(given))
+        return self.queue.submit(turns.new_study(layout), contents=layout)
 
     def finish(self, study_id):
         self.work(study_id, 1, 99)
@@ -276,7 +276,7 @@ def test_pruning_keeps_a_study_while_a_recommendation_needs_its_cases(desk):
         desk.work(desk.submit(asset_id))
     whole = desk.get(desk.recommended()["F-1"])
     let_pass(desk.database, 31)
-    assert pruning.prune(desk.database, 30, dry_run=True) == (pruned := pruning.prune(desk.database, 30))
+    assert prune(desk.database, 30, dry_run=True) == (pruned := pruning.prune(desk.database, 30))
     assert (pruned["studies"], pruned["batches"], pruned["fits"]) == (2, 2, 2)
     assert [study["id"] for study in studies.history(desk.database, None, None, 9)] == [under_way, first]
     assert desk.get(whole["id"])["input"] == whole["input"]
@@ -284,7 +284,7 @@ def test_pruning_keeps_a_study_while_a_recommendation_needs_its_cases(desk):
 
     assert counts(desk.finish(under_way)) == [0, 0, 5, 0]  # It came before the four.
     let_pass(desk.database, 31)
-    assert pruning.prune(desk.database, 30)["studies"] == 1
+    assert prune(desk.database, 30)["studies"] == 1
     assert (desk.get(first, "study"), desk.count(tables.study_groups)) == (None, 2)
 
 
@@ -292,7 +292,7 @@ def test_one_that_pruning_has_begun_on_cannot_be_published(desk, monkeypatch):
     desk.finish(held := desk.accept(PUMPS, publish=False))
     let_pass(desk.database, 31)
     monkeypatch.setattr(pruning, "_delete_study", lambda *_: None)
-    pruning.prune(desk.database, 30)
+    prune(desk.database, 30)
     with pytest.raises(CannotPublishError, match="pruned"):
         desk.publish(held)
 

@@ -3,14 +3,14 @@ import pytest
 from scipy import stats
 
 import maintopt
-from maintopt.studies.totals import Tally, totals_of
+from maintopt.studies.totals import GroupSums, totals_of
 from tests.support.records import history, request
 
 
 def test_independent_groups_add_up_as_normal_laws_do():
     scores, spreads = stats.norm.ppf((np.arange(200) + 0.5) / 200), np.arange(1, 21)
     tallies = [
-        Tally(counts={"assets_in_saving": 1}, weights=[0.005] * 200, savings=(100 + s * scores).tolist())
+        GroupSums(counts={"assets_in_saving": 1}, weights=[0.005] * 200, savings=(100 + s * scores).tolist())
         for s in spreads
     ]
     totals, half = totals_of(tallies), stats.norm.ppf(0.95) * np.hypot.reduce(spreads)

@@ -5,20 +5,20 @@ from maintopt.jobs.runner import Runner
 from maintopt.settings import Settings
 from maintopt.store import batches, recommendations, runs
 from maintopt.store.work import Job
-from tests.support.toys import BATCH, COMPUTATIONS, rows, toy
+from tests.support.toys import BATCH, compute, kinds_computing, rows, toy
 
 
 class Desk:
-    def __init__(self, database, **settings):
+    def __init__(self, database, compute=compute, **settings):
         self.database, settings = database, Settings(**settings)
         self.queue = Queue(database, settings)
-        self.runner = Runner(database, COMPUTATIONS, settings.max_run_seconds)
+        self.runner = Runner(database, settings.max_run_seconds, kinds_computing(compute))
 
     def submit(self, *names, **given):
         return self.queue.submit(toy(*names, **given))
 
     def submit_batch(self, toys):
-        return self.queue.submit(BATCH, rows=rows(toys))
+        return self.queue.submit(BATCH, contents=rows(toys))
 
     def work(self, run_id, *stretch):
         assert self.runner.take_turn(Job(run_id, *stretch))

@@ -6,6 +6,8 @@ import time
 from pathlib import Path
 
 from maintopt.interrupt import checkpoint
+from maintopt.jobs import turns
+from maintopt.jobs.kinds import KINDS
 from maintopt.schema import Output
 from maintopt.store.batches import NewRow
 from maintopt.store.runs import NewRun
@@ -28,7 +30,9 @@ def compute(given):
     return Echo(given=given)
 
 
-COMPUTATIONS = {"optimization": compute, "fit": compute}
+def kinds_computing(compute):
+    toys = ("optimization", "fit", "batch")
+    return KINDS | {name: KINDS[name]._replace(take_turn=turns.computing(compute)) for name in toys}
 
 
 def toy(asset_id=None, site=None, failure_mode=None, **given):
@@ -41,12 +45,12 @@ def rows(runs):
 
 if __name__ == "__main__":
     from maintopt.cli import main
-    from maintopt.jobs import runner, worker
+    from maintopt.jobs import worker
     from maintopt.store import database, workers
 
-    sys.modules["maintopt.jobs.computations"] = sys.modules[__name__]
+    KINDS.update(kinds_computing(compute))
     worker.BEAT_SECONDS, worker.STUCK_SECONDS, workers.SILENCE_SECONDS = 0.25, 0.5, 1.5
-    runner.SAVE_SECONDS, runner.TURN_SECONDS = 0.1, 0.2
+    turns.SAVE_SECONDS, turns.TURN_SECONDS = 0.1, 0.2
     if "--impatient" in sys.argv:
         database.PATIENCE = {"keepalives_idle": "1", "keepalives_interval": "1", "tcp_user_timeout": "1000"}
     main(["worker"])

@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 
 from maintopt.advice import analyses
-from maintopt.advice.cautions import cautions_of, dates_to_come, half_a_policy
 from maintopt.advice.doubt import doubt_of, doubts, with_saving
+from maintopt.advice.evidence import holding_back
 from maintopt.advice.outlook import Outlooks
 from maintopt.advice.problem import NEAR_OPTIMAL, Solution, choice_of, finite, outcome_of, solve
 from maintopt.advice.result import FIGURES, Current, Doubt, NearOptimal, Result, Stretch
 from maintopt.advice.scenario import Analyses, Calendar, Condition, CurrentPolicy, Scenario
 from maintopt.advice.schedule import REVIEW, dated, schedule_of
 from maintopt.advice.summary import summary_of
+from maintopt.advice.warnings import dates_to_come, half_a_policy, warnings_of
 from maintopt.advice.wording import per_year
 from maintopt.models import TIMES, Choice, DelayTime, Model
+from maintopt.notices import notice
 from maintopt.numerics import Array
 from maintopt.schema import Notice
 from maintopt.search import MeanObjective, Point, stretch
@@ -106,7 +108,7 @@ class Advice:
             uncertainty=doubt,
             schedule=schedule,
             warnings=[
-                *cautions_of(solution),
+                *warnings_of(solution),
                 *schedule_warnings,
                 *reservations,
                 *half_a_policy(scenario),
@@ -166,13 +168,10 @@ def _current(solution: Solution, today: Point) -> Current:
 def _reservations(solution: Solution, doubt: Doubt | None, today: Point | None) -> tuple[list[Notice], bool]:
     """The warnings on what the advice rests on, and whether they keep it out of the schedule."""
     warnings = list(doubts(solution, doubt, today)) if doubt else []
-    withheld = any(warning.code == "too_uncertain" for warning in warnings)
+    action, allows_for_doubt = solution.action, doubt is not None
     if evidence := solution.scenario.evidence:
-        replaces, priced_in = solution.action in ("replace", "inspect_and_replace"), doubt is not None
-        blocking = evidence.blocking(priced_in=priced_in, replaces_by_age=replaces)
-        warnings += evidence.notices(blocking, priced_in=priced_in)
-        withheld |= bool(blocking)
-    return warnings, withheld
+        warnings += evidence.notices(action, allows_for_doubt=allows_for_doubt)
+    return warnings, bool(holding_back(warnings, action, allows_for_doubt=allows_for_doubt))
 
 
 def _analyses(solution: Solution, as_given: Solution) -> tuple[dict[str, Any], list[Notice]]:
@@ -192,7 +191,7 @@ def _analyses(solution: Solution, as_given: Solution) -> tuple[dict[str, Any], l
             f"For the {names}, the model is taken as given, without its uncertainty. "
             "The cost rates to compare with are those in uncertainty.as_given."
         )
-        warnings.append(Notice(code="model_as_given", message=message))
+        warnings.append(notice("model_as_given", message))
     if asked.alternatives is not None:
         results["alternatives"] = [analyses.compared(solution, other) for other in asked.alternatives]
     return results, warnings

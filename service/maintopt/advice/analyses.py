@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from maintopt.advice.cautions import cautions_of
 from maintopt.advice.problem import Solution, finite, solve, with_other_prices
 from maintopt.advice.result import FIGURES, Compared, Sensitivity, Simulated
 from maintopt.advice.scenario import Alternative, SimulationRequest
 from maintopt.advice.variants import is_probability, swapped
+from maintopt.advice.warnings import warnings_of
 from maintopt.advice.wording import number
+from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.search import Point
 from maintopt.simulation import simulate
@@ -36,7 +37,7 @@ def simulated(
         )
     if estimate is None or not math.isfinite(estimate.cost_rate + estimate.standard_error):
         reason = "the unit is never renewed" if advice.feasible else "no policy is feasible"
-        return None, [Notice(code="not_simulated", message=f"There is no cycle to simulate: {reason}.")]
+        return None, [notice("not_simulated", f"There is no cycle to simulate: {reason}.")]
     result = Simulated(**{name: getattr(estimate, name) for name in Simulated.model_fields})
     leeway = _STANDARD_ERRORS * estimate.standard_error + solution.accuracy * best.cost_rate
     if abs(estimate.cost_rate - best.cost_rate) <= leeway:
@@ -46,22 +47,17 @@ def simulated(
         f"and the formulas {number(best.cost_rate, 6)}."
     )
     if best.failure_rate * best.cycle_length * estimate.cycles < FEW_FAILURES:
-        message = f"{gap} Failures are too rare for so few cycles to show their cost. Ask for more cycles."
-        return result, [Notice(code="too_few_cycles", message=message)]
-    message = f"{gap} If more cycles do not close the gap, do not rely on this result."
-    return result, [Notice(code="simulation_disagrees", message=message)]
+        return result, [notice("too_few_cycles", f"{gap} Failures are too rare for so few cycles to show.")]
+    return result, [notice("simulation_disagrees", gap)]
 
 
 def compared(solution: Solution, alternative: Alternative) -> Compared:
     scenario = solution.scenario
     other = solve(scenario.with_alternative(alternative))
-    warnings = list(cautions_of(other))
+    warnings = list(warnings_of(other))
     if scenario.uncertainty and (own := scenario.uncertainty.overruled(scenario.model, other.scenario.model)):
-        message = (
-            f"This model differs in {', '.join(own)}, where its own values are taken as certain. "
-            "To allow for doubt about them, run it as a scenario of its own."
-        )
-        warnings.append(Notice(code="taken_as_certain", message=message))
+        message = f"This model differs in {', '.join(own)}, where its own values are taken as certain."
+        warnings.append(notice("taken_as_certain", message))
     figures = {name: getattr(other.outcome, name, None) for name in ("policy", *FIGURES)}
     return Compared(name=alternative.name, action=other.action, warnings=warnings, **figures)
 
@@ -95,7 +91,7 @@ def sensitivities(solution: Solution, advice: Point, change: float) -> tuple[lis
         )
     )
     message = f"These changes give no valid model, and were left out: {', '.join(skipped)}."
-    return entries, [Notice(code="sensitivity_skipped", message=message)] if skipped else []
+    return entries, [notice("sensitivity_skipped", message)] if skipped else []
 
 
 def _sensitivity(advice: Point, other: Solution, name: str, given: float, value: float) -> Sensitivity:

@@ -8,6 +8,7 @@ import numpy as np
 from maintopt.advice import wording
 from maintopt.advice.problem import ACCURACY, Solution, finite, outcome_of, solve
 from maintopt.advice.result import FIGURES, AsGiven, BestEstimate, Doubt, Range
+from maintopt.notices import notice
 from maintopt.numerics import TIE, Array
 from maintopt.schema import Notice
 from maintopt.search import MeanObjective, Point, quantile
@@ -90,20 +91,17 @@ def with_saving(doubt: Doubt, solution: Solution, today: Point | None) -> Doubt:
 def doubts(solution: Solution, doubt: Doubt, today: Point | None) -> Iterator[Notice]:
     scenario, rate = solution.scenario, solution.best.cost_rate
     if (value := doubt.value_of_knowing) and value > _TOO_UNCERTAIN * rate and not _held_back(solution):
-        yield Notice(
-            code="too_uncertain",
-            message="Too little is known to choose a policy: knowing the truth would save "
-            f"{wording.cost_rate(value, scenario)}, which is {value / rate:.0%} of the cost. Pool the "
-            "records of more assets that are alike, or narrow the uncertainty by what your engineers know.",
+        yield notice(
+            "too_uncertain",
+            "Too little is known to choose a policy: knowing the truth would save "
+            f"{wording.cost_rate(value, scenario)}, which is {value / rate:.0%} of the cost.",
         )
     chance = doubt.chance_of_saving
     changes = today and today.feasible and today.policy != solution.best.policy
     if changes and chance is not None and chance < _SAVING_SHOWN:
-        yield Notice(
-            code="saving_not_shown",
-            message=f"The chance that this costs less than today's policy is only "
-            f"{wording.chance(chance, _SAVING_SHOWN)}. Weigh that against the expected saving "
-            "before you change the plan.",
+        only = wording.chance(chance, _SAVING_SHOWN)
+        yield notice(
+            "saving_not_shown", f"The chance that this costs less than today's policy is only {only}."
         )
 
 

@@ -7,6 +7,7 @@ from maintopt.advice.result import Outlook, RemainingLife, Result
 from maintopt.advice.scenario import Calendar, Condition, Scenario
 from maintopt.models import MeasuredWear, Model
 from maintopt.models.measured_wear import LifeLeft, WearReading
+from maintopt.notices import notice
 from maintopt.numerics import TIE, Array
 from maintopt.schema import Notice
 
@@ -44,17 +45,13 @@ class Outlooks:
     def _cautions(self, result: Result, outlook: Outlook, calendar: Calendar) -> Iterator[Notice]:
         interval, soonest = result.policy and result.policy.interval, outlook.remaining_life.low
         if _is_of_an_earlier_unit(calendar):
-            yield Notice(
-                code="reading_before_renewal",
-                message="The unit was renewed after its last inspection, so the reading in condition seems "
-                "to be of the old one, and so does the outlook. Leave out condition, or correct the dates.",
-            )
+            yield notice("reading_before_renewal")
         elif interval and soonest < interval and not outlook.replace_now:
-            yield Notice(
-                code="may_fail_first",
-                message="The chance that this unit fails before its next inspection is over 5%: it may have "
+            yield notice(
+                "may_fail_first",
+                "The chance that this unit fails before its next inspection is over 5%: it may have "
                 f"only {wording.duration(soonest, self._unit)} left from its reading. The policy is the best "
-                "for such units in general. Consider looking at this one sooner.",
+                "for such units in general.",
             )
 
 

@@ -10,6 +10,7 @@ from maintopt.advice.rounding import Rounding
 from maintopt.advice.scenario import Calendar
 from maintopt.advice.wording import duration, limits_of
 from maintopt.models import NEVER, TIMES
+from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.search import Point
 from maintopt.units import unit_name
@@ -26,15 +27,12 @@ def schedule_of(solution: Solution, near: NearOptimal | None) -> tuple[Schedule,
         return Schedule(status="none_needed", **_figures(best)), best, []
     if scenario.days_per_unit is None:
         units = unit_name(scenario.time_unit, plural=True)
-        message = f"Give calendar.usage_per_day, the {units} that the asset runs in a day, to get whole days."
-        return REVIEW, best, [Notice(code="usage_per_day_missing", message=message)]
+        message = f"Whole days cannot be given without the {units} that the asset runs in a day."
+        return REVIEW, best, [notice("usage_per_day_missing", message)]
     rounding = Rounding(solution, 1 / scenario.days_per_unit)
     whole = rounding.best_in_whole_days()
     if whole is None:
-        message = (
-            "No whole number of days is allowed, meets the constraints and pays. Use the unrounded policy."
-        )
-        return REVIEW, best, [Notice(code="no_whole_day_fits", message=message)]
+        return REVIEW, best, [notice("no_whole_day_fits")]
 
     schedule = Schedule(
         status="scheduled",
@@ -77,9 +75,7 @@ def _rounding_warnings(solution: Solution, whole: Point, near: NearOptimal | Non
     )
     share = f"{whole.cost_rate / best.cost_rate - 1:.0%} " if best.cost_rate else ""
     exact = duration(first, solution.scenario.time_unit, limits_of(solution.scenario, name, first, near))
-    return [
-        Notice(code="whole_days_cost_more", message=f"Whole days cost {share}more than the exact {exact}.")
-    ]
+    return [notice("whole_days_cost_more", f"Whole days cost {share}more than the exact {exact}.")]
 
 
 def _figures(point: Point) -> dict[str, Any]:

@@ -86,7 +86,7 @@ def _details(database: Database, batch: Record) -> Record:
         **batch,
         "counts": dict.fromkeys(get_args(runs.Status), 0) | batches.counts(database, batch["id"]),
         "rejected": batches.faults(database, batch["id"], MOST_REJECTED_ROWS),
-        "warnings": batch["input"]["warnings"],
+        "warnings": batch["input"].get("warnings", []),
     }
 
 

@@ -47,12 +47,12 @@ class FitUpload(Input):
     """`FitOptions` as JSON text, at least `{"time_unit": "day"}`."""
 
 
-class _Form(Input):
+class _FitForm(Input):
     options: FitOptions
     """JSON text, at least {"time_unit": "day"}."""
 
 
-class _ExportQuery(ModelSheetQuery):
+class _FitExportQuery(ModelSheetQuery):
     uncertainty: bool = False
     """Whether each row gets its group's `plausible` cases, so that the advice allows for doubt."""
 
@@ -86,10 +86,10 @@ async def upload_fit(
             given = dict(upload.fields)
             if "options" in given:
                 given["options"] = jsontext.load(given["options"], settings.max_nesting, "options")
-            options = parse(_Form, given).options
+            options = parse(_FitForm, given).options
             repeatable = idempotency(key, "fit", [given], *(file for _, file in upload.files))
-            task = read_files(upload.files, options, Limits(MAX_RECORDS, settings.max_unpacked_bytes))
-            return service.queue.submit(_new_fit(task), repeatable)
+            sourced = read_files(upload.files, options, Limits(MAX_RECORDS, settings.max_unpacked_bytes))
+            return service.queue.submit(_new_fit(sourced), repeatable)
 
         fit_id = await service.slowly(submit)
     return await FITS.submitted(service, fit_id, query.wait, response)
@@ -108,7 +108,7 @@ async def cancel_fit(id: RunId, service: TheService) -> Fit:
 
 
 @router.get("/{id}/export", response_class=Response, responses=SHEET | NO_RESULT)
-async def export_fit(id: RunId, service: TheService, query: Annotated[_ExportQuery, Query()]) -> Response:
+async def export_fit(id: RunId, service: TheService, query: Annotated[_FitExportQuery, Query()]) -> Response:
     """A batch sheet with each asset's distributions filled in. Type the costs, and upload it."""
     fit = await FITS.get(service, id)
     if (result := fit.result) is None:

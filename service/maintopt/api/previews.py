@@ -24,7 +24,7 @@ class PreviewUpload(Input):
     """`StudyOptions` as JSON text. Here nothing in them is required."""
 
 
-class _Form(Input):
+class _PreviewForm(Input):
     options: str = "{}"
 
 
@@ -40,7 +40,9 @@ async def preview_study(request: Request, service: TheService) -> Preview:
     async with read_upload(request, settings, MAX_FILES) as upload:
 
         def look() -> Preview:
-            options = jsontext.load(parse(_Form, upload.fields).options, settings.max_nesting, "options")
+            options = jsontext.load(
+                parse(_PreviewForm, upload.fields).options, settings.max_nesting, "options"
+            )
             return preview(upload.files, options, Limits(MAX_RECORDS, settings.max_unpacked_bytes))
 
         return await service.slowly(look)

@@ -10,7 +10,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.routing import iter_route_contexts
 from starlette.exceptions import HTTPException
 
-from maintopt.jobs.queue import QueueFullError
+from maintopt.jobs.intake import QueueFullError
 from maintopt.schema import MOST_ERRORS, Output
 from maintopt.store import temporary
 from maintopt.store.database import UNAVAILABLE, reason_of, sqlite_is_full

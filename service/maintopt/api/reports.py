@@ -15,7 +15,7 @@ from maintopt.api.optimizations import OPTIMIZATIONS, Optimization
 from maintopt.api.paging import Cursors, KeyPart
 from maintopt.api.recommendations import Recommendation
 from maintopt.api.runs import BY_ID_ALONE, NO_RESULT, RunId, no_result
-from maintopt.api.service import Service, TheService, Value
+from maintopt.api.service import Returned, Service, TheService
 from maintopt.interrupt import interruptible
 from maintopt.models import Decision
 from maintopt.schema import Input
@@ -109,7 +109,7 @@ def _page(html: str) -> HTMLResponse:
     return HTMLResponse(html, headers={"Content-Security-Policy": pages.CONTENT_SECURITY_POLICY})
 
 
-async def _draw(service: Service, work: Callable[[], Value]) -> Value:
+async def _draw(service: Service, work: Callable[[], Returned]) -> Returned:
     """Curves are computed here, on demand: few runs are ever looked at, and a batch would pay for all."""
     deadline = time.monotonic() + DRAWING_SECONDS
 
@@ -117,7 +117,7 @@ async def _draw(service: Service, work: Callable[[], Value]) -> Value:
         if time.monotonic() > deadline or service.closing:
             raise HTTPException(503, "The curve could not be computed in time. Try again shortly.")
 
-    def within_time() -> Value:
+    def within_time() -> Returned:
         with interruptible(check):
             return work()
 

@@ -4,7 +4,7 @@ import json
 from itertools import islice
 
 from maintopt.api.scenarios import new_optimization
-from maintopt.fleet import FleetRow, Outcome, Rejection
+from maintopt.fleet import FleetRow, Rejection, RowOutcome
 from maintopt.settings import Settings, variable_of
 from maintopt.store.batches import NewRow
 from maintopt.store.runs import NewRun, Record
@@ -48,12 +48,12 @@ def _start_of(text: str) -> str:
     return text if len(text) <= _CHARACTERS_KEPT else f"{text[:_CHARACTERS_KEPT]}…"
 
 
-def outcome_of(row: Record) -> Outcome:
+def outcome_of(row: Record) -> RowOutcome:
     if "faults" in row:
-        return Outcome(
+        return RowOutcome(
             row["row"], "rejected", cells=row["cells"], errors=[Rejection(**f) for f in row["faults"]]
         )
     errors = [FieldError(field="", message=row["error"]["message"])] if row["error"] else []
-    return Outcome(
+    return RowOutcome(
         row["row"], row["status"], row["input"], row["cells"] or {}, row["result"], errors, row["id"]
     )

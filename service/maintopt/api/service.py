@@ -13,7 +13,7 @@ from maintopt.store.database import Database
 from maintopt.store.probe import WriteProbe
 from maintopt.validation import InvalidInputError
 
-Value = TypeVar("Value")
+Returned = TypeVar("Returned")
 
 
 class Service:
@@ -25,7 +25,7 @@ class Service:
         """Once true, requests that wait for a run answer at once."""
         self._slow_threads = CapacityLimiter(4)
 
-    async def slowly(self, work: Callable[[], Value]) -> Value:
+    async def slowly(self, work: Callable[[], Returned]) -> Returned:
         """Work that may take seconds gets a few threads of its own, and cannot crowd out quick requests."""
         return await to_thread.run_sync(work, limiter=self._slow_threads)
 

@@ -83,11 +83,11 @@ class _Fields(Input):
     """JSON text, such as {"records": {"time_unit": "day"}, "costs": {"planned": 900, "failure": 12000}}."""
 
 
-class _Form(Input):
+class _StudyForm(Input):
     options: StudyOptions
 
 
-class _ListQuery(PageQuery):
+class _StudiesQuery(PageQuery):
     name: Label | None = None
     """Only those with exactly this name."""
 
@@ -136,7 +136,7 @@ async def upload_study(
 
 
 @router.get("")
-def list_studies(service: TheService, query: Annotated[_ListQuery, Query()]) -> StudyPage:
+def list_studies(service: TheService, query: Annotated[_StudiesQuery, Query()]) -> StudyPage:
     """The studies, newest first."""
     found = studies.history(service.database, query.name, _CURSORS.read(query.cursor), query.limit + 1)
     return StudyPage(
@@ -196,7 +196,7 @@ def submit_upload(
     service: Service, files: Sequence[tuple[str, IO[bytes]]], options: object, key: str | None = None
 ) -> str:
     """The id of the study. It blocks, and raises `InvalidInputError` about `file` or one of the `options`."""
-    asked = parse(_Form, {"options": options}).options
+    asked = parse(_StudyForm, {"options": options}).options
     repeatable = idempotency(key, "study", [options], *(file for _, file in files))
     limits = Limits(MAX_RECORDS, service.settings.max_unpacked_bytes)
     earlier = runs.repeated(service.database, repeatable)
@@ -212,11 +212,11 @@ def publish(service: Service, study_id: str) -> None:
         raise HTTPException(409, str(error)) from None
 
 
-def _submit(service: Service, plan: StudyLayout, repeatable: Idempotency | None, field: str) -> str:
-    if plan.rows > (most := service.settings.max_batch_rows):
+def _submit(service: Service, layout: StudyLayout, repeatable: Idempotency | None, field: str) -> str:
+    if layout.rows > (most := service.settings.max_batch_rows):
         raise InvalidInputError.about(
             field,
-            f"This makes {plan.rows:,} optimizations, one for each asset and failure mode. The limit is "
+            f"This makes {layout.rows:,} optimizations, one for each asset and failure mode. The limit is "
             f"{most:,}, which {variable_of('max_batch_rows')} sets. Split the records by site.",
         )
-    return service.queue.submit_study(new_study(plan), repeatable)
+    return service.queue.submit(new_study(layout), repeatable, layout)

@@ -10,17 +10,8 @@ from maintopt.advice.scenario import Calendar, Condition
 from maintopt.assets.choice import DELAY
 from maintopt.fitting.result import Asset, FitResult, GroupFit, PlausibleCase
 from maintopt.models import MODELS
+from maintopt.notices.files import OF_ALL_RECORDS
 from maintopt.schema import Notice
-
-_OF_THE_RECORDS = (
-    "similar_asset_ids",
-    "records_in_future",
-    "rows_incomplete",
-    "unfinished_orders",
-    "meters_ignored",
-    "records_go_on",
-)
-"""The warnings about all groups that may make the advice wrong."""
 
 
 class AssetName(NamedTuple):
@@ -101,7 +92,7 @@ def group_model(
         laws = {}
     # The fit gives one delay, which is of no use to a model that needs two stages.
     paths = {*MODELS[model_type].model_fields, *[DELAY] * (model_type == "delay_time")}
-    of_the_records = [each.code for each in fit.warnings if each.code in _OF_THE_RECORDS]
+    of_the_records = [each.code for each in fit.warnings if each.code in OF_ALL_RECORDS]
     evidence = Evidence(
         fit_id=fit_id,
         group=group.name,

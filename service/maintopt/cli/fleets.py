@@ -12,7 +12,7 @@ from tqdm import tqdm
 from maintopt.advice import Result, row_optimizer
 from maintopt.cli.pool import in_processes
 from maintopt.cli.processes import cores
-from maintopt.fleet import FleetRow, Outcome
+from maintopt.fleet import FleetRow, RowOutcome
 from maintopt.validation import FieldError, InvalidInputError
 
 _TO_START, _TO_SEND = 1.0, 0.0005
@@ -23,14 +23,14 @@ _OF_THIS_PROCESS = row_optimizer()
 
 def run_fleet(
     rows: Iterable[FleetRow], *, total: int | None = None, workers: int | None = None
-) -> Iterator[Outcome]:
+) -> Iterator[RowOutcome]:
     """The outcome of each row, in order. By default on all cores, if that pays. A terminal gets a bar."""
     outcomes = _outcomes(map(_waiting, rows), total, workers)
     with closing(outcomes):
         yield from tqdm(outcomes, total=total, unit=" rows", disable=None)
 
 
-def _outcomes(waiting: Iterator[Outcome], total: int | None, workers: int | None) -> Generator[Outcome]:
+def _outcomes(waiting: Iterator[RowOutcome], total: int | None, workers: int | None) -> Generator[RowOutcome]:
     """Unless processes are asked for, they start only once the rows have shown that they would pay."""
     processes = workers or (min(cores(), _MOST_ON_WINDOWS) if sys.platform == "win32" else cores())
     optimize, lost = row_optimizer(), 0.0
@@ -44,13 +44,13 @@ def _outcomes(waiting: Iterator[Outcome], total: int | None, workers: int | None
     yield from in_processes(_run, waiting, total, processes)
 
 
-def _waiting(row: FleetRow) -> Outcome:
+def _waiting(row: FleetRow) -> RowOutcome:
     if row.scenario is None:
-        return Outcome(row.row, "rejected", cells=row.cells, errors=row.rejections)
-    return Outcome(row.row, "queued", row.given, row.cells)
+        return RowOutcome(row.row, "rejected", cells=row.cells, errors=row.rejections)
+    return RowOutcome(row.row, "queued", row.given, row.cells)
 
 
-def _run(outcome: Outcome, optimize: Callable[[Any], Result] = _OF_THIS_PROCESS) -> Outcome:
+def _run(outcome: RowOutcome, optimize: Callable[[Any], Result] = _OF_THIS_PROCESS) -> RowOutcome:
     if outcome.scenario is None:
         return outcome
     try:

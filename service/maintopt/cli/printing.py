@@ -10,7 +10,7 @@ import click
 from maintopt.advice import Result
 from maintopt.advice.result import FIGURES, NearOptimal, Policy
 from maintopt.advice.wording import RoundingLimits, number
-from maintopt.fleet import Outcome
+from maintopt.fleet import RowOutcome
 from maintopt.models import TIMES
 from maintopt.schema import Notice
 
@@ -72,7 +72,7 @@ def tell(warnings: Iterable[Notice]) -> None:
         click.echo(f"Warning: {warning.message}", err=True)
 
 
-def print_outcomes(outcomes: Iterable[Outcome]) -> None:
+def print_outcomes(outcomes: Iterable[RowOutcome]) -> None:
     """One JSON document, a row at a time."""
     click.echo('{"items": [', nl=False)
     for place, outcome in enumerate(outcomes):
@@ -89,7 +89,7 @@ class RowCounts:
         self._statuses: Counter[str] = Counter()
         self._faults: list[str] = []
 
-    def count(self, outcome: Outcome) -> Outcome:
+    def count(self, outcome: RowOutcome) -> RowOutcome:
         self._statuses[outcome.status] += 1
         for error in outcome.errors[: MOST_FAULTS_SHOWN - len(self._faults)]:
             self._faults.append(f"Row {outcome.row}{error.field and ', '}{error.field}: {error.message}")

@@ -23,11 +23,12 @@ def prune(days: float, dry_run: bool) -> None:
 
     Whatever a recommendation rests on stays, and so does all that has not ended.
     """
+    from maintopt.jobs import kinds
     from maintopt.store import pruning
 
     if math.isnan(days):
         raise click.BadParameter("Must be a number.", param_hint="--older-than")
     database = open_database(read_settings().database_url)
     with database.explained():
-        counts = pruning.prune(database, days, dry_run=dry_run)
+        counts = kinds.prune(database, days, dry_run=dry_run)
     click.echo(f"{'Would delete' if dry_run else 'Deleted'} {pruning.in_words(counts)}.")

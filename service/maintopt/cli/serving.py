@@ -89,7 +89,6 @@ def worker(check: bool, supervised: bool) -> None:
     lifeline = Lifeline() if supervised else None
     settings = _start_process()
 
-    from maintopt.jobs.computations import COMPUTATIONS
     from maintopt.jobs.lanes import OWN_CONNECTIONS
     from maintopt.jobs.runner import Runner
     from maintopt.jobs.worker import Worker
@@ -98,7 +97,7 @@ def worker(check: bool, supervised: bool) -> None:
     if not lifeline:
         open_database(settings.database_url).engine.dispose()
     database = Database(settings.database_url, OWN_CONNECTIONS)
-    runner = Runner(database, COMPUTATIONS, settings.max_run_seconds)
+    runner = Runner(database, settings.max_run_seconds)
     if lifeline:
         lifeline.released.wait()
         lifeline.on_end = runner.stopping.set

@@ -3,7 +3,7 @@
 from maintopt.fitting.groups import fit
 from maintopt.fitting.reading.options import MAX_FILES, FitOptions
 from maintopt.fitting.reading.upload import read_files, read_records
-from maintopt.fitting.request import MAX_RECORDS, FitRequest, FitTask, load_request
+from maintopt.fitting.request import MAX_RECORDS, FitRequest, SourcedRequest, load_request
 from maintopt.fitting.result import FitResult
 
 __all__ = [
@@ -12,7 +12,7 @@ __all__ = [
     "FitOptions",
     "FitRequest",
     "FitResult",
-    "FitTask",
+    "SourcedRequest",
     "fit",
     "load_request",
     "read_files",

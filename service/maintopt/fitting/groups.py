@@ -6,16 +6,15 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
-from maintopt.fitting.doubts import record_cautions
 from maintopt.fitting.history.lives import History, histories
 from maintopt.fitting.history.walk import Watch
 from maintopt.fitting.left_out import Omissions, Sources, merged
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.method import Method
-from maintopt.fitting.request import FitRequest, FitTask
+from maintopt.fitting.request import FitRequest, SourcedRequest
 from maintopt.fitting.result import MOST_DRAWN, FitResult, GroupFit, RecordsRead
-from maintopt.fitting.suspects import no_survivors
-from maintopt.fitting.tables import Name, tables
+from maintopt.fitting.tables import GroupName, tables
+from maintopt.fitting.warnings import no_survivors, record_warnings
 from maintopt.units import DAYS_PER_UNIT
 from maintopt.validation import parse
 from maintopt.version import __version__
@@ -24,7 +23,7 @@ from maintopt.version import __version__
 class Unfitted(NamedTuple):
     """A group and mode whose records have been gone through."""
 
-    name: Name
+    name: GroupName
     history: History | None
     """None for a life table."""
     fit: Callable[[int], GroupFit]
@@ -45,10 +44,12 @@ class Fitting:
 
     def __init__(self, request: FitRequest) -> None:
         self._request, self._omissions = request, Omissions()
-        self.task = (
-            request if isinstance(request, FitTask) else FitTask.model_construct(time_unit=request.time_unit)
+        self.sourced = (
+            request
+            if isinstance(request, SourcedRequest)
+            else SourcedRequest.model_construct(time_unit=request.time_unit)
         )
-        self.sources = Sources(len(request.events or ()), self.task.rows or (), self.task.files)
+        self.sources = Sources(len(request.events or ()), self.sourced.rows or (), self.sourced.files)
         dates = None if request.lifetimes else request.logbooks.dates
         self.until = request.observed_until or (dates[1] if dates else None)
         self.doubts = dict(no_survivors(request.lifetimes or []))
@@ -60,16 +61,16 @@ class Fitting:
 
     def result(self, groups: list[GroupFit]) -> FitResult:
         """Once all `groups` have been taken, which shows the rows that none has used."""
-        request, task = self._request, self.task
-        left_out = merged([*task.left_out, *self._omissions.summary(self.sources)])
+        request, sourced = self._request, self.sourced
+        left_out = merged([*sourced.left_out, *self._omissions.summary(self.sources)])
         return FitResult(
             time_unit=request.time_unit,
             groups=groups,
             observed_until=self.until,
             observed_from=request.observed_from,
-            read=_read(request, task),
+            read=_read(request, sourced),
             left_out=left_out,
-            warnings=[*task.warnings, *record_cautions(request, self.until, left_out, self.sources)],
+            warnings=[*sourced.warnings, *record_warnings(request, self.until, left_out, self.sources)],
             engine_version=__version__,
         )
 
@@ -77,7 +78,7 @@ class Fitting:
         groups = list(tables(self._request.lifetimes or []))
         method = Method(self._request, in_all or len(groups))
 
-        def fit_table(name: Name, lives: Lives, _: int) -> GroupFit:
+        def fit_table(name: GroupName, lives: Lives, _: int) -> GroupFit:
             return method.fit_table(name, lives, [self.doubts[name[0]]] if name[0] in self.doubts else [])
 
         return (Unfitted(name, None, partial(fit_table, name, lives)) for name, lives in groups)
@@ -93,14 +94,14 @@ class Fitting:
         )
         method = Method(request, in_all or sum(len(group.modes) for group in logbooks.groups.values()))
 
-        def fit_history(name: Name, history: History, place: int) -> GroupFit:
+        def fit_history(name: GroupName, history: History, place: int) -> GroupFit:
             return method.fit_history(name, history, self.sources, is_drawn=place < MOST_DRAWN)
 
         for name, history in histories(logbooks, watch, self._omissions):
             yield Unfitted(name, history, partial(fit_history, name, history))
 
 
-def _read(request: FitRequest, task: FitTask) -> RecordsRead:
+def _read(request: FitRequest, sourced: SourcedRequest) -> RecordsRead:
     books = None if request.lifetimes else request.logbooks
     first, last = (books and books.dates) or (None, None)
     kinds: Counter[str] = Counter(life.status for life in request.lifetimes or ())
@@ -111,5 +112,5 @@ def _read(request: FitRequest, task: FitTask) -> RecordsRead:
         first_date=first,
         last_date=last,
         ages_from="lifetimes" if not books else "meters" if books.is_metered else "dates",
-        files=task.files,
+        files=sourced.files,
     )

@@ -26,9 +26,9 @@ Reason = Literal[
 ]
 
 _MESSAGES: dict[Reason, str] = {
-    "filtered": "Not among only_rows",
-    "ignored": "Mapped to ignore",
-    "no_mode": "Has none of the words in modes_by_words",
+    "filtered": "Not among the rows to keep",
+    "ignored": "Of an order type that is left out",
+    "no_mode": "Has none of the words of any failure mode",
     "no_event": "The event is blank",
     "no_asset": "The asset is blank",
     "no_date": "The date is blank, or stands for a blank",

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from maintopt.fitting.causes import no_estimate
-from maintopt.fitting.cautions import cautions
 from maintopt.fitting.choice import Contest, Trial
 from maintopt.fitting.history.lives import History
 from maintopt.fitting.history.time_lines import history_plot
@@ -15,8 +13,8 @@ from maintopt.fitting.posterior import MOST_CASES, plausible
 from maintopt.fitting.request import FitSettings, Prior
 from maintopt.fitting.result import AsRepaired, Candidate, Fitted, GroupFit
 from maintopt.fitting.survival import survival_plot
-from maintopt.fitting.suspects import Scrutiny, poor_fit
-from maintopt.fitting.tables import Name
+from maintopt.fitting.tables import GroupName
+from maintopt.fitting.warnings import Scrutiny, estimate_warnings, no_estimate, poor_fit
 from maintopt.fitting.wear.estimate import wear_fields
 from maintopt.schema import Notice
 
@@ -34,28 +32,28 @@ class Method:
         self._families = [self._weibull] if self._prior else asked
         self._cases = min(MOST_CASES, _CASES_IN_ALL // max(groups, 1))
 
-    def fit_table(self, name: Name, lives: Lives, doubts: list[Notice]) -> GroupFit:
-        return GroupFit(**self._fitted(name, Contest(lives, self._families), lives, doubts, repairs=0))
+    def fit_table(self, name: GroupName, lives: Lives, suspicions: list[Notice]) -> GroupFit:
+        return GroupFit(**self._fitted(name, Contest(lives, self._families), lives, suspicions, repairs=0))
 
-    def fit_history(self, name: Name, history: History, sources: Sources, *, is_drawn: bool) -> GroupFit:
+    def fit_history(self, name: GroupName, history: History, sources: Sources, *, is_drawn: bool) -> GroupFit:
         if history.series:
             fields = wear_fields(history, sources, self._cases, is_drawn=is_drawn)
             return GroupFit(name=name[0], failure_mode=name[1], **fields)
         contest = Contest(history.sample(), self._families)
         weibull = contest.trial((WEIBULL,)) if isinstance(contest.sample, Lives) else None
         scrutiny = Scrutiny(history, sources, weibull.top.point if weibull else None)
-        doubts = [*scrutiny.warnings, *history.warnings()]
+        suspicions = [*scrutiny.warnings, *history.warnings()]
         repairs = int(history.ended_by("repair").sum())
         return GroupFit(
-            **self._fitted(name, contest, history.lives, doubts, repairs),
-            as_repaired=None if history.has_findings else self._as_repaired(history, doubts),
+            **self._fitted(name, contest, history.lives, suspicions, repairs),
+            as_repaired=None if history.has_findings else self._as_repaired(history, suspicions),
             found_failed=int(history.ended_by("found_failed").sum()),
             history=history_plot(history, scrutiny.silent_since) if is_drawn else None,
             assets=list(history.in_service.values()),
         )
 
     def _fitted(
-        self, name: Name, contest: Contest, lives: Lives, doubts: list[Notice], repairs: int
+        self, name: GroupName, contest: Contest, lives: Lives, suspicions: list[Notice], repairs: int
     ) -> dict[str, Any]:
         """The fields that a life table and a history share. `lives` are those of the first distribution."""
         sample, estimates = contest.sample, contest.estimates()
@@ -76,22 +74,22 @@ class Method:
             ],
             "survival": plot,
             "warnings": [
-                *doubts,
+                *suspicions,
                 *(poor_fit(lives, best) if best else ()),
-                *cautions(contest, best, plot, self._prior),
+                *estimate_warnings(contest, best, plot, self._prior),
             ],
             **(_scored(best, estimates) if best else {"error": no_estimate(sample)}),
         }
 
-    def _as_repaired(self, history: History, doubts: list[Notice]) -> AsRepaired | None:
+    def _as_repaired(self, history: History, suspicions: list[Notice]) -> AsRepaired | None:
         lives = history.as_repaired()
         contest = Contest(lives, [self._weibull])
         if not (estimates := contest.estimates()):
             return None
         (best,) = contest.ranking()
         # A trend is what this fit allows for.
-        lasting = [notice for notice in doubts if notice.code != "trend" or "repair" in history.kinds]
-        notices = [*lasting, *poor_fit(lives, best), *cautions(contest, best, None, self._prior)]
+        lasting = [notice for notice in suspicions if notice.code != "trend" or "repair" in history.kinds]
+        notices = [*lasting, *poor_fit(lives, best), *estimate_warnings(contest, best, None, self._prior)]
         return AsRepaired(
             **dict(estimates[0]),
             observations=lives.observations,

@@ -16,10 +16,10 @@ from pydantic import model_validator
 from maintopt.fitting.groups import Fitting
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.records import EventKind, RegisteredAsset
-from maintopt.fitting.request import FitRequest, FitSettings, FitTask, load_request
+from maintopt.fitting.request import FitRequest, FitSettings, SourcedRequest, load_request
 from maintopt.fitting.result import Asset, GroupFit
 from maintopt.fitting.spelling import usual_spellings
-from maintopt.fitting.tables import Name
+from maintopt.fitting.tables import GroupName
 from maintopt.schema import Notice
 from maintopt.validation import parse
 
@@ -31,14 +31,14 @@ _NESTING = 8
 class Outline(NamedTuple):
     """What is known of a group and mode before it is fitted."""
 
-    name: Name
+    name: GroupName
     kinds: set[EventKind]
     assets: list[Asset]
     """Those in service."""
     has_levels: bool = False
 
 
-class _Portion(FitTask):
+class _Portion(SourcedRequest):
     """Its `rows` go on with the position of each record that came as JSON."""
 
     rows_of_files: int
@@ -123,7 +123,7 @@ class Split:
         else:
             events = bisect_right(rows, len(request.events or ()) - 1)
             fields |= {"events": records[:events], "assets": records[events:], "sightings": sightings}
-        files = fitting.task.files
+        files = fitting.sourced.files
         ends = [0, *(bisect_right(rows, end - 1) for end in accumulate(file.records for file in files))]
         groups = {record.group for record in records}
         return _Portion.model_construct(
@@ -139,7 +139,7 @@ class Split:
         ).stored()
 
 
-def fits_of(text: str, names: Collection[Name]) -> dict[Name, Callable[[int], GroupFit]]:
+def fits_of(text: str, names: Collection[GroupName]) -> dict[GroupName, Callable[[int], GroupFit]]:
     """For some groups of a portion, the function that fits each, given its place among all."""
     given = load_request(text, _NESTING)
     portion = parse(_Portion, given)

@@ -10,7 +10,7 @@ from pydantic.dataclasses import dataclass
 
 from maintopt.schema import INPUT, WHOLE, Day, Label, NonNegative, Number, Positive, refusal
 
-Status = Literal["failed", "running", "failed_before", "failed_between"]
+LifeStatus = Literal["failed", "running", "failed_before", "failed_between"]
 EventKind = Literal[
     "renewal", "failure", "repair", "inspection_ok", "defect_found", "found_failed", "reading", "removed"
 ]
@@ -34,7 +34,7 @@ class Life:
 
     time: NonNegative
     """The unit's age when it failed, was found failed, or was last known to work."""
-    status: Status
+    status: LifeStatus
     """`failed` at `time`, still `running` at `time`, `failed_before` it, or `failed_between` it and
     `upper`."""
     count: Annotated[int, Field(strict=True, ge=0, le=10**9), WHOLE] = 1

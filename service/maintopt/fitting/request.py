@@ -189,7 +189,7 @@ class FitRequest(FitSettings):
             raise refusal(field, f"{message} Pool modes that are alike, or split the records by group.")
 
 
-class FitTask(FitRequest):
+class SourcedRequest(FitRequest):
     """A request, with what was learnt in reading it from files. Any `FitRequest` parses as one."""
 
     rows: list[int] | None = None

@@ -11,7 +11,7 @@ from maintopt.fitting.records import Life
 from maintopt.fitting.spelling import usual_spellings
 from maintopt.numerics import Array
 
-Name = tuple[str | None, str | None]
+GroupName = tuple[str | None, str | None]
 """A group and a failure mode."""
 
 
@@ -22,7 +22,7 @@ def modes_of(lifetimes: list[Life]) -> Iterator[tuple[set[str], int]]:
         yield {(mode or "").casefold() for mode in modes or {None}}, len(rows)
 
 
-def tables(lifetimes: list[Life]) -> Iterator[tuple[Name, Lives]]:
+def tables(lifetimes: list[Life]) -> Iterator[tuple[GroupName, Lives]]:
     """A unit that runs does so for every mode, whatever its row calls it: "none", "censored"."""
     spelt = usual_spellings(life.failure_mode for life in lifetimes if life.status != "running")
     for group, rows in _by_group(lifetimes).items():

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from maintopt.advice import Scenario
-from maintopt.fleet.fields import Field, fields_of
+from maintopt.fleet.fields import FieldSchema, fields_of
 from maintopt.sheets import Written, header_key
 from maintopt.validation import InvalidInputError
 
@@ -31,12 +31,12 @@ def column_of(header: str) -> str | None:
     return ".".join([found[1], key, *found.groups()[2:]])
 
 
-def field_at(path: str) -> Field | None:
+def field_at(path: str) -> FieldSchema | None:
     fields = fields_of(Scenario)
     if _RANGE.fullmatch(path):
-        return Field(types={"number"})
+        return FieldSchema(types={"number"})
     if found := _VALUE.fullmatch(path):
-        return fields.at(f"model.{found[2]}") or Field()
+        return fields.at(f"model.{found[2]}") or FieldSchema()
     return fields.at(CASES if _PIECE.fullmatch(path) else path)
 
 

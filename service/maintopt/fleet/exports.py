@@ -35,7 +35,7 @@ _NO_ASSET = "This row has no asset_id, so it is a what-if and becomes no recomme
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RowOutcome:
     """What has become of one row of a fleet. `scenario` and `result` are JSON."""
 
     row: int
@@ -48,14 +48,14 @@ class Outcome:
     optimization_id: str | None = None
 
 
-def write_outcomes(file: IO[bytes], format: SheetFormat, outcomes: Iterable[Outcome]) -> None:
+def write_outcomes(file: IO[bytes], format: SheetFormat, outcomes: Iterable[RowOutcome]) -> None:
     """Each input row beside its outcome. The sheet can be mended and read as a fleet again."""
     sections, input_dates = _ADVICE + _FURTHER_FIGURES, date_paths(fields_of(Scenario))
     results = [_NOTE, *(RESULT_PREFIX + name for name in _result_columns(sections))]
     first = [*OUTCOME_COLUMNS[:2], *ASSET_COLUMNS, *OUTCOME_COLUMNS[2:], *results]
     ours = {*OUTCOME_COLUMNS, *results}
 
-    def row(outcome: Outcome) -> dict[str, Written]:
+    def row(outcome: RowOutcome) -> dict[str, Written]:
         given = flatten(outcome.scenario or {}, fields_of(Scenario)) | {
             f"note: {name}" if name in ours else name: cell for name, cell in outcome.cells.items()
         }

@@ -15,11 +15,11 @@ _LONGEST_INDEX = 3
 
 
 @dataclass
-class Field:
+class FieldSchema:
     """One place in the JSON. Where a union allows several things there, this is all of them at once."""
 
-    children: dict[str, "Field"] = field(default_factory=dict)
-    item: "Field | None" = None
+    children: dict[str, "FieldSchema"] = field(default_factory=dict)
+    item: "FieldSchema | None" = None
     fewest_items: int = 1
     types: set[str] = field(default_factory=set)
     """JSON's, and `date`."""
@@ -31,10 +31,10 @@ class Field:
     def is_nested(self) -> bool:
         return bool(self.children or self.item or "object" in self.types)
 
-    def child(self, name: str) -> "Field | None":
+    def child(self, name: str) -> "FieldSchema | None":
         return self.item if name.isdecimal() else self.children.get(name)
 
-    def at(self, path: str) -> "Field | None":
+    def at(self, path: str) -> "FieldSchema | None":
         name, _, rest = path.partition(".")
         child = self.child(name)
         return child.at(rest) if child and rest else child
@@ -72,13 +72,15 @@ _key = cache(header_key)
 
 
 @cache
-def fields_of(kind: type[BaseModel]) -> Field:
-    schema, root = kind.model_json_schema(), Field()
+def fields_of(kind: type[BaseModel]) -> FieldSchema:
+    schema, root = kind.model_json_schema(), FieldSchema()
     _add(root, schema, schema.get("$defs", {}), ())
     return root
 
 
-def _add(node: Field, schema: _Schema, definitions: Mapping[str, _Schema], within: tuple[str, ...]) -> None:
+def _add(
+    node: FieldSchema, schema: _Schema, definitions: Mapping[str, _Schema], within: tuple[str, ...]
+) -> None:
     node.description = node.description or " ".join(schema.get("description", "").split())
     if (name := schema.get("$ref", "").rpartition("/")[2]) and name not in within:
         _add(node, definitions[name], definitions, (*within, name))
@@ -89,8 +91,8 @@ def _add(node: Field, schema: _Schema, definitions: Mapping[str, _Schema], withi
     words = schema.get("enum", [schema.get("const")])
     node.choices |= {header_key(word): word for word in words if isinstance(word, str)}
     for name, member in schema.get("properties", {}).items():
-        _add(node.children.setdefault(name, Field()), member, definitions, within)
+        _add(node.children.setdefault(name, FieldSchema()), member, definitions, within)
     for member in filter(None, (schema.get("items"), *schema.get("prefixItems", ()))):
-        node.item = node.item or Field()
+        node.item = node.item or FieldSchema()
         node.fewest_items = max(node.fewest_items, schema.get("minItems", 1))
         _add(node.item, member, definitions, within)

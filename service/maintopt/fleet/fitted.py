@@ -12,7 +12,7 @@ from maintopt.fleet.columns import FIT_PREFIX
 from maintopt.fleet.fields import fields_of
 from maintopt.fleet.paths import flatten, nest
 from maintopt.fleet.table import write_scenarios
-from maintopt.fleet.templates import Row, column_help, example_cells, known_model, optional_blanks
+from maintopt.fleet.templates import SheetRow, column_help, example_cells, known_model, optional_blanks
 from maintopt.models import MODELS
 from maintopt.sheets import SheetFormat
 from maintopt.units import DAYS_PER_UNIT
@@ -54,11 +54,13 @@ def write_fitted(
     write_scenarios(file, format, rows, help=column_help(names, {"time_unit", *paths}))
 
 
-def _rows(result: FitResult, groups: list[tuple[GroupFit, GroupModel]], uncertain: bool) -> Iterator[Row]:
+def _rows(
+    result: FitResult, groups: list[tuple[GroupFit, GroupModel]], uncertain: bool
+) -> Iterator[SheetRow]:
     filled = tuple({f"model.{path}." for _, model in groups for path in model.laws})
     groups_of = Counter((a.asset_id, a.site, g.failure_mode) for g in result.groups for a in g.assets)
     for group, model in groups:
-        row: Row = {path: None for path in example_cells(model.type) if not path.startswith(filled)}
+        row: SheetRow = {path: None for path in example_cells(model.type) if not path.startswith(filled)}
         row |= _blanks(model.type, result) | {"time_unit": result.time_unit, "model.type": model.type}
         row |= _remarks(group, model, uncertain) | (_fitted_cells(group, model) if model.laws else {})
         if not is_history(result):
@@ -70,36 +72,36 @@ def _rows(result: FitResult, groups: list[tuple[GroupFit, GroupModel]], uncertai
             yield row | _own_cells(model.of_asset(name, asset, knows_new_level=False))
 
 
-def _blanks(name: str, result: FitResult) -> Row:
+def _blanks(name: str, result: FitResult) -> SheetRow:
     is_usage = result.time_unit not in DAYS_PER_UNIT
     return optional_blanks(name) | ({"calendar.usage_per_day": None} if is_usage else {})
 
 
-def _remarks(group: GroupFit, model: GroupModel, uncertain: bool) -> Row:
+def _remarks(group: GroupFit, model: GroupModel, uncertain: bool) -> SheetRow:
     """Whoever types the costs should see how far the fit can be trusted."""
     notes = [notice.message for notice in model.warnings]
     if not (model.laws or group.error):
         notes.insert(0, "This group's fit does not suit this model. Export it for another type.")
     elif uncertain and model.laws and not model.cases:
         notes.append("It has no plausible cases for this model unless its failures are called repair.")
-    about: Row = {"group": group.name, "failures": model.evidence.failures}
+    about: SheetRow = {"group": group.name, "failures": model.evidence.failures}
     about["warnings"] = " ".join(notes) or None
     return {FIT_PREFIX + column: cell for column, cell in about.items() if cell is not None}
 
 
-def _fitted_cells(group: GroupFit, model: GroupModel) -> Row:
+def _fitted_cells(group: GroupFit, model: GroupModel) -> SheetRow:
     scenario = {
         "model": nest(model.laws_as_json()) | {"new_level": group.new_level if group.wear else None},
         "evidence": model.evidence.model_dump() | {"warnings": model.evidence.warnings or None},
     }
-    row: Row = dict(flatten(scenario, fields_of(Scenario)))
+    row: SheetRow = dict(flatten(scenario, fields_of(Scenario)))
     if model.cases:
         row["uncertainty.cases"] = json.dumps(model.cases_as_json(), separators=(",", ":"))
         row["uncertainty.confidence"] = None
     return row
 
 
-def _own_cells(asset: AssetModel) -> Row:
+def _own_cells(asset: AssetModel) -> SheetRow:
     reading = asset.condition.model_dump(exclude_none=True) if asset.condition else {}
     dates = {name: value for name, value in asset.calendar if value or name != "usage_per_day"}
     return {

@@ -6,7 +6,7 @@ from math import isfinite
 from typing import Any
 
 from maintopt.fleet.cases import CASES, CODES, RANGES, parts_joined, steps
-from maintopt.fleet.fields import Field
+from maintopt.fleet.fields import FieldSchema
 from maintopt.validation import FieldError, InvalidInputError
 
 Cells = dict[str, str | float | bool]
@@ -16,13 +16,13 @@ Cells = dict[str, str | float | bool]
 _MOST_ITEMS = 20
 
 
-def flatten(data: Mapping[str, Any], fields: Field) -> Cells:
+def flatten(data: Mapping[str, Any], fields: FieldSchema) -> Cells:
     """`data` need not be valid: what the schema has no column for is kept as JSON in one cell."""
     return {storable(path): cell for path, cell in _cells(data, fields, "")}
 
 
 def _cells(
-    children: Mapping[str, Any], fields: Field, prefix: str
+    children: Mapping[str, Any], fields: FieldSchema, prefix: str
 ) -> Iterator[tuple[str, str | float | bool]]:
     for name, value in children.items():
         child, path = fields.child(str(name)), f"{prefix}{name}"

@@ -11,9 +11,10 @@ from typing import IO
 from maintopt.advice import Scenario
 from maintopt.fleet.cases import CODES, field_at
 from maintopt.fleet.columns import is_note, misspelling, outcome_headers, recognise
-from maintopt.fleet.fields import Field
+from maintopt.fleet.fields import FieldSchema
 from maintopt.fleet.paths import Cells, as_cell, nest, storable
 from maintopt.fleet.rows import FleetRow, one_for_each_recommendation
+from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.sheets import Column, Limits, ReadOptions, Row, Sheet, blank_dates, header_key, read_sheet
 from maintopt.validation import FieldError, InvalidInputError, parse
@@ -43,7 +44,7 @@ class Fleet:
 
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
-        self._fields = {path: field_at(path) or Field() for path in sheet.columns}
+        self._fields = {path: field_at(path) or FieldSchema() for path in sheet.columns}
         self._outcomes = outcome_headers(sheet.other_headers)
         others = [h for h in sheet.other_headers if h not in self._outcomes and not is_note(h)]
         if len(others) > _MOST_OTHER_COLUMNS:
@@ -56,24 +57,21 @@ class Fleet:
     @property
     def warnings(self) -> list[Notice]:
         notices = self._sheet.warnings
-        notices += [
-            Notice(code="unknown_column", message=f"{h!r}: {why}") for h, why in self._misspelt.items()
-        ]
+        notices += [notice("unknown_column", f"{h!r}: {why}") for h, why in self._misspelt.items()]
         if self._ignored:
             names = ", ".join(map(repr, self._ignored))
             message = f"These columns are no fields of a scenario, and had no effect on the results: {names}."
-            notices.append(Notice(code="columns_ignored", message=message))
+            notices.append(notice("columns_ignored", message))
         if "asset_id" not in self._sheet.columns:
-            message = "There is no column 'asset_id', so no row becomes a recommendation."
-            notices.append(Notice(code="no_asset_id", message=message))
+            notices.append(notice("no_asset_id"))
         elif lines := self._sheet.lines_without("asset_id", "publish"):
             listed = ", ".join(map(str, lines[:_MOST_LINES_NAMED]))
             more = f" and {rest:,} more" if (rest := len(lines[_MOST_LINES_NAMED:])) else ""
             message = (
                 f"The asset_id is blank on line{'s' * (len(lines) > 1)} {listed}{more}. "
-                "Such a row is a what-if, and becomes no recommendation. Fill it in, or set publish to false."
+                "Such a row is a what-if, and becomes no recommendation."
             )
-            notices.append(Notice(code="blank_asset_id", message=message))
+            notices.append(notice("blank_asset_id", message))
         return notices
 
     def __len__(self) -> int:
@@ -135,7 +133,7 @@ def _iso(value: str | float | datetime) -> str | float:
     return value.date().isoformat() if isinstance(value, datetime) else value
 
 
-def _value(cell: str | float, field: Field) -> object:
+def _value(cell: str | float, field: FieldSchema) -> object:
     if isinstance(cell, float):
         return int(cell) if "number" not in field.types and cell.is_integer() else cell
     if "boolean" in field.types:

@@ -8,7 +8,7 @@ from typing import IO
 
 from maintopt.advice import Scenario
 from maintopt.fleet.cases import in_parts
-from maintopt.fleet.fields import Field, fields_of
+from maintopt.fleet.fields import FieldSchema, fields_of
 from maintopt.fleet.rows import ASSET_COLUMNS
 from maintopt.sheets import SheetFormat, Spool, Written, write_sheet
 
@@ -40,7 +40,7 @@ def write_scenarios(
         write_sheet(file, format, header, table, title="Fleet", text_columns=ASSET_COLUMNS, help=help)
 
 
-def date_paths(fields: Field) -> list[str]:
+def date_paths(fields: FieldSchema) -> list[str]:
     return [path for path in fields.leaves() if (field := fields.at(path)) and "date" in field.types]
 
 

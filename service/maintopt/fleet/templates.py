@@ -5,7 +5,7 @@ from typing import IO
 
 from maintopt.advice import Scenario
 from maintopt.advice.scenario import has_levels
-from maintopt.fleet.fields import Field, fields_of
+from maintopt.fleet.fields import FieldSchema, fields_of
 from maintopt.fleet.paths import flatten
 from maintopt.fleet.table import write_scenarios
 from maintopt.models import MODELS
@@ -13,7 +13,7 @@ from maintopt.schema import suggestion
 from maintopt.sheets import SheetFormat, Written
 from maintopt.validation import InvalidInputError
 
-Row = dict[str, Written]
+SheetRow = dict[str, Written]
 
 
 def write_template(file: IO[bytes], format: SheetFormat, model_type: str | None = None) -> None:
@@ -29,16 +29,16 @@ def known_model(name: str) -> str:
     return name
 
 
-def example_cells(name: str) -> Row:
+def example_cells(name: str) -> SheetRow:
     return dict(flatten({"model": MODELS[name].example()}, fields_of(Scenario)))
 
 
-def _example_row(name: str) -> Row:
-    start: Row = {"asset_id": f"Example {name}", "time_unit": "day", "currency": "EUR"}
+def _example_row(name: str) -> SheetRow:
+    start: SheetRow = {"asset_id": f"Example {name}", "time_unit": "day", "currency": "EUR"}
     return optional_blanks(name) | start | example_cells(name)
 
 
-def optional_blanks(name: str) -> Row:
+def optional_blanks(name: str) -> SheetRow:
     """The optional columns that most users want. Any other path can be added as a column."""
     model = MODELS[name].model_validate(MODELS[name].example())
     constraint = "min_availability" if model.stands_still else "max_failure_rate"
@@ -49,11 +49,11 @@ def optional_blanks(name: str) -> Row:
 
 def column_help(types: list[str], paths: Iterable[str]) -> dict[str, str]:
     """Models describe a field of one name differently, so the sheet's own models are asked first."""
-    roots = [*(Field({"model": fields_of(MODELS[name])}) for name in types), fields_of(Scenario)]
-    fields = {path: next(filter(None, (root.at(path) for root in roots)), Field()) for path in paths}
+    roots = [*(FieldSchema({"model": fields_of(MODELS[name])}) for name in types), fields_of(Scenario)]
+    fields = {path: next(filter(None, (root.at(path) for root in roots)), FieldSchema()) for path in paths}
     return {path: _hint(field) for path, field in fields.items()}
 
 
-def _hint(field: Field) -> str:
+def _hint(field: FieldSchema) -> str:
     choices = f" One of: {', '.join(field.choices.values())}." if len(field.choices) > 1 else ""
     return f"{field.description}{choices}".replace("`", "").strip()

@@ -2,7 +2,7 @@
 
 from maintopt.forms.fields import Answers
 from maintopt.forms.files import Look, reading_options
-from maintopt.forms.outcome import acceptable, nightly_options, reworded
+from maintopt.forms.outcome import acceptable, nightly_options
 from maintopt.forms.study import Acceptance, StudyForm
 
 __all__ = [
@@ -13,5 +13,4 @@ __all__ = [
     "acceptable",
     "nightly_options",
     "reading_options",
-    "reworded",
 ]

@@ -13,12 +13,12 @@ from maintopt.validation import FieldError
 
 Answers = Mapping[str, Sequence[str]]
 """What was sent for each field, by its name. A field that was shown has an entry, if only a blank one."""
-Kind = Literal["text", "number", "date", "select", "ticks"]
+FieldKind = Literal["text", "number", "date", "select", "ticks"]
 
 MOST_ROWS = 200
 
 
-class Choice(NamedTuple):
+class Option(NamedTuple):
     value: Any
     label: str
     token: str
@@ -33,12 +33,12 @@ def token(*parts: object) -> str:
 class Field:
     name: str
     label: str
-    kind: Kind
+    kind: FieldKind
     typed: list[str]
     hint: str = ""
     paths: Sequence[str] = ()
     """Those of the options whose faults belong beside it."""
-    choices: list[Choice] = field(default_factory=list)
+    choices: list[Option] = field(default_factory=list)
     suggestions: Sequence[str] = ()
     is_guess: bool = False
     value: Any = None
@@ -122,7 +122,7 @@ class Form:
                 left.append(in_form_words(fault.message))
         return left
 
-    def _add(self, name: str, label: str, kind: Kind, path: str, hint: str) -> Field:
+    def _add(self, name: str, label: str, kind: FieldKind, path: str, hint: str) -> Field:
         typed = [text for each in self._answers.get(name, ()) if (text := each.strip())]
         self.fields.append(added := Field(name, label, kind, typed, hint, [path] if path else []))
         return added
@@ -136,7 +136,7 @@ class Form:
 
     def _choose(self, added: Field, choices: Iterable[tuple[Any, str]], guess: Sequence[Any]) -> Field:
         added.choices = [
-            Choice(value, label, "" if value is None else token(value)) for value, label in choices
+            Option(value, label, "" if value is None else token(value)) for value, label in choices
         ]
         guessed = [choice.token for choice in added.choices if choice.token and choice.value in guess]
         if guessed and added.name not in self._answers:

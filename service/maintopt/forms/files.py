@@ -11,7 +11,7 @@ from maintopt.preview import Survey, guesses, together
 from maintopt.preview.guesses import CODED, FIELDS
 from maintopt.preview.names import TERMS
 from maintopt.preview.survey import Tally
-from maintopt.schema import Output
+from maintopt.schema import Notice, Output
 from maintopt.sheets import header_key
 from maintopt.validation import FieldError
 
@@ -43,14 +43,14 @@ class FileFields:
         for option, field in self.fields.items():
             field.paths = _paths([name], option)
         self.error = ""
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
 
     @property
     def options(self) -> dict[str, Any]:
         return {option: field.value for option, field in self.fields.items() if field.value}
 
     def show(self, look: Look) -> None:
-        self.warnings = [in_form_words(each.message) for each in look.survey.warnings] if look.survey else []
+        self.warnings = look.survey.warnings if look.survey else []
         for fault in look.faults or ():
             if fault.field in self.fields:
                 self.fields[fault.field].refuse(in_form_words(fault.message))
@@ -62,7 +62,7 @@ def reading_options(answers: Answers, name: str) -> dict[str, Any]:
     return FileFields(Form(answers), name).options
 
 
-class OrderType(NamedTuple):
+class OrderTypeField(NamedTuple):
     tally: Tally
     meaning: Field
 
@@ -138,7 +138,7 @@ class TableFields:
             option, label = f"means.{token(header, each.value)}", each.value or "(blank)"
             field = self._select(option, label, choices, guessed.get(each.value))
             field.paths = _paths(self.names, f"event_map.{each.value}")
-            self.order_types.append(OrderType(each, field))
+            self.order_types.append(OrderTypeField(each, field))
         self.other_types = None
         if len(self.order_types) > _FEW_TYPES:
             choices = {None: "Choose for each"} | labels.IGNORED

@@ -10,6 +10,7 @@ from maintopt.forms import labels
 from maintopt.forms.fields import Answers, Field, Form, nested
 from maintopt.forms.files import FileFields, Look, TableFields
 from maintopt.forms.labels import OPTIONS
+from maintopt.notices import type_of
 from maintopt.preview import Survey, guesses
 
 Acceptance = tuple[str | None, str | None, str]
@@ -41,7 +42,7 @@ class StudyForm(Form):
         self.name = self.text("name", "Name of the study", "name")
         self.name.require("Give it a name, such as North pumps.")
         self.currency = self.text("currency", "Currency", "currency", "Such as EUR.")
-        self.terms = _Terms(self, "terms", "", hints=True)
+        self.terms = _TermFields(self, "terms", "", hints=True)
         self._ask_for_more()
         self._ask_about_groups()
         self._ask_to_accept(offered)
@@ -114,7 +115,7 @@ class StudyForm(Form):
         if has_meter:
             choices = {None: "Not known", True: "Every asset was new"}
             self.records.append(
-                self.select("new_at_zero", "When its meter read 0", choices, "records.new_at_zero")
+                self.select("new_at_zero", OPTIONS["new_at_zero"], choices, "records.new_at_zero")
             )
 
     def _ask_about_gone_assets(self) -> None:
@@ -168,8 +169,8 @@ class StudyForm(Form):
         ]
 
     def _ask_about_groups(self) -> None:
-        self.groups: list[tuple[list[Field], _Terms]] = []
-        self._groups: list[tuple[list[Field], _Terms]] = []
+        self.groups: list[tuple[list[Field], _TermFields]] = []
+        self._groups: list[tuple[list[Field], _TermFields]] = []
         for row in self.rows("group", spare=1):
             path = f"groups.{len(self._groups)}."
             name = self.text(f"{row}.name", "Group", f"{path}name")
@@ -178,7 +179,7 @@ class StudyForm(Form):
             mode.suggestions += [
                 title.value for table in self.tables for title, _ in table.modes if title.value
             ]
-            terms = _Terms(self, row, path, hints=False)
+            terms = _TermFields(self, row, path, hints=False)
             self.groups.append(([name, mode], terms))
             if _in_use([name, mode, *terms.fields]):
                 self._groups.append(self.groups[-1])
@@ -188,7 +189,7 @@ class StudyForm(Form):
     def _ask_to_accept(self, offered: Sequence[Acceptance]) -> None:
         choices = {
             (name, mode, code): f"{', '.join(filter(None, (name, mode))) or 'All groups'}: "
-            + labels.WARNINGS.get(code, code)
+            + type_of(code).title
             for name, mode, code in offered
         }
         self.accepted = self.ticks("accept", "Warnings that you have looked into, and accept", choices)
@@ -199,7 +200,7 @@ class StudyForm(Form):
         return sorted({value for table in self.tables for value in table.values_of(field) or ()})
 
 
-class _Terms:
+class _TermFields:
     """The costs, today's policy and the target: of the whole study, or of some of its groups."""
 
     def __init__(self, form: StudyForm, prefix: str, path: str, *, hints: bool) -> None:

@@ -8,6 +8,7 @@ from threading import Event
 from typing import TypeVar
 
 from maintopt.interrupt import interruptible
+from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.store import runs
 from maintopt.store.database import REFUSING, Database, reason_of
@@ -65,9 +66,10 @@ class Stopwatch:
 
 class Attempts:
     def __init__(self, database: Database, time_limit: float) -> None:
-        self._database, self._time_limit = database, time_limit
+        self.database, self._time_limit = database, time_limit
         self._under_way: dict[Stopwatch, GiveUp] = {}
         self.stopping = Event()
+        """Once it is set, a turn hands back what it has not finished."""
 
     def make(
         self, run: Record, compute: Callable[[Stopwatch], Value], give_up: GiveUp
@@ -80,7 +82,8 @@ class Attempts:
         finally:
             del self._under_way[watch]
 
-    def fail_stuck(self, grace: float) -> bool:
+    def fail_stuck_runs(self, grace: float) -> bool:
+        """Whether any run is `grace` seconds past its time limit without having noticed."""
         stuck = [each for each in list(self._under_way.items()) if each[0].lap > self._time_limit + grace]
         for watch, give_up in stuck:
             give_up(self._out_of_time, watch.seconds)
@@ -105,20 +108,20 @@ class Attempts:
                 f"A worker died {MAX_ATTEMPTS} times while on this run, perhaps for lack of memory. "
                 "The service's log may say more."
             )
-            return Notice(code="worker_crashed", message=message)
+            return notice("worker_crashed", message)
         try:
             with interruptible(self._check_for(run, watch)):
                 return compute(watch)
         except _TimeIsUp:
             return self._out_of_time
         except InvalidInputError as error:
-            return Notice(code="invalid_input", message=str(error))
+            return notice("invalid_input", str(error))
         except Exception:
             log.exception("The computation failed")
             message = (
                 "The computation failed, by a fault of ours. The service's log has it under the run's id."
             )
-            return Notice(code="internal_error", message=message)
+            return notice("internal_error", message)
 
     def _check_for(self, run: Record, watch: Stopwatch) -> Callable[[], None]:
         next_look = LOOK_SECONDS
@@ -137,14 +140,10 @@ class Attempts:
 
     def _has_ended(self, run: Record) -> bool:
         try:
-            return runs.status_of(self._database, run["id"]) not in runs.UNFINISHED
+            return runs.status_of(self.database, run["id"]) not in runs.UNFINISHED
         except REFUSING:
             return False
 
     @property
     def _out_of_time(self) -> Notice:
-        message = (
-            f"The run was stopped at the limit of {self._time_limit:g} s. Ask for less in one request, "
-            "or have MAINTOPT_MAX_RUN_SECONDS raised."
-        )
-        return Notice(code="time_limit", message=message)
+        return notice("time_limit", f"The run was stopped at the limit of {self._time_limit:g} s.")

@@ -1,17 +1,17 @@
-"""The queues. Each kind of run has its own, and a thread in every worker, so none waits behind another.
+"""The queues. Each has a thread in every worker, so that a run waits only behind those of its own lane."""
 
-Studies take turns with batches, in theirs.
-"""
+from typing import Literal
 
 from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer
 
 from maintopt.store.database import Database
-from maintopt.store.runs import Kind
+
+Lane = Literal["optimization", "fit", "batch"]
 
 # Jobs in the database name these three. Change one, and an upgrade strands them.
 APPLICATION, VERSION, WORKFLOW = "maintopt", "1", "work"
 
-JOBS_AT_ONCE: dict[Kind, int] = {"optimization": 2, "fit": 1, "batch": 1}
+JOBS_AT_ONCE: dict[Lane, int] = {"optimization": 2, "fit": 1, "batch": 1}
 """For each worker. With two optimizations, a quick one gets past a slow one."""
 
 # A worker's connections to PostgreSQL: one for each job and for the heartbeat, those of DBOS, the doorbell's.
@@ -37,12 +37,12 @@ def set_up_lanes(database: Database) -> None:
     """Safe to repeat, and to run on several nodes at once."""
     DBOS.migrate(dbos_url(database))
     client = dbos_client(database)
-    for kind, at_once in JOBS_AT_ONCE.items():
+    for lane, at_once in JOBS_AT_ONCE.items():
         client.register_queue(
-            kind,
+            lane,
             worker_concurrency=at_once,
             # Each batch is a partition. DBOS draws among them, so a small batch gets past a large one.
-            partition_worker_concurrency=at_once if kind == "batch" else None,
+            partition_worker_concurrency=at_once if lane == "batch" else None,
             # Only a fallback: workers are woken by the doorbell, and by their heartbeat while work waits.
             polling_interval_sec=10,
         )

@@ -2,6 +2,7 @@
 
 from maintopt.fitting import FitResult
 from maintopt.fitting.result import GroupFit
+from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.store import studies
 from maintopt.store.database import Database
@@ -14,9 +15,7 @@ from maintopt.studies.layout import GroupBrief
 from maintopt.studies.result import StudyChanges
 from maintopt.studies.whole import result_of
 
-_OVERTAKEN = Notice(
-    code="overtaken", message="A later study of this name has been published, so this one cannot be."
-)
+_OVERTAKEN = notice("overtaken")
 
 
 class CannotPublishError(Exception):
@@ -36,7 +35,7 @@ def conclude(database: Database, study: Record) -> None:
     result = result_of([outcome for outcome, _ in ended], frame)
     result = result.model_copy(update={name: study[name] for name in ("fit_id", "batch_id")})
     del ended
-    failed = [plan for plan, _ in failed_groups(database, study["id"])]
+    failed = [brief for brief, _ in failed_groups(database, study["id"])]
     with publishing(database, study) as (connection, publication):
         if (now := studies.look_up(connection, study["id"])) and now["status"] in UNFINISHED:
             result = _settled(result, publication, failed, publishes=study["publishes"])
@@ -47,7 +46,7 @@ def publish(database: Database, study: Record) -> None:
     """One that was held back. Raises `CannotPublishError`. One that is published stays so."""
     if not _awaits_publication(study):
         return
-    failed = [plan for plan, _ in failed_groups(database, study["id"])]
+    failed = [brief for brief, _ in failed_groups(database, study["id"])]
     with publishing(database, study) as (connection, publication):
         if _awaits_publication(
             studies.look_up(connection, study["id"]) or {**study, "publication": "closed"}

@@ -1,26 +1,31 @@
-"""A worker's turn at a study: some of its groups, and after the last of all its end."""
+"""A study as a run. Its pieces are its groups, and whoever ends the last of them finishes it."""
 
 import json
 import logging
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
-from itertools import islice
+from itertools import groupby, islice
+
+from sqlalchemy import Connection
 
 from maintopt.fitting import FitResult
 from maintopt.fitting.portions import fits_of
 from maintopt.fitting.result import GroupFit
-from maintopt.fitting.tables import Name
+from maintopt.fitting.tables import GroupName
 from maintopt.interrupt import interruptible
+from maintopt.jobs import turns
 from maintopt.jobs.attempts import Attempts, LetGo, Stopwatch, Value
+from maintopt.jobs.intake import Intake, Pieces
 from maintopt.jobs.publishing import conclude
 from maintopt.logs import logging_with
 from maintopt.schema import Notice
 from maintopt.store import studies, study_groups
-from maintopt.store.database import REFUSING, Database
+from maintopt.store.database import REFUSING
 from maintopt.store.recommendations import KEY_NAMES
 from maintopt.store.runs import NewRun, Record
-from maintopt.store.studies import NewGroup, NewStudy
 from maintopt.store.study_groups import Computed
 from maintopt.store.work import Job
 from maintopt.studies import StudyLayout
@@ -28,29 +33,57 @@ from maintopt.studies.cohorts import Optimized
 from maintopt.studies.group import GroupAdvice, GroupOutcome, NoAdviceError, advise_group
 from maintopt.studies.layout import GroupBrief
 
+_JOBS_A_PORTION = 16
+"""The most among which the groups of one portion of a study's records are shared. Each reads all of it."""
+_MOST_STUDY_JOBS = 200
+"""Unless it has more portions. They are queued while other writers wait."""
 _ROWS_AT_ONCE = 500
 """In one transaction, which other writers wait for."""
 
 log = logging.getLogger(__name__)
 
 
-def new_study(plan: StudyLayout) -> NewStudy:
-    run = NewRun("study", plan.frame.model_dump_json(), publishes=plan.settings.publishes)
-    groups = [
-        NewGroup(part, group.model_dump_json()) for part, plans in plan.briefs.items() for group in plans
-    ]
-    return NewStudy(run, plan.settings.name, groups, list(plan.records()))
+def new_study(layout: StudyLayout) -> NewRun:
+    """To be submitted with the layout as its contents."""
+    return NewRun("study", layout.frame.model_dump_json(), publishes=layout.settings.publishes)
 
 
-class StudyTurn:
-    def __init__(self, database: Database, attempts: Attempts, job: Job, study: Record) -> None:
+@contextmanager
+def in_groups(_: Intake, layout: StudyLayout) -> Iterator[Pieces]:
+    briefs = [(portion, each.model_dump_json()) for portion, some in layout.briefs.items() for each in some]
+    records = list(layout.records())
+
+    def store(connection: Connection, study: Record) -> Iterator[Job]:
+        studies.add(connection, study["id"], layout.settings.name, records, briefs)
+        return _shares(study["id"], [portion for portion, _ in briefs])
+
+    yield Pieces(store)
+
+
+def _shares(study_id: str, portions: Sequence[int]) -> Iterator[Job]:
+    """Stretches of a study's groups, each within one portion. `portions` has that of each group, in order."""
+    jobs = min(max(_MOST_STUDY_JOBS // len(set(portions)), 1), _JOBS_A_PORTION)
+    for _, alike in groupby(enumerate(portions, 1), lambda group: group[1]):
+        rows = [row for row, _ in alike]
+        size = math.ceil(len(rows) / jobs)
+        yield from (Job(study_id, first, min(first + size - 1, rows[-1])) for first in rows[::size])
+
+
+def take_study_turn(attempts: Attempts, job: Job) -> bool:
+    study = studies.get(attempts.database, job.run_id)
+    return not study or _StudyTurn(attempts, job, study).take(turns.TURN_SECONDS)
+
+
+class _StudyTurn:
+    def __init__(self, attempts: Attempts, job: Job, study: Record) -> None:
+        database = attempts.database
         self._database, self._attempts, self._job, self._study = database, attempts, job, study
         self._id: str = study["id"]
         self._frame = FitResult.model_validate(study["input"])
         self._left = [
             (group, GroupBrief.model_validate(group["plan"])) for group in study_groups.left_of(database, job)
         ]
-        self._fits: dict[Name, Callable[[int], GroupFit]] = {}
+        self._fits: dict[GroupName, Callable[[int], GroupFit]] = {}
         self._reading_seconds = 0.0
         self._counted = False
         """Whether an attempt is held against what is under way."""
@@ -59,12 +92,12 @@ class StudyTurn:
         """Work for about so long. True if nothing is left of the job."""
         started = time.monotonic()
         with logging_with(run_id=self._id):
-            for group, plan in self._left:
+            for group, brief in self._left:
                 # The next turn reads the records again, which should stay a small part of the work.
                 if time.monotonic() - started > seconds + 10 * self._reading_seconds:
                     return False
                 claim = partial(study_groups.claim, self._database, self._id, group["row"])
-                if not self._if_claimed(claim, group["row"], partial(self._do_group, group, plan)):
+                if not self._if_claimed(claim, group["row"], partial(self._do_group, group, brief)):
                     return False
             self._left, self._fits = [], {}
             return self._if_claimed(
@@ -86,27 +119,27 @@ class StudyTurn:
                 return False
         return True
 
-    def _do_group(self, group: Record, plan: GroupBrief, claimed: Record) -> None:
+    def _do_group(self, group: Record, brief: GroupBrief, claimed: Record) -> None:
         fit: GroupFit | None = None
 
         def compute(watch: Stopwatch) -> GroupOutcome | Notice:
             nonlocal fit
-            fit = self._fit_of(group, plan, watch)
+            fit = self._fit_of(group, brief, watch)
             try:
-                advice = advise_group(plan, fit, self._frame, self._study["fit_id"], watch.new_lap)
+                advice = advise_group(brief, fit, self._frame, self._study["fit_id"], watch.new_lap)
                 return self._advise(group, advice, watch)
             except NoAdviceError as error:
                 return error.notice
 
         def end(done: GroupOutcome | Notice, seconds: float) -> None:
             error = done if isinstance(done, Notice) else None
-            outcome = GroupOutcome.of_error(plan, done, fit) if isinstance(done, Notice) else done
+            outcome = GroupOutcome.of_error(brief, done, fit) if isinstance(done, Notice) else done
             fitted = fit or GroupFit(
-                name=plan.name, failure_mode=plan.failure_mode, observations=0, failures=0, error=error
+                name=brief.name, failure_mode=brief.failure_mode, observations=0, failures=0, error=error
             )
             texts = outcome.model_dump_json(), fitted.model_dump_json()
             study_groups.end(
-                self._database, self._study, group, *texts, seconds, lost=plan.rows if error else None
+                self._database, self._study, group, *texts, seconds, lost=brief.rows if error else None
             )
             log.log(
                 logging.INFO if error else logging.DEBUG, "Group %d ended in %.3f s", group["row"], seconds
@@ -114,7 +147,7 @@ class StudyTurn:
 
         self._persist(group["row"], partial(end, *self._attempts.make(claimed, compute, end)))
 
-    def _fit_of(self, group: Record, plan: GroupBrief, watch: Stopwatch) -> GroupFit:
+    def _fit_of(self, group: Record, brief: GroupBrief, watch: Stopwatch) -> GroupFit:
         if not self._fits:
             started = time.monotonic()
             with watch.paused():
@@ -125,7 +158,7 @@ class StudyTurn:
                 raise LetGo
             self._fits = fits_of(records, {(each.name, each.failure_mode) for _, each in self._left})
             self._reading_seconds = time.monotonic() - started
-        return self._fits[plan.name, plan.failure_mode](plan.place)
+        return self._fits[brief.name, brief.failure_mode](brief.place)
 
     def _advise(self, group: Record, advice: GroupAdvice, watch: Stopwatch) -> GroupOutcome:
         computed = (_computed(each, group["id"]) for each in advice.optimizations())

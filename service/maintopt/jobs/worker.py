@@ -9,6 +9,7 @@ from threading import Event, Thread, Timer
 
 from dbos import DBOS
 
+from maintopt.jobs.kinds import prune
 from maintopt.jobs.lanes import JOBS_AT_ONCE
 from maintopt.jobs.runner import Runner
 from maintopt.jobs.workflow import Workflow, launch
@@ -110,7 +111,7 @@ class Worker:
         while True:
             with _surviving():
                 if self._id == min(workers.alive(self._database), default=None):
-                    if any((counts := pruning.prune(self._database, days)).values()):
+                    if any((counts := prune(self._database, days)).values()):
                         log.info("Pruned %s", pruning.in_words(counts))
                     time.sleep(PRUNE_SECONDS)
             time.sleep(workers.SILENCE_SECONDS)

@@ -8,9 +8,8 @@ from uuid import NAMESPACE_OID, uuid5
 
 from dbos import DBOS, DBOSPortableJSONSerializer, SetEnqueueOptions, SetWorkflowID
 
-from maintopt.jobs.lanes import APPLICATION, DBOS_CONNECTIONS, JOBS_AT_ONCE, VERSION, WORKFLOW, dbos_url
+from maintopt.jobs.lanes import APPLICATION, DBOS_CONNECTIONS, JOBS_AT_ONCE, VERSION, WORKFLOW, Lane, dbos_url
 from maintopt.store.database import Database, sqlite_engine
-from maintopt.store.runs import Kind
 from maintopt.store.work import Job
 
 
@@ -18,11 +17,11 @@ class Workflow:
     def __init__(self, take_turn: Callable[[Job], bool], look_for_more: Callable[[str], None]) -> None:
         """`take_turn` says whether nothing is left of the job. It is safe to repeat, so it needs no step."""
         self._look_for_more = look_for_more
-        self._lanes_in_use: list[Kind] = []
+        self._lanes_in_use: list[Lane] = []
 
         # Attempts are counted for each run, not for each job, so that one bad row cannot fail its chunk.
         @DBOS.workflow(name=WORKFLOW, max_recovery_attempts=None)
-        def work(lane: Kind, *job: Any) -> None:
+        def work(lane: Lane, *job: Any) -> None:
             self._lanes_in_use.append(lane)
             try:
                 if not take_turn(Job(*job)):
@@ -33,7 +32,7 @@ class Workflow:
 
         self._work = work
 
-    def _refill(self, lane: Kind) -> None:
+    def _refill(self, lane: Lane) -> None:
         """The lane has room only once DBOS has recorded the end of a job, and no hook tells when."""
         for pause in (0.002, 0.012, 0.025, 0.06, 0.3):
             time.sleep(pause)
@@ -41,7 +40,7 @@ class Workflow:
                 return
             self._look_for_more(lane)
 
-    def enqueue_successors(self, workflow_id: str, lane: Kind, job: Job) -> None:
+    def enqueue_successors(self, workflow_id: str, lane: Lane, job: Job) -> None:
         """A chunk goes on in halves, so that several workers can share a stretch of slow rows.
 
         A repeat does nothing, for the ids are the same. DBOS's own ids would grow from turn to turn.

@@ -24,7 +24,7 @@ def change(value: float | None, base: float | None) -> str:
 
 
 @dataclass(frozen=True)
-class Cells:
+class TableCells:
     scenario: Scenario
     near: NearOptimal | None = None
     """Within which the advice may be rounded. It does not hold for another model or policy."""

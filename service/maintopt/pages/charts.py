@@ -38,7 +38,7 @@ class Mark(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Axis:
+class ChartAxis:
     title: str
     low: float
     high: float
@@ -97,8 +97,8 @@ class Chart(NamedTuple):
     """Each `kind` is a class in the style sheet."""
 
     title: str
-    x: Axis
-    y: Axis
+    x: ChartAxis
+    y: ChartAxis
     lines: list[tuple[str, str]]
     """The kind and the path data of each."""
     key: list[tuple[str, str]]
@@ -124,7 +124,7 @@ def _label(value: float, largest: float) -> str:
     return number(value, 7)
 
 
-def path(x: Axis, y: Axis, points: Iterable[tuple[float, float | None]]) -> str:
+def path(x: ChartAxis, y: ChartAxis, points: Iterable[tuple[float, float | None]]) -> str:
     """SVG path data, with a gap wherever a point has no height."""
     commands, joined = [], False
     for across, up in points:

@@ -11,8 +11,8 @@ from maintopt.advice import Curve, Result, cost_curve
 from maintopt.advice.result import Outcome, Policy
 from maintopt.advice.wording import as_given, from_to
 from maintopt.models import DECISIONS, LEVELS, TIMES, Decision
-from maintopt.pages.cells import Cells
-from maintopt.pages.charts import Axis, Chart, Mark, path
+from maintopt.pages.cells import TableCells
+from maintopt.pages.charts import Chart, ChartAxis, Mark, path
 from maintopt.pages.inputs import allowed_in_words, targets_in_words
 from maintopt.units import unit_name
 
@@ -24,7 +24,7 @@ class _Spot(NamedTuple):
     cost_rate: float
 
 
-def cost_charts(cells: Cells, result: Result) -> Iterator[Chart]:
+def cost_charts(cells: TableCells, result: Result) -> Iterator[Chart]:
     scenario, policy = cells.scenario, _drawn(result)
     for decision in scenario.model.decisions:
         allowed = cells.allowed(decision)
@@ -41,13 +41,13 @@ def _drawn(result: Result) -> Policy | None:
     return result.policy or (result.nearest.policy if result.nearest else None)
 
 
-def _chart(cells: Cells, result: Result, curve: Curve) -> Chart:
+def _chart(cells: TableCells, result: Result, curve: Curve) -> Chart:
     scenario, decision, timed = cells.scenario, curve.decision, curve.decision in TIMES
     unit = f", in {unit_name(scenario.time_unit, plural=True)}" if timed else ""
     ends = curve.points[0].value if timed else 0, curve.points[-1].value
     if decision in LEVELS:
         ends = min(scenario.model.gauge), max(scenario.model.gauge)
-    x = Axis(DECISIONS[decision].title + unit, *ends, timed)
+    x = ChartAxis(DECISIONS[decision].title + unit, *ends, timed)
     spots = [spot for spot in _spots(cells, result, decision) if x.holds(spot.value)]
     is_never = result.policy is not None and getattr(result.policy, decision) is None
     y = _cost_axis(cells, curve, spots, is_never)
@@ -94,7 +94,7 @@ def _chart(cells: Cells, result: Result, curve: Curve) -> Chart:
     )
 
 
-def _likely(cells: Cells, curve: Curve, y: Axis) -> list[tuple[float, float]]:
+def _likely(cells: TableCells, curve: Curve, y: ChartAxis) -> list[tuple[float, float]]:
     """The outline of the cost's range: out along its lower edge, and back along the upper one."""
     ranges = [(point.value, point.cost_range) for point in curve.points if point.cost_range]
     edges = [(value, ends.low) for value, ends in ranges] + [
@@ -115,7 +115,7 @@ def _mark(kind: str, name: str, across: float, down: float, earlier: list[Mark])
     return mark._replace(label="") if kind == "rule" or in_the_way else mark
 
 
-def _spots(cells: Cells, result: Result, decision: Decision) -> Iterator[_Spot]:
+def _spots(cells: TableCells, result: Result, decision: Decision) -> Iterator[_Spot]:
     policies: list[tuple[str, str, Result | Outcome | None]] = [
         ("best", cells.subject.capitalize(), result),
         ("nearest", "Nearest", result.nearest),
@@ -128,7 +128,7 @@ def _spots(cells: Cells, result: Result, decision: Decision) -> Iterator[_Spot]:
             yield _Spot(kind, name, value, outcome.cost_rate)
 
 
-def _cost_axis(cells: Cells, curve: Curve, spots: list[_Spot], is_never: bool) -> Axis:
+def _cost_axis(cells: TableCells, curve: Curve, spots: list[_Spot], is_never: bool) -> ChartAxis:
     """Close enough to show the shape of the valleys. The steep flanks run off the top."""
     values, costs = np.array([(p.value, p.cost_rate) for p in curve.points if p.cost_rate is not None]).T
     evenly = (np.linspace if curve.decision in LEVELS else np.geomspace)(values[0], values[-1])
@@ -152,10 +152,10 @@ def _cost_axis(cells: Cells, curve: Curve, spots: list[_Spot], is_never: bool) -
     low, high = cells.over_period(float(min(shown))), cells.over_period(float(max(shown)))
     currency = f", in {cells.scenario.currency}" if 0 < len(cells.scenario.currency or "") <= 12 else ""
     # A label needs room below the lowest point.
-    return Axis.rounded(f"Cost {cells.period}{currency}", low - 0.16 * (high - low), high)
+    return ChartAxis.rounded(f"Cost {cells.period}{currency}", low - 0.16 * (high - low), high)
 
 
-def _stretches(cells: Cells, result: Result, curve: Curve) -> Iterator[tuple[str, float, float, str]]:
+def _stretches(cells: TableCells, result: Result, curve: Curve) -> Iterator[tuple[str, float, float, str]]:
     """Each with its kind, its ends and its meaning."""
     decision, points = curve.decision, curve.points
     near = getattr(result.near_optimal, decision, None)
@@ -177,7 +177,7 @@ def _stretches(cells: Cells, result: Result, curve: Curve) -> Iterator[tuple[str
             yield "excluded", start, end, "Outside the allowed range"
 
 
-def _note(cells: Cells, result: Result, decision: Decision, y: Axis) -> str:
+def _note(cells: TableCells, result: Result, decision: Decision, y: ChartAxis) -> str:
     scenario, notes = cells.scenario, []
     allowed = cells.allowed(decision)
     if allowed.listed or allowed.step:

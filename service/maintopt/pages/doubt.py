@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from maintopt.advice import Result, Scenario, wording
 from maintopt.advice.result import Doubt, Range
 from maintopt.advice.variants import is_probability
-from maintopt.pages.cells import Cells, share
+from maintopt.pages.cells import TableCells, share
 from maintopt.pages.distributions import exact
 from maintopt.pages.glossary import input_name
 
 
-def doubt_facts(cells: Cells, result: Result, doubt: Doubt) -> Iterator[tuple[str, str]]:
+def doubt_facts(cells: TableCells, result: Result, doubt: Doubt) -> Iterator[tuple[str, str]]:
     scenario = cells.scenario
     if doubt.cost_rate:
         yield f"Cost {cells.period}", wording.cost_range(doubt.cost_rate, scenario)

@@ -17,7 +17,7 @@ from maintopt.fitting.result import (
     SurvivalPlot,
     roles,
 )
-from maintopt.pages.charts import Axis, Chart, path
+from maintopt.pages.charts import Chart, ChartAxis, path
 from maintopt.pages.distributions import described, family_name, parameter
 from maintopt.pages.glossary import field_name
 from maintopt.pages.history import TimeLines, count_chart, time_lines
@@ -164,10 +164,10 @@ def _chart(fit: GroupFit, plot: SurvivalPlot, unit: TimeUnit) -> Chart:
     observed = [(point.time, 100 * point.survival) for point in plot.observed]
     fitted = [(point.time, 100 * point.survival) for point in plot.fitted]
     ages, shares = zip(*observed, *fitted, strict=True)
-    x = Axis.rounded(f"Age, in {unit_name(unit, plural=True)}", 0, max(ages))
+    x = ChartAxis.rounded(f"Age, in {unit_name(unit, plural=True)}", 0, max(ages))
     state = "still working" if plot.of == "lifetime" else "still free of defects"
     # Where few have failed, the whole scale would show two flat lines.
-    y = Axis.rounded(f"Share {state}, in %", min(shares) if min(shares) > 50 else 0, 100)
+    y = ChartAxis.rounded(f"Share {state}, in %", min(shares) if min(shares) > 50 else 0, 100)
     steps = observed[:1]
     for (_, before), (age, after) in itertools.pairwise(observed):
         steps += [(age, before), (age, after)]

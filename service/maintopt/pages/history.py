@@ -7,7 +7,7 @@ import numpy as np
 
 from maintopt.fitting.result import GroupFit, HistoryPlot, TimeLine
 from maintopt.lifetimes import Weibull
-from maintopt.pages.charts import Axis, Band, Chart, Tick, path
+from maintopt.pages.charts import Band, Chart, ChartAxis, Tick, path
 from maintopt.units import TimeUnit, unit_name
 
 _CURVE_POINTS = 60
@@ -15,7 +15,7 @@ _LAST_LABEL = 95
 """Further right, a long number would stick out of a phone's page."""
 
 
-class Line(NamedTuple):
+class TimeLineRow(NamedTuple):
     name: str
     bands: list[Band]
     failures: list[float]
@@ -23,7 +23,7 @@ class Line(NamedTuple):
 
 
 class TimeLines(NamedTuple):
-    lines: list[Line]
+    lines: list[TimeLineRow]
     ticks: list[Tick]
     key: list[tuple[str, str]]
     note: str
@@ -34,8 +34,8 @@ def count_chart(fit: GroupFit, history: HistoryPlot, unit: TimeUnit) -> Chart | 
     (youngest, _), (oldest, most) = counts[0], counts[-1]
     if not most or oldest <= youngest:
         return None
-    x = Axis.rounded(f"Age since a planned renewal, in {unit_name(unit, plural=True)}", 0, oldest)
-    y = Axis.rounded("Failures so far, for one asset", 0, most)
+    x = ChartAxis.rounded(f"Age since a planned renewal, in {unit_name(unit, plural=True)}", 0, oldest)
+    y = ChartAxis.rounded("Failures so far, for one asset", 0, most)
     steps = counts[:1]
     for (_, before), (age, after) in itertools.pairwise(counts):
         steps += [(age, before), (age, after)]
@@ -57,7 +57,7 @@ def time_lines(history: HistoryPlot, unit: TimeUnit) -> TimeLines | None:
     ends += (line.silent_since for line in history.time_lines if line.silent_since)
     if not ends or min(ends) == max(ends):
         return None
-    axis = Axis("", min(ends), max(ends))
+    axis = ChartAxis("", min(ends), max(ends))
     ticks = [tick for tick in axis.ticks() if tick.place < _LAST_LABEL]
     note = f"By the meter, in {unit_name(unit, plural=True)}. "
     if history.places == "year":
@@ -70,7 +70,7 @@ def time_lines(history: HistoryPlot, unit: TimeUnit) -> TimeLines | None:
     return TimeLines([_line(line, axis) for line in history.time_lines], ticks, key, note)
 
 
-def _years(axis: Axis) -> list[Tick]:
+def _years(axis: ChartAxis) -> list[Tick]:
     """Whole years, or else the two ends as months."""
     years = range(int(np.ceil(axis.low)), int(axis.high) + 1)
     if len(years) < 2:
@@ -86,10 +86,10 @@ def _years(axis: Axis) -> list[Tick]:
     ]
 
 
-def _line(line: TimeLine, axis: Axis) -> Line:
+def _line(line: TimeLine, axis: ChartAxis) -> TimeLineRow:
     bands = [axis.band("lower", *stretch) for stretch in line.watched]
     if line.silent_since:
         bands.append(axis.band("silent", line.silent_since, axis.high))
     name = f"{line.asset_id}, {line.site}" if line.site else line.asset_id
     places = ([axis.place(at) for at in marks] for marks in (line.failures, line.renewals))
-    return Line(name, list(filter(None, bands)), *places)
+    return TimeLineRow(name, list(filter(None, bands)), *places)

@@ -11,7 +11,7 @@ from maintopt.advice.variants import is_probability
 from maintopt.lifetimes import AgePoint, CumulativeDamage, ShockWear
 from maintopt.lifetimes.distributions import AnyFamily
 from maintopt.models import DECISIONS, TIMES, Decision
-from maintopt.pages.cells import Cells
+from maintopt.pages.cells import TableCells
 from maintopt.pages.distributions import described, exact
 from maintopt.pages.doubt import evidence_facts, uncertain_inputs
 from maintopt.pages.glossary import RUNNING_COSTS, input_name
@@ -72,12 +72,12 @@ def _value(scenario: Scenario, path: str, value: object) -> str:
         case bool():
             return "yes" if value else "no"
         case int() | float() if "cost" in path:
-            per = Cells(scenario).per_unit if name in RUNNING_COSTS else None
+            per = TableCells(scenario).per_unit if name in RUNNING_COSTS else None
             return " ".join(filter(None, [exact(value), scenario.currency, per]))
         case int() | float() if is_probability(path) or name in ("annual_discount_rate", "unit_spread"):
             return _percent(value)
         case int() | float() if path.startswith("wear."):
-            return f"{exact(value)} {Cells(scenario).per_unit}"
+            return f"{exact(value)} {TableCells(scenario).per_unit}"
         case int() | float():
             return exact(value, None if name.endswith(("level", "channels", "required")) else unit)
     return _OPTIONS.get(str(value), str(value))
@@ -88,7 +88,7 @@ def _percent(share: float) -> str:
 
 
 def _plan(scenario: Scenario) -> Iterator[tuple[str, str]]:
-    cells, calendar = Cells(scenario), scenario.calendar or Calendar()
+    cells, calendar = TableCells(scenario), scenario.calendar or Calendar()
     if targets := targets_in_words(scenario):
         yield "Target", sentence_case(targets)
     for decision in scenario.model.decisions:
@@ -110,7 +110,8 @@ def targets_in_words(scenario: Scenario) -> str:
         parts.append(f"at least {_percent(constraints.min_availability)} availability")
     if constraints.max_failure_rate is not None:
         parts.append(
-            f"at most {wording.as_given(constraints.max_failure_rate)} failures {Cells(scenario).per_unit}"
+            f"at most {wording.as_given(constraints.max_failure_rate)} failures "
+            + TableCells(scenario).per_unit
         )
     return " and ".join(parts) + (wording.confidence(scenario) if parts else "")
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from maintopt.advice import Result, Scenario, wording
 from maintopt.advice.result import BestEstimate, Compared, Outcome, Schedule, Simulated
 from maintopt.models import DECISIONS, LEVELS, TIMES
-from maintopt.pages.cells import Cells, change, share
+from maintopt.pages.cells import TableCells, change, share
 from maintopt.pages.cost_chart import cost_charts
 from maintopt.pages.doubt import doubt_facts
 from maintopt.pages.glossary import title_and_story
@@ -40,11 +40,11 @@ def optimization_report(run: RunInfo, scenario: Scenario, result: Result | None)
         model_title=title,
         model_story=story,
         inputs=inputs_in_words(scenario),
-        **(_findings(Cells(scenario, result.near_optimal), result) if result else {}),
+        **(_findings(TableCells(scenario, result.near_optimal), result) if result else {}),
     )
 
 
-def _findings(cells: Cells, result: Result) -> dict[str, object]:
+def _findings(cells: TableCells, result: Result) -> dict[str, object]:
     scenario, rate = cells.scenario, result.cost_rate
     moved = scenario.analyses and scenario.analyses.sensitivity
     spending = sorted((result.cost_breakdown or {}).items(), key=lambda item: -item[1])
@@ -78,7 +78,7 @@ def _findings(cells: Cells, result: Result) -> dict[str, object]:
     }
 
 
-def _headlines(cells: Cells, result: Result) -> Iterator[tuple[str, str, str]]:
+def _headlines(cells: TableCells, result: Result) -> Iterator[tuple[str, str, str]]:
     """Each is a name, a figure and a note."""
     if not result.policy:
         return
@@ -113,7 +113,7 @@ def _headlines(cells: Cells, result: Result) -> Iterator[tuple[str, str, str]]:
     yield cells.risk_title, _risk(cells, plan), f"today {_risk(cells, today)}" if today else ""
 
 
-def _risk(cells: Cells, outcome: Result | Schedule | Outcome | Compared) -> str:
+def _risk(cells: TableCells, outcome: Result | Schedule | Outcome | Compared) -> str:
     if not cells.scenario.model.stands_still:
         return cells.failures(outcome.failure_rate)
     if cells.is_protective and outcome.unavailability is not None:
@@ -121,7 +121,7 @@ def _risk(cells: Cells, outcome: Result | Schedule | Outcome | Compared) -> str:
     return "–" if outcome.availability is None else cells.availability(outcome.availability)
 
 
-def _options(cells: Cells, result: Result) -> Iterator[_Option]:
+def _options(cells: TableCells, result: Result) -> Iterator[_Option]:
     named: list[tuple[str, Result | Outcome | Compared | None]] = [
         (f"The {cells.subject}", result) if result.policy else ("The nearest allowed", result.nearest),
         ("Today", result.current),
@@ -140,11 +140,11 @@ def _options(cells: Cells, result: Result) -> Iterator[_Option]:
             cautions.append(_missed(cells, outcome))
         rate = outcome.cost_rate
         figures = cells.cost(rate), change(rate, result.cost_rate), _risk(cells, outcome)
-        policy = (cells if outcome is result else Cells(cells.scenario)).policy(outcome.policy)
+        policy = (cells if outcome is result else TableCells(cells.scenario)).policy(outcome.policy)
         yield _Option(name, policy, cautions, 1 if rate is None else rate / dearest, *figures)
 
 
-def _missed(cells: Cells, outcome: Outcome) -> str:
+def _missed(cells: TableCells, outcome: Outcome) -> str:
     if not (uncertainty := cells.scenario.uncertainty):
         return "Misses the target"
     if isinstance(outcome, BestEstimate):
@@ -153,7 +153,7 @@ def _missed(cells: Cells, outcome: Outcome) -> str:
     return "Not sure enough to meet the target"
 
 
-def _simulation(cells: Cells, result: Result, simulated: Simulated) -> Facts:
+def _simulation(cells: TableCells, result: Result, simulated: Simulated) -> Facts:
     margin = wording.number(cells.over_period(2 * simulated.standard_error), 2)
     as_given = result.uncertainty.as_given if result.uncertainty else None
     facts = [

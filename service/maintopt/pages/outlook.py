@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from maintopt.advice import Result, wording
 from maintopt.advice.result import Outlook
-from maintopt.pages.cells import Cells
+from maintopt.pages.cells import TableCells
 from maintopt.pages.distributions import exact
 
 
-def outlook_facts(cells: Cells, result: Result, outlook: Outlook) -> Iterator[tuple[str, str]]:
+def outlook_facts(cells: TableCells, result: Result, outlook: Outlook) -> Iterator[tuple[str, str]]:
     scenario, life = cells.scenario, outlook.remaining_life
     if not (condition := scenario.condition):
         return

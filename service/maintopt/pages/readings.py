@@ -4,7 +4,7 @@ import numpy as np
 
 from maintopt.advice.wording import number
 from maintopt.fitting.result import FittedWear, GroupFit, ReadingsPlot
-from maintopt.pages.charts import Axis, Chart, path
+from maintopt.pages.charts import Chart, ChartAxis, path
 from maintopt.units import DAYS_PER_UNIT, DAYS_PER_YEAR, TimeUnit, unit_name
 
 _SCORE_AT_95 = 1.645
@@ -47,8 +47,10 @@ def readings_chart(fit: GroupFit, wear: FittedWear, plot: ReadingsPlot, unit: Ti
     )
     low, high = (mean + side * _SCORE_AT_95 * np.sqrt(variance) for side in (-1, 1))
     worn = np.concatenate([low, high, *(changes for _, changes in tracks)])
-    x = Axis.rounded(f"Time since the first reading, in {unit_name(unit, plural=True)}", 0, float(times[-1]))
-    y = Axis("Wear since the first reading", float(worn.min()), float(worn.max()))
+    x = ChartAxis.rounded(
+        f"Time since the first reading, in {unit_name(unit, plural=True)}", 0, float(times[-1])
+    )
+    y = ChartAxis("Wear since the first reading", float(worn.min()), float(worn.max()))
     band = path(x, y, zip([*times, *times[::-1]], [*low, *high[::-1]], strict=True)) + "Z"
     lines = [("near", band), *(("observed", path(x, y, zip(*track, strict=True))) for track in tracks)]
     lines.append(("curve", path(x, y, zip(times, mean, strict=True))))

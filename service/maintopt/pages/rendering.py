@@ -9,6 +9,7 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from maintopt.pages.notices import explained
 from maintopt.schema import Notice
 
 _STYLE = (files(__package__) / "templates" / "style.css").read_text(encoding="utf-8")
@@ -56,7 +57,7 @@ _TEMPLATES = Environment(
     auto_reload=False,
 )
 _TEMPLATES.globals["style"] = Markup(_STYLE)
-_TEMPLATES.filters.update(day=day, grouped=_grouped)
+_TEMPLATES.filters.update(day=day, grouped=_grouped, explained=explained)
 
 
 def render(template: str, **values: object) -> str:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from maintopt.advice.result import Schedule
 from maintopt.advice.wording import follow_up, in_days, inspection_phrase, replacement_phrase
-from maintopt.pages.cells import Cells, change
+from maintopt.pages.cells import TableCells, change
 from maintopt.pages.rendering import day, sentence_case
 
 
-def schedule_facts(cells: Cells, schedule: Schedule) -> Iterator[tuple[str, str]]:
+def schedule_facts(cells: TableCells, schedule: Schedule) -> Iterator[tuple[str, str]]:
     model = cells.scenario.model
     if schedule.interval_days:
         parts = [in_days(inspection_phrase(model), schedule.interval_days), *follow_up(schedule, model)]

@@ -11,35 +11,15 @@ from typing import Any, NamedTuple
 from maintopt import forms
 from maintopt.forms import Acceptance, StudyForm
 from maintopt.forms.fields import token
+from maintopt.pages.notices import explained
 from maintopt.pages.rendering import render
 from maintopt.pages.study import study_context
+from maintopt.schema import Notice
 from maintopt.settings import MEGABYTE
 from maintopt.studies.result import StudyGroup, StudyResult
 
-# Each leads to the part of the form that has this id.
-_REMEDIES = {
-    "trend": [("types", "Say that failures are only patched up"), ("records", "Use the later years alone")],
-    "repeat_orders": [("records", "Count repeat orders as one"), ("types", "Leave out an order type")],
-    "silent_assets": [("gone", "Name the assets that are gone"), ("records", "Say when the records end")],
-    "records_start_late": [("records", "Say from when failures are recorded")],
-    "outlying_dates": [
-        ("files", "Upload a corrected file"),
-        ("records", "Say which years the records cover"),
-    ],
-    "no_survivors": [("columns", "Give that column as the failure mode")],
-    "poor_fit": [("modes", "Tell parts apart by words"), ("columns", "Choose a column of groups or modes")],
-    "too_uncertain": [
-        ("known", "Say what you know of its life"),
-        ("files", "Add the records of like assets"),
-    ],
-    "usage_per_day_missing": [("records", "Say how much it is used in a day")],
-    "no_feasible_policy": [("target", "Ease the target")],
-    "left_failed": [("costs", "Check the cost of downtime"), ("target", "Set a target")],
-    "towards_zero": [("costs", "Check the costs")],
-}
 
-
-class Visit(NamedTuple):
+class Viewer(NamedTuple):
     root: str
     """The way from this page to the fleet page."""
     address: str
@@ -48,7 +28,7 @@ class Visit(NamedTuple):
 
 
 def upload_page(
-    visit: Visit,
+    viewer: Viewer,
     drafts: Sequence[tuple[str, datetime, list[str]]],
     studies: Sequence[Mapping[Any, Any]],
     *,
@@ -59,7 +39,7 @@ def upload_page(
     megabytes = f"{most_bytes / MEGABYTE:.4g}"
     return render(
         "upload.html",
-        visit=visit,
+        viewer=viewer,
         drafts=drafts,
         studies=studies,
         megabytes=megabytes,
@@ -69,7 +49,7 @@ def upload_page(
 
 
 def questions_page(
-    visit: Visit,
+    viewer: Viewer,
     draft_id: str,
     form: StudyForm,
     last: StudyResult | None,
@@ -83,29 +63,28 @@ def questions_page(
                 field.error = ""
     return render(
         "questions.html",
-        visit=visit,
+        viewer=viewer,
         draft_id=draft_id,
         form=form,
         faults=faults,
         has_result=bool(last),
-        warned=_by_place(forms.reworded(last).groups if last else []),
+        warned=_by_place(last.groups if last else []),
         token=token,
     )
 
 
-def _by_place(groups: Sequence[StudyGroup]) -> dict[str, list[tuple[str, str]]]:
+def _by_place(groups: Sequence[StudyGroup]) -> dict[str, list[tuple[str, Notice]]]:
     """What held the advice back, each at the part of the form that is likeliest to mend it."""
     warned = defaultdict(list)
     for group in groups:
-        for notice in group.warnings:
-            if notice.code in group.review and notice.code in _REMEDIES:
-                place, _ = _REMEDIES[notice.code][0]
-                warned[place].append((group.title, notice.message))
+        for said in (each for each in group.warnings if each.code in group.review):
+            places = (remedy.place for remedy in explained(said, on_form=True)[1] if remedy.place)
+            warned[next(places, "")].append((group.title, said))
     return dict(warned)
 
 
 def result_page(
-    visit: Visit,
+    viewer: Viewer,
     draft_id: str,
     run: Mapping[str, Any],
     *,
@@ -119,7 +98,7 @@ def result_page(
     nightly = forms.nightly_options(options, result)
     return render(
         "result.html",
-        visit=visit,
+        viewer=viewer,
         draft_id=draft_id,
         run=run,
         files=files,
@@ -127,24 +106,23 @@ def result_page(
         offered=forms.acceptable(result, ()),
         token=token,
         conflict=conflict,
-        remedies=_REMEDIES,
         options=json.dumps(nightly, indent=2, ensure_ascii=False),
         records=nightly["records"],
         drops_end=nightly != options,
-        command=curl_line(visit, files),
-        **(study_context(forms.reworded(result), run["id"], visit.root) if result else {}),
+        command=curl_line(viewer, files),
+        **(study_context(result, run["id"], viewer.root, f"../{draft_id}") if result else {}),
     )
 
 
-def refusal_page(visit: Visit, why: str) -> str:
-    return render("refusal.html", visit=visit, why=why)
+def refusal_page(viewer: Viewer, why: str) -> str:
+    return render("refusal.html", viewer=viewer, why=why)
 
 
-def curl_line(visit: Visit, files: Sequence[str]) -> str:
+def curl_line(viewer: Viewer, files: Sequence[str]) -> str:
     """A name is quoted twice: for the shell, and for curl, to which ; and , and a lone - mean something."""
     # A browser sends the " in a file's name as %22, and so will curl.
     escaped = (re.sub('"|%22', r'\\"', name.replace("\\", "\\\\")) for name in files)
     fields = [*(f'file=@"./{name}"' for name in escaped), "options=<options.json"]
-    words = ["curl --fail-with-body", shlex.quote(f"{visit.address}/v1/studies/upload?wait=60")]
-    words += ['-H "X-API-Key: $KEY"'] * bool(visit.role)
+    words = ["curl --fail-with-body", shlex.quote(f"{viewer.address}/v1/studies/upload?wait=60")]
+    words += ['-H "X-API-Key: $KEY"'] * bool(viewer.role)
     return " ".join(words + [f"-F {shlex.quote(field)}" for field in fields])

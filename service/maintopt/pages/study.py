@@ -1,19 +1,19 @@
 """A study's report: a page for whoever decides whether to take the advice."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 from maintopt.advice.result import Range, Schedule
 from maintopt.advice.wording import follow_up, money, number
+from maintopt.notices import ACCEPTABLE, CATALOGUE, Effect
 from maintopt.pages.rendering import RunInfo, day, render, sentence_case
 from maintopt.schema import Notice
-from maintopt.studies.request import Acceptable
 from maintopt.studies.result import Days, StudyGroup, StudyResult, StudyTotals
 from maintopt.units import counted
 
 _MOST_GROUPS = 200
 """In the table, and under each heading. The export has them all."""
-_URGENT = ("replace_now", "may_fail_first")
+_URGENT = [code for code, entry in CATALOGUE.items() if entry.effect is Effect.URGENT]
 _FEW_GROUPS = 10
 """Each then has its advice in full sentences."""
 _RECORDS = {
@@ -35,8 +35,8 @@ def study_report(run: RunInfo, name: str | None, result: StudyResult | None) -> 
     return render("study.html", run=run, name=name, result=result, **context)
 
 
-def study_context(result: StudyResult, study_id: str, root: str) -> dict[str, Any]:
-    """For the template `study_body.html`. `root` leads from the page to that of the service."""
+def study_context(result: StudyResult, study_id: str, root: str, form: str | None = None) -> dict[str, Any]:
+    """For the template `study_body.html`. `root` leads to the fleet page, and `form` to the study's form."""
     totals = result.totals
     groups = sorted(result.groups, key=_weightiest_first)
     review = [
@@ -47,6 +47,9 @@ def study_context(result: StudyResult, study_id: str, root: str) -> dict[str, An
     study = {
         "id": study_id,
         "root": root,
+        "form": form,
+        # Whoever has filled in the form has seen which columns are not read.
+        "warnings": [each for each in result.warnings if not form or each.code != "columns_ignored"],
         "result": result,
         "verdict": " ".join(_verdict(totals)),
         "figures": list(_figures(totals)),
@@ -57,7 +60,7 @@ def study_context(result: StudyResult, study_id: str, root: str) -> dict[str, An
         "review": [remark for remark in review if remark.notices],
         "notes": [remark for remark in notes if remark.notices],
         "most": _MOST_GROUPS,
-        "acceptable": get_args(Acceptable),
+        "acceptable": ACCEPTABLE,
         "examples": [
             (change, _days(change.before), _days(change.after)) for change in result.changes.examples
         ],

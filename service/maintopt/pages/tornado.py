@@ -5,7 +5,7 @@ from typing import NamedTuple
 from maintopt.advice import wording
 from maintopt.advice.result import Policy, Sensitivity
 from maintopt.advice.variants import is_probability
-from maintopt.pages.cells import Cells, change, share
+from maintopt.pages.cells import TableCells, change, share
 from maintopt.pages.glossary import input_name
 
 
@@ -19,7 +19,7 @@ class Side(NamedTuple):
     """Whether the advice would miss a target."""
 
 
-class Row(NamedTuple):
+class TornadoRow(NamedTuple):
     name: str
     sides: dict[str, Side]
     regret: str
@@ -28,11 +28,11 @@ class Row(NamedTuple):
 class Tornado(NamedTuple):
     change: str
     verdict: str
-    rows: list[Row]
+    rows: list[TornadoRow]
 
 
-def tornado(cells: Cells, entries: list[Sensitivity], cost_rate: float, moved_by: float) -> Tornado:
-    cells = Cells(cells.scenario)
+def tornado(cells: TableCells, entries: list[Sensitivity], cost_rate: float, moved_by: float) -> Tornado:
+    cells = TableCells(cells.scenario)
 
     def effect(entry: Sensitivity) -> float:
         return 0 if entry.cost_rate is None else entry.cost_rate - cost_rate
@@ -55,7 +55,7 @@ def tornado(cells: Cells, entries: list[Sensitivity], cost_rate: float, moved_by
         return Side(kind, *bar, change(entry.cost_rate, cost_rate), policy, not entry.still_meets_constraints)
 
     rows = [
-        Row(
+        TornadoRow(
             input_name(cells.scenario.model, path),
             {each.kind: each for each in map(side, pair)},
             "–" if (regret := _worst_regret(pair)) is None else share(regret),
@@ -76,7 +76,7 @@ def _worst_regret(entries: list[Sensitivity]) -> float | None:
     return max((regret for regret in regrets if regret is not None), default=None)
 
 
-def _briefly(cells: Cells, policy: Policy) -> str:
+def _briefly(cells: TableCells, policy: Policy) -> str:
     parts = []
     if policy.interval:
         parts.append(f"every {cells.decided('interval', policy.interval)}")

@@ -29,8 +29,11 @@ _MOST_ROUNDS = 500
 walk over ten pieces a hundred."""
 
 
-def minimise(lines: Lines) -> None:
-    """Each line is the cost for one value of the other decision. Their candidates are priced together."""
+def minimise(lines: Lines) -> bool:
+    """Each line is the cost for one value of the other decision. Their candidates are priced together.
+
+    False if the rounds ran out before every line had settled.
+    """
     scan(lines)
     unsettled = [number for number, line in enumerate(lines.all) if len(line.values) and not line.is_listed]
     for _ in range(_MOST_ROUNDS):
@@ -44,6 +47,7 @@ def minimise(lines: Lines) -> None:
             if len(new):
                 candidates[number] = new
         if not (unsettled := list(candidates)):
-            return
+            return True
         # Among jumps, most brackets lie far above the best, and rough figures are enough to close them.
         lines.price(*flattened(candidates), roughly=bool(lines.all[0].jumps))
+    return False

@@ -44,6 +44,7 @@ class Optimum(NamedTuple):
     merit: float
     survey: SearchSurvey | None = None
     """None if every policy was tried."""
+    converged: bool = True
 
 
 def optimum(objective: Objective, space: Space) -> Optimum:
@@ -55,10 +56,10 @@ def optimum(objective: Objective, space: Space) -> Optimum:
         return _nested(objective, space, outer[0], inner)
     others = {name: space[name].decided(space[name].with_never()) for name in outer}
     are_counts = any(DECISIONS[name].kind == "count" and len(other) > 2 for name, other in others.items())
-    lines = _searched(objective, inner, space[inner], others, _TIED, are_counts=are_counts)
+    lines, converged = _searched(objective, inner, space[inner], others, _TIED, are_counts=are_counts)
     values, merits = _best_of_each(lines)
     policy, merit = _least_work(objective, {inner: space[inner].decided(values), **others}, merits)
-    return Optimum(policy, merit, SearchSurvey(lines, inner, others))
+    return Optimum(policy, merit, SearchSurvey(lines, inner, others), converged)
 
 
 def terrain_of(objective: Objective, decision: Decision, others: Policies) -> Terrain:
@@ -92,7 +93,7 @@ def _searched(
     best: float = math.inf,
     *,
     are_counts: bool = False,
-) -> Lines:
+) -> tuple[Lines, bool]:
     def policies(numbers: Index, values: Array) -> Policies:
         return {decision: axis.decided(values), **{name: other[numbers] for name, other in others.items()}}
 
@@ -107,8 +108,7 @@ def _searched(
         lambda numbers, values: objective.lower_bound(policies(numbers, values)),
         are_counts=are_counts and objective.pace.is_dear,
     )
-    minimise(lines)
-    return lines
+    return lines, minimise(lines)
 
 
 def _best_of_each(lines: Lines) -> Array:
@@ -120,10 +120,15 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
     """Searches along the outer decision, with the best of the inner one at each value."""
     found: dict[float, tuple[float, float]] = {}
 
+    converged: list[bool] = []
+
+    def best_inner(values: Array, tolerance: float, cutoff: float = math.inf) -> Array:
+        lines, settled = _searched(objective, inner, space[inner], {outer: values}, tolerance, cutoff)
+        converged.append(settled)
+        return _best_of_each(lines)
+
     def profile(_: Index, values: Array, cutoff: float, __: bool) -> Array:
-        best, merits = _best_of_each(
-            _searched(objective, inner, space[inner], {outer: values}, _NEAR_BEST, cutoff)
-        )
+        best, merits = best_inner(values, _NEAR_BEST, cutoff)
         found.update(zip(values.tolist(), zip(merits, space[inner].decided(best), strict=True), strict=True))
         return np.asarray(merits)
 
@@ -134,21 +139,21 @@ def _nested(objective: Objective, space: Space, outer: Decision, inner: Decision
     (line,) = _lines_along(objective, outer, space[outer], {inner: np.array([space[inner].high])}, effort)
     if outer in TIMES and inner in TIMES and not line.is_listed:
         # Some points matter only if the inner decision is as it would be on its own.
-        (alone,), _ = _best_of_each(_searched(objective, inner, space[inner], {outer: np.array([NEVER])}, 0))
+        (alone,), _ = best_inner(np.array([NEVER]), 0)
         line.describe(line.terrain._replace(points=np.append(line.terrain.points, terrain(alone).points)))
     lines = Lines([line], profile, Pace(effort, max(objective.pace.resolution, QUADRATURE_NOISE)), _TIED)
-    minimise(lines)
+    converged.append(minimise(lines))
     # The breakpoints along the outer decision depend on the inner one, which is known only now.
     before = math.inf
     while not line.is_listed and lines.best < before * (1 - _NO_GAIN):
         before, both = lines.best, [pair for value, pair in found.items() if max(value, pair[1]) < NEVER]
         if both:
             line.describe(terrain(min(both)[1]))
-            minimise(lines)
+            converged.append(minimise(lines))
     values = [line.best()[0], *(value for value, (_, partner) in found.items() if NEVER in (value, partner))]
     merits, partners = np.array([found[value] for value in values]).T
     policy, merit = _least_work(objective, {outer: np.array(values), inner: partners}, merits)
-    return Optimum(policy, merit, SearchSurvey(lines, outer, None))
+    return Optimum(policy, merit, SearchSurvey(lines, outer, None), all(converged))
 
 
 def _least_work(objective: Objective, policies: Policies, merits: Array) -> tuple[Choice, float]:

@@ -6,10 +6,10 @@ from typing import ClassVar, Generic, TypeVar
 from maintopt.sheets.cells import UnreadableError, quoted
 from maintopt.validation import InvalidInputError
 
-Parsed = TypeVar("Parsed")
+Read = TypeVar("Read")
 
 
-class Convention(ABC, Generic[Parsed]):
+class Convention(ABC, Generic[Read]):
     """A choice between two ways to read a text. A text that only one of them can read is evidence for it."""
 
     option: ClassVar[str]
@@ -24,7 +24,7 @@ class Convention(ABC, Generic[Parsed]):
         self._suggested = False
 
     @abstractmethod
-    def readings(self, text: str) -> tuple[Parsed | None, Parsed | None]:
+    def readings(self, text: str) -> tuple[Read | None, Read | None]:
         """What `text` means by each choice."""
 
     @abstractmethod
@@ -32,7 +32,7 @@ class Convention(ABC, Generic[Parsed]):
         """Whether custom is on the side of the first choice, for a text that both can read."""
 
     @abstractmethod
-    def describe(self, value: Parsed) -> str: ...
+    def describe(self, value: Read) -> str: ...
 
     def observe(self, text: str, line: int, header: str) -> None:
         first, second = self.readings(text)
@@ -61,10 +61,10 @@ class Convention(ABC, Generic[Parsed]):
         raise InvalidInputError.about(
             self.option,
             f"Line {line}, column {header!r}: {quoted(text)} can be {' or '.join(meanings)}, and {reason}. "
-            f"Set `{self.option}` to {self.choices[0]} for the first or {self.choices[1]} for the second.",
+            f"Set `{self.option}` to `{self.choices[0]}` for the first, or else to `{self.choices[1]}`.",
         )
 
-    def read(self, text: str) -> Parsed:
+    def read(self, text: str) -> Read:
         readings = self.readings(text)
         chosen, other = readings[self._choice], readings[1 - self._choice]
         if chosen is not None:

@@ -3,6 +3,7 @@
 import re
 from datetime import datetime, timedelta
 
+from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.sheets.cells import UnreadableError, quoted, shown
 from maintopt.sheets.convention import Convention
@@ -79,10 +80,9 @@ class Dates(Convention[datetime]):
         if not self._first_number and (moment := _plausible(self._from_number(text))):
             message = (
                 f"Column {header!r} has bare numbers, which were read as dates: {text} on line {line} as "
-                f"{self.describe(moment)}. If they are a meter, such as hours run or km, they do not belong "
-                "under a date: in a history, name that column as `meter`."
+                f"{self.describe(moment)}."
             )
-            self._first_number = Notice(code="numbers_as_dates", message=message)
+            self._first_number = notice("numbers_as_dates", message)
 
     def settle(self) -> None:
         """A spreadsheet that expects the other order swaps what it can and leaves the rest as text."""

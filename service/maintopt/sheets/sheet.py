@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Self
 
+from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.sheets.cells import Cell, UnreadableError, intact, quoted, read_text, shown
 from maintopt.sheets.clutter import Clutter
@@ -75,9 +76,9 @@ class Sheet:
     @property
     def warnings(self) -> list[Notice]:
         notices = [
-            Notice(
-                code="rows_skipped",
-                message=f"Left out {count:,} row{'s' * (count > 1)} ({reason}), "
+            notice(
+                "rows_skipped",
+                f"Left out {count:,} row{'s' * (count > 1)} ({reason}), "
                 f"{'the first ' * (count > 1)}on line {self._first_skipped[reason]}.",
             )
             for reason, count in self.skipped.items()
@@ -85,10 +86,9 @@ class Sheet:
         if self._first_accented and self._grid.encoding_is_assumed:
             line, text = self._first_accented
             message = (
-                f"The file does not say its encoding. As Western European, line {line} reads {quoted(text)}. "
-                "If that is wrong, set `encoding`."
+                f"The file does not say its encoding. As Western European, line {line} reads {quoted(text)}."
             )
-            notices.append(Notice(code="encoding_assumed", message=message))
+            notices.append(notice("encoding_assumed", message))
         return notices + self._grid.warnings + self._header.warnings + self._dates.warnings
 
     def require(self, *names: str) -> None:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from maintopt.schema import Notice
+from maintopt.notices import notice
 from maintopt.sheets.cells import Cell, quoted, shown
 from maintopt.sheets.grid import GridRow
 from maintopt.sheets.header import LONGEST_HEADER, Column, Header, Recognise, kind_of
@@ -66,7 +66,7 @@ def with_captions(header: Header, below: list[GridRow]) -> Header:
         f"{', '.join(map(quoted, list(captions.values())[:10]))}. A unit that it names is not converted."
     )
     both = _of_two(header, second, second.cells | header.record.cells)
-    return replace(both, warnings=[Notice(code="second_header_row", message=message)])
+    return replace(both, warnings=[notice("second_header_row", message)])
 
 
 def _names_numbers_and_texts(header: Header, second: GridRow, rows: list[GridRow]) -> bool:

@@ -8,11 +8,11 @@ from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
 from maintopt.store.database import Database
-from maintopt.store.tables import Moment
+from maintopt.store.tables import UtcTime
 
 
 class _Now(FunctionElement[datetime]):
-    type = Moment()
+    type = UtcTime()
     inherit_cache = True
 
 

@@ -8,14 +8,14 @@ name any study, so a study's number is never given up.
 import json
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import timedelta
 from functools import partial
 from typing import Any
 
 from sqlalchemy import Connection, Select, Text, delete, exists, select, type_coerce, update
 
-from maintopt.schema import Notice
+from maintopt.notices import notice
 from maintopt.store import batches, clock
 from maintopt.store.database import Database
 from maintopt.store.runs import PRUNED, is_unfinished
@@ -27,16 +27,23 @@ NAMES = ("optimizations", "fits", "batches", "rows of batches", "studies")
 
 _NOT_RECOMMENDED = ~exists().where(recommendations.c.run_number == runs.c.number)
 _EMPTIED = dict.fromkeys(("asset_id", "site", "failure_mode", "error", "result")) | {"input": "{}"}
-_WARNING = "rows_pruned"
 
-_Step = tuple[str, int, Callable[[Connection], object]]
+PruningStep = tuple[str, int, Callable[[Connection], object]]
 """What goes, how many of them, and the transaction that does it."""
 
 
-def prune(database: Database, days: float, *, dry_run: bool = False) -> dict[str, int]:
-    """Delete what ended over `days` ago and is not needed, and count it. It is safe to stop at any point."""
+OldRuns = Select[str]
+"""A query for their ids."""
+
+
+def old_runs(database: Database, days: float) -> OldRuns:
+    before = clock.now(database) - timedelta(days=days)
+    return select(runs.c.id).where(runs.c.batch_id.is_(None), runs.c.finished_at < before)
+
+
+def carry_out(database: Database, steps: Iterable[PruningStep], *, dry_run: bool) -> dict[str, int]:
     counts: Counter[str] = Counter()
-    for name, count, step in _steps(database, days):
+    for name, count, step in steps:
         counts[name] += count
         if not dry_run:
             with database.write() as connection:
@@ -51,31 +58,36 @@ def in_words(counts: dict[str, int]) -> str:
     return ", ".join(f"{name}: {count:,}" for name, count in counts.items())
 
 
-def _steps(database: Database, days: float) -> Iterator[_Step]:
-    before = clock.now(database) - timedelta(days=days)
-    old = select(runs.c.id).where(runs.c.batch_id.is_(None), runs.c.finished_at < before)
-    old_studies = select(studies.c.id).where(studies.c.id.in_(old.filter_by(kind="study")))
-    if held := _all(database, old_studies.filter_by(publication="held")):
-        yield "studies", 0, partial(_close_studies, held)  # Or one might publish the half that is left.
-    if fits := _all(database, old.filter_by(kind="fit")):
-        for fit_id in set(fits) - _fits_in_use(database):  # One at a time, for each may hold 100 MB.
-            yield "fits", 1, partial(_delete_runs, [fit_id])
-    alone = old.filter_by(kind="optimization").where(
-        _NOT_RECOMMENDED, ~exists().where(study_groups.c.id == runs.c.id)
-    )
+def of_optimizations(database: Database, old: OldRuns) -> Iterator[PruningStep]:
+    alone = old.where(_NOT_RECOMMENDED, ~exists().where(study_groups.c.id == runs.c.id))
     for some in _portions(_all(database, alone)):
         yield "optimizations", len(some), partial(_delete_runs, some)
-    for batch_id in _all(database, old.filter_by(kind="batch")):
+
+
+def of_fits(database: Database, old: OldRuns) -> Iterator[PruningStep]:
+    if fits := _all(database, old):
+        for fit_id in set(fits) - _fits_in_use(database):  # One at a time, for each may hold 100 MB.
+            yield "fits", 1, partial(_delete_runs, [fit_id])
+
+
+def of_batches(database: Database, old: OldRuns) -> Iterator[PruningStep]:
+    held = select(studies.c.id).where(studies.c.batch_id.in_(old)).filter_by(publication="held")
+    for some in _portions(_all(database, held)):  # Or such a study might publish the half that is left.
+        yield "studies", 0, partial(_close_studies, some)
+    for batch_id in _all(database, old):
         yield from _steps_for_batch(database, batch_id)
-    # A study holds the cases of its batch's rows, so it stays for as long as any of them does.
+
+
+def of_studies(database: Database, old: OldRuns) -> Iterator[PruningStep]:
+    """A study holds the cases of its batch's rows, so it stays for as long as any of them does."""
     rows = runs.alias()
     is_recommended = exists().where(recommendations.c.run_number == rows.c.number)
     is_needed = exists().where(rows.c.batch_id == studies.c.batch_id, is_recommended.correlate(rows))
-    for study_id in _all(database, old_studies.where(~is_needed)):
+    for study_id in _all(database, select(studies.c.id).where(studies.c.id.in_(old), ~is_needed)):
         yield "studies", 1, partial(_delete_study, study_id)
 
 
-def _steps_for_batch(database: Database, batch_id: str) -> Iterator[_Step]:
+def _steps_for_batch(database: Database, batch_id: str) -> Iterator[PruningStep]:
     """Each row is judged alone, or a single scrapped asset would hold on to a whole night's batch."""
     counts = batches.counts(database, batch_id)
     unneeded = _all(database, select(runs.c.id).filter_by(batch_id=batch_id).where(_NOT_RECOMMENDED))
@@ -112,9 +124,8 @@ def _delete_runs(ids: Sequence[str], connection: Connection) -> None:
 
 
 def _close_studies(ids: Sequence[str], connection: Connection) -> None:
-    for some in _portions(ids):
-        closing = update(studies).where(studies.c.id.in_(some)).filter_by(publication="held")
-        connection.execute(closing.values(publication="closed"))
+    closing = update(studies).where(studies.c.id.in_(ids)).filter_by(publication="held")
+    connection.execute(closing.values(publication="closed"))
 
 
 def _delete_study(study_id: str, connection: Connection) -> None:
@@ -138,13 +149,13 @@ def _delete_rejected(batch_id: str, rows: Sequence[int], connection: Connection)
 def _warn_of_missing_rows(batch_id: str, counts: dict[str, int], connection: Connection) -> None:
     batch = connection.scalar(select(runs.c.input).filter_by(id=batch_id, kind="batch")) or {}
     warnings = batch.get("warnings", [])
-    if all(warning["code"] != _WARNING for warning in warnings):
+    if all(warning["code"] != "rows_pruned" for warning in warnings):
         had = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
         message = (
             "Old rows that no recommendation rests on were deleted, so the counts, the results and the "
             f"export show only those that are left. The batch had ended with: {had}."
         )
-        batch["warnings"] = [*warnings, Notice(code=_WARNING, message=message).model_dump()]
+        batch["warnings"] = [*warnings, notice("rows_pruned", message).model_dump()]
         connection.execute(update(runs).filter_by(id=batch_id).values(input=json.dumps(batch)))
 
 

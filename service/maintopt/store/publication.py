@@ -30,7 +30,7 @@ from maintopt.store.recommendations import KEY_NAMES, Key, key_of
 from maintopt.store.runs import Record
 from maintopt.store.tables import recommendations, runs, studies
 
-Days = tuple[str, int | None, int | None]
+Advised = tuple[str, int | None, int | None]
 """A schedule's status, and its days between inspections and until replacement."""
 
 _ROWS_AT_ONCE = 1000
@@ -55,7 +55,7 @@ _WITHDRAW = (
 class Standing(NamedTuple):
     """A recommendation as it is before the study."""
 
-    days: Days | None
+    days: Advised | None
     """None if it is withdrawn."""
     is_later: bool
     is_owned: bool
@@ -65,7 +65,7 @@ class Standing(NamedTuple):
 class Publication:
     def __init__(self, connection: Connection, study: Record) -> None:
         self._connection, self._study = connection, study
-        self.advice: dict[Key, Days] = {}
+        self.advice: dict[Key, Advised] = {}
         self.standing: dict[Key, Standing] = {}
         """Those that the study gives too, and those that its name owns."""
 
@@ -154,6 +154,6 @@ def publishing(database: Database, study: Record) -> Iterator[tuple[Connection, 
             connection.invalidate()  # The table goes with it.
 
 
-def _days(result: Record) -> Days:
+def _days(result: Record) -> Advised:
     schedule = result["schedule"]
     return schedule["status"], schedule["interval_days"], schedule["replacement_days"]

@@ -43,6 +43,7 @@ _STATUS = select(runs.c.status).where(runs.c.id == bindparam("id"))
 AT_FIRST = {"status": "queued", "attempts": 0}
 PRUNED = "pruned"
 """The kind of a run of which only the idempotency key is left. No route shows it."""
+_KIND = select(runs.c.kind).where(runs.c.id == bindparam("id"), runs.c.kind != PRUNED)
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,12 @@ def status_of(database: Database, run_id: str) -> Status | None:
     with database.read() as connection:
         status: Status | None = connection.scalar(_STATUS, {"id": run_id})
     return status
+
+
+def kind_of(database: Database, run_id: str) -> Kind | None:
+    with database.read() as connection:
+        kind: Kind | None = connection.scalar(_KIND, {"id": run_id})
+    return kind
 
 
 def get(database: Database, run_id: str, kind: Kind) -> Record | None:

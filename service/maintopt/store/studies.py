@@ -4,15 +4,15 @@ Workers store each group's optimizations as they go. Nothing is recommended unti
 study that does not succeed leaves none of them behind.
 """
 
+import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
 
 from maintopt.store.clock import NOW
 from maintopt.store.database import Database
-from maintopt.store.runs import AT_FIRST, NewRun, Record, Status, fetch, new_id, still_unfinished
+from maintopt.store.runs import AT_FIRST, Record, Status, fetch, new_id, still_unfinished
 from maintopt.store.tables import runs, studies, study_groups, study_parts
 
 _WITH_RUN = select(
@@ -21,31 +21,22 @@ _WITH_RUN = select(
 _BY_ID = _WITH_RUN.where(studies.c.id == bindparam("id"))
 
 
-class NewGroup(NamedTuple):
-    part: int
-    plan: str
-    """JSON."""
-
-
-@dataclass(frozen=True)
-class NewStudy:
-    run: NewRun
-    name: str | None
-    groups: Sequence[NewGroup]
-    """Those of one part follow each other."""
-    parts: Sequence[tuple[int, str]]
-    """The records, as JSON by the part's number."""
-
-
-def add(connection: Connection, study_id: str, study: NewStudy) -> None:
+def add(
+    connection: Connection,
+    study_id: str,
+    name: str | None,
+    records: Sequence[tuple[int, str]],
+    briefs: Sequence[tuple[int, str]],
+) -> None:
+    """Each portion of the `records` and each group's brief is JSON, and comes with the portion's number."""
     number = select(runs.c.number).filter_by(id=study_id).scalar_subquery()
     ids = {"id": study_id, "fit_id": new_id(), "batch_id": new_id()}
-    connection.execute(insert(studies).values(**ids, number=number, name=study.name, publication="held"))
-    for part, records in study.parts:
-        connection.execute(insert(study_parts), {"study_id": study_id, "part": part, "records": records})
+    connection.execute(insert(studies).values(**ids, number=number, name=name, publication="held"))
+    for portion, text in records:
+        connection.execute(insert(study_parts), {"study_id": study_id, "part": portion, "records": text})
     groups = [
-        {"study_id": study_id, "row": row, "id": new_id(), **group._asdict(), **AT_FIRST}
-        for row, group in enumerate(study.groups, 1)
+        {"study_id": study_id, "row": row, "id": new_id(), "part": portion, "plan": brief, **AT_FIRST}
+        for row, (portion, brief) in enumerate(briefs, 1)
     ]
     connection.execute(insert(study_groups), groups)
 
@@ -98,9 +89,10 @@ def succeed(connection: Connection, study: Record, result: str, fit: str) -> boo
         return False
     finished_at = connection.scalar(select(runs.c.finished_at).filter_by(id=study["id"]))
     ended = {"status": "succeeded", "submitted_at": study["submitted_at"], "finished_at": finished_at}
-    for kind, given, found in (("fit", "{}", fit), ("batch", '{"warnings": []}', None)):
-        values = {"id": study[f"{kind}_id"], "kind": kind, "input": given, "result": found}
-        connection.execute(insert(runs), values | ended | {"attempts": 1, "publishes": False})
+    # They are read, exported and pruned like any fit or batch. What they were made from is the study.
+    ended |= {"input": json.dumps({"study_id": study["id"]}), "attempts": 1, "publishes": False}
+    connection.execute(insert(runs), {"id": study["fit_id"], "kind": "fit", "result": fit, **ended})
+    connection.execute(insert(runs), {"id": study["batch_id"], "kind": "batch", **ended})
     done = update(study_groups).filter_by(study_id=study["id"])
     connection.execute(done.filter_by(status="succeeded").values(fit=None, plan=None, outcome=None))
     connection.execute(done.filter_by(status="failed").values(fit=None))

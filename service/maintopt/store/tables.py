@@ -24,7 +24,7 @@ from sqlalchemy import (
 )
 
 
-class Moment(TypeDecorator[datetime]):
+class UtcTime(TypeDecorator[datetime]):
     """A time in UTC. SQLite keeps no zone, and PostgreSQL answers in the session's."""
 
     impl = DateTime(timezone=True)
@@ -45,7 +45,7 @@ class Json(TypeDecorator[Any]):
 
 
 Serial = BigInteger().with_variant(Integer, "sqlite")
-Name = Text().with_variant(Text(collation="C"), "postgresql")
+SortedText = Text().with_variant(Text(collation="C"), "postgresql")
 """Text that sorts by its bytes, on every database and in every locale."""
 
 metadata = MetaData()
@@ -61,19 +61,19 @@ runs = Table(
     "runs",
     metadata,
     Column("number", Serial, primary_key=True),  # rises in the order of submission
-    Column("id", Name, nullable=False),
+    Column("id", SortedText, nullable=False),
     Column("kind", Text, nullable=False),
     Column("status", Text, nullable=False),
-    Column("submitted_at", Moment, nullable=False),
-    Column("finished_at", Moment),
+    Column("submitted_at", UtcTime, nullable=False),
+    Column("finished_at", UtcTime),
     Column("attempts", Integer, nullable=False),
-    Column("batch_id", Name),
+    Column("batch_id", SortedText),
     Column("row", Integer),
-    Column("asset_id", Name),
-    Column("site", Name),
-    Column("failure_mode", Name),
+    Column("asset_id", SortedText),
+    Column("site", SortedText),
+    Column("failure_mode", SortedText),
     Column("publishes", Boolean, nullable=False),
-    Column("idempotency_key", Name),
+    Column("idempotency_key", SortedText),
     Column("fingerprint", Text),
     Column("error", Json),
     Column("cells", Json),  # the user's own columns of a batch's row
@@ -92,7 +92,7 @@ runs = Table(
 rejected_rows = Table(
     "rejected_rows",
     metadata,
-    Column("batch_id", Name, primary_key=True),
+    Column("batch_id", SortedText, primary_key=True),
     Column("row", Integer, primary_key=True),
     Column("faults", Json, nullable=False),
     Column("cells", Json, nullable=False),
@@ -102,9 +102,9 @@ rejected_rows = Table(
 recommendations = Table(
     "recommendations",
     metadata,
-    Column("asset_id", Name, primary_key=True),
-    Column("site", Name, primary_key=True),
-    Column("failure_mode", Name, primary_key=True),
+    Column("asset_id", SortedText, primary_key=True),
+    Column("site", SortedText, primary_key=True),
+    Column("failure_mode", SortedText, primary_key=True),
     Column("run_number", BigInteger, ForeignKey("runs.number"), nullable=False),
     Column("submission", BigInteger, nullable=False),  # the run's number, or its batch's or study's
     Column("change", BigInteger, nullable=False),  # microseconds since 1970; unique, in commit order
@@ -113,7 +113,7 @@ recommendations = Table(
     # The headline of the run's result, so that a list can be sorted and added up without reading results.
     Column("needs_review", Boolean),
     Column("due_on", Date),
-    Column("currency", Name),
+    Column("currency", SortedText),
     Column("cost_per_year", Double),
     Column("saving_per_year", Double),
     Index("recommendations_by_change", "change", unique=True),
@@ -126,11 +126,11 @@ recommendations = Table(
 studies = Table(
     "studies",
     metadata,
-    Column("id", Name, primary_key=True),
+    Column("id", SortedText, primary_key=True),
     Column("number", BigInteger, nullable=False),  # that of its run
-    Column("name", Name),
-    Column("fit_id", Name, nullable=False),
-    Column("batch_id", Name, nullable=False),
+    Column("name", SortedText),
+    Column("fit_id", SortedText, nullable=False),
+    Column("batch_id", SortedText, nullable=False),
     Column("publication", Text, nullable=False),  # "held", "published", or "closed" if it is too late
     Column("last_group", Integer),  # the one that ended last, once all have
     Index("studies_by_number", "number", unique=True),
@@ -141,7 +141,7 @@ studies = Table(
 study_parts = Table(
     "study_parts",
     metadata,
-    Column("study_id", Name, primary_key=True),
+    Column("study_id", SortedText, primary_key=True),
     Column("part", Integer, primary_key=True),
     Column("records", Text, nullable=False),
 )
@@ -150,9 +150,9 @@ study_parts = Table(
 study_groups = Table(
     "study_groups",
     metadata,
-    Column("study_id", Name, primary_key=True),
+    Column("study_id", SortedText, primary_key=True),
     Column("row", Integer, primary_key=True),
-    Column("id", Name, nullable=False),  # also that of the group's own optimization
+    Column("id", SortedText, nullable=False),  # also that of the group's own optimization
     Column("part", Integer, nullable=False),
     Column("status", Text, nullable=False),
     Column("attempts", Integer, nullable=False),
@@ -168,16 +168,16 @@ study_groups = Table(
 drafts = Table(
     "drafts",
     metadata,
-    Column("id", Name, primary_key=True),
-    Column("saved_at", Moment, nullable=False),
+    Column("id", SortedText, primary_key=True),
+    Column("saved_at", UtcTime, nullable=False),
     Column("state", Json, nullable=False),
 )
 
 draft_files = Table(
     "draft_files",
     metadata,
-    Column("draft_id", Name, ForeignKey("drafts.id", ondelete="CASCADE"), primary_key=True),
-    Column("name", Name, primary_key=True),
+    Column("draft_id", SortedText, ForeignKey("drafts.id", ondelete="CASCADE"), primary_key=True),
+    Column("name", SortedText, primary_key=True),
     Column("piece", Integer, primary_key=True),
     Column("content", LargeBinary, nullable=False),
 )
@@ -185,7 +185,7 @@ draft_files = Table(
 workers = Table(
     "workers",
     metadata,
-    Column("id", Name, primary_key=True),
+    Column("id", SortedText, primary_key=True),
     Column("seen_at", Double, nullable=False),  # seconds since 1970, by the database's clock
     Column("doorbell", Integer),
 )
@@ -194,8 +194,8 @@ workers = Table(
 run_times = Table(
     "run_times",
     metadata,
-    Column("kind", Name, primary_key=True),
-    Column("status", Name, primary_key=True),
+    Column("kind", SortedText, primary_key=True),
+    Column("status", SortedText, primary_key=True),
     Column("bucket", Integer, primary_key=True),
     Column("runs", BigInteger, nullable=False),
     Column("seconds", Double, nullable=False),
@@ -204,9 +204,9 @@ run_times = Table(
 api_keys = Table(
     "api_keys",
     metadata,
-    Column("digest", Name, primary_key=True),
-    Column("name", Name, nullable=False),
+    Column("digest", SortedText, primary_key=True),
+    Column("name", SortedText, nullable=False),
     Column("role", Text, nullable=False),
-    Column("created_at", Moment, nullable=False),
-    Column("revoked_at", Moment),
+    Column("created_at", UtcTime, nullable=False),
+    Column("revoked_at", UtcTime),
 )

@@ -64,7 +64,7 @@ class Job(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Ending:
+class EndedRun:
     run: Record
     """As it was claimed."""
     seconds: float
@@ -104,7 +104,7 @@ def with_inputs(database: Database, claimed: Sequence[Record]) -> list[Record]:
     return [{**run, "input": inputs[run["id"]]} for run in claimed if run["id"] in inputs]
 
 
-def finish(database: Database, job: Job, endings: Sequence[Ending], handed_back: Sequence[Record]) -> bool:
+def finish(database: Database, job: Job, endings: Sequence[EndedRun], handed_back: Sequence[Record]) -> bool:
     """Store and publish the `endings`. True if nothing is left of the job.
 
     Runs that are `handed_back` wait again, with no attempt counted.

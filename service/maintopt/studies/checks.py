@@ -9,7 +9,7 @@ from maintopt.advice.variants import value_at
 from maintopt.assets import FITTED, ModelType, misfit
 from maintopt.fitting.portions import Outline
 from maintopt.fitting.result import Asset
-from maintopt.fitting.tables import Name
+from maintopt.fitting.tables import GroupName
 from maintopt.models import MODELS
 from maintopt.schema import LARGEST
 from maintopt.studies.levels import OF_ASSETS, Level
@@ -101,7 +101,7 @@ def _example(model_type: ModelType) -> dict[str, object]:
     return {path: value_at(model, path) for path in FITTED[model_type]}
 
 
-def _whose(name: Name, asset: Asset | None) -> str:
+def _whose(name: GroupName, asset: Asset | None) -> str:
     title = ", ".join(filter(None, name))
     group = f"the group {title!r}" if title else "these records"
     return f"{asset.asset_id!r} in {group}" if asset else group

@@ -10,18 +10,13 @@ from maintopt.advice.scenario import Calendar
 from maintopt.assets import AssetModel, GroupModel
 from maintopt.fitting.result import GroupFit
 from maintopt.interrupt import checkpoint
+from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.studies.scenario import assemble
 from maintopt.studies.terms import TermsInForce
 from maintopt.studies.totals import Amounts
 from maintopt.studies.wear import level_notices, new_level_of
 from maintopt.units import DAYS_PER_UNIT, DAYS_PER_YEAR, TimeUnit
-
-_NO_CASES = Notice(
-    code="doubt_left_out",
-    message="This advice and its totals take the fit as exact, since its plausible cases take a failure to "
-    "make the asset new. Record the failures as repair, and they will allow for doubt.",
-)
 
 
 class Optimized(NamedTuple):
@@ -90,12 +85,14 @@ def question_of(terms: TermsInForce, model: GroupModel, fit: GroupFit, time_unit
     if model.cases:
         scenario["uncertainty"] = {"confidence": terms.confidence} if terms.confidence else {}
     else:
-        warnings.append(_NO_CASES)
+        warnings.append(notice("doubt_left_out"))
     if unused := assembled.passed_over:
         message = f"{terms.type} has no use for {', '.join(unused)}, which had no effect here."
         if "current_policy" not in scenario and any("current_policy" in path for path in unused):
-            message += " So no saving is given. If nothing is planned today, give current_policy as {}."
-        warnings.append(Notice(code="terms_passed_over", message=message))
+            message += (
+                " So no saving is given. If nothing is planned today, say so with an empty `current_policy`."
+            )
+        warnings.append(notice("terms_passed_over", message))
     return Question(terms, model, scenario, assembled.model.discounts, warnings)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import IO, Any
 
-from maintopt.fleet import Outcome, write_outcomes
+from maintopt.fleet import RowOutcome, write_outcomes
 from maintopt.schema import Notice
 from maintopt.sheets import SheetFormat
 from maintopt.studies.layout import GroupBrief
@@ -28,7 +28,7 @@ _KEPT = (
 def write_assets(
     file: IO[bytes],
     format: SheetFormat,
-    advised: Iterable[Outcome],
+    advised: Iterable[RowOutcome],
     failed: Iterable[tuple[GroupBrief, Notice]],
 ) -> None:
     """`advised` are in the order of their rows. The assets of the `failed` groups go between them."""
@@ -42,7 +42,7 @@ def write_assets(
     )
 
 
-def _in_brief(outcome: Outcome) -> Outcome:
+def _in_brief(outcome: RowOutcome) -> RowOutcome:
     """Without the distributions and their cases, and with the costs as the study names them."""
     scenario = outcome.scenario or {}
     model, evidence = scenario["model"], scenario["evidence"]
@@ -62,8 +62,8 @@ def _at(value: Any, path: str) -> Any:
     return value
 
 
-def _without(brief: GroupBrief, error: Notice) -> Iterator[Outcome]:
+def _without(brief: GroupBrief, error: Notice) -> Iterator[RowOutcome]:
     for row, member in enumerate(brief.members, brief.first_row):
         scenario = member.name._asdict() | {"model": {"type": brief.type}}
         cells = {"group": brief.name} if brief.name else {}
-        yield Outcome(row, "failed", scenario, cells, errors=[FieldError(field="", message=error.message)])
+        yield RowOutcome(row, "failed", scenario, cells, errors=[FieldError(field="", message=error.message)])

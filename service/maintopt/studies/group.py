@@ -7,36 +7,26 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from maintopt.advice.evidence import Evidence
+from maintopt.advice.evidence import holding_back
 from maintopt.assets import AssetModel, group_model, is_history
 from maintopt.fitting import FitResult
 from maintopt.fitting.result import GroupFit
+from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.studies.cohorts import Cohort, Optimized, answer, by_usage, question_of
 from maintopt.studies.layout import GroupBrief, Member
 from maintopt.studies.result import StudyGroup
-from maintopt.studies.totals import Tally, tally_of, totals_of
+from maintopt.studies.totals import GroupSums, tally_of, totals_of
 from maintopt.studies.wear import urgent_notices
 from maintopt.units import DAYS_PER_UNIT
 from maintopt.validation import InvalidInputError
 
-_WITHHOLDING = {
-    "too_uncertain",
-    "no_feasible_policy",
-    "left_failed",
-    "towards_zero",
-    "cost_unbounded",
-    "usage_per_day_missing",
-    "no_whole_day_fits",
-}
-"""The warnings of an optimization that come with `needs_review`, apart from those of its evidence."""
 _SHOWN = ("action", "summary", "policy", "cost_rate", "uncertainty", "schedule")
-_NO_COSTS = Notice(code="no_group_costs", message="The group has no advice of its own, as it lacks a cost.")
 
 
 class NoAdviceError(Exception):
-    def __init__(self, notice: Notice) -> None:
-        self.notice = notice
+    def __init__(self, reason: Notice) -> None:
+        self.notice = reason
 
 
 class GroupOutcome(BaseModel):
@@ -44,12 +34,12 @@ class GroupOutcome(BaseModel):
 
     place: int
     group: StudyGroup
-    tally: Tally
+    tally: GroupSums
 
     @classmethod
     def of_error(cls, brief: GroupBrief, error: Notice, fit: GroupFit | None = None) -> "GroupOutcome":
         group = _named(brief, error=error, warnings=fit.warnings if fit else [])
-        tally = Tally(counts={"without_advice": len(brief.members)})
+        tally = GroupSums(counts={"without_advice": len(brief.members)})
         return cls(place=brief.place, group=group, tally=tally)
 
 
@@ -99,12 +89,12 @@ class GroupAdvice(NamedTuple):
 
     def _warnings(self) -> dict[str, Notice]:
         """The first of each code. Those about the records as a whole are the study's, and not the group's."""
-        of_the_records = {notice.code for notice in self.frame.warnings}
-        first = {} if self.own else {_NO_COSTS.code: _NO_COSTS}
+        of_the_records = {each.code for each in self.frame.warnings}
+        first = {} if self.own else {"no_group_costs": notice("no_group_costs")}
         for cohort in self._all():
             of_the_advice = (each for each in cohort.result.warnings if each.code not in of_the_records)
-            for notice in (*cohort.question.warnings, *of_the_advice):
-                first.setdefault(notice.code, notice)
+            for each in (*cohort.question.warnings, *of_the_advice):
+                first.setdefault(each.code, each)
         return first
 
 
@@ -125,7 +115,7 @@ def advise_group(
         model = group_model(terms.type, fit, frame, fit_id, uncertain=True)
         if not model.laws:
             message = f"{terms.type} needs failures at known ages since each asset's installation."
-            raise NoAdviceError(fit.error or Notice(code="model_does_not_suit", message=message))
+            raise NoAdviceError(fit.error or notice("model_does_not_suit", message))
         assets = {
             row: model.of_asset(
                 each.name,
@@ -147,7 +137,7 @@ def advise_group(
                 own, *cohorts = answer(question, [(typical, {}), *wanted], on_variation)
         except InvalidInputError as error:
             whose = f"For {next(iter(members.values())).asset_id!r}: " if number else ""
-            raise NoAdviceError(Notice(code="invalid_input", message=f"{whose}{error}")) from None
+            raise NoAdviceError(notice("invalid_input", f"{whose}{error}")) from None
     return GroupAdvice(brief, frame, own, cohorts)
 
 
@@ -165,12 +155,9 @@ def _typical_usage(fit: GroupFit, frame: FitResult) -> float | None:
 
 
 def _reasons_for_review(cohort: Cohort) -> set[str]:
-    result, scenario = cohort.result, cohort.question.scenario
-    if result.schedule.status != "needs_review":
-        return set()
-    return _WITHHOLDING & {notice.code for notice in result.warnings} | Evidence(
-        **scenario["evidence"]
-    ).blocking(priced_in="uncertainty" in scenario, replaces_by_age="replace" in result.action)
+    result = cohort.result
+    held = holding_back(result.warnings, result.action, allows_for_doubt=bool(result.uncertainty))
+    return held if result.schedule.status == "needs_review" else set()
 
 
 def _named(brief: GroupBrief, **fields: Any) -> StudyGroup:

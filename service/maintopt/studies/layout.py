@@ -15,6 +15,7 @@ from maintopt.assets import AssetName, ModelType, is_history, usual_type
 from maintopt.fitting import FitRequest, FitResult
 from maintopt.fitting.portions import Outline, Split
 from maintopt.fitting.result import Asset
+from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.studies.checks import Applied, check_terms, has_costs
 from maintopt.studies.levels import Level, Levels
@@ -127,7 +128,7 @@ class StudyLayout:
             has_costs=is_priced,
             members=members,
             first_row=self.rows + 1,
-            error=Notice(code="model_does_not_suit", message=why) if why else None,
+            error=notice("model_does_not_suit", why) if why else None,
         )
         return brief, needed
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from maintopt.assets import FITTED
 from maintopt.fitting import FitRequest
 from maintopt.fitting.result import Asset
-from maintopt.fitting.tables import Name
+from maintopt.fitting.tables import GroupName
 from maintopt.schema import suggestion
 from maintopt.studies.request import GroupTerms, StudyAsset, StudySettings
 from maintopt.studies.scenario import further_fields
@@ -26,10 +26,14 @@ class Level(NamedTuple):
 
 class Levels:
     def __init__(
-        self, settings: StudySettings, records: FitRequest, names: list[Name], expected_modes: frozenset[str]
+        self,
+        settings: StudySettings,
+        records: FitRequest,
+        names: list[GroupName],
+        expected_modes: frozenset[str],
     ) -> None:
         self._study = _level("", said_by(settings))
-        self._groups: dict[Name, Level] = {}
+        self._groups: dict[GroupName, Level] = {}
         known = {key for name in names for key in _widest_first(name)}
         for place, entry in enumerate(settings.groups or ()):
             key = _key(entry.name, entry.failure_mode)
@@ -46,7 +50,7 @@ class Levels:
             if isinstance(asset, StudyAsset) and (said := said_by(asset)):
                 self._assets[asset.asset_id].append((asset, _level(f"{OF_ASSETS}{place}.", said)))
 
-    def of_group(self, name: Name) -> list[Level]:
+    def of_group(self, name: GroupName) -> list[Level]:
         """The widest first."""
         return [self._study, *(self._groups[key] for key in _widest_first(name) if key in self._groups)]
 
@@ -83,17 +87,17 @@ def _model_fields() -> list[str]:
     return list(dict.fromkeys(name for model_type in FITTED for name in further_fields(model_type)))
 
 
-def _key(name: str | None, mode: str | None) -> Name:
+def _key(name: str | None, mode: str | None) -> GroupName:
     return name, mode and mode.casefold()
 
 
-def _widest_first(name: Name) -> list[Name]:
+def _widest_first(name: GroupName) -> list[GroupName]:
     """A mode counts as narrower than a group: it is one part of each asset."""
     group, mode = _key(*name)
     return [key for key in dict.fromkeys([(group, None), (None, mode), (group, mode)]) if any(key)]
 
 
-def _no_such_group(where: str, entry: GroupTerms, names: list[Name]) -> InvalidInputError:
+def _no_such_group(where: str, entry: GroupTerms, names: list[GroupName]) -> InvalidInputError:
     groups = list(dict.fromkeys(group for group, _ in names if group))
     modes = list(dict.fromkeys(mode for group, mode in names if mode and entry.name in (None, group)))
     is_name = entry.name is not None and entry.name not in groups

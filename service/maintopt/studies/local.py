@@ -9,9 +9,10 @@ from maintopt.advice import Result
 from maintopt.fitting import FitResult
 from maintopt.fitting.portions import fits_of
 from maintopt.fitting.result import GroupFit
-from maintopt.fitting.tables import Name
-from maintopt.fleet import Outcome
-from maintopt.schema import Notice, Output
+from maintopt.fitting.tables import GroupName
+from maintopt.fleet import RowOutcome
+from maintopt.notices import notice
+from maintopt.schema import Output
 from maintopt.sheets import SheetFormat
 from maintopt.studies.cohorts import Optimized
 from maintopt.studies.export import write_assets
@@ -80,7 +81,7 @@ class LocalStudy:
 
     def write(self, file: IO[bytes], format: SheetFormat) -> None:
         advised = (
-            Outcome(row.row or 0, "succeeded", row.scenario, result=row.result.model_dump(mode="json"))
+            RowOutcome(row.row or 0, "succeeded", row.scenario, result=row.result.model_dump(mode="json"))
             for group in self._groups
             for row in group.rows
         )
@@ -96,7 +97,7 @@ def _of_portion(frame: FitResult, portion: tuple[str, list[GroupBrief]]) -> list
 
 
 def _of_group(
-    brief: GroupBrief, frame: FitResult, fits: Callable[[], Mapping[Name, Callable[[int], GroupFit]]]
+    brief: GroupBrief, frame: FitResult, fits: Callable[[], Mapping[GroupName, Callable[[int], GroupFit]]]
 ) -> _Ended:
     fit = None
     try:
@@ -105,12 +106,10 @@ def _of_group(
         rows = sorted((each for each in group.optimizations() if each.row), key=lambda each: each.row or 0)
         return _Ended(brief, group.outcome(), rows)
     except NoAdviceError as error:
-        notice = error.notice
+        reason = error.notice
     except InvalidInputError as error:
-        notice = Notice(code="invalid_input", message=str(error))
+        reason = notice("invalid_input", str(error))
     except Exception as error:  # One group must not cost the user all the others.
         log.exception("The computation failed")
-        notice = Notice(
-            code="internal_error", message=f"The computation failed: {type(error).__name__}: {error}"
-        )
-    return _Ended(brief, GroupOutcome.of_error(brief, notice, fit), [])
+        reason = notice("internal_error", f"The computation failed: {type(error).__name__}: {error}")
+    return _Ended(brief, GroupOutcome.of_error(brief, reason, fit), [])

@@ -38,17 +38,17 @@ def lay_out_files(
     """Raises `InvalidInputError` about `file` or one of the `options`."""
     reading = options.records
     try:
-        task = read_files(files, reading, limits, _register())
+        sourced = read_files(files, reading, limits, _register())
     except InvalidInputError as error:
         faults = [(re.sub(r"^options\.", "options.records.", e.field), e.message) for e in error.errors]
         raise type(error)([FieldError(field=field, message=message) for field, message in faults]) from None
     asked = (each.modes_by_words for each in (reading, *reading.files.values()))
     try:
         return StudyLayout(
-            options, task, frozenset(mode.casefold() for words in asked if words for mode in words.modes)
+            options, sourced, frozenset(mode.casefold() for words in asked if words for mode in words.modes)
         )
     except InvalidInputError as error:
-        in_files = len(task.assets or ()) - len(reading.assets or ())
+        in_files = len(sourced.assets or ()) - len(reading.assets or ())
         raise InvalidInputError([_of_upload(fault, in_files) for fault in error.errors]) from None
 
 

@@ -1,6 +1,6 @@
 """What a study is asked to do."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 from pydantic.dataclasses import dataclass
@@ -12,23 +12,14 @@ from maintopt.fitting.reading.options import ColumnName, FileOptions
 from maintopt.fitting.records import RegisteredAsset
 from maintopt.fitting.request import MAX_GROUPS
 from maintopt.fleet.paths import nest
+from maintopt.notices import ACCEPTABLE
 from maintopt.schema import INPUT, Flag, Input, Label, NonNegative, Positive, many, refusal
 from maintopt.validation import InvalidInputError
 
-Acceptable = Literal[
-    "trend",
-    "repeat_orders",
-    "silent_assets",
-    "records_start_late",
-    "outlying_dates",
-    "no_survivors",
-    "poor_fit",
-    "few_failures",
-    "few_readings",
-    "no_finite_estimate",
-    "wear_out_not_shown",
-]
-"""The warnings of a fit that can keep advice out of the schedule."""
+if TYPE_CHECKING:
+    Acceptable = str
+else:
+    Acceptable = Literal[ACCEPTABLE]
 
 _Confidence = Annotated[float, Field(strict=True, gt=0, le=1)]
 _ModelFields = Annotated[dict[Label, Any], Field(max_length=50)]

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from maintopt.assets import FITTED, ModelType
-from maintopt.fleet.fields import Field, fields_of
+from maintopt.fleet.fields import FieldSchema, fields_of
 from maintopt.fleet.paths import nest
 from maintopt.models import MODELS, Model
 from maintopt.studies.terms import TermsInForce
@@ -60,7 +60,7 @@ def assemble(terms: TermsInForce, fitted: Mapping[str, Any]) -> Assembled:
 
 
 @cache
-def further_fields(model_type: ModelType) -> dict[str, tuple[str, Field]]:
+def further_fields(model_type: ModelType) -> dict[str, tuple[str, FieldSchema]]:
     """What a study's `model` may set: by its name there, the path in the model and its schema."""
     fields = fields_of(MODELS[model_type])
     paths = {name: name for name in fields.children}
@@ -68,7 +68,9 @@ def further_fields(model_type: ModelType) -> dict[str, tuple[str, Field]]:
     if stage := fields.at(_STAGE.rstrip(".")):
         paths |= {name: _STAGE + name for name in stage.children}
     taken = {"type", "costs", "defect_stages", *FITTED[model_type], *COST_PATHS[model_type].values()}
-    return {name: (path, fields.at(path) or Field()) for name, path in paths.items() if path not in taken}
+    return {
+        name: (path, fields.at(path) or FieldSchema()) for name, path in paths.items() if path not in taken
+    }
 
 
 def _model_fields(terms: TermsInForce, fitted: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:

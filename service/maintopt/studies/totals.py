@@ -22,7 +22,7 @@ _DRAWS = 20_000
 """Of the groups' cases together. The ends of a range are then off by about 0.5% of its width."""
 
 
-class Tally(BaseModel):
+class GroupSums(BaseModel):
     """The sums over one group. Money is per year, and by case."""
 
     counts: dict[str, int] = {}
@@ -45,7 +45,7 @@ class Amounts(NamedTuple):
     """As `Advice.in_each_case` gives them."""
 
 
-def tally_of(all_amounts: Iterable[Amounts]) -> Tally:
+def tally_of(all_amounts: Iterable[Amounts]) -> GroupSums:
     counts: Counter[str] = Counter()
     currencies, under_review = set(), 0.0
     all_weights, costs, savings = np.ones(1), np.zeros(1), np.zeros(1)
@@ -60,7 +60,7 @@ def tally_of(all_amounts: Iterable[Amounts]) -> Tally:
             counts["assets_in_saving"] += assets
             savings = savings + assets * year * (today - advised)
             under_review += assets * saving * (result.schedule.status == "needs_review")
-    return Tally(
+    return GroupSums(
         counts=counts,
         currencies=list(currencies),
         weights=all_weights.tolist(),
@@ -70,7 +70,7 @@ def tally_of(all_amounts: Iterable[Amounts]) -> Tally:
     )
 
 
-def totals_of(tallies: Sequence[Tally]) -> StudyTotals:
+def totals_of(tallies: Sequence[GroupSums]) -> StudyTotals:
     counts: Counter[str] = Counter()
     for tally in tallies:
         counts.update(tally.counts)

@@ -6,6 +6,7 @@ from maintopt.advice import Result
 from maintopt.advice.wording import number
 from maintopt.assets import AssetModel
 from maintopt.fitting.result import GroupFit
+from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.studies.terms import TermsInForce
 from maintopt.units import counted
@@ -28,10 +29,9 @@ def new_level_of(fit: GroupFit, terms: TermsInForce) -> float:
 
 def level_notices(fit: GroupFit, terms: TermsInForce) -> Iterator[Notice]:
     if terms.new_level is None and all(asset.age is None for asset in fit.assets):
-        yield Notice(
-            code="new_level_assumed",
-            message=f"A new unit is taken to read {number(fit.new_level or 0)}, the usual first reading. If "
-            "units were already worn then, the yearly cost is too high: give model.new_level.",
+        yield notice(
+            "new_level_assumed",
+            f"A new unit is taken to read {number(fit.new_level or 0)}, the usual first reading.",
         )
 
 
@@ -40,13 +40,14 @@ def urgent_notices(read: Iterable[tuple[AssetModel, Result]]) -> Iterator[Notice
     for asset, result in read:
         if result.outlook and result.outlook.replace_now:
             due.append(asset.name.asset_id or "")
-        elif any(notice.code == "may_fail_first" for notice in result.warnings):
+        elif any(each.code == "may_fail_first" for each in result.warnings):
             at_risk.append(asset.name.asset_id or "")
-    for code, names, finding in (
-        ("replace_now", due, "at or past the threshold, and due for replacement now"),
-        ("may_fail_first", at_risk, "over 5% likely to fail before the next inspection, so look sooner"),
-    ):
-        if names:
-            listed = ", ".join(names[:_MOST_NAMED]) + " and others" * (len(names) > _MOST_NAMED)
-            verb = "is" if len(names) == 1 else "are"
-            yield Notice(code=code, message=f"{counted(len(names), 'asset')} {verb} {finding}: {listed}.")
+    if due:
+        yield notice("replace_now", _listed(due, "at or past the threshold, and due for replacement now"))
+    if at_risk:
+        yield notice("may_fail_first", _listed(at_risk, "over 5% likely to fail before the next inspection"))
+
+
+def _listed(names: list[str], state: str) -> str:
+    listed = ", ".join(names[:_MOST_NAMED]) + " and others" * (len(names) > _MOST_NAMED)
+    return f"{counted(len(names), 'asset')} {'is' if len(names) == 1 else 'are'} {state}: {listed}."

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from maintopt.fitting import FitResult
+from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.studies.group import GroupOutcome
 from maintopt.studies.result import StudyChanges, StudyResult, StudyTotals
@@ -30,5 +31,4 @@ def result_of(outcomes: Sequence[GroupOutcome], frame: FitResult) -> StudyResult
 
 def _warnings(totals: StudyTotals) -> Iterator[Notice]:
     if totals.assets_in_cost and totals.cost_per_year is None:
-        message = "The assets have different currencies, so their costs are not added up. Give all in one."
-        yield Notice(code="several_currencies", message=message)
+        yield notice("several_currencies")

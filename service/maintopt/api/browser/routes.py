@@ -16,9 +16,9 @@ from maintopt.api.service import Service, TheService
 from maintopt.api.studies import publish
 from maintopt.fitting import MAX_FILES
 from maintopt.forms.fields import token
-from maintopt.jobs.queue import QueueFullError
+from maintopt.jobs.intake import QueueFullError
 from maintopt.pages import CONTENT_SECURITY_POLICY, steps
-from maintopt.pages.steps import Visit
+from maintopt.pages.steps import Viewer
 from maintopt.store import drafts, studies
 from maintopt.store.drafts import KEPT_DAYS, DraftGoneError, FilesRefusedError
 from maintopt.validation import InvalidInputError
@@ -31,7 +31,7 @@ _HEADERS = {
 }
 
 
-class _Step(APIRoute):
+class _PageRoute(APIRoute):
     """Answers with a page even where it refuses."""
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
@@ -47,12 +47,12 @@ class _Step(APIRoute):
                 status, why = 404, f"This draft was discarded, or left alone for over {KEPT_DAYS} days."
             except HTTPException as error:
                 status, why = error.status_code, error.detail
-            return _page(steps.refusal_page(_visit(request), why), status)
+            return _page(steps.refusal_page(_viewer(request), why), status)
 
         return answer
 
 
-router = APIRouter(prefix="/drafts", include_in_schema=False, route_class=_Step)
+router = APIRouter(prefix="/drafts", include_in_schema=False, route_class=_PageRoute)
 
 
 @router.get("")
@@ -78,7 +78,7 @@ async def start_draft(request: Request, service: TheService) -> Response:
 async def show_questions(id: str, request: Request, service: TheService) -> Response:
     def show() -> Response:
         draft = OpenDraft(service, id)
-        return _page(steps.questions_page(_visit(request), id, draft.form(), draft.result))
+        return _page(steps.questions_page(_viewer(request), id, draft.form(), draft.result))
 
     return await service.slowly(show)
 
@@ -109,7 +109,7 @@ async def take_answers(id: str, request: Request, service: TheService) -> Respon
                 faults += form.place(error.errors)
             except QueueFullError as error:
                 faults.append(f"{error} Try again later.")
-        return _page(steps.questions_page(_visit(request), id, form, draft.result, faults), 422)
+        return _page(steps.questions_page(_viewer(request), id, form, draft.result, faults), 422)
 
     return await _with_form(request, service, take)
 
@@ -157,7 +157,7 @@ def _upload_page(request: Request, service: Service, error: str = "") -> Respons
     latest = studies.history(service.database, None, None, STUDIES_LISTED)
     most_bytes = service.settings.max_upload_bytes
     html = steps.upload_page(
-        _visit(request), waiting, latest, most_bytes=most_bytes, days=KEPT_DAYS, error=error
+        _viewer(request), waiting, latest, most_bytes=most_bytes, days=KEPT_DAYS, error=error
     )
     return _page(html, 422 if error else 200)
 
@@ -166,7 +166,7 @@ def _result_page(request: Request, draft: OpenDraft, conflict: str = "") -> Resp
     if not (study := draft.study):
         return _see(f"../{draft.id}")
     html = steps.result_page(
-        _visit(request),
+        _viewer(request),
         draft.id,
         dict(study),
         options=draft.options,
@@ -177,8 +177,8 @@ def _result_page(request: Request, draft: OpenDraft, conflict: str = "") -> Resp
     return _page(html, 409 if conflict else 200)
 
 
-def _visit(request: Request) -> Visit:
-    return Visit(
+def _viewer(request: Request) -> Viewer:
+    return Viewer(
         root="../" * (request.scope["route"].path.count("/") - 1) or "./",
         address=str(request.base_url).rstrip("/"),
         role=getattr(request.state, "key_role", None),

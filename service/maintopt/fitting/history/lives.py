@@ -14,19 +14,20 @@ from maintopt.fitting.choice import Sample
 from maintopt.fitting.history.entries import NO_ROW, Entry, Logbook, in_order
 from maintopt.fitting.history.logbooks import Group, Logbooks
 from maintopt.fitting.history.readings import Series, series_of
-from maintopt.fitting.history.walk import ENDINGS, STILL_RUNNING, Findings, Stretch, Walk, Watch
+from maintopt.fitting.history.walk import ENDINGS, STILL_RUNNING, Findings, Spell, Walk, Watch
 from maintopt.fitting.left_out import Omissions, Reason
 from maintopt.fitting.likelihood.delays import Ending, InspectedLives
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.records import EventKind
 from maintopt.fitting.result import Asset
-from maintopt.fitting.tables import Name
+from maintopt.fitting.tables import GroupName
 from maintopt.interrupt import checkpoint
+from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.units import counted
 
 Mask = NDArray[np.bool_]
-_COLUMNS = np.dtype(list(Stretch.__annotations__.items()))
+_COLUMNS = np.dtype(list(Spell.__annotations__.items()))
 _AGES = ("entry", "passed", "end", "used")
 
 
@@ -35,7 +36,7 @@ class History:
     """What befell one group's assets by one failure mode."""
 
     stretches: NDArray[Any]
-    """With the fields of `Stretch`, and ages in the fit's unit."""
+    """With the fields of `Spell`, and ages in the fit's unit."""
     books: list[Logbook]
     in_service: dict[int, Asset]
     """By their places in `books`."""
@@ -91,27 +92,24 @@ class History:
 
     def warnings(self) -> Iterator[Notice]:
         if self.unknown_ages:
-            yield Notice(
-                code="age_unknown",
-                message=f"{counted(self.unknown_ages, 'event')} came at an unknown age, before the asset's "
-                "first new life or after its removal, and could not be fitted. Add each installation as a "
-                f"renewal, or in `assets`{', or set `new_at_zero`' * self.watch.is_metered}.",
+            yield notice(
+                "age_unknown",
+                f"{counted(self.unknown_ages, 'event')} came at an unknown age, before the asset's "
+                "first new life or after its removal, and could not be fitted."
+                + " If every asset was new when its meter read 0, set `new_at_zero`."
+                * self.watch.is_metered,
             )
         if shared := sum(len(book.groups) > 1 for book in self.books):
-            yield Notice(
-                code="asset_in_several_groups",
-                message=f"This group shares {counted(shared, 'asset')} with others. Each group is a history "
+            yield notice(
+                "asset_in_several_groups",
+                f"This group shares {counted(shared, 'asset')} with others. Each group is a history "
                 "of its own: an event counts only in its own group.",
             )
         if self.has_findings and "inspection_ok" not in self.kinds:
-            yield Notice(
-                code="no_inspections_passed",
-                message="Inspections found something, but none is recorded as passed, so the fit takes each "
-                "to be the first of its life. If others took place it is wrong: add them as inspection_ok.",
-            )
+            yield notice("no_inspections_passed")
 
 
-def histories(logbooks: Logbooks, watch: Watch, omissions: Omissions) -> Iterator[tuple[Name, History]]:
+def histories(logbooks: Logbooks, watch: Watch, omissions: Omissions) -> Iterator[tuple[GroupName, History]]:
     """A row is left out only if no group or mode that it concerns has used it."""
     omissions.add("no_date", *logbooks.undated)
     omissions.add(

@@ -37,7 +37,7 @@ class Watch:
         return 0 if self.is_metered or not self.days_per_unit else 1 / self.days_per_unit
 
 
-class Stretch(NamedTuple):
+class Spell(NamedTuple):
     """Part of a life, from where it was first watched or last repaired. Ages are in steps of the clock."""
 
     entry: float
@@ -65,7 +65,7 @@ class Stretch(NamedTuple):
 class Findings:
     """What the walks of one group and mode have found."""
 
-    stretches: list[Stretch] = field(default_factory=list)
+    stretches: list[Spell] = field(default_factory=list)
     left_out: dict[int, Reason] = field(default_factory=dict)
     kinds: set[EventKind] = field(default_factory=set)
     unknown_ages: int = 0
@@ -193,7 +193,7 @@ class Walk:
             ending = ENDINGS.index("removed")
         # A failure on the very day that the records begin counts.
         if at > start or (at == start > self._since and ending in _BREAKDOWNS):
-            stretch = Stretch(
+            stretch = Spell(
                 entry=start - born,
                 passed=max(self._passed, start) - born,
                 end=at - born,

@@ -26,14 +26,14 @@ _PINNED = {1: [0.12, 0.05], 2: [0.3, 0.15]}
 likelihood than pooling is. By the number of distributions: delay times are pooled more coarsely."""
 
 
-class Normal(NamedTuple):
+class NormalPrior(NamedTuple):
     """With a deviation of 0 the value is known, and with an infinite one there is no such belief."""
 
     mean: float
     deviation: float
 
     @classmethod
-    def of(cls, belief: Belief) -> "Normal":
+    def of(cls, belief: Belief) -> "NormalPrior":
         low, high = math.log(belief.low), math.log(belief.high)
         return cls((low + high) / 2, (high - low) / (2 * _SCORE_AT_95))
 
@@ -114,8 +114,8 @@ def of_lives(lives: PooledLives, family: Family, prior: Prior, trial: Trial | No
         logs = _parabola(trial, points) if trial and pinned else lives.of_failures(family, points) - expected
         return logs if prior.scale else logs + np.log(slope) - np.log(expected) / 2
 
-    scale = Normal.of(prior.scale) if prior.scale else Normal(0, math.inf)
-    shape = Normal.of(prior.shape) if prior.shape else _usual_sharpness(family)
+    scale = NormalPrior.of(prior.scale) if prior.scale else NormalPrior(0, math.inf)
+    shape = NormalPrior.of(prior.shape) if prior.shape else _usual_sharpness(family)
     usual_age = None if prior.scale else lives.usual_age
     return Density((family,), np.transpose([scale, shape]), of_records, trial, usual_age)
 
@@ -130,16 +130,16 @@ def of_delays(
         return _parabola(trial, points) if trial and pinned else pooled.log_likelihood(families, points)
 
     gaps, ended = lives.end - lives.passed, lives.ending != Ending.CUT_OFF
-    onset = Normal(math.log(lives.end.sum() / max(ended.sum(), 0.5)), _SCALE_DOUBT)
-    delay = Normal(math.log(np.median(gaps[ended] if ended.any() else lives.end)), _SCALE_DOUBT)
+    onset = NormalPrior(math.log(lives.end.sum() / max(ended.sum(), 0.5)), _SCALE_DOUBT)
+    delay = NormalPrior(math.log(np.median(gaps[ended] if ended.any() else lives.end)), _SCALE_DOUBT)
     beliefs = np.transpose([onset, _usual_sharpness(families[0]), delay, _usual_sharpness(families[1])])
     return Density(families, beliefs, of_records, trial)
 
 
-def _usual_sharpness(family: Family) -> Normal:
+def _usual_sharpness(family: Family) -> NormalPrior:
     if 1 in family.held:
-        return Normal(family.held[1], 0)
-    return Normal(math.log(_SHARPNESS_TIMES_SPREAD[family.name] / _SPREAD), _SPREAD_DOUBT)
+        return NormalPrior(family.held[1], 0)
+    return NormalPrior(math.log(_SHARPNESS_TIMES_SPREAD[family.name] / _SPREAD), _SPREAD_DOUBT)
 
 
 def _parabola(trial: Trial, points: Array) -> Array:

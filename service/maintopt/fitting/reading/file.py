@@ -12,6 +12,7 @@ from maintopt.fitting.reading.layouts import HISTORY, LIFE_TABLE, WORDS_COLUMN, 
 from maintopt.fitting.reading.options import FileOptions
 from maintopt.fitting.reading.vocabulary import IGNORE, ModeFinder, Vocabulary, folded
 from maintopt.fitting.result import LeftOut
+from maintopt.notices import notice
 from maintopt.schema import Notice, suggestion
 from maintopt.sheets import Row, header_key, keyword
 from maintopt.validation import FieldError, InvalidInputError, explain
@@ -169,12 +170,11 @@ class FileReading:
         return FieldError(field="file", message=f"Line {line}{column}: {problem}")
 
     def _warnings(self) -> Iterator[Notice]:
-        yield from (notice for notice in self._sheet.warnings if notice.code != "rows_skipped")
+        yield from (each for each in self._sheet.warnings if each.code != "rows_skipped")
         for (header, state), count in self._unfinished.items():
-            yield Notice(
-                code="unfinished_orders",
-                message=f"Rows whose {header!r} is {state!r} were counted as work done: {count:,}. If they "
-                "were not, list the states to keep in `only_rows`.",
+            yield notice(
+                "unfinished_orders",
+                f"Rows whose {header!r} is {state!r} were counted as work done: {count:,}.",
             )
         found = self._sheet.columns
         read = {found[name] for name in found if name in (*self._names, *self._filters, WORDS_COLUMN)}
@@ -185,7 +185,7 @@ class FileReading:
             advice = f" If one of them is the {' or '.join(optional)}, name it in `columns`." * bool(optional)
             if self.layout is HISTORY and "meter" in found.keys() - self._names:
                 advice += " To take ages from the meter, give a `time_unit` of usage, such as operating_hour."
-            yield Notice(
-                code="columns_ignored",
-                message=f"These columns were not read: {', '.join(map(repr, unused[:40]))}.{advice}",
+            yield notice(
+                "columns_ignored",
+                f"These columns were not read: {', '.join(map(repr, unused[:40]))}.{advice}",
             )

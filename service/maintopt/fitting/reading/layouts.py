@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import IO, Any, Literal, NamedTuple, get_args
 
 from maintopt.fitting.reading.options import FileOptions
-from maintopt.fitting.records import Event, EventKind, Life, RegisteredAsset, Status
+from maintopt.fitting.records import Event, EventKind, Life, LifeStatus, RegisteredAsset
 from maintopt.sheets import Column, Limits, Sheet, TooLargeError, header_key, read_sheet
 from maintopt.validation import InvalidInputError
 
@@ -35,7 +35,7 @@ class Layout(NamedTuple):
 
 
 HISTORY = Layout("events", Event, "event", get_args(EventKind))
-LIFE_TABLE = Layout("lifetimes", Life, "status", get_args(Status))
+LIFE_TABLE = Layout("lifetimes", Life, "status", get_args(LifeStatus))
 REGISTER = Layout("assets", RegisteredAsset)
 
 _DATES_OF_ASSETS = {"installed_on", "removed_on"}

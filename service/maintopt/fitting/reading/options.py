@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from maintopt.fitting.records import EventKind, Status
+from maintopt.fitting.records import EventKind, LifeStatus
 from maintopt.fitting.request import FitSettings
 from maintopt.schema import Input, Label
 from maintopt.sheets import ReadOptions, keyword
@@ -54,9 +54,9 @@ class FileOptions(ReadOptions):
 
     columns: dict[ColumnName, Label] = Field(default={})
     """The file's header for each of our fields, such as `{"asset_id": "Equipment"}`."""
-    event_map: dict[str, Literal[EventKind, Status, "ignore"]] = Field(default={})
+    event_map: dict[str, Literal[EventKind, LifeStatus, "ignore"]] = Field(default={})
     """What the file's events (or statuses) mean, such as `{"PM02": "failure", "PM09": "ignore"}`."""
-    event: Literal[EventKind, Status] | None = None
+    event: Literal[EventKind, LifeStatus] | None = None
     """What every row is, in a file that has no column for it."""
     only_rows: Annotated[dict[Label, list[str]], Field(max_length=20)] = Field(default={})
     """Reads only the rows with one of these values under each of these headers, such as

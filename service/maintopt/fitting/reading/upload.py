@@ -9,8 +9,9 @@ from maintopt.fitting.left_out import merged
 from maintopt.fitting.reading.file import FileReading
 from maintopt.fitting.reading.layouts import REGISTER, Layout, open_table
 from maintopt.fitting.reading.options import FileOptions, FitOptions
-from maintopt.fitting.request import MAX_RECORDS, FitSettings, FitTask
+from maintopt.fitting.request import MAX_RECORDS, FitSettings, SourcedRequest
 from maintopt.fitting.result import FileRead
+from maintopt.notices import notice
 from maintopt.schema import Notice, suggestion
 from maintopt.sheets import Limits
 from maintopt.units import DAYS_PER_UNIT
@@ -25,13 +26,13 @@ _COLUMNS_HINT = (
 NamedFile = tuple[str, IO[bytes]]
 
 
-def read_records(file: IO[bytes], options: FitOptions, limits: Limits | None = None) -> FitTask:
+def read_records(file: IO[bytes], options: FitOptions, limits: Limits | None = None) -> SourcedRequest:
     return read_files([("", file)], options, limits)
 
 
 def read_files(
     files: Sequence[NamedFile], options: FitOptions, limits: Limits | None = None, register: Layout = REGISTER
-) -> FitTask:
+) -> SourcedRequest:
     """Raises `InvalidInputError` about `file` or one of the `options`. The rows of all files count."""
     limits, readings = limits or Limits(rows=MAX_RECORDS), []
     _check_names([name for name, _ in files], options)
@@ -46,7 +47,7 @@ def read_files(
         limits = replace(limits, rows=limits.rows - len(reading.records))
     readings.sort(key=lambda each: each[1].layout.is_register)
     try:
-        return parse(FitTask, _task(readings, options))
+        return parse(SourcedRequest, _sourced(readings, options))
     except InvalidInputError as error:
         raise InvalidInputError([_about_records(fault, readings) for fault in error.errors]) from None
 
@@ -73,9 +74,9 @@ def _read(
         return FileReading(table, options)
 
 
-def _task(readings: list[tuple[str, FileReading]], options: FitOptions) -> dict[str, Any]:
+def _sourced(readings: list[tuple[str, FileReading]], options: FitOptions) -> dict[str, Any]:
     several = len(readings) > 1
-    task: dict[str, Any] = {
+    sourced: dict[str, Any] = {
         name: getattr(options, name) for name in options.model_fields_set & FitSettings.model_fields.keys()
     }
     lists: dict[str, list[Any]] = {}
@@ -95,7 +96,7 @@ def _task(readings: list[tuple[str, FileReading]], options: FitOptions) -> dict[
     if "assets" in lists:
         lists["assets"] += options.assets or []
     return (
-        task
+        sourced
         | lists
         | {
             "rows": [line for _, reading in readings for line in reading.records],
@@ -112,19 +113,15 @@ def _task(readings: list[tuple[str, FileReading]], options: FitOptions) -> dict[
 
 def _warnings(readings: list[tuple[str, FileReading]], options: FitOptions) -> Iterator[Notice]:
     for name, reading in readings:
-        for notice in reading.warnings:
-            yield Notice(code=notice.code, message=f"In {name!r}: " * (len(readings) > 1) + notice.message)
+        for each in reading.warnings:
+            yield Notice(code=each.code, message=f"In {name!r}: " * (len(readings) > 1) + each.message)
     asked = (each.modes_by_words for each in (options, *options.files.values()))
     if modes := {mode for words in asked if words for mode in words.modes}:
         found = {
             getattr(r, "failure_mode", None) for _, reading in readings for r in reading.records.values()
         }
         if lost := sorted(modes - found):
-            yield Notice(
-                code="mode_not_found",
-                message=f"No row was given to {', '.join(map(repr, lost))}. Only whole words count, so list "
-                "plurals and short forms too.",
-            )
+            yield notice("mode_not_found", f"No row was given to {', '.join(map(repr, lost))}.")
 
 
 def _about_file(fault: FieldError, name: str, options: FitOptions, several: bool) -> FieldError:

@@ -14,6 +14,7 @@ from maintopt.fitting.result import Asset, FittedWear, PlausibleCase, ReadingsPl
 from maintopt.fitting.wear.cases import plausible_processes
 from maintopt.fitting.wear.likelihood import Process, Steps
 from maintopt.models.measured_wear import MOST_UNIT_SPREAD
+from maintopt.notices import notice
 from maintopt.schema import LARGEST, SMALLEST, Notice
 from maintopt.units import counted
 
@@ -110,9 +111,7 @@ def _no_estimate(steps: int) -> Notice:
             f"Wear shows between readings of one life, and there are only {counted(steps, 'such step')}. At "
             f"least {_FEWEST_STEPS} are needed. A unit's level when new counts as a reading, too."
         )
-    return Notice(
-        code="no_finite_estimate", message=f"{cause} To fit failures instead, leave the levels out."
-    )
+    return notice("no_finite_estimate", f"{cause} To fit failures instead, leave the levels out.")
 
 
 def _jumps(steps: Steps, lives: list[Series], sources: Sources) -> Iterator[Notice]:
@@ -125,9 +124,9 @@ def _jumps(steps: Steps, lives: list[Series], sources: Sources) -> Iterator[Noti
         steps.changes < -_JUMP * scatter
     ]
     if rows.size:
-        yield Notice(
-            code="poor_fit",
-            message=f"The level goes back by far more than readings scatter: {sources.named(rows.tolist())}. "
+        yield notice(
+            "poor_fit",
+            f"The level goes back by far more than readings scatter: {sources.named(rows.tolist())}. "
             "That hides wear. Add a `renewal` where the part was replaced, or correct that reading or the "
             "one before it.",
         )
@@ -135,10 +134,10 @@ def _jumps(steps: Steps, lives: list[Series], sources: Sources) -> Iterator[Noti
 
 def _thin(steps: int, lives: int) -> Iterator[Notice]:
     if steps < _FEW_STEPS or lives < _FEW_LIVES:
-        yield Notice(
-            code="few_readings",
-            message=f"The fit rests on only {counted(steps + lives, 'reading')} of {counted(lives, 'unit')}. "
-            "It can hardly tell how much units differ. Use the plausible cases, or pool more like them.",
+        yield notice(
+            "few_readings",
+            f"The fit rests on only {counted(steps + lives, 'reading')} of {counted(lives, 'unit')}. "
+            "It can hardly tell how much units differ.",
         )
 
 

@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager, suppress
 from typing import IO, Any
 
 from maintopt.interrupt import checkpoint
-from maintopt.schema import Notice
+from maintopt.notices import notice
 from maintopt.sheets.cells import Cell, trimmed, whole_characters
 from maintopt.sheets.formats.reading import RowDraft, SheetReading, unreadable
 from maintopt.sheets.formats.spreadsheets import flag_cell, number_cell
@@ -153,11 +153,8 @@ class JsonList(Grid):
                 raise unreadable(_NO_LIST)
             scanner.expect_end()
         if scanner.has_next_page:
-            message = (
-                f"This export links to a next page, so its {len(self._rows):,} rows are only a part of the "
-                "list. Fetch every page, and send all the rows."
-            )
-            self.warnings.append(Notice(code="more_pages", message=message))
+            message = f"This export links to a next page, so its {len(self._rows):,} rows are only a part."
+            self.warnings.append(notice("more_pages", message))
 
     def records(self) -> Generator[GridRow]:
         yield GridRow(0, {place: name for name, place in self._places.items()})

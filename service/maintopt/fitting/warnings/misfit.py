@@ -8,7 +8,8 @@ import scipy
 
 from maintopt.fitting.choice import Trial
 from maintopt.fitting.likelihood.lives import Lives
-from maintopt.fitting.suspects.refits import hazard
+from maintopt.fitting.warnings.refits import hazard
+from maintopt.notices import notice
 from maintopt.numerics import Array
 from maintopt.schema import Notice
 
@@ -54,12 +55,10 @@ def poor_fit(lives: Lives, fit: Trial) -> Iterator[Notice]:
     worst = int(np.argmax((np.sqrt(observed) - np.sqrt(expected)) ** 2))
     band = " to ".join(f"{float(f'{edge:.3g}'):,.15g}" for edge in edges[worst : worst + 2])
     band += " on" * (worst + 1 == len(edges))
-    yield Notice(
-        code="poor_fit",
-        message=f"The fitted curve misses the records. At ages from {band} it expects "
-        f"{expected[worst]:,.1f} failures, and there were {observed[worst]:,.0f}. Mend any other suspect "
-        "records first. Unlike assets or parts may be pooled: tell them apart by `group`, `failure_mode` or "
-        "`modes_by_words`. If you named `families`, allow more.",
+    yield notice(
+        "poor_fit",
+        f"The fitted curve misses the records. At ages from {band} it expects "
+        f"{expected[worst]:,.1f} failures, and there were {observed[worst]:,.0f}.",
     )
 
 

@@ -9,7 +9,7 @@ import scipy
 from maintopt.fitting.history.lives import History, Mask
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.likelihood.maximum import Height
-from maintopt.fitting.suspects.refits import (
+from maintopt.fitting.warnings.refits import (
     FALSE_ALARM,
     FEWEST_FAILURES,
     entering,

@@ -11,7 +11,7 @@ from maintopt.fitting.history.lives import History
 from maintopt.fitting.likelihood.families import WEIBULL
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.likelihood.maximum import Height
-from maintopt.fitting.suspects.refits import (
+from maintopt.fitting.warnings.refits import (
     FEWEST_FAILURES,
     SURPRISE,
     entering,

@@ -10,11 +10,12 @@ from maintopt.fitting.history.lives import History, Mask
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.likelihood.families import WEIBULL
 from maintopt.fitting.likelihood.maximum import Height
-from maintopt.fitting.suspects.dates import Outliers, late_start, outliers
-from maintopt.fitting.suspects.refits import FEWEST_FAILURES, peak
-from maintopt.fitting.suspects.repeats import too_short
-from maintopt.fitting.suspects.silence import silent
-from maintopt.fitting.suspects.trend import trend
+from maintopt.fitting.warnings.dates import Outliers, late_start, outliers
+from maintopt.fitting.warnings.refits import FEWEST_FAILURES, peak
+from maintopt.fitting.warnings.repeats import too_short
+from maintopt.fitting.warnings.silence import silent
+from maintopt.fitting.warnings.trend import trend
+from maintopt.notices import notice
 from maintopt.numerics import Array
 from maintopt.schema import Notice
 from maintopt.units import counted
@@ -57,62 +58,51 @@ class Scrutiny:
     def _trend(self, direction: int) -> Notice:
         failures = np.bincount(self._history.stretches["asset"][self._history.went_wrong])
         most = [self._history.books[place].name for place in np.argsort(-failures)[:3] if failures[place]]
-        cause = "" if direction > 0 else " Or parts or practice have improved: then set `observed_from`."
-        return Notice(
-            code="trend",
-            message=f"Failures come ever {'faster' if direction > 0 else 'slower'} as an asset gets older "
-            f"(see {', '.join(most)}), so mending one does not make it new, as this fit assumes. If failures "
-            "are only patched up, give them as the event `repair`, with `event_map` or `event`, and use "
-            f"periodic_replacement.{cause}",
+        return notice(
+            "trend",
+            f"Failures come ever {'faster' if direction > 0 else 'slower'} as an asset gets older "
+            f"(see {', '.join(most)}), so mending one does not make it new, as this fit assumes.",
         )
 
     def _repeats(self, short: Mask) -> Notice:
         table = self._history.stretches[short]
         days = (table["last_day"] - table["first_day"])[table["first_day"] > 0]
+        within = f"{(table['end'] - table['entry']).max():.3g} on the meter"
         if days.size:
-            most = max(math.ceil(days.max()), 1)
-            within, remedy = counted(most, "day"), f"set `same_failure_within` to {most}"
-        else:
-            within, remedy = f"{(table['end'] - table['entry']).max():.3g} on the meter", "take them out"
-        return Notice(
-            code="repeat_orders",
-            message=f"{counted(len(table), 'failure')} came within {within} of the work before, far too soon "
-            f"to belong with the rest: {self._sources.named(table['row'].tolist())}. If they are further "
-            f"orders for the same breakdown, {remedy}.",
+            within = counted(max(math.ceil(days.max()), 1), "day")
+        return notice(
+            "repeat_orders",
+            f"{counted(len(table), 'failure')} came within {within} of the work before, far too soon "
+            f"to belong with the rest: {self._sources.named(table['row'].tolist())}.",
         )
 
     def _outliers(self, apart: Outliers) -> Notice:
         days = sorted({entry.day for entry in apart.entries})
-        return Notice(
-            code="outlying_dates",
-            message=f"The dates run from {_day(apart.first_day)} to {_day(apart.last_day)}, except for "
+        return notice(
+            "outlying_dates",
+            f"The dates run from {_day(apart.first_day)} to {_day(apart.last_day)}, except for "
             f"{', '.join(str(_day(day)) for day in days[:_NAMED])}: "
-            f"{self._sources.named(entry.row for entry in apart.entries)}. That moves the fit. Correct a "
-            "mistyped date. If it is right, say which years the records cover with `observed_from` and "
-            "`observed_until`.",
+            f"{self._sources.named(entry.row for entry in apart.entries)}. That moves the fit.",
         )
 
     def _late_start(self, first: int) -> Notice:
         table = self._history.stretches
         rows = table["row"][self._history.went_wrong & (table["last_day"] == first)]
         before = table[(table["first_day"] > 0) & (table["first_day"] < first)]
-        return Notice(
-            code="records_start_late",
-            message=f"The first failure is on {_day(first)} ({self._sources.named(rows.tolist())}), though "
+        return notice(
+            "records_start_late",
+            f"The first failure is on {_day(first)} ({self._sources.named(rows.tolist())}), though "
             f"the records of {counted(len(set(before['asset'].tolist())), 'asset')} go back as far as "
-            f"{_day(int(before['first_day'].min()))}, and later years say that there should have been some. "
-            "If failures were not recorded at first, life looks too long: set `observed_from` to the day "
-            "from which they were.",
+            f"{_day(int(before['first_day'].min()))}, and later years say that there should have been some.",
         )
 
     def _silent(self) -> Iterator[Notice]:
         if not self.silent_since:
             return
         named = [f"{self._history.books[at].name} since {_day(day)}" for at, day in self.silent_since.items()]
-        yield Notice(
-            code="silent_assets",
-            message=f"No event for far longer than their like go without one: {', '.join(named[:_NAMED])}"
+        yield notice(
+            "silent_assets",
+            f"No event for far longer than their like go without one: {', '.join(named[:_NAMED])}"
             + f" and {len(named) - _NAMED:,} more" * (len(named) > _NAMED)
-            + ". They are taken to be in service without a failure. Give `removed_on` in `assets` for those "
-            "that are gone. If the records end earlier for all, set `observed_until`.",
+            + ". They are taken to be in service without a failure.",
         )

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from maintopt.fitting.history.lives import History
-from maintopt.fitting.suspects.refits import FALSE_ALARM
+from maintopt.fitting.warnings.refits import FALSE_ALARM
 from maintopt.numerics import Array
 
 _CRITICAL = NormalDist().inv_cdf(1 - FALSE_ALARM / 2)

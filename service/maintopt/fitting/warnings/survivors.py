@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from maintopt.fitting.records import Life
+from maintopt.notices import notice
 from maintopt.schema import Notice
 
 
@@ -17,10 +18,9 @@ def no_survivors(lifetimes: list[Life]) -> Iterator[tuple[str | None, Notice]]:
         return
     names = ", ".join(repr(group) if group else "the rows with no group" for group in apart[:10])
     survivors = sum(running[group] for group in apart)
-    notice = Notice(
-        code="no_survivors",
-        message=f"Every unit of this group failed, and none of the {survivors:,} in {names} "
-        "did. If the groups are ways of failing, the survivors are lost and life looks far too short: give "
-        "that column as `failure_mode`, not as `group`.",
+    warning = notice(
+        "no_survivors",
+        f"Every unit of this group failed, and none of the {survivors:,} in {names} did. If its "
+        "survivors are among those, life looks far too short.",
     )
-    yield from ((group, notice) for group in +failed if not running[group])
+    yield from ((group, warning) for group in +failed if not running[group])

@@ -10,13 +10,14 @@ from maintopt.fitting.likelihood.maximum import Summit
 from maintopt.fitting.likelihood.profile import critical_ratio
 from maintopt.fitting.request import Prior
 from maintopt.fitting.result import SurvivalPlot
+from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.units import counted
 
 _FEW = 10
 
 
-def cautions(
+def estimate_warnings(
     contest: Contest, best: Trial | None, plot: SurvivalPlot | None, prior: Prior | None
 ) -> list[Notice]:
     if not best:
@@ -31,11 +32,7 @@ def _thin(sample: Sample) -> Iterator[Notice]:
     basis = counted(sample.failures, "failure")
     if isinstance(sample, InspectedLives):
         basis += f" and {counted(sample.defects_found, 'defect')} found"
-    yield Notice(
-        code="few_failures",
-        message=f"This fit rests on only {basis}. Try the ends of the confidence intervals in your "
-        "scenario before you act on it, or pool more assets that are alike.",
-    )
+    yield notice("few_failures", f"This fit rests on only {basis}, so the true life may be far from it.")
 
 
 def _left_out(contest: Contest) -> Iterator[Notice]:
@@ -51,7 +48,7 @@ def _left_out(contest: Contest) -> Iterator[Notice]:
             f" The {what} is exponential only because nothing else is left: the records do not show how "
             "much it varies, and it may vary far less."
         )
-    yield Notice(code="family_left_out", message=message)
+    yield notice("family_left_out", message)
 
 
 def _shown_ageing(contest: Contest, delay: Families) -> Summit | None:
@@ -70,11 +67,10 @@ def _early_failures(contest: Contest, delay: Families) -> Iterator[Notice]:
     ageing = _shown_ageing(contest, delay)
     if ageing and ageing.height.point[1] < 0:
         shape = f"{'' if ageing.finite else 'at most '}{math.exp(ageing.height.point[1]):.2g}"
-        yield Notice(
-            code="early_failures",
-            message=f"The rate of {'defects' if delay else 'failures'} falls with age (Weibull shape "
-            f"{shape}). Replacing by age would make it worse. Look for faulty parts or workmanship, or for "
-            "unlike assets in one group.",
+        yield notice(
+            "early_failures",
+            f"The rate of {'defects' if delay else 'failures'} falls with age (Weibull shape {shape}). "
+            "Replacing by age would make it worse.",
         )
 
 
@@ -82,17 +78,16 @@ def _wear_out_not_shown(contest: Contest, best: Trial, prior: Prior | None) -> I
     ageing = _shown_ageing(contest, best.families[1:])
     if not (ageing and ageing.finite) and not (prior and prior.shape and prior.shape.low > 1):
         what = "failures" if len(best.families) == 1 else "defects"
-        yield Notice(
-            code="wear_out_not_shown",
-            message=f"The records cannot tell wear-out from {what} that come at random, at any age alike. "
-            "They do not support advice to replace by age.",
+        yield notice(
+            "wear_out_not_shown",
+            f"The records cannot tell wear-out from {what} that come at random, at any age alike.",
         )
 
 
 def _beyond_records(plot: SurvivalPlot | None) -> Iterator[Notice]:
     if plot and (end := plot.fitted[-1]).survival > 0.5:
-        yield Notice(
-            code="extrapolated",
-            message=f"By this fit, {end.survival:.0%} of units last beyond the age of {end.time:.6g}, "
+        yield notice(
+            "extrapolated",
+            f"By this fit, {end.survival:.0%} of units last beyond the age of {end.time:.6g}, "
             "where the records end. What it says of greater ages comes from the family alone.",
         )

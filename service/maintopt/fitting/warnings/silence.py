@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from maintopt.fitting.history.lives import History
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.likelihood.maximum import Height
-from maintopt.fitting.suspects.refits import FEWEST_FAILURES, SURPRISE, hazard, highest, leaving, peak
+from maintopt.fitting.warnings.refits import FEWEST_FAILURES, SURPRISE, hazard, highest, leaving, peak
 from maintopt.numerics import Array
 
 _Places = NDArray[np.intp]

@@ -11,6 +11,7 @@ from maintopt.advice.scenario import Calendar, Scenario, has_levels
 from maintopt.advice.wording import RoundingLimits, as_given, duration, number
 from maintopt.models import NEVER, TIMES, Decision
 from maintopt.models.measured_wear import CLEAR_OF_ERROR
+from maintopt.notices import notice
 from maintopt.numerics import TIE
 from maintopt.schema import Notice
 
@@ -20,24 +21,17 @@ _BARELY_WORN = 0.9
 """A threshold that leaves more than this share of the wear is next to the level of a new unit."""
 
 
-def cautions_of(solution: Solution) -> Iterator[Notice]:
+def warnings_of(solution: Solution) -> Iterator[Notice]:
     scenario, best = solution.scenario, solution.best
+    if not solution.optimum.converged:
+        yield notice("search_not_converged")
     if not best.feasible:
-        yield Notice(
-            code="no_feasible_policy",
-            message="No allowed policy meets the constraints. Widen the search, or review the targets.",
-        )
+        yield notice("no_feasible_policy")
         return
     if solution.left_failed:
-        yield Notice(
-            code="left_failed",
-            message="With no inspection, a failure is never found and the unit stays failed for good. "
-            "If it must work, set constraints.min_availability, or check the cost of downtime.",
-        )
+        yield notice("left_failed")
     if math.isinf(best.cost_rate):
-        yield Notice(
-            code="cost_unbounded", message="This policy's cost grows without limit as the unit ages."
-        )
+        yield notice("cost_unbounded")
     for name, value in best.policy.items():
         if name in solution.at_zero:
             yield _towards_zero(solution, name)
@@ -48,16 +42,12 @@ def cautions_of(solution: Solution) -> Iterator[Notice]:
     gap = best.policy.get("interval", NEVER) / best.policy.get("shortening", 1)
     if scenario.days_per_unit and gap * scenario.days_per_unit < 1 - 1e-9:
         apart = duration(gap, scenario.time_unit, RoundingLimits(high=gap))
-        yield Notice(
-            code="under_a_day",
-            message=f"Inspections are {apart} apart, which is under a day. "
-            "Check the time unit, or consider continuous monitoring.",
-        )
+        yield notice("under_a_day", f"Inspections are {apart} apart, which is under a day.")
     if solution.accuracy > usual_accuracy(scenario):
         bound = solution.accuracy
-        yield Notice(
-            code="reduced_accuracy",
-            message=f"For this scenario the cost rate is accurate to about {bound:.0e} of its value "
+        yield notice(
+            "reduced_accuracy",
+            f"For this scenario the cost rate is accurate to about {bound:.0e} of its value "
             f"({number(100 * bound)}%), not the usual {usual_accuracy(scenario):.0e}."
             + " A simulation can confirm it."
             * (not scenario.uncertainty),
@@ -68,10 +58,9 @@ def dates_to_come(calendar: Calendar | None) -> Iterator[Notice]:
     latest = date.today() + timedelta(days=1)  # the plant's today may be our tomorrow
     for name, day in calendar or ():
         if isinstance(day, date) and day > latest:
-            yield Notice(
-                code="date_in_future",
-                message=f"calendar.{name} is {day}, which is yet to come, so work that counts from it falls "
-                "due too late. Give the day on which it was last done, not the day for which it is planned.",
+            yield notice(
+                "date_in_future",
+                f"calendar.{name} is {day}, which is yet to come, so work falls due too late.",
             )
 
 
@@ -84,10 +73,10 @@ def _towards_zero(solution: Solution, decision: Decision) -> Notice:
         cause = "standing still is cheaper than running, so check the costs of waiting"
     else:
         cause = f"costs.{free} is tiny beside the other costs, or a constraint is too tight"
-    return Notice(
-        code="towards_zero",
-        message=f"The cost falls all the way as {decision} nears zero, and the search stopped at a millionth "
-        f"of the mean life. The likely cause: {cause}. Correct that, or give search.{decision}.min.",
+    return notice(
+        "towards_zero",
+        f"The cost falls all the way as {decision} nears zero, and the search stopped at a millionth "
+        f"of the mean life. The likely cause: {cause}.",
     )
 
 
@@ -95,22 +84,17 @@ def _of_a_threshold(solution: Solution) -> Iterator[Notice]:
     scenario, best = solution.scenario, solution.best
     error = (scenario.evidence and scenario.evidence.reading_error) or 0
     if (margin := scenario.model.gauge.margin(best.policy["threshold"])) < CLEAR_OF_ERROR * error:
-        yield Notice(
-            code="reading_error_large",
-            message=f"A reading is off by about {number(error)}, and the threshold is only {number(margin)} "
+        yield notice(
+            "reading_error_large",
+            f"A reading is off by about {number(error)}, and the threshold is only {number(margin)} "
             "from failure. The policy takes readings as exact, so failures will be more frequent than it "
-            "says. Take the mean of several readings, or set the threshold at least "
-            f"{number(CLEAR_OF_ERROR * error)} from failure with search.threshold.",
+            f"says unless the threshold is at least {number(CLEAR_OF_ERROR * error)} from failure.",
         )
     if (
         best.cycle_length < _NEARLY_ALWAYS * best.policy["interval"]
         and margin > _BARELY_WORN * scenario.model.gauge.span
     ):
-        yield Notice(
-            code="replaced_at_first_inspection",
-            message="Nearly every unit is replaced at its first inspection, whatever the reading. That is "
-            "replacement by age, and needs no measuring: consider planning it so.",
-        )
+        yield notice("replaced_at_first_inspection")
 
 
 def half_a_policy(scenario: Scenario) -> Iterator[Notice]:
@@ -118,10 +102,10 @@ def half_a_policy(scenario: Scenario) -> Iterator[Notice]:
     today = scenario.current_policy
     if today and has_levels(scenario.model) and (today.interval is None) != (today.threshold is None):
         missing = "interval" if today.interval is None else "threshold"
-        yield Notice(
-            code="current_policy_incomplete",
-            message=f"Today's policy has no {missing}, so it is priced as if every unit ran until it failed. "
-            f"That makes the saving look larger. If worn units are replaced, give current_policy.{missing}.",
+        yield notice(
+            "current_policy_incomplete",
+            f"Today's policy has no {missing}, so it is priced as if every unit ran until it failed. "
+            "That makes the saving look larger.",
         )
 
 
@@ -131,15 +115,13 @@ def _on_bound(solution: Solution, decision: Decision, value: float) -> Iterator[
         return
     low, high = sorted(axis.decided(np.array([axis.low, axis.high])).tolist())
     if value <= low and (decision in TIMES or axis.gauge or value > 1):
-        bound, beyond = "min", "lower"
+        bound = "min"
     elif value + axis.step * (1 - TIE) > high if axis.step else value >= high:
-        bound, beyond = "max", "higher"
+        bound = "max"
     else:
         return
     if axis.gauge and getattr(solution.allowed(decision), bound) in (None, *axis.gauge):
         return
-    yield Notice(
-        code="on_bound",
-        message=f"The best {decision}, {as_given(value)}, is on the edge of the search. "
-        f"A {beyond} search.{decision}.{bound} may cost less.",
+    yield notice(
+        "on_bound", f"The best {decision}, {as_given(value)}, is on the edge: search.{decision}.{bound}."
     )

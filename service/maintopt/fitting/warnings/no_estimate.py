@@ -3,11 +3,12 @@
 from maintopt.fitting.choice import Sample
 from maintopt.fitting.likelihood.families import EXPONENTIAL, WEIBULL
 from maintopt.fitting.likelihood.lives import Lives
+from maintopt.notices import notice
 from maintopt.schema import Notice
 
 
 def no_estimate(sample: Sample) -> Notice:
-    return Notice(code="no_finite_estimate", message=_cause(sample))
+    return notice("no_finite_estimate", _cause(sample))
 
 
 def _cause(sample: Sample) -> str:
@@ -40,7 +41,7 @@ def _cause_in_lives(lives: Lives) -> str:
     if not lives.failures:
         return (
             "Nothing has failed, so the records show only that life is longer than the ages seen. The "
-            "plausible cases allow for that. To narrow them, add like assets, or what you know as a `prior`."
+            "plausible cases allow for that, and a `prior` would narrow them."
         )
     if not lives.admits(EXPONENTIAL):
         return (

@@ -1,0 +1,61 @@
+"""What is doubtful about the records as a whole."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from maintopt.fitting.history.entries import Logbook
+from maintopt.fitting.left_out import INCOMPLETE, Sources
+from maintopt.fitting.request import FitRequest
+from maintopt.fitting.result import LeftOut
+from maintopt.notices import notice
+from maintopt.schema import Notice
+
+_MONTH = 31
+
+
+def record_warnings(
+    request: FitRequest, until: date | None, left_out: list[LeftOut], sources: Sources
+) -> Iterator[Notice]:
+    if blank := sum(each.count for each in left_out if each.code in INCOMPLETE):
+        yield notice(
+            "rows_incomplete",
+            f"Rows without an asset, an event, a true date or a meter were left out: {blank:,}.",
+        )
+    if request.lifetimes:
+        return
+    logbooks = request.logbooks
+    yield from _similar_ids(logbooks.books)
+    if logbooks.estimated:
+        yield notice(
+            "meters_estimated",
+            f"Rows with no meter were given one from the readings before and after, as if use were "
+            f"even: {sources.named(logbooks.estimated)}.",
+        )
+    if logbooks.has_meters and not logbooks.is_metered:
+        yield notice("meters_ignored")
+    sighted = max(book.sighted for book in logbooks.books) if logbooks.books else 0
+    if until and not request.observed_until and sighted > until.toordinal() + _MONTH:
+        yield notice(
+            "records_go_on",
+            f"The history is taken to end with its last event, on {until}, but other orders go on "
+            f"until {date.fromordinal(sighted)}. So life may look too short.",
+        )
+    if until and until > date.today() + timedelta(days=1):  # the plant's today may be our tomorrow
+        yield notice(
+            "records_in_future",
+            f"The records run until {until}, which is yet to come, and every asset in service is "
+            "taken to last until then.",
+        )
+
+
+def _similar_ids(books: list[Logbook]) -> Iterator[Notice]:
+    spellings: dict[tuple[str | None, str], str] = {}
+    for book in books:
+        first = spellings.setdefault((book.site, book.asset_id.casefold().strip().lstrip("0")), book.asset_id)
+        if first != book.asset_id:
+            yield notice(
+                "similar_asset_ids",
+                f"{first!r} and {book.asset_id!r} are taken to be two assets. If they are one, its "
+                "lives come out too long.",
+            )
+            return

@@ -1,0 +1,94 @@
+"""A worker's turn at runs that are each computed in one go: a single one, or some rows of a batch."""
+
+import logging
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from pydantic import BaseModel
+
+from maintopt.jobs.attempts import Attempts, LetGo
+from maintopt.logs import logging_with
+from maintopt.schema import Notice
+from maintopt.store import work
+from maintopt.store.database import REFUSING
+from maintopt.store.runs import Record
+from maintopt.store.work import LARGEST_CHUNK, EndedRun, Job
+
+SAVE_SECONDS = 1
+"""How often a chunk stores its results, and so the most work that a crash undoes."""
+TURN_SECONDS = 5
+"""After this long a chunk goes to the back of the queue, so that other batches get their turn."""
+
+log = logging.getLogger(__name__)
+
+
+def computing(compute: Callable[[Any], BaseModel]) -> Callable[[Attempts, Job], bool]:
+    """`compute` makes a run's result from its stored input."""
+    return lambda attempts, job: _Turn(attempts, job, compute).take()
+
+
+class _Turn:
+    def __init__(self, attempts: Attempts, job: Job, compute: Callable[[Any], BaseModel]) -> None:
+        self._database, self._attempts, self._job, self._compute = attempts.database, attempts, job, compute
+
+    def take(self) -> bool:
+        turn_ends, most = time.monotonic() + TURN_SECONDS, LARGEST_CHUNK
+        while time.monotonic() < turn_ends and not self._attempts.stopping.is_set():
+            claimed = work.claim(self._database, self._job, most)
+            if not claimed:
+                return True
+            claimed = self._attempts.persist(partial(work.with_inputs, self._database, claimed))
+            endings = self._end_some(claimed)
+            if self._store(endings, claimed):
+                return True
+            most = 2 * len(endings) + 1
+        return False
+
+    def _store(self, endings: list[EndedRun], claimed: list[Record]) -> bool:
+        """Keep the results for as long as the database does not take them. True if the job is done."""
+        counted = list(claimed)
+
+        def store() -> bool:
+            try:
+                done = work.finish(self._database, self._job, endings, handed_back=counted[len(endings) :])
+            except REFUSING:
+                # On a full disk this small write may still work. If the worker is then stopped, or taken
+                # for dead, the attempt is not held against the runs.
+                if counted:
+                    work.hand_back(self._database, counted)
+                    counted.clear()
+                raise
+            return done and (self._job.is_chunk or bool(endings))
+
+        return self._attempts.persist(store)
+
+    def _end_some(self, claimed: list[Record]) -> list[EndedRun]:
+        endings: list[EndedRun] = []
+        save_at = time.monotonic() + SAVE_SECONDS
+        of_batch = {"batch_id": self._job.run_id} if self._job.is_chunk else {}
+        with suppress(LetGo):
+            for run in claimed:
+                with logging_with(run_id=run["id"], **of_batch):
+                    ending = self._end(run)
+                    level = logging.DEBUG if self._job.is_chunk and ending.result else logging.INFO
+                    log.log(level, "The %s %s in %.3f s", run["kind"], ending.status, ending.seconds)
+                endings.append(ending)
+                if time.monotonic() > save_at or self._attempts.stopping.is_set():
+                    break
+        return endings
+
+    def _end(self, run: Record) -> EndedRun:
+        def give_up(error: Notice, seconds: float) -> None:
+            work.finish(
+                self._database, self._job, [EndedRun(run, seconds, error=error.model_dump_json())], []
+            )
+
+        done, seconds = self._attempts.make(
+            run, lambda _: self._compute(run["input"]).model_dump_json(), give_up
+        )
+        if isinstance(done, Notice):
+            return EndedRun(run, seconds, error=done.model_dump_json())
+        return EndedRun(run, seconds, result=done)

@@ -1,0 +1,100 @@
+"""The warnings about the fit of one group. They reach the advice through a scenario's `evidence`."""
+
+from maintopt.notices.entry import FILE, Effect, NoticeType
+
+MORE_RECORDS = {"Add the records of more assets that are alike": FILE}
+MORE_KNOWLEDGE = MORE_RECORDS | {"Say what you know of the life": "prior"}
+
+OF_FITS = {
+    "trend": NoticeType(
+        "Failures come ever faster or ever slower as an asset ages, so mending it does not make it new",
+        {
+            "If failures are only patched up, record them as repairs": "event_map",
+            "If parts or practice have changed, use the later years alone": "observed_from",
+        },
+        Effect.SUSPECT,
+    ),
+    "repeat_orders": NoticeType(
+        "Some failures seem to be reported twice, which hides wear-out",
+        {
+            "If they are further orders for the same breakdown, count them as one": "same_failure_within",
+            "If they are of an order type of their own, leave that type out": "event_map",
+        },
+        Effect.SUSPECT,
+    ),
+    "silent_assets": NoticeType(
+        "Some assets have long had no event, so life may look too long",
+        {
+            "Name the assets that are gone, with the day": "assets.removed_on",
+            "If the records end earlier for all, say when": "observed_until",
+        },
+        Effect.SUSPECT,
+    ),
+    "records_start_late": NoticeType(
+        "The early years hold no failure, so life may look too long",
+        {"If failures were not recorded at first, say from when they were": "observed_from"},
+        Effect.SUSPECT,
+    ),
+    "outlying_dates": NoticeType(
+        "A date lies far from the others, and moves the fit",
+        {
+            "Correct a mistyped date": FILE,
+            "If it is right, say from when failures were recorded": "observed_from",
+            "Say when the records end": "observed_until",
+        },
+        Effect.SUSPECT,
+    ),
+    "no_survivors": NoticeType(
+        "The group has only failures and another only survivors, so life looks too short",
+        {"If the groups are ways of failing, give that column as the failure_mode": "columns"},
+        Effect.SUSPECT,
+    ),
+    "poor_fit": NoticeType(
+        "The fitted curve misses the records",
+        {
+            "Mend any other suspect records first": "",
+            "Tell unlike parts apart by the words in their orders": "modes_by_words",
+            "Tell unlike assets apart by a column of groups or failure modes": "columns",
+            "If you allowed only some families, allow more": "families",
+        },
+        Effect.SUSPECT,
+    ),
+    "few_failures": NoticeType(
+        "The fit rests on few failures, so the true life may be far from it", MORE_KNOWLEDGE, Effect.THIN
+    ),
+    "few_readings": NoticeType(
+        "The fit rests on few readings or units, so wear may be faster than it says",
+        MORE_RECORDS,
+        Effect.THIN,
+    ),
+    "no_finite_estimate": NoticeType(
+        "The records give no best estimate, most often because nothing has failed", MORE_RECORDS, Effect.THIN
+    ),
+    "wear_out_not_shown": NoticeType(
+        "The records cannot tell wear-out from failures at random", MORE_KNOWLEDGE, Effect.THIN_FOR_AGE
+    ),
+    "early_failures": NoticeType(
+        "The rate of failures falls with age, so replacing by age makes it worse",
+        {"Look for faulty parts or workmanship, or for unlike assets in one group": ""},
+    ),
+    "extrapolated": NoticeType(
+        "Most units outlive the records, so what the fit says of greater ages comes from its family alone",
+        {"Fit again as the units grow older": ""},
+    ),
+    "family_left_out": NoticeType(
+        "A family of distributions could not be fitted, so the chosen one may win for want of rivals",
+        MORE_RECORDS,
+    ),
+    "age_unknown": NoticeType(
+        "Some events came at an unknown age, and were not fitted",
+        {"Add each installation as a renewal, or add a register of the assets": FILE},
+    ),
+    "asset_in_several_groups": NoticeType(
+        "Some assets are in several groups, and an event counts only in its own",
+        {"If the groups are not parts of one machine, give each asset one group": FILE},
+    ),
+    "no_inspections_passed": NoticeType(
+        "No inspection is recorded as passed, so each finding is taken to be the first of its life",
+        {"If other inspections took place, add them as passed": FILE},
+    ),
+}

@@ -1,0 +1,34 @@
+"""The warnings about a study or a batch, and the errors that end a run or one group of a study."""
+
+from maintopt.notices.entry import Effect, NoticeType
+
+OF_STUDIES = {
+    "replace_now": NoticeType("Some assets are due for replacement now", {}, Effect.URGENT),
+    "new_level_assumed": NoticeType(
+        "A new unit is taken to show the usual first reading",
+        {"If units were already worn then, the yearly cost is too high: give the level": "model.new_level"},
+    ),
+    "doubt_left_out": NoticeType(
+        "This advice takes the fit as exact, since its plausible cases take a failure to make the asset new",
+        {"Record the failures as repairs, and it will allow for doubt": "event_map"},
+    ),
+    "terms_passed_over": NoticeType("A group's model has no use for some of the terms"),
+    "no_group_costs": NoticeType("The group has no advice of its own, as it lacks a cost"),
+    "several_currencies": NoticeType(
+        "The assets have different currencies, so their costs are not added up",
+        {"Give all in one": "currency"},
+    ),
+    "overtaken": NoticeType("A later study of this name has been published, so this one cannot be"),
+    "rows_pruned": NoticeType("Old rows that no recommendation rests on were deleted"),
+}
+
+ERRORS = {
+    "invalid_input": NoticeType("The input has a fault that showed only in the computation"),
+    "model_does_not_suit": NoticeType("The model that was asked for cannot use a group's records"),
+    "time_limit": NoticeType(
+        "The run was stopped at the time limit",
+        {"Ask for less in one request": "", "Have the limit raised": "MAINTOPT_MAX_RUN_SECONDS"},
+    ),
+    "worker_crashed": NoticeType("A worker died again and again on this run, perhaps for lack of memory"),
+    "internal_error": NoticeType("The computation failed, by a fault of ours"),
+}
