@@ -219,7 +219,7 @@ def fill(database_url, size, scenario):
     database, result = open_database(database_url), maintopt.optimize(scenario).model_dump_json()
     runs = (NewRun("optimization", json.dumps(scenario), f"A-{n}", publishes=True) for n in range(size))
     rows = (batches.NewRow(row, "{}", run) for row, run in enumerate(runs))
-    batch_id = Queue(database, Settings()).submit(NewRun("batch", "{}"), rows=rows)
+    batch_id = Queue(database, Settings()).submit(NewRun("batch", "{}"), contents=rows)
     for first in range(0, size, 1000):
         job = work.Job(batch_id, first, first + 999)
         work.finish(

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from maintopt.validation import InvalidInputError
 
 LONGEST_PIECE = 2**21
-"""In characters. The worst text of twice this length decodes in a tenth of a second."""
+"""This many characters are decoded at once. The worst text of twice that takes a tenth of a second."""
 _SIGN = re.compile(r"[ \t\r\n]*(.?)[ \t\r\n]*", re.DOTALL)
 
 

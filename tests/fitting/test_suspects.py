@@ -36,10 +36,10 @@ def test_faults_that_change_the_cost_are_found():
 @pytest.mark.parametrize(
     ("name", "code", "words"),
     [
-        ("reported-twice", "repeat_orders", ["lines ", "`same_failure_within` to "]),
+        ("reported-twice", "repeat_orders", ["lines ", "within 3 days", "`same_failure_within`"]),
         ("mistyped-year", "outlying_dates", ["1951-02-03: line 2.", "`observed_from`"]),
-        ("silent-asset", "silent_assets", ["'S-03' since 201", "`removed_on`"]),
-        ("patched-up-but-called-failures", "trend", ["ever faster", "'S-", "`repair`"]),
+        ("silent-asset", "silent_assets", ["'S-03' since 201", "`assets.removed_on`"]),
+        ("patched-up-but-called-failures", "trend", ["ever faster", "'S-", "as repairs"]),
         ("failures-recorded-late", "records_start_late", ["on 2022-09-", "`observed_from`"]),
     ],
 )

@@ -6,6 +6,7 @@ import pytest
 
 from maintopt.forms import Look, StudyForm
 from maintopt.forms.wording import in_form_words
+from maintopt.notices import type_of
 from maintopt.preview import survey
 from maintopt.sheets import Limits, ReadOptions
 from maintopt.studies import StudyOptions
@@ -167,7 +168,7 @@ def test_a_message_names_the_fields_of_the_form_and_leaves_the_users_text():
 def test_a_warning_is_accepted_for_its_group_alone():
     sitting = Sitting(offered=[("A", "seal", "trend"), ("B", None, "trend"), ("B", None, "poor_fit")])
     [label] = [field.label for field in sitting.form.fields if field.name == "accept"]
-    ticked = ["A, seal: Failures come ever faster or slower", "B: The curve misses the records"]
+    ticked = [f"A, seal: {type_of('trend').title}", "B: The fitted curve misses the records"]
     options = sitting.send(NEEDED | {label: ticked, ("Group", 1): "B", ("A failure", 1): "5"}).options()
     assert "accept" not in options
     assert options["groups"] == [

@@ -4,7 +4,8 @@ from threading import Barrier, Thread
 import pytest
 from dbos import DBOSClient
 
-from maintopt.jobs.intake import QueueFullError, _chunks
+from maintopt.jobs.batches import _chunks
+from maintopt.jobs.intake import QueueFullError
 from maintopt.jobs.lanes import dbos_client
 from maintopt.store import runs, workers
 from maintopt.store.batches import NewRow
@@ -49,7 +50,7 @@ def test_a_run_and_its_job_are_stored_together_or_not_at_all(database, monkeypat
 def test_chunks_cover_each_good_row_once(database):
     given = [NewRow(n, "{}", toy()) if n % 3 else NewRow(n, "{}", faults="[]") for n in range(2, 50)]
     desk = Desk(database)
-    batch = desk.queue.submit(BATCH, rows=given)
+    batch = desk.queue.submit(BATCH, contents=given)
     covered = [n for _, _, first, last in jobs_in(database) for n in range(first, last + 1) if n % 3]
     assert sorted(covered) == [row.row for row in given if row.run]
     assert [row["row"] for row in desk.rows(batch)] == list(range(2, 50))
@@ -68,7 +69,7 @@ def test_chunks_shrink_towards_the_end_and_their_halves_cover_them(count):
 
 def test_a_batch_with_no_good_row_has_ended_at_once(database):
     desk = Desk(database)
-    assert desk.status(desk.queue.submit(BATCH, rows=[NewRow(1, "{}", faults="[]")])) == "succeeded"
+    assert desk.status(desk.queue.submit(BATCH, contents=[NewRow(1, "{}", faults="[]")])) == "succeeded"
 
 
 def test_a_full_queue_refuses_more_but_batches_do_not_crowd_out_single_runs(database):

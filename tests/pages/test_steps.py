@@ -93,8 +93,8 @@ def test_from_upload_to_publication_and_on_to_every_night(browser, sqlite_url, t
         page.wait_for_selector("#nightly", timeout=90_000)
         assert page.inner_text("h1") == MARKUP
         fits(page)
-        assert "set “Repeat orders, in days” to" in page.inner_text("main")
-        page.get_by_role("link", name="Count repeat orders as one").click()
+        assert "same_failure_within" not in page.inner_text("#review ~ section")
+        page.get_by_role("link", name="count those within so many days as one").click()
         assert "far too soon" in page.inner_text("#records + .notice")
         page.go_back()
         for tick in page.get_by_label("I have looked into this").all():

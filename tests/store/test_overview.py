@@ -29,7 +29,7 @@ def fleet(database):
         [run] = work.with_inputs(database, work.claim(database, job, 1))
         schedule = {"status": "needs_review" if asset == "D" else "scheduled", "next_inspection_on": due}
         result = {"schedule": schedule, "cost_per_year": cost, "current": {"saving_per_year": saving}}
-        work.finish(database, job, [work.Ending(run, 0, json.dumps(result))], [])
+        work.finish(database, job, [work.EndedRun(run, 0, json.dumps(result))], [])
     recommendations.withdraw(database, ("gone", "West", ""))
     return database
 

@@ -60,7 +60,7 @@ def test_only_what_is_old_has_ended_and_is_not_recommended_goes(desk):
 def test_a_batch_keeps_the_rows_in_force_and_goes_with_the_last(desk, monkeypatch):
     monkeypatch.setattr(pruning, "ROWS_AT_ONCE", 2)
     given = [*rows([toy(f"P-{n}") for n in range(6)]), NewRow(7, "{}", faults="[]")]
-    first = desk.work(desk.queue.submit(BATCH, rows=given), 1, 6)
+    first = desk.work(desk.queue.submit(BATCH, contents=given), 1, 6)
     second = desk.work(desk.submit_batch([toy(f"P-{n}") for n in range(1, 6)]), 1, 5)
     before, commits = desk.recommended(), []
     assert prune(desk, dry_run=True) == [0, 0, 0, 5, 0]

@@ -276,7 +276,7 @@ def test_pruning_keeps_a_study_while_a_recommendation_needs_its_cases(desk):
         desk.work(desk.submit(asset_id))
     whole = desk.get(desk.recommended()["F-1"])
     let_pass(desk.database, 31)
-    assert prune(desk.database, 30, dry_run=True) == (pruned := pruning.prune(desk.database, 30))
+    assert prune(desk.database, 30, dry_run=True) == (pruned := prune(desk.database, 30))
     assert (pruned["studies"], pruned["batches"], pruned["fits"]) == (2, 2, 2)
     assert [study["id"] for study in studies.history(desk.database, None, None, 9)] == [under_way, first]
     assert desk.get(whole["id"])["input"] == whole["input"]

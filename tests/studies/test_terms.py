@@ -6,11 +6,10 @@ from typing import get_args
 import pytest
 
 import maintopt
-from maintopt.advice import advise, evidence
+from maintopt.advice import advise
 from maintopt.assets import FITTED, ModelType
 from maintopt.fitting import method
 from maintopt.studies import LocalStudy, StudyOptions, StudyRequest, lay_out, lay_out_files
-from maintopt.studies.request import Acceptable
 from maintopt.studies.scenario import COST_PATHS
 from maintopt.validation import parse
 from tests.support.cases import FOLDER, faults
@@ -242,7 +241,6 @@ def test_suspect_records_need_review_until_they_are_accepted():
         [],
         ["silent_assets"],
     )
-    assert set(get_args(Acceptable)) == {*evidence._SUSPECT_RECORDS, *evidence._THIN_RECORDS}
     assert set(get_args(ModelType)) == COST_PATHS.keys() == FITTED.keys()
 
 

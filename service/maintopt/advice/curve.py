@@ -13,7 +13,7 @@ from maintopt.search import DEAR, Axis, MeanObjective, Objective, along, profile
 from maintopt.validation import InvalidInputError
 
 _DEAREST = 50_000
-"""From so many microseconds a point, fewer are drawn, to keep a report to seconds."""
+"""A curve gets fewer points if each takes this many microseconds, so that a report takes seconds."""
 
 
 def cost_curve(scenario: Scenario, result: Result, decision: str | None = None) -> Curve:

@@ -13,7 +13,7 @@ from maintopt.search import Pace
 
 _LIGHT = 10
 _ROUGH_RESOLUTION = 1e-4
-"""For figures that are good to 1e-3."""
+"""Where a model's costs are only good to 1e-3, the search ignores gains below this share."""
 
 
 def pace_of(model: Model) -> Pace:

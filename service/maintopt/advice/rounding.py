@@ -17,7 +17,7 @@ _PERIOD_LENGTHS = np.array([_PERIODS, np.floor(_PERIODS), np.floor(_PERIODS + 0.
 """A period is allowed if one of these is: "at most 365 days" means that yearly will do."""
 _MOST_DAYS = 2**31 - 1
 _MOST_DIGITS = 7
-"""So many lengths of a threshold are tried. The shortest wins that costs the same."""
+"""A threshold is tried with up to this many further digits, and the shortest that costs the same wins."""
 
 
 class Rounding:

@@ -24,7 +24,7 @@ _FURTHEST_SCORE = 4.5
 """Three draws in a million lie beyond, and would only bring absurd models."""
 _FEWEST_DRAWS = 64
 _FEW_CASES = 4
-"""So many cases can each have all the draws. More share them."""
+"""Up to this many cases each get all the draws from the ranges. More cases share the draws."""
 _PULLS = (1, 0.9, 0.8, 0.7, 0.6, 0.45, 0.3, 0.15)
 """A draw that is no valid model is pulled toward the middle of the ranges, by these factors in turn."""
 

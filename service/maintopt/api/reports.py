@@ -25,7 +25,7 @@ from maintopt.store.recommendations import Key
 
 ROWS_ON_A_PAGE = 50
 SITES_LISTED = 1000
-"""In the fleet page's menu. The search finds the others."""
+"""The fleet page's menu lists this many sites. The search finds the others."""
 DRAWING_SECONDS = 60
 
 router = APIRouter(tags=["reports"])

@@ -11,7 +11,7 @@ from maintopt.store.runs import NewRun, Record
 from maintopt.validation import FieldError, InvalidInputError
 
 _CELLS_KEPT, _CHARACTERS_KEPT = 40, 100
-"""Of a row that is too large: enough to know it again in the export."""
+"""This much is kept of a row that is too large, which is enough to recognise it in the export."""
 
 
 def new_row(row: FleetRow, settings: Settings) -> NewRow:

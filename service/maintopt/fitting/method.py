@@ -19,7 +19,7 @@ from maintopt.fitting.wear.estimate import wear_fields
 from maintopt.schema import Notice
 
 _CASES_IN_ALL = 200_000
-"""Over all groups, which keeps the cases in a result to about 25 MB."""
+"""All groups of a fit share this many cases, which keeps them to about 25 MB."""
 
 
 class Method:

@@ -24,7 +24,7 @@ from maintopt.schema import Notice
 from maintopt.validation import parse
 
 _SMALL_PORTION = 2000
-"""Records. Smaller portions are put together: reading these takes a tenth of the time of one fit."""
+"""Small groups are put together up to this many records, which take a tenth of one fit's time to read."""
 _NESTING = 8
 
 

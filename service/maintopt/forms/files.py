@@ -17,7 +17,7 @@ from maintopt.validation import FieldError
 
 _RARE = {"end_date", "count", "upper", "entry", *TERMS}
 _FEW_TYPES = 5
-"""With more, those that do not matter can be left out all at once."""
+"""With more order types than this, the form offers to leave out all that were not chosen."""
 
 
 class Look(Output):

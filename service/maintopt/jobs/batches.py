@@ -18,7 +18,7 @@ from maintopt.validation import InvalidInputError
 EXTRA_BYTES_A_ROW = 10_000
 """What is no scenario: own columns, and rejected rows. An asset list with 200 columns takes about 8,000."""
 FULL_ROWS_TO_SPARE = 5
-"""On top of that, so that a small batch may have some very long notes."""
+"""A batch may also use the room of this many largest rows, so that a small one may have some long notes."""
 
 
 @contextmanager

@@ -12,7 +12,7 @@ Lane = Literal["optimization", "fit", "batch"]
 APPLICATION, VERSION, WORKFLOW = "maintopt", "1", "work"
 
 JOBS_AT_ONCE: dict[Lane, int] = {"optimization": 2, "fit": 1, "batch": 1}
-"""For each worker. With two optimizations, a quick one gets past a slow one."""
+"""What each worker runs at once. With two optimizations, a quick one gets past a slow one."""
 
 # A worker's connections to PostgreSQL: one for each job and for the heartbeat, those of DBOS, the doorbell's.
 OWN_CONNECTIONS, DBOS_CONNECTIONS = sum(JOBS_AT_ONCE.values()) + 1, 4

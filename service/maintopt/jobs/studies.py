@@ -38,7 +38,7 @@ _JOBS_A_PORTION = 16
 _MOST_STUDY_JOBS = 200
 """Unless it has more portions. They are queued while other writers wait."""
 _ROWS_AT_ONCE = 500
-"""In one transaction, which other writers wait for."""
+"""This many optimizations are stored in one transaction, for which other writers wait."""
 
 log = logging.getLogger(__name__)
 

@@ -22,9 +22,9 @@ CLEAR_OF_ERROR = 3
 _STEADIEST, _JUMPIEST = 1e16, 1e-6
 """Limits on the span times rate / variance. Steadier wear is the same to 1e-8, and is computed as this."""
 _NARROWEST_SPAN = 1e-6
-"""As a share of the levels. Within less, a threshold would lose its digits."""
+"""The new and failed levels must differ by this share of their size, or a threshold would lose its digits."""
 _ODDS = np.arange(-3, 6.5, 0.75)
-"""Of the thresholds that are scanned."""
+"""The search first scans the thresholds that divide the span from new to failure at these log odds."""
 _LOG_STEP = math.log(2) / 3
 """Between the intervals that are scanned."""
 _PER_RIPPLE, _MOST_RIPPLES = 4, 12

@@ -17,7 +17,7 @@ OF_FITS = {
     "repeat_orders": NoticeType(
         "Some failures seem to be reported twice, which hides wear-out",
         {
-            "If they are further orders for the same breakdown, count them as one": "same_failure_within",
+            "If they are the same breakdown, count those within so many days as one": "same_failure_within",
             "If they are of an order type of their own, leave that type out": "event_map",
         },
         Effect.SUSPECT,

@@ -12,7 +12,7 @@ from maintopt.advice.wording import number
 
 _MOST_TICKS = 7
 _LETTER_WIDTH = 3
-"""As a percentage of the plot on a phone."""
+"""A letter takes this percentage of the plot's width on a phone."""
 
 
 class Tick(NamedTuple):

@@ -12,7 +12,7 @@ from maintopt.studies.result import Days, StudyGroup, StudyResult, StudyTotals
 from maintopt.units import counted
 
 _MOST_GROUPS = 200
-"""In the table, and under each heading. The export has them all."""
+"""The report shows this many groups in its table and under each heading. The export has them all."""
 _URGENT = [code for code, entry in CATALOGUE.items() if entry.effect is Effect.URGENT]
 _FEW_GROUPS = 10
 """Each then has its advice in full sentences."""

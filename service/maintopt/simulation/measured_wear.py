@@ -12,7 +12,7 @@ from maintopt.numerics import Array
 from maintopt.simulation.cycles import Cycles, Game
 
 _HALVINGS = 30
-"""Of the stretch in which a failure falls, to date it."""
+"""To date a failure, the interval in which it falls is halved this often."""
 
 
 class _PathSegment(NamedTuple):

@@ -22,7 +22,7 @@ from maintopt.store.runs import PRUNED, is_unfinished
 from maintopt.store.tables import recommendations, rejected_rows, runs, studies, study_groups
 
 ROWS_AT_ONCE = 500
-"""In one transaction, which other writers wait for."""
+"""This many rows are deleted in one transaction, for which other writers wait."""
 NAMES = ("optimizations", "fits", "batches", "rows of batches", "studies")
 
 _NOT_RECOMMENDED = ~exists().where(recommendations.c.run_number == runs.c.number)

@@ -18,7 +18,7 @@ from maintopt.store.runs import Record, Status, close_batch_if_done, still_unfin
 from maintopt.store.tables import runs
 
 LARGEST_CHUNK, SMALL_CHUNK = 600, 32
-"""In rows. The largest takes about a second if they are quick. A small one is not worth dividing."""
+"""The largest chunk of a batch has 600 rows, about a second's work. One of under 32 is not worth dividing."""
 
 _LEFT = select(*runs.c["id", "kind", "attempts"]).where(still_unfinished)
 _LEFT_OF_RUN = _LEFT.where(runs.c.id == bindparam("run_id"))

@@ -69,6 +69,7 @@ class _LocationScale(Family):
 
     @staticmethod
     def _chain(z: Array, point: Array, value: Array, slope: Array, bend: Array | float) -> Array:
+        """The jet of a function of z, from its slope and bend in z: ∂z/∂l = −sharpness, and ∂z/∂s = z."""
         sharpness = math.exp(point[1])
         jet = np.empty((6, *z.shape))
         mixed = slope + z * bend

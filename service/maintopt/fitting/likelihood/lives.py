@@ -1,4 +1,14 @@
-"""The likelihood of lifetimes: exact, censored in any way, and with late entry."""
+"""The likelihood of lifetimes: exact, censored in any way, and with late entry.
+
+With f the density and S the survival function, each unit adds to the log-likelihood
+
+    log f(t) − log S(entry)                    if it failed at the age t,
+    log S(t) − log S(entry)                    if it still ran at t,
+    log(S(lower) − S(upper)) − log S(entry)    if it failed between two ages.
+
+The families give each logarithm with its derivatives, as a "jet" (see `families.py`), so the sum's gradient
+and Hessian are sums too.
+"""
 
 import math
 from dataclasses import dataclass
@@ -153,7 +163,11 @@ def _tally(ages: Array, counts: Array) -> tuple[Array, Array]:
 
 
 def _log_between(family: Family, log_ends: Array, point: Array) -> Array:
-    """The jet of the chance of failing between two ages, from the tail in which it does not round to 0."""
+    """The jet of the chance of failing between two ages, from the tail in which it does not round to 0.
+
+    With a the larger log tail, g the smaller less a, and r = 1 / (e⁻ᵍ − 1), the value is a + log(1 − eᵍ).
+    Its gradient is a′ − r·g′, and its Hessian a″ − r·g″ − r(1 + r)·g′g′ᵀ.
+    """
     early = log_ends[1] < point[0]
     tails = np.empty((6, *log_ends.shape))
     tails[..., early] = family.log_cdf(log_ends[::-1, early], point)

@@ -21,7 +21,7 @@ from maintopt.schema import LARGEST, SMALLEST
 
 MOST_CASES = 200
 _DRAWS_FOR_A_CASE = {1: 8, 2: 3}
-"""By the number of distributions. A draw of delay times costs far more."""
+"""How many draws are thinned to one case, for a lifetime (1) and for the far slower delay times (2)."""
 _OUT_OF_THE_RUNNING = 25
 """This far behind in AIC, a family would get no case under any sound prior."""
 _PATHS = {1: ["lifetime"], 2: ["time_to_defect", "defect_stages.0.duration"]}

@@ -20,7 +20,7 @@ _SPREAD, _SPREAD_DOUBT = 0.71, 0.6
 """The standard deviation of the log life: its median, and the standard deviation of its own logarithm."""
 _SHARPNESS_TIMES_SPREAD = {"weibull": math.pi / math.sqrt(6), "lognormal": 1, "gamma": 1.15, "exponential": 1}
 _SCALE_DOUBT = 1.5
-"""For delay times, in the logarithm: 90% sure within a factor of 12."""
+"""The prior standard deviation of the log scale of delay times: 90% sure within a factor of 12."""
 _PINNED = {1: [0.12, 0.05], 2: [0.3, 0.15]}
 """Standard errors of the standardised location and the log sharpness, below which a parabola is nearer to the
 likelihood than pooling is. By the number of distributions: delay times are pooled more coarsely."""

@@ -15,9 +15,10 @@ from maintopt.fitting.likelihood.lives import Lives
 from maintopt.numerics import Array, Index
 
 _POOLS = 16
-"""Along one age, by each of three spacings. A pool is a few percent wide, and its error the square."""
+"""Ages are cut into this many pools by each of three spacings: quantiles, even and geometric. A pool is then
+a few percent wide, and the error of pooling is the square of that."""
 _POOLS_OF_INTERVALS, _POOLS_OF_DELAYS = 10, 5
-"""Along each of two ages."""
+"""Pairs of ages are pooled on a grid with this many cells along each side."""
 _SHARES = np.linspace(0, 1, 13) ** 2.5
 """Where the time since the last inspection is cut into cells, counted back from its end."""
 

@@ -21,7 +21,7 @@ _GOOD_SHARE = 0.4
 _LEAST_SHARE = 0.15
 """Weights are flattened until this share is effective, or a few draws would decide the next proposal."""
 _FREEDOM = 4
-"""Of Student's t. Its tails outlast those of any posterior here."""
+"""The degrees of freedom of the Student's t proposal, whose tails outlast those of any posterior here."""
 _TAIL_FAVOUR, _FURTHEST_FAVOURED = 0.55, 3
 """A point r standard deviations out is exp(0.55 r² / dimensions) times as likely to be picked. Against a
 dense grid, that halves the error of a mean cost."""

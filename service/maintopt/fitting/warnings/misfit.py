@@ -14,7 +14,7 @@ from maintopt.numerics import Array
 from maintopt.schema import Notice
 
 _SHARES = np.array([0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95])
-"""Where the bands of age part, as shares of the failures."""
+"""The bands of age end where these shares of the failures have occurred."""
 _FEWEST_IN_A_BAND = 3
 _MATTERS = 0.04
 """The share of the failures that the curve puts on the wrong side of some age."""

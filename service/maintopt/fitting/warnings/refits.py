@@ -14,7 +14,7 @@ FALSE_ALARM = 0.01
 """The chance at which a test warns. Each also asks that the fault matters, so together they warn far less."""
 SURPRISE = -math.log(FALSE_ALARM)
 FEWEST_FAILURES = 4
-"""With fewer, any two parameters explain anything."""
+"""The tests need this many failures, since a Weibull's two parameters can explain any three."""
 _NEAR_ENOUGH = 1e-3
 _MATTERS = 0.05
 """A change in the logarithm of the Weibull's shape or scale. Less moves the cost by a few percent."""

@@ -13,9 +13,9 @@ from maintopt.numerics import Array
 
 _Places = NDArray[np.intp]
 _EVENTS_FOR_EACH = 3
-"""At most one silence is doubted for so many events. Where most assets never fail, silence is the rule."""
+"""At most one asset is doubted for every three failures: where most assets never fail, silence is normal."""
 _FAR_LONGER = 1.5
-"""Than 99% of the gaps between two events."""
+"""A silence is tested only if it is this many times the 99th percentile of the gaps between events."""
 
 
 def silent(history: History, fit: Height | None) -> dict[int, int]:

@@ -19,7 +19,7 @@ from maintopt.schema import LARGEST, SMALLEST, Notice
 from maintopt.units import counted
 
 _FEWEST_STEPS = 4
-"""As many as there are parameters."""
+"""The fit has four parameters, so it needs as many steps between readings."""
 _FEW_STEPS, _FEW_LIVES = 20, 5
 _NEGLIGIBLE = 1e-3
 """A unit spread, or an error as a share of the usual change, below which the peak lies at 0."""

@@ -20,7 +20,8 @@ from maintopt.interrupt import checkpoint
 from maintopt.numerics import Array, Index
 
 _LOG_RATIOS = (-16.0, 14.0)
-"""Of error² and of `between` to `within`. Beyond them, one of the two counts for nothing."""
+"""The range searched for log(error² / within) and log(between / within). Beyond it, one term is
+negligible."""
 _GRID = 11
 
 
