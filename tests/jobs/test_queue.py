@@ -5,7 +5,7 @@ import pytest
 from dbos import DBOSClient
 
 from maintopt.jobs.batches import _chunks
-from maintopt.jobs.intake import QueueFullError
+from maintopt.jobs.intake import Intake, QueueFullError
 from maintopt.jobs.lanes import dbos_client
 from maintopt.store import runs, workers
 from maintopt.store.batches import NewRow
@@ -29,7 +29,7 @@ def test_racing_requests_with_one_key_make_one_run(database, run, monkeypatch):
         together.wait(30)
         monkeypatch.undo()
 
-    monkeypatch.setattr(queue, "_check_room", all_have_looked)
+    monkeypatch.setattr(Intake, "check_room", all_have_looked)
     with ThreadPoolExecutor(6) as pool:
         ids = set(pool.map(lambda _: queue.submit(run, Idempotency("k", "same"), rows([toy()])), range(6)))
     assert len(ids) == len(jobs_in(database)) == len(runs.history(database, {}, None, 9)) == 1
