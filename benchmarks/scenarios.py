@@ -18,6 +18,8 @@ MODELS = {
 }
 UNCERTAIN = 0.1
 """The share of scenarios that carry `uncertainty`."""
+COMPETING = 0.15
+"""The share of lives that have several causes."""
 RATES = {"downtime", "holding", "waiting", "waiting_working", "waiting_failed"}
 DESIGNED = {"overhaul_interval"}
 """No case doubts these."""
@@ -69,9 +71,20 @@ class Dice:
         ages = np.sort(self.rng.uniform(0, 2, self.pick([2, 3, 4]))) * self.life
         return [{"age": float(age), "value": self.rng.uniform(0, most)} for age in ages]
 
+    def first_cause(self, families=FAMILIES):
+        """A distribution, which other causes sometimes compete with. Those have dice of their own."""
+        life, dice = self.distribution(self.life, families), Dice([self.seed, 1])
+        if life["family"] == "fixed" or not dice.chance(COMPETING):
+            return life
+        others = [
+            dice.distribution(self.life * dice.between(0.1, 30), [f for f in families if f != "fixed"])
+            for _ in range(dice.pick([1, 1, 2, 3]))
+        ]
+        return {"family": "competing", "causes": [life, *others]}
+
     def lifetime(self, families=FAMILIES):
         if self.chance(0.8):
-            return self.distribution(self.life, families)
+            return self.first_cause(families)
         shocks = self.between(1, 60)
         arrivals = self.distribution(self.life / shocks, FAMILIES[:3])
         if self.chance(0.5):
@@ -149,13 +162,13 @@ class Dice:
             for _ in range(self.pick([1, 2]))
         ]
         costs = self.costs(inspection=(1e-3, 0.3), failure=(1, 1e3))
-        return {"time_to_defect": self.distribution(self.life), "defect_stages": stages, "costs": costs}
+        return {"time_to_defect": self.first_cause(), "defect_stages": stages, "costs": costs}
 
     def delay_time_spare(self):
         size = self.life * self.between(0.01, 2)
         model = {
             "order": self.pick(["on_minor_defect", "at_start"]),
-            "time_to_defect": self.distribution(self.life),
+            "time_to_defect": self.first_cause(),
             "defect_stages": [{"duration": self.distribution(size * self.between(0.1, 1))} for _ in range(2)],
             "lead_time": self.lead_time(size * self.between(0.1, 2)),
             "costs": self.costs(
@@ -193,6 +206,11 @@ class Dice:
         wear = {"rate": span / self.life, "variance": span**2 / self.life / jumps}
         if self.chance(0.6):
             wear["unit_spread"] = self.between(0.003, 3) if self.chance(0.4) else self.between(0.1, 0.6)
+        if (own := Dice([self.seed, 2])).chance(0.3):
+            e_folds = own.pick([-1, 1]) * own.between(0.05, 6)
+            even = -math.expm1(-e_folds) / e_folds  # So the life and the number of jumps stay as they are.
+            wear |= {"rate": wear["rate"] * even, "variance": wear["variance"] * even**2}
+            wear["speed_up"] = e_folds / span
         new = span * self.pick([0, 1, self.rng.uniform(-3, 10)])
         model = {
             "wear": wear,

@@ -1,5 +1,6 @@
 """Units of time, and how they relate to the calendar."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 TimeUnit = Literal["hour", "day", "week", "month", "year", "operating_hour", "cycle", "km", "mile"]
@@ -22,3 +23,8 @@ def unit_name(unit: TimeUnit, *, plural: bool = False) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 10) -> str:
+    """Such as "A, B and 12 more"."""
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)

@@ -31,6 +31,10 @@ def fixed(value):
     return {"family": "fixed", "value": value}
 
 
+def competing(*causes):
+    return {"family": "competing", "causes": list(causes)}
+
+
 def advise(model, time_unit="day", **fields):
     return optimize({"time_unit": time_unit, "model": model, **fields})
 

@@ -2,27 +2,25 @@
 
 import math
 from collections.abc import Mapping
-from functools import cached_property
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from maintopt.advice import analyses
 from maintopt.advice.doubt import doubt_of, doubts, with_saving
-from maintopt.advice.evidence import holding_back
+from maintopt.advice.evidence import Evidence, holding_back
+from maintopt.advice.next_year import NextYears
 from maintopt.advice.outlook import Outlooks
 from maintopt.advice.problem import NEAR_OPTIMAL, Solution, choice_of, finite, outcome_of, solve
 from maintopt.advice.result import FIGURES, Current, Doubt, NearOptimal, Result, Stretch
 from maintopt.advice.scenario import Analyses, Calendar, Condition, CurrentPolicy, Scenario
-from maintopt.advice.schedule import REVIEW, dated, schedule_of
+from maintopt.advice.schedule import REVIEW, dated, goes_by_next_year, schedule_of
 from maintopt.advice.summary import summary_of
 from maintopt.advice.warnings import dates_to_come, half_a_policy, warnings_of
 from maintopt.advice.wording import per_year
-from maintopt.models import TIMES, Choice, DelayTime, Model
+from maintopt.advice.yearly import YearlyCosts
+from maintopt.models import TIMES, Choice, DelayTime, MeasuredWear, Model, PeriodicReplacement
 from maintopt.notices import notice
-from maintopt.numerics import Array
 from maintopt.schema import Notice
-from maintopt.search import MeanObjective, Point, stretch
+from maintopt.search import Point, stretch
 from maintopt.validation import parse
 from maintopt.version import __version__
 
@@ -33,7 +31,26 @@ def optimize(scenario: Scenario | Mapping[str, Any]) -> Result:
     Raises `InvalidInputError`, which names each field at fault, if the scenario is not valid.
     """
     advice = Advice(scenario)
-    return advice.with_condition(advice.result(), advice.scenario.condition, advice.scenario.calendar)
+    return advice.undated().for_asset(advice.scenario.calendar or Calendar(), advice.scenario.condition)[0]
+
+
+class Undated(NamedTuple):
+    """The advice for one use per day. It keeps no tables, and many assets can share it."""
+
+    result: Result
+    costs: YearlyCosts
+    outlooks: Outlooks | None
+    next_years: NextYears | None
+
+    def for_asset(self, calendar: Calendar, condition: Condition | None) -> tuple[Result, YearlyCosts]:
+        """With the asset's dates, age and last reading. It takes a hundredth of the work of a search."""
+        warnings, costs = [*self.result.warnings, *dates_to_come(calendar)], self.costs
+        result = self.result.model_copy(
+            update={"schedule": dated(self.result.schedule, calendar), "warnings": warnings}
+        )
+        if self.outlooks and condition:
+            result = self.outlooks.added_to(result, condition, calendar)
+        return self.next_years.added_to(result, costs, calendar) if self.next_years else (result, costs)
 
 
 class Advice:
@@ -58,42 +75,29 @@ class Advice:
         self._near = _near_optimal(self._solution) if outcome and outcome.cost_rate is not None else None
         self._doubt = doubt_of(self._solution, as_given, self._points.get("current"))
 
-    def in_each_case(self) -> tuple[Array, Array, Array | None]:
-        """The cases' weights, their cost rates under the advice, and those under today's policy."""
-        objective, best, today = self._solution.objective, self._solution.best, self._points.get("current")
-        if not isinstance(objective, MeanObjective):
-            return np.ones(1), np.array([best.cost_rate]), np.array([today.cost_rate]) if today else None
-        now = objective.in_each_case(today).cost_rate if today else None
-        return objective.weights, objective.in_each_case(best).cost_rate, now
+    def undated(self, **changes: Calendar | Evidence) -> Undated:
+        """For the scenario as it is, or with another `calendar` or `evidence`, which take no new search.
 
-    def with_condition(
-        self, result: Result, condition: Condition | None, calendar: Calendar | None
-    ) -> Result:
-        """The last step, once the result has its dates: what an asset's reading means. It takes no search."""
-        return self.outlooks.added_to(result, condition, calendar or Calendar()) if condition else result
-
-    @cached_property
-    def outlooks(self) -> Outlooks:
-        """Only for a model that has levels."""
-        if isinstance(objective := self._solution.objective, MeanObjective):
-            return Outlooks(self.scenario, [case.model for case in objective.cases], objective.weights)
-        return Outlooks(self.scenario, [objective.model], np.ones(1))
-
-    def result(self, calendar: Calendar | None = None) -> Result:
-        """For the scenario's own calendar, or another. A discounted model needs the same use per day."""
-        solution, near, doubt, points = self._solution, self._near, self._doubt, self._points
-        if calendar:
-            solution = solution._replace(scenario=solution.scenario.model_copy(update={"calendar": calendar}))
-            doubt = doubt and with_saving(doubt, solution, points.get("current"))
+        A discounted model needs the same use per day.
+        """
+        solution, near, points = self._solution, self._near, self._points
+        solution = solution._replace(scenario=solution.scenario.model_copy(update=changes))
         scenario, best, outcome = solution.scenario, solution.best, solution.outcome
         today, priced = points.get("current"), near is not None
+        doubt = self._doubt and with_saving(self._doubt, solution, today)
         schedule, advised, schedule_warnings = schedule_of(solution, near)
-        reservations, withheld = _reservations(solution, doubt, today)
+        plans_nothing = goes_by_next_year(scenario, schedule) or math.isinf(best.cost_rate)
+        # Where there is no long run, neither is there any doubt about it.
+        reservations = _reservations(solution, None if plans_nothing else doubt, today)
         summary = summary_of(solution, schedule, advised, near, today, points["idle"])
+        withheld = holding_back(reservations, solution.action, allows_for_doubt=bool(doubt))
         if withheld and schedule.status != "needs_review":
             schedule, summary = REVIEW, f"Needs review (see the warnings): {summary[0].lower()}{summary[1:]}"
-        extras, analysis_warnings = _analyses(solution, self._as_given)
-        return Result(
+        costs, (extras, analysis_warnings) = (
+            _yearly(solution, advised, today),
+            _analyses(solution, self._as_given),
+        )
+        result = Result(
             action=solution.action,
             summary=summary,
             **{name: getattr(outcome, name, None) for name in ("policy", *FIGURES)},
@@ -106,24 +110,32 @@ class Advice:
             nearest=None if outcome else outcome_of(best),
             half_pf_rule=outcome_of(points["half_pf"]) if "half_pf" in points else None,
             uncertainty=doubt,
-            schedule=schedule,
+            is_trial=bool(solution.trial_beyond),
+            schedule=costs.added_to(schedule),
             warnings=[
                 *warnings_of(solution),
                 *schedule_warnings,
                 *reservations,
                 *half_a_policy(scenario),
                 *analysis_warnings,
-                *dates_to_come(scenario.calendar),
             ],
             **extras,
             engine_version=__version__,
         )
+        model, days, outlooks, next_years = scenario.model, scenario.days_per_unit, None, None
+        if isinstance(model, MeasuredWear):
+            outlooks = Outlooks(scenario, model, *solution.cases)
+        elif isinstance(model, PeriodicReplacement) and days and outcome:
+            next_years = NextYears(solution, advised, days, plans_nothing=plans_nothing)
+        return Undated(result, costs, outlooks, next_years)
 
 
-def with_dates(undated: Result, calendar: Calendar) -> Result:
-    """What `Advice.result` gives once a calendar has its dates, at a hundredth of the work."""
-    warnings = [*undated.warnings, *dates_to_come(calendar)]
-    return undated.model_copy(update={"schedule": dated(undated.schedule, calendar), "warnings": warnings})
+def _yearly(solution: Solution, advised: Point, today: Point | None) -> YearlyCosts:
+    year, weights = per_year(1, solution.scenario), solution.cases[1]
+    if not (year and solution.best.feasible):
+        return YearlyCosts(weights)
+    now = year * solution.costs_by_case(today) if today else None
+    return YearlyCosts(weights, year * solution.costs_by_case(advised), now)
 
 
 def private_copy(scenario: Scenario | Mapping[str, Any]) -> Scenario:
@@ -165,13 +177,12 @@ def _current(solution: Solution, today: Point) -> Current:
     return Current(**dict(outcome_of(today)), saving_per_year=per_year(saving, solution.scenario))
 
 
-def _reservations(solution: Solution, doubt: Doubt | None, today: Point | None) -> tuple[list[Notice], bool]:
-    """The warnings on what the advice rests on, and whether they keep it out of the schedule."""
-    warnings = list(doubts(solution, doubt, today)) if doubt else []
-    action, allows_for_doubt = solution.action, doubt is not None
-    if evidence := solution.scenario.evidence:
-        warnings += evidence.notices(action, allows_for_doubt=allows_for_doubt)
-    return warnings, bool(holding_back(warnings, action, allows_for_doubt=allows_for_doubt))
+def _reservations(solution: Solution, doubt: Doubt | None, today: Point | None) -> list[Notice]:
+    """The warnings on what the advice rests on."""
+    warnings, scenario = list(doubts(solution, doubt, today)) if doubt else [], solution.scenario
+    if scenario.evidence:
+        warnings += scenario.evidence.notices(solution.action, allows_for_doubt=bool(scenario.uncertainty))
+    return warnings
 
 
 def _analyses(solution: Solution, as_given: Solution) -> tuple[dict[str, Any], list[Notice]]:

@@ -6,10 +6,9 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from maintopt.advice.advise import Advice, with_dates
-from maintopt.advice.outlook import Outlooks
+from maintopt.advice.advise import Advice, Undated
 from maintopt.advice.result import Result
-from maintopt.advice.scenario import Calendar, Condition, has_levels
+from maintopt.advice.scenario import Calendar, Condition
 from maintopt.validation import parse
 
 _OF_THE_ASSET = ("asset_id", "site", "failure_mode", "publish", "condition")
@@ -21,7 +20,7 @@ def row_optimizer() -> Callable[[Mapping[str, Any]], Result]:
     """Like `optimize`, for the JSON of valid scenarios. Its results share their parts, so change none."""
 
     @lru_cache(_RESULTS_KEPT)
-    def place_for(digest: bytes) -> list[tuple[Result, Outlooks | None]]:
+    def place_for(digest: bytes) -> list[Undated]:
         """By a digest, since a scenario may take a megabyte."""
         return []
 
@@ -31,14 +30,8 @@ def row_optimizer() -> Callable[[Mapping[str, Any]], Result]:
         common["calendar"] = {"usage_per_day": calendar.usage_per_day}
         kept = place_for(hashlib.sha256(json.dumps(common).encode()).digest())
         if not kept:
-            advice = Advice(common)
-            kept.append((advice.result(), advice.outlooks if has_levels(advice.scenario.model) else None))
-        undated, outlooks = kept[0]
-        result, condition = with_dates(undated, calendar), scenario.get("condition")
-        return (
-            outlooks.added_to(result, parse(Condition, condition), calendar)
-            if outlooks and condition
-            else result
-        )
+            kept.append(Advice(common).undated())
+        condition = scenario.get("condition")
+        return kept[0].for_asset(calendar, parse(Condition, condition) if condition else None)[0]
 
     return optimize_row

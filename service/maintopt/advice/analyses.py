@@ -16,7 +16,7 @@ from maintopt.search import Point
 from maintopt.simulation import simulate
 from maintopt.validation import InvalidInputError
 
-_HELD = {"age", "annual_discount_rate"}
+_HELD = {"from_level", "age", "annual_discount_rate"}
 _STANDARD_ERRORS = 4.5
 FEW_FAILURES = 25
 """With fewer failures than this in a simulation, its standard error means little."""

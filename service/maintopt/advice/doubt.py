@@ -55,7 +55,7 @@ def doubt_of(solution: Solution, as_given: Solution, today: Point | None) -> Dou
     own = objective.in_each_case(best)
     for name in FIGURES:
         found[name] = range_of(getattr(own, name), objective.weights)
-    if today:
+    if today and not solution.trial_beyond:
         found["chance_of_saving"] = chance_of_saving(objective, best, today)
     if math.isfinite(best.cost_rate):
         optima = objective.own_optima(solution.space, _KNOWING_TO * best.cost_rate)
@@ -90,7 +90,9 @@ def with_saving(doubt: Doubt, solution: Solution, today: Point | None) -> Doubt:
 
 def doubts(solution: Solution, doubt: Doubt, today: Point | None) -> Iterator[Notice]:
     scenario, rate = solution.scenario, solution.best.cost_rate
-    if (value := doubt.value_of_knowing) and value > _TOO_UNCERTAIN * rate and not _held_back(solution):
+    # A trial is how the plant finds out.
+    value = None if solution.trial_beyond else doubt.value_of_knowing
+    if value and value > _TOO_UNCERTAIN * rate and not _held_back(solution):
         yield notice(
             "too_uncertain",
             "Too little is known to choose a policy: knowing the truth would save "

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from maintopt.advice.result import Action
 from maintopt.notices import CATALOGUE, notice, type_of
-from maintopt.schema import WHOLE, Input, Label, NonNegative, Notice
+from maintopt.schema import WHOLE, Input, Label, NonNegative, Notice, Positive
 
 _Count = Annotated[int, Field(strict=True, ge=0, le=10**15), WHOLE]
 _Code = Annotated[str, Field(strict=True, pattern=r"^[a-z0-9_]{1,60}$")]
@@ -30,6 +30,10 @@ class Evidence(Input):
     """The codes of the fit's warnings. To accept one, take it out."""
     reading_error: NonNegative | None = None
     """For measured wear: the standard deviation of a reading about the true level."""
+    seen_up_to: Positive | None = None
+    """The greatest age that enough lives reached. Advice that lengthens a plan beyond it is a trial."""
+    plan_on_record: Positive | None = None
+    """The replacement age or the inspection interval that the history shows."""
 
     def notices(self, action: Action, *, allows_for_doubt: bool) -> Iterator[Notice]:
         for code in dict.fromkeys(self.warnings or ()):

@@ -1,57 +1,101 @@
 """What one asset's last reading of wear means, under advice that many assets may share."""
 
+import math
 from collections.abc import Iterator, Sequence
+from datetime import date
 
 from maintopt.advice import wording
 from maintopt.advice.result import Outlook, RemainingLife, Result
 from maintopt.advice.scenario import Calendar, Condition, Scenario
+from maintopt.advice.schedule import due_on
 from maintopt.models import MeasuredWear, Model
 from maintopt.models.measured_wear import LifeLeft, WearReading
 from maintopt.notices import notice
 from maintopt.numerics import TIE, Array
 from maintopt.schema import Notice
+from maintopt.units import counted
 
 _SHARES = {"low": 0.05, "median": 0.5, "high": 0.95}
+_LEAST_RISK = 0.01
+"""The chance of a failure before the next reading that any unit may run."""
 
 
 class Outlooks:
     """Keeps none of the models' tables, so a fleet can hold one for each kind of asset."""
 
-    def __init__(self, scenario: Scenario, cases: Sequence[Model], weights: Array) -> None:
-        self._gauge, self._unit = scenario.model.gauge, scenario.time_unit
+    def __init__(
+        self, scenario: Scenario, model: MeasuredWear, cases: Sequence[Model], weights: Array
+    ) -> None:
+        self._gauge, self._unit, self._days_per_unit = model.gauge, scenario.time_unit, scenario.days_per_unit
         self._error = (scenario.evidence and scenario.evidence.reading_error) or 0
         self._life = LifeLeft([case for case in cases if isinstance(case, MeasuredWear)], weights)
+        # A smaller chance than this is not worth the price of an inspection.
+        harm = model.costs.failure_replacement - model.costs.planned_replacement
+        self._risk = max(_LEAST_RISK, model.costs.inspection / harm) if harm > 0 else 1
 
     def added_to(self, result: Result, condition: Condition, calendar: Calendar) -> Result:
         """`result` has the calendar's dates already."""
         gauge, advised = self._gauge, result.schedule if result.schedule.interval_days else result.policy
         margin = 0 if advised is None or advised.threshold is None else gauge.margin(advised.threshold)
         reading = WearReading(condition.level, condition.age or 0, condition.from_level, self._error)
-        times = self._life.times(reading, [*_SHARES.values()])
+        low, median, high, *limits = self._life.times(
+            reading, [*_SHARES.values(), *[self._risk] * (self._risk < 1)]
+        )
+        if interval := self._interval(result):
+            limits.append(interval)
+        if condition.recent_rate:  # Half the life that is left at that rate, as in API 570.
+            limits.append(max(gauge.margin(condition.level), 0) / condition.recent_rate / 2)
         outlook = Outlook(
             replace_now=gauge.margin(condition.level) <= margin + TIE * gauge.span,
-            remaining_life=RemainingLife(**dict(zip(_SHARES, times, strict=True))),
+            remaining_life=RemainingLife(low=low, median=median, high=high),
+            inspect_within=min(limits, default=None),
         )
-        warnings = [*result.warnings, *self._cautions(result, outlook, calendar)]
-        changes = {"outlook": outlook, "warnings": warnings}
-        if outlook.replace_now and not _is_of_an_earlier_unit(calendar):
-            level = wording.as_given(condition.level)
-            beyond = "failure level" if gauge.margin(condition.level) <= 0 else "threshold"
-            order = f"Replace now: the last reading, {level}, has reached the {beyond}."
-            schedule = result.schedule.model_copy(update={"next_replacement_on": calendar.last_inspected_on})
-            changes |= {"summary": f"{order} {result.summary}", "schedule": schedule}
-        return result.model_copy(update=changes)
-
-    def _cautions(self, result: Result, outlook: Outlook, calendar: Calendar) -> Iterator[Notice]:
-        interval, soonest = result.policy and result.policy.interval, outlook.remaining_life.low
         if _is_of_an_earlier_unit(calendar):
-            yield notice("reading_before_renewal")
-        elif interval and soonest < interval and not outlook.replace_now:
+            warnings = [*result.warnings, notice("reading_before_renewal")]
+            outlook = outlook.model_copy(update={"replace_now": False, "inspect_within": interval})
+            return result.model_copy(update={"outlook": outlook, "warnings": warnings})
+        summary, dates = self._orders(result, outlook, condition, calendar)
+        return result.model_copy(
+            update={
+                "outlook": outlook,
+                "summary": summary + result.summary,
+                "schedule": result.schedule.model_copy(update=dates),
+                "warnings": [*result.warnings, *self._warnings(outlook, condition, interval)],
+            }
+        )
+
+    def _interval(self, result: Result) -> float | None:
+        if result.schedule.interval_days and self._days_per_unit:
+            return result.schedule.interval_days / self._days_per_unit
+        return result.policy.interval if result.policy else None
+
+    def _orders(
+        self, result: Result, outlook: Outlook, condition: Condition, calendar: Calendar
+    ) -> tuple[str, dict[str, date | None]]:
+        """What this unit needs beyond the policy: a sentence to lead the summary, and the dates."""
+        order, dates, usual = "", {}, result.schedule.interval_days
+        days = math.floor((outlook.inspect_within or 0) * (self._days_per_unit or 0) * (1 + TIE))
+        if usual and days < usual:
+            order = f"Read this unit again within {counted(days, 'day')} of its last reading. "
+            if calendar.last_inspected_on:
+                dates["next_inspection_on"] = due_on(calendar.last_inspected_on, days)
+        if outlook.replace_now:
+            beyond = "failure level" if self._gauge.margin(condition.level) <= 0 else "threshold"
+            order = (
+                f"Replace now: the last reading, {wording.as_given(condition.level)}, "
+                f"has reached the {beyond}. "
+            )
+            dates["next_replacement_on"] = calendar.last_inspected_on
+        return order, dates
+
+    def _warnings(self, outlook: Outlook, condition: Condition, interval: float | None) -> Iterator[Notice]:
+        if condition.recent_rate:
+            yield notice("wear_jumped")
+        if interval and (soonest := outlook.remaining_life.low) < interval and not outlook.replace_now:
             yield notice(
                 "may_fail_first",
-                "The chance that this unit fails before its next inspection is over 5%: it may have "
-                f"only {wording.duration(soonest, self._unit)} left from its reading. The policy is the best "
-                "for such units in general.",
+                "The chance that this unit fails within the usual interval is over 5%: it may have only "
+                f"{wording.duration(soonest, self._unit)} left from its reading.",
             )
 
 

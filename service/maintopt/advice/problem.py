@@ -9,9 +9,10 @@ import numpy as np
 from maintopt.advice.pace import pace_of
 from maintopt.advice.result import PERIOD_DAYS, Action, Outcome, Policy
 from maintopt.advice.scenario import Allowed, Constraints, Scenario, allowed_in, level_range
+from maintopt.advice.trial import trial_beyond
 from maintopt.advice.uncertainty import Truths, Uncertainty, truths_of
 from maintopt.models import DECISIONS, NEVER, TIMES, Choice, Decision, Gauge, Model, Setting
-from maintopt.numerics import GRADES, Grade
+from maintopt.numerics import GRADES, Array, Grade
 from maintopt.search import (
     INFEASIBLE,
     Axis,
@@ -79,6 +80,22 @@ class Solution(NamedTuple):
         if least and 1 - availability >= (1 - least) * (1 - _AT_THE_EDGE):
             return "min_availability"
         return "max_failure_rate" if most < NEVER and failures >= most * (1 - _AT_THE_EDGE) else None
+
+    @property
+    def trial_beyond(self) -> float | None:
+        return trial_beyond(self.scenario, self.best.policy) if self.best.feasible else None
+
+    @property
+    def cases(self) -> tuple[list[Model], Array]:
+        """The models that could be true, and their weights."""
+        if isinstance(self.objective, MeanObjective):
+            return [case.model for case in self.objective.cases], self.objective.weights
+        return [self.objective.model], np.ones(1)
+
+    def costs_by_case(self, point: Point) -> Array:
+        if isinstance(self.objective, MeanObjective):
+            return self.objective.in_each_case(point).cost_rate
+        return np.array([point.cost_rate])
 
     def allowed(self, decision: Decision) -> Allowed:
         return allowed_in(self.scenario, decision)

@@ -104,6 +104,7 @@ class Period(Output):
     """The best named period: for the inspections or, if there are none, for the replacement.
 
     There is none if no period is allowed and meets the constraints, or if an allowed "never" is cheaper.
+    Nor is there one for a replacement if it would cost over 50% more than the whole days.
     """
 
     name: PeriodName
@@ -147,11 +148,15 @@ class Schedule(Output):
     """Failures per unit of time."""
     period: Period | None = None
     next_inspection_on: date | None = None
-    """`counted_from` plus `interval_days`. An overdue date stays in the past."""
+    """`counted_from` plus `interval_days`, or `outlook.inspect_within`. An overdue date stays in the past."""
     counted_from: date | None = None
     """The later of the last inspection and the last renewal."""
     next_replacement_on: date | None = None
     """The last renewal plus `replacement_days`. For wear past its threshold, the day of the reading."""
+    cost_per_year: float | None = None
+    """What this schedule costs. With `needs_review`, what the advice in the summary would cost."""
+    saving_per_year: float | None = None
+    """With `current_policy`: today's cost less that."""
 
 
 class Simulated(Output):
@@ -252,7 +257,7 @@ class Doubt(Output):
     chance_of_meeting_constraints: float
     """The weight of the cases that meet them. If no policy is feasible, under the nearest."""
     chance_of_saving: float | None = None
-    """With `current_policy`: the weight of the cases in which the advice costs less."""
+    """With `current_policy`: the weight of the cases in which the advice costs less. Null for a trial."""
     value_of_knowing: float | None = None
     """The mean cost rate less the mean of each case's own least: the most that better data could save."""
     best_estimate: BestEstimate | None = None
@@ -277,6 +282,17 @@ class Outlook(Output):
     replace_now: bool
     """Whether the level is at or past the threshold: the schedule's, if there is one. Or past failure."""
     remaining_life: RemainingLife
+    inspect_within: float | None = None
+    """The time from the reading to the next one: the interval, or less where this unit's risk asks for it."""
+
+
+class NextYear(Output):
+    """What to expect in the next 365.25 days under the advice, from the unit's present age."""
+
+    failures: float
+    """How many failures."""
+    cost: float
+    """Of those and of any planned replacement, with no discount."""
 
 
 class Result(Output):
@@ -315,6 +331,10 @@ class Result(Output):
     """With the scenario's `uncertainty`. The other figures are then means over its cases."""
     outlook: Outlook | None = None
     """With the scenario's `condition`."""
+    next_year: NextYear | None = None
+    """For periodic replacement. Where nothing is planned, the yearly costs go by it."""
+    is_trial: bool = False
+    """Whether it lengthens today's plan beyond the ages on record, so that its saving is unproven."""
     schedule: Schedule
     warnings: list[Notice]
     """What to know before acting on it."""

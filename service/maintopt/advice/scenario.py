@@ -115,6 +115,8 @@ class Calendar(Input):
     """The date of the last inspection."""
     last_renewed_on: Day | None = None
     """The date on which the unit was last new. For block replacement, that of the last planned one."""
+    age: NonNegative | None = None
+    """For periodic replacement: the unit's present age. By default the time since `last_renewed_on`."""
 
 
 class CurrentPolicy(Input):
@@ -141,6 +143,8 @@ class Condition(Input):
     """The unit's age at that reading. With it, the outlook allows for how fast this unit has worn."""
     from_level: Number | None = None
     """An earlier reading, for a unit of unknown age. `age` is then the time between the two readings."""
+    recent_rate: Positive | None = None
+    """The wear per unit of time in the last step, if that was a jump. The next reading is then due sooner."""
 
     @model_validator(mode="after")
     def _check_age(self) -> Self:

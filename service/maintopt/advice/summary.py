@@ -2,11 +2,16 @@
 
 import math
 
+import numpy as np
+
 from maintopt.advice import wording
 from maintopt.advice.doubt import chance_of_saving, cost_range
 from maintopt.advice.problem import NEAR_OPTIMAL, Solution, outcome_of
 from maintopt.advice.result import NearOptimal, Schedule
 from maintopt.advice.scenario import Constraints
+from maintopt.advice.schedule import HORIZON_YEARS, goes_by_next_year
+from maintopt.advice.variants import swapped
+from maintopt.advice.yearly import SAME_AS_TODAY
 from maintopt.models import DECISIONS, NEVER, TIMES, RedundantChannels
 from maintopt.numerics import TIE
 from maintopt.search import MeanObjective, Point
@@ -32,6 +37,8 @@ def summary_of(
         return f"No allowed policy meets the constraints{wording.confidence(scenario)}. {nearest}"
     if math.isinf(rate):
         return "With no scheduled maintenance, repairs come ever more often and the cost grows without limit."
+    if goes_by_next_year(scenario, schedule):  # `NextYears` adds the figures, for each unit's own age.
+        return f"{_nothing_planned(solution)}: repair the unit as it fails.{_trial(solution)}"
     if schedule.status == "scheduled":
         order = wording.schedule_in_words(schedule, scenario)
     cost = f"at a cost of {wording.cost_rate(rate, scenario)}"
@@ -41,20 +48,54 @@ def summary_of(
     cost += _against_today(solution, advised, current)
     if isinstance(scenario.model, RedundantChannels) and not solution.left_failed:
         mean = "expected " * bool(scenario.uncertainty)
-        cost += f", for an {mean}unavailability (PFDavg) of {wording.integrity(advised.unavailability)}"
-    if solution.action == "no_scheduled_maintenance":
-        return _doing_nothing(solution, cost)
+        cost += f", for an {mean}unavailability (PFDavg) of {_integrity(solution, scenario.model, advised)}"
+    trial = _trial(solution)
+    if solution.action == "no_scheduled_maintenance" or schedule.status == "none_needed":
+        return _doing_nothing(solution, cost) + trial
     leeway = _leeway(solution, schedule, near)
-    return f"{order[0].upper()}{order[1:]}, {cost}. {_why(solution, leeway, idle)}"
+    return f"{order[0].upper()}{order[1:]}, {cost}. {trial.lstrip() or _why(solution, leeway, idle)}"
+
+
+def _trial(solution: Solution) -> str:
+    """It takes the place of the reasons, since those rest on the same unseen ages."""
+    if not (seen := solution.trial_beyond):
+        return ""
+    return (
+        " This is a trial: the records show too little beyond "
+        f"{wording.duration(seen, solution.scenario.time_unit)}, "
+        "so the saving is unproven. Watch the first units that go further."
+    )
+
+
+def _integrity(solution: Solution, model: RedundantChannels, advised: Point) -> str:
+    """Where every channel is needed, a common cause makes the figure smaller, since it fells at once what
+    would have failed at separate times. IEC 61508-6 takes no credit for that."""
+    figure, (cases, weights) = wording.unavailability(advised.unavailability), solution.cases
+    if model.required < model.channels or model.channels == 1:
+        return f"{figure}, {wording.integrity_band(advised.unavailability)}"
+    policy = {name: np.array([value]) for name, value in advised.policy.items()}
+    apart = (swapped(case, {"common_cause": 0}).figures(policy, solution.objective.setting) for case in cases)
+    plain = float(weights @ [each.unavailability[0] for each in apart])
+    if math.isclose(plain, advised.unavailability, rel_tol=TIE):
+        return f"{figure}, {wording.integrity_band(plain)}"
+    return (
+        f"{figure}. As all channels are required, the band goes by the figure without a common cause: "
+        f"{wording.unavailability(plain)}, {wording.integrity_band(plain)}"
+    )
 
 
 def _is_free(solution: Solution) -> bool:
     return any(axis.size + axis.never > 1 for axis in solution.space.values())
 
 
+def _nothing_planned(solution: Solution) -> str:
+    if solution.action != "no_scheduled_maintenance":
+        return f"No work falls due within {HORIZON_YEARS} years"
+    return "No scheduled maintenance pays" if _is_free(solution) else "No maintenance is scheduled"
+
+
 def _doing_nothing(solution: Solution, cost: str) -> str:
-    chosen = _is_free(solution)
-    lead = "No scheduled maintenance pays" if chosen else "No maintenance is scheduled"
+    chosen, lead = _is_free(solution), _nothing_planned(solution)
     if solution.left_failed:
         return f"{lead}: the unit is left alone, {cost}. Once failed, it stays so unnoticed: review this."
     if isinstance(solution.scenario.model, RedundantChannels):
@@ -70,10 +111,14 @@ def _against_today(solution: Solution, advised: Point, current: Point | None) ->
     if current is None or math.isinf(current.cost_rate):
         return ""
     saving = current.cost_rate - advised.cost_rate
-    if abs(saving) <= 1e-4 * current.cost_rate:
+    if abs(saving) <= SAME_AS_TODAY * current.cost_rate:
         return ", the same as today"
     amount = wording.cost_rate(abs(saving), solution.scenario)
-    if saving > 0 and isinstance(objective := solution.objective, MeanObjective):
+    if (
+        saving > 0
+        and isinstance(objective := solution.objective, MeanObjective)
+        and not solution.trial_beyond
+    ):
         chance = wording.chance(chance_of_saving(objective, solution.best, current))
         return f", which is {amount} less than today (the chance of a saving is {chance})"
     return f", which is {amount} {'less' if saving > 0 else 'more'} than today"

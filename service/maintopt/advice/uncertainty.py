@@ -57,7 +57,7 @@ class Between(Input):
         if self.low == self.high:
             return np.full(scores.shape, self.low)
         ends, way = np.array([self.low, self.high]), (1 + scores / _SCORE_AT_95) / 2
-        if _is_logarithm(path):
+        if _has_either_sign(path):
             return self.low + (self.high - self.low) * way
         if is_probability(path):
             low, high = scipy.special.logit(ends)
@@ -82,7 +82,7 @@ class Uncertainty(Input):
         if self.cases and not any(case.weight for case in self.cases):
             raise refusal("cases", "At least one case must have a weight above 0.")
         for path, ends in self.spreads.items():
-            if ends.low <= 0 and not _is_logarithm(path):
+            if ends.low <= 0 and not _has_either_sign(path):
                 raise refusal(f"ranges.{path}.low", "Must be above 0. To allow for 0 itself, use cases.")
             if ends.high >= 1 and is_probability(path):
                 raise refusal(
@@ -149,8 +149,8 @@ class Uncertainty(Input):
                     _checked(own, middle | {path: end}, "uncertainty.ranges", whose)
 
 
-def _is_logarithm(path: str) -> bool:
-    return path.endswith(".mu")
+def _has_either_sign(path: str) -> bool:
+    return path.endswith((".mu", ".speed_up"))
 
 
 def _checked(model: Model, values: Mapping[str, object], field: str, remark: str = "") -> Model:

@@ -88,13 +88,13 @@ def unavailability(share: float) -> str:
     return number(share, within=RoundingLimits(10.0**power, 0.9999 * 10.0 ** (power + 1)))
 
 
-def integrity(share: float) -> str:
-    """With the band of IEC 61508 for a low demand: SIL n runs from 10^-(n+1) to just under 10^-n."""
+def integrity_band(share: float) -> str:
+    """The band of IEC 61508 for a low demand: SIL n runs from 10^-(n+1) to just under 10^-n."""
     bands = sum(share < 10.0**-level for level in range(1, 6))
     if not bands:
-        return f"{unavailability(share)}, which is too high for SIL 1"
+        return "which is too high for SIL 1"
     where = "below the band of SIL 4" if bands > 4 else f"in the band of SIL {bands}"
-    return f"{unavailability(share)}, {where} (which is no certificate)"
+    return f"{where} (which is no certificate)"
 
 
 def chance(share: float, limit: float | None = None) -> str:

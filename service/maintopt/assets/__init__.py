@@ -1,7 +1,7 @@
 """The step from a fit to each asset's model. Exports and studies both take it."""
 
 from maintopt.assets.choice import FITTED, ModelType, misfit, outline_of, usual_type
-from maintopt.assets.model import AssetModel, AssetName, GroupModel, cases_of, group_model, is_history
+from maintopt.assets.model import AssetModel, AssetName, GroupModel, group_model, is_history
 
 __all__ = [
     "FITTED",
@@ -9,7 +9,6 @@ __all__ = [
     "AssetName",
     "GroupModel",
     "ModelType",
-    "cases_of",
     "group_model",
     "is_history",
     "misfit",

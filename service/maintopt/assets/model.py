@@ -8,8 +8,9 @@ from pydantic import BaseModel
 from maintopt.advice.evidence import Evidence
 from maintopt.advice.scenario import Calendar, Condition
 from maintopt.assets.choice import DELAY
-from maintopt.fitting.result import Asset, FitResult, GroupFit, PlausibleCase
+from maintopt.fitting.result import Asset, FitResult, GroupFit, PlausibleCase, SpeedingWear, WearWithSpeedUp
 from maintopt.models import MODELS
+from maintopt.notices import type_of
 from maintopt.notices.files import OF_ALL_RECORDS
 from maintopt.schema import Notice
 
@@ -49,9 +50,11 @@ class GroupModel(NamedTuple):
             usage_per_day=asset.usage_per_day or None,
             last_inspected_on=asset.last_inspected_on,
             last_renewed_on=asset.last_renewed_on,
+            age=asset.present_age if self.type == "periodic_replacement" else None,
         )
         is_read = self.type == "measured_wear"
-        return AssetModel(name, self, calendar, _condition(asset, knows_new_level) if is_read else None)
+        condition = _condition(asset, knows_new_level) if is_read else None
+        return AssetModel(name, self, calendar, condition, tuple(asset.warnings))
 
 
 class AssetModel(NamedTuple):
@@ -62,44 +65,56 @@ class AssetModel(NamedTuple):
     calendar: Calendar
     condition: Condition | None
     """Its last reading of wear."""
+    warnings: tuple[str, ...] = ()
+    """The codes that its evidence has beyond the group's."""
 
 
 def is_history(fit: FitResult) -> bool:
     return fit.read.ages_from != "lifetimes" if fit.read else fit.observed_until is not None
 
 
-def cases_of(group: GroupFit) -> Sequence[PlausibleCase]:
-    """The cases that advice for this group allows for."""
-    return group.plausible
+def _speeding_wear(group: GroupFit) -> SpeedingWear | None:
+    """Wear that slows down may only be running in. So that is not believed far beyond the readings."""
+    wear = group.speeding_wear
+    is_far = any(each.code == "extrapolated" for each in group.warnings)
+    return None if wear and wear.speed_up < 0 and is_far else wear
 
 
 def group_model(
     model_type: str, group: GroupFit, fit: FitResult, fit_id: str | None, *, uncertain: bool
 ) -> GroupModel:
     """`fit` need not hold its groups. Without `uncertain` the best estimate is taken as exact."""
-    cases = cases_of(group) if uncertain else []
-    laws = _estimates(group) or (cases[0].values if cases else {})
+    cases = (group.competing or _speeding_wear(group) or group).plausible if uncertain else []
+    # Released clients cannot read two causes in a scenario's model, so those appear only in its cases.
+    central = group.plausible[0].values if cases and group.plausible else {}
+    laws, seen = _estimates(group) or central, (group.seen_up_to, group.plan_on_record)
     notices = list(filter(None, [group.error, *group.warnings]))
     observations, failures, codes = group.observations, group.failures, [each.code for each in notices]
     if model_type == "periodic_replacement" and is_history(fit):
         # Without repairs on record, the cases and the estimate take every failure to make the asset new.
         cases = cases if group.repairs else []
-        laws = cases[0].values if cases else {}
+        laws = central if cases else {}
         if repaired := group.as_repaired:
             laws = {"lifetime": repaired.distribution}
             observations, failures, codes = repaired.observations, repaired.failures, repaired.warnings
+            seen = repaired.seen_up_to, repaired.plan_on_record
+            if cases and group.competing:  # The cases are the group's, so its warnings hold.
+                codes = [each.code for each in notices]
     elif group.repairs and model_type not in ("periodic_replacement", "measured_wear"):
         laws = {}
     # The fit gives one delay, which is of no use to a model that needs two stages.
     paths = {*MODELS[model_type].model_fields, *[DELAY] * (model_type == "delay_time")}
     of_the_records = [each.code for each in fit.warnings if each.code in OF_ALL_RECORDS]
+    shared = [code for code in codes if not type_of(code).is_about_some_assets]
     evidence = Evidence(
         fit_id=fit_id,
         group=group.name,
         observations=observations,
         failures=failures,
-        warnings=list(dict.fromkeys([*codes, *of_the_records])),
+        warnings=list(dict.fromkeys([*shared, *of_the_records])),
         reading_error=group.reading_error,
+        seen_up_to=seen[0],
+        plan_on_record=seen[1],
     )
     return GroupModel(
         type=model_type,
@@ -111,6 +126,8 @@ def group_model(
 
 
 def _estimates(group: GroupFit) -> Mapping[str, BaseModel]:
+    if wear := _speeding_wear(group):
+        return {"wear": WearWithSpeedUp(**wear.model_dump(exclude={"plausible"}))}
     if group.wear:
         return {"wear": group.wear}
     estimates = {"lifetime": group.lifetime, "time_to_defect": group.time_to_defect, DELAY: group.delay}
@@ -121,6 +138,7 @@ def _condition(asset: Asset, knows_new_level: bool) -> Condition | None:
     """The wear since new says more than that since the first reading, if the level when new is known."""
     if asset.level is None:
         return None
+    reading = Condition(level=asset.level, age=asset.age, recent_rate=asset.recent_rate)
     if asset.age is not None and (knows_new_level or asset.first_level is None):
-        return Condition(level=asset.level, age=asset.age)
-    return Condition(level=asset.level, age=asset.watched_for, from_level=asset.first_level)
+        return reading
+    return reading.model_copy(update={"age": asset.watched_for, "from_level": asset.first_level})

@@ -37,6 +37,10 @@ class Trial:
     def parameters(self) -> int:
         return sum(2 - len(family.held) for family in self.families)
 
+    def first_part(self) -> "Trial":
+        """Of delay times, the time to a defect alone. Only its `families` and its point are then true."""
+        return Trial(self.families[:1], self.surface, self.top._replace(point=self.top.point[:2]))
+
     @property
     def aic(self) -> float:
         return 2 * (self.parameters - self.top.value)

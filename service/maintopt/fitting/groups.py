@@ -15,9 +15,13 @@ from maintopt.fitting.request import FitRequest, SourcedRequest
 from maintopt.fitting.result import MOST_DRAWN, FitResult, GroupFit, RecordsRead
 from maintopt.fitting.tables import GroupName, tables
 from maintopt.fitting.warnings import no_survivors, record_warnings
+from maintopt.fitting.wear.screening import KnownLevels, LevelsOf
 from maintopt.units import DAYS_PER_UNIT
 from maintopt.validation import parse
 from maintopt.version import __version__
+
+FitOfGroup = Callable[[int, LevelsOf], GroupFit]
+"""Takes the group's place among all, and what is known of each asset's levels of wear."""
 
 
 class Unfitted(NamedTuple):
@@ -26,8 +30,7 @@ class Unfitted(NamedTuple):
     name: GroupName
     history: History | None
     """None for a life table."""
-    fit: Callable[[int], GroupFit]
-    """Takes the group's place among all."""
+    fit: FitOfGroup
 
 
 def fit(request: FitRequest | Mapping[str, Any]) -> FitResult:
@@ -36,7 +39,8 @@ def fit(request: FitRequest | Mapping[str, Any]) -> FitResult:
     Raises `InvalidInputError`, which names each field at fault, if the request is not valid.
     """
     fitting = Fitting(request if isinstance(request, FitRequest) else parse(FitRequest, request))
-    return fitting.result([group.fit(place) for place, group in enumerate(fitting.groups())])
+    groups = [group.fit(place, lambda _: KnownLevels()) for place, group in enumerate(fitting.groups())]
+    return fitting.result(groups)
 
 
 class Fitting:
@@ -78,7 +82,7 @@ class Fitting:
         groups = list(tables(self._request.lifetimes or []))
         method = Method(self._request, in_all or len(groups))
 
-        def fit_table(name: GroupName, lives: Lives, _: int) -> GroupFit:
+        def fit_table(name: GroupName, lives: Lives, *_: object) -> GroupFit:
             return method.fit_table(name, lives, [self.doubts[name[0]]] if name[0] in self.doubts else [])
 
         return (Unfitted(name, None, partial(fit_table, name, lives)) for name, lives in groups)
@@ -94,8 +98,8 @@ class Fitting:
         )
         method = Method(request, in_all or sum(len(group.modes) for group in logbooks.groups.values()))
 
-        def fit_history(name: GroupName, history: History, place: int) -> GroupFit:
-            return method.fit_history(name, history, self.sources, is_drawn=place < MOST_DRAWN)
+        def fit_history(name: GroupName, history: History, place: int, levels_of: LevelsOf) -> GroupFit:
+            return method.fit_history(name, history, self.sources, levels_of, is_drawn=place < MOST_DRAWN)
 
         for name, history in histories(logbooks, watch, self._omissions):
             yield Unfitted(name, history, partial(fit_history, name, history))

@@ -4,18 +4,28 @@ from collections.abc import Sequence
 from typing import Any
 
 from maintopt.fitting.choice import Contest, Trial
+from maintopt.fitting.history import ages_seen
 from maintopt.fitting.history.lives import History
 from maintopt.fitting.history.time_lines import history_plot
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.likelihood.families import FAMILIES, WEIBULL, Family, KnownWeibull
 from maintopt.fitting.likelihood.lives import Lives
-from maintopt.fitting.posterior import MOST_CASES, plausible
+from maintopt.fitting.posterior import MOST_CASES, Posterior, TwoCauses, two_causes
 from maintopt.fitting.request import FitSettings, Prior
-from maintopt.fitting.result import AsRepaired, Candidate, Fitted, GroupFit
+from maintopt.fitting.result import AsRepaired, Candidate, CompetingFit, Fitted, GroupFit
 from maintopt.fitting.survival import survival_plot
 from maintopt.fitting.tables import GroupName
-from maintopt.fitting.warnings import Scrutiny, estimate_warnings, no_estimate, poor_fit
+from maintopt.fitting.warnings import (
+    Scrutiny,
+    estimate_warnings,
+    no_estimate,
+    orders_missing,
+    poor_fit,
+    with_two_causes,
+)
 from maintopt.fitting.wear.estimate import wear_fields
+from maintopt.fitting.wear.screening import LevelsOf
+from maintopt.lifetimes import Competing
 from maintopt.schema import Notice
 
 _CASES_IN_ALL = 200_000
@@ -30,22 +40,30 @@ class Method:
         self._weibull = _weibull(self._prior)
         asked = [family for name, family in FAMILIES.items() if name in settings.families]
         self._families = [self._weibull] if self._prior else asked
+        self._tries_two_causes = WEIBULL in asked and not self._prior
         self._cases = min(MOST_CASES, _CASES_IN_ALL // max(groups, 1))
 
     def fit_table(self, name: GroupName, lives: Lives, suspicions: list[Notice]) -> GroupFit:
-        return GroupFit(**self._fitted(name, Contest(lives, self._families), lives, suspicions, repairs=0))
+        fields = self._fitted(name, Contest(lives, self._families), lives, suspicions, repairs=0)
+        return GroupFit(**fields, seen_up_to=ages_seen.reached_by_enough(lives.lower, lives.count))
 
-    def fit_history(self, name: GroupName, history: History, sources: Sources, *, is_drawn: bool) -> GroupFit:
+    def fit_history(
+        self, name: GroupName, history: History, sources: Sources, levels_of: LevelsOf, *, is_drawn: bool
+    ) -> GroupFit:
         if history.series:
-            fields = wear_fields(history, sources, self._cases, is_drawn=is_drawn)
+            fields = wear_fields(history, sources, levels_of, self._cases, is_drawn=is_drawn)
             return GroupFit(name=name[0], failure_mode=name[1], **fields)
         contest = Contest(history.sample(), self._families)
-        weibull = contest.trial((WEIBULL,)) if isinstance(contest.sample, Lives) else None
+        is_plain = isinstance(contest.sample, Lives)
+        weibull = contest.trial((WEIBULL,)) if is_plain else None
         scrutiny = Scrutiny(history, sources, weibull.top.point if weibull else None)
-        suspicions = [*scrutiny.warnings, *history.warnings()]
+        seen = ages_seen.of_lives(history) if is_plain else ages_seen.of_inspections(history)
+        suspicions = [*scrutiny.warnings, *history.warnings(), *orders_missing(history, seen)]
         repairs = int(history.ended_by("repair").sum())
         return GroupFit(
             **self._fitted(name, contest, history.lives, suspicions, repairs),
+            seen_up_to=seen.up_to,
+            plan_on_record=seen.plan,
             as_repaired=None if history.has_findings else self._as_repaired(history, suspicions),
             found_failed=int(history.ended_by("found_failed").sum()),
             history=history_plot(history, scrutiny.silent_since) if is_drawn else None,
@@ -60,6 +78,17 @@ class Method:
         best, *others = contest.ranking() if estimates else [None]
         # A unit that is patched up fails many times, so there is no share of units that survive.
         plot = survival_plot(sample, best) if sample.observations and not repairs else None
+        posterior = Posterior(contest, self._prior, has_repairs=bool(repairs))
+        misfit = list(poor_fit(lives, best.first_part())) if best else []
+        warnings, competing = [*misfit, *estimate_warnings(contest, best, plot, self._prior)], None
+        if (
+            best
+            and isinstance(sample, Lives)
+            and self._tries_two_causes
+            and (two := two_causes(sample, best))
+        ):
+            competing = self._competing(two, posterior)
+            warnings = with_two_causes(warnings, lives, two, competing) if competing else warnings
         return {
             "name": name[0],
             "failure_mode": name[1],
@@ -67,34 +96,44 @@ class Method:
             "failures": sample.failures,
             "defects_found": 0 if isinstance(sample, Lives) else sample.defects_found,
             "repairs": repairs,
-            "plausible": plausible(contest, self._prior, self._cases, has_repairs=bool(repairs)),
+            "plausible": posterior.cases(self._cases),
+            "competing": competing,
             "candidates": [
                 Candidate(**_scored(trial, [Fitted(distribution=d) for d in trial.distributions]))
                 for trial in filter(None, others)
             ],
             "survival": plot,
-            "warnings": [
-                *suspicions,
-                *(poor_fit(lives, best) if best else ()),
-                *estimate_warnings(contest, best, plot, self._prior),
-            ],
+            "warnings": [*suspicions, *warnings],
             **(_scored(best, estimates) if best else {"error": no_estimate(sample)}),
         }
+
+    def _competing(self, two: TwoCauses, posterior: Posterior) -> CompetingFit | None:
+        weight, cases = posterior.with_two_causes(two.density, self._cases)
+        if not cases:
+            return None
+        causes = [two.trial.distributions[at] for at in two.trial.top.point[1::2].argsort()]
+        life = Competing(family="competing", causes=causes)
+        return CompetingFit(
+            distribution=life, log_likelihood=two.trial.top.value, weight=weight, plausible=cases
+        )
 
     def _as_repaired(self, history: History, suspicions: list[Notice]) -> AsRepaired | None:
         lives = history.as_repaired()
         contest = Contest(lives, [self._weibull])
         if not (estimates := contest.estimates()):
             return None
-        (best,) = contest.ranking()
+        (best,), has_repairs = contest.ranking(), "repair" in history.kinds
         # A trend is what this fit allows for.
-        lasting = [notice for notice in suspicions if notice.code != "trend" or "repair" in history.kinds]
+        lasting = [notice for notice in suspicions if notice.code != "trend" or has_repairs]
         notices = [*lasting, *poor_fit(lives, best), *estimate_warnings(contest, best, None, self._prior)]
+        seen = ages_seen.of_lives(history, as_repaired=not has_repairs)
         return AsRepaired(
             **dict(estimates[0]),
             observations=lives.observations,
             failures=lives.failures,
             warnings=[notice.code for notice in notices],
+            seen_up_to=seen.up_to,
+            plan_on_record=seen.plan,
         )
 
 

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple, Self
 
 from pydantic import model_validator
 
-from maintopt.fitting.groups import Fitting
+from maintopt.fitting.groups import FitOfGroup, Fitting
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.records import EventKind, RegisteredAsset
 from maintopt.fitting.request import FitRequest, FitSettings, SourcedRequest, load_request
-from maintopt.fitting.result import Asset, GroupFit
+from maintopt.fitting.result import Asset
 from maintopt.fitting.spelling import usual_spellings
 from maintopt.fitting.tables import GroupName
 from maintopt.schema import Notice
@@ -139,7 +139,7 @@ class Split:
         ).stored()
 
 
-def fits_of(text: str, names: Collection[GroupName]) -> dict[GroupName, Callable[[int], GroupFit]]:
+def fits_of(text: str, names: Collection[GroupName]) -> dict[GroupName, FitOfGroup]:
     """For some groups of a portion, the function that fits each, given its place among all."""
     given = load_request(text, _NESTING)
     portion = parse(_Portion, given)

@@ -7,7 +7,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from maintopt.lifetimes import Distribution
+from maintopt.lifetimes import Competing, Distribution
 from maintopt.schema import Notice, Output
 from maintopt.units import TimeUnit
 
@@ -44,6 +44,10 @@ class AsRepaired(Estimate):
     """How many of them ended in a failure."""
     warnings: list[str]
     """The codes that hold for this fit. The group's own are about the one in `lifetime`."""
+    seen_up_to: float | None = None
+    """As the group's, with ages that count from the last planned renewal."""
+    plan_on_record: float | None = None
+    """Likewise."""
 
 
 class FittedWear(Output):
@@ -57,13 +61,42 @@ class FittedWear(Output):
     """The standard deviation of the units' own rates, as a share of the mean."""
 
 
+class WearWithSpeedUp(FittedWear):
+    """Wear whose pace depends on the wear so far. Its rate and variance are those at the start."""
+
+    speed_up: float
+    """After a wear of w, it is exp(speed_up × w) times as fast."""
+    from_level: float
+    """The level at which w is 0."""
+
+
 class PlausibleCase(Output):
     """One thing that the truth could be."""
 
     weight: float
     """How likely it is. The weights add up to 1."""
-    values: dict[str, Distribution | FittedWear]
+    values: dict[str, Distribution | Competing | FittedWear | WearWithSpeedUp]
     """By their paths in a scenario's model."""
+
+
+class CompetingFit(Output):
+    """A life that ends at the first of two Weibull causes, such as early failures and wear-out."""
+
+    distribution: Competing
+    """Can be pasted into a scenario as it is. The cause with the lower shape comes first."""
+    log_likelihood: float
+    """At that estimate, with no constant dropped."""
+    weight: float
+    """How likely it is that there are two causes, from 0 to 1."""
+    plausible: list[PlausibleCase]
+    """The cases of all families. Those with two causes have that `weight` in all."""
+
+
+class SpeedingWear(WearWithSpeedUp):
+    """The fit of wear that speeds up or slows down within each unit."""
+
+    plausible: list[PlausibleCase]
+    """The cases that go with it, which carry the doubt about `speed_up`."""
 
 
 class Candidate(Output):
@@ -124,6 +157,12 @@ class Asset(Output):
     """The first reading of that life, if it has several."""
     watched_for: float | None = None
     """The time from that reading to the last."""
+    recent_rate: float | None = None
+    """The wear per unit of time in its last step, if that was faster than the fit explains."""
+    present_age: float | None = None
+    """Its age when the records end, if they say when its present life began."""
+    warnings: list[str] = Field(default=[])
+    """The codes of the group's warnings that concern this asset alone."""
 
 
 class WearTrack(Output):
@@ -220,6 +259,15 @@ class GroupFit(Output):
     """With `wear`: whether the level goes up, like a crack's length, or down, like a wall's thickness."""
     new_level: float | None = None
     """With `wear`: the usual level when new, or where no age is known, the usual first reading."""
+    speeding_wear: SpeedingWear | None = None
+    """Only where the steps between readings grow or shrink. Studies and exports then use it."""
+    competing: CompetingFit | None = None
+    """Only where two causes explain the lives better than one family. Studies then use its cases."""
+    seen_up_to: float | None = None
+    """The greatest age that ten lives reached, or half of them if there are under 20. For delay times, the
+    same for the time from the last inspection to a finding or failure."""
+    plan_on_record: float | None = None
+    """If the history shows a plan: the median age at a planned renewal, or gap between inspections."""
     as_repaired: AsRepaired | None = None
     """For a history: the Weibull fit if a failure leaves the asset as old as it was. It is what
     `periodic_replacement` needs. With `repair` events, it takes the history as it stands."""

@@ -8,6 +8,7 @@ from typing import IO
 from maintopt.advice import Scenario
 from maintopt.assets import AssetModel, AssetName, GroupModel, group_model, is_history, outline_of, usual_type
 from maintopt.fitting.result import FitResult, GroupFit
+from maintopt.fleet.cases import CODES
 from maintopt.fleet.columns import FIT_PREFIX
 from maintopt.fleet.fields import fields_of
 from maintopt.fleet.paths import flatten, nest
@@ -103,9 +104,14 @@ def _fitted_cells(group: GroupFit, model: GroupModel) -> SheetRow:
 
 def _own_cells(asset: AssetModel) -> SheetRow:
     reading = asset.condition.model_dump(exclude_none=True) if asset.condition else {}
-    dates = {name: value for name, value in asset.calendar if value or name != "usage_per_day"}
+    # An age would go stale in a sheet, so the dates must do.
+    dates = {
+        name: value for name, value in asset.calendar if name.endswith("_on") or (value and name != "age")
+    }
+    codes = [*(asset.group.evidence.warnings or ()), *asset.warnings]
     return {
         **asset.name._asdict(),
         **{f"condition.{name}": value for name, value in reading.items()},
         **{f"calendar.{name}": value for name, value in dates.items()},
+        **({CODES: " ".join(codes)} if asset.warnings else {}),
     }

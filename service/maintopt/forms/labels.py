@@ -44,6 +44,7 @@ OPTIONS = {
     "date_order": "Order of dates",
     "decimal": "Decimal mark",
     "new_at_zero": "When its meter read 0",
+    "max_step": "If today’s plan is too cautious, lengthen it",
     "prior": "What you know beyond the records",
     "current_policy": "Today’s plan",
     "only_rows": "Keep only some rows",
@@ -85,6 +86,12 @@ UNITS = {
 }
 DATE_ORDERS = {None: "As the file shows", "dmy": "01/02 is 1 February", "mdy": "01/02 is 2 January"}
 DECIMALS = {None: "As the file shows", "point": "A point: 1,234.5", "comma": "A comma: 1.234,5"}
+NO_LIMIT = "no limit"
+STEPS = {
+    0.1: "By 10% at a time, where a failure is grave",
+    0.5: "By 50% at a time, where a failure does little harm",
+    NO_LIMIT: "At once, as far as the fitted curve says",
+}
 FAILURES = {"revealed": "At once", "hidden": "Only at the next reading"}
 MODELS = {
     "age_replacement": "Replace at an age",
@@ -111,6 +118,7 @@ PLACES = {
     "costs": "costs",
     "costs.downtime": "costs",
     "current_policy": "costs",
+    "max_step": "costs",
     "model.new_level": "costs",
     "constraints": "target",
     "constraints.min_availability": "target",

@@ -225,6 +225,14 @@ class _TermFields:
                 f"{prefix}.unplanned", "Or today", {True: "Nothing is scheduled"}, f"{path}current_policy"
             ),
         ]
+        self.step = form.select(
+            f"{prefix}.max_step",
+            OPTIONS["max_step"],
+            {None: "As above" if path else "By 20% at a time: the usual step"} | labels.STEPS,
+            f"{path}max_step",
+            "Your plan keeps the records from showing greater ages. So go a little further, watch, and go on."
+            * hints,
+        )
         self.target = [
             form.percent(
                 f"{prefix}.availability", OPTIONS["min_availability"], f"{path}constraints.min_availability"
@@ -249,7 +257,7 @@ class _TermFields:
         if form.has_column("meter") or form.has_column("time"):
             hint = "Hours run, km or cycles, if that is the unit of time and no dated meter tells."
             self.use = [number("calendar.usage_per_day", OPTIONS["calendar.usage_per_day"], hint)]
-        self.fields = [*self.use, *self.wear, *self.costs, *self.today, *self.target]
+        self.fields = [*self.use, *self.wear, *self.costs, *self.today, self.step, *self.target]
         *times, self._unplanned = self.today
         if self._unplanned.value and any(field.typed for field in times):
             self._unplanned.refuse("Take the tick away, or the times beside it.")
@@ -261,6 +269,8 @@ class _TermFields:
 
     def options(self, beside: Sequence[Field]) -> dict[str, Any]:
         options = nested((each for each in (*beside, *self.fields) if each is not self._unplanned), self.path)
+        if self.step.value == labels.NO_LIMIT:
+            options["max_step"] = None
         return options | ({"current_policy": {}} if self._unplanned.value else {})
 
 

@@ -12,6 +12,7 @@ from itertools import groupby, islice
 from sqlalchemy import Connection
 
 from maintopt.fitting import FitResult
+from maintopt.fitting.groups import FitOfGroup
 from maintopt.fitting.portions import fits_of
 from maintopt.fitting.result import GroupFit
 from maintopt.fitting.tables import GroupName
@@ -83,7 +84,7 @@ class _StudyTurn:
         self._left = [
             (group, GroupBrief.model_validate(group["plan"])) for group in study_groups.left_of(database, job)
         ]
-        self._fits: dict[GroupName, Callable[[int], GroupFit]] = {}
+        self._fits: dict[GroupName, FitOfGroup] = {}
         self._reading_seconds = 0.0
         self._counted = False
         """Whether an attempt is held against what is under way."""
@@ -158,7 +159,7 @@ class _StudyTurn:
                 raise LetGo
             self._fits = fits_of(records, {(each.name, each.failure_mode) for _, each in self._left})
             self._reading_seconds = time.monotonic() - started
-        return self._fits[brief.name, brief.failure_mode](brief.place)
+        return self._fits[brief.name, brief.failure_mode](brief.place, brief.levels_of())
 
     def _advise(self, group: Record, advice: GroupAdvice, watch: Stopwatch) -> GroupOutcome:
         computed = (_computed(each, group["id"]) for each in advice.optimizations())

@@ -2,6 +2,7 @@
 
 from maintopt.lifetimes.age_curve import AgeCurve, AgePoint, expected_share, points_of
 from maintopt.lifetimes.bounded import Fixed, Uniform
+from maintopt.lifetimes.competing import Competing, Onset
 from maintopt.lifetimes.derived import add, folded, thinned
 from maintopt.lifetimes.distributions import Distribution, LeadTime, require_hazard
 from maintopt.lifetimes.law import Arrivals, HazardLaw, Law
@@ -14,6 +15,7 @@ __all__ = [
     "AgeCurve",
     "AgePoint",
     "Arrivals",
+    "Competing",
     "CumulativeDamage",
     "Distribution",
     "Exponential",
@@ -25,6 +27,7 @@ __all__ = [
     "Lifetime",
     "Lognormal",
     "Normal",
+    "Onset",
     "Renewals",
     "ShockWear",
     "Uniform",

@@ -38,8 +38,15 @@ class FromHazard(_Tabled, HazardLaw):
     """The law with a given cumulative hazard. `scale` is any time of its order of magnitude."""
 
     def __init__(
-        self, hazard: Function, final: float, scale: float, bends: Iterable[float], accuracy: float = 0.0
+        self,
+        hazard: Function,
+        final: float,
+        scale: float,
+        bends: Iterable[float],
+        accuracy: float = 0.0,
+        causes: Iterable[Law] = (),
     ) -> None:
+        self._causes = tuple(causes)
         self._hazard, self._final, self._bends, self._accuracy = hazard, final, tuple(bends), accuracy
         ladder = scale * 3.0 ** np.arange(-80, 200)
         survival = np.exp(-hazard(ladder))
@@ -74,6 +81,10 @@ class FromHazard(_Tabled, HazardLaw):
         return self._bends
 
     @property
+    def bulks(self) -> tuple[Law, ...]:
+        return (self, *self._causes)
+
+    @property
     def accuracy(self) -> float:
         return self._accuracy
 
@@ -87,7 +98,7 @@ def thinned(law: HazardLaw, ages: Array, shares: Array) -> HazardLaw:
             scale = law.scale / shares[0] ** (1 / law.shape)
             return Weibull.model_construct(family="weibull", shape=law.shape, scale=scale)
     hazard, bends = expected_share(law, ages, shares), [*bends_of(ages, shares), *law.bends]
-    return FromHazard(hazard, shares[-1] * law.final_hazard, law.median, bends, law.accuracy)
+    return FromHazard(hazard, shares[-1] * law.final_hazard, law.median, bends, law.accuracy, law.bulks[1:])
 
 
 class Tabulated(_Tabled):

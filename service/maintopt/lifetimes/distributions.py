@@ -16,6 +16,8 @@ def takes_time(distribution: object) -> object:
 
 
 def require_hazard(distribution: object, field: str, reason: str) -> None:
+    for index, cause in enumerate(getattr(distribution, "causes", ())):
+        require_hazard(cause, f"{field}.causes.{index}", reason)
     if isinstance(distribution, Fixed | Uniform):
         raise refusal(
             f"{field}.family",

@@ -67,6 +67,11 @@ class Law(ABC):
         return ()
 
     @property
+    def bulks(self) -> tuple["Law", ...]:
+        """Itself, and each cause that shapes it: a narrow cause makes a cliff that `spread` does not show."""
+        return (self,)
+
+    @property
     def accuracy(self) -> float:
         """A bound on the error of `cdf`, where it is more than rounding."""
         return 0.0

@@ -34,6 +34,7 @@ class Renewals:
 
     def __init__(self, law: Law) -> None:
         self.law = law
+        self._narrowest = min(law.bulks, key=lambda bulk: bulk.spread)
         self._levels: dict[int, tuple[float, Array]] = {}
 
     def __call__(self, t: Array) -> Array:
@@ -56,7 +57,7 @@ class Renewals:
     def horizon(self) -> float:
         """From here on M counts as a straight line."""
         law = self.law
-        ripples = 1 / max(law.spread, 0.02) ** 2
+        ripples = 1 / max(self._narrowest.spread, 0.02) ** 2
         return max(law.expectation * max(ripples, 24), min(law.quantile(1 - 1e-9), 4000 * law.expectation))
 
     def accuracy(self, t: float) -> float:
@@ -64,7 +65,8 @@ class Renewals:
         law = self.law
         if isinstance(law, Exponential | Fixed):
             return 0.0
-        narrow = law.spread < 0.02 and t > 0.02 * _MOST_CELLS * law.spread * law.median
+        spread, median = self._narrowest.spread, self._narrowest.median
+        narrow = spread < 0.02 and t > 0.02 * _MOST_CELLS * spread * median
         heavy = law.spread > 1 and t > 100 * law.expectation
         return min(1e-3, law.expectation / t) if narrow or heavy else 0.0
 
@@ -77,14 +79,15 @@ class Renewals:
         if isinstance(law, Fixed):
             return law.value * np.arange(1.0, _MOST_KNOTS + 1)
         # The n-th ripple is about √n standard deviations wide, and fades once that is a whole life.
-        count = min(0.5 / max(law.spread, 0.02) ** 2 + 3, _MOST_KNOTS / 4)
-        ripples = law.expectation * np.arange(0.5, count, 0.5)
+        bulk = self._narrowest
+        count = min(0.5 / max(bulk.spread, 0.02) ** 2 + 3, _MOST_KNOTS / 4)
+        ripples = bulk.expectation * np.arange(0.5, count, 0.5)
         sharp = [
-            n * law.expectation + math.sqrt(n) * (law.knots[1:-1:2] - law.expectation) for n in (2, 3, 4)
+            n * bulk.expectation + math.sqrt(n) * (bulk.knots[1:-1:2] - bulk.expectation) for n in (2, 3, 4)
         ]
         kinks = np.add.outer(law.kinks, law.kinks).ravel()
         knots = np.concatenate(
-            [law.knots, ripples, kinks, [self.horizon], *(sharp if law.spread < 0.2 else [])]
+            [law.knots, ripples, kinks, [self.horizon], *(sharp if bulk.spread < 0.2 else [])]
         )
         return fill_geometric(np.unique(knots[(knots > 0) & (knots <= self.horizon)]))
 
@@ -92,7 +95,7 @@ class Renewals:
         if level not in self._levels:
             checkpoint()
             law, reach = self.law, self.horizon / _LEVEL_RATIO**level
-            detail = min(law.spread * law.median, law.expectation)
+            detail = min(law.expectation, *(bulk.spread * bulk.median for bulk in law.bulks))
             wanted = (200 if law.kinks else 24) * reach / detail
             cells = int(np.clip(2 ** np.ceil(np.log2(wanted)), _FEWEST_CELLS, _MOST_CELLS))
             step = reach / cells

@@ -8,6 +8,7 @@ import scipy
 from pydantic import AfterValidator, Field, model_validator
 
 from maintopt.lifetimes.age_curve import AgeCurve, bends_of, expected_share, points_of
+from maintopt.lifetimes.competing import Competing
 from maintopt.lifetimes.damage import Endurance, endurance
 from maintopt.lifetimes.derived import FromHazard
 from maintopt.lifetimes.distributions import AnyFamily, Distribution, require_hazard, takes_time
@@ -149,5 +150,7 @@ def with_hazard(law: Law) -> HazardLaw:
 
 
 Lifetime = Annotated[
-    AnyFamily | CumulativeDamage | ShockWear, Field(discriminator="family"), AfterValidator(takes_time)
+    AnyFamily | CumulativeDamage | ShockWear | Competing,
+    Field(discriminator="family"),
+    AfterValidator(takes_time),
 ]

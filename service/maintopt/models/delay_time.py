@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from maintopt.lifetimes import Distribution, Law, add, folded
+from maintopt.lifetimes import Distribution, Law, Onset, add, folded
 from maintopt.models.base import Cycle, Model, Setting, with_example
 from maintopt.models.decisions import Decision, Policies
 from maintopt.models.terrain import Terrain, across, jumps_of, kinks_of, ripples, through
@@ -59,7 +59,7 @@ class DelayTime(Model):
 
     type: Literal["delay_time"]
     """Names the kind of model."""
-    time_to_defect: Distribution
+    time_to_defect: Onset
     """The time from new until a defect can first be found."""
     defect_stages: Annotated[list[DefectStage], Field(min_length=1, max_length=2)]
     """One stage, or two: minor and then severe."""

@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from maintopt.lifetimes import Distribution, Law, LeadTime
+from maintopt.lifetimes import Distribution, Law, LeadTime, Onset
 from maintopt.models.base import Cycle, Model, Setting, with_example
 from maintopt.models.decisions import Choice, Decision, Policies
 from maintopt.models.delay_time import defect_terrain
@@ -71,7 +71,7 @@ class DelayTimeSpare(Model):
     """Names the kind of model."""
     order: Literal["on_minor_defect", "at_start"]
     """When the spare is ordered: once a minor defect is found, or when the unit is new."""
-    time_to_defect: Distribution
+    time_to_defect: Onset
     """The time from new until a minor defect can first be found."""
     defect_stages: Annotated[list[SpareStage], Field(min_length=2, max_length=2)]
     """Two stages: minor, and then severe."""

@@ -10,6 +10,7 @@ import scipy
 from pydantic import Field, model_validator
 
 from maintopt.lifetimes.wear import GammaWear, Seen, remaining_life
+from maintopt.lifetimes.wear.speed_up import evened, margin_at, share_left
 from maintopt.models.base import Cycle, Model, Setting, with_example
 from maintopt.models.decisions import NEVER, Choice, Decision, Gauge, Policies
 from maintopt.models.terrain import Terrain
@@ -23,6 +24,10 @@ _STEADIEST, _JUMPIEST = 1e16, 1e-6
 """Limits on the span times rate / variance. Steadier wear is the same to 1e-8, and is computed as this."""
 _NARROWEST_SPAN = 1e-6
 """The new and failed levels must differ by this share of their size, or a threshold would lose its digits."""
+_MOST_E_FOLDS = 30
+"""Wear may slow down by a factor of e³⁰ within a life. More is surely a wrong unit."""
+_AT_FAILURE = 1e-11
+"""A threshold that leaves less than this share of the evened wear is never met before a failure."""
 _ODDS = np.arange(-3, 6.5, 0.75)
 """The search first scans the thresholds that divide the span from new to failure at these log odds."""
 _LOG_STEP = math.log(2) / 3
@@ -46,6 +51,11 @@ class Wear(Input):
     """The variance of the wear in one unit of time, in a unit of average rate."""
     unit_spread: Annotated[float, Field(strict=True, ge=0, le=MOST_UNIT_SPREAD)] = 0
     """How much units differ: the standard deviation of their rates, as a share of the mean."""
+    speed_up: Number = 0
+    """After a wear of w, it is exp(speed_up × w) times as fast. Positive for a crack, which grows faster as
+    it gets longer, and negative for wear that slows down."""
+    from_level: Number | None = None
+    """With `speed_up`: the level at which w is 0, and `rate` and `variance` hold. By default `new_level`."""
 
 
 class MeasuredWearCosts(Input):
@@ -89,7 +99,9 @@ class MeasuredWear(Model):
     def _check_whole(self) -> Self:
         if self.gauge.span <= _NARROWEST_SPAN * abs(self.failure_level):
             raise refusal("failure_level", f"Must differ from new_level, {self.new_level:g}.")
-        if self.gauge.span < _JUMPIEST * self.wear.variance / self.wear.rate:
+        if max(-self.wear.speed_up * self.gauge.span, abs(self._log_pace_when_new)) > _MOST_E_FOLDS:
+            raise refusal("wear.speed_up", "Is far too large. Give it for one unit of the levels.")
+        if self._span < _JUMPIEST * self.wear.variance / self.wear.rate:
             raise refusal(
                 "wear.variance",
                 "Is so large that one jump is a million times all the wear that a unit can take. "
@@ -113,15 +125,25 @@ class MeasuredWear(Model):
     def gauge(self) -> Gauge:
         return Gauge(self.new_level, self.failure_level)
 
+    @property
+    def _log_pace_when_new(self) -> float:
+        start = self.new_level if self.wear.from_level is None else self.wear.from_level
+        return self.wear.speed_up * self.gauge.direction * (self.new_level - start)
+
+    @cached_property
+    def _span(self) -> float:
+        """From new to failure, in the evened wear that follows the gamma process."""
+        return math.exp(-self._log_pace_when_new) * float(evened(self.gauge.span, self.wear.speed_up))
+
     @cached_property
     def _process(self) -> GammaWear:
-        limit = min(self.gauge.span * self.wear.rate / self.wear.variance, _STEADIEST)
+        limit = min(self._span * self.wear.rate / self.wear.variance, _STEADIEST)
         return GammaWear(limit, math.sqrt(math.log1p(self.wear.unit_spread**2)), hidden=self.fails_unseen)
 
     @property
     def _pace(self) -> float:
         """The process's time in one unit of ours."""
-        return self._process.limit * self.wear.rate / self.gauge.span
+        return self._process.limit * self.wear.rate / self._span
 
     @property
     def mean_life(self) -> float:
@@ -130,7 +152,9 @@ class MeasuredWear(Model):
     def _odds(self, thresholds: Array) -> Array:
         """A case's own levels may leave a threshold outside them. One past failure is never."""
         margins = np.where(thresholds < NEVER, self.gauge.direction * (self.failure_level - thresholds), 0)
-        return -scipy.special.logit(np.clip(margins / self.gauge.span, 0, 1 - 1e-12))
+        span = self.gauge.span
+        left = share_left(np.clip(margins, 0, span), span, self.wear.speed_up)
+        return -scipy.special.logit(np.where(left < _AT_FAILURE, 0, np.minimum(left, 1 - 1e-12)))
 
     def cycle(self, policies: Policies, setting: Setting) -> Cycle:
         interval, odds = policies["interval"], self._odds(policies["threshold"])
@@ -155,7 +179,7 @@ class MeasuredWear(Model):
         counts = min(self._process.limit ** (1 / 3), _MOST_COUNTS) * (self._process.limit > _STEADY)
         if decision == "threshold":
             shares = np.append(scipy.special.expit(-_ODDS), 1 / np.arange(2, counts))
-            return Terrain(self.gauge.span * shares, far=self.gauge.span)
+            return Terrain(margin_at(shares, self.gauge.span, self.wear.speed_up), far=self.gauge.span)
         life, spread = self.mean_life, self._process.life_spread
         # Cases that have the same points can share what was computed at them.
         first, last = np.log([life / 30, life * (1 + 4 * spread)]) / _LOG_STEP
@@ -204,16 +228,22 @@ class LifeLeft:
 
     def __init__(self, cases: Sequence[MeasuredWear], weights: Array) -> None:
         self._weights, self._direction = weights, cases[0].gauge.direction
-        lines = [(*case.gauge, case._process.limit, case._process.sigma, case._pace) for case in cases]
-        self._new, self._failed, limit, self._sigma, self._pace = np.array(lines).T
-        self._per_level = limit / np.abs(self._failed - self._new)
+        lines = [
+            (*case.gauge, case.wear.speed_up, case._process.limit, case._process.sigma, case._pace)
+            for case in cases
+        ]
+        new, self._failed, self._speed_up, self._limit, self._sigma, self._pace = np.array(lines).T
+        self._span = np.abs(self._failed - new)
 
     def times(self, reading: WearReading, shares: Sequence[float]) -> list[float]:
         """From the reading, by which the unit has failed with these chances."""
-        left = self._direction * (self._failed - reading.level) * self._per_level
-        return remaining_life(
-            Seen(self._pace, self._sigma, left, *self._shown(reading)), self._weights, shares
-        )
+        seen = Seen(self._pace, self._sigma, self._left_at(reading.level), *self._shown(reading))
+        return remaining_life(seen, self._weights, shares)
+
+    def _left_at(self, level: Array | float) -> Array:
+        """The wear that is left until failure, in the units of each case's process."""
+        margin = np.clip(self._direction * (self._failed - level), -self._span, 2 * self._span)
+        return np.asarray(self._limit * share_left(margin, self._span, self._speed_up))
 
     def _shown(self, reading: WearReading) -> tuple[Array, Array]:
         """The wear and the time that tell this unit's rate.
@@ -221,9 +251,10 @@ class LifeLeft:
         Errors of reading shrink both, until the wear has the variance that it would have with them. Wear
         that is lost in the error counts as the error. A level that is plainly better says nothing.
         """
-        start = self._new if reading.from_level is None else reading.from_level
-        worn, time = self._direction * (reading.level - start) * self._per_level, reading.age * self._pace
-        error = reading.error * math.sqrt(1 + (reading.from_level is not None)) * self._per_level
+        levels = [reading.level] if reading.from_level is None else [reading.level, reading.from_level]
+        start = self._limit if reading.from_level is None else self._left_at(reading.from_level)
+        worn, time, half = start - self._left_at(reading.level), reading.age * self._pace, reading.error / 2
+        error = np.linalg.norm([self._left_at(at - half) - self._left_at(at + half) for at in levels], axis=0)
         tells = (self._sigma > 0) & (worn > -CLEAR_OF_ERROR * error)
         trust = tells * time / (time + error**2) if reading.age else 0
         return trust * np.maximum(worn, error), trust * time

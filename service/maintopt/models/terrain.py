@@ -121,16 +121,19 @@ def through(law: Law) -> Array:
     """Points through the bulk of a law, however narrow it is."""
     if isinstance(law, Fixed):
         return np.array(law.kinks)
-    return law.knots[law.knots > law.median / 8] if law.spread < 0.3 or law.kinks else _NONE
+    is_narrow = any(bulk.spread < 0.3 for bulk in law.bulks)
+    return law.knots[law.knots > law.median / 8] if is_narrow or law.kinks else _NONE
 
 
 def ripples(law: Law, later: float = 0.0, most: int = 2000) -> Array:
     """Intervals that resolve the valleys where an inspection falls just after a narrow law's bulk."""
-    if not 0 < law.spread < 0.5:
-        return _NONE
-    reach = law.quantile(0.9) + min(later, 3 * law.median)
-    count = min(1.5 * reach / (law.spread * law.median), most)
-    return reach / np.arange(1, count, 1 / _PER_RIPPLE)
+    series = []
+    for bulk in law.bulks:
+        if 0 < bulk.spread < 0.5:
+            reach = bulk.quantile(0.9) + min(later, 3 * bulk.median)
+            count = min(1.5 * reach / (bulk.spread * bulk.median), most)
+            series.append(reach / np.arange(1, count, 1 / _PER_RIPPLE)[::-1])
+    return _merged(series)[::-1] if series else _NONE
 
 
 def corners_of(law: Law) -> Array:
@@ -151,4 +154,5 @@ def jumps_of(law: Law) -> Array:
     """An inspection should fall on a time that is known, or just after one that is nearly so."""
     if isinstance(law, Fixed):
         return np.array(law.kinks)
-    return np.array([law.quantile(1 - 1e-6)]) if law.spread < 2e-3 else _NONE
+    ends = [bulk.quantile(1 - 1e-6) for bulk in law.bulks if bulk.spread < 2e-3]
+    return np.array([min(ends)]) if ends else _NONE

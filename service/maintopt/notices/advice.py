@@ -34,6 +34,11 @@ OF_ADVICE = {
         {"Use the unrounded policy": ""},
         Effect.HOLDS,
     ),
+    "beyond_horizon": NoticeType("The best time for the work is over 200 years away, so it is not scheduled"),
+    "no_long_run": NoticeType(
+        "With nothing planned, the rate of repairs dies away or grows for ever, "
+        "so the figures are next year's"
+    ),
     "whole_days_cost_more": NoticeType("Whole days cost over 5% more than the unrounded policy"),
     "under_a_day": NoticeType(
         "Inspections are under a day apart",
@@ -72,8 +77,8 @@ OF_ADVICE = {
         {"Leave out the reading": "condition", "Correct the dates": "calendar"},
     ),
     "may_fail_first": NoticeType(
-        "A unit is over 5% likely to fail before its next inspection",
-        {"Look at it sooner": ""},
+        "A unit is over 5% likely to fail within the usual interval",
+        {"Go by its own next date, which is sooner": ""},
         Effect.URGENT,
     ),
 }

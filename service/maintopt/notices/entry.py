@@ -20,7 +20,7 @@ class Effect(Enum):
 
     @property
     def is_thin(self) -> bool:
-        """Whether it only says that there are few records, which advice with uncertainty allows for."""
+        """Whether it only says that the best estimate is not to be trusted, which the cases allow for."""
         return self in (Effect.THIN, Effect.THIN_FOR_AGE)
 
     @property
@@ -39,6 +39,8 @@ class NoticeType(NamedTuple):
     remedies: Mapping[str, str] = {}
     """Sentences with no full stop, the likeliest first. Each has the option that it takes, or ""."""
     effect: Effect = Effect.NONE
+    is_about_some_assets: bool = False
+    """Whether it names the assets that it concerns, and so stays out of the evidence of the others."""
 
     @property
     def remedy(self) -> str:

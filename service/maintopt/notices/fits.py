@@ -44,6 +44,12 @@ OF_FITS = {
         },
         Effect.SUSPECT,
     ),
+    "outlying_readings": NoticeType(
+        "A reading of this asset lies far outside the possible range, and was not fitted",
+        {"Correct a mistyped reading, or take a new one": FILE},
+        Effect.SUSPECT,
+        is_about_some_assets=True,
+    ),
     "no_survivors": NoticeType(
         "The group has only failures and another only survivors, so life looks too short",
         {"If the groups are ways of failing, give that column as the failure_mode": "columns"},
@@ -73,12 +79,27 @@ OF_FITS = {
     "wear_out_not_shown": NoticeType(
         "The records cannot tell wear-out from failures at random", MORE_KNOWLEDGE, Effect.THIN_FOR_AGE
     ),
+    "two_causes": NoticeType(
+        "The failures have two causes, early ones and wear-out, which no single family describes",
+        {"To cure the early ones, look for faulty parts or workmanship": ""},
+        Effect.THIN,
+    ),
+    "orders_missing": NoticeType(
+        "Some lives, or gaps between inspections, are far longer than planned, as if an order were missing",
+        {"If the work was done, add its order": FILE},
+    ),
+    "wear_jumped": NoticeType(
+        "The last step between readings is faster than the fit explains, so the next reading is due sooner",
+        {"It may be right or misread, so take a new reading": ""},
+        Effect.URGENT,
+        is_about_some_assets=True,
+    ),
     "early_failures": NoticeType(
         "The rate of failures falls with age, so replacing by age makes it worse",
         {"Look for faulty parts or workmanship, or for unlike assets in one group": ""},
     ),
     "extrapolated": NoticeType(
-        "Most units outlive the records, so what the fit says of greater ages comes from its family alone",
+        "The records end long before most units fail, so what the fit says beyond them is an assumption",
         {"Fit again as the units grow older": ""},
     ),
     "family_left_out": NoticeType(

@@ -4,6 +4,21 @@ from maintopt.notices.entry import Effect, NoticeType
 
 OF_STUDIES = {
     "replace_now": NoticeType("Some assets are due for replacement now", {}, Effect.URGENT),
+    "step_limited": NoticeType(
+        "The plan is lengthened by one step, and not as far as the fit alone would go",
+        {
+            "Run the study again then, for the next step": "",
+            "To go faster at more risk, allow a larger step": "max_step",
+        },
+    ),
+    "step_overruled": NoticeType(
+        "The search allows only a plan that is longer than the records support",
+        {"To lengthen it in steps, allow shorter values": "search"},
+    ),
+    "plan_not_on_record": NoticeType(
+        "Today's plan is given as far longer than the history shows, so the step goes by the history",
+        {"Check that it is in the study's unit of time, since the saving rests on it": "current_policy"},
+    ),
     "new_level_assumed": NoticeType(
         "A new unit is taken to show the usual first reading",
         {"If units were already worn then, the yearly cost is too high: give the level": "model.new_level"},

@@ -9,7 +9,8 @@ import numpy as np
 
 from maintopt.advice import Curve, Result, cost_curve
 from maintopt.advice.result import Outcome, Policy
-from maintopt.advice.wording import as_given, from_to
+from maintopt.advice.trial import STEPPED
+from maintopt.advice.wording import as_given, duration, from_to
 from maintopt.models import DECISIONS, LEVELS, TIMES, Decision
 from maintopt.pages.cells import TableCells
 from maintopt.pages.charts import Chart, ChartAxis, Mark, path
@@ -171,6 +172,16 @@ def _stretches(cells: TableCells, result: Result, curve: Curve) -> Iterator[tupl
             misses = "May miss" if cells.scenario.uncertainty else "Misses"
             meaning = f"{misses} the target: {targets_in_words(cells.scenario)}"
             yield "forbidden", first.value, last.value, meaning
+    scenario = cells.scenario
+    if STEPPED.get(scenario.model.type) == decision and (
+        seen := scenario.evidence and scenario.evidence.seen_up_to
+    ):
+        yield (
+            "unseen",
+            seen,
+            math.inf,
+            f"Hardly any record reaches beyond {duration(seen, scenario.time_unit)}",
+        )
     allowed = cells.allowed(decision)
     for start, end in ((-math.inf, allowed.min), (allowed.max, math.inf)):
         if start is not None and end is not None:

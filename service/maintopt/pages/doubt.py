@@ -64,6 +64,8 @@ def evidence_facts(scenario: Scenario) -> Iterator[tuple[str, str]]:
         return
     yield "Lives observed", f"{evidence.observations:,}"
     yield "Failures seen", f"{evidence.failures:,}"
+    if evidence.seen_up_to:
+        yield "Ages seen up to", wording.duration(evidence.seen_up_to, scenario.time_unit)
     if evidence.reading_error:
         yield "Error of a reading", wording.number(evidence.reading_error)
     if evidence.group:

@@ -1,12 +1,11 @@
 """The report of a fit."""
 
-import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.advice.wording import duration, number
+from maintopt.advice.wording import chance, duration, number
 from maintopt.fitting.result import (
     MOST_DRAWN,
     Candidate,
@@ -14,22 +13,21 @@ from maintopt.fitting.result import (
     FitResult,
     GroupFit,
     RecordsRead,
-    SurvivalPlot,
     roles,
 )
-from maintopt.pages.charts import Chart, ChartAxis, path
-from maintopt.pages.distributions import described, family_name, parameter
+from maintopt.pages.charts import Chart
+from maintopt.pages.distributions import described, parameter
 from maintopt.pages.glossary import field_name
 from maintopt.pages.history import TimeLines, count_chart, time_lines
 from maintopt.pages.readings import readings_chart, wear_finding, wear_parameters
 from maintopt.pages.rendering import RunInfo, render, sentence_case
+from maintopt.pages.survival import hazard_chart, survival_chart
 from maintopt.units import TimeUnit, counted, unit_name
 
 _MOST_LISTED = 1000
 _MOST_CANDIDATES = 6
 
 _TABLES = {"events": "a history", "lifetimes": "a life table", "assets": "a register"}
-_METHODS = {"kaplan_meier": "Kaplan-Meier", "turnbull": "Turnbull"}
 
 
 class _Group(NamedTuple):
@@ -88,8 +86,15 @@ def _group(fit: GroupFit, unit: TimeUnit) -> _Group:
     )
     if fit.repairs and fit.as_repaired:
         finding = _pace(fit.as_repaired, unit)
+    if two := fit.competing:
+        finding += (
+            f" With a chance of {chance(min(two.weight, 0.999))} there are two causes, "
+            "which studies allow for: "
+            f"{described(two.distribution, unit, 3)}."
+        )
     charts = [
-        _chart(fit, fit.survival, unit) if fit.survival and fit.survival.observed else None,
+        survival_chart(fit, fit.survival, unit) if fit.survival and fit.survival.observed else None,
+        hazard_chart(fit, fit.competing, unit) if fit.competing else None,
         count_chart(fit, fit.history, unit) if fit.history else None,
     ]
     parameters = list(_parameters(fit, unit))
@@ -135,7 +140,8 @@ def _figures(fit: GroupFit, unit: TimeUnit) -> Iterator[tuple[str, str, str]]:
     if fit.defects_found:
         yield "Defects found in time", f"{fit.defects_found:,}", ""
     if fit.lifetime and not fit.repairs:
-        yield "Half have failed by", duration(fit.lifetime.distribution.median, unit), "by the fitted curve"
+        median = (fit.competing or fit.lifetime).distribution.median
+        yield "Half have failed by", duration(median, unit), "by the fitted curve"
     elif fit.error and fit.plausible and "lifetime" in fit.plausible[0].values:
         medians = [getattr(case.values["lifetime"], "median", 0) for case in fit.plausible]
         least = np.quantile(
@@ -160,28 +166,9 @@ def _interval(name: str, low: float | None, high: float | None, unit: TimeUnit) 
     return ("at most " if low is None else f"{number(low)} to ") + parameter(name, high, unit, 3)
 
 
-def _chart(fit: GroupFit, plot: SurvivalPlot, unit: TimeUnit) -> Chart:
-    observed = [(point.time, 100 * point.survival) for point in plot.observed]
-    fitted = [(point.time, 100 * point.survival) for point in plot.fitted]
-    ages, shares = zip(*observed, *fitted, strict=True)
-    x = ChartAxis.rounded(f"Age, in {unit_name(unit, plural=True)}", 0, max(ages))
-    state = "still working" if plot.of == "lifetime" else "still free of defects"
-    # Where few have failed, the whole scale would show two flat lines.
-    y = ChartAxis.rounded(f"Share {state}, in %", min(shares) if min(shares) > 50 else 0, 100)
-    steps = observed[:1]
-    for (_, before), (age, after) in itertools.pairwise(observed):
-        steps += [(age, before), (age, after)]
-    lines, key = [("observed", path(x, y, steps))], [("observed", f"The records ({_METHODS[plot.method]})")]
-    if fitted and (estimate := roles(fit).get(plot.of)):
-        lines.insert(0, ("curve", path(x, y, fitted)))
-        key.append(("curve", f"The fitted {family_name(estimate.distribution)} distribution"))
-    note = f"Records begin at {duration(ages[0], unit)}, so these are shares of the units that got so far."
-    title = "The records against the fit" if fitted else "The records"
-    return Chart(title, x, y, lines, key, note=note if ages[0] else "")
-
-
 def _snippet(fit: GroupFit, unit: TimeUnit) -> str:
-    fields = [f'"wear": {fit.wear.model_dump_json()}'] if fit.wear else []
+    wear = fit.speeding_wear or fit.wear
+    fields = [f'"wear": {wear.model_dump_json(exclude={"plausible"})}'] if wear else []
     for role, fitted in (
         {"lifetime": fit.as_repaired} if fit.repairs and fit.as_repaired else roles(fit)
     ).items():

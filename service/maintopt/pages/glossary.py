@@ -62,6 +62,8 @@ _FIELDS = {
     "mean_wear_limit": "mean wear at failure",
     "rate": "mean",
     "unit_spread": "spread of the rate between units",
+    "speed_up": "speeding up",
+    "from_level": "counted from a level of",
     "new_level": "level when new",
     "failure_level": "level at failure",
     "failure": "a failure shows",
@@ -117,6 +119,8 @@ def input_name(model: Model, path: str) -> str:
             return f"Cost of {'testing' if name == 'inspection' else 'mending'} one channel"
         case ["costs", name]:
             return f"Cost of {(_COSTS | RUNNING_COSTS).get(name, field_name(name))}"
+        case [life, "causes", cause, *rest] if cause.isdigit():
+            rest = [life, f"cause {int(cause) + 1}", *rest]
         case ["lifetime", *rest] if model.type == "redundant_channels":
             rest = ["time to a channel’s failure", *rest]
         case ["defect_stages", stage, *rest]:

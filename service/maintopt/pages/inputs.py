@@ -8,7 +8,7 @@ from maintopt.advice import Scenario, wording
 from maintopt.advice.result import Policy
 from maintopt.advice.scenario import Allowed, Calendar, Constraints
 from maintopt.advice.variants import is_probability
-from maintopt.lifetimes import AgePoint, CumulativeDamage, ShockWear
+from maintopt.lifetimes import AgePoint, Competing, CumulativeDamage, ShockWear
 from maintopt.lifetimes.distributions import AnyFamily
 from maintopt.models import DECISIONS, TIMES, Decision
 from maintopt.pages.cells import TableCells
@@ -50,7 +50,7 @@ def _fields(holder: BaseModel, prefix: str = "") -> Iterator[tuple[str, object]]
             continue
         if isinstance(value, CumulativeDamage | ShockWear):
             yield path, value
-        if isinstance(value, BaseModel) and not isinstance(value, AnyFamily):
+        if isinstance(value, BaseModel) and not isinstance(value, AnyFamily | Competing):
             yield from _fields(value, f"{path}.")
         elif isinstance(value, list) and not isinstance(value[0], AgePoint):
             for index, item in enumerate(value):
@@ -65,7 +65,7 @@ def _value(scenario: Scenario, path: str, value: object) -> str:
     match value:
         case CumulativeDamage() | ShockWear():
             return f"{wording.duration(value.law.expectation, scenario.time_unit)} on average, through shocks"
-        case _ if isinstance(value, AnyFamily):
+        case _ if isinstance(value, AnyFamily | Competing):
             return described(value, unit)
         case list():
             return ", ".join(f"{_percent(point.value)} at {exact(point.age, unit)}" for point in value)
@@ -76,7 +76,9 @@ def _value(scenario: Scenario, path: str, value: object) -> str:
             return " ".join(filter(None, [exact(value), scenario.currency, per]))
         case int() | float() if is_probability(path) or name in ("annual_discount_rate", "unit_spread"):
             return _percent(value)
-        case int() | float() if path.startswith("wear."):
+        case int() | float() if name == "speed_up":
+            return f"{exact(value)} for each unit of wear"
+        case int() | float() if path in ("wear.rate", "wear.variance"):
             return f"{exact(value)} {TableCells(scenario).per_unit}"
         case int() | float():
             return exact(value, None if name.endswith(("level", "channels", "required")) else unit)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from maintopt.advice import Result, Scenario, wording
 from maintopt.advice.result import BestEstimate, Compared, Outcome, Schedule, Simulated
+from maintopt.advice.yearly import SAME_AS_TODAY
 from maintopt.models import DECISIONS, LEVELS, TIMES
 from maintopt.pages.cells import TableCells, change, share
 from maintopt.pages.cost_chart import cost_charts
@@ -50,7 +51,7 @@ def _findings(cells: TableCells, result: Result) -> dict[str, object]:
     spending = sorted((result.cost_breakdown or {}).items(), key=lambda item: -item[1])
     doubt = result.uncertainty
     unmoved = doubt.as_given and doubt.as_given.least_cost_rate if doubt else rate
-    return {
+    findings: dict[str, object] = {
         "doubts": doubt and list(doubt_facts(cells, result, doubt)),
         "cost_title": f"Cost {cells.period}",
         "risk_title": cells.risk_title,
@@ -76,6 +77,9 @@ def _findings(cells: TableCells, result: Result) -> dict[str, object]:
         and tornado(cells, result.sensitivity, unmoved, moved.change),
         "simulation": result.simulation and _simulation(cells, result, result.simulation),
     }
+    if any(each.code == "no_long_run" for each in result.warnings):  # These would show the long run.
+        findings |= dict.fromkeys(("doubts", "charts", "options", "spending", "tornado"), ())
+    return findings
 
 
 def _headlines(cells: TableCells, result: Result) -> Iterator[tuple[str, str, str]]:
@@ -93,24 +97,31 @@ def _headlines(cells: TableCells, result: Result) -> Iterator[tuple[str, str, st
             )
             time = wording.duration(days[decision], "day") if decision in days else time
             yield DECISIONS[decision].title, time, now
-    per_unit = ""
-    if plan.cost_rate is not None and scenario.days_per_unit and scenario.time_unit != "year":
-        per_unit = f"{wording.money(plan.cost_rate, scenario.currency)} {cells.per_unit}"
-    yield (
-        f"{'Expected cost' if result.uncertainty else 'Cost'} {cells.period}",
-        cells.cost(plan.cost_rate),
-        per_unit,
-    )
-    if today and today.cost_rate is not None and plan.cost_rate is not None:
-        saving = today.cost_rate - plan.cost_rate
-        saving = saving if abs(saving) > 1e-4 * today.cost_rate else 0
-        note = (
-            "against today"
-            if today.meets_constraints
-            else f"today {'may miss' if result.uncertainty else 'misses'} the target"
-        )
-        yield f"{'Extra cost' if saving < 0 else 'Saving'} {cells.period}", cells.cost(abs(saving)), note
-    yield cells.risk_title, _risk(cells, plan), f"today {_risk(cells, today)}" if today else ""
+    yield from _money(cells, result, plan)
+    if result.next_year and result.next_year.cost == result.schedule.cost_per_year:
+        yield "Failures next year", wording.number(result.next_year.failures), ""
+    else:
+        yield cells.risk_title, _risk(cells, plan), f"today {_risk(cells, today)}" if today else ""
+
+
+def _money(cells: TableCells, result: Result, plan: Result | Schedule) -> Iterator[tuple[str, str, str]]:
+    scenario, today, per_unit = cells.scenario, result.current, ""
+    cost, saving = result.schedule.cost_per_year, result.schedule.saving_per_year
+    if cost is None and plan.cost_rate is not None:  # With no calendar, or as an earlier version stored it.
+        cost = cells.over_period(plan.cost_rate)
+        if today and today.cost_rate is not None:
+            saving = cells.over_period(today.cost_rate) - cost
+            saving *= abs(saving) > SAME_AS_TODAY * cost
+    if cost is not None and scenario.days_per_unit and scenario.time_unit != "year":
+        per_unit = f"{wording.money(cost / cells.over_period(1), scenario.currency)} {cells.per_unit}"
+    amount = "unlimited" if cost is None else wording.money(cost, scenario.currency)
+    yield f"{'Expected cost' if result.uncertainty else 'Cost'} {cells.period}", amount, per_unit
+    if today and saving is not None:
+        note = "unproven, as this is a trial" if result.is_trial else "against today"
+        if not today.meets_constraints:
+            note = f"today {'may miss' if result.uncertainty else 'misses'} the target"
+        title = f"{'Extra cost' if saving < 0 else 'Saving'} {cells.period}"
+        yield title, wording.money(abs(saving), scenario.currency), note
 
 
 def _risk(cells: TableCells, outcome: Result | Schedule | Outcome | Compared) -> str:

@@ -26,6 +26,9 @@ def outlook_facts(cells: TableCells, result: Result, outlook: Outlook) -> Iterat
         f"{wording.duration(life.median, unit)} (90% sure: {wording.number(life.low)} to "
         f"{wording.duration(life.high, unit)}), with {wording.number(left)} left to wear",
     )
+    if outlook.inspect_within is not None:
+        within = outlook.inspect_within
+        yield "Read it again within", wording.duration(within, unit, wording.RoundingLimits(high=within))
     rule = f"Inspect again {wording.duration(life.median / 2, unit)} after the reading"
     if life.median / 2 > life.low:
         rule += ". The chance of a failure before then is over 5%"

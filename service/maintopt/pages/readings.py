@@ -1,9 +1,12 @@
 """Readings of wear, with the band in which the fit expects them."""
 
+import math
+
 import numpy as np
 
 from maintopt.advice.wording import number
 from maintopt.fitting.result import FittedWear, GroupFit, ReadingsPlot
+from maintopt.lifetimes.wear.speed_up import evened
 from maintopt.pages.charts import Chart, ChartAxis, path
 from maintopt.units import DAYS_PER_UNIT, DAYS_PER_YEAR, TimeUnit, unit_name
 
@@ -24,14 +27,21 @@ def wear_finding(fit: GroupFit, wear: FittedWear, unit: TimeUnit) -> str:
         if fit.reading_error
         else "readings seem exact"
     )
-    return f"The level {'rises' if fit.wear_rises else 'falls'} by {pace} on average. {spread}, and {error}."
+    finding = (
+        f"The level {'rises' if fit.wear_rises else 'falls'} by {pace} on average. {spread}, and {error}."
+    )
+    if speeding := fit.speeding_wear:
+        change = "speeds up: its pace doubles" if speeding.speed_up > 0 else "slows down: its pace halves"
+        finding += f" Wear {change} with every {number(math.log(2) / abs(speeding.speed_up), 2)} of wear."
+    return finding
 
 
 def wear_parameters(fit: GroupFit, wear: FittedWear) -> list[tuple[str, str, str]]:
     """Each with the range that holds 95% of the plausible cases."""
-    weights, rows = [case.weight for case in fit.plausible], []
-    for name, value in wear:
-        values = [getattr(case.values["wear"], name) for case in fit.plausible]
+    cases = (fit.speeding_wear or fit).plausible
+    weights, rows = [case.weight for case in cases], []
+    for name, value in (fit.speeding_wear or wear).model_dump(exclude={"plausible", "from_level"}).items():
+        values = [getattr(case.values["wear"], name) for case in cases]
         low, high = np.quantile(values, [0.025, 0.975], weights=weights, method="inverted_cdf").tolist()
         rows.append((name.replace("_", " ").capitalize(), number(value), f"{number(low)} to {number(high)}"))
     return rows
@@ -41,11 +51,16 @@ def readings_chart(fit: GroupFit, wear: FittedWear, plot: ReadingsPlot, unit: Ti
     sign = 1 if fit.wear_rises else -1
     tracks = [(track.times, sign * (np.array(track.levels) - track.levels[0])) for track in plot.tracks]
     times = np.linspace(0, max(track.times[-1] for track in plot.tracks), _CURVE_POINTS)
+    wear, speed_up = fit.speeding_wear or wear, fit.speeding_wear.speed_up if fit.speeding_wear else 0
     mean, spread = wear.rate * times, wear.unit_spread
     variance = (
         (1 + spread**2) * wear.variance * times + (spread * mean) ** 2 + 2 * (fit.reading_error or 0) ** 2
     )
     low, high = (mean + side * _SCORE_AT_95 * np.sqrt(variance) for side in (-1, 1))
+    if speed_up:  # Such wear reaches any level in a finite time, so the band is cut off above the readings.
+        most = evened(1.3 * max(changes.max() for _, changes in tracks), speed_up)
+        lowest = -0.5 / abs(speed_up)
+        low, mean, high = -np.log1p(-speed_up * np.clip([low, mean, high], lowest, most)) / speed_up
     worn = np.concatenate([low, high, *(changes for _, changes in tracks)])
     x = ChartAxis.rounded(
         f"Time since the first reading, in {unit_name(unit, plural=True)}", 0, float(times[-1])

@@ -94,6 +94,8 @@ def _verdict(totals: StudyTotals) -> Iterator[str]:
             f"save {amount(saving)}{part}" if saving >= 0 else f"cost {amount(saving)} more than today{part}"
         )
         yield f"The advice is expected to {effect}{_sure(totals.saving_range, totals.currency, saving < 0)}."
+        if (unproven := totals.saving_unproven) and unproven > 0:
+            yield f"Of that, {amount(unproven)} is unproven: it rests on trials beyond the ages on record."
         if doubtful and doubtful > 0 and totals.needs_review < totals.assets:
             yield f"Do not count on {amount(doubtful)} of the saving until that advice has been reviewed."
     elif cost is not None:
@@ -147,7 +149,11 @@ def _figures(totals: StudyTotals) -> Iterator[tuple[str, str, str]]:
 def _advice(group: StudyGroup) -> str:
     if group.error:
         return "No advice"
-    return _days(group.schedule) if group.schedule else "Differs from asset to asset"
+    if not group.schedule:
+        return "Differs from asset to asset"
+    return _days(group.schedule) + ", as a trial" * (
+        group.is_trial and group.schedule.status != "needs_review"
+    )
 
 
 def _days(schedule: Schedule | Days | None) -> str:

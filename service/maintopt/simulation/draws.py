@@ -8,6 +8,7 @@ import scipy
 
 from maintopt.interrupt import checkpoint
 from maintopt.lifetimes import (
+    Competing,
     CumulativeDamage,
     Exponential,
     Fixed,
@@ -40,6 +41,8 @@ def draw(life: Lifetime, rng: np.random.Generator, size: int) -> Array:
             return rng.lognormal(life.mu, life.sigma, size)
         case Exponential() | Weibull() | Normal():
             return age_at(life, rng.standard_exponential(size))
+        case Competing():
+            return np.asarray(np.min([draw(cause, rng, size) for cause in life.causes], axis=0))
         case CumulativeDamage():
             limit = np.full(size, just_after(life.damage_limit))
             borne = series(life.damage_per_shock, rng, np.zeros(size), limit).ended
@@ -100,7 +103,7 @@ def _strides(life: Lifetime, rng: np.random.Generator, room: Array) -> tuple[Arr
     A sum that is all but normal is drawn at once, with the right mean, variance and skewness.
     """
     ended, left = np.zeros(len(room)), room.copy()
-    if isinstance(life, CumulativeDamage | ShockWear):
+    if isinstance(life, CumulativeDamage | ShockWear | Competing):
         return ended, left
     mean, sd, skewness = _moments(life)
     shortest, margin = max(_SHORTEST_STRIDE, (skewness / _MOST_SKEW) ** 2), 7 * sd

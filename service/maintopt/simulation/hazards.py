@@ -8,6 +8,7 @@ import scipy
 
 from maintopt.lifetimes import (
     AgePoint,
+    Competing,
     Exponential,
     Gamma,
     Lifetime,
@@ -41,6 +42,8 @@ def hazard_by(life: Lifetime, age: Array) -> Array:
                 )
             case Gamma():
                 hazard = _gamma_hazard(life.shape, age / life.scale)
+            case Competing():
+                hazard = np.sum([hazard_by(cause, age) for cause in life.causes], axis=0)
             case _:
                 hazard = with_hazard(life.law).cumulative_hazard(age)
     return np.clip(hazard, 0, _MOST_EVENTS)

@@ -62,11 +62,20 @@ def play(model: MeasuredWear, game: Game) -> Cycles | None:
         return None
     variance = math.log1p(wear.unit_spread**2)
     scale = wear.variance / wear.rate * game.rng.lognormal(-variance / 2, math.sqrt(variance), game.size)
-    span = model.failure_level - model.new_level
-    share = (game.threshold - model.new_level) / span if inspected and math.isfinite(game.threshold) else 1
-    limit = abs(span) / scale
+    start = model.new_level if wear.from_level is None else wear.from_level
+    direction = math.copysign(1, model.failure_level - model.new_level)
+
+    def steady(level: float) -> float:
+        """The level as the wear u = ∫ e^(−speed_up·w) dw, which is what grows in gamma increments."""
+        worn = direction * (level - start)
+        return -math.expm1(-wear.speed_up * worn) / wear.speed_up if wear.speed_up else worn
+
+    span, share = steady(model.failure_level) - steady(model.new_level), 1.0
+    if inspected and math.isfinite(game.threshold):
+        share = (steady(game.threshold) - steady(model.new_level)) / span
+    limit = span / scale
     threshold = min(max(share, 1e-100), 1) * limit
-    step = game.interval if inspected else abs(span) / wear.rate
+    step = game.interval if inspected else span / wear.rate
 
     paths = _Paths(game.rng, step * wear.rate**2 / wear.variance)
     path = paths.beyond(threshold)

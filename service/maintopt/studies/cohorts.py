@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from maintopt.advice import Result
-from maintopt.advice.advise import Advice, with_dates
+from maintopt.advice.advise import Advice, Undated
+from maintopt.advice.evidence import Evidence
 from maintopt.advice.scenario import Calendar
 from maintopt.assets import AssetModel, GroupModel
 from maintopt.fitting.result import GroupFit
@@ -13,10 +14,11 @@ from maintopt.interrupt import checkpoint
 from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.studies.scenario import assemble
+from maintopt.studies.steps import Step, limited, step_limited
 from maintopt.studies.terms import TermsInForce
 from maintopt.studies.totals import Amounts
 from maintopt.studies.wear import level_notices, new_level_of
-from maintopt.units import DAYS_PER_UNIT, DAYS_PER_YEAR, TimeUnit
+from maintopt.units import DAYS_PER_UNIT, TimeUnit
 
 
 class Optimized(NamedTuple):
@@ -35,27 +37,38 @@ class Question(NamedTuple):
     scenario: dict[str, Any]
     """As in `Optimized`, with no asset's name or dates."""
     discounts: bool
+    step: Step | None
     warnings: list[Notice]
     """Those that are known before the search."""
 
 
+class Circumstances(NamedTuple):
+    """What the assets of a cohort share besides their terms. It changes their days, but takes no search."""
+
+    usage_per_day: float | None
+    warnings: tuple[str, ...] = ()
+    """The codes that their evidence has beyond the group's."""
+
+
 class Cohort(NamedTuple):
     question: Question
+    scenario: dict[str, Any]
+    """The question's, with these circumstances."""
     usage_per_day: float | None
     assets: Mapping[int, AssetModel]
     """By their rows."""
-    amounts: Amounts
+    advice: Undated
     as_read: Mapping[int, Result]
     """The results of the assets that have a reading, each with its own outlook."""
 
     @property
     def result(self) -> Result:
-        """With no dates."""
-        return self.amounts.result
+        """For a new unit with no dates."""
+        return self.advice.for_asset(Calendar(), None)[0]
 
     def as_a_whole(self) -> Optimized:
         calendar = {"calendar": {"usage_per_day": self.usage_per_day}} if self.usage_per_day else {}
-        return Optimized(None, self.question.scenario | calendar, self.result)
+        return Optimized(None, self.scenario | calendar, self.result)
 
     def optimizations(self) -> Iterator[Optimized]:
         """Made one at a time, since a cohort may have a million assets."""
@@ -64,12 +77,20 @@ class Cohort(NamedTuple):
             calendar = asset.calendar.model_copy(update={"usage_per_day": self.usage_per_day})
             own = {"calendar": calendar, "condition": asset.condition}
             scenario = {name: value for name, value in asset.name._asdict().items() if value}
-            scenario |= self.question.scenario | {
+            scenario |= self.scenario | {
                 name: fields
                 for name, value in own.items()
                 if value and (fields := value.model_dump(mode="json", exclude_none=True))
             }
-            yield Optimized(row, scenario, self.as_read.get(row) or with_dates(self.result, calendar))
+            yield Optimized(row, scenario, self.as_read.get(row) or self.advice.for_asset(calendar, None)[0])
+
+    def amounts(self) -> Iterator[Amounts]:
+        advice, currency = self.advice, self.question.terms.currency
+        if not (advice.next_years and advice.next_years.plans_nothing):
+            yield Amounts(len(self.assets), advice.result, advice.costs, currency)
+            return
+        for asset in self.assets.values():  # Each has the cost of its own age.
+            yield Amounts(1, *advice.for_asset(asset.calendar, None), currency)
 
 
 def question_of(terms: TermsInForce, model: GroupModel, fit: GroupFit, time_unit: TimeUnit) -> Question:
@@ -93,44 +114,56 @@ def question_of(terms: TermsInForce, model: GroupModel, fit: GroupFit, time_unit
                 " So no saving is given. If nothing is planned today, say so with an empty `current_policy`."
             )
         warnings.append(notice("terms_passed_over", message))
-    return Question(terms, model, scenario, assembled.model.discounts, warnings)
+    scenario, step, of_the_step = limited(scenario, terms, model, fit)
+    return Question(terms, model, scenario, assembled.model.discounts, step, [*warnings, *of_the_step])
 
 
-def by_usage(
+def by_circumstances(
     question: Question, assets: Mapping[int, AssetModel]
-) -> dict[float | None, dict[int, AssetModel]]:
-    is_metered = question.scenario["time_unit"] not in DAYS_PER_UNIT
-    alike: dict[float | None, dict[int, AssetModel]] = defaultdict(dict)
+) -> dict[Circumstances, dict[int, AssetModel]]:
+    is_metered, terms = question.scenario["time_unit"] not in DAYS_PER_UNIT, question.terms
+    alike: dict[Circumstances, dict[int, AssetModel]] = defaultdict(dict)
     for row, asset in assets.items():
         usage = asset.calendar.usage_per_day if is_metered else None
-        alike[usage or question.terms.usage_per_day][row] = asset
+        warnings = tuple(code for code in asset.warnings if code not in terms.accept)
+        alike[Circumstances(usage or terms.usage_per_day, warnings)][row] = asset
     return alike
 
 
 def answer(
     question: Question,
-    wanted: list[tuple[float | None, Mapping[int, AssetModel]]],
+    wanted: list[tuple[Circumstances, Mapping[int, AssetModel]]],
+    fit: GroupFit,
     on_variation: Callable[[], None],
 ) -> list[Cohort]:
-    """A cohort for each use per day. One search serves them all, unless costs are discounted."""
-    scenario, terms = question.scenario, question.terms
+    """A cohort for each entry of `wanted`. One search serves them all, unless costs are discounted."""
+    whole = question.scenario
     if cases := question.model.cases_as_json():
-        scenario = scenario | {"uncertainty": scenario["uncertainty"] | {"cases": cases}}
-    shared = None if question.discounts else Advice(scenario)
-    cohorts = []
-    for usage, assets in wanted:
+        whole = whole | {"uncertainty": whole["uncertainty"] | {"cases": cases}}
+    shared, of_the_step = None if question.discounts else Advice(whole), None
+    cohorts: list[Cohort] = []
+    for (usage, warnings), assets in wanted:
         if usage and assets:
             on_variation()
-        advice = shared or Advice(scenario | {"calendar": {"usage_per_day": usage}})
-        result = advice.result(Calendar(usage_per_day=usage))
-        year = DAYS_PER_YEAR * (usage or 1 / DAYS_PER_UNIT.get(scenario["time_unit"], 1))
-        amounts = Amounts(len(assets), result, terms.currency, year, advice.in_each_case())
-        as_read = {row: _as_read(advice, result, a, usage) for row, a in assets.items() if a.condition}
-        cohorts.append(Cohort(question, usage, assets, amounts, as_read))
+        in_use = whole | {"calendar": {"usage_per_day": usage}}
+        evidence = whole["evidence"] | {"warnings": [*whole["evidence"]["warnings"], *warnings]}
+        advice = (shared or Advice(in_use)).undated(
+            calendar=Calendar(usage_per_day=usage), evidence=Evidence(**evidence)
+        )
+        if question.step and not cohorts:
+            of_the_step = step_limited(question.step, in_use, advice.result, fit)
+        if of_the_step:  # It says why the advice is on that bound.
+            others = [each for each in advice.result.warnings if each.code != "on_bound"]
+            advice = advice._replace(
+                result=advice.result.model_copy(update={"warnings": [of_the_step, *others]})
+            )
+        as_read = {row: _as_read(advice, asset) for row, asset in assets.items() if asset.condition}
+        cohorts.append(
+            Cohort(question, question.scenario | {"evidence": evidence}, usage, assets, advice, as_read)
+        )
     return cohorts
 
 
-def _as_read(advice: Advice, result: Result, asset: AssetModel, usage: float | None) -> Result:
+def _as_read(advice: Undated, asset: AssetModel) -> Result:
     checkpoint()
-    calendar = asset.calendar.model_copy(update={"usage_per_day": usage})
-    return advice.with_condition(with_dates(result, calendar), asset.condition, calendar)
+    return advice.for_asset(asset.calendar, asset.condition)[0]

@@ -13,15 +13,15 @@ from maintopt.fitting import FitResult
 from maintopt.fitting.result import GroupFit
 from maintopt.notices import notice
 from maintopt.schema import Notice
-from maintopt.studies.cohorts import Cohort, Optimized, answer, by_usage, question_of
+from maintopt.studies.cohorts import Circumstances, Cohort, Optimized, answer, by_circumstances, question_of
 from maintopt.studies.layout import GroupBrief, Member
 from maintopt.studies.result import StudyGroup
-from maintopt.studies.totals import GroupSums, tally_of, totals_of
+from maintopt.studies.totals import GroupSums, sums_of, totals_of
 from maintopt.studies.wear import urgent_notices
 from maintopt.units import DAYS_PER_UNIT
 from maintopt.validation import InvalidInputError
 
-_SHOWN = ("action", "summary", "policy", "cost_rate", "uncertainty", "schedule")
+_SHOWN = ("action", "summary", "policy", "cost_rate", "uncertainty", "schedule", "is_trial")
 
 
 class NoAdviceError(Exception):
@@ -63,12 +63,12 @@ class GroupAdvice(NamedTuple):
             yield from cohort.optimizations()
 
     def outcome(self, optimization_id: str | None = None) -> GroupOutcome:
-        every, tally = self._all(), tally_of(cohort.amounts for cohort in self.cohorts)
+        every, tally = self._all(), sums_of(each for cohort in self.cohorts for each in cohort.amounts())
         warnings = self._warnings()
         review = {code for cohort in every for code in _reasons_for_review(cohort)}
         accepted = {code for cohort in every for code in cohort.question.terms.accept} - review
-        schedules = (cohort.result.schedule for cohort in every)
-        shown = {name: getattr(self.own.result, name) for name in _SHOWN} if self.own else {}
+        schedules = (cohort.advice.result.schedule for cohort in every)
+        shown = {name: value for name, value in self.own.result if name in _SHOWN} if self.own else {}
         if every:
             shown |= every[0].question.model.evidence.model_dump(include={"observations", "failures"})
         read = [(each.assets[row], result) for each in self.cohorts for row, result in each.as_read.items()]
@@ -126,15 +126,14 @@ def advise_group(
         }
         try:
             question = question_of(terms, model, fit, frame.time_unit)
-            wanted: list[tuple[float | None, Mapping[int, AssetModel]]] = [
-                *by_usage(question, assets).items()
-            ]
+            wanted: list[tuple[Circumstances, Mapping[int, AssetModel]]] = []
+            wanted += by_circumstances(question, assets).items()
             if number:
                 on_variation()
-                cohorts += answer(question, wanted, on_variation)
+                cohorts += answer(question, wanted, fit, on_variation)
             else:
                 typical = _typical_usage(fit, frame) or terms.usage_per_day
-                own, *cohorts = answer(question, [(typical, {}), *wanted], on_variation)
+                own, *cohorts = answer(question, [(Circumstances(typical), {}), *wanted], fit, on_variation)
         except InvalidInputError as error:
             whose = f"For {next(iter(members.values())).asset_id!r}: " if number else ""
             raise NoAdviceError(notice("invalid_input", f"{whose}{error}")) from None

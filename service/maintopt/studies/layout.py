@@ -15,6 +15,7 @@ from maintopt.assets import AssetName, ModelType, is_history, usual_type
 from maintopt.fitting import FitRequest, FitResult
 from maintopt.fitting.portions import Outline, Split
 from maintopt.fitting.result import Asset
+from maintopt.fitting.wear.screening import KnownLevels, LevelsOf
 from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.studies.checks import Applied, check_terms, has_costs
@@ -63,6 +64,12 @@ class GroupBrief(BaseModel):
     @property
     def rows(self) -> range:
         return range(self.first_row, self.first_row + len(self.members))
+
+    def levels_of(self) -> LevelsOf:
+        """For the fit of wear. An asset that has left service has the group's."""
+        known = [KnownLevels(each.new_level, each.root.get("model.failure_level")) for each in self.terms]
+        own = {(each.asset_id, each.site): known[each.terms] for each in self.members if each.terms}
+        return lambda book: own.get((book.asset_id, book.site), known[0])
 
 
 class StudyLayout:

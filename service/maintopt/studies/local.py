@@ -7,8 +7,8 @@ from typing import IO, Any, NamedTuple
 
 from maintopt.advice import Result
 from maintopt.fitting import FitResult
+from maintopt.fitting.groups import FitOfGroup
 from maintopt.fitting.portions import fits_of
-from maintopt.fitting.result import GroupFit
 from maintopt.fitting.tables import GroupName
 from maintopt.fleet import RowOutcome
 from maintopt.notices import notice
@@ -97,11 +97,11 @@ def _of_portion(frame: FitResult, portion: tuple[str, list[GroupBrief]]) -> list
 
 
 def _of_group(
-    brief: GroupBrief, frame: FitResult, fits: Callable[[], Mapping[GroupName, Callable[[int], GroupFit]]]
+    brief: GroupBrief, frame: FitResult, fits: Callable[[], Mapping[GroupName, FitOfGroup]]
 ) -> _Ended:
     fit = None
     try:
-        fit = fits()[brief.name, brief.failure_mode](brief.place)
+        fit = fits()[brief.name, brief.failure_mode](brief.place, brief.levels_of())
         group = advise_group(brief, fit, frame)
         rows = sorted((each for each in group.optimizations() if each.row), key=lambda each: each.row or 0)
         return _Ended(brief, group.outcome(), rows)

@@ -21,6 +21,17 @@ if TYPE_CHECKING:
 else:
     Acceptable = Literal[ACCEPTABLE]
 
+USUAL_STEP = 0.2
+"""Small enough that a cliff just past the ages seen costs little, and enough to double a plan in four
+steps."""
+
+
+class _Unsaid(float):
+    """The usual step, where a level does not speak of it."""
+
+
+UNSAID = _Unsaid(USUAL_STEP)
+_Step = Annotated[float, Field(strict=True, ge=0, le=100)]
 _Confidence = Annotated[float, Field(strict=True, gt=0, le=1)]
 _ModelFields = Annotated[dict[Label, Any], Field(max_length=50)]
 _Accepted = Annotated[list[Acceptable], Field(max_length=50)]
@@ -60,6 +71,9 @@ class Terms(Input):
     calendar: StudyCalendar | None = None
     confidence: _Confidence | None = None
     """How sure it must be that the constraints hold. By default 0.9."""
+    max_step: _Step | None = Field(default_factory=lambda: UNSAID)
+    """How far a plan may be lengthened past the ages on record. By default 0.2, which is 20%. Null is no
+    limit."""
     model: _ModelFields | None = None
     """Further fields of the model, such as `detection_probability` or `failure_level`."""
     accept: _Accepted | None = None
@@ -95,6 +109,8 @@ class StudyAsset(RegisteredAsset):
     current_policy: CurrentPolicy | None = None
     calendar: StudyCalendar | None = None
     confidence: _Confidence | None = None
+    """As in the study."""
+    max_step: _Step | None = Field(default_factory=lambda: UNSAID)
     """As in the study."""
     model: _ModelFields | None = None
     """As in the study."""

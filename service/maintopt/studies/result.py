@@ -26,7 +26,7 @@ class StudyTotals(Output):
     currency: str | None
     """Of the money below. If the assets have several, all of that is null."""
     cost_per_year: float | None
-    """The expected cost under the advice."""
+    """The expected cost under the advice: the sum of the schedules' own."""
     cost_range: Range | None
     """Of that total. The assets of a group share one truth, and groups are independent."""
     saving_per_year: float | None
@@ -35,6 +35,8 @@ class StudyTotals(Output):
     """Of that total."""
     saving_under_review: float | None
     """The part of the saving that comes from advice that needs review."""
+    saving_unproven: float | None = None
+    """The part of the saving that rests on trials, which go beyond the ages on record."""
     assets_in_cost: int
     """How many the cost covers. One with no feasible policy, or no known use per day, has no yearly cost."""
     assets_in_saving: int
@@ -76,6 +78,8 @@ class StudyGroup(Output):
     """The expected cost of one asset per unit of time."""
     uncertainty: Doubt | None = None
     schedule: Schedule | None = None
+    is_trial: bool = False
+    """Whether it lengthens today's plan beyond the ages on record."""
     is_uniform: bool = True
     """Whether all its assets have this status and these days. Their own use or costs may give others."""
     totals: StudyTotals | None = None

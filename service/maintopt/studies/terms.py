@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel, RootModel
 
 from maintopt.assets import ModelType
-from maintopt.studies.request import StudyAsset, Terms
+from maintopt.studies.request import UNSAID, USUAL_STEP, StudyAsset, Terms
 
 Said = dict[str, Any]
 """Terms as JSON values by their dotted paths, so that a narrower level wins field by field."""
@@ -27,6 +27,11 @@ class TermsInForce(RootModel[Said]):
     @property
     def confidence(self) -> float | None:
         return self.root.get("confidence")
+
+    @property
+    def max_step(self) -> float | None:
+        step: float | None = self.root.get("max_step", USUAL_STEP)
+        return step
 
     @property
     def usage_per_day(self) -> float | None:
@@ -57,6 +62,8 @@ def said_by(level: Terms | StudyAsset) -> Said:
             said |= {f"{name}.{key}": field for key, field in value.items()}
             if name == "current_policy" and not value:
                 said[name] = {}
+        elif name == "max_step":  # Its null lifts the limit, so leaving it out must be told from that.
+            said |= {name: value} if value is not UNSAID else {}
         elif value is not None:
             said[name] = value
     if isinstance(said.get("model.costs"), dict):

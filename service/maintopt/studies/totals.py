@@ -14,8 +14,8 @@ from pydantic import BaseModel
 from maintopt.advice import Result
 from maintopt.advice.doubt import range_of
 from maintopt.advice.result import Range
+from maintopt.advice.yearly import YearlyCosts
 from maintopt.interrupt import checkpoint
-from maintopt.numerics import Array
 from maintopt.studies.result import StudyTotals
 
 _DRAWS = 20_000
@@ -31,6 +31,7 @@ class GroupSums(BaseModel):
     costs: list[float] = [0.0]
     savings: list[float] = [0.0]
     saving_under_review: float = 0.0
+    saving_unproven: float = 0.0
 
 
 class Amounts(NamedTuple):
@@ -38,28 +39,27 @@ class Amounts(NamedTuple):
 
     assets: int
     result: Result
+    costs: YearlyCosts
     currency: str | None
-    year: float
-    """In the time unit."""
-    cases: tuple[Array, Array, Array | None]
-    """As `Advice.in_each_case` gives them."""
 
 
-def tally_of(all_amounts: Iterable[Amounts]) -> GroupSums:
+def sums_of(all_amounts: Iterable[Amounts]) -> GroupSums:
     counts: Counter[str] = Counter()
-    currencies, under_review = set(), 0.0
+    currencies, under_review, unproven = set(), 0.0, 0.0
     all_weights, costs, savings = np.ones(1), np.zeros(1), np.zeros(1)
-    for assets, result, currency, year, (weights, advised, today) in all_amounts:
-        all_weights = max(all_weights, weights, key=len)  # Advice with no cases holds in all of them.
+    for assets, result, yearly, currency in all_amounts:
+        all_weights = max(all_weights, yearly.weights, key=len)  # Advice with no cases holds in all of them.
         counts[result.schedule.status] += assets
         currencies.add(currency)
-        if result.cost_per_year is not None:
-            counts["assets_in_cost"] += assets
-            costs = costs + assets * year * advised
-        if today is not None and result.current and (saving := result.current.saving_per_year) is not None:
+        if yearly.advised is None or yearly.cost is None:
+            continue
+        counts["assets_in_cost"] += assets
+        costs = costs + assets * yearly.advised
+        if yearly.today is not None and (saving := yearly.saving) is not None:
             counts["assets_in_saving"] += assets
-            savings = savings + assets * year * (today - advised)
+            savings = savings + assets * (yearly.today - yearly.advised) * bool(saving)
             under_review += assets * saving * (result.schedule.status == "needs_review")
+            unproven += assets * saving * result.is_trial
     return GroupSums(
         counts=counts,
         currencies=list(currencies),
@@ -67,6 +67,7 @@ def tally_of(all_amounts: Iterable[Amounts]) -> GroupSums:
         costs=np.broadcast_to(costs, all_weights.shape).tolist(),
         savings=np.broadcast_to(savings, all_weights.shape).tolist(),
         saving_under_review=under_review,
+        saving_unproven=unproven,
     )
 
 
@@ -92,6 +93,7 @@ def totals_of(tallies: Sequence[GroupSums]) -> StudyTotals:
         saving_per_year=saving,
         saving_range=saving_range,
         saving_under_review=sum(tally.saving_under_review for tally in tallies) if has_saving else None,
+        saving_unproven=sum(tally.saving_unproven for tally in tallies) if has_saving else None,
     )
 
 

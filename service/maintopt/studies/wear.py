@@ -9,10 +9,8 @@ from maintopt.fitting.result import GroupFit
 from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.studies.terms import TermsInForce
-from maintopt.units import counted
+from maintopt.units import counted, listed
 from maintopt.validation import InvalidInputError
-
-_MOST_NAMED = 10
 
 
 def new_level_of(fit: GroupFit, terms: TermsInForce) -> float:
@@ -45,9 +43,8 @@ def urgent_notices(read: Iterable[tuple[AssetModel, Result]]) -> Iterator[Notice
     if due:
         yield notice("replace_now", _listed(due, "at or past the threshold, and due for replacement now"))
     if at_risk:
-        yield notice("may_fail_first", _listed(at_risk, "over 5% likely to fail before the next inspection"))
+        yield notice("may_fail_first", _listed(at_risk, "over 5% likely to fail within the usual interval"))
 
 
 def _listed(names: list[str], state: str) -> str:
-    listed = ", ".join(names[:_MOST_NAMED]) + " and others" * (len(names) > _MOST_NAMED)
-    return f"{counted(len(names), 'asset')} {'is' if len(names) == 1 else 'are'} {state}: {listed}."
+    return f"{counted(len(names), 'asset')} {'is' if len(names) == 1 else 'are'} {state}: {listed(names)}."

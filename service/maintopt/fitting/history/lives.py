@@ -14,7 +14,7 @@ from maintopt.fitting.choice import Sample
 from maintopt.fitting.history.entries import NO_ROW, Entry, Logbook, in_order
 from maintopt.fitting.history.logbooks import Group, Logbooks
 from maintopt.fitting.history.readings import Series, series_of
-from maintopt.fitting.history.walk import ENDINGS, STILL_RUNNING, Findings, Spell, Walk, Watch
+from maintopt.fitting.history.walk import ENDINGS, STILL_RUNNING, Findings, Gap, Spell, Walk, Watch
 from maintopt.fitting.left_out import Omissions, Reason
 from maintopt.fitting.likelihood.delays import Ending, InspectedLives
 from maintopt.fitting.likelihood.lives import Lives
@@ -37,6 +37,8 @@ class History:
 
     stretches: NDArray[Any]
     """With the fields of `Spell`, and ages in the fit's unit."""
+    gaps: NDArray[Any]
+    """With the fields of `Gap`, likewise."""
     books: list[Logbook]
     in_service: dict[int, Asset]
     """By their places in `books`."""
@@ -165,11 +167,13 @@ def _history(
         if is_worn:
             series += series_of(place, entries, findings.left_out, is_metered=watch.is_metered)
     table = np.array(findings.stretches, _COLUMNS)
+    gaps = np.array(findings.gaps, list(Gap.__annotations__.items()))
+    gaps["length"] *= watch.tick or 1
     for name in _AGES if watch.tick else ():
         table[name] *= watch.tick
     if "defect_found" in findings.kinds:  # The likelihood of delay times has no late entry.
         late = table["row"][~table["follows_work"] & (table["ending"] < ENDINGS.index("renewal"))]
         findings.left_out |= dict.fromkeys(late.tolist(), "before_observed_from")
     books = [member.book for member in members]
-    history = History(table, books, in_service, findings.kinds, findings.unknown_ages, watch, series)
+    history = History(table, gaps, books, in_service, findings.kinds, findings.unknown_ages, watch, series)
     return history, findings.left_out

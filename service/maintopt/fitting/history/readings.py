@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
+from operator import attrgetter
 
 from maintopt.fitting.history.entries import Entry
 from maintopt.fitting.history.walk import ENDINGS
@@ -18,11 +19,16 @@ class Series:
     born_at: float | None = None
     """On the clock, if the records say."""
     readings: list[Entry] = field(default_factory=list)
-    levels: list[float] = field(default_factory=list)
+    """In order. There may be several of one day."""
+
+    @property
+    def levels(self) -> list[float]:
+        return [entry.level or 0.0 for entry in self.readings]
 
     def is_continued_by(self, level: float) -> bool:
         """Whether a reading on the day of a renewal is of this worn unit, and not of the new one."""
-        return bool(self.levels) and abs(level - self.levels[-1]) < abs(level - self.levels[0])
+        levels = self.levels
+        return bool(levels) and abs(level - levels[-1]) < abs(level - levels[0])
 
 
 def series_of(
@@ -36,13 +42,11 @@ def series_of(
         if work := [entry for entry in moment if entry.kind in ENDINGS]:
             is_new = math.isfinite(at) and any(entry.kind not in ("repair", "removed") for entry in work)
             lives.append(Series(asset, (at if is_metered else work[0].work_ended) if is_new else None))
-        for entry in moment:
-            if entry.level is None:
-                continue
-            own = life if life.is_continued_by(entry.level) else lives[-1]
-            if math.isinf(at) or (own.readings and own.readings[-1].at == at):
-                left_out[entry.row] = "no_meter" if math.isinf(at) else "duplicate"
-            else:
-                own.readings.append(entry)
-                own.levels.append(entry.level)
+        read = sorted((entry for entry in moment if entry.level is not None), key=attrgetter("level"))
+        if math.isinf(at):
+            left_out |= {entry.row: "no_meter" for entry in read}
+            continue
+        owners = [life if work and life.is_continued_by(entry.level or 0) else lives[-1] for entry in read]
+        for owner, entry in zip(owners, read, strict=True):
+            owner.readings.append(entry)
     return lives

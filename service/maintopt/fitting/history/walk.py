@@ -61,11 +61,20 @@ class Spell(NamedTuple):
     """Of the event that ended it."""
 
 
+class Gap(NamedTuple):
+    """The time until an inspection, from the one before it or from new."""
+
+    length: float
+    day: float
+    asset: int
+
+
 @dataclass
 class Findings:
     """What the walks of one group and mode have found."""
 
     stretches: list[Spell] = field(default_factory=list)
+    gaps: list[Gap] = field(default_factory=list)
     left_out: dict[int, Reason] = field(default_factory=dict)
     kinds: set[EventKind] = field(default_factory=set)
     unknown_ages: int = 0
@@ -111,6 +120,9 @@ class Walk:
             last_renewed_on=date.fromordinal(self._renewed_on) if self._renewed_on else None,
             last_inspected_on=date.fromordinal(self._inspected_on) if self._inspected_on else None,
             usage_per_day=self._book.usage_per_day,
+            present_age=None
+            if self._born is None
+            else max(self._closes - self._born, 0) * (self._watch.tick or 1),
         )
 
     def _step(self, moment: dict[EventKind, Entry], work_ended: int) -> None:
@@ -127,6 +139,9 @@ class Walk:
         for used in (outcome, removal, check):
             if used:
                 self._account_for(used)
+        looked = outcome if outcome and outcome.kind == "defect_found" else check
+        if looked and self._born is not None and self._passed < looked.at < math.inf:
+            self._findings.gaps.append(Gap(looked.at - self._passed, looked.day, self._asset))
         if check and (self._born is not None or self._renewed_on):
             self._inspected_on = check.day
             self._passed = check.at if math.isfinite(check.at) else self._passed

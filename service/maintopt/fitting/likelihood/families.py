@@ -98,6 +98,12 @@ class _Weibull(_LocationScale):
         value = -_exp(z)
         return self._chain(z, point, value, value, value)
 
+    def log_hazard(self, log_age: Array, point: Array) -> Array:
+        z = self._standardised(log_age, point)
+        jet = self._chain(z, point, z + point[1], np.ones_like(z), 0.0)
+        jet[2] += 1
+        return jet
+
     def log_cdf(self, log_age: Array, point: Array) -> Array:
         z = self._standardised(log_age, point)
         hazard = _exp(z)

@@ -2,9 +2,10 @@
 
 import math
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from pydantic import TypeAdapter
 
 from maintopt.fitting.choice import Contest, Families
@@ -12,7 +13,7 @@ from maintopt.fitting.likelihood.families import EXPONENTIAL, GAMMA, LOGNORMAL, 
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.posterior.density import FAMILY_WEIGHTS, Density, is_pinned, of_delays, of_lives
 from maintopt.fitting.posterior.likelihoods import PooledDelays, PooledLives
-from maintopt.fitting.posterior.sampling import adapted, draw, moments, thinned
+from maintopt.fitting.posterior.sampling import Draws, adapted, draw, moments, thinned
 from maintopt.fitting.request import Prior
 from maintopt.fitting.result import PlausibleCase
 from maintopt.lifetimes import Exponential, Gamma, Lognormal, Weibull
@@ -24,6 +25,10 @@ _DRAWS_FOR_A_CASE = {1: 8, 2: 3}
 """How many draws are thinned to one case, for a lifetime (1) and for the far slower delay times (2)."""
 _OUT_OF_THE_RUNNING = 25
 """This far behind in AIC, a family would get no case under any sound prior."""
+_WEIGHT_OF_TWO_CAUSES = 1
+"""Before the records, they are as likely as the lognormal."""
+_LEAST_WEIGHT = 0.1
+"""With less, two causes would hardly change the advice, and are not given."""
 _PATHS = {1: ["lifetime"], 2: ["time_to_defect", "defect_stages.0.duration"]}
 _LAWS: dict[str, Any] = {
     "weibull": Weibull,
@@ -34,25 +39,63 @@ _LAWS: dict[str, Any] = {
 _CASES = TypeAdapter(list[PlausibleCase])
 
 
-def plausible(contest: Contest, prior: Prior | None, most: int, *, has_repairs: bool) -> list[PlausibleCase]:
-    """The first is the most central case of the likeliest family. Empty if no unit was seen to work."""
-    densities = _densities(contest, prior or Prior(), _entrants(contest, has_repairs))
-    trials = [adapted(density.log_at, *density.first_guess()) for density in densities]
-    masses = np.array([draws.log_mass for draws in trials])
-    masses += [sum(math.log(FAMILY_WEIGHTS[family.name]) for family in each.families) for each in densities]
-    if not masses.size or masses.max() == -math.inf:
+class _Rival(NamedTuple):
+    """A family, or two causes, with a first sample of its posterior."""
+
+    density: Density
+    draws: Draws
+    log_evidence: float
+    has_two_causes: bool = False
+
+
+class Posterior:
+    def __init__(self, contest: Contest, prior: Prior | None, *, has_repairs: bool) -> None:
+        self._rivals = [
+            _rival(density, math.prod(FAMILY_WEIGHTS[family.name] for family in density.families))
+            for density in _densities(contest, prior or Prior(), _entrants(contest, has_repairs))
+        ]
+
+    def cases(self, most: int) -> list[PlausibleCase]:
+        """The first is the most central case of the likeliest family. Empty if no unit was seen to work."""
+        return _shared_out(self._rivals, most)
+
+    def with_two_causes(self, density: Density, most: int) -> tuple[float, list[PlausibleCase]]:
+        """Their weight, and the cases of all families. There are none if that weight is too small to show."""
+        rivals = [*self._rivals, _rival(density, _WEIGHT_OF_TWO_CAUSES)._replace(has_two_causes=True)]
+        weight = float(_shares(rivals)[-1])
+        return weight, _shared_out(rivals, most) if weight >= _LEAST_WEIGHT else []
+
+
+def _rival(density: Density, prior_weight: float) -> _Rival:
+    draws = adapted(density.log_at, *density.first_guess())
+    return _Rival(density, draws, draws.log_mass + math.log(prior_weight))
+
+
+def _shares(rivals: list[_Rival]) -> Array:
+    return np.asarray(scipy.special.softmax([rival.log_evidence for rival in rivals]))
+
+
+def _shared_out(rivals: list[_Rival], most: int) -> list[PlausibleCase]:
+    if all(rival.log_evidence == -math.inf for rival in rivals):
         return []
-    shares = np.exp(masses - masses.max())
-    counts = _apportioned(shares / shares.sum(), most)
-    cases = []
+    shares, cases = _shares(rivals), []
+    counts = _apportioned(shares, most)
     for place in np.argsort(-shares)[: np.count_nonzero(counts)]:
-        density, draws, count = densities[place], trials[place], int(counts[place])
+        (density, draws, _, has_two_causes), count = rivals[place], int(counts[place])
+        paths = _PATHS[1 if has_two_causes else len(density.families)]
         if density.free.size:
-            size = max(count * _DRAWS_FOR_A_CASE[len(density.families)], len(draws.logs))
+            size = max(count * _DRAWS_FOR_A_CASE[len(paths)], len(draws.logs))
             draws = draw(density.log_at, *moments(draws), size)
         coordinates, weights = thinned(draws, count)
         weights *= shares[place] / shares[counts > 0].sum()
-        cases += _cases(density.families, density.points(coordinates), weights)
+        points = density.points(coordinates)
+        laws = [_laws(family, points[:, 2 * at : 2 * at + 2]) for at, family in enumerate(density.families)]
+        if has_two_causes:
+            laws = [[{"family": "competing", "causes": list(both)} for both in zip(*laws, strict=True)]]
+        cases += [
+            {"weight": weight, "values": dict(zip(paths, case, strict=True))}
+            for weight, *case in zip(_rounded(weights), *laws, strict=True)
+        ]
     return _CASES.validate_python(cases)
 
 
@@ -97,14 +140,6 @@ def _apportioned(shares: Array, total: int) -> Array:
     counts = np.floor(shares * total)
     counts[np.argsort(counts - shares * total)[: total - int(counts.sum())]] += 1
     return counts
-
-
-def _cases(families: Families, points: Array, weights: Array) -> list[dict[str, Any]]:
-    laws = [_laws(family, points[:, 2 * part : 2 * part + 2]) for part, family in enumerate(families)]
-    return [
-        {"weight": weight, "values": dict(zip(_PATHS[len(families)], case, strict=True))}
-        for weight, *case in zip(_rounded(weights), *laws, strict=True)
-    ]
 
 
 def _laws(family: Family, points: Array) -> list[dict[str, object]]:

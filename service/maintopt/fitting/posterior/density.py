@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -42,8 +43,8 @@ class NormalPrior(NamedTuple):
 class Density:
     """Over the coordinates that are not known.
 
-    Where the scale has no belief of its own, its coordinate is z = sharpness × (`usual_age` - location). With
-    few failures the posterior is a bent ridge in the location, but nearly straight in z.
+    Where the scale has no belief of its own, its coordinate is z = sharpness × (usual log age - location).
+    With few failures the posterior is a bent ridge in the location, but nearly straight in z.
     """
 
     families: Families
@@ -52,7 +53,8 @@ class Density:
     of_records: Callable[[Array], Array]
     """The rest of the log density, at points."""
     trial: Trial | None
-    usual_age: float | None = None
+    usual_ages: Array | None = None
+    """One logarithm for each family."""
 
     @property
     def free(self) -> Index:
@@ -61,8 +63,8 @@ class Density:
     def points(self, coordinates: Array) -> Array:
         points = np.tile(self.beliefs[0], (len(coordinates), 1))
         points[:, self.free] = coordinates
-        if self.usual_age is not None:
-            points[:, 0] = self.usual_age - points[:, 0] * np.exp(-points[:, 1])
+        if self.usual_ages is not None:
+            points[:, ::2] = self.usual_ages - points[:, ::2] * np.exp(-points[:, 1::2])
         return points
 
     def log_at(self, coordinates: Array) -> Array:
@@ -73,7 +75,7 @@ class Density:
             scores = (points[:, normal] - means[normal]) / deviations[normal]
             logs = self.of_records(points) - (scores**2).sum(axis=1) / 2
         logs -= np.log(deviations[normal] * math.sqrt(2 * math.pi)).sum()
-        logs -= points[:, 1] * (self.usual_age is not None)
+        logs -= points[:, 1::2].sum(axis=1) * (self.usual_ages is not None)
         return np.where(np.isfinite(logs), logs, -math.inf)
 
     def first_guess(self) -> tuple[Array, Array]:
@@ -82,13 +84,13 @@ class Density:
         precision = np.diag(self.beliefs[1, free] ** -2)
         if self.trial:
             peak, back = self.trial.top.point.copy(), np.eye(len(mean))
-            if self.usual_age is not None:
-                back[0, :2] = -math.exp(-peak[1]), self.usual_age - peak[0]
-                peak[0] = math.exp(peak[1]) * (self.usual_age - peak[0])
+            for at, age in zip(count(0, 2), () if self.usual_ages is None else self.usual_ages):
+                back[at, at : at + 2] = -math.exp(-peak[at + 1]), age - peak[at]
+                peak[at] = math.exp(peak[at + 1]) * (age - peak[at])
             curvature = -(back.T @ self.trial.top.hessian @ back)[np.ix_(free, free)]
             covariance = np.linalg.inv(precision + curvature).astype(float)
             return covariance @ (precision @ mean[free] + curvature @ peak[free]), covariance
-        if self.usual_age is not None:
+        if self.usual_ages is not None:
             line = np.tile(mean[free], (64, 1))
             line[:, 0] = np.linspace(-25, 5, len(line))
             mean[0], precision[0, 0] = line[np.argmax(self.log_at(line)), 0], 0.25
@@ -116,8 +118,8 @@ def of_lives(lives: PooledLives, family: Family, prior: Prior, trial: Trial | No
 
     scale = NormalPrior.of(prior.scale) if prior.scale else NormalPrior(0, math.inf)
     shape = NormalPrior.of(prior.shape) if prior.shape else _usual_sharpness(family)
-    usual_age = None if prior.scale else lives.usual_age
-    return Density((family,), np.transpose([scale, shape]), of_records, trial, usual_age)
+    usual_ages = None if prior.scale else np.array([lives.usual_age])
+    return Density((family,), np.transpose([scale, shape]), of_records, trial, usual_ages)
 
 
 def of_delays(

@@ -5,6 +5,7 @@ pooled, so the time hardly depends on the number of records.
 """
 
 import math
+from functools import reduce
 
 import numpy as np
 
@@ -24,19 +25,22 @@ _SHARES = np.linspace(0, 1, 13) ** 2.5
 
 
 class PooledLives:
-    def __init__(self, lives: Lives) -> None:
+    def __init__(self, lives: Lives, *, exactly: bool = False) -> None:
+        """`exactly` pools nothing, for the one likelihood that is reported from here."""
+        pooled = (lambda ages, counts: (np.log(ages), counts)) if exactly else _pooled
         ages, index = np.unique([lives.lower, lives.entry], return_inverse=True)
         # The ages at which a repair ends one life and starts the next cancel here.
         leaving = np.bincount(index.ravel(), np.append(lives.count, -lives.count)).astype(float) * (ages > 0)
-        left = _pooled(ages[leaving > 0], leaving[leaving > 0])
-        entered = _pooled(ages[leaving < 0], -leaving[leaving < 0])
-        self._ages, self._leaving = np.append(left[0], entered[0]), np.append(left[1], -entered[1])
+        left = pooled(ages[leaving > 0], leaving[leaving > 0])
+        entered = pooled(ages[leaving < 0], -leaving[leaving < 0])
+        self.log_ages, self.leaving = np.append(left[0], entered[0]), np.append(left[1], -entered[1])
+        """How many lives were last known to work at each age, less those that entered at it."""
         exact = lives.lower == lives.upper
-        self._failures = _pooled(lives.upper[exact], lives.count[exact])
+        self.failures = pooled(lives.upper[exact], lives.count[exact])
         vague = ~exact & (lives.upper < math.inf)
-        self._lower, self._upper, self._counts = _pooled_pairs(
-            lives.lower[vague], lives.upper[vague], lives.count[vague], _POOLS_OF_INTERVALS
-        )
+        pools = len(exact) if exactly else _POOLS_OF_INTERVALS
+        self.intervals = _pooled_pairs(lives.lower[vague], lives.upper[vague], lives.count[vague], pools)
+        """The ends and the counts of the failures that are known only between two ages."""
         running = lives.count * (lives.lower - lives.entry)
         self.usual_age = float(running @ np.log(np.where(running > 0, lives.lower, 1)) / running.sum())
         """Its logarithm. The records say most about the hazard up to about this age."""
@@ -44,17 +48,19 @@ class PooledLives:
     def expected(self, family: Family, points: Array) -> tuple[Array, Array]:
         """The failures expected in the time that units were seen to work, and how fast that falls with the
         location."""
-        log_rate, hazard = family.hazards(self._ages, points)
-        return hazard @ self._leaving, np.exp(log_rate) @ self._leaving
+        log_rate, hazard = family.hazards(self.log_ages, points)
+        return hazard @ self.leaving, np.exp(log_rate) @ self.leaving
 
-    def of_failures(self, family: Family, points: Array) -> Array:
-        """The log-likelihood is this, less the failures expected."""
-        ages, counts = self._failures
-        total = family.hazards(ages, points)[0] @ counts if ages.size else np.zeros(len(points))
-        if self._counts.size:
-            lower, upper = (family.hazards(np.log(ends), points)[1] for ends in (self._lower, self._upper))
-            total += np.log(-np.expm1(lower - upper)) @ self._counts
-        return np.asarray(total)
+    def of_failures(self, family: Family, *causes: Array) -> Array:
+        """The log-likelihood is this, less the failures expected. The hazards of the `causes` add up."""
+        (ages, counts), total = self.failures, np.zeros(len(causes[0]))
+        if ages.size:
+            total += reduce(np.logaddexp, (family.hazards(ages, points)[0] for points in causes)) @ counts
+        *ends, counts = self.intervals
+        if counts.size:
+            lower, upper = (sum(family.hazards(np.log(end), points)[1] for points in causes) for end in ends)
+            total += np.log(-np.expm1(lower - upper)) @ counts
+        return total
 
 
 class PooledDelays:

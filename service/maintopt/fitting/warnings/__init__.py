@@ -3,11 +3,20 @@
 `scrutiny` runs the tests of suspect records, which docs/records.md states. Their words are in `notices`.
 """
 
-from maintopt.fitting.warnings.estimate import estimate_warnings
+from maintopt.fitting.warnings.estimate import estimate_warnings, with_two_causes
 from maintopt.fitting.warnings.misfit import poor_fit
 from maintopt.fitting.warnings.no_estimate import no_estimate
 from maintopt.fitting.warnings.records import record_warnings
-from maintopt.fitting.warnings.scrutiny import Scrutiny
+from maintopt.fitting.warnings.scrutiny import Scrutiny, orders_missing
 from maintopt.fitting.warnings.survivors import no_survivors
 
-__all__ = ["Scrutiny", "estimate_warnings", "no_estimate", "no_survivors", "poor_fit", "record_warnings"]
+__all__ = [
+    "Scrutiny",
+    "estimate_warnings",
+    "no_estimate",
+    "no_survivors",
+    "orders_missing",
+    "poor_fit",
+    "record_warnings",
+    "with_two_causes",
+]

@@ -3,18 +3,25 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from maintopt.fitting.choice import Contest, Families, Sample, Trial
 from maintopt.fitting.likelihood.delays import InspectedLives
 from maintopt.fitting.likelihood.families import EXPONENTIAL, WEIBULL
+from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.likelihood.maximum import Summit
 from maintopt.fitting.likelihood.profile import critical_ratio
+from maintopt.fitting.posterior import TwoCauses
 from maintopt.fitting.request import Prior
-from maintopt.fitting.result import SurvivalPlot
+from maintopt.fitting.result import CompetingFit, SurvivalPlot
+from maintopt.fitting.warnings.misfit import poor_fit
 from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.units import counted
 
 _FEW = 10
+_HARDLY_AGEING = 1.5
+"""Below this Weibull shape, replacing by age saves next to nothing."""
 
 
 def estimate_warnings(
@@ -24,6 +31,27 @@ def estimate_warnings(
         return list(_early_failures(contest, contest.entrants[0][1:]))
     ageing = list(_early_failures(contest, best.families[1:])) or _wear_out_not_shown(contest, best, prior)
     return [*_thin(contest.sample), *_left_out(contest), *ageing, *_beyond_records(plot)]
+
+
+def with_two_causes(
+    warnings: list[Notice], lives: Lives, two: TwoCauses, competing: CompetingFit
+) -> list[Notice]:
+    """What remains of the `warnings` about one family. They stand unless two causes are the better story."""
+    is_missed = any(each.code == "poor_fit" for each in warnings)
+    misfit = list(poor_fit(lives, two.trial)) if is_missed else []
+    if competing.weight < 0.5 and is_missed == bool(misfit):
+        return warnings
+    early, late = np.exp(np.sort(two.trial.top.point[1::2]))
+    finding = (
+        "Two causes explain the failures better than one, with a chance of "
+        f"{min(competing.weight, 0.99):.0%}. About {two.early_share:.0%} of the failures are early ones "
+        f"(Weibull shape {early:.2g}), and the rest come from wear-out (shape {late:.2g})."
+    )
+    finding += " Replacing sooner does not cure the early ones." * bool(early < _HARDLY_AGEING)
+    kept = [
+        each for each in warnings if each.code not in ("poor_fit", "early_failures", "wear_out_not_shown")
+    ]
+    return [*misfit, notice("two_causes", finding), *kept]
 
 
 def _thin(sample: Sample) -> Iterator[Notice]:

@@ -24,17 +24,25 @@ _ROUNDS = 60
 
 
 def poor_fit(lives: Lives, fit: Trial) -> Iterator[Notice]:
-    """The likelihood ratio against the same curve with its hazard multiplied freely in each band of age."""
-    edges, family, point = _edges(lives), fit.families[0], fit.top.point
-    if len(edges) < 3:
+    """The likelihood ratio against the same curve with its hazard multiplied freely in each band of age.
+
+    Where the `fit` has two families, they are competing causes.
+    """
+
+    def cumulative(ages: Array) -> Array:
+        causes = zip(fit.top.point.reshape(-1, 2), fit.families, strict=True)
+        return np.asarray(sum(hazard(ages, point, family) for point, family in causes))
+
+    edges = _edges(lives)
+    if len(edges) <= max(fit.parameters, 2):
         return
-    marks = hazard(edges, point, family)
-    entry, lower = (_in_bands(hazard(ages, point, family), marks) for ages in (lives.entry, lives.lower))
+    marks = cumulative(edges)
+    entry, lower = (_in_bands(cumulative(ages), marks) for ages in (lives.entry, lives.lower))
     vague = (lives.lower < lives.upper) & (lives.upper < math.inf)
     exact = lives.lower == lives.upper
     exposure = (lower - entry) @ lives.count
     seen = np.bincount(np.searchsorted(edges, lives.upper[exact]) - 1, lives.count[exact], len(edges))
-    within = _in_bands(hazard(lives.upper[vague], point, family), marks) - lower[:, vague]
+    within = _in_bands(cumulative(lives.upper[vague]), marks) - lower[:, vague]
     counts = lives.count[vague]
 
     def log_likelihood(factors: Array) -> float:
@@ -49,7 +57,7 @@ def poor_fit(lives: Lives, fit: Trial) -> Iterator[Notice]:
     observed = seen + _shared_out(factors[:, None] * within) @ counts
     expected = np.where(factors > 0, observed / np.maximum(factors, 1e-300), exposure)
     misplaced = np.abs(np.cumsum(observed - expected)).max() / lives.failures
-    freedom = len(edges) - (2 - len(family.held)) + 0.5  # A fit to exact ages takes away less than one each.
+    freedom = len(edges) - fit.parameters + 0.5  # A fit to exact ages takes away less than one each.
     if misplaced < _MATTERS or not scipy.special.chdtrc(freedom, ratio) < _FALSE_ALARM:
         return
     worst = int(np.argmax((np.sqrt(observed) - np.sqrt(expected)) ** 2))

@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from maintopt.fitting.history.ages_seen import TOO_LONG, AgesSeen
 from maintopt.fitting.history.lives import History, Mask
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.likelihood.families import WEIBULL
@@ -18,7 +19,7 @@ from maintopt.fitting.warnings.trend import trend
 from maintopt.notices import notice
 from maintopt.numerics import Array
 from maintopt.schema import Notice
-from maintopt.units import counted
+from maintopt.units import counted, listed
 
 _NAMED = 10
 _day = date.fromordinal
@@ -102,7 +103,17 @@ class Scrutiny:
         named = [f"{self._history.books[at].name} since {_day(day)}" for at, day in self.silent_since.items()]
         yield notice(
             "silent_assets",
-            f"No event for far longer than their like go without one: {', '.join(named[:_NAMED])}"
-            + f" and {len(named) - _NAMED:,} more" * (len(named) > _NAMED)
-            + ". They are taken to be in service without a failure.",
+            f"No event for far longer than their like go without one: {listed(named)}. They are taken to be "
+            "in service without a failure.",
+        )
+
+
+def orders_missing(history: History, seen: AgesSeen) -> Iterator[Notice]:
+    if count := len(seen.too_long):
+        what = "gaps between inspections" if "defect_found" in history.kinds else "lives"
+        names = listed([history.books[place].name for place in dict.fromkeys(seen.too_long.tolist())])
+        yield notice(
+            "orders_missing",
+            f"Some {what} are over {TOO_LONG} times as long as the latest planned ones, as if an order were "
+            f"missing: {count:,}, of {names}. They are fitted, but do not count as ages seen.",
         )

@@ -1,0 +1,63 @@
+"""How far the records reach in age, and whether they show a plan that cuts lives short."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.fitting.history.lives import History, Mask
+from maintopt.numerics import Array, Index
+
+ENOUGH_LIVES = 10
+"""An age counts as seen once this many lives have reached it, and this many planned renewals show a plan."""
+TOO_LONG = 1.5
+"""A life or a gap of over this many times the plan most likely spans a missing order."""
+
+
+class AgesSeen(NamedTuple):
+    up_to: float | None
+    plan: float | None = None
+    """Today's replacement age or inspection interval, if the history shows one."""
+    too_long: Index = np.zeros(0, np.intp)
+    """The assets whose lives or gaps were too long to count, by their places, once for each."""
+
+
+def reached_by_enough(ages: Array, counts: Array | None = None) -> float | None:
+    """The greatest age that ten lives reached, or half of them if there are fewer than 20."""
+    order = np.argsort(-ages)
+    so_far = np.cumsum(np.ones(len(ages)) if counts is None else counts[order])
+    if not so_far.size:
+        return None
+    return float(ages[order][so_far.searchsorted(min(ENOUGH_LIVES, math.ceil(so_far[-1] / 2)))]) or None
+
+
+def of_lives(history: History, *, as_repaired: bool = False) -> AgesSeen:
+    """`as_repaired` takes only a planned renewal to end a life."""
+    table, whole = history.stretches, ~history.ended_by("repair")
+    ages = history.lives.lower
+    if as_repaired:
+        ages, whole = table["used"] + table["end"], ~history.went_wrong & table["used_is_known"]
+    planned, ended = history.ended_by("renewal") & whole, whole & ~history.is_open
+    if planned.sum() < max(ENOUGH_LIVES, ended.sum() / 2):
+        return AgesSeen(reached_by_enough(ages[whole]))
+    is_long = whole & _too_long(ages, ages[planned], table["last_day"][planned])
+    plan = float(np.median(ages[planned]))
+    return AgesSeen(reached_by_enough(ages[whole & ~is_long]), plan, table["asset"][is_long])
+
+
+def of_inspections(history: History) -> AgesSeen:
+    """For delay times, which show only in the time since the last inspection."""
+    gaps, table = history.gaps, history.stretches[history.went_wrong]
+    if not gaps.size:
+        return AgesSeen(reached_by_enough(table["end"] - table["passed"]))
+    lengths, since = gaps["length"], table["end"] - table["passed"]
+    is_long = _too_long(lengths, lengths, gaps["day"])
+    since = since[~_too_long(since, lengths, gaps["day"])]
+    up_to = reached_by_enough(since if since.size else lengths[~is_long])
+    return AgesSeen(up_to, float(np.median(lengths)), gaps["asset"][is_long])
+
+
+def _too_long(times: Array, planned: Array, days: Array) -> Mask:
+    """By the latest of the `planned` times, so that a plan that was lengthened on purpose counts."""
+    latest = planned[np.lexsort((planned, days))[-ENOUGH_LIVES:]]
+    return np.asarray(times > TOO_LONG * np.median(latest))
