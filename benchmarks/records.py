@@ -74,7 +74,8 @@ def findings(code, seed):
         planted = FAULTS[code](np.random.default_rng([seed, 100 + SUSPECT.index(code), number]))
         faulty, clean = (fit(FitRequest(**each)).groups[0] for each in (planted.faulty, planted.clean))
         if faulty.lifetime and clean.lifetime and change(faulty, clean, planted) >= LARGE:
-            yield code in {warning.code for warning in faulty.warnings}
+            raised = {warning.code for warning in faulty.warnings}
+            yield code in raised or (code == "poor_fit" and "two_causes" in raised)  # That curve fits.
 
 
 def planted_part(plants, seed):

@@ -53,8 +53,7 @@ def two_causes(lives: Lives, best: Trial) -> TwoCauses | None:
     pooled, (family,), point = PooledLives(lives), best.families, best.top.point[None]
     with np.errstate(all="ignore"):
         single = float((pooled.of_failures(family, point) - pooled.expected(family, point)[0])[0])
-    rough = _surface(pooled, lives.oldest, with_prior=True)
-    mode = max((climb(rough, start, _ROUGHLY)[0] for start in _starts(lives)), key=lambda end: end.value)
+    mode = _mode(lives, pooled)
     if not _surface(pooled, lives.oldest).at(mode.point).value > single + _LEAST_GAIN:
         return None
     exact = _surface(unpooled := PooledLives(lives, exactly=True), lives.oldest)
@@ -66,9 +65,20 @@ def two_causes(lives: Lives, best: Trial) -> TwoCauses | None:
         return None
     hazards = WEIBULL.hazards(pooled.log_ages, mode.point.reshape(2, 2))[1] * pooled.leaving
     usual_ages = hazards @ pooled.log_ages / hazards.sum(axis=1)
-    density = Density(_BOTH, _BELIEFS, partial(_of_records, pooled), Trial(_BOTH, rough, mode), usual_ages)
+    density = Density(_BOTH, _BELIEFS, partial(_of_records, pooled), Trial(_BOTH, exact, mode), usual_ages)
     expected = pooled.expected(WEIBULL, top.point.reshape(2, 2))[0]
     return TwoCauses(trial, density, float(expected[top.point[1::2].argmin()] / expected.sum()))
+
+
+def height_of_two_causes(lives: Lives) -> float:
+    """The peak of the log-likelihood less the penalty of the prior, to compare with that of like lives."""
+    unpooled = PooledLives(lives, exactly=True)
+    return _mode(lives, unpooled).value - float(np.dot(*unpooled.failures))
+
+
+def _mode(lives: Lives, terms: PooledLives) -> Height:
+    surface = _surface(terms, lives.oldest, with_prior=True)
+    return max((climb(surface, start, _ROUGHLY)[0] for start in _starts(lives)), key=lambda end: end.value)
 
 
 def _of_records(lives: PooledLives, points: Array) -> Array:

@@ -1,5 +1,6 @@
 """Are some lives far too short to belong with the rest?"""
 
+from maintopt.fitting.posterior.two_causes import height_of_two_causes
 import math
 from statistics import NormalDist
 
@@ -22,6 +23,8 @@ from maintopt.numerics import Array
 
 _WINDOWS = (1 / 8, 1 / 30, 1 / 100)
 """What counts as short, as shares of the mean time between failures."""
+LONGEST_REPEAT = 14
+"""A failure that comes more days than this after the last is a new one, however soon that is."""
 _SURPRISE = NormalDist().inv_cdf(1 - FALSE_ALARM / len(_WINDOWS)) ** 2 / 2
 
 
@@ -35,9 +38,11 @@ def too_short(history: History, fit: Height) -> Mask | None:
     suspects: dict[int, tuple[float, Mask]] = {}
     for share in _WINDOWS:
         window = share * lengths[failed].mean()
-        if history.watch.tick:  # Half way between whole days, where rounding does not matter.
-            window = (max(math.floor(window / history.watch.tick), 1) + 0.5) * history.watch.tick
+        if tick := history.watch.tick:  # Half way between whole days, where rounding does not matter.
+            window = (min(max(math.floor(window / tick), 1), LONGEST_REPEAT) + 0.5) * tick
         short = failed & table["follows_work"] & (lengths <= window)
+        if (short & (table["first_day"] > 0) & (table["last_day"] - table["first_day"] > LONGEST_REPEAT)).any():
+            continue
         if short.any() and (failed & ~short).sum() >= FEWEST_FAILURES:
             suspects[int(short.sum())] = window, short  # For the same lives, the narrowest window.
     found = [(_surprise(history, window, short, fit), short) for window, short in suspects.values()]
@@ -62,7 +67,11 @@ def _surprise(history: History, window: float, short: Mask, fit: Height) -> floa
     expected = _expected(lives.entry[tried], after[tried], without)
     if without.value + own_chance - together.value < _SURPRISE or expected > counts[0] / 2:
         return 0
-    return highest(rest, without) + own_chance - highest(whole, together) if moves(without, fit) else 0
+    if not moves(without, fit):
+        return 0
+    # Early failures beside wear-out also come soon after work, but go on coming for months.
+    apart, together_at = highest(rest, without), highest(whole, together)
+    return max(apart, height_of_two_causes(rest)) + own_chance - max(together_at, height_of_two_causes(whole))
 
 
 def _expected(starts: Array, ends: Array, fit: Height) -> float:
