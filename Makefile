@@ -30,6 +30,7 @@ sweep: $(VENV)/.installed-dev
 plants: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks.records
 	$(BIN)/python -m benchmarks.doubt
+	$(BIN)/python -m benchmarks.caution
 
 # Every benchmark runs, even after one has missed a target.
 bench: $(BENCH_VENV)/.installed-bench

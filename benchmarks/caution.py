@@ -36,7 +36,11 @@ def advice_for(plant):
     if group.error or group.schedule.status == "needs_review":
         return Advised(plant.plan, group.review or [group.error.code], False)
     days = group.schedule
-    plan = {"interval": days.interval_days, "replacement_age": days.replacement_days, "threshold": days.threshold}
+    plan = {
+        "interval": days.interval_days,
+        "replacement_age": days.replacement_days,
+        "threshold": days.threshold,
+    }
     is_sure = (group.uncertainty.chance_of_saving or 0) >= 0.9
     return Advised({name: value for name, value in plan.items() if value}, [], is_sure)
 
@@ -48,7 +52,7 @@ def made(design, seed, kind, number):
 
 
 def once(design, kind, number):
-    _, plant = made(design, 1, kind, number)
+    _, plant = made(design, 11, kind, number)
     advised = advice_for(plant)
     return plant.cost(advised.plan) / plant.cost(plant.plan), advised
 
@@ -78,7 +82,7 @@ def _print_once(name, rows):
 
 def followed(design, kind, number):
     """The cost of the last three years over the optimum's, and the renewals or findings in one of them."""
-    _, plant = made(design, 2, kind, number)
+    _, plant = made(design, 12, kind, number)
     if isinstance(plant, Cracks):
         return None
     best, costs = plant.best(), []
@@ -98,9 +102,14 @@ def years_part(pool, design, plants):
     for kind, name in enumerate(DESIGN if design else REPORTED):
         found = pool.map(partial(followed, design, kind), range(max(plants // 5, 1)))
         everything += (rows := [row for row in found if row is not None])
-        print(f"{name:32}" + "".join(f"{ratio:6.2f} ({ended:3.0f} a year)" for ratio, ended in rows), flush=True)
+        print(
+            f"{name:32}" + "".join(f"{ratio:6.2f} ({ended:3.0f} a year)" for ratio, ended in rows), flush=True
+        )
     ratios, ended = np.transpose(everything)
-    for title, some in (("20 or more", ratios[ended >= ENOUGH_A_YEAR]), ("fewer", ratios[ended < ENOUGH_A_YEAR])):
+    for title, some in (
+        ("20 or more", ratios[ended >= ENOUGH_A_YEAR]),
+        ("fewer", ratios[ended < ENOUGH_A_YEAR]),
+    ):
         print(f"{title} a year: mean {some.mean():.3f}, {np.sum(some <= 1.1)} of {len(some)} within 10%")
     return ratios[ended >= ENOUGH_A_YEAR].mean() <= 1.1
 

@@ -17,6 +17,9 @@ def apply(item):
     """It must do no harm to apply an item twice."""
     asset = " / ".join(item[name] for name in ("asset_id", "site", "failure_mode") if item[name])
     schedule = item["schedule"]
+    # This cannot wait, whatever the status.
+    if not item["withdrawn"] and (item["outlook"] or {}).get("replace_now"):
+        print(f"{asset}: replace now")
     # Go by the status. Days that are null do not mean that a plan may be deleted.
     if item["withdrawn"]:
         print(f"{asset}: withdrawn, so its plan is no longer backed by advice")
@@ -28,7 +31,11 @@ def apply(item):
         if (schedule["shortening"] or 1) > 1:
             tasks.append(f"inspect {schedule['shortening']} times as often after a minor defect")
         if schedule["threshold"] is not None:
-            tasks.append(f"replace once a reading reaches {schedule['threshold']:g}")
+            tasks.append(f"replace once a reading reaches {schedule['threshold']}")
+        # A location that is near failure is due sooner than its interval says, so go by these dates.
+        for task in ("inspection", "replacement"):
+            if day := schedule[f"next_{task}_on"]:
+                tasks.append(f"next {task} on {day}")
         print(f"{asset}:", ", ".join(tasks))
     elif schedule["status"] == "none_needed":
         print(f"{asset}: no scheduled work")

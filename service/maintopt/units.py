@@ -28,3 +28,9 @@ def counted(number: int, noun: str) -> str:
 def listed(names: Sequence[str], most: int = 10) -> str:
     """Such as "A, B and 12 more"."""
     return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
+def currency_code(currency: str | None) -> str | None:
+    """Codes of three letters are the same in any letter case: `eur` is `EUR`."""
+    is_code = currency and len(currency) == 3 and currency.isascii() and currency.isalpha()
+    return currency.upper() if currency and is_code else currency

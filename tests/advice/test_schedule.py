@@ -48,7 +48,7 @@ def test_whole_months_become_the_nearest_days():
 
 def test_a_period_keeps_within_the_search():
     assert advise(overhaul()).schedule.period.name == "quarterly"
-    assert advise(overhaul(), search={"replacement_age": {"max": 90}}).schedule.period.name == "monthly"
+    assert advise(overhaul(), search={"replacement_age": {"max": 35}}).schedule.period.name == "monthly"
     assert advise(overhaul(), search={"replacement_age": {"min": 95, "max": 120}}).schedule.period is None
 
 
@@ -89,7 +89,7 @@ def test_a_period_keeps_the_constraints_at_its_exact_length():
     """Failures come at A/100 a day: 30 days keep the limit, and a month of 30.44 does not."""
     limits = {"search": {"replacement_age": {"max": 30}}, "constraints": {"max_failure_rate": 0.302}}
     schedule = advise(overhaul(), **limits).schedule
-    assert (schedule.replacement_days, schedule.period.name) == (30, "weekly")
+    assert (schedule.replacement_days, schedule.period) == (30, None)  # A week would cost four times as much.
 
 
 def test_a_period_gives_its_extra_cost():

@@ -142,7 +142,7 @@ def test_a_long_search_can_be_interrupted():
 
 def test_a_bound_too_far_off_for_whole_days_is_no_error():
     result = advise(overhaul(shape=0.5), search={"replacement_age": {"max": 1e15}})
-    assert (result.policy.replacement_age, result.schedule.status) == (1e15, "needs_review")
+    assert (result.policy.replacement_age, result.schedule.status) == (1e15, "none_needed")
 
 
 def test_a_delay_that_rounding_hides_beside_the_life_is_still_priced():

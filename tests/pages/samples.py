@@ -98,6 +98,7 @@ def recommendation(name):
     scenario, result = optimized(name)
     labels = scenario.model_dump(include={"asset_id", "site", "failure_mode", "time_unit", "currency"})
     stored = {"optimization_id": RUN.id, "updated_at": "2026-12-01T09:30:00Z"}
+    labels["model"] = scenario.model.model_dump(mode="json", exclude_unset=True)
     return result.model_dump(mode="json") | labels | stored | {"asset_id": scenario.asset_id or name}
 
 

@@ -6,13 +6,16 @@ from functools import partial
 import pytest
 
 from maintopt.pages import fleet_page
+from maintopt.pages.fleet import Position
 from tests.pages.samples import MARKUP, RECORDS, SCENARIOS, fit_page, recommendation, report
 
 PAGES = {
     **{name: partial(report, name) for name in SCENARIOS},
     **{name: partial(fit_page, name) for name in RECORDS},
     "fleet": lambda: fleet_page(
-        list(map(recommendation, SCENARIOS)), asked={"q": MARKUP, "site": MARKUP}, next_cursor="x"
+        list(map(recommendation, SCENARIOS)),
+        asked={"q": MARKUP, "site": MARKUP},
+        position=Position(2, 50, 365),
     ),
     "empty-fleet": lambda: fleet_page([]),
 }

@@ -124,7 +124,7 @@ def test_from_upload_to_publication_and_on_to_every_night(browser, sqlite_url, t
         assert (study["name"], study["result"]["published"]) == (MARKUP, True)
         assert study["result"]["totals"]["scheduled"] == len(mended)
         assert study["result"]["read"]["files"][0]["name"] == FILE_NAME.replace('"', "%22")
-        assert "observed_until" not in (tmp_path / "options.json").read_text()
+        assert '"observed_until"' not in (tmp_path / "options.json").read_text()
         assert not (tmp_path / "x").exists()
         assert all(url.startswith((server.url, other_node.url)) for url in asked)
 

@@ -6,6 +6,7 @@ import io
 import pytest
 
 from maintopt.fitting import FitOptions, FitRequest, fit, method, portions, read_files
+from maintopt.fitting.wear.screening import KnownLevels
 from tests.support.records import history, request
 
 
@@ -20,7 +21,7 @@ def in_portions(records):
     split = portions.Split(records)
     texts = dict(split.portions())
     groups = [
-        portions.fits_of(texts[split.portion_of[name[0]]], {name})[name](place)
+        portions.fits_of(texts[split.portion_of[name[0]]], {name})[name](place, lambda _: KnownLevels())
         for place, (name, *_) in enumerate(split.outlines)
     ]
     return split.frame.model_copy(update={"groups": groups}), len(texts)

@@ -25,9 +25,10 @@ def test_the_assets_of_a_group_share_one_truth_and_groups_do_not():
     result = maintopt.study(request(events, current_policy={}, currency="EUR"))
     own = [asset.result for asset in result.assets]
     totals, ranges = result.totals, [group.totals.saving_range for group in result.groups]
-    assert totals.saving_per_year == pytest.approx(sum(each.current.saving_per_year for each in own))
-    assert totals.cost_per_year == pytest.approx(sum(each.cost_per_year for each in own))
-    one = own[0].uncertainty.saving_per_year
+    assert totals.saving_per_year == pytest.approx(sum(each.schedule.saving_per_year for each in own))
+    assert totals.cost_per_year == pytest.approx(sum(each.schedule.cost_per_year for each in own))
+    gone = [{"asset_id": f"A-{n}", "removed_on": "2025-12-31"} for n in range(1, 6)]
+    one = maintopt.study(request(history("A", 6), gone, current_policy={})).totals.saving_range
     assert [ranges[0].low, ranges[0].high] == pytest.approx([6 * one.low, 6 * one.high])
     widths = [each.high - each.low for each in ranges]
     assert totals.saving_range.high - totals.saving_range.low == pytest.approx(np.hypot(*widths), rel=0.1)

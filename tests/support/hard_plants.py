@@ -20,7 +20,9 @@ class Plant:
         self.units = [self._renewed(asset, rng.uniform(0, YEAR), "renewal") for asset in range(assets)]
 
     def note(self, asset, day, event, **more):
-        self.events.append({"asset_id": f"A{asset}", "date": START + timedelta(int(day)), "event": event, **more})
+        self.events.append(
+            {"asset_id": f"A{asset}", "date": START + timedelta(int(day)), "event": event, **more}
+        )
 
     def run(self, days):
         since, self.day = self.day, self.day + days
@@ -46,7 +48,9 @@ class Parts(Plant):
     @cached_property
     def _costs(self):
         costs = self.terms["costs"]
-        return (costs["planned"] * self.survival + costs["failure"] * (1 - self.survival)) / self.survival.cumsum()
+        return (
+            costs["planned"] * self.survival + costs["failure"] * (1 - self.survival)
+        ) / self.survival.cumsum()
 
     def cost(self, plan):
         return np.interp(plan.get(self.decision, NEVER), AGES + 0.5, self._costs)
@@ -104,7 +108,8 @@ class Defects(Plant):
 
 
 class Cracks(Plant):
-    """A crack grows from 10 to 30 mm as a power of the age, at each unit's own pace, and is read with an error."""
+    """A crack grows from 10 to 30 mm as a power of the age, at each unit's own pace, and is read with an
+    error."""
 
     def __init__(self, rng, assets, power):
         self.power, self.life = power, rng.uniform(1500, 3000)
@@ -133,7 +138,11 @@ class Cracks(Plant):
             return self._renewed(asset, born + life, "failure")
         level = 10 + 20 * ((look - born) / life) ** self.power + self.rng.normal(0, 0.15)
         self.note(asset, look, "reading", level=round(level, 2))
-        return self._renewed(asset, look + 1, "renewal") if level >= self.plan["threshold"] else (born, look, life)
+        return (
+            self._renewed(asset, look + 1, "renewal")
+            if level >= self.plan["threshold"]
+            else (born, look, life)
+        )
 
 
 def _assets(rng):
@@ -196,7 +205,11 @@ def far_too_much(law):
 def sharp_warning(law, shares):
     def make(rng, assets=None):
         warning = rng.uniform(90, 200)
-        delay = stats.uniform(0.85 * warning, 0.3 * warning) if law == "uniform" else stats.norm(warning, warning / 10)
+        delay = (
+            stats.uniform(0.85 * warning, 0.3 * warning)
+            if law == "uniform"
+            else stats.norm(warning, warning / 10)
+        )
         return Defects(rng, assets or _assets(rng), delay, warning * rng.uniform(*shares))
 
     return make

@@ -196,7 +196,7 @@ def _analyses(solution: Solution, as_given: Solution) -> tuple[dict[str, Any], l
             as_given, solution.best, asked.sensitivity.change
         )
         warnings += more
-    if as_given is not solution and (asked.simulation or asked.sensitivity):
+    if solution.scenario.uncertainty and (asked.simulation or asked.sensitivity):
         names = " and the ".join(name for name in ("simulation", "sensitivity") if getattr(asked, name))
         message = (
             f"For the {names}, the model is taken as given, without its uncertainty. "

@@ -199,6 +199,7 @@ _EXAMPLE: dict[str, Any] = {
     "asset_id": "P-101",
     "site": "North",
     "failure_mode": "bearing wear",
+    "publish": False,
     "time_unit": "day",
     "currency": "EUR",
     "model": DelayTime.example(),

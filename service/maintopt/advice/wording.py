@@ -263,5 +263,23 @@ def follow_up(advised: Policy | Schedule | Period, model: Model | None = None) -
         beyond = "more" if model.gauge.direction > 0 else "less"
         phrases.append(f"replace at a reading of {level(advised.threshold, model.gauge)} or {beyond}")
     elif advised.threshold is not None:
-        phrases.append(f"replace once a reading reaches {number(advised.threshold, 4)}")
+        phrases.append(f"replace once a reading reaches {as_given(advised.threshold)}")
     return phrases
+
+
+def in_short(schedule: Schedule, model: Model) -> str:
+    """A schedule for a list. Empty if it needs review."""
+    if schedule.status != "scheduled":
+        return "No scheduled work" * (schedule.status == "none_needed")
+    parts = []
+    if schedule.interval_days:
+        parts += [in_days(inspection_phrase(model), schedule.interval_days), *follow_up(schedule, model)]
+    if schedule.replacement_days:
+        parts.append(in_days(replacement_phrase(model), schedule.replacement_days))
+    if model.type.endswith("_spare"):
+        on_defect = getattr(model, "order", None) == "on_minor_defect"
+        parts.append(
+            f"order the spare {'once a minor defect is found' if on_defect else 'when the unit is new'}"
+        )
+    text = "; ".join(parts)
+    return text[0].upper() + text[1:]

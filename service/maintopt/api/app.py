@@ -17,6 +17,7 @@ from maintopt.api import (
     studies,
 )
 from maintopt.api.access import DOCS_FILES, Access
+from maintopt.api.error_pages import ErrorPages
 from maintopt.api.metrics import Metrics
 from maintopt.api.problems import answer_errors, declared
 from maintopt.api.requests import AroundRequests
@@ -57,5 +58,6 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     answer_errors(app)
     app.add_middleware(Access, database=database)
     app.add_middleware(AroundRequests, metrics=app.state.metrics)
+    app.add_middleware(ErrorPages)
     app.openapi = cache(lambda: build_spec(app))  # type: ignore[method-assign]
     return app

@@ -9,7 +9,7 @@ from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
-from maintopt.store import clock, statistics, workers
+from maintopt.store import clock, statistics, studies, workers
 from maintopt.store.database import UNAVAILABLE, Database
 from maintopt.store.probe import WriteProbe
 from maintopt.store.statistics import BUCKETS
@@ -37,7 +37,7 @@ class Metrics(Collector):
 
     def collect(self) -> Iterator[Metric]:
         try:
-            found = [*self._queue(), self._run_times()]
+            found = [*self._queue(), *self._studies(), self._run_times()]
             writable = self._write_probe.succeeds()
         except UNAVAILABLE:
             found, writable = [], False
@@ -56,6 +56,19 @@ class Metrics(Collector):
             "maintopt_queue_age_seconds", "How long the oldest queued run has waited.", age
         )
         yield GaugeMetricFamily("maintopt_workers_alive", "Live workers.", len(workers.alive(self._database)))
+
+    def _studies(self) -> Iterator[Metric]:
+        ages = GaugeMetricFamily(
+            "maintopt_advice_age_seconds", "The age of each name's advice.", labels=["study"]
+        )
+        waits = GaugeMetricFamily("maintopt_study_waiting", "Whether a study is held back.", labels=["study"])
+        latest, now = studies.latest_of_each_name(self._database), clock.now(self._database)
+        waiting = {study["name"] for study in latest if study["is_waiting"]}
+        for study in latest:
+            if not study["is_waiting"]:
+                ages.add_metric([study["name"]], (now - study["submitted_at"]).total_seconds())
+                waits.add_metric([study["name"]], study["name"] in waiting)
+        yield from (ages, waits)
 
     def _run_times(self) -> Metric:
         counts: dict[tuple[str, str], list[int]] = defaultdict(lambda: [0] * len(BUCKETS))

@@ -1,13 +1,14 @@
 """Recommendations: the advice in force for each asset, as ERP and CMMS systems read it."""
 
 import re
+from collections.abc import Mapping
 from datetime import datetime
-from typing import IO, Annotated
+from typing import IO, Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Query, Response
-from pydantic import TypeAdapter
+from pydantic import Field, TypeAdapter
 
-from maintopt.advice.result import Action, Current, Doubt, Outlook, Policy, Schedule
+from maintopt.advice.result import Action, Current, Doubt, NextYear, Outlook, Policy, Schedule
 from maintopt.api.files import SHEET, SheetQuery, sheet
 from maintopt.api.optimizations import AssetFilters
 from maintopt.api.paging import Count, Cursors, KeyPart, Page, PageQuery
@@ -15,8 +16,12 @@ from maintopt.api.problems import declared
 from maintopt.api.service import TheService
 from maintopt.fleet import write_recommendations
 from maintopt.schema import Input, Label, Notice, Output
+from maintopt.standing import Key
+from maintopt.store import clock, overview
 from maintopt.store import recommendations as store
-from maintopt.store.recommendations import KEY_NAMES, Key
+from maintopt.store.database import Database
+from maintopt.store.overview import Selection, Sort
+from maintopt.store.recommendations import KEY_NAMES
 from maintopt.store.runs import Record
 from maintopt.units import TimeUnit
 from maintopt.validation import InvalidInputError
@@ -67,13 +72,34 @@ class Recommendation(Output):
     """What the asset's last reading of wear means, if the scenario gave one."""
     warnings: list[Notice]
     """What to know before acting on it."""
+    group: str | None = None
+    """The group of the fit that it rests on."""
+    study: str | None = None
+    """The name of the study that published it."""
+    next_year: NextYear | None = None
+    """For periodic replacement: what to expect in the next year."""
+    is_trial: bool = False
+    """Whether it lengthens today's plan beyond the ages on record."""
 
     @classmethod
     def of(cls, record: Record) -> "Recommendation":
         names = {name: record[name] or None for name in KEY_NAMES}
         labels = {name: record["input"].get(name) for name in ("time_unit", "currency")}
-        updated_at = store.time_of(record["change"])
-        return cls.model_validate({**record["result"], **record, **names, **labels, "updated_at": updated_at})
+        labels |= {"group": record["group_name"], "study": record["study_name"]}
+        result = record["result"]
+        figures = {
+            "schedule": result["schedule"] | store.yearly_figures(result),
+            "outlook": result.get("outlook") and result["outlook"] | {"replace_now": record["replace_now"]},
+            "cost_per_year": result["cost_per_year"],
+            "updated_at": store.time_of(record["change"]),
+        }
+        return cls.model_validate({**result, **record, **names, **labels, **figures})
+
+
+def for_people(record: Record) -> dict[str, Any]:
+    """A recommendation's JSON, with the `model` that pages and sheets need to put it into words."""
+    item = Recommendation.of(record).model_dump(mode="json")
+    return item | {"model": record["input"]["model"], "currency": record["currency"]}
 
 
 class RecommendationPage(Page):
@@ -86,12 +112,19 @@ class RecommendationPage(Page):
 
 
 class _Filters(AssetFilters):
+    group: Label | None = None
+    """Only those of this group."""
+    study: Label | None = None
+    """Only those that a study of this name published."""
     changed_since: str | None = None
     """Only those that changed after this `as_of`, withdrawn ones too. An RFC 3339 time is also taken, but may
     miss a change."""
 
     def asset(self) -> dict[str, str]:
-        return self.model_dump(include=set(KEY_NAMES), exclude_none=True)
+        named = {"group_name": self.group, "study_name": self.study}
+        return {
+            name: value for name, value in (named | self.model_dump(include=set(KEY_NAMES))).items() if value
+        }
 
     def changed_after(self) -> int | None:
         if self.changed_since is None:
@@ -111,7 +144,25 @@ class _ListQuery(PageQuery, _Filters):
     pass
 
 
-class _ExportQuery(SheetQuery, _Filters):
+class PageFilters(Input):
+    """Those of the fleet page, which its downloads share."""
+
+    q: KeyPart = Field(default="", max_length=600)
+    """Words to look for in the asset id, site and failure mode, in any letter case."""
+    overdue: bool = False
+    """Only those to be replaced now, or whose next inspection or replacement was due before today, in UTC."""
+    needs_review: bool = False
+    """Only those whose schedule has this status."""
+    sort: Sort = "asset"
+    """By asset id; the largest saving first, within each currency; or the earliest due date first."""
+
+    def selection(self, database: Database, equal: Mapping[str, str]) -> Selection:
+        return Selection(
+            clock.now(database).date(), self.q, equal, self.overdue, self.needs_review, self.sort
+        )
+
+
+class _ExportQuery(SheetQuery, _Filters, PageFilters):
     pass
 
 
@@ -151,10 +202,12 @@ async def export_recommendations(service: TheService, query: Annotated[_ExportQu
     """The whole list as a sheet."""
 
     def write(file: IO[bytes]) -> None:
-        found = store.every(service.database, query.asset(), query.changed_after())
-        write_recommendations(
-            file, query.format, (Recommendation.of(r).model_dump(mode="json") for r in found)
-        )
+        database, since = service.database, query.changed_after()
+        if since is None:
+            found = overview.every(database, query.selection(database, query.asset()))
+        else:
+            found = store.every(database, query.asset(), since)
+        write_recommendations(file, query.format, map(for_people, found))
 
     return await sheet(service, "recommendations", query.format, write)
 

@@ -1,27 +1,29 @@
 """What shows the advice to people: the cost curve, the reports and the fleet page."""
 
+import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.responses import HTMLResponse
-from pydantic import Field, TypeAdapter
+from pydantic import ConfigDict, Field
 
 from maintopt import pages
 from maintopt.advice import Curve, cost_curve
 from maintopt.api.fits import FITS, Fit
 from maintopt.api.optimizations import OPTIMIZATIONS, Optimization
-from maintopt.api.paging import Cursors, KeyPart
-from maintopt.api.recommendations import Recommendation
-from maintopt.api.runs import BY_ID_ALONE, NO_RESULT, RunId, no_result
+from maintopt.api.paging import KeyPart
+from maintopt.api.problems import declared
+from maintopt.api.recommendations import PageFilters, for_people
+from maintopt.api.runs import NO_RESULT, RunId, no_result
 from maintopt.api.service import Returned, Service, TheService
 from maintopt.interrupt import interruptible
 from maintopt.models import Decision
+from maintopt.pages.fleet import Position
 from maintopt.schema import Input
-from maintopt.store import clock, overview, recommendations
-from maintopt.store.overview import Selection, Sort
-from maintopt.store.recommendations import Key
+from maintopt.store import clock, overview, studies
 
 ROWS_ON_A_PAGE = 50
 SITES_LISTED = 1000
@@ -36,22 +38,19 @@ class _CurveQuery(Input):
     """The decision to vary. By default, the first that is in use."""
 
 
-class _FleetQuery(Input):
-    q: KeyPart = Field(default="", max_length=600)
-    """Words to look for in the asset id, site and failure mode, in any letter case."""
+class _FleetQuery(PageFilters):
+    model_config = ConfigDict(extra="ignore")  # A link in a mail may have gained a `utm_source`.
+
     site: KeyPart = Field(default="", max_length=200)
     """Only this site."""
-    overdue: bool = False
-    """Only those whose next inspection or replacement was due before today, in UTC."""
-    needs_review: bool = False
-    """Only those whose schedule has this status."""
-    sort: Sort = "asset"
-    """By asset id; the largest saving first, within each currency; or the earliest due date first."""
+    study: KeyPart = Field(default="", max_length=200)
+    """Only those that a study of this name published."""
+    page: int = Field(default=1, ge=1, le=10**9)
+    """Which page of 50 to show. Past the last, it is the last."""
+    all: bool = False
+    """All rows on one page, to print them."""
     cursor: str | None = None
-    """Where the page before ended."""
-
-
-_CURSORS: Cursors[Key] = Cursors(TypeAdapter(tuple[KeyPart, KeyPart, KeyPart]))
+    """No longer used. A link that has one shows the first page."""
 
 
 @router.get("/", response_class=HTMLResponse)
@@ -59,18 +58,20 @@ def get_fleet_page(
     request: Request, service: TheService, query: Annotated[_FleetQuery, Query()]
 ) -> HTMLResponse:
     """The recommendations as a page, each linked to its report."""
-    after = _CURSORS.read(query.cursor)
-    database = service.database
-    selection = Selection(clock.now(database).date(), query.q, query.site, query.overdue, query.needs_review)
-    found = overview.page(database, selection, query.sort, after, ROWS_ON_A_PAGE + 1)
+    database, equal = service.database, {"site": query.site, "study_name": query.study}
+    selection = query.selection(database, {name: value for name, value in equal.items() if value})
+    totals = overview.totals(database, selection)
+    count = sum(total["count"] for total in totals)
+    size = max(count, 1) if query.all else ROWS_ON_A_PAGE
+    page = max(min(query.page, math.ceil(count / size)), 1)
     html = pages.fleet_page(
-        [Recommendation.of(record).model_dump(mode="json") for record in found[:ROWS_ON_A_PAGE]],
-        asked=query.model_dump(exclude_defaults=True, exclude={"cursor"}),
-        totals=overview.totals(database, selection),
+        map(for_people, overview.page(database, selection, (page - 1) * size, size)),
+        asked=query.model_dump(exclude_defaults=True, exclude={"cursor", "page", "all"}),
+        totals=totals,
         sites=overview.sites(database, SITES_LISTED),
+        studies=studies.latest_of_each_name(database),
         today=selection.today,
-        next_cursor=_CURSORS.after(found, ROWS_ON_A_PAGE, recommendations.key_of),
-        first=after is None,
+        position=Position(page, size, count),
         address=str(request.base_url).rstrip("/"),
     )
     return _page(html)
@@ -85,16 +86,25 @@ async def get_cost_curve(id: RunId, service: TheService, query: Annotated[_Curve
     return await _draw(service, lambda: cost_curve(run.scenario, result, query.decision))
 
 
-@router.get(OPTIMIZATIONS.path + "/{id}/report", response_class=HTMLResponse, **BY_ID_ALONE)
+@router.get(OPTIMIZATIONS.path + "/{id}/report", response_class=HTMLResponse, responses=declared(404))
 async def get_optimization_report(id: RunId, service: TheService) -> HTMLResponse:
     """The advice and its reasons, as a page that prints well."""
     run = await OPTIMIZATIONS.get(service, id)
-    return _page(
-        await _draw(service, lambda: pages.optimization_report(_info(run), run.scenario, run.result))
-    )
+
+    def draw() -> str:
+        database, info = service.database, _info(run)
+        stored = OPTIMIZATIONS.find(database, id)
+        now = overview.standing_of(database, stored) if stored["asset_id"] else None
+        if now and now["run_number"] > stored["number"]:
+            info = replace(info, replaced_by=now["optimization_id"])
+        elif now and now["run_number"] == stored["number"]:
+            info = replace(info, is_withdrawn=now["withdrawn"])
+        return pages.optimization_report(info, run.scenario, run.result, clock.now(database).date())
+
+    return _page(await _draw(service, draw))
 
 
-@router.get(FITS.path + "/{id}/report", response_class=HTMLResponse, **BY_ID_ALONE)
+@router.get(FITS.path + "/{id}/report", response_class=HTMLResponse, responses=declared(404))
 async def get_fit_report(id: RunId, service: TheService) -> HTMLResponse:
     """The data against the fitted curves, and the JSON to paste into a scenario, as a page."""
     fit = await FITS.get(service, id)

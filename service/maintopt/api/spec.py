@@ -1,5 +1,6 @@
 """The OpenAPI document: FastAPI's, completed and made plain for client generators."""
 
+import json
 from typing import Any
 
 from fastapi import FastAPI
@@ -28,6 +29,16 @@ BODIES = (
     StudyOptions,
 )
 
+_UPLOADS: dict[str, dict[str, Any]] = {
+    "BatchUpload": {},
+    "FitUpload": {"time_unit": "day"},
+    "PreviewUpload": {},
+    "StudyUpload": {
+        "records": {"time_unit": "day"},
+        "costs": {"inspection": 60, "planned": 900, "failure": 12000},
+    },
+}
+"""With the `options` that /docs offers."""
 _KEY = "A key from `maintopt keys create`. None is needed on this machine until the first is made."
 _SECURITY_SCHEMES = {
     "bearer": {"type": "http", "scheme": "bearer", "description": _KEY},
@@ -49,9 +60,11 @@ def build_spec(app: FastAPI) -> dict[str, Any]:
     for schema in schemas.values():
         for field in schema.get("properties", {}).values():
             field.pop("title", None)  # Generators would name classes after these.
-    for name in ("BatchUpload", "FitUpload", "PreviewUpload", "StudyUpload"):
-        for field in schemas[name]["properties"].values():
+    for name, options in _UPLOADS.items():
+        for title, field in schemas[name]["properties"].items():
             _never_null(field)
+            if title != "file":  # With no example, /docs would fill it in with "string".
+                field["example"] = json.dumps(options) if title == "options" else ""
     for operations in spec["paths"].values():
         for operation in operations.values():
             operation["responses"] = dict(sorted(operation["responses"].items()))

@@ -1,7 +1,7 @@
 """Studies: from a plant's records and four plain costs to a recommendation for every asset."""
 
-from collections.abc import Sequence
-from typing import IO, Annotated
+from collections.abc import Mapping, Sequence
+from typing import IO, Annotated, Any, cast
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -55,6 +55,8 @@ class Study(Run):
 
     name: str | None
     """Null for a what-if."""
+    replaced: bool = False
+    """Whether a later study of its name has been published."""
     progress: StudyProgress
     result: StudyResult | None
     """Null until it has succeeded."""
@@ -169,12 +171,12 @@ async def publish_study(id: RunId, service: TheService) -> Study:
     return await STUDIES.get(service, id)
 
 
-@router.get("/{id}/report", response_class=HTMLResponse, **BY_ID_ALONE)
+@router.get("/{id}/report", response_class=HTMLResponse, responses=declared(404))
 async def get_study_report(id: RunId, service: TheService) -> HTMLResponse:
     """The saving, the groups, what needs review and what changes, as a page for a manager."""
     study = await STUDIES.get(service, id)
     run = pages.RunInfo(study.id, study.status, study.submitted_at, study.error)
-    html = await run_in_threadpool(pages.study_report, run, study.name, study.result)
+    html = await run_in_threadpool(pages.study_report, run, study.name, study.result, study.replaced)
     return HTMLResponse(html, headers={"Content-Security-Policy": pages.CONTENT_SECURITY_POLICY})
 
 
@@ -187,20 +189,36 @@ async def export_study(id: RunId, service: TheService, query: Annotated[SheetQue
 
     def write(file: IO[bytes]) -> None:
         advised = map(outcome_of, batches.every_row(database, result.batch_id or "", whole=False))
-        write_assets(file, query.format, advised, publishing.failed_groups(database, id))
+        left = sum(batches.counts(database, result.batch_id or "").values())
+        failed = publishing.failed_groups(database, id)
+        write_assets(file, query.format, advised, failed, pruned=result.totals.assets - left)
 
     return await sheet(service, "study", query.format, write)
 
 
 def submit_upload(
-    service: Service, files: Sequence[tuple[str, IO[bytes]]], options: object, key: str | None = None
+    service: Service,
+    files: Sequence[tuple[str, IO[bytes]]],
+    options: object,
+    key: str | None = None,
+    remembered: Mapping[str, object] | None = None,
 ) -> str:
-    """The id of the study. It blocks, and raises `InvalidInputError` about `file` or one of the `options`."""
+    """The id of the study. It blocks, and raises `InvalidInputError` about `file` or one of the `options`.
+
+    What is to be `remembered` is stored beside the options, for the next study of the name.
+    """
     asked = parse(_StudyForm, {"options": options}).options
     repeatable = idempotency(key, "study", [options], *(file for _, file in files))
     limits = Limits(MAX_RECORDS, service.settings.max_unpacked_bytes)
     earlier = runs.repeated(service.database, repeatable)
-    return earlier or _submit(service, lay_out_files(files, asked, limits), repeatable, "file")
+    if earlier:
+        return earlier
+    layout = lay_out_files(files, asked, limits)
+    layout.options = {
+        name: value for name, value in cast(dict[str, Any], options).items() if name != "publish"
+    }
+    layout.options |= remembered or {}
+    return _submit(service, layout, repeatable, "file")
 
 
 def publish(service: Service, study_id: str) -> None:

@@ -54,8 +54,7 @@ class Fitting:
             else SourcedRequest.model_construct(time_unit=request.time_unit)
         )
         self.sources = Sources(len(request.events or ()), self.sourced.rows or (), self.sourced.files)
-        dates = None if request.lifetimes else request.logbooks.dates
-        self.until = request.observed_until or (dates[1] if dates else None)
+        self.until = request.until
         self.doubts = dict(no_survivors(request.lifetimes or []))
         """Those about a life table's groups that only the other groups give rise to."""
 

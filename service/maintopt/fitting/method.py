@@ -62,6 +62,7 @@ class Method:
         repairs = int(history.ended_by("repair").sum())
         return GroupFit(
             **self._fitted(name, contest, history.lives, suspicions, repairs),
+            named=scrutiny.named,
             seen_up_to=seen.up_to,
             plan_on_record=seen.plan,
             as_repaired=None if history.has_findings else self._as_repaired(history, suspicions),

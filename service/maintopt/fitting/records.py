@@ -14,6 +14,7 @@ LifeStatus = Literal["failed", "running", "failed_before", "failed_between"]
 EventKind = Literal[
     "renewal", "failure", "repair", "inspection_ok", "defect_found", "found_failed", "reading", "removed"
 ]
+WENT_WRONG: tuple[EventKind, ...] = ("failure", "repair", "found_failed", "defect_found")
 
 
 def _zeros_as_year_one(value: object) -> object:

@@ -24,7 +24,14 @@ MAX_RECORDS_OF_MODES = 10_000_000
 
 FamilyName = Literal["weibull", "lognormal", "gamma", "exponential"]
 _LISTS = ("lifetimes", "events", "assets")
-_OF_HISTORIES = ("observed_until", "observed_from", "assets", "new_at_zero", "same_failure_within")
+_OF_HISTORIES = (
+    "observed_until",
+    "observed_at_least_until",
+    "observed_from",
+    "assets",
+    "new_at_zero",
+    "same_failure_within",
+)
 _STORED_AT_ONCE = 2000
 _ANY = TypeAdapter(list[object])
 
@@ -75,6 +82,9 @@ class FitSettings(Input):
     """What you know of a Weibull life. Only that family is then fitted."""
     observed_until: Day | None = None
     """For events: the last day that the records cover. By default, the last date in them."""
+    observed_at_least_until: Day | None = None
+    """For events: the records end on this day or their last date, whichever is later. So it cuts nothing
+    off."""
     observed_from: Day | None = None
     """For events: the day from which failures were recorded. Earlier renewals still set the age."""
     assets: Annotated[list[RegisteredAsset], many(RegisteredAsset, MAX_RECORDS)] | None = None
@@ -117,6 +127,14 @@ class FitRequest(FitSettings):
     def logbooks(self) -> Logbooks:
         return Logbooks(self.events or [], self.assets or [], self.time_unit, self.new_at_zero)
 
+    @property
+    def until(self) -> date | None:
+        """The last day that a history covers."""
+        dates = None if self.lifetimes else self.logbooks.dates
+        return self.observed_until or (
+            max(dates[1], self.observed_at_least_until or date.min) if dates else None
+        )
+
     def stored(self) -> str:
         """As JSON. The lists are written a piece at a time, so that other threads get their turn."""
         text = self.model_dump_json(exclude_unset=True, exclude=set(_LISTS))
@@ -153,11 +171,11 @@ class FitRequest(FitSettings):
                 raise refusal(name, "No event has a date. Leave it out: the meters say how long each ran.")
         if self.same_failure_within and not dates and self.time_unit not in DAYS_PER_UNIT:
             raise refusal("same_failure_within", "This counts days, and no event has a date. Leave it out.")
-        if not (self.events or until):
+        if not (self.events or until or self.observed_at_least_until):
             raise refusal("observed_until", "With no events, give the day up to which nothing has failed.")
         if dates and until and until < dates[0]:
             raise refusal("observed_until", f"Must not be before the first event, on {dates[0]}.")
-        if dates and self.observed_from and self.observed_from >= (end := until or dates[1]):
+        if dates and self.observed_from and self.observed_from >= (end := self.until or dates[1]):
             raise refusal("observed_from", f"Must be before the end of the records, on {end}.")
 
     def _check_groups(self) -> None:

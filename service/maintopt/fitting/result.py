@@ -286,6 +286,8 @@ class GroupFit(Output):
     """For events: the group's assets that are still in service."""
     warnings: list[Notice] = Field(default=[])
     """What to know before relying on this fit."""
+    named: dict[str, list[str]] = Field(default={})
+    """By the code of a warning: the ids of the assets that it names."""
     error: Notice | None = None
     """Why there is no fit, and what records would help."""
 

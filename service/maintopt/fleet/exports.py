@@ -4,15 +4,18 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import tee
 from typing import IO, Any
 
 from maintopt.advice import Result, Scenario
 from maintopt.fleet.columns import OUTCOME_COLUMNS, RESULT_PREFIX
 from maintopt.fleet.fields import fields_of
+from maintopt.fleet.overview import HEADERS, overview_row
 from maintopt.fleet.paths import flatten
 from maintopt.fleet.rows import ASSET_COLUMNS, Rejection
 from maintopt.fleet.table import date_paths, with_dates, write_scenarios
 from maintopt.sheets import SheetFormat, Written, write_sheet
+from maintopt.sheets.writer import Overview
 from maintopt.validation import FieldError
 
 _ADVICE = (
@@ -27,9 +30,18 @@ _ADVICE = (
     "unavailability",
     "outlook",
 )
-_FURTHER_FIGURES = ("cost_per_year", "failure_rate", "near_optimal")
+_FURTHER_FIGURES = ("cost_per_year", "failure_rate", "near_optimal", "next_year", "is_trial")
 _LAST = re.compile("extra_cost|uncertainty|threshold|unavailability|outlook")
 """These come after the other columns of the recommendations, which an import may know by their places."""
+_NEWEST = [
+    "schedule.cost_per_year",
+    "schedule.saving_per_year",
+    "outlook.inspect_within",
+    "group",
+    "study",
+    "is_trial",
+]
+"""And these come after those."""
 _NOTE = RESULT_PREFIX + "note"
 _NO_ASSET = "This row has no asset_id, so it is a what-if and becomes no recommendation."
 
@@ -82,10 +94,18 @@ def write_recommendations(
 ) -> None:
     """The columns are the same whatever the rows hold, so that an import can rely on them."""
     before, after = [*ASSET_COLUMNS, "time_unit", "currency"], ["optimization_id", "updated_at", "withdrawn"]
-    header = sorted([*before, *_result_columns(_ADVICE), *after], key=lambda name: bool(_LAST.search(name)))
-    cells = ({**item, **_result_cells(item, _ADVICE)} for item in recommendations)
+    header = [name for name in (*before, *_result_columns(_ADVICE), *after) if name not in _NEWEST]
+    header = [*sorted(header, key=lambda name: bool(_LAST.search(name))), *_NEWEST]
+    items, again = tee(recommendations)
+    cells = ({**item, **_result_cells(item, _ADVICE)} for item in items)
     rows = (list(map(row.get, header)) for row in cells)
-    write_sheet(file, format, header, rows, title="Recommendations", text_columns=ASSET_COLUMNS)
+    overview = (
+        Overview(HEADERS, map(overview_row, again), ("What to do", "Warnings")) if format == "xlsx" else None
+    )
+    del again  # Or it would hold every item.
+    write_sheet(
+        file, format, header, rows, title="Recommendations", text_columns=ASSET_COLUMNS, overview=overview
+    )
 
 
 def _is_what_if_by_default(scenario: Mapping[str, Any] | None) -> bool:

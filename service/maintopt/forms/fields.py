@@ -2,11 +2,13 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Literal, NamedTuple
 
+from maintopt.forms.earlier import Earlier
 from maintopt.forms.wording import in_form_words
 from maintopt.sheets.numbers import number_readings
 from maintopt.validation import FieldError
@@ -60,20 +62,30 @@ class Field:
 class Form:
     """Each method adds a field, and reads its answer."""
 
-    def __init__(self, answers: Answers) -> None:
-        self._answers = answers
+    def __init__(self, answers: Answers, earlier: Earlier | None = None) -> None:
+        """A field that has no answer yet takes that of the `earlier` options."""
+        self._answers, self.earlier = answers, earlier or Earlier({})
         self.fields: list[Field] = []
         self.has_unseen_guesses = False
 
-    def text(self, name: str, label: str, path: str = "", hint: str = "") -> Field:
-        return self._read(self._add(name, label, "text", path, hint), str)
+    def text(self, name: str, label: str, path: str = "", hint: str = "", before: str | None = None) -> Field:
+        self.recall(added := self._add(name, label, "text", path, hint), before)
+        return self._read(added, str)
+
+    def reciprocal(self, name: str, label: str, path: str = "", hint: str = "") -> Field:
+        """A mean time between failures, whose value is their rate."""
+        return self._read(
+            self._add(name, label, "number", path, hint), _rate, lambda rate: _typed(1 / (rate or 1e-15))
+        )
 
     def number(self, name: str, label: str, path: str = "", hint: str = "") -> Field:
         return self._read(self._add(name, label, "number", path, hint), _number)
 
     def percent(self, name: str, label: str, path: str = "", hint: str = "") -> Field:
         """Its value is a share."""
-        return self._read(self._add(name, label, "number", path, hint), _share)
+        return self._read(
+            self._add(name, label, "number", path, hint), _share, lambda share: _typed(100 * share)
+        )
 
     def day(self, name: str, label: str, path: str = "", hint: str = "") -> Field:
         return self._read(self._add(name, label, "date", path, hint), _day)
@@ -86,18 +98,26 @@ class Form:
         path: str = "",
         hint: str = "",
         guess: Any = None,
+        before: Any = None,
     ) -> Field:
-        """`choices` are labels by value. That of None is the blank one."""
-        added = self._choose(self._add(name, label, "select", path, hint), choices.items(), [guess])
+        """`choices` are labels by value. That of None is the blank one. `before` is an earlier answer."""
+        before = [before] if before is not None else [self.earlier.take(path)] * self.earlier.has(path)
+        added = self._choose(self._add(name, label, "select", path, hint), choices.items(), [guess], before)
         added.value = added.value[0] if added.value else None
         return added
 
     def ticks(
-        self, name: str, label: str, choices: Mapping[Any, str], path: str = "", guess: Sequence[Any] = ()
+        self,
+        name: str,
+        label: str,
+        choices: Mapping[Any, str],
+        path: str = "",
+        guess: Sequence[Any] = (),
+        before: Sequence[Any] = (),
     ) -> Field:
-        return self._choose(self._add(name, label, "ticks", path, ""), choices.items(), guess)
+        return self._choose(self._add(name, label, "ticks", path, ""), choices.items(), guess, before)
 
-    def rows(self, prefix: str, spare: int) -> list[str]:
+    def rows(self, prefix: str, spare: int, before: int = 0) -> list[str]:
         """The prefixes of the rows of a list: up to the last that holds anything, and some blank ones."""
         used = {
             name.removeprefix(f"{prefix}.").partition(".")[0]
@@ -105,6 +125,7 @@ class Form:
             if name.startswith(f"{prefix}.") and any(typed)
         }
         count = max((row + 1 for row in range(MOST_ROWS) if str(row) in used), default=0)
+        count = count if any(name.startswith(f"{prefix}.") for name in self._answers) else before
         return [f"{prefix}.{row}" for row in range(min(count + spare, MOST_ROWS))]
 
     def place(self, faults: Iterable[FieldError]) -> list[str]:
@@ -127,18 +148,33 @@ class Form:
         self.fields.append(added := Field(name, label, kind, typed, hint, [path] if path else []))
         return added
 
-    def _read(self, added: Field, convert: Callable[[str], object]) -> Field:
+    def recall(self, added: Field, text: str | None) -> None:
+        if text is not None and added.name not in self._answers:
+            added.typed = [text]
+
+    def _read(
+        self, added: Field, convert: Callable[[str], object], shown: Callable[[Any], str] | None = None
+    ) -> Field:
+        if added.paths and (before := self.earlier.take(added.paths[0])) is not None:
+            self.recall(added, (shown or _typed)(before))
         try:
             added.value = convert(added.text) if added.text else None
         except ValueError as error:
             added.refuse(str(error))
         return added
 
-    def _choose(self, added: Field, choices: Iterable[tuple[Any, str]], guess: Sequence[Any]) -> Field:
+    def _choose(
+        self, added: Field, choices: Iterable[tuple[Any, str]], guess: Sequence[Any], before: Sequence[Any]
+    ) -> Field:
         added.choices = [
             Option(value, label, "" if value is None else token(value)) for value, label in choices
         ]
         guessed = [choice.token for choice in added.choices if choice.token and choice.value in guess]
+        if before and added.name not in self._answers:
+            added.typed, guessed = (
+                [each.token for each in added.choices if each.token and each.value in before],
+                [],
+            )
         if guessed and added.name not in self._answers:
             added.typed, self.has_unseen_guesses = guessed, True
         added.is_guess = bool(guessed) and added.typed == guessed
@@ -159,6 +195,14 @@ def nested(fields: Iterable[Field], below: str = "") -> dict[str, Any]:
     return options
 
 
+def _typed(value: object) -> str:
+    """As a person would type it. A number gets no three decimals, which could be read as thousands."""
+    if not isinstance(value, float):
+        return str(value)
+    text = f"{value:.12g}"
+    return text + "0" * bool(re.fullmatch(r"-?\d+\.\d{3}", text))
+
+
 def _number(text: str) -> float:
     readings = {value for value in number_readings(text) if value is not None}
     if not readings or "%" in text:
@@ -168,6 +212,12 @@ def _number(text: str) -> float:
         raise ValueError(f"This can be read in two ways. Type {high:.15g}, or {low:.{4 * (low % 1 > 0)}f}.")
     value = readings.pop()
     return int(value) if value.is_integer() else value
+
+
+def _rate(text: str) -> float:
+    if (time := _number(text)) <= 0:
+        raise ValueError("Must be above 0.")
+    return 1 / time
 
 
 def _share(text: str) -> float:

@@ -1,9 +1,12 @@
 """The questions about files: how to read them, and what their columns and order types mean."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
+from maintopt.fitting.reading.vocabulary import folded
 from maintopt.forms import labels
+from maintopt.forms.earlier import Earlier
 from maintopt.forms.fields import Answers, Field, Form, token
 from maintopt.forms.labels import OPTIONS
 from maintopt.forms.wording import in_form_words
@@ -31,13 +34,19 @@ class FileFields:
     """What must be known before a file can be read at all."""
 
     def __init__(self, form: Form, name: str) -> None:
-        self.name, prefix = name, f"file.{token(name)}"
+        self.name, prefix, before = name, f"file.{token(name)}", form.earlier.of_file(name)
         self.fields = {
             "worksheet": form.text(
-                f"{prefix}.worksheet", OPTIONS["worksheet"], hint="If the workbook has several."
+                f"{prefix}.worksheet",
+                OPTIONS["worksheet"],
+                hint="If the workbook has several.",
+                before=before.get("worksheet"),
             ),
             "encoding": form.text(
-                f"{prefix}.encoding", OPTIONS["encoding"], hint="If letters are garbled: cp1250, …"
+                f"{prefix}.encoding",
+                OPTIONS["encoding"],
+                hint="If letters are garbled: cp1250, …",
+                before=before.get("encoding"),
             ),
         }
         for option, field in self.fields.items():
@@ -58,8 +67,8 @@ class FileFields:
                 self.error = in_form_words(fault.message)
 
 
-def reading_options(answers: Answers, name: str) -> dict[str, Any]:
-    return FileFields(Form(answers), name).options
+def reading_options(answers: Answers, name: str, earlier: Mapping[str, Any]) -> dict[str, Any]:
+    return FileFields(Form(answers, Earlier(earlier)), name).options
 
 
 class OrderTypeField(NamedTuple):
@@ -74,8 +83,22 @@ class TableFields:
         self._form, self.names = form, list(surveys)
         self.survey = table = together(list(surveys.values()))
         self.key = f"table.{token([column.header for column in table.columns])}"
-        guess = guesses.holds(table, {})
-        self.holds = form.select(f"{self.key}.holds", "What the rows are", labels.HOLDS, guess=guess)
+        self._before = form.earlier.of_file(self.names[0], [column.header for column in table.columns])
+        named = {
+            name: found.header
+            for name, header in self._before.get("columns", {}).items()
+            if (found := table.column(header))
+        }
+        self._named = named if len(named) == len(self._before.get("columns", ())) else {}
+        """The columns as they were chosen before, if this file still has them all."""
+        guess = guesses.holds(table, self._named)
+        self.holds = form.select(
+            f"{self.key}.holds",
+            "What the rows are",
+            labels.HOLDS,
+            guess=guess,
+            before=guess if self._named else None,
+        )
         self.kind: guesses.Holds = self.holds.value or guess
         self.coded = CODED[self.kind]
         self._ask_columns()
@@ -84,8 +107,16 @@ class TableFields:
         self._ask_modes()
         order = guesses.date_order(table, self.headers)
         self.conventions = {
-            "date_order": self._select("date_order", OPTIONS["date_order"], labels.DATE_ORDERS, order),
-            "decimal": self._select("decimal", OPTIONS["decimal"], labels.DECIMALS),
+            "date_order": self._select(
+                "date_order",
+                OPTIONS["date_order"],
+                labels.DATE_ORDERS,
+                order,
+                before=self._before.get("date_order"),
+            ),
+            "decimal": self._select(
+                "decimal", OPTIONS["decimal"], labels.DECIMALS, before=self._before.get("decimal")
+            ),
         }
         self.has_open_dates = order is not None
         self._check()
@@ -99,7 +130,11 @@ class TableFields:
                 t.value: meant for t, field in self.order_types if (meant := field.value or others)
             },
             "event": self.every_row[name].value if self.every_row else None,
-            "only_rows": {field.label: field.value for field in self.filters if field.value},
+            "only_rows": {
+                field.label: [*field.value, *self._also_kept.get(field.label, ())]
+                for field in self.filters
+                if field.value
+            },
             "modes_by_words": {"column": self.text.value, "modes": modes} if modes and self.text else None,
             **{option: field.value for option, field in self.conventions.items()},
         }
@@ -112,19 +147,33 @@ class TableFields:
         return None if column.values is None else [each.value for each in column.values]
 
     def _select(
-        self, option: str, label: str, choices: dict[Any, str], guess: Any = None, hint: str = ""
+        self,
+        option: str,
+        label: str,
+        choices: dict[Any, str],
+        guess: Any = None,
+        hint: str = "",
+        before: Any = None,
     ) -> Field:
-        field = self._form.select(f"{self.key}.{self.kind}.{option}", label, choices, hint=hint, guess=guess)
+        field = self._form.select(
+            f"{self.key}.{self.kind}.{option}", label, choices, hint=hint, guess=guess, before=before
+        )
         field.paths = _paths(self.names, option)
         return field
 
     def _ask_columns(self) -> None:
         headers = {None: "None"} | {column.header: column.header for column in self.survey.columns}
-        guessed = guesses.columns(self.survey, self.kind, {})
+        guessed = guesses.columns(self.survey, self.kind, self._named)
+        if self._named:  # A column that was not chosen then is no guess now, unless it has our own name.
+            guessed = {
+                name: header for name, header in guessed.items() if header_key(header) == header_key(name)
+            }
         self.columns = {}
         for name in FIELDS[self.kind]:
             label, hint = labels.COLUMNS[name]
-            self.columns[name] = self._select(f"columns.{name}", label, headers, guessed.get(name), hint)
+            self.columns[name] = self._select(
+                f"columns.{name}", label, headers, guessed.get(name), hint, self._named.get(name)
+            )
         self.headers: dict[str, str] = {name: f.value for name, f in self.columns.items() if f.value}
         self.usual_columns = [field for name, field in self.columns.items() if name not in _RARE]
         self.rare_columns = [field for name, field in self.columns.items() if name in _RARE]
@@ -133,10 +182,15 @@ class TableFields:
         header, meanings = self.headers.get(self.coded), labels.MEANINGS.get(self.kind, {})
         guessed = guesses.event_map(self.survey, self.kind, header)
         choices = {None: "Choose…"} | meanings | labels.IGNORED
-        self.order_types = []
+        self.order_types, before = (
+            [],
+            {folded(v): meant for v, meant in self._before.get("event_map", {}).items()},
+        )
         for each in guesses.order_types(self.survey, header):
             option, label = f"means.{token(header, each.value)}", each.value or "(blank)"
-            field = self._select(option, label, choices, guessed.get(each.value))
+            field = self._select(
+                option, label, choices, guessed.get(each.value), before=before.get(folded(each.value))
+            )
             field.paths = _paths(self.names, f"event_map.{each.value}")
             self.order_types.append(OrderTypeField(each, field))
         self.other_types = None
@@ -148,21 +202,63 @@ class TableFields:
             label = "Every row is" if len(self.names) == 1 else f"Every row of {name} is"
             guess = "reading" if "level" in self.headers else None
             self.every_row[name] = self._select(
-                f"event.{token(name, guess)}", label, {None: "Choose…"} | meanings, guess
+                f"event.{token(name, guess)}",
+                label,
+                {None: "Choose…"} | meanings,
+                guess,
+                before=self._form.earlier.of_file(name, self.headers.values()).get("event"),
             )
             self.every_row[name].paths = _paths([name], "event")
 
     def _ask_rows_to_keep(self) -> None:
+        before = {header_key(header): kept for header, kept in self._before.get("only_rows", {}).items()}
         guessed, self.filters = guesses.only_rows(self.survey, self.kind), []
+        self.new_values: list[Field] = []
+        self._also_kept: dict[str, list[str]] = {}
         for place, column in enumerate(self.survey.columns):
-            values = guesses.order_types(self.survey, column.header)
-            if column.kind != "date" and len(values) > 1 and self.survey.column(column.header) is column:
-                choices = {each.value: f"{each.value or '(blank)'} ({each.count:,})" for each in values}
-                kept = guessed.get(column.header, ())
-                self.filters.append(
-                    self._form.ticks(f"{self.key}.keep.{place}", column.header, choices, guess=kept)
-                )
-                self.filters[-1].paths = _paths(self.names, f"only_rows.{column.header}")
+            values, header = guesses.order_types(self.survey, column.header), column.header
+            kept = {folded(value): value for value in before.get(header_key(header), ())}
+            if (
+                column.kind == "date"
+                or len(values) < 2 - bool(kept)
+                or self.survey.column(header) is not column
+            ):
+                continue
+            choices = {each.value: f"{each.value or '(blank)'} ({each.count:,})" for each in values}
+            # One that this export happens to lack is still to be kept.
+            choices |= {
+                value: f"{value} (0)" for key, value in kept.items() if key not in map(folded, choices)
+            }
+            ticked = [value for value in choices if folded(value) in kept]
+            field = self._form.ticks(
+                f"{self.key}.keep.{place}", header, choices, "", guessed.get(header, ()), ticked
+            )
+            field.paths = _paths(self.names, f"only_rows.{header}")
+            self.filters.append(field)
+            seen = self._form.earlier.values_seen.get(header, () if kept else None)
+            if field.value and seen is not None:
+                self._ask_about_new(field, [value for value in choices if value not in (*seen, *field.value)])
+
+    def _ask_about_new(self, ticks: Field, values: list[str]) -> None:
+        """An earlier choice of rows to keep says nothing of a value that has appeared since."""
+        for value in values:
+            label = f"Rows whose “{ticks.label}” is “{value or '(blank)'}” are new"
+            choices = {None: "Choose…", True: "Keep them", False: "Leave them out"}
+            field = self._form.select(f"{self.key}.new.{token(ticks.label, value)}", label, choices)
+            field.require("Say whether these orders were done.")
+            self.new_values.append(field)
+            self._also_kept.setdefault(ticks.label, []).extend([value] * bool(field.value))
+
+    def values_seen(self) -> dict[str, list[str]]:
+        """What `Earlier` needs to know next time. A value that only an answer keeps stays new, so that it
+        stays kept."""
+        return {
+            field.label: [
+                each.value for each in field.choices if each.value not in self._also_kept.get(field.label, ())
+            ]
+            for field in self.filters
+            if field.value
+        }
 
     def _ask_modes(self) -> None:
         self.text: Field | None = None
@@ -171,12 +267,18 @@ class TableFields:
         if self.kind == "assets" or not texts:
             return
         guess = guesses.text_column(self.survey)
-        self.text = self._select("modes_by_words", "Column with the text", {None: "None"} | texts, guess)
-        for row in self._form.rows(f"{self.key}.mode", spare=3):
-            title = self._form.text(f"{row}.name", "Failure mode")
-            words = self._form.text(
-                f"{row}.words", "Its words", hint="With commas between." * (not self.modes)
-            )
+        before = self._before.get("modes_by_words") or {"column": None, "modes": {}}
+        column = before["column"] or (guess if self._named else None)
+        self.text = self._select(
+            "modes_by_words", "Column with the text", {None: "None"} | texts, guess, "", column
+        )
+        rows = self._form.rows(f"{self.key}.mode", spare=3, before=len(before["modes"]))
+        for row, (mode, phrases) in zip(
+            rows, chain(before["modes"].items(), repeat((None, ()))), strict=False
+        ):
+            title = self._form.text(f"{row}.name", "Failure mode", before=mode)
+            hint = "With commas between." * (not self.modes)
+            words = self._form.text(f"{row}.words", "Its words", hint=hint, before=", ".join(phrases) or None)
             words.paths = _paths(self.names, f"modes_by_words.modes.{title.value}")
             if title.value or words.value:
                 title.require("Name the mode.")

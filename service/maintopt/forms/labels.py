@@ -87,7 +87,7 @@ UNITS = {
 DATE_ORDERS = {None: "As the file shows", "dmy": "01/02 is 1 February", "mdy": "01/02 is 2 January"}
 DECIMALS = {None: "As the file shows", "point": "A point: 1,234.5", "comma": "A comma: 1.234,5"}
 NO_LIMIT = "no limit"
-STEPS = {
+STEPS: dict[float | str, str] = {
     0.1: "By 10% at a time, where a failure is grave",
     0.5: "By 50% at a time, where a failure does little harm",
     NO_LIMIT: "At once, as far as the fitted curve says",
@@ -104,6 +104,7 @@ MODELS = {
 PLACES = {
     "file": "files",
     "encoding": "files",
+    "name": "name",
     "columns": "columns",
     "event_map": "types",
     "only_rows": "types",

@@ -11,7 +11,7 @@ from maintopt.studies import StudyResult
 def acceptable(result: StudyResult | None, earlier: Iterable[Acceptance]) -> list[Acceptance]:
     """Those that hold advice back, and those that were accepted `earlier`."""
     found = [
-        (group.name, group.failure_mode, code)
+        Acceptance.of(group, code)
         for group in (result.groups if result else ())
         for code in group.review
         if code in ACCEPTABLE
@@ -20,9 +20,9 @@ def acceptable(result: StudyResult | None, earlier: Iterable[Acceptance]) -> lis
 
 
 def nightly_options(options: Mapping[str, Any], result: StudyResult | None) -> dict[str, Any]:
-    """An end of the records that cut nothing off was the day of this export, and is not that of the next."""
+    """An end of the records that cut nothing off was the day of this export. It must not cut the next one."""
     records = dict(options["records"])
     last = result and result.read and result.read.last_date
-    if last and records.get("observed_until", "") >= str(last):
-        del records["observed_until"]
+    if last and (records.get("observed_until") or "") >= str(last):
+        records["observed_at_least_until"] = records.pop("observed_until")
     return {**options, "records": records}

@@ -3,18 +3,47 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from maintopt.fitting.request import FamilyName
 from maintopt.forms import labels
+from maintopt.forms.earlier import Earlier
 from maintopt.forms.fields import Answers, Field, Form, nested
 from maintopt.forms.files import FileFields, Look, TableFields
 from maintopt.forms.labels import OPTIONS
 from maintopt.notices import type_of
 from maintopt.preview import Survey, guesses
+from maintopt.studies.result import StudyGroup
+from maintopt.units import listed
 
-Acceptance = tuple[str | None, str | None, str]
-"""A group, a failure mode, and the code of a warning about them."""
+
+class Acceptance(NamedTuple):
+    """A warning about one group, as it stood when it was accepted."""
+
+    name: str | None
+    failure_mode: str | None
+    code: str
+    assets: tuple[str, ...] = ()
+    """Those that it named, if it names any."""
+
+    @classmethod
+    def of(cls, group: StudyGroup, code: str) -> "Acceptance":
+        return cls(group.name, group.failure_mode, code, tuple(group.named.get(code, ())))
+
+    @classmethod
+    def all_in(cls, options: Mapping[str, Any]) -> list["Acceptance"]:
+        return [
+            cls(
+                level.get("name") if level is not options else None,
+                level.get("failure_mode"),
+                code,
+                tuple(assets),
+            )
+            for level in (options, *(options.get("groups") or ()))
+            for code in level.get("accept") or ()
+            for assets in [(level.get("accepted_assets") or {}).get(code, ())]
+        ]
+
 
 _COSTS = {
     "planned": ("Planned work", "A replacement, an overhaul, or mending a defect that was found."),
@@ -27,8 +56,14 @@ _COSTS = {
 class StudyForm(Form):
     """`offered` are the warnings that a run has given, and that the user may so have accepted."""
 
-    def __init__(self, answers: Answers, looks: Mapping[str, Look], offered: Sequence[Acceptance]) -> None:
-        super().__init__(answers)
+    def __init__(
+        self,
+        answers: Answers,
+        looks: Mapping[str, Look],
+        offered: Sequence[Acceptance],
+        earlier: Earlier | None = None,
+    ) -> None:
+        super().__init__(answers, earlier)
         self.files = [FileFields(self, name) for name in looks]
         alike: dict[tuple[str, ...], dict[str, Survey]] = defaultdict(dict)
         for file, look in zip(self.files, looks.values(), strict=True):
@@ -68,13 +103,21 @@ class StudyForm(Form):
         ]:
             options["records"]["assets"] = gone
         groups = [terms.options(names) for names, terms in self._groups]
-        for name, mode, code in self.accepted.value or ():
+        self.earlier.add_carried(options := options | {"groups": groups})
+        for name, mode, code, assets in self.accepted.value or ():
             whose = {key: value for key, value in (("name", name), ("failure_mode", mode)) if value}
             entry = next((group for group in groups if _whose(group) == _whose(whose)), None)
             if whose and entry is None:
                 groups.append(entry := whose)
-            (entry or options).setdefault("accept", []).append(code)
-        return options | ({"groups": groups} if groups else {})
+            level = entry or options
+            level["accept"] = list(dict.fromkeys([*level.get("accept", ()), code]))
+            if assets:
+                named = level.setdefault("accepted_assets", {})
+                named[code] = sorted({*named.get(code, ()), *assets})
+        return {name: value for name, value in options.items() if name != "groups" or groups}
+
+    def values_seen(self) -> dict[str, list[str]]:
+        return {header: values for table in self.tables for header, values in table.values_seen().items()}
 
     def _ask_about_records(self) -> None:
         has_meter = self.has_column("meter")
@@ -123,7 +166,9 @@ class StudyForm(Form):
         self._gone: list[list[Field]] = []
         lists = [table.values_of("asset_id") for table in self.tables]
         known = sorted({asset for assets in lists for asset in assets or ()})
-        for row in self.rows("gone", spare=5) if self.has_history else ():
+        for row in (
+            self.rows("gone", 5, len(self.earlier.records.get("assets") or ())) if self.has_history else ()
+        ):
             path = f"records.assets.{len(self._gone)}"
             asset = self.text(f"{row}.asset_id", "Asset", f"{path}.asset_id")
             asset.suggestions = known
@@ -134,6 +179,10 @@ class StudyForm(Form):
             if _in_use(fields):
                 self._gone.append(fields)
                 asset.require("Name the asset.")
+                if self.earlier.options and asset.text in (
+                    each.get("asset_id") for each in self.earlier.records.get("assets") or ()
+                ):
+                    continue  # It may have other terms, or have left a rolling export since.
                 day.require("Give the day on which it left service.")
                 if None not in lists and asset.value not in known:
                     near = get_close_matches(asset.text, known, 1)
@@ -165,13 +214,19 @@ class StudyForm(Form):
                 "The age by which 63% have failed.",
             ),
             self.number("scale.high", "Characteristic life, at most", "records.prior.scale.high"),
-            self.ticks("families", "Try only these curves", families, "records.families"),
+            self.ticks(
+                "families",
+                "Try only these curves",
+                families,
+                "records.families",
+                before=self.earlier.take("records.families") or (),
+            ),
         ]
 
     def _ask_about_groups(self) -> None:
         self.groups: list[tuple[list[Field], _TermFields]] = []
         self._groups: list[tuple[list[Field], _TermFields]] = []
-        for row in self.rows("group", spare=1):
+        for row in self.rows("group", 1, len(self.earlier.options.get("groups") or ())):
             path = f"groups.{len(self._groups)}."
             name = self.text(f"{row}.name", "Group", f"{path}name")
             mode = self.text(f"{row}.failure_mode", "Failure mode", f"{path}failure_mode")
@@ -187,12 +242,16 @@ class StudyForm(Form):
                     name.require("Name a group, a failure mode, or both.")
 
     def _ask_to_accept(self, offered: Sequence[Acceptance]) -> None:
+        before = Acceptance.all_in(self.earlier.options)
+        offered = list(dict.fromkeys([*offered, *before]))
         choices = {
-            (name, mode, code): f"{', '.join(filter(None, (name, mode))) or 'All groups'}: "
-            + type_of(code).title
-            for name, mode, code in offered
+            each: f"{', '.join(filter(None, each[:2])) or 'All groups'}: {type_of(each.code).title}"
+            + f" ({listed(each.assets, 5)})" * bool(each.assets)
+            for each in offered
         }
-        self.accepted = self.ticks("accept", "Warnings that you have looked into, and accept", choices)
+        self.accepted = self.ticks(
+            "accept", "Warnings that you have looked into, and accept", choices, before=before
+        )
         # A group may have gone from the records since its warning was accepted.
         self.accepted.paths = [f"groups.{len(self._groups) + place}" for place in range(len(offered))]
 
@@ -222,22 +281,36 @@ class _TermFields:
                 "In the unit of time.",
             ),
             form.ticks(
-                f"{prefix}.unplanned", "Or today", {True: "Nothing is scheduled"}, f"{path}current_policy"
+                f"{prefix}.unplanned",
+                "Or today",
+                {True: "Nothing is scheduled"},
+                f"{path}current_policy",
+                before=[True] * (form.earlier.take(f"{path}current_policy") == {}),
             ),
         ]
+        step = None
+        if form.earlier.has(f"{path}max_step"):
+            step = labels.NO_LIMIT if (given := form.earlier.take(f"{path}max_step")) is None else given
+        own_step = {step: f"By {step:.0%} at a time"} if isinstance(step, int | float) else {}
         self.step = form.select(
             f"{prefix}.max_step",
             OPTIONS["max_step"],
-            {None: "As above" if path else "By 20% at a time: the usual step"} | labels.STEPS,
+            {None: "As above" if path else "By 20% at a time: the usual step"} | own_step | labels.STEPS,
             f"{path}max_step",
             "Your plan keeps the records from showing greater ages. So go a little further, watch, and go on."
             * hints,
+            before=step,
         )
         self.target = [
             form.percent(
                 f"{prefix}.availability", OPTIONS["min_availability"], f"{path}constraints.min_availability"
             ),
-            number("constraints.max_failure_rate", OPTIONS["max_failure_rate"], "In the unit of time."),
+            form.reciprocal(
+                f"{prefix}.constraints.max_failure_rate",
+                OPTIONS["max_failure_rate"],
+                f"{path}constraints.max_failure_rate",
+                "In the unit of time." * hints,
+            ),
             number("search.interval.max", OPTIONS["search.interval.max"], "If a law or a code says so."),
         ]
         self.wear = []
@@ -261,11 +334,6 @@ class _TermFields:
         *times, self._unplanned = self.today
         if self._unplanned.value and any(field.typed for field in times):
             self._unplanned.refuse("Take the tick away, or the times beside it.")
-        between = self.target[1]
-        if between.value is not None and between.value <= 0:
-            between.refuse("Must be above 0.")
-        elif between.value:
-            between.value = 1 / between.value
 
     def options(self, beside: Sequence[Field]) -> dict[str, Any]:
         options = nested((each for each in (*beside, *self.fields) if each is not self._unplanned), self.path)

@@ -1,19 +1,24 @@
 """Ends a study once all its groups have, and publishes it, then or later."""
 
+from typing import Any
+
 from maintopt.fitting import FitResult
 from maintopt.fitting.result import GroupFit
 from maintopt.notices import notice
 from maintopt.schema import Notice
-from maintopt.store import studies
+from maintopt.store import runs, studies
 from maintopt.store.database import Database
-from maintopt.store.publication import Publication, publishing
+from maintopt.store.publication import Publication, staged
 from maintopt.store.runs import UNFINISHED, Record
 from maintopt.studies import StudyResult
-from maintopt.studies.changes import compare
+from maintopt.studies.changes import Comparison, similar_names
+from maintopt.studies.extent import Extent
 from maintopt.studies.group import GroupOutcome
 from maintopt.studies.layout import GroupBrief
 from maintopt.studies.result import StudyChanges
 from maintopt.studies.whole import result_of
+from maintopt.studies.worth import Priced, old_days_priced
+from maintopt.validation import InvalidInputError
 
 _OVERTAKEN = notice("overtaken")
 
@@ -36,9 +41,19 @@ def conclude(database: Database, study: Record) -> None:
     result = result.model_copy(update={name: study[name] for name in ("fit_id", "batch_id")})
     del ended
     failed = [brief for brief, _ in failed_groups(database, study["id"])]
-    with publishing(database, study) as (connection, publication):
-        if (now := studies.look_up(connection, study["id"])) and now["status"] in UNFINISHED:
-            result = _settled(result, publication, failed, publishes=study["publishes"])
+    with staged(database, study) as publication:
+        priced = _priced(database, publication)
+        extent = Extent.model_validate(studies.detail(database, study["id"], "extent") or {})
+        accepted = (studies.detail(database, study["id"], "options") or {}).get("accept") or ()
+        with publication.transaction() as connection:
+            if not ((now := studies.look_up(connection, study["id"])) and now["status"] in UNFINISHED):
+                return
+            comparison = Comparison(publication.advice, publication.standing, failed, priced)
+            warnings = [*result.warnings, *similar_names(study["name"], publication.names_in_use())]
+            shrank = _shrank(publication, comparison, extent)
+            result = result.model_copy(update={"warnings": [shrank, *warnings] if shrank else warnings})
+            publishes = study["publishes"] and (not shrank or shrank.code in accepted)
+            result = _settled(result, publication, comparison, publishes=publishes)
             studies.succeed(connection, study, result.model_dump_json(), fit)
 
 
@@ -47,16 +62,39 @@ def publish(database: Database, study: Record) -> None:
     if not _awaits_publication(study):
         return
     failed = [brief for brief, _ in failed_groups(database, study["id"])]
-    with publishing(database, study) as (connection, publication):
-        if _awaits_publication(
-            studies.look_up(connection, study["id"]) or {**study, "publication": "closed"}
-        ):
+    with staged(database, study) as publication:
+        priced = _priced(database, publication)
+        with publication.transaction() as connection:
+            now = studies.look_up(connection, study["id"]) or {**study, "publication": "closed"}
+            if not _awaits_publication(now):
+                return
             if publication.is_overtaken():
                 raise CannotPublishError(_OVERTAKEN.message)
+            comparison = Comparison(publication.advice, publication.standing, failed, priced)
             result = _settled(
-                StudyResult.model_validate(study["result"]), publication, failed, publishes=True
+                StudyResult.model_validate(study["result"]), publication, comparison, publishes=True
             )
             studies.revise(connection, study["id"], result.model_dump_json())
+
+
+def _priced(database: Database, publication: Publication) -> Priced:
+    """Before the transaction, for which other writers wait."""
+
+    def made_whole(scenario: Any) -> Any:
+        runs.with_cases(database, [{"input": scenario}])
+        return scenario
+
+    try:
+        return old_days_priced(publication.advice, publication.standing, made_whole)
+    except InvalidInputError:  # The study was cancelled or pruned meanwhile, and its cases went with it.
+        return {}
+
+
+def _shrank(publication: Publication, comparison: Comparison, extent: Extent) -> Notice | None:
+    if publication.is_overtaken() or not (last := publication.last_published()):
+        return None
+    # Version 0.2 kept no extent, so after it only the withdrawals can be judged.
+    return comparison.records_shrank(extent, Extent.model_validate(last["extent"] or {}))
 
 
 def failed_groups(database: Database, study_id: str) -> list[tuple[GroupBrief, Notice]]:
@@ -80,13 +118,14 @@ def _awaits_publication(study: Record) -> bool:
 
 
 def _settled(
-    result: StudyResult, publication: Publication, failed: list[GroupBrief], *, publishes: bool
+    result: StudyResult, publication: Publication, comparison: Comparison, *, publishes: bool
 ) -> StudyResult:
     """The result with its changes, which are made if it `publishes`."""
     if publication.is_overtaken():
-        changes = StudyChanges(new=0, changed=0, unchanged=len(publication.advice), withdrawn=0)
+        changes = StudyChanges(
+            new=0, changed=0, worth_changing=0, unchanged=len(publication.advice), withdrawn=0
+        )
         return result.model_copy(update={"changes": changes, "warnings": [*result.warnings, _OVERTAKEN]})
-    changes, withdrawn = compare(publication.advice, publication.standing, failed)
     if publishes:
-        publication.publish(withdrawn)
-    return result.model_copy(update={"changes": changes, "published": publishes})
+        publication.publish(comparison.withdrawn)
+    return result.model_copy(update={"changes": comparison.changes(), "published": publishes})

@@ -53,9 +53,14 @@ def new_study(layout: StudyLayout) -> NewRun:
 def in_groups(_: Intake, layout: StudyLayout) -> Iterator[Pieces]:
     briefs = [(portion, each.model_dump_json()) for portion, some in layout.briefs.items() for each in some]
     records = list(layout.records())
+    about = {
+        "name": layout.settings.name,
+        "options": json.dumps(layout.options),
+        "extent": layout.extent.model_dump_json(),
+    }
 
     def store(connection: Connection, study: Record) -> Iterator[Job]:
-        studies.add(connection, study["id"], layout.settings.name, records, briefs)
+        studies.add(connection, study["id"], about, records, briefs)
         return _shares(study["id"], [portion for portion, _ in briefs])
 
     yield Pieces(store)

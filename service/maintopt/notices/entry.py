@@ -15,6 +15,7 @@ class Effect(Enum):
     URGENT = "Reports show it first"
     HOLDS = "Holds advice back"
     SUSPECT = "Holds advice back until it is accepted"
+    HOLDS_STUDY = "Holds the whole study back until it is accepted, or published by hand"
     THIN = "Holds back advice that takes the fit as exact, until it is accepted"
     THIN_FOR_AGE = "Holds back a replacement by age that takes the fit as exact, until it is accepted"
 
@@ -25,7 +26,7 @@ class Effect(Enum):
 
     @property
     def can_be_accepted(self) -> bool:
-        return self is Effect.SUSPECT or self.is_thin
+        return self in (Effect.SUSPECT, Effect.HOLDS_STUDY) or self.is_thin
 
     def holds_back(self, *, allows_for_doubt: bool, replaces_by_age: bool) -> bool:
         if self.is_thin:

@@ -26,6 +26,10 @@ OF_FILES = {
         "The words of a failure mode are in no order's text",
         {"Only whole words count, so list plurals and short forms too": "modes_by_words"},
     ),
+    "failures_filtered": NoticeType(
+        "Rows that hold failures have a value that is not among those to keep",
+        {"If they took place, keep that value too": "only_rows"},
+    ),
     "meters_estimated": NoticeType("Rows with no meter were given one, as if use were even between readings"),
 }
 
@@ -49,6 +53,10 @@ OF_ALL_RECORDS = {
     "records_go_on": NoticeType(
         "The history was taken to end before the orders do, so life may look too short",
         {"If failures were recorded until then, give the day of the export": "observed_until"},
+    ),
+    "failures_after_end": NoticeType(
+        "Failures after the day on which the records are said to end were left out",
+        {"If that day was an earlier export's, give this one's": "observed_until"},
     ),
     "records_in_future": NoticeType(
         "The records run into the future, so life looks too long",

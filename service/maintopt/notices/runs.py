@@ -1,6 +1,6 @@
 """The warnings about a study or a batch, and the errors that end a run or one group of a study."""
 
-from maintopt.notices.entry import Effect, NoticeType
+from maintopt.notices.entry import FILE, Effect, NoticeType
 
 OF_STUDIES = {
     "replace_now": NoticeType("Some assets are due for replacement now", {}, Effect.URGENT),
@@ -11,6 +11,7 @@ OF_STUDIES = {
             "To go faster at more risk, allow a larger step": "max_step",
         },
     ),
+    "advice_borne_out": NoticeType("The fitted curve misses the records, but they bear the advice out"),
     "step_overruled": NoticeType(
         "The search allows only a plan that is longer than the records support",
         {"To lengthen it in steps, allow shorter values": "search"},
@@ -32,6 +33,15 @@ OF_STUDIES = {
     "several_currencies": NoticeType(
         "The assets have different currencies, so their costs are not added up",
         {"Give all in one": "currency"},
+    ),
+    "records_shrank": NoticeType(
+        "The export seems incomplete beside the last one, so the advice in force stays",
+        {"Send the whole export": FILE, "If it is right as it is, publish this study": ""},
+        Effect.HOLDS_STUDY,
+    ),
+    "similar_study_name": NoticeType(
+        "The name differs from another study's only in letter case, so neither withdraws the other's advice",
+        {"If they are one, spell the name as before": "name"},
     ),
     "overtaken": NoticeType("A later study of this name has been published, so this one cannot be"),
     "rows_pruned": NoticeType("Old rows that no recommendation rests on were deleted"),

@@ -2,15 +2,14 @@
 
 import json
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from maintopt.advice import wording
-from maintopt.advice.result import Schedule
-from maintopt.advice.wording import follow_up, in_days
+from maintopt.fleet.overview import Listed
 from maintopt.models import DelayTime
-from maintopt.pages.rendering import render, sentence_case
+from maintopt.pages.rendering import render
 from maintopt.units import unit_name
 
 
@@ -23,6 +22,7 @@ class _Row(NamedTuple):
     replace_now: bool
     warnings: int
     due: date | None
+    what_is_due: str
     cost: str
     period: str
     likely: str
@@ -30,18 +30,26 @@ class _Row(NamedTuple):
     updated: datetime
 
 
+class Position(NamedTuple):
+    page: int = 1
+    size: int = 1
+    rows: int = 0
+    """On all pages."""
+
+
 def fleet_page(
-    recommendations: Sequence[Mapping[str, Any]],
+    recommendations: Iterable[Mapping[str, Any]],
     *,
     asked: Mapping[str, Any] | None = None,
     totals: Sequence[Mapping[str, Any]] = (),
     sites: Sequence[str] = (),
     today: date = date.min,
-    next_cursor: str | None = None,
-    first: bool = True,
+    studies: Sequence[Mapping[str, Any]] = (),
+    position: Position = Position(),  # noqa: B008 (it is a tuple)
     address: str = "http://127.0.0.1:8000",
 ) -> str:
-    """Each recommendation is as the API's JSON. `address` goes into the commands that an empty page shows.
+    """Each recommendation is the API's JSON, with its `model`. `address` goes into the commands that an empty
+    page shows.
 
     `asked` is the page's query, and `totals` are by currency, over all that it selects.
     """
@@ -54,8 +62,8 @@ def fleet_page(
         figures=list(_figures(totals)),
         sites=sites,
         today=today,
-        next_cursor=next_cursor,
-        first=first,
+        studies=studies,
+        position=position,
         scenario_command=f"{post} -d {shlex.quote(json.dumps(scenario))}",
         upload_command=f"curl {shlex.quote(f'{address}/v1/batches/upload')} -F file=@fleet.xlsx",
     )
@@ -86,20 +94,20 @@ def _signed(amount: float, currency: str | None) -> str:
 
 
 def _row(item: Mapping[str, Any]) -> _Row:
-    schedule, currency = Schedule.model_validate(item["schedule"]), item["currency"]
-    rate, period = item["cost_per_year"], "a year"
+    (schedule, advice, replace_now, due_on, what_is_due), currency = Listed.of(item), item["currency"]
+    rate, period, saving = schedule.cost_per_year, "a year", schedule.saving_per_year
     if rate is None:
         rate, period = item["cost_rate"], f"per {unit_name(item['time_unit'])}"
-    saving = (item["current"] or {}).get("saving_per_year")
     return _Row(
         optimization_id=item["optimization_id"],
         asset_id=item["asset_id"],
         labels=[label for label in (item["site"], item["failure_mode"]) if label],
-        advice=_advice(schedule) or item["summary"],
+        advice=advice,
         needs_review=schedule.status == "needs_review",
-        replace_now=bool((item.get("outlook") or {}).get("replace_now")),
+        replace_now=replace_now,
         warnings=len(item["warnings"]),
-        due=min(filter(None, (schedule.next_inspection_on, schedule.next_replacement_on)), default=None),
+        due=due_on,
+        what_is_due=what_is_due,
         cost="" if rate is None else wording.money(rate, currency),
         period=period,
         likely=_likely(item, rate),
@@ -111,21 +119,9 @@ def _row(item: Mapping[str, Any]) -> _Row:
 def _likely(item: Mapping[str, Any], rate: float | None) -> str:
     """The cost's range, for the same period as `rate`."""
     ends = (item.get("uncertainty") or {}).get("cost_rate")
-    if not (rate and ends and ends["high"] is not None and ends["low"] < ends["high"]):
+    if any(each["code"] == "no_long_run" for each in item["warnings"]):
+        return ""
+    if not (rate and item["cost_rate"] and ends and ends["high"] is not None and ends["low"] < ends["high"]):
         return ""
     low, high = (wording.number(ends[end] * rate / item["cost_rate"]) for end in ("low", "high"))
     return f"90% sure: {low} to {high}"
-
-
-def _advice(schedule: Schedule) -> str:
-    """Short, where the schedule says it all."""
-    if schedule.status == "none_needed":
-        return "No scheduled work"
-    parts = (
-        [in_days("inspect every {}", schedule.interval_days), *follow_up(schedule)]
-        if schedule.interval_days
-        else []
-    )
-    if schedule.replacement_days:
-        parts.append(in_days("replace after {}", schedule.replacement_days))
-    return sentence_case("; ".join(parts)) if schedule.status == "scheduled" else ""

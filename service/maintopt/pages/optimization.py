@@ -1,12 +1,13 @@
 """The report of an optimization."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from datetime import date
 from typing import NamedTuple
 
 from maintopt.advice import Result, Scenario, wording
 from maintopt.advice.result import BestEstimate, Compared, Outcome, Schedule, Simulated
 from maintopt.advice.yearly import SAME_AS_TODAY
-from maintopt.models import DECISIONS, LEVELS, TIMES
+from maintopt.models import DECISIONS, LEVELS, TIMES, Decision
 from maintopt.pages.cells import TableCells, change, share
 from maintopt.pages.cost_chart import cost_charts
 from maintopt.pages.doubt import doubt_facts
@@ -14,7 +15,7 @@ from maintopt.pages.glossary import title_and_story
 from maintopt.pages.inputs import inputs_in_words
 from maintopt.pages.outlook import outlook_facts
 from maintopt.pages.rendering import Facts, RunInfo, render, sentence_case
-from maintopt.pages.schedules import schedule_facts
+from maintopt.pages.schedules import overdue, schedule_facts
 from maintopt.pages.tornado import tornado
 
 
@@ -30,7 +31,9 @@ class _Option(NamedTuple):
     risk: str
 
 
-def optimization_report(run: RunInfo, scenario: Scenario, result: Result | None) -> str:
+def optimization_report(
+    run: RunInfo, scenario: Scenario, result: Result | None, today: date = date.min
+) -> str:
     """Without a result, the page gives the state of the run and its inputs."""
     title, story = title_and_story(scenario.model)
     return render(
@@ -38,6 +41,9 @@ def optimization_report(run: RunInfo, scenario: Scenario, result: Result | None)
         run=run,
         scenario=scenario,
         result=result,
+        overdue=result
+        and not (run.replaced_by or run.is_withdrawn)
+        and list(overdue(result.schedule, today)),
         model_title=title,
         model_story=story,
         inputs=inputs_in_words(scenario),
@@ -91,7 +97,11 @@ def _headlines(cells: TableCells, result: Result) -> Iterator[tuple[str, str, st
     plan = result.schedule if days else result
     for decision in scenario.model.decisions:
         if decision in (*TIMES, *LEVELS):
-            now = f"today {cells.decided(decision, getattr(today.policy, decision))}" if today else ""
+            now = (
+                f"today {_as_advised(cells, decision, getattr(today.policy, decision), days)}"
+                if today
+                else ""
+            )
             time = cells.decided(
                 decision, getattr(result.schedule if days else result.policy, decision, None)
             )
@@ -102,6 +112,16 @@ def _headlines(cells: TableCells, result: Result) -> Iterator[tuple[str, str, st
         yield "Failures next year", wording.number(result.next_year.failures), ""
     else:
         yield cells.risk_title, _risk(cells, plan), f"today {_risk(cells, today)}" if today else ""
+
+
+def _as_advised(
+    cells: TableCells, decision: Decision, value: float | None, days: Mapping[Decision, int]
+) -> str:
+    """In days, if the advice beside it is."""
+    per_unit = cells.scenario.days_per_unit
+    if value and per_unit and decision in days and cells.scenario.time_unit != "day":
+        return f"{wording.duration(value * per_unit, 'day')} ({cells.decided(decision, value)})"
+    return cells.decided(decision, value)
 
 
 def _money(cells: TableCells, result: Result, plan: Result | Schedule) -> Iterator[tuple[str, str, str]]:

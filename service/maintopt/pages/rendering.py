@@ -33,6 +33,9 @@ class RunInfo:
     status: str
     submitted_at: datetime
     error: Notice | None = None
+    replaced_by: str | None = None
+    """The id of the later run whose advice is now in force."""
+    is_withdrawn: bool = False
 
 
 def day(when: date) -> str:

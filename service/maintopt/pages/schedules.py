@@ -1,6 +1,7 @@
 """A schedule in words."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from maintopt.advice.result import Schedule
 from maintopt.advice.wording import follow_up, in_days, inspection_phrase, replacement_phrase
@@ -32,3 +33,12 @@ def schedule_facts(cells: TableCells, schedule: Schedule) -> Iterator[tuple[str,
         if schedule.cost_rate:
             cost += f" ({change(period.cost_rate, schedule.cost_rate)})"
         yield "If the system has only named periods", f"{'; '.join(parts)}: {cost}"
+
+
+def overdue(schedule: Schedule, today: date) -> Iterator[str]:
+    for work, due in (
+        ("inspection", schedule.next_inspection_on),
+        ("replacement", schedule.next_replacement_on),
+    ):
+        if due and due < today:
+            yield f"The {work} is overdue: it was due on {day(due)}."

@@ -35,7 +35,12 @@ def upload_page(
     most_bytes: int,
     days: int,
     error: str,
+    study: Mapping[str, Any] | None = None,
+    options: Mapping[str, Any] | None = None,
 ) -> str:
+    """With a `study`, as in the API, the new one starts from its `options`."""
+    result = study and study["result"]
+    files = [file.name for file in result.read.files] if result and result.read else []
     megabytes = f"{most_bytes / MEGABYTE:.4g}"
     return render(
         "upload.html",
@@ -45,7 +50,21 @@ def upload_page(
         megabytes=megabytes,
         days=days,
         error=error,
+        study=study,
+        shrank=[each for each in result.warnings if each.code == "records_shrank"] if result else [],
+        files=files,
+        **_nightly(viewer, files, options or {}),
     )
+
+
+def _nightly(viewer: Viewer, files: Sequence[str], options: Mapping[str, Any]) -> dict[str, object]:
+    """For the template `nightly.html`."""
+    text = json.dumps(options, indent=2, ensure_ascii=False)
+    return {"options": text, "records": options.get("records"), "command": curl_line(viewer, files)}
+
+
+def discard_page(viewer: Viewer, draft_id: str, files: Sequence[str]) -> str:
+    return render("discard.html", viewer=viewer, draft_id=draft_id, files=files)
 
 
 def questions_page(
@@ -92,10 +111,10 @@ def result_page(
     files: Sequence[str],
     accepted: Sequence[Acceptance],
     conflict: str,
+    is_stale: bool = False,
 ) -> str:
     """`run` has the fields of a study in the API, and `options` are those that it was run with."""
     result = run["result"]
-    nightly = forms.nightly_options(options, result)
     return render(
         "result.html",
         viewer=viewer,
@@ -106,10 +125,9 @@ def result_page(
         offered=forms.acceptable(result, ()),
         token=token,
         conflict=conflict,
-        options=json.dumps(nightly, indent=2, ensure_ascii=False),
-        records=nightly["records"],
-        drops_end=nightly != options,
-        command=curl_line(viewer, files),
+        is_stale=is_stale,
+        acceptance_of=Acceptance.of,
+        **_nightly(viewer, files, forms.nightly_options(options, result)),
         **(study_context(result, run["id"], viewer.root, f"../{draft_id}") if result else {}),
     )
 

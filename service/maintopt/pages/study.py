@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from maintopt.advice.result import Range, Schedule
-from maintopt.advice.wording import follow_up, money, number
+from maintopt.advice.wording import as_given, follow_up, money, number
 from maintopt.notices import ACCEPTABLE, CATALOGUE, Effect
 from maintopt.pages.rendering import RunInfo, day, render, sentence_case
 from maintopt.schema import Notice
-from maintopt.studies.result import Days, StudyGroup, StudyResult, StudyTotals
+from maintopt.studies.result import Change, Days, StudyGroup, StudyResult, StudyTotals
 from maintopt.units import counted
 
 _MOST_GROUPS = 200
@@ -30,9 +30,9 @@ class _Remark(NamedTuple):
     notices: list[Notice]
 
 
-def study_report(run: RunInfo, name: str | None, result: StudyResult | None) -> str:
+def study_report(run: RunInfo, name: str | None, result: StudyResult | None, replaced: bool = False) -> str:
     context = study_context(result, run.id, "../../../") if result else {}
-    return render("study.html", run=run, name=name, result=result, **context)
+    return render("study.html", run=run, name=name, result=result, replaced=replaced, **context)
 
 
 def study_context(result: StudyResult, study_id: str, root: str, form: str | None = None) -> dict[str, Any]:
@@ -50,6 +50,9 @@ def study_context(result: StudyResult, study_id: str, root: str, form: str | Non
         "form": form,
         # Whoever has filled in the form has seen which columns are not read.
         "warnings": [each for each in result.warnings if not form or each.code != "columns_ignored"],
+        "shrank": [
+            each for each in result.warnings if each.code == "records_shrank" and not result.published
+        ],
         "result": result,
         "verdict": " ".join(_verdict(totals)),
         "figures": list(_figures(totals)),
@@ -62,7 +65,8 @@ def study_context(result: StudyResult, study_id: str, root: str, form: str | Non
         "most": _MOST_GROUPS,
         "acceptable": ACCEPTABLE,
         "examples": [
-            (change, _days(change.before), _days(change.after)) for change in result.changes.examples
+            (change, _days(change.before), _days(change.after), _extra(change, totals.currency))
+            for change in result.changes.examples
         ],
         "records": list(_records(result)),
     }
@@ -146,6 +150,10 @@ def _figures(totals: StudyTotals) -> Iterator[tuple[str, str, str]]:
     )
 
 
+def _extra(change: Change, currency: str | None) -> str:
+    return "–" if change.extra_cost_per_year is None else money(max(change.extra_cost_per_year, 0), currency)
+
+
 def _advice(group: StudyGroup) -> str:
     if group.error:
         return "No advice"
@@ -162,7 +170,15 @@ def _days(schedule: Schedule | Days | None) -> str:
     if schedule.status != "scheduled":
         return "Needs review" if schedule.status == "needs_review" else "No scheduled work"
     parts = [f"inspect every {counted(days, 'day')}" for days in [schedule.interval_days] if days]
-    parts += follow_up(schedule) if isinstance(schedule, Schedule) else []
+    if isinstance(schedule, Schedule):
+        parts += follow_up(schedule)
+    else:
+        parts += [
+            f"replace at a reading of {as_given(level)}"
+            for level in [schedule.threshold]
+            if level is not None
+        ]
+        parts += ["replace now"] * schedule.replace_now
     parts += [f"replace at {counted(days, 'day')}" for days in [schedule.replacement_days] if days]
     return sentence_case("; ".join(parts))
 

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Literal
 
-from maintopt.preview.names import HEADERS, NOT_DONE, ORDER_STATES, TERMS, TEXTS, UNITS, meaning_of
+from maintopt.fitting.reading.vocabulary import NOT_DONE
+from maintopt.preview.names import HEADERS, ORDER_STATES, TERMS, TEXTS, UNITS, meaning_of
 from maintopt.preview.survey import Survey, SurveyedColumn, Tally
 from maintopt.sheets import header_key
 

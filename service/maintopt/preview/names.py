@@ -78,13 +78,6 @@ TEXTS = _keys(
     "short text, original short text, kurztext, ktext, qmtxt, description, beschreibung, "
     "error description, subjects, subject, summary, text, task name, actions performed"
 )
-NOT_DONE = frozenset(
-    _keys(
-        "can, canceled, cancelled, planned, overdue, rejected, draft, wappr, appr, wsch, wmatl, "
-        "storniert, geplant, abgelehnt"
-    )
-)
-"""States of an order for which no work took place."""
 
 # Hours alone are missing, since they may be of the calendar or of running.
 UNITS = _meanings(

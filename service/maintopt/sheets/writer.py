@@ -2,11 +2,11 @@
 
 import codecs
 import csv
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime
 from itertools import chain
 from tempfile import TemporaryDirectory
-from typing import IO, Any, Literal
+from typing import IO, Any, Literal, NamedTuple
 
 from maintopt.sheets.cells import guard, keep_apostrophes, shown
 from maintopt.sheets.grid import MOST_ROWS
@@ -20,6 +20,15 @@ Written = str | float | bool | date | None
 """A `datetime` is a `date` too."""
 
 
+class Overview(NamedTuple):
+    """A second sheet for people, with a row for each of the first. The workbook opens on it."""
+
+    header: Sequence[str]
+    rows: Iterable[Sequence[Written]]
+    wide: Collection[str]
+    """The columns that hold sentences."""
+
+
 def write_sheet(
     file: IO[bytes],
     format: SheetFormat,
@@ -29,6 +38,7 @@ def write_sheet(
     title: str = "Sheet1",
     text_columns: Iterable[str] = (),
     help: Mapping[str, str] | None = None,
+    overview: Overview | None = None,
 ) -> None:
     """In XLSX, `text_columns` keep the zeros of ids typed later, and `help` shows beside the cells."""
     if format == "csv":
@@ -43,7 +53,14 @@ def write_sheet(
             TemporaryDirectory() as folder,
             Workbook(file, {"constant_memory": True, "tmpdir": folder}) as book,
         ):
-            _WrittenTab(book, title, header, set(text_columns), help or {}).fill(rows)
+            tabs, tables = [_WrittenTab(book, title, header, set(text_columns), help or {})], [rows]
+            if overview:
+                tabs.append(_WrittenTab(book, "Overview", overview.header, set(overview.header[:1]), {}))
+                tabs[-1].present(overview.wide)
+                tables.append(overview.rows)
+            for together in zip(*tables, strict=True):
+                for tab, row in zip(tabs, together, strict=True):
+                    tab.add(row)
     except FileCreateError as error:
         raise error.args[0] from None  # The OSError, such as that of a full disk.
 
@@ -76,19 +93,31 @@ class _WrittenTab:
         self._text = book.add_format({"num_format": "@"})
         self._day = book.add_format({"num_format": "yyyy-mm-dd"})
         self._moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+        self._sheets = 0
+        self._sheet, self._line = self._add_sheet(), 0
 
-    def fill(self, rows: Iterable[Sequence[Written]]) -> None:
-        sheet, line = self._add_sheet(), 0
-        for row in rows:
-            if (line := line + 1) == MOST_ROWS:
-                sheet, line = self._add_sheet(), 1
-            for place, value in enumerate(row):
-                if value is not None:
-                    self._write(sheet, line, place, value)
+    def add(self, row: Sequence[Written]) -> None:
+        self._line += 1
+        if self._line == MOST_ROWS:
+            self._sheet, self._line = self._add_sheet(), 1
+        for place, value in enumerate(row):
+            if value is not None:
+                self._write(self._sheet, self._line, place, value)
+
+    def present(self, wide: Collection[str]) -> None:
+        """To be read and printed: it opens first, has filters, and fits a page's width."""
+        self._sheet.activate()
+        self._sheet.autofilter(0, 0, MOST_ROWS - 1, len(self._header) - 1)
+        self._sheet.set_landscape()
+        self._sheet.fit_to_pages(1, 0)
+        self._sheet.repeat_rows(0)
+        for place, name in enumerate(self._header):
+            if name in wide:
+                self._sheet.set_column(place, place, 60, self._book.add_format({"text_wrap": True}))
 
     def _add_sheet(self) -> Any:
-        number = len(self._book.worksheets()) + 1
-        sheet = self._book.add_worksheet(self._title if number == 1 else f"{self._title} {number}")
+        self._sheets += 1
+        sheet = self._book.add_worksheet(self._title + f" {self._sheets}" * (self._sheets > 1))
         sheet.freeze_panes(1, 0)
         for place, name in enumerate(self._header):
             is_text = name in self._text_columns

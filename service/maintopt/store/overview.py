@@ -3,16 +3,17 @@
 All of it goes by their headlines, so that only the results on one page are read.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, func, select, tuple_
+from sqlalchemy import ColumnElement, case, func, select, tuple_
 
 from maintopt.store.database import Database
-from maintopt.store.recommendations import KEY_NAMES, WITH_ADVICE, Key
-from maintopt.store.runs import Record, fetch
-from maintopt.store.tables import recommendations
+from maintopt.store.recommendations import KEY_NAMES, WITH_ADVICE, key_of, streamed
+from maintopt.store.runs import Record, fetch, matching
+from maintopt.store.tables import recommendations, runs
 
 Sort = Literal["asset", "saving", "due"]
 
@@ -26,7 +27,7 @@ _RANKS: dict[Sort, list[ColumnElement[Any]]] = {
         func.coalesce(_R.currency, ""),
         -func.coalesce(_R.saving_per_year, 0),
     ],
-    "due": [func.coalesce(_R.due_on, date.max)],
+    "due": [func.coalesce(_R.due_on, case((_R.replace_now, date.min), else_=date.max))],
 }
 
 
@@ -35,33 +36,46 @@ class Selection:
     today: date
     search: str = ""
     """Each of its words must occur in the key, in any letter case."""
-    site: str = ""
+    equal: Mapping[str, str] = field(default_factory=dict)
+    """The values that some columns must have, such as the site."""
     overdue: bool = False
     needs_review: bool = False
+    sort: Sort = "asset"
+
+    @property
+    def is_overdue(self) -> ColumnElement[bool]:
+        """A unit that is to be replaced now counts, even if its reading has no date."""
+        return (_R.due_on < self.today) | _R.replace_now
 
     def conditions(self) -> list[ColumnElement[bool]]:
         words = [_R.search_text.contains(word, autoescape=True) for word in self.search.casefold().split()]
-        filters = [
-            (self.site, _R.site == self.site),
-            (self.overdue, _R.due_on < self.today),
-            (self.needs_review, _R.needs_review),
-        ]
-        return [~_R.withdrawn, *words, *(condition for is_wanted, condition in filters if is_wanted)]
+        filters = [(self.overdue, self.is_overdue), (self.needs_review, _R.needs_review)]
+        wanted = (condition for is_wanted, condition in filters if is_wanted)
+        return [~_R.withdrawn, *words, *matching(recommendations, self.equal, KEY_NAMES), *wanted]
+
+    def order(self) -> list[ColumnElement[Any]]:
+        """An asset whose id is just what was searched for comes first."""
+        is_exact = _R.search_text.startswith(f"{self.search.strip().casefold()}\n", autoescape=True)
+        return [*[~is_exact] * bool(self.search), *_RANKS[self.sort], *_KEY]
 
 
-def page(database: Database, selection: Selection, sort: Sort, after: Key | None, limit: int) -> list[Record]:
-    order = [*_RANKS[sort], *_KEY]
-    numbers = select(_R.run_number).where(*selection.conditions()).order_by(*order).limit(limit)
-    if after:
-        place: tuple[Any, ...] = after
-        if _RANKS[sort]:  # A recommendation is never deleted, so the last page's last one is still there.
-            with database.read() as connection:
-                found = connection.execute(select(*order).where(tuple_(*_KEY) == after)).first()
-            if found is None:
-                return []
-            place = tuple(found)
-        numbers = numbers.where(tuple_(*order) > place)
+def page(database: Database, selection: Selection, skipped: int, limit: int) -> list[Record]:
+    """By position, and not after a key as the API's lists are: a row's saving or due date may change."""
+    order = selection.order()
+    numbers = (
+        select(_R.run_number).where(*selection.conditions()).order_by(*order).offset(skipped).limit(limit)
+    )
     return fetch(database, WITH_ADVICE.where(_R.run_number.in_(numbers.correlate(None))).order_by(*order))
+
+
+def every(database: Database, selection: Selection) -> Iterator[Record]:
+    return streamed(database, WITH_ADVICE.where(*selection.conditions()).order_by(*selection.order()))
+
+
+def standing_of(database: Database, run: Record) -> Record | None:
+    """Of the recommendation that has this run's key: whether it is `withdrawn`, and its `optimization_id`."""
+    query = select(_R.withdrawn, _R.run_number, runs.c.id.label("optimization_id")).join(runs)
+    return next(iter(fetch(database, query.where(tuple_(*_KEY) == key_of(run)))), None)
 
 
 def totals(database: Database, selection: Selection) -> list[Record]:
@@ -70,7 +84,7 @@ def totals(database: Database, selection: Selection) -> list[Record]:
         _R.currency,
         func.count().label("count"),
         func.count().filter(_R.needs_review).label("needs_review"),
-        func.count().filter(_R.due_on < selection.today).label("overdue"),
+        func.count().filter(selection.is_overdue).label("overdue"),
         func.count(_R.cost_per_year).label("with_cost"),
         func.sum(_R.cost_per_year).label("cost"),
         func.count(_R.saving_per_year).label("with_saving"),

@@ -19,6 +19,7 @@ from maintopt.notices import notice
 from maintopt.store import batches, clock
 from maintopt.store.database import Database
 from maintopt.store.runs import PRUNED, is_unfinished
+from maintopt.store.studies import is_replaced
 from maintopt.store.tables import recommendations, rejected_rows, runs, studies, study_groups
 
 ROWS_AT_ONCE = 500
@@ -79,11 +80,15 @@ def of_batches(database: Database, old: OldRuns) -> Iterator[PruningStep]:
 
 
 def of_studies(database: Database, old: OldRuns) -> Iterator[PruningStep]:
-    """A study holds the cases of its batch's rows, so it stays for as long as any of them does."""
+    """A study holds the cases of its batch's rows, so it stays for as long as any of them does.
+
+    The last that a name has published stays too, since the next one starts from its options.
+    """
     rows = runs.alias()
     is_recommended = exists().where(recommendations.c.run_number == rows.c.number)
     is_needed = exists().where(rows.c.batch_id == studies.c.batch_id, is_recommended.correlate(rows))
-    for study_id in _all(database, select(studies.c.id).where(studies.c.id.in_(old), ~is_needed)):
+    is_past = (studies.c.publication != "published") | is_replaced
+    for study_id in _all(database, select(studies.c.id).where(studies.c.id.in_(old), is_past, ~is_needed)):
         yield "studies", 1, partial(_delete_study, study_id)
 
 

@@ -4,9 +4,11 @@ Reading so many results is slow. So they are first gathered in a temporary table
 transaction only copies it.
 """
 
+import json
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 from sqlalchemy import (
     Column,
@@ -24,14 +26,12 @@ from sqlalchemy import (
     update,
 )
 
+from maintopt.standing import Advised, Key, Offered, Standing
 from maintopt.store import recommendations as store
 from maintopt.store.database import Database, upsert
-from maintopt.store.recommendations import KEY_NAMES, Key, key_of
+from maintopt.store.recommendations import KEY_NAMES, key_of
 from maintopt.store.runs import Record
 from maintopt.store.tables import recommendations, runs, studies
-
-Advised = tuple[str, int | None, int | None]
-"""A schedule's status, and its days between inspections and until replacement."""
 
 _ROWS_AT_ONCE = 1000
 _staged = Table(
@@ -52,27 +52,33 @@ _WITHDRAW = (
 )
 
 
-class Standing(NamedTuple):
-    """A recommendation as it is before the study."""
-
-    days: Advised | None
-    """None if it is withdrawn."""
-    is_later: bool
-    is_owned: bool
-    group: str | None
-
-
 class Publication:
-    def __init__(self, connection: Connection, study: Record) -> None:
-        self._connection, self._study = connection, study
-        self.advice: dict[Key, Advised] = {}
+    def __init__(self, database: Database, connection: Connection, study: Record) -> None:
+        self._database, self._connection, self._study = database, connection, study
+        self._mark = store.latest_change(database)
+        self.advice: dict[Key, Offered] = {}
         self.standing: dict[Key, Standing] = {}
         """Those that the study gives too, and those that its name owns."""
+
+    @contextmanager
+    def transaction(self) -> Iterator[Connection]:
+        with self._database.write(self._connection):
+            self.read_standing(changed_after=self._mark)
+            yield self._connection
 
     def is_overtaken(self) -> bool:
         """Whether a later study of its name has published."""
         later = select(studies.c.id).where(self._same_name, studies.c.number > self._study["number"])
         return bool(self._connection.scalar(later.filter_by(publication="published").limit(1)))
+
+    def last_published(self) -> Record | None:
+        """The `extent` of the study of this name whose advice is in force."""
+        query = select(studies.c.extent).where(self._same_name, studies.c.publication == "published")
+        return self._connection.execute(query.order_by(studies.c.number.desc()).limit(1)).mappings().first()
+
+    def names_in_use(self) -> list[str]:
+        query = select(studies.c.name).filter_by(publication="published").distinct()
+        return list(self._connection.scalars(query))
 
     def publish(self, withdrawn: Sequence[Key]) -> None:
         connection = self._connection
@@ -97,8 +103,9 @@ class Publication:
         while some := self._connection.execute(query.where(runs.c.row > after)).mappings().all():
             after, values = some[-1]["row"], []
             for run in filter(lambda run: run["asset_id"], some):
-                self.advice[key_of(run)] = _days(run["result"])
-                headline = store.headline(run["input"], run["result"])
+                headline = {**store.headline(run["input"], run["result"]), "study_name": self._study["name"]}
+                figures = headline["cost_per_year"], headline["group_name"], _question(run["input"])
+                self.advice[key_of(run)] = Offered(Advised.of(run["result"]), *figures)
                 values.append(store.columns_of({**run, "headline": headline}) | {"change": len(self.advice)})
             if values:
                 self._connection.execute(insert(_staged), values)
@@ -107,9 +114,8 @@ class Publication:
         of_name = select(studies.c.number).where(self._same_name)
         is_owned = recommendations.c.submission.in_(of_name)
         query = select(
-            *recommendations.c[*KEY_NAMES, "withdrawn", "submission"],
+            *recommendations.c[*KEY_NAMES, "withdrawn", "submission", "group_name", "study_name"],
             is_owned.label("is_owned"),
-            runs.c.input,
             runs.c.result,
         ).join(runs)
         if changed_after is None:
@@ -126,10 +132,11 @@ class Publication:
         for each in queries:
             for found in self._connection.execute(each.execution_options(yield_per=_ROWS_AT_ONCE)).mappings():
                 self.standing[key_of(found)] = Standing(
-                    None if found["withdrawn"] else _days(found["result"]),
+                    None if found["withdrawn"] else Advised.of(found["result"]),
                     found["submission"] >= self._study["number"],
                     bool(found["is_owned"]),
-                    (found["input"].get("evidence") or {}).get("group"),
+                    found["group_name"],
+                    found["study_name"],
                 )
 
     @property
@@ -138,22 +145,20 @@ class Publication:
 
 
 @contextmanager
-def publishing(database: Database, study: Record) -> Iterator[tuple[Connection, Publication]]:
-    """A transaction, and how things stand within it."""
-    mark = store.latest_change(database)
+def staged(database: Database, study: Record) -> Iterator[Publication]:
+    """How things stand, read with no lock. Within `Publication.transaction` it is brought up to date."""
     with database.engine.connect() as connection:
         try:
-            publication = Publication(connection, study)
+            publication = Publication(database, connection, study)
             publication.stage()
             publication.read_standing()
             connection.commit()
-            with database.write(connection):
-                publication.read_standing(changed_after=mark)
-                yield connection, publication
+            yield publication
         finally:
             connection.invalidate()  # The table goes with it.
 
 
-def _days(result: Record) -> Advised:
-    schedule = result["schedule"]
-    return schedule["status"], schedule["interval_days"], schedule["replacement_days"]
+def _question(scenario: Record) -> str:
+    common = {name: value for name, value in scenario.items() if name not in (*KEY_NAMES, "condition")}
+    common["calendar"] = {"usage_per_day": scenario.get("calendar", {}).get("usage_per_day")}
+    return sys.intern(json.dumps(common))

@@ -8,16 +8,18 @@ microseconds, wherever that rises. So it also dates the change, and keeps rising
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
+from typing import Any
 
 from sqlalchemy import Connection, Executable, Select, bindparam, case, func, select, tuple_, update
 from sqlalchemy.dialects import postgresql, sqlite
 
+from maintopt.standing import Advised, Key
 from maintopt.store.clock import NOW
 from maintopt.store.database import Database, upsert
 from maintopt.store.runs import Record, fetch, matching, still_unfinished
 from maintopt.store.tables import recommendations, runs, studies
+from maintopt.units import currency_code
 
-Key = tuple[str, str, str]
 KEY_NAMES = ("asset_id", "site", "failure_mode")
 
 _KEY = [recommendations.c[name] for name in KEY_NAMES]
@@ -50,10 +52,24 @@ def headline(scenario: Record, result: Record) -> Record:
     return {
         "needs_review": schedule.get("status") == "needs_review",
         "due_on": date.fromisoformat(min(due)) if due else None,
-        "currency": scenario.get("currency"),
-        "cost_per_year": result.get("cost_per_year"),
-        "saving_per_year": (result.get("current") or {}).get("saving_per_year"),
+        "currency": currency_code(scenario.get("currency")),
+        **yearly_figures(result),
+        "replace_now": Advised.of(result).replace_now,
+        "group_name": (scenario.get("evidence") or {}).get("group"),
+        "study_name": None,
     }
+
+
+def yearly_figures(result: Record) -> dict[str, float | None]:
+    """Those of the schedule. Results of version 0.2 have only those of the unrounded policy, and its rate."""
+    schedule = result.get("schedule", {})
+    if "cost_per_year" in schedule:
+        return {name: schedule[name] for name in ("cost_per_year", "saving_per_year")}
+    cost, saving = result.get("cost_per_year"), (result.get("current") or {}).get("saving_per_year")
+    if cost and schedule["cost_rate"] is not None:
+        dearer = cost * (schedule["cost_rate"] / result["cost_rate"] - 1)
+        cost, saving = cost + dearer, None if saving is None else saving - dearer
+    return {"cost_per_year": cost, "saving_per_year": saving}
 
 
 def publish(connection: Connection, submission_id: str, succeeded: Sequence[Record]) -> None:
@@ -130,15 +146,16 @@ def in_force(database: Database, filters: Mapping[str, str], after: Key | None, 
 
 
 def every(database: Database, filters: Mapping[str, str], changed_after: int | None) -> Iterator[Record]:
-    """All of `in_force`, or of `changes`. It is one query, so it has all of a study's or none."""
+    """All of `in_force`, or of `changes`."""
     if changed_after is None:
-        query = WITH_ADVICE.where(
-            *matching(recommendations, filters, KEY_NAMES), ~recommendations.c.withdrawn
-        )
-        query = query.order_by(*_KEY)
-    else:
-        wanted, change = matching(recommendations, filters, ["asset_id"]), recommendations.c.change
-        query = WITH_ADVICE.where(*wanted, change > changed_after).order_by(change)
+        wanted = matching(recommendations, filters, KEY_NAMES)
+        return streamed(database, WITH_ADVICE.where(*wanted, ~recommendations.c.withdrawn).order_by(*_KEY))
+    wanted, change = matching(recommendations, filters, ["asset_id"]), recommendations.c.change
+    return streamed(database, WITH_ADVICE.where(*wanted, change > changed_after).order_by(change))
+
+
+def streamed(database: Database, query: Select[*tuple[Any, ...]]) -> Iterator[Record]:
+    """It is one query, so it has all of a study's recommendations or none."""
     with database.engine.connect() as connection:
         yield from connection.execute(query.execution_options(yield_per=500)).mappings()
 

@@ -5,18 +5,24 @@ study that does not succeed leaves none of them behind.
 """
 
 import json
-from collections.abc import Iterator, Sequence
-from typing import Literal
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Literal
 
-from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, exists, func, insert, select, update
 
 from maintopt.store.clock import NOW
 from maintopt.store.database import Database
 from maintopt.store.runs import AT_FIRST, Record, Status, fetch, new_id, still_unfinished
 from maintopt.store.tables import runs, studies, study_groups, study_parts
 
+_LATER = studies.alias()
+is_replaced = exists().where(
+    _LATER.c.name == studies.c.name, _LATER.c.number > studies.c.number, _LATER.c.publication == "published"
+)
 _WITH_RUN = select(
-    studies, *runs.c["status", "submitted_at", "finished_at", "publishes", "input", "result", "error"]
+    *(column for column in studies.c if column.name not in ("options", "extent")),
+    *runs.c["status", "submitted_at", "finished_at", "publishes", "input", "result", "error"],
+    is_replaced.label("replaced"),
 ).join(runs, runs.c.id == studies.c.id)
 _BY_ID = _WITH_RUN.where(studies.c.id == bindparam("id"))
 
@@ -24,14 +30,15 @@ _BY_ID = _WITH_RUN.where(studies.c.id == bindparam("id"))
 def add(
     connection: Connection,
     study_id: str,
-    name: str | None,
+    about: Mapping[str, str | None],
     records: Sequence[tuple[int, str]],
     briefs: Sequence[tuple[int, str]],
 ) -> None:
-    """Each portion of the `records` and each group's brief is JSON, and comes with the portion's number."""
+    """`about` has its `name`, and its `options` and `extent` as JSON. Each portion of the `records` and each
+    group's brief is JSON too, and comes with the portion's number."""
     number = select(runs.c.number).filter_by(id=study_id).scalar_subquery()
     ids = {"id": study_id, "fit_id": new_id(), "batch_id": new_id()}
-    connection.execute(insert(studies).values(**ids, number=number, name=name, publication="held"))
+    connection.execute(insert(studies).values(**ids, **about, number=number, publication="held"))
     for portion, text in records:
         connection.execute(insert(study_parts), {"study_id": study_id, "part": portion, "records": text})
     groups = [
@@ -56,6 +63,22 @@ def history(database: Database, name: str | None, before: int | None, limit: int
     if name is not None:
         query = query.where(studies.c.name == name)
     return fetch(database, query if before is None else query.where(studies.c.number < before))
+
+
+def detail(database: Database, study_id: str, column: Literal["options", "extent"]) -> Any:
+    """None for a study that version 0.2 stored."""
+    with database.read() as connection:
+        return connection.scalar(select(studies.c[column]).filter_by(id=study_id))
+
+
+def latest_of_each_name(database: Database) -> list[Record]:
+    """The published study of each name, and any later one that meant to publish and `is_waiting` instead."""
+    is_waiting = (studies.c.publication == "held") & runs.c.publishes & (runs.c.status == "succeeded")
+    query = select(*studies.c["id", "name"], runs.c.submitted_at, is_waiting.label("is_waiting"))
+    query = query.join(runs, runs.c.id == studies.c.id).where(~is_replaced)
+    query = query.where((studies.c.publication == "published") | is_waiting)
+    found = fetch(database, query.order_by(studies.c.name, studies.c.number))
+    return list({(each["name"], each["is_waiting"]): each for each in found}.values())
 
 
 def progress(database: Database, study_id: str) -> dict[str, int]:

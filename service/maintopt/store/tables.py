@@ -116,6 +116,9 @@ recommendations = Table(
     Column("currency", SortedText),
     Column("cost_per_year", Double),
     Column("saving_per_year", Double),
+    Column("replace_now", Boolean),
+    Column("group_name", SortedText),
+    Column("study_name", SortedText),
     Index("recommendations_by_change", "change", unique=True),
     Index("recommendations_by_run", "run_number"),
     Index("recommendations_by_site", "site", "asset_id", "failure_mode"),
@@ -133,6 +136,8 @@ studies = Table(
     Column("batch_id", SortedText, nullable=False),
     Column("publication", Text, nullable=False),  # "held", "published", or "closed" if it is too late
     Column("last_group", Integer),  # the one that ended last, once all have
+    Column("options", Json),  # all that it was told besides its records, to run the next one with
+    Column("extent", Json),  # how many records it had, and of which days
     Index("studies_by_number", "number", unique=True),
     Index("studies_by_name", "name", "number"),
 )

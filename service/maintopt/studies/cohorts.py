@@ -13,6 +13,7 @@ from maintopt.fitting.result import GroupFit
 from maintopt.interrupt import checkpoint
 from maintopt.notices import notice
 from maintopt.schema import Notice
+from maintopt.studies.borne_out import borne_out
 from maintopt.studies.scenario import assemble
 from maintopt.studies.steps import Step, limited, step_limited
 from maintopt.studies.terms import TermsInForce
@@ -38,6 +39,7 @@ class Question(NamedTuple):
     """As in `Optimized`, with no asset's name or dates."""
     discounts: bool
     step: Step | None
+    accepted: set[str]
     warnings: list[Notice]
     """Those that are known before the search."""
 
@@ -101,7 +103,8 @@ def question_of(terms: TermsInForce, model: GroupModel, fit: GroupFit, time_unit
         warnings[:0] = level_notices(fit, terms)
     assembled = assemble(terms, fitted)
     evidence = model.evidence.model_dump(exclude_none=True)
-    evidence["warnings"] = [code for code in evidence["warnings"] if code not in terms.accept]
+    accepted = terms.accepted(fit.named)
+    evidence["warnings"] = [code for code in evidence["warnings"] if code not in accepted]
     scenario = {"time_unit": time_unit, **assembled.scenario, "evidence": evidence}
     if model.cases:
         scenario["uncertainty"] = {"confidence": terms.confidence} if terms.confidence else {}
@@ -115,7 +118,9 @@ def question_of(terms: TermsInForce, model: GroupModel, fit: GroupFit, time_unit
             )
         warnings.append(notice("terms_passed_over", message))
     scenario, step, of_the_step = limited(scenario, terms, model, fit)
-    return Question(terms, model, scenario, assembled.model.discounts, step, [*warnings, *of_the_step])
+    return Question(
+        terms, model, scenario, assembled.model.discounts, step, accepted, [*warnings, *of_the_step]
+    )
 
 
 def by_circumstances(
@@ -125,7 +130,9 @@ def by_circumstances(
     alike: dict[Circumstances, dict[int, AssetModel]] = defaultdict(dict)
     for row, asset in assets.items():
         usage = asset.calendar.usage_per_day if is_metered else None
-        warnings = tuple(code for code in asset.warnings if code not in terms.accept)
+        warnings = tuple(
+            code for code in asset.warnings if code not in terms.accepted({code: [asset.name.asset_id or ""]})
+        )
         alike[Circumstances(usage or terms.usage_per_day, warnings)][row] = asset
     return alike
 
@@ -140,28 +147,39 @@ def answer(
     whole = question.scenario
     if cases := question.model.cases_as_json():
         whole = whole | {"uncertainty": whole["uncertainty"] | {"cases": cases}}
-    shared, of_the_step = None if question.discounts else Advice(whole), None
-    cohorts: list[Cohort] = []
+    usage = wanted[0][0].usage_per_day
+    first = Advice(whole | {"calendar": {"usage_per_day": usage}})
+    codes, remarks = whole["evidence"]["warnings"], []
+    if question.step or "poor_fit" in codes:
+        result = first.undated().result
+        if question.step and (remark := step_limited(question.step, first.scenario, result, fit)):
+            remarks.append(remark)
+        if "poor_fit" in codes and (remark := borne_out(first.scenario, result, fit)):
+            remarks.append(remark)
+            codes = [code for code in codes if code != "poor_fit"]
+    cohorts = []
     for (usage, warnings), assets in wanted:
         if usage and assets:
             on_variation()
-        in_use = whole | {"calendar": {"usage_per_day": usage}}
-        evidence = whole["evidence"] | {"warnings": [*whole["evidence"]["warnings"], *warnings]}
-        advice = (shared or Advice(in_use)).undated(
-            calendar=Calendar(usage_per_day=usage), evidence=Evidence(**evidence)
+        calendar, evidence = (
+            Calendar(usage_per_day=usage),
+            whole["evidence"] | {"warnings": [*codes, *warnings]},
         )
-        if question.step and not cohorts:
-            of_the_step = step_limited(question.step, in_use, advice.result, fit)
-        if of_the_step:  # It says why the advice is on that bound.
-            others = [each for each in advice.result.warnings if each.code != "on_bound"]
-            advice = advice._replace(
-                result=advice.result.model_copy(update={"warnings": [of_the_step, *others]})
-            )
+        is_shared = not question.discounts or calendar == first.scenario.calendar
+        solved = first if is_shared else Advice(whole | {"calendar": calendar})
+        advice = _with_remarks(solved.undated(calendar=calendar, evidence=Evidence(**evidence)), remarks)
         as_read = {row: _as_read(advice, asset) for row, asset in assets.items() if asset.condition}
         cohorts.append(
             Cohort(question, question.scenario | {"evidence": evidence}, usage, assets, advice, as_read)
         )
     return cohorts
+
+
+def _with_remarks(advice: Undated, remarks: list[Notice]) -> Undated:
+    """A step that binds is no bound to be widened."""
+    is_stepped = any(each.code == "step_limited" for each in remarks)
+    others = (each for each in advice.result.warnings if not (is_stepped and each.code == "on_bound"))
+    return advice._replace(result=advice.result.model_copy(update={"warnings": [*remarks, *others]}))
 
 
 def _as_read(advice: Undated, asset: AssetModel) -> Result:

@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import IO, Any
 
 from maintopt.fleet import RowOutcome, write_outcomes
@@ -30,6 +31,8 @@ def write_assets(
     format: SheetFormat,
     advised: Iterable[RowOutcome],
     failed: Iterable[tuple[GroupBrief, Notice]],
+    *,
+    pruned: int = 0,
 ) -> None:
     """`advised` are in the order of their rows. The assets of the `failed` groups go between them."""
     without = (
@@ -37,9 +40,15 @@ def write_assets(
         for brief, error in sorted(failed, key=lambda each: each[0].first_row)
         for row in _without(brief, error)
     )
-    write_outcomes(
-        file, format, heapq.merge(map(_in_brief, advised), without, key=lambda outcome: outcome.row)
+    rows: Iterable[RowOutcome] = heapq.merge(
+        map(_in_brief, advised), without, key=lambda outcome: outcome.row
     )
+    if pruned:
+        message = (
+            f"This sheet is not whole: {pruned:,} old rows that no recommendation rests on were deleted."
+        )
+        rows = chain([RowOutcome(0, "pruned", errors=[FieldError(field="", message=message)])], rows)
+    write_outcomes(file, format, rows)
 
 
 def _in_brief(outcome: RowOutcome) -> RowOutcome:

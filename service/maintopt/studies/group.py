@@ -46,6 +46,7 @@ class GroupOutcome(BaseModel):
 class GroupAdvice(NamedTuple):
     brief: GroupBrief
     frame: FitResult
+    named: dict[str, list[str]]
     own: Cohort | None
     """For the group's own terms and its typical use per day. It has no assets. None if a cost is lacking."""
     cohorts: list[Cohort]
@@ -66,7 +67,7 @@ class GroupAdvice(NamedTuple):
         every, tally = self._all(), sums_of(each for cohort in self.cohorts for each in cohort.amounts())
         warnings = self._warnings()
         review = {code for cohort in every for code in _reasons_for_review(cohort)}
-        accepted = {code for cohort in every for code in cohort.question.terms.accept} - review
+        accepted = {code for cohort in every for code in cohort.question.accepted} - review
         schedules = (cohort.advice.result.schedule for cohort in every)
         shown = {name: value for name, value in self.own.result if name in _SHOWN} if self.own else {}
         if every:
@@ -77,6 +78,7 @@ class GroupAdvice(NamedTuple):
             warnings=[*urgent_notices(read), *warnings.values()],
             review=[code for code in warnings if code in review],
             accepted=[code for code in warnings if code in accepted],
+            named=self.named,
             totals=totals_of([tally]),
             optimization_id=optimization_id if self.own else None,
             is_uniform=len({(s.status, s.interval_days, s.replacement_days) for s in schedules}) < 2,
@@ -137,7 +139,7 @@ def advise_group(
         except InvalidInputError as error:
             whose = f"For {next(iter(members.values())).asset_id!r}: " if number else ""
             raise NoAdviceError(notice("invalid_input", f"{whose}{error}")) from None
-    return GroupAdvice(brief, frame, own, cohorts)
+    return GroupAdvice(brief, frame, fit.named, own, cohorts)
 
 
 def _by_terms(brief: GroupBrief) -> dict[int, dict[int, Member]]:

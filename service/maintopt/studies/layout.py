@@ -7,7 +7,7 @@ one, and `checks` tries the outcome. From then on a group's brief is all that is
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
@@ -19,12 +19,14 @@ from maintopt.fitting.wear.screening import KnownLevels, LevelsOf
 from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.studies.checks import Applied, check_terms, has_costs
+from maintopt.studies.extent import Extent
 from maintopt.studies.levels import Level, Levels
 from maintopt.studies.request import StudySettings
 from maintopt.studies.terms import TermsInForce, laid_over
 from maintopt.validation import InvalidInputError
 
 _LONGEST_LABEL = 200
+_LEFT_OUT = {"events", "lifetimes", "assets"}
 
 
 class Member(NamedTuple):
@@ -79,7 +81,12 @@ class StudyLayout:
         self, settings: StudySettings, records: FitRequest, expected_modes: frozenset[str] = frozenset()
     ) -> None:
         """`expected_modes` may be named in `groups` though no record has them today."""
-        self.settings, self._split = settings, Split(records)
+        self.settings, self._split, self.extent = settings, Split(records), Extent.of(records)
+        said = settings.model_dump(
+            mode="json", exclude_unset=True, exclude={"records": _LEFT_OUT, "publish": True}
+        )
+        self.options: dict[str, Any] = said
+        """All that it was told but its records, as JSON."""
         outlines = self._split.outlines
         if not outlines:
             raise InvalidInputError.about("records", "No record has a true date on or before observed_until.")

@@ -34,6 +34,7 @@ UNSAID = _Unsaid(USUAL_STEP)
 _Step = Annotated[float, Field(strict=True, ge=0, le=100)]
 _Confidence = Annotated[float, Field(strict=True, gt=0, le=1)]
 _ModelFields = Annotated[dict[Label, Any], Field(max_length=50)]
+_AcceptedAssets = dict[Acceptable, Annotated[list[Label], Field(max_length=MAX_RECORDS)]]
 _Accepted = Annotated[list[Acceptable], Field(max_length=50)]
 
 
@@ -78,6 +79,9 @@ class Terms(Input):
     """Further fields of the model, such as `detection_probability` or `failure_level`."""
     accept: _Accepted | None = None
     """The codes of suspect records that you have looked into."""
+    accepted_assets: _AcceptedAssets | None = None
+    """By such a code: the assets for which it is accepted. If it names another, it holds advice back
+    again."""
 
 
 class GroupTerms(Terms):
@@ -115,6 +119,8 @@ class StudyAsset(RegisteredAsset):
     model: _ModelFields | None = None
     """As in the study."""
     accept: _Accepted | None = None
+    """As in the study."""
+    accepted_assets: _AcceptedAssets | None = None
     """As in the study."""
 
     @model_validator(mode="before")
@@ -196,6 +202,7 @@ class StudySettings(Terms):
 
 _EXAMPLE: dict[str, Any] = {
     "name": "North seals",
+    "publish": False,
     "records": FitRequest.model_json_schema()["examples"][0],
     "currency": "EUR",
     "costs": {"planned": 900, "failure": 12000},

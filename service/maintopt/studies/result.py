@@ -64,6 +64,8 @@ class StudyGroup(Output):
     """The codes among them that keep some advice out of the schedule."""
     accepted: list[str] = Field(default=[])
     """The codes among them that `accept` has set aside."""
+    named: dict[str, list[str]] = Field(default={})
+    """By some of those codes: the assets that the warning names, for `accepted_assets`."""
     error: Notice | None = None
     """Why there is no advice. The group's recommendations then stay as they were."""
     optimization_id: str | None = None
@@ -99,6 +101,10 @@ class Days(Output):
     """Days between inspections."""
     replacement_days: int | None
     """The age, in days, at which to replace the unit."""
+    threshold: float | None = None
+    """The level of wear at which to replace it."""
+    replace_now: bool = False
+    """Whether its last reading has reached that level."""
 
 
 class Change(Output):
@@ -113,6 +119,10 @@ class Change(Output):
     before: Days
     after: Days | None
     """Null if it is withdrawn."""
+    group: str | None = None
+    """As in the records."""
+    extra_cost_per_year: float | None = None
+    """What keeping the old days would cost, by this study. Null if they cannot be priced."""
 
 
 class StudyChanges(Output):
@@ -121,13 +131,20 @@ class StudyChanges(Output):
     new: int
     """None was in force."""
     changed: int
-    """In status or days."""
+    """In status, days, threshold or "replace now"."""
+    worth_changing: int | None = None
+    """How many of those change their status, or have old days that would now cost over 2% more or break a
+    constraint. Null in a result of version 0.2."""
     unchanged: int
-    """The same status and days, or left alone because something later holds."""
+    """The same in all that, or left alone because something later holds."""
     withdrawn: int
     """Published under this name, and no longer given."""
+    kept: int = 0
+    """Left in force as they are, because their group ended in an error."""
+    taken_from: dict[str, int] = Field(default={})
+    """By the name of another study: how many of its recommendations this one replaces."""
     examples: list[Change] = Field(default=[])
-    """The first 20 that are withdrawn, and the first 20 that are changed."""
+    """Up to 20 changes, those that are worth most first, and then up to 20 that are withdrawn."""
 
 
 class StudyResult(Output):

@@ -8,6 +8,7 @@ import numpy as np
 
 from maintopt.advice import Result, Scenario, wording
 from maintopt.advice.problem import choice_of, solve
+from maintopt.advice.scenario import Search, allowed_in
 from maintopt.advice.trial import STEPPED, todays_plan
 from maintopt.assets import GroupModel
 from maintopt.fitting.history.ages_seen import ENOUGH_LIVES
@@ -81,13 +82,13 @@ def _is_mostly_seen(model: GroupModel, fit: GroupFit) -> bool:
     return is_renewed and _surviving(fit, model.evidence.seen_up_to or 0) < _MOSTLY_SEEN
 
 
-def step_limited(step: Step, scenario: dict[str, Any], result: Result, fit: GroupFit) -> Notice | None:
+def step_limited(step: Step, scenario: Scenario, result: Result, fit: GroupFit) -> Notice | None:
     """If the step binds. It then takes a second search, to say what the fit alone would advise."""
-    value, allowed = getattr(result.policy, step.decision, None), scenario["search"][step.decision]
-    largest = max(allowed.get("choices", [step.limit]))
-    if value is None or value + allowed.get("step", 0) < largest * (1 - TIE):
+    value, allowed = getattr(result.policy, step.decision, None), allowed_in(scenario, step.decision)
+    largest = max(allowed.choices or [step.limit])
+    if value is None or value + (allowed.step or 0) < largest * (1 - TIE):
         return None
-    unlimited = parse(Scenario, scenario | {"search": step.unlimited})
+    unlimited = scenario.model_copy(update={"search": parse(Search, step.unlimited)})
     stepped = choice_of(unlimited.model.decisions, result.policy)
     solution = solve(unlimited, [stepped])
     best, (here,) = solution.best, solution.objective.points([stepped])

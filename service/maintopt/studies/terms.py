@@ -1,6 +1,6 @@
 """The terms that hold for a group or an asset: what the study, the group and the asset say, in one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from pydantic import BaseModel, RootModel
@@ -37,9 +37,11 @@ class TermsInForce(RootModel[Said]):
     def usage_per_day(self) -> float | None:
         return self.root.get("calendar.usage_per_day")
 
-    @property
-    def accept(self) -> list[str]:
-        return self.root.get("accept") or []
+    def accepted(self, named: Mapping[str, Sequence[str]]) -> set[str]:
+        """The codes that are set aside, given the assets that each warning names."""
+        limits = self.section("accepted_assets")
+        codes = self.root.get("accept") or ()
+        return {code for code in codes if code not in limits or {*named.get(code, ())} <= {*limits[code]}}
 
     @property
     def new_level(self) -> float | None:

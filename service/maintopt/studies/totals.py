@@ -17,6 +17,7 @@ from maintopt.advice.result import Range
 from maintopt.advice.yearly import YearlyCosts
 from maintopt.interrupt import checkpoint
 from maintopt.studies.result import StudyTotals
+from maintopt.units import currency_code
 
 _DRAWS = 20_000
 """Of the groups' cases together. The ends of a range are then off by about 0.5% of its width."""
@@ -50,7 +51,7 @@ def sums_of(all_amounts: Iterable[Amounts]) -> GroupSums:
     for assets, result, yearly, currency in all_amounts:
         all_weights = max(all_weights, yearly.weights, key=len)  # Advice with no cases holds in all of them.
         counts[result.schedule.status] += assets
-        currencies.add(currency)
+        currencies.add(currency_code(currency))
         if yearly.advised is None or yearly.cost is None:
             continue
         counts["assets_in_cost"] += assets

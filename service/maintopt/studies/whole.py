@@ -20,7 +20,7 @@ def result_of(outcomes: Sequence[GroupOutcome], frame: FitResult) -> StudyResult
         published=False,
         time_unit=frame.time_unit,
         totals=totals,
-        changes=StudyChanges(new=totals.assets, changed=0, unchanged=0, withdrawn=0),
+        changes=StudyChanges(new=totals.assets, changed=0, worth_changing=0, unchanged=0, withdrawn=0),
         groups=[outcome.group for outcome in outcomes],
         read=frame.read,
         left_out=frame.left_out,

@@ -6,20 +6,23 @@ from typing import Any
 
 from fastapi import HTTPException
 
-from maintopt import forms
+from maintopt import forms, jsontext
 from maintopt.api.service import Service
 from maintopt.api.studies import STUDIES, Study, submit_upload
 from maintopt.fitting import MAX_FILES, MAX_RECORDS
-from maintopt.forms import Acceptance, Answers, Look, StudyForm
+from maintopt.forms import Acceptance, Answers, Earlier, Look, StudyForm
 from maintopt.preview import survey
 from maintopt.settings import MEGABYTE, Settings, variable_of
 from maintopt.sheets import Limits, ReadOptions
-from maintopt.store import drafts
+from maintopt.store import drafts, studies
+from maintopt.store.database import Database
 from maintopt.store.drafts import FilesRefusedError, NamedFile
-from maintopt.studies import StudyResult
+from maintopt.studies import StudyOptions, StudyResult
 from maintopt.validation import InvalidInputError, parse
 
 _LONGEST_NAME = 200
+VALUES_SEEN = "values_seen"
+"""Beside a study's stored options: what `Earlier` needs to ask about a new order status."""
 
 
 class OpenDraft:
@@ -28,9 +31,13 @@ class OpenDraft:
         self._load()
 
     @classmethod
-    def create(cls, service: Service, files: Sequence[NamedFile]) -> "OpenDraft":
+    def create(cls, service: Service, files: Sequence[NamedFile], study_id: str = "") -> "OpenDraft":
+        """It starts from the options of that study, or from a file of options among the `files`."""
+        files, options = _without_options(files, service.settings)
         _check(files, {}, service.settings)
+        earlier = options_of(service.database, study_id) if study_id else {}
         draft = cls(service, drafts.create(service.database, service.settings, files))
+        draft._save(earlier=options or earlier, values_seen=earlier.pop(VALUES_SEEN, {}))
         draft.answer({})
         return draft
 
@@ -46,17 +53,37 @@ class OpenDraft:
     @property
     def accepted(self) -> list[Acceptance]:
         """The warnings that its last run was told to accept."""
-        return [(name, mode, code) for name, mode, code in self._state.get("accepted", ())]
+        return Acceptance.all_in(self.options)
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether its files or its answers have changed since its last run."""
+        if self._state.get("version_of_run") != self._state.get("version"):
+            return True
+        form = self.form()
+        return not form.is_sound or json.loads(json.dumps(form.options())) != self.options
 
     @property
     def result(self) -> StudyResult | None:
         return self.study.result if self.study else None
 
     def change_files(self, added: Sequence[NamedFile], removed: Collection[str]) -> None:
+        """Loaded options take the place of all answers. New records make the day on which they end untrue."""
+        added, options = _without_options(added, self._service.settings)
         kept = {name: size for name, size in self.files.items() if name not in removed}
         _check(added, kept, self._service.settings)
         drafts.change_files(self._database, self._service.settings, self.id, added, removed)
         self._load()
+        if options:
+            self._state["answers"] = {}
+            self._save(earlier=options)
+        elif (
+            added
+            and self.study
+            and self.options["records"].get("observed_until") in self._answers.get("observed_until", ())
+        ):
+            self._state["answers"] = {**self._answers, "observed_until": [""]}
+        self.answer({})
 
     def answer(self, sent: Answers) -> None:
         """Earlier answers stay while there is room, for a question may come back with another column."""
@@ -66,17 +93,20 @@ class OpenDraft:
 
     def form(self) -> StudyForm:
         looks = {name: Look.model_validate(seen["look"]) for name, seen in self._looks().items()}
-        return StudyForm(self._answers, looks, forms.acceptable(self.result, self.accepted))
+        earlier = Earlier(self._state.get("earlier", {}), self._state.get("values_seen"))
+        return StudyForm(self._answers, looks, forms.acceptable(self.result, self.accepted), earlier)
 
     def run(self, form: StudyForm) -> None:
         """It is held back, to be read before it is published."""
         options = form.options()
         with drafts.opened(self._database, self.id) as files:
-            study_id = submit_upload(self._service, files, options | {"publish": False})
+            remembered = {VALUES_SEEN: form.values_seen()}
+            study_id = submit_upload(
+                self._service, files, options | {"publish": False}, remembered=remembered
+            )
         self.cancel()
-        self._save(
-            study=study_id, options=options, files=list(self.files), accepted=form.accepted.value or []
-        )
+        run = {"study": study_id, "options": options, "files": list(self.files)}
+        self._save(**run, version_of_run=self._state.get("version"), values_seen=form.values_seen())
 
     def cancel(self) -> None:
         """Its last run, unless that has ended."""
@@ -104,7 +134,10 @@ class OpenDraft:
     def _looks(self) -> dict[str, Any]:
         """A file is read again only if the files, or the way to read it, have changed."""
         version, earlier = self._state.get("version"), self._state.get("looks", {})
-        keys = {name: [version, forms.reading_options(self._answers, name)] for name in self.files}
+        keys = {
+            name: [version, forms.reading_options(self._answers, name, self._state.get("earlier", {}))]
+            for name in self.files
+        }
         looks = {name: earlier[name] for name, key in keys.items() if earlier.get(name, {}).get("key") == key}
         if len(looks) < len(keys):
             limits = Limits(MAX_RECORDS, self._service.settings.max_unpacked_bytes)
@@ -118,6 +151,29 @@ class OpenDraft:
                         looks[name] = {"key": keys[name], "look": look.model_dump(mode="json")}
         self._state["looks"] = dict(sorted(looks.items()))
         return dict(self._state["looks"])
+
+
+def options_of(database: Database, study_id: str) -> dict[str, Any]:
+    """Raises `HTTPException`. Of a study that version 0.2 stored, only the name is known."""
+    study = STUDIES.show(database, STUDIES.find(database, study_id))
+    return dict(studies.detail(database, study_id, "options") or {"name": study.name})
+
+
+def _without_options(
+    files: Sequence[NamedFile], settings: Settings
+) -> tuple[list[NamedFile], dict[str, Any]]:
+    """The files of records, and what a file of options among them says."""
+    records, options = [], {}
+    for name, file in files:
+        if not (name.casefold().endswith(".json") and "options" in name.casefold()):
+            records.append((name, file))
+            continue
+        try:
+            options = jsontext.load(jsontext.decode(file.read(MEGABYTE)), settings.max_nesting)
+            parse(StudyOptions, options)
+        except InvalidInputError as error:
+            raise FilesRefusedError(f"The file {name!r} does not hold a study's options. {error}") from None
+    return records, options
 
 
 def _check(added: Sequence[NamedFile], kept: dict[str, int], settings: Settings) -> None:

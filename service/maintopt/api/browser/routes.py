@@ -11,9 +11,9 @@ from fastapi.routing import APIRoute
 from maintopt import forms
 from maintopt.api.access import is_from_another_site
 from maintopt.api.bodies import BrowserForm, read_form
-from maintopt.api.browser.draft import OpenDraft
+from maintopt.api.browser.draft import VALUES_SEEN, OpenDraft, options_of
 from maintopt.api.service import Service, TheService
-from maintopt.api.studies import publish
+from maintopt.api.studies import STUDIES, Study, publish
 from maintopt.fitting import MAX_FILES
 from maintopt.forms.fields import token
 from maintopt.jobs.intake import QueueFullError
@@ -67,11 +67,33 @@ async def start_draft(request: Request, service: TheService) -> Response:
             drafts.discard(service.database, drafts.get(service.database, discarded)[0].id)
             return _see("drafts")
         try:
-            return _see(f"drafts/{OpenDraft.create(service, sent.files).id}")
+            return _see(f"drafts/{OpenDraft.create(service, sent.files, sent.first('study')).id}")
         except FilesRefusedError as error:
-            return _upload_page(request, service, str(error))
+            return _upload_page(request, service, str(error), sent.first("study"))
 
     return await _with_form(request, service, start)
+
+
+@router.get("/of/{id}")
+def show_next_study(id: str, request: Request, service: TheService) -> Response:
+    """A stored study, to run again with a new export, or to publish if it waits."""
+    return _upload_page(request, service, study_id=id)
+
+
+@router.post("/of/{id}")
+async def publish_waiting_study(id: str, service: TheService) -> Response:
+    await service.slowly(lambda: publish(service, id))
+    return _see("../../")
+
+
+@router.get("/of/{id}/options.json")
+def download_options_of_study(id: str, service: TheService) -> Response:
+    return _options_file(_nightly(service, id)[1])
+
+
+@router.get("/{id}/discard")
+def ask_to_discard(id: str, request: Request, service: TheService) -> Response:
+    return _page(steps.discard_page(_viewer(request), id, list(OpenDraft(service, id).files)))
 
 
 @router.get("/{id}")
@@ -90,12 +112,12 @@ async def take_answers(id: str, request: Request, service: TheService) -> Respon
     def take(sent: BrowserForm) -> Response:
         draft, faults = OpenDraft(service, id), []
         removed = [name for name in draft.files if token(name) in sent.values.get("remove", ())]
+        draft.answer(sent.values)
         if sent.files or removed:
             try:
                 draft.change_files(sent.files, removed)
             except FilesRefusedError as error:
                 faults.append(str(error))
-        draft.answer(sent.values)
         if not faults and sent.first("do") != "run":
             return _see(id)
         form = draft.form()
@@ -128,6 +150,8 @@ async def act_on_result(id: str, request: Request, service: TheService) -> Respo
         if sent.first("cancel"):
             draft.cancel()
             return _see(f"../{id}")
+        if draft.is_stale:
+            return _result_page(request, draft, "It was not published.")
         try:
             publish(service, draft.study.id)
         except HTTPException as error:
@@ -142,7 +166,19 @@ def download_options(id: str, service: TheService) -> Response:
     draft = OpenDraft(service, id)
     if not draft.study:
         raise HTTPException(404, "There are no options until the study has been run.")
-    text = json.dumps(forms.nightly_options(draft.options, draft.study.result), indent=2, ensure_ascii=False)
+    return _options_file(forms.nightly_options(draft.options, draft.study.result))
+
+
+def _nightly(service: Service, study_id: str) -> tuple[Study, dict[str, Any]]:
+    study = STUDIES.show(service.database, STUDIES.find(service.database, study_id))
+    options = {
+        name: value for name, value in options_of(service.database, study_id).items() if name != VALUES_SEEN
+    }
+    return study, forms.nightly_options(options, study.result) if "records" in options else options
+
+
+def _options_file(options: dict[str, Any]) -> Response:
+    text = json.dumps(options, indent=2, ensure_ascii=False)
     headers = {"Content-Disposition": 'attachment; filename="options.json"'}
     return Response(f"{text}\n", headers=headers, media_type="application/json")
 
@@ -152,12 +188,20 @@ async def _with_form(request: Request, service: Service, act: Callable[[BrowserF
         return await service.slowly(lambda: act(sent))
 
 
-def _upload_page(request: Request, service: Service, error: str = "") -> Response:
+def _upload_page(request: Request, service: Service, error: str = "", study_id: str = "") -> Response:
     waiting = [(draft.id, draft.saved_at, list(draft.files)) for draft in drafts.every(service.database)]
     latest = studies.history(service.database, None, None, STUDIES_LISTED)
+    study, options = _nightly(service, study_id) if study_id else (None, {})
     most_bytes = service.settings.max_upload_bytes
     html = steps.upload_page(
-        _viewer(request), waiting, latest, most_bytes=most_bytes, days=KEPT_DAYS, error=error
+        _viewer(request),
+        waiting,
+        latest,
+        most_bytes=most_bytes,
+        days=KEPT_DAYS,
+        error=error,
+        study=dict(study) if study else None,
+        options=options,
     )
     return _page(html, 422 if error else 200)
 
@@ -173,6 +217,7 @@ def _result_page(request: Request, draft: OpenDraft, conflict: str = "") -> Resp
         files=draft.files_of_run,
         accepted=draft.accepted,
         conflict=conflict,
+        is_stale=bool(study.result) and draft.is_stale,
     )
     return _page(html, 409 if conflict else 200)
 

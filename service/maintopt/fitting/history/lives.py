@@ -18,7 +18,7 @@ from maintopt.fitting.history.walk import ENDINGS, STILL_RUNNING, Findings, Gap,
 from maintopt.fitting.left_out import Omissions, Reason
 from maintopt.fitting.likelihood.delays import Ending, InspectedLives
 from maintopt.fitting.likelihood.lives import Lives
-from maintopt.fitting.records import EventKind
+from maintopt.fitting.records import WENT_WRONG, EventKind
 from maintopt.fitting.result import Asset
 from maintopt.fitting.tables import GroupName
 from maintopt.interrupt import checkpoint
@@ -53,7 +53,7 @@ class History:
 
     @cached_property
     def went_wrong(self) -> Mask:
-        return self.ended_by("failure", "repair", "found_failed", "defect_found")
+        return self.ended_by(*WENT_WRONG)
 
     @property
     def is_open(self) -> Mask:

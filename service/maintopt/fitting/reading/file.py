@@ -10,11 +10,13 @@ from pydantic import TypeAdapter, ValidationError
 from maintopt.fitting.left_out import Omissions, Reason
 from maintopt.fitting.reading.layouts import HISTORY, LIFE_TABLE, WORDS_COLUMN, Table
 from maintopt.fitting.reading.options import FileOptions
-from maintopt.fitting.reading.vocabulary import IGNORE, ModeFinder, Vocabulary, folded
+from maintopt.fitting.reading.vocabulary import IGNORE, NOT_DONE, ModeFinder, Vocabulary, folded
+from maintopt.fitting.records import WENT_WRONG
 from maintopt.fitting.result import LeftOut
 from maintopt.notices import notice
 from maintopt.schema import Notice, suggestion
 from maintopt.sheets import Row, header_key, keyword
+from maintopt.units import listed
 from maintopt.validation import FieldError, InvalidInputError, explain
 
 _MOST_BAD_ROWS = 20
@@ -22,7 +24,6 @@ _NO_VALUE = {"na", "n/a", "nan", "null", "none", "-"}  # how R, pandas and datab
 _ENDLESS = {"inf", "+inf", "infinity", "∞"}
 _BLANKS = dict.fromkeys(("entry", "meter", "level", "end_date", "installed_on", "removed_on"), _NO_VALUE)
 _BLANKS["upper"] = _NO_VALUE | _ENDLESS
-_UNFINISHED = {"can", "canceled", "cancelled", "planned", "overdue", "rejected", "storniert", "geplant"}
 _OF_THE_ASSET = ("reading", "removed")
 """Their text names no part, and they are needed all the same."""
 
@@ -45,6 +46,8 @@ class FileReading:
         self._state_headers = [h for h in self._sheet.other_headers if "status" in header_key(h)]
         self._omissions = Omissions()
         self._unfinished: Counter[tuple[str, str]] = Counter()
+        self._filtered: Counter[tuple[str, str]] = Counter()
+        """The failures that `only_rows` keeps out, by header and value."""
         self._faults: list[FieldError] = []
         self._bad_rows = 0
         self.sightings: dict[tuple[str | None, str], date] = {}
@@ -129,9 +132,14 @@ class FileReading:
 
     def _interpret(self, row: Row, values: dict[str, Any]) -> Reason | None:
         """Put our own words into `values`, or say why the row is not wanted."""
-        if any(folded(str(row.values.get(name, ""))) not in kept for name, kept in self._filters.items()):
-            return "filtered"
         coded = self.layout.coded
+        states = {name: str(row.values.get(name, "")) for name in self._filters}
+        if unlisted := [name for name, state in states.items() if folded(state) not in self._filters[name]]:
+            meaning = self._vocabulary.known(values.get(coded)) if self._is_coded else self._options.event
+            is_done = all(header_key(states[name]) not in NOT_DONE for name in unlisted)
+            if meaning in WENT_WRONG and is_done:
+                self._filtered[unlisted[0].partition(".")[2], states[unlisted[0]]] += 1
+            return "filtered"
         meaning = self._vocabulary.meaning(values.pop(coded, None)) if self._is_coded else self._options.event
         if meaning == IGNORE:
             return "ignored"
@@ -158,7 +166,7 @@ class FileReading:
         if self.layout is HISTORY and not self._filters:
             states = {header: row.unread.get(header) for header in self._state_headers}
             states[self._sheet.columns.get("status", "")] = str(row.values.get("status"))
-            self._unfinished.update((h, s) for h, s in states.items() if s and s.casefold() in _UNFINISHED)
+            self._unfinished.update((h, s) for h, s in states.items() if s and header_key(s) in NOT_DONE)
 
     def _refuse(self, row: Row, problems: dict[str, str]) -> None:
         self._bad_rows += 1
@@ -175,6 +183,15 @@ class FileReading:
             yield notice(
                 "unfinished_orders",
                 f"Rows whose {header!r} is {state!r} were counted as work done: {count:,}.",
+            )
+        if self._filtered:
+            counts = [
+                f"{count:,} whose {header!r} is {state!r}"
+                for (header, state), count in self._filtered.most_common()
+            ]
+            yield notice(
+                "failures_filtered",
+                f"Failures were left out as not among the rows to keep: {listed(counts)}.",
             )
         found = self._sheet.columns
         read = {found[name] for name in found if name in (*self._names, *self._filters, WORDS_COLUMN)}

@@ -9,6 +9,13 @@ from maintopt.units import counted
 from maintopt.validation import InvalidInputError
 
 IGNORE = "ignore"
+_NEVER_DONE = (
+    "can, canceled, cancelled, planned, overdue, rejected, draft, new request, wappr, appr, wsch, "
+    "wmatl, wpcond, "
+    "storniert, geplant, abgelehnt"
+)
+NOT_DONE = frozenset(map(header_key, _NEVER_DONE.split(",")))
+"""States of an order for which no work took place."""
 _MOST_LISTED = 100
 _WHOLE_NUMBER = re.compile(r"(-?\d+)[.,]0+")
 _UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff]")
@@ -40,12 +47,17 @@ class Vocabulary:
         """None for a blank cell that the map does not speak of. An unknown value is noted, and ignored until
         `require_all_known` is called."""
         if value is None:
+            return self.known(value)
+        self._seen[value] += 1
+        return self.known(value) or IGNORE
+
+    def known(self, value: str | None) -> str | None:
+        if value is None:
             return self._given.get("")
         if value not in self._known:
             ours = next((word for word in self._words if header_key(word) == header_key(value)), None)
             self._known[value] = self._given.get(folded(value), ours)
-        self._seen[value] += 1
-        return self._known[value] or IGNORE
+        return self._known[value]
 
     def require_all_known(self, header: str) -> None:
         unknown = [(value, count) for value, count in self._seen.most_common() if not self._known[value]]

@@ -77,7 +77,7 @@ def outliers(history: History, fit: Height) -> Outliers | None:
     if history.watch.is_metered:
         return None
     entries = [e for book in history.books for e in book.entries if e.day <= history.watch.last_day]
-    first, last = _bulk(np.sort([entry.day for entry in entries]))
+    first, last = bulk_of(np.sort([entry.day for entry in entries]))
     if not (apart := [entry for entry in entries if not first <= entry.day <= last]):
         return None
     table, lives = history.stretches, history.lives
@@ -97,7 +97,7 @@ def outliers(history: History, fit: Height) -> Outliers | None:
     return None
 
 
-def _bulk(days: Array) -> tuple[int, int]:
+def bulk_of(days: Array) -> tuple[int, int]:
     """The first and the last of the sorted days, without the few at each end that a wide gap sets apart."""
     few = min(max(2, int(_FEW * len(days))), (len(days) - 1) // 2)
     wide = np.diff(days) > max(_YEAR, _FAR * (days[-1 - few] - days[few]))

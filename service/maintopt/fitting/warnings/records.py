@@ -5,10 +5,12 @@ from datetime import date, timedelta
 
 from maintopt.fitting.history.entries import Logbook
 from maintopt.fitting.left_out import INCOMPLETE, Sources
+from maintopt.fitting.records import WENT_WRONG
 from maintopt.fitting.request import FitRequest
 from maintopt.fitting.result import LeftOut
 from maintopt.notices import notice
 from maintopt.schema import Notice
+from maintopt.units import counted
 
 _MONTH = 31
 
@@ -33,8 +35,26 @@ def record_warnings(
         )
     if logbooks.has_meters and not logbooks.is_metered:
         yield notice("meters_ignored")
+    last_day = min(date.today(), until or date.max).toordinal()
+    cut = [
+        entry.row
+        for book in logbooks.books
+        for entry in book.entries
+        if last_day < entry.day <= date.today().toordinal() and entry.kind in WENT_WRONG
+    ]
+    if cut:
+        yield notice(
+            "failures_after_end",
+            f"The records are taken to end on {until}, "
+            f"which leaves out {counted(len(cut), 'later failure')}: {sources.named(cut)}.",
+        )
     sighted = max(book.sighted for book in logbooks.books) if logbooks.books else 0
-    if until and not request.observed_until and sighted > until.toordinal() + _MONTH:
+    if (
+        until
+        and not request.observed_until
+        and until != request.observed_at_least_until
+        and sighted > until.toordinal() + _MONTH
+    ):
         yield notice(
             "records_go_on",
             f"The history is taken to end with its last event, on {until}, but other orders go on "

@@ -1,6 +1,5 @@
 """Are some lives far too short to belong with the rest?"""
 
-from maintopt.fitting.posterior.two_causes import height_of_two_causes
 import math
 from statistics import NormalDist
 
@@ -10,6 +9,7 @@ import scipy
 from maintopt.fitting.history.lives import History, Mask
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.likelihood.maximum import Height
+from maintopt.fitting.posterior.two_causes import height_of_two_causes
 from maintopt.fitting.warnings.refits import (
     FALSE_ALARM,
     FEWEST_FAILURES,
@@ -41,7 +41,9 @@ def too_short(history: History, fit: Height) -> Mask | None:
         if tick := history.watch.tick:  # Half way between whole days, where rounding does not matter.
             window = (min(max(math.floor(window / tick), 1), LONGEST_REPEAT) + 0.5) * tick
         short = failed & table["follows_work"] & (lengths <= window)
-        if (short & (table["first_day"] > 0) & (table["last_day"] - table["first_day"] > LONGEST_REPEAT)).any():
+        if (
+            short & (table["first_day"] > 0) & (table["last_day"] - table["first_day"] > LONGEST_REPEAT)
+        ).any():
             continue
         if short.any() and (failed & ~short).sum() >= FEWEST_FAILURES:
             suspects[int(short.sum())] = window, short  # For the same lives, the narrowest window.

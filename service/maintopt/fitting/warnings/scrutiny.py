@@ -32,6 +32,7 @@ class Scrutiny:
         self.silent_since: dict[int, int] = {}
         """The day of its last event, by the place of a silent asset."""
         self.warnings: list[Notice] = []
+        self.named: dict[str, list[str]] = {}
         lives = history.lives.informative()
         if lives.failures >= FEWEST_FAILURES and lives.admits(WEIBULL):
             start = lives.starts((WEIBULL,), None)[0] if near_peak is None else near_peak
@@ -78,7 +79,9 @@ class Scrutiny:
         )
 
     def _outliers(self, apart: Outliers) -> Notice:
-        days = sorted({entry.day for entry in apart.entries})
+        days, rows = sorted({entry.day for entry in apart.entries}), {entry.row for entry in apart.entries}
+        books = (book for book in self._history.books if any(entry.row in rows for entry in book.entries))
+        self.named["outlying_dates"] = [book.asset_id for book in books]
         return notice(
             "outlying_dates",
             f"The dates run from {_day(apart.first_day)} to {_day(apart.last_day)}, except for "
@@ -100,6 +103,7 @@ class Scrutiny:
     def _silent(self) -> Iterator[Notice]:
         if not self.silent_since:
             return
+        self.named["silent_assets"] = [self._history.books[at].asset_id for at in self.silent_since]
         named = [f"{self._history.books[at].name} since {_day(day)}" for at, day in self.silent_since.items()]
         yield notice(
             "silent_assets",

@@ -44,6 +44,10 @@ def wear_fields(
         "assets": list(_assets(history, readings, present, jumped)),
         "warnings": list(_of_assets(history, sources, readings, jumped)),
     }
+    if readings.outlying:
+        fields["named"] = {
+            "outlying_readings": sorted({history.books[at].asset_id for at, _ in readings.outlying})
+        }
     if not process:
         return fields | {"error": _no_estimate(sum(len(life.readings) - 1 for life in lives))}
     wear = process.wear(process.best)

@@ -1,0 +1,69 @@
+"""The options of an earlier study, from which a form starts."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+from maintopt.fitting.reading.options import FileOptions
+from maintopt.sheets import header_key
+
+Steps = tuple[str | int, ...]
+_NOT_CARRIED = {"publish", "accept", "accepted_assets", "observed_until", "observed_at_least_until", "files"}
+"""These are asked anew, or were true only of the earlier export."""
+
+
+class Earlier:
+    """What the form has no field for is carried over as it is."""
+
+    def __init__(
+        self, options: Mapping[str, Any], values_seen: Mapping[str, Collection[str]] | None = None
+    ) -> None:
+        self.options, self.records = options, options.get("records") or {}
+        self.values_seen = values_seen or {}
+        """By a column's header: the values that it had when rows to keep were last chosen."""
+        self._left = {".".join(map(str, steps)): (steps, value) for steps, value in _leaves(options, ())}
+
+    def has(self, path: str) -> bool:
+        return path in self._left
+
+    def take(self, path: str) -> Any:
+        return self._left.pop(path, ((), None))[1]
+
+    def of_file(self, name: str, headers: Collection[str] = ()) -> dict[str, Any]:
+        """Its options. A new export may have a new name, so one with the same columns will do."""
+        files, keys = self.records.get("files") or {}, set(map(header_key, headers))
+        alike = (
+            own
+            for own in files.values()
+            if own.get("columns") and {*map(header_key, own["columns"].values())} <= keys
+        )
+        own: dict[str, Any] = files.get(name) or max(alike, key=lambda own: len(own["columns"]), default={})
+        return {
+            option: value
+            for option, value in (self.records | own).items()
+            if option in FileOptions.model_fields
+        }
+
+    def carried(self) -> dict[Steps, Any]:
+        return dict(self._left.values())
+
+    def add_carried(self, options: dict[str, Any]) -> None:
+        for (*steps, last), value in self.carried().items():
+            level: Any = options
+            for step in steps:
+                if isinstance(level, list):  # The entry may have been taken out of the form.
+                    level = level[step] if isinstance(step, int) and step < len(level) else {}
+                else:
+                    level = level.setdefault(step, [] if step in ("groups", "assets") else {})
+            level.setdefault(last, value)
+
+
+def _leaves(value: Any, steps: Steps) -> Iterator[tuple[Steps, Any]]:
+    if isinstance(value, Mapping) and value:
+        for name, inner in value.items():
+            if name not in _NOT_CARRIED and not (steps == ("records",) and name in FileOptions.model_fields):
+                yield from _leaves(inner, (*steps, name))
+    elif isinstance(value, list) and steps[-1:] in (("groups",), ("assets",)):
+        for place, inner in enumerate(value):
+            yield from _leaves(inner, (*steps, place))
+    elif steps:
+        yield steps, value
