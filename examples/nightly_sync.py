@@ -18,7 +18,7 @@ def apply(item):
     asset = " / ".join(item[name] for name in ("asset_id", "site", "failure_mode") if item[name])
     schedule = item["schedule"]
     # This cannot wait, whatever the status.
-    if not item["withdrawn"] and (item["outlook"] or {}).get("replace_now"):
+    if not item["withdrawn"] and (item.get("outlook") or {}).get("replace_now"):
         print(f"{asset}: replace now")
     # Go by the status. Days that are null do not mean that a plan may be deleted.
     if item["withdrawn"]:

@@ -41,10 +41,10 @@ def upgrade() -> None:
 
 def _headline(scenario: dict[str, Any], result: dict[str, Any]) -> dict[str, Any]:
     cost, saving = result["cost_per_year"], (result["current"] or {}).get("saving_per_year")
-    if cost and (rate := result["schedule"]["cost_rate"]) is not None:
+    if cost and (rate := result["schedule"].get("cost_rate")) is not None:
         dearer = cost * (rate / result["cost_rate"] - 1)
         cost, saving = cost + dearer, None if saving is None else saving - dearer
-    is_stale = any(each["code"] == "reading_before_renewal" for each in result["warnings"])
+    is_stale = any(each["code"] == "reading_before_renewal" for each in result.get("warnings", ()))
     currency = scenario.get("currency")
     return {
         "cost_per_year": cost,

@@ -27,11 +27,14 @@ def test_the_latest_published_run_is_the_recommendation(http):
         "schedule",
         "current",
         "uncertainty",
+        "is_trial",
+        "next_year",
         "warnings",
     ]
     assert found == {
         **{name: latest["result"][name] for name in from_result},
         **{"asset_id": asset, "site": None, "failure_mode": None, "time_unit": "day", "currency": "EUR"},
+        **{"group": None, "study": None},
         **{"optimization_id": latest["id"], "withdrawn": False, "updated_at": found["updated_at"]},
     }
     assert datetime.fromisoformat(found["updated_at"]) >= datetime.fromisoformat(latest["finished_at"])

@@ -46,10 +46,10 @@ def test_a_planner_searches_pages_on_and_opens_a_report(server, page):
     page.goto("/")
     page.fill("[name=q]", site.upper())
     page.press("[name=q]", "Enter")
-    expect(page.locator("a[href$='/report']")).to_have_count(50)
-    page.click("a[href*='cursor=']")
-    expect(page.locator("a[href$='/report']")).to_have_count(1)
-    page.click("a[href$='/report']")
+    expect(page.locator("tbody a[href$='/report']")).to_have_count(50)
+    page.get_by_role("link", name="Next page").first.click()
+    expect(page.locator("tbody a[href$='/report']")).to_have_count(1)
+    page.click("tbody a[href$='/report']")
     expect(page.locator("h1")).to_contain_text("<b>P&1</b>")
 
 

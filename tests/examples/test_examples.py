@@ -59,7 +59,7 @@ def test_a_paper_gives_the_listed_costs(file):
         ({"shortening": 1}, ""),
         ({"shortening": 3}, ", inspect 3 times as often after a minor defect"),
         ({"max_inspections": 5}, ", replace at inspection number 5"),
-        ({"threshold": 0.0}, ", replace once a reading reaches 0"),
+        ({"threshold": 0.0}, ", replace once a reading reaches 0.0"),
     ],
 )
 def test_the_sync_script_passes_on_the_whole_schedule(follow_up, says, capsys):

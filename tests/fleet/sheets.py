@@ -56,7 +56,7 @@ def written(write, format, *arguments):
 def table(data):
     """An export as another library reads it, without its blank cells."""
     if data.startswith(b"PK"):
-        header, *rows = openpyxl.load_workbook(io.BytesIO(data)).active.values
+        header, *rows = openpyxl.load_workbook(io.BytesIO(data)).worksheets[0].values
     else:
         header, *rows = csv.reader(io.StringIO(data.decode("utf-8-sig"), newline=""))
     assert len(set(header)) == len(header)

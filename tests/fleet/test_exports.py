@@ -83,7 +83,14 @@ def test_recommendations_have_fixed_columns_real_dates_and_no_blank_for_never():
     scenario["search"] = {"replacement_age": {"value": 31}}
     never = PUMP_JSON | {"search": {"replacement_age": {"never": True}}}
     items = [
-        outcome.result | {"asset_id": "=1+1", "time_unit": "day", "withdrawn": False}
+        outcome.result
+        | {
+            "asset_id": "=1+1",
+            "model": PUMP_JSON["model"],
+            "currency": None,
+            "time_unit": "day",
+            "withdrawn": False,
+        }
         for outcome in run_fleet(check_scenarios([scenario, never]), workers=1)
     ]
     first, second = table(written(write_recommendations, "xlsx", items))

@@ -84,7 +84,13 @@ def test_an_export_holds_the_ranges_and_reads_back(format):
     assert (read(data)[0].given, warnings(data)) == (GIVEN, {})
     high = pytest.approx(outcome.result["uncertainty"]["cost_rate"]["high"])
     assert float(table(data)[0]["result.uncertainty.cost_rate.high"]) == high
-    (advice,) = table(written(write_recommendations, format, [outcome.result | {"asset_id": "P-1"}]))
+    (advice,) = table(
+        written(
+            write_recommendations,
+            format,
+            [outcome.result | {"asset_id": "P-1", "model": GIVEN["model"], "currency": None}],
+        )
+    )
     assert float(advice["uncertainty.cost_rate.high"]) == high
 
 

@@ -5,6 +5,7 @@ import io
 import pytest
 
 from maintopt.forms import Look, StudyForm
+from maintopt.forms.study import Acceptance
 from maintopt.forms.wording import in_form_words
 from maintopt.notices import type_of
 from maintopt.preview import survey
@@ -166,7 +167,8 @@ def test_a_message_names_the_fields_of_the_form_and_leaves_the_users_text():
 
 
 def test_a_warning_is_accepted_for_its_group_alone():
-    sitting = Sitting(offered=[("A", "seal", "trend"), ("B", None, "trend"), ("B", None, "poor_fit")])
+    offered = [("A", "seal", "trend"), ("B", None, "trend"), ("B", None, "poor_fit")]
+    sitting = Sitting(offered=[Acceptance(*each) for each in offered])
     [label] = [field.label for field in sitting.form.fields if field.name == "accept"]
     ticked = [f"A, seal: {type_of('trend').title}", "B: The fitted curve misses the records"]
     options = sitting.send(NEEDED | {label: ticked, ("Group", 1): "B", ("A failure", 1): "5"}).options()

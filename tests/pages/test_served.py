@@ -23,10 +23,15 @@ def test_from_an_empty_service_through_search_and_paging_to_a_report(browser, sq
         page.get_by_role("searchbox").fill(MARKUP.lower())
         page.get_by_role("button", name="Search").click()
         page.get_by_role("link", name="Next page").click()
-        page.wait_for_url("**cursor=*")
+        page.wait_for_url("**page=*")
         assert page.locator("tbody a").all_inner_texts() == [f"{MARKUP} 50", f"{MARKUP} 51"]
         row = page.locator("tbody tr").first.locator("td").all_inner_texts()
-        assert row[:4] == ["Inspect every 294 days", "5 Jul 2027", "1,067 EUR\na year", "−190 EUR"]
+        assert row[:4] == [
+            "Inspect every 294 days",
+            "5 Jul 2027\nInspection",
+            "1,068 EUR\na year",
+            "−190 EUR",
+        ]
         assert server.http.get(page.get_by_text("Excel").evaluate("link => link.href")).is_success
 
         page.locator("tbody a").first.click()
@@ -67,7 +72,7 @@ def test_the_fleet_is_added_up_sorted_and_filtered(browser, server):
         return "".join(name[-1] for name in page.locator("tbody a").all_inner_texts())
 
     with browser.new_page() as page:
-        assert shown(Order="Largest saving first") == "bcad"
+        assert shown(Order="Largest saving first, by currency") == "bcad"
         assert shown(Order="Earliest due first", Overdue=True) == "ba"
         assert shown(Needs_review=True) == "d"
         assert shown(Site=MARKUP) == "b"

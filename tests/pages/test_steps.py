@@ -102,7 +102,7 @@ def test_from_upload_to_publication_and_on_to_every_night(browser, sqlite_url, t
         run(page, "run again")
         assert published() == []
         press(page, "Publish")
-        assert {schedule["status"] for schedule in published()} == {"none_needed"}
+        assert {schedule["status"] for schedule in published()} == {"scheduled"}
 
         page.get_by_role("link", name="Change the answers").click()
         page.get_by_label("reported twice").uncheck()

@@ -95,4 +95,4 @@ def test_changes_keep_their_order_when_the_clock_goes_back(desk):
 def test_search_takes_words_as_text_in_any_case(desk, search, found):
     desk.work(desk.submit_batch([toy("P-1", "Nord"), toy("Lüfter", "Nord"), toy("5%")]), 1, 3)
     selection = overview.Selection(date.min, search)
-    assert [r["asset_id"] for r in overview.page(desk.database, selection, "asset", None, 9)] == found
+    assert [r["asset_id"] for r in overview.page(desk.database, selection, 0, 9)] == found

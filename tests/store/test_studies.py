@@ -86,11 +86,12 @@ def test_night_after_night_a_name_owns_its_recommendations(desk):
     mark = recommendations.latest_change(desk.database)
 
     # P-1 and P-2 are scrapped, and nothing can be said of the fans, of which F-1 is gone too.
-    result = desk.study(history("P", 1) + history("P", 1, first=3) + unseen("F", 1))
+    fewer = history("P", 1) + history("P", 1, first=3)
+    result = desk.study(fewer + unseen("F", 1), accept=["records_shrank"])
     assert (counts(result), result["published"]) == ([1, 1, 0, 1], True)
     assert [(c["asset_id"], c["after"] is None) for c in result["changes"]["examples"]] == [
-        ("P-1", True),
         ("P-0", False),
+        ("P-1", True),
     ]
     assert desk.recommended().keys() == {"P-0", "P-2", "P-3", "F-0", "F-1", "X-0"}
     assert desk.recommended()["P-2"] == by_hand
@@ -98,7 +99,7 @@ def test_night_after_night_a_name_owns_its_recommendations(desk):
     assert feed == {"P-0": False, "P-3": False, "P-1": True}
 
     # What a failed group left in force is still the name's to withdraw.
-    assert counts(desk.study(history("P", 1) + history("P", 1, first=3))) == [0, 0, 2, 2]
+    assert counts(desk.study(fewer, accept=["records_shrank"])) == [0, 0, 2, 2]
     assert desk.recommended().keys() == {"P-0", "P-2", "P-3", "X-0"}
 
 
@@ -284,8 +285,10 @@ def test_pruning_keeps_a_study_while_a_recommendation_needs_its_cases(desk):
 
     assert counts(desk.finish(under_way)) == [0, 0, 5, 0]  # It came before the four.
     let_pass(desk.database, 31)
+    assert prune(desk.database, 30)["studies"] == 0  # The last study of a name holds that name's answers.
+    desk.study(PUMPS + FANS)
     assert prune(desk.database, 30)["studies"] == 1
-    assert (desk.get(first, "study"), desk.count(tables.study_groups)) == (None, 2)
+    assert (desk.get(first, "study"), desk.count(tables.study_groups)) == (None, 4)
 
 
 def test_one_that_pruning_has_begun_on_cannot_be_published(desk, monkeypatch):

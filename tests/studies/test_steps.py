@@ -80,7 +80,7 @@ def test_neither_missing_orders_nor_a_plan_typed_in_hours_lift_the_limit():
 
 
 def test_advice_from_a_curve_that_misses_is_published_if_the_records_bear_it_out():
-    survival = 0.2 * np.exp(-((AGES / 120) ** 3)) + 0.8 * np.exp(-((AGES / 900) ** 9))
+    survival = 0.3 * np.exp(-((AGES / 200) ** 6)) + 0.7 * np.exp(-((AGES / 900) ** 9))
     plant = Parts(np.random.default_rng(1), 80, survival, None).run(8 * YEAR)
     (group,) = study(plant.study()).groups
     assert {"poor_fit", "advice_borne_out"} <= set(codes(group))

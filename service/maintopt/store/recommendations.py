@@ -66,7 +66,7 @@ def yearly_figures(result: Record) -> dict[str, float | None]:
     if "cost_per_year" in schedule:
         return {name: schedule[name] for name in ("cost_per_year", "saving_per_year")}
     cost, saving = result.get("cost_per_year"), (result.get("current") or {}).get("saving_per_year")
-    if cost and schedule["cost_rate"] is not None:
+    if cost and schedule.get("cost_rate") is not None:
         dearer = cost * (schedule["cost_rate"] / result["cost_rate"] - 1)
         cost, saving = cost + dearer, None if saving is None else saving - dearer
     return {"cost_per_year": cost, "saving_per_year": saving}

@@ -4,12 +4,13 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from types import SimpleNamespace
 from typing import Any
 
 from maintopt.advice import Scenario
-from maintopt.advice.problem import objective_of
+from maintopt.advice.problem import choice_of, objective_of
 from maintopt.advice.scenario import allowed_in
-from maintopt.models import DECISIONS, NEVER, TIMES, Choice
+from maintopt.models import NEVER, TIMES, Choice
 from maintopt.numerics import GRADES, TIE
 from maintopt.standing import Advised, Key, Offered, Standing
 from maintopt.units import DAYS_PER_UNIT, DAYS_PER_YEAR
@@ -54,10 +55,7 @@ def _policy(scenario: Scenario, advised: Advised, day: float) -> Choice:
     values = advised._asdict() | {
         name: count and count * day for name, count in zip(TIMES, days, strict=True)
     }
-    return {
-        name: DECISIONS[name].idle if values[name] is None else values[name]
-        for name in scenario.model.decisions
-    }
+    return choice_of(scenario.model.decisions, SimpleNamespace(**values))
 
 
 def _is_allowed(scenario: Scenario, policy: Choice) -> bool:

@@ -71,9 +71,11 @@ def _surprise(history: History, window: float, short: Mask, fit: Height) -> floa
         return 0
     if not moves(without, fit):
         return 0
+    apart, as_one = highest(rest, without), highest(whole, together)
     # Early failures beside wear-out also come soon after work, but go on coming for months.
-    apart, together_at = highest(rest, without), highest(whole, together)
-    return max(apart, height_of_two_causes(rest)) + own_chance - max(together_at, height_of_two_causes(whole))
+    if "defect_found" not in history.kinds:
+        apart, as_one = max(apart, height_of_two_causes(rest)), max(as_one, height_of_two_causes(whole))
+    return apart + own_chance - as_one
 
 
 def _expected(starts: Array, ends: Array, fit: Height) -> float:
