@@ -9,6 +9,9 @@ x-maintopt: &maintopt
     MAINTOPT_DATABASE_URL: postgresql://maintopt@db:5432/maintopt
     # Outside the URL, a password needs no escaping.
     PGPASSWORD: ${POSTGRES_PASSWORD:?Choose a password and put it in .env}
+    # A proxy on this machine arrives from the gateway of Docker's network, and not from 127.0.0.1. Put that
+    # network in .env, such as TRUSTED_PROXIES=172.16.0.0/12, so that pages know that they are served by https.
+    MAINTOPT_TRUSTED_PROXIES: ${TRUSTED_PROXIES:-}
 
 x-node: &node
   <<: *maintopt

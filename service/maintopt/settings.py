@@ -31,6 +31,7 @@ class Settings(Input):
 
     database_url: str = Field(default_factory=_default_database_url, repr=False)
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
+    trusted_proxies: str | None = None
     max_scenario_bytes: PositiveInt = MEGABYTE
     max_nesting: int = Field(default=32, ge=8, le=100)
     max_upload_bytes: PositiveInt = 100 * MEGABYTE

@@ -24,6 +24,10 @@ FILE_SCHEMA = {"type": "string", "format": "binary"}
 SheetFile = Annotated[bytes, WithJsonSchema(FILE_SCHEMA)]
 _MOST_FIELDS = 20_000
 """A study's form has one for each order type, and for each value to keep."""
+_TOO_LONG = (
+    "A field of text may hold up to 1 MB. A sheet goes in the field 'file', and so does a register, which "
+    "can hold each asset's own costs."
+)
 
 
 def takes(model: type[BaseModel], media_type: str = JSON) -> dict[str, Any]:
@@ -56,7 +60,9 @@ async def read_upload(request: Request, settings: Settings, most_files: int = 1)
     chunks = _within_limit(request, settings, "max_upload_bytes")
     try:
         form = await MultiPartParser(request.headers, chunks, max_files=most_files + 1, max_fields=20).parse()
-    except (MultiPartException, FormParserError, ValueError):
+    except (MultiPartException, FormParserError, ValueError) as error:
+        if "maximum size" in str(error):  # Starlette has one kind of error for all its limits.
+            raise InvalidInputError.about("options", _TOO_LONG) from None
         raise InvalidInputError.about("file", f"The form cannot be read. Send {allowed}. {how}") from None
     try:
         fields, files = {}, []
@@ -112,12 +118,13 @@ async def read_form(request: Request, settings: Settings, most_files: int) -> As
 async def _text_of(name: str, part: UploadFile) -> str:
     """A text field may come as a file, as from `-F options=@options.json`."""
     data = await part.read(MEGABYTE + 1)
+    if len(data) > MEGABYTE:
+        raise InvalidInputError.about(name, _TOO_LONG)
     try:
-        if len(data) <= MEGABYTE:
-            return data.decode("utf-8-sig")
+        return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        pass
-    raise InvalidInputError.about(name, "Must be a short text in UTF-8. The sheet goes in the field 'file'.")
+        message = "Must be a text in UTF-8. The sheet goes in the field 'file'."
+        raise InvalidInputError.about(name, message) from None
 
 
 def _media_type(request: Request) -> str:

@@ -32,6 +32,7 @@ def run_server(
         server_header=False,
         lifespan="off",
         ws="none",
+        forwarded_allow_ips=settings.trusted_proxies,
         timeout_graceful_shutdown=10,
     )
     Server(config).run([listener])

@@ -78,7 +78,7 @@ def _lines(result: "StudyResult") -> Iterator[str]:
         return textwrap.fill(text, 100, initial_indent=indent, subsequent_indent=f"{indent}  ")
 
     for group in result.groups:
-        yield f"{group.title or 'All records'}: {counted(group.assets, 'asset')}, {group.type}"
+        yield f"{group.title or 'No group'}: {counted(group.assets, 'asset')}, {group.type}"
         if group.error or group.summary:
             yield wrapped(f"No advice: {group.error.message}" if group.error else group.summary or "")
         for notice in group.warnings:

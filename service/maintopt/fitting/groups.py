@@ -14,8 +14,9 @@ from maintopt.fitting.method import Method
 from maintopt.fitting.request import FitRequest, SourcedRequest
 from maintopt.fitting.result import MOST_DRAWN, FitResult, GroupFit, RecordsRead
 from maintopt.fitting.tables import GroupName, tables
-from maintopt.fitting.warnings import no_survivors, record_warnings
+from maintopt.fitting.warnings import assets_unmatched, no_survivors, record_warnings
 from maintopt.fitting.wear.screening import KnownLevels, LevelsOf
+from maintopt.schema import Notice
 from maintopt.units import DAYS_PER_UNIT
 from maintopt.validation import parse
 from maintopt.version import __version__
@@ -55,8 +56,13 @@ class Fitting:
         )
         self.sources = Sources(len(request.events or ()), self.sourced.rows or (), self.sourced.files)
         self.until = request.until
-        self.doubts = dict(no_survivors(request.lifetimes or []))
-        """Those about a life table's groups that only the other groups give rise to."""
+        has_register = any(file.holds == "assets" for file in self.sourced.files)
+        self.doubts = dict(
+            no_survivors(request.lifetimes)
+            if request.lifetimes
+            else assets_unmatched(request.logbooks, register_is_a_file=has_register)
+        )
+        """The warnings about a group that only the records of all groups can show."""
 
     def groups(self, in_all: int = 0) -> Iterator[Unfitted]:
         """`in_all` is their number, where these are only some of them."""
@@ -77,12 +83,15 @@ class Fitting:
             engine_version=__version__,
         )
 
+    def _doubts_of(self, name: GroupName) -> list[Notice]:
+        return [self.doubts[name[0]]] if name[0] in self.doubts else []
+
     def _of_tables(self, in_all: int) -> Iterator[Unfitted]:
         groups = list(tables(self._request.lifetimes or []))
         method = Method(self._request, in_all or len(groups))
 
         def fit_table(name: GroupName, lives: Lives, *_: object) -> GroupFit:
-            return method.fit_table(name, lives, [self.doubts[name[0]]] if name[0] in self.doubts else [])
+            return method.fit_table(name, lives, self._doubts_of(name))
 
         return (Unfitted(name, None, partial(fit_table, name, lives)) for name, lives in groups)
 
@@ -94,11 +103,14 @@ class Fitting:
             is_metered=logbooks.is_metered,
             repeat_days=request.same_failure_within,
             days_per_unit=DAYS_PER_UNIT.get(request.time_unit),
+            merges_same_day=request.merge_same_day,
         )
         method = Method(request, in_all or sum(len(group.modes) for group in logbooks.groups.values()))
 
         def fit_history(name: GroupName, history: History, place: int, levels_of: LevelsOf) -> GroupFit:
-            return method.fit_history(name, history, self.sources, levels_of, is_drawn=place < MOST_DRAWN)
+            return method.fit_history(
+                name, history, self.sources, levels_of, self._doubts_of(name), is_drawn=place < MOST_DRAWN
+            )
 
         for name, history in histories(logbooks, watch, self._omissions):
             yield Unfitted(name, history, partial(fit_history, name, history))

@@ -16,6 +16,7 @@ Reason = Literal[
     "no_asset",
     "no_date",
     "no_meter",
+    "no_level",
     "duplicate",
     "same_day",
     "repeat",
@@ -27,12 +28,13 @@ Reason = Literal[
 
 _MESSAGES: dict[Reason, str] = {
     "filtered": "Not among the rows to keep",
-    "ignored": "Of an order type that is left out",
+    "ignored": "Of an order type that is left out, or named in leave_out",
     "no_mode": "Has none of the words of any failure mode",
     "no_event": "The event is blank",
     "no_asset": "The asset is blank",
     "no_date": "The date is blank, or stands for a blank",
     "no_meter": "The meter is blank, and was not read both before and after",
+    "no_level": "A reading of wear whose level is blank",
     "duplicate": "The same event of the same asset on the same day, or at the same meter, as another row",
     "same_day": "Outranked by another event of the same asset on the same day, or at the same meter",
     "repeat": "The same breakdown as an earlier row, by same_failure_within",
@@ -41,7 +43,7 @@ _MESSAGES: dict[Reason, str] = {
     "before_observed_from": "Before observed_from, or for delay times in a life that began before it",
     "after_observed_until": "Dated after observed_until",
 }
-INCOMPLETE = ("no_event", "no_asset", "no_date", "no_meter")
+INCOMPLETE = ("no_event", "no_asset", "no_date", "no_meter", "no_level")
 _EXAMPLES = 20
 _NAMED = 10
 
@@ -51,6 +53,7 @@ class Sources:
 
     def __init__(self, records: int, lines: Sequence[int] = (), files: Sequence[FileRead] = ()) -> None:
         self._lines, self._register_from = lines, len(lines) or records
+        self._files = files
         self._names = [file.name for file in files] if len(files) > 1 else []
         self._ends = list(accumulate(file.records for file in files))
 
@@ -61,6 +64,11 @@ class Sources:
         if not self._lines:
             return "", row
         return self._names[bisect_right(self._ends, row)] if self._names else "", self._lines[row]
+
+    def column(self, row: int, field: str) -> str:
+        """What the row's file calls the field."""
+        place = bisect_right(self._ends, row)
+        return self._files[place].columns.get(field, field) if place < len(self._files) else field
 
     def named(self, rows: Iterable[int]) -> str:
         """Such as "lines 4, 9 of 'orders.csv' and 12 more"."""

@@ -5,6 +5,7 @@ from typing import Any
 
 from maintopt.fitting.choice import Contest, Trial
 from maintopt.fitting.history import ages_seen
+from maintopt.fitting.history.costs import amounts_of
 from maintopt.fitting.history.lives import History
 from maintopt.fitting.history.time_lines import history_plot
 from maintopt.fitting.left_out import Sources
@@ -17,6 +18,7 @@ from maintopt.fitting.survival import survival_plot
 from maintopt.fitting.tables import GroupName
 from maintopt.fitting.warnings import (
     Scrutiny,
+    Slips,
     estimate_warnings,
     no_estimate,
     orders_missing,
@@ -48,19 +50,37 @@ class Method:
         return GroupFit(**fields, seen_up_to=ages_seen.reached_by_enough(lives.lower, lives.count))
 
     def fit_history(
-        self, name: GroupName, history: History, sources: Sources, levels_of: LevelsOf, *, is_drawn: bool
+        self,
+        name: GroupName,
+        history: History,
+        sources: Sources,
+        levels_of: LevelsOf,
+        doubts: list[Notice],
+        *,
+        is_drawn: bool,
     ) -> GroupFit:
+        slips = Slips(history, sources, amounts := amounts_of(history))
+        suspicions = [*doubts, *slips.warnings]
         if history.series:
             fields = wear_fields(history, sources, levels_of, self._cases, is_drawn=is_drawn)
-            return GroupFit(name=name[0], failure_mode=name[1], **fields)
+            fields |= {"name": name[0], "failure_mode": name[1], "warnings": suspicions + fields["warnings"]}
+        else:
+            fields = self._of_lives(name, history, sources, suspicions, is_drawn=is_drawn)
+        named = fields.pop("named", {})
+        named |= {code: sorted({*ids, *named.get(code, ())}) for code, ids in slips.named.items()}
+        return GroupFit(**fields, named=named, recorded=amounts.recorded)
+
+    def _of_lives(
+        self, name: GroupName, history: History, sources: Sources, suspicions: list[Notice], *, is_drawn: bool
+    ) -> dict[str, Any]:
         contest = Contest(history.sample(), self._families)
         is_plain = isinstance(contest.sample, Lives)
         weibull = contest.trial((WEIBULL,)) if is_plain else None
         scrutiny = Scrutiny(history, sources, weibull.top.point if weibull else None)
         seen = ages_seen.of_lives(history) if is_plain else ages_seen.of_inspections(history)
-        suspicions = [*scrutiny.warnings, *history.warnings(), *orders_missing(history, seen)]
+        suspicions = [*suspicions, *scrutiny.warnings, *history.warnings(), *orders_missing(history, seen)]
         repairs = int(history.ended_by("repair").sum())
-        return GroupFit(
+        return dict(
             **self._fitted(name, contest, history.lives, suspicions, repairs),
             named=scrutiny.named,
             seen_up_to=seen.up_to,

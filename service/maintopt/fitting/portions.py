@@ -14,12 +14,13 @@ from typing import Any, NamedTuple, Self
 from pydantic import model_validator
 
 from maintopt.fitting.groups import FitOfGroup, Fitting
+from maintopt.fitting.history.costs import amounts_of
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.records import EventKind, RegisteredAsset
 from maintopt.fitting.request import FitRequest, FitSettings, SourcedRequest, load_request
-from maintopt.fitting.result import Asset
+from maintopt.fitting.result import Asset, Recorded
 from maintopt.fitting.spelling import usual_spellings
-from maintopt.fitting.tables import GroupName
+from maintopt.fitting.tables import GroupName, by_group
 from maintopt.schema import Notice
 from maintopt.validation import parse
 
@@ -36,6 +37,7 @@ class Outline(NamedTuple):
     assets: list[Asset]
     """Those in service."""
     has_levels: bool = False
+    recorded: Recorded | None = None
 
 
 class _Portion(SourcedRequest):
@@ -64,7 +66,13 @@ class Split:
     def __init__(self, request: FitRequest) -> None:
         self._request, self._fitting = request, Fitting(request)
         self.outlines = [
-            Outline(name, history.kinds, [*history.in_service.values()], bool(history.series))
+            Outline(
+                name,
+                history.kinds,
+                [*history.in_service.values()],
+                bool(history.series),
+                amounts_of(history).recorded,
+            )
             if history
             else Outline(name, set(), [])
             for name, history, _ in self._fitting.groups()
@@ -80,6 +88,7 @@ class Split:
         books = () if request.lifetimes else request.logbooks.books
         of_asset = {book.asset_id: portion_of[next(iter(book.groups))] for book in books}
         rows, sightings = defaultdict(list), defaultdict(list)
+        records = list(map(_respelling(request), records))
         for row, record in enumerate(records):
             rows[portion_of[record.group] if request.lifetimes else of_asset.get(record.asset_id)].append(row)
         for book in books:
@@ -87,19 +96,17 @@ class Split:
                 sightings[of_asset[book.asset_id]].append(
                     (book.site, book.asset_id, date.fromordinal(book.sighted))
                 )
-        respell = _respelling(request)
         for portion in sorted({portion_of[outline.name[0]] for outline in self.outlines}):
-            yield (
-                portion,
-                self._portion(
-                    rows[portion], [respell(records[row]) for row in rows[portion]], sightings[portion]
-                ),
-            )
+            own = [records[row] for row in rows[portion]]
+            yield portion, self._portion(rows[portion], own, sightings[portion])
 
     def _portions_of_groups(self) -> dict[str | None, int]:
         request = self._request
         if request.lifetimes:
-            sizes, links = Counter(life.group for life in request.lifetimes), []
+            sizes, links = (
+                Counter({name: len(rows) for name, rows in by_group(request.lifetimes).items()}),
+                [],
+            )
         else:
             groups = request.logbooks.groups
             sizes = Counter({name: sum(1 + len(own) for _, own in g.members) for name, g in groups.items()})
@@ -167,7 +174,9 @@ def _respelling(request: FitRequest) -> Callable[[Any], Any]:
     """Gives a record as a portion should hold it. The usual spelling of a name depends on all the records."""
     events, register = request.events or [], request.assets or []
     modes = [life.failure_mode for life in request.lifetimes or () if life.status != "running"]
+    records: list[Any] = [*(request.lifetimes or ()), *events, *register]
     spellings = {
+        "group": usual_spellings(record.group for record in records),
         "failure_mode": usual_spellings(modes or (event.failure_mode for event in events)),
         "site": usual_spellings([*(event.site for event in events), *(asset.site for asset in register)]),
     }

@@ -15,6 +15,8 @@ EventKind = Literal[
     "renewal", "failure", "repair", "inspection_ok", "defect_found", "found_failed", "reading", "removed"
 ]
 WENT_WRONG: tuple[EventKind, ...] = ("failure", "repair", "found_failed", "defect_found")
+MOST_AT_ONCE = 1000
+"""The failures that one repair can stand for."""
 
 
 def _zeros_as_year_one(value: object) -> object:
@@ -90,11 +92,19 @@ class Event:
     """The day on which the work ended. The new life starts then."""
     level: Number | None = None
     """For a `reading`: the wear that was measured."""
+    count: Annotated[int, Field(strict=True, ge=1, le=MOST_AT_ONCE), WHOLE] | None = None
+    """For a `repair`: how many failures it stands for, such as 2 for two cylinders. By default 1."""
+    cost: Number | None = None
+    """What the order cost. A study uses the mean where it is given no cost."""
+    hours: Number | None = None
+    """The hours of work that the order took."""
 
     @model_validator(mode="after")
-    def _only_readings_have_a_level(self) -> Self:
+    def _fields_suit_the_event(self) -> Self:
         if self.level is not None and self.event != "reading":
             raise refusal("level", "Only the event reading takes a level. Add one for the same day.")
+        if (self.count or 1) > 1 and self.event != "repair":
+            raise refusal("count", "Only a repair takes a count: any other event befalls the whole asset.")
         return self
 
 
@@ -111,4 +121,4 @@ class RegisteredAsset:
     installed_on: RecordedDay | None = None
     """Counts as a `renewal`."""
     removed_on: RecordedDay | None = None
-    """Counts as a `removed`."""
+    """Ends its service, whatever else happened on that day."""

@@ -12,7 +12,7 @@ from maintopt.fitting.records import Event, Life, RegisteredAsset
 from maintopt.fitting.result import FileRead, LeftOut
 from maintopt.fitting.tables import modes_of
 from maintopt.lifetimes import Weibull
-from maintopt.schema import Day, Flag, Input, NonNegative, Notice, Positive, many, refusal, too_many
+from maintopt.schema import Day, Flag, Input, Label, NonNegative, Notice, Positive, many, refusal, too_many
 from maintopt.units import DAYS_PER_UNIT, TimeUnit
 from maintopt.validation import InvalidInputError, parse
 
@@ -21,6 +21,11 @@ MAX_GROUPS = 10_000
 """Each failure mode of a group counts."""
 MAX_RECORDS_OF_MODES = 10_000_000
 """A record that concerns all modes of its group counts once for each."""
+MAX_ASSETS_OF_MODES = 1_000_000
+"""An asset counts once for each failure mode of its group."""
+_FREE_TEXT = 200, 5, 50_000
+"""A group's modes are taken for free text if there are more than the first number, with fewer rows each than
+the second. They are then refused once assets times modes pass the third."""
 
 FamilyName = Literal["weibull", "lognormal", "gamma", "exponential"]
 _LISTS = ("lifetimes", "events", "assets")
@@ -31,6 +36,7 @@ _OF_HISTORIES = (
     "assets",
     "new_at_zero",
     "same_failure_within",
+    "leave_out",
 )
 _STORED_AT_ONCE = 2000
 _ANY = TypeAdapter(list[object])
@@ -69,6 +75,15 @@ class Prior(Input):
         return self
 
 
+class DayOfAsset(Input):
+    """Names events by what they say, and not by their line, so that it holds for the next export too."""
+
+    asset_id: Label
+    """As in the records, at any site."""
+    date: Day
+    """The day of the events. An `end_date` on this day is taken as blank."""
+
+
 class FitSettings(Input):
     """What is said about the records, however they arrive."""
 
@@ -93,6 +108,10 @@ class FitSettings(Input):
     """For events with meters: every asset was new when its meter read 0."""
     same_failure_within: NonNegative = 0
     """For events: a failure or repair within so many days of the last is the same breakdown."""
+    merge_same_day: Flag | None = None
+    """For events: whether an asset's repairs of one day are one repair. By default they are."""
+    leave_out: Annotated[list[DayOfAsset], Field(max_length=MAX_GROUPS)] | None = None
+    """For events: those to leave out, such as an installation on 1980-01-01 that stands for "unknown"."""
 
 
 class FitRequest(FitSettings):
@@ -125,7 +144,8 @@ class FitRequest(FitSettings):
 
     @cached_property
     def logbooks(self) -> Logbooks:
-        return Logbooks(self.events or [], self.assets or [], self.time_unit, self.new_at_zero)
+        unwanted = {(each.asset_id, each.date) for each in self.leave_out or ()}
+        return Logbooks(self.events or [], self.assets or [], self.time_unit, self.new_at_zero, unwanted)
 
     @property
     def until(self) -> date | None:
@@ -180,7 +200,10 @@ class FitRequest(FitSettings):
 
     def _check_groups(self) -> None:
         groups = self.logbooks.groups.values()
+        self._check_modes()
         self._check_size("events", [(len(group.modes), group.shared_records) for group in groups])
+        if sum(event.count or 1 for event in self.events or ()) > MAX_RECORDS:
+            raise refusal("events", f"With their counts, there are over {MAX_RECORDS:,}. Check the counts.")
         for name, group in self.logbooks.groups.items():
             for mode, kinds in group.modes.items():
                 where = " ".join(f"The {what} {n!r}" for what, n in (("group", name), ("mode", mode)) if n)
@@ -194,12 +217,31 @@ class FitRequest(FitSettings):
                 if self.prior and "defect_found" in kinds:
                     raise refusal("prior", f"{where} has defects found, and a prior is about a plain life.")
 
+    def _check_modes(self) -> None:
+        """Every asset is followed for every mode of its group, so they are counted first."""
+        (most_modes, fewest_rows, most_pairs), in_all = _FREE_TEXT, 0
+        for name, group in self.logbooks.groups.items():
+            modes, assets = len(group.modes), len(group.members)
+            in_all += modes * assets
+            is_text = modes > most_modes and group.records_of_one_mode < fewest_rows * modes
+            if modes > 1 and (in_all > MAX_ASSETS_OF_MODES or (is_text and modes * assets > most_pairs)):
+                raise refusal(
+                    "events",
+                    f"{f'The group {name!r}' if name else 'The history'} has "
+                    f"{modes:,} failure modes, each to "
+                    f"be followed on {assets:,} assets, which is too many. "
+                    "If the failure_mode is a column of "
+                    "free text, find the modes by its words with `modes_by_words`.",
+                )
+
     @staticmethod
     def _check_size(field: str, groups: list[tuple[int, int]]) -> None:
         """Each group is given by its number of modes, and of the records that concern them all."""
         if sum(modes for modes, _ in groups) > MAX_GROUPS:
             message = f"A fit takes at most {MAX_GROUPS:,} groups, each failure mode counting as one."
-            raise refusal(field, f"{message} Pool assets and modes that are alike.")
+            raise refusal(
+                field, f"{message} Pool assets and modes that are alike, for example with `modes_by_words`."
+            )
         if sum(modes * records for modes, records in groups) > MAX_RECORDS_OF_MODES:
             message = (
                 f"Failure modes times the records that concern them all exceed {MAX_RECORDS_OF_MODES:,}."

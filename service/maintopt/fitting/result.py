@@ -224,6 +224,28 @@ class HistoryPlot(Output):
     """How many assets there are in all."""
 
 
+class RecordedWork(Output):
+    """What the orders for one kind of work say. Amounts of 0 or less count as blank."""
+
+    count: int
+    """The orders that have a cost or hours."""
+    cost: float | None
+    """The mean, for one failure where a repair has a `count`."""
+    hours: float | None
+    """Likewise."""
+
+
+class Recorded(Output):
+    """The costs and hours that the orders give. Lost production is seldom in them."""
+
+    inspection: RecordedWork | None = None
+    """Inspections that were passed, and readings of wear."""
+    planned: RecordedWork | None = None
+    """Planned renewals, and repairs of defects that were found."""
+    failure: RecordedWork | None = None
+    """Failures, seen at once or found by a test, and their repairs."""
+
+
 class GroupFit(Output):
     """The fit of one group and mode: `lifetime`, `time_to_defect` and `delay`, `wear`, or an `error`."""
 
@@ -268,6 +290,8 @@ class GroupFit(Output):
     same for the time from the last inspection to a finding or failure."""
     plan_on_record: float | None = None
     """If the history shows a plan: the median age at a planned renewal, or gap between inspections."""
+    recorded: Recorded | None = None
+    """Only where the events have a `cost` or `hours`."""
     as_repaired: AsRepaired | None = None
     """For a history: the Weibull fit if a failure leaves the asset as old as it was. It is what
     `periodic_replacement` needs. With `repair` events, it takes the history as it stands."""

@@ -1,11 +1,16 @@
-"""Names that differ only in letter case are one name."""
+"""Names that differ only in letter case or outer spaces are one name."""
 
 from collections import Counter
 from collections.abc import Iterable
 
 
+def same_name(name: str | None) -> str | None:
+    """What all spellings of a name have in common."""
+    return name and name.strip().casefold()
+
+
 def usual_spellings(names: Iterable[str | None]) -> dict[str | None, str | None]:
     """For each name, its commonest spelling. That changes least from one export to the next."""
-    usual: dict[str, str] = {}
+    usual: dict[str | None, str] = {}
     found = [name for name, _ in Counter(names).most_common() if name]
-    return {None: None} | {name: usual.setdefault(name.casefold(), name) for name in found}
+    return {None: None} | {name: usual.setdefault(same_name(name), name) for name in found}

@@ -17,7 +17,7 @@ GroupName = tuple[str | None, str | None]
 
 def modes_of(lifetimes: list[Life]) -> Iterator[tuple[set[str], int]]:
     """For each group, its failure modes and its number of rows."""
-    for rows in _by_group(lifetimes).values():
+    for rows in by_group(lifetimes).values():
         modes = {life.failure_mode for life in rows if life.status != "running"}
         yield {(mode or "").casefold() for mode in modes or {None}}, len(rows)
 
@@ -25,7 +25,7 @@ def modes_of(lifetimes: list[Life]) -> Iterator[tuple[set[str], int]]:
 def tables(lifetimes: list[Life]) -> Iterator[tuple[GroupName, Lives]]:
     """A unit that runs does so for every mode, whatever its row calls it: "none", "censored"."""
     spelt = usual_spellings(life.failure_mode for life in lifetimes if life.status != "running")
-    for group, rows in _by_group(lifetimes).items():
+    for group, rows in by_group(lifetimes).items():
         lower, upper, entry, count = _columns(rows)
         modes = [spelt[life.failure_mode] for life in rows if life.status != "running"]
         numbers = {mode: number for number, mode in enumerate(dict.fromkeys(modes or [None]))}
@@ -38,10 +38,10 @@ def tables(lifetimes: list[Life]) -> Iterator[tuple[GroupName, Lives]]:
             yield (group, mode), Lives(lower[kept], ends[kept], entry[kept], count[kept])
 
 
-def _by_group(lifetimes: list[Life]) -> dict[str | None, list[Life]]:
-    groups = defaultdict(list)
+def by_group(lifetimes: list[Life]) -> dict[str | None, list[Life]]:
+    groups, spelt = defaultdict(list), usual_spellings(life.group for life in lifetimes)
     for life in lifetimes:
-        groups[life.group].append(life)
+        groups[spelt[life.group]].append(life)
     return groups
 
 

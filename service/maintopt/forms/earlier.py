@@ -1,12 +1,14 @@
 """The options of an earlier study, from which a form starts."""
 
 from collections.abc import Collection, Iterator, Mapping
+from pathlib import PurePath
 from typing import Any
 
 from maintopt.fitting.reading.options import FileOptions
 from maintopt.sheets import header_key
 
 Steps = tuple[str | int, ...]
+_LISTS = ("groups", "assets", "leave_out")
 _NOT_CARRIED = {"publish", "accept", "accepted_assets", "observed_until", "observed_at_least_until", "files"}
 """These are asked anew, or were true only of the earlier export."""
 
@@ -43,6 +45,16 @@ class Earlier:
             if option in FileOptions.model_fields
         }
 
+    def further_worksheets(self, name: str) -> list[str]:
+        """Those that were read beside the first table of this workbook, or of one with the same ending."""
+        files, ending = self.records.get("files") or {}, PurePath(name).suffix
+        book = (
+            name
+            if name in files
+            else next((each for each in files if ending and each.endswith(ending)), name)
+        )
+        return [key[len(book) + 1 :] for key in files if key.startswith(f"{book}#")]
+
     def carried(self) -> dict[Steps, Any]:
         return dict(self._left.values())
 
@@ -53,7 +65,7 @@ class Earlier:
                 if isinstance(level, list):  # The entry may have been taken out of the form.
                     level = level[step] if isinstance(step, int) and step < len(level) else {}
                 else:
-                    level = level.setdefault(step, [] if step in ("groups", "assets") else {})
+                    level = level.setdefault(step, [] if step in _LISTS else {})
             level.setdefault(last, value)
 
 
@@ -62,7 +74,7 @@ def _leaves(value: Any, steps: Steps) -> Iterator[tuple[Steps, Any]]:
         for name, inner in value.items():
             if name not in _NOT_CARRIED and not (steps == ("records",) and name in FileOptions.model_fields):
                 yield from _leaves(inner, (*steps, name))
-    elif isinstance(value, list) and steps[-1:] in (("groups",), ("assets",)):
+    elif isinstance(value, list) and steps and steps[-1] in _LISTS:
         for place, inner in enumerate(value):
             yield from _leaves(inner, (*steps, place))
     elif steps:

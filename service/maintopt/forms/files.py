@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import chain, repeat
 from typing import Any, NamedTuple
 
+from maintopt.fitting.reading.options import worksheet_in
 from maintopt.fitting.reading.vocabulary import folded
 from maintopt.forms import labels
 from maintopt.forms.earlier import Earlier
@@ -13,12 +14,13 @@ from maintopt.forms.wording import in_form_words
 from maintopt.preview import Survey, guesses, together
 from maintopt.preview.guesses import CODED, FIELDS
 from maintopt.preview.names import TERMS
-from maintopt.preview.survey import Tally
+from maintopt.preview.survey import SurveyedColumn, Tally
 from maintopt.schema import Notice, Output
 from maintopt.sheets import header_key
 from maintopt.validation import FieldError
 
-_RARE = {"end_date", "count", "upper", "entry", *TERMS}
+_RARE = {"end_date", "count", "cost", "hours", "upper", "entry", *TERMS}
+_MOST_WORKSHEETS = 10
 _FEW_TYPES = 5
 """With more order types than this, the form offers to leave out all that were not chosen."""
 
@@ -51,6 +53,12 @@ class FileFields:
         }
         for option, field in self.fields.items():
             field.paths = _paths([name], option)
+        self.others = form.text(
+            f"{prefix}.others",
+            "Also read these worksheets",
+            hint="Such as a register beside the orders. With semicolons between.",
+            before="; ".join(form.earlier.further_worksheets(name)) or None,
+        )
         self.error = ""
         self.warnings: list[Notice] = []
 
@@ -58,17 +66,30 @@ class FileFields:
     def options(self) -> dict[str, Any]:
         return {option: field.value for option, field in self.fields.items() if field.value}
 
-    def show(self, look: Look) -> None:
-        self.warnings = look.survey.warnings if look.survey else []
+    @property
+    def tables(self) -> list[str]:
+        """The names under which the file is read."""
+        others = dict.fromkeys(filter(None, map(str.strip, self.others.text.split(";"))))
+        return [self.name, *(f"{self.name}#{worksheet}" for worksheet in list(others)[:_MOST_WORKSHEETS])]
+
+    def options_of(self, table: str) -> dict[str, Any]:
+        return self.options | worksheet_in(table, self.name)
+
+    def show(self, table: str, look: Look) -> None:
+        self.warnings += look.survey.warnings if look.survey else []
         for fault in look.faults or ():
-            if fault.field in self.fields:
+            if table != self.name:
+                self.others.refuse(in_form_words(fault.message))
+            elif fault.field in self.fields:
                 self.fields[fault.field].refuse(in_form_words(fault.message))
             else:
                 self.error = in_form_words(fault.message)
 
 
-def reading_options(answers: Answers, name: str, earlier: Mapping[str, Any]) -> dict[str, Any]:
-    return FileFields(Form(answers, Earlier(earlier)), name).options
+def reading_options(answers: Answers, name: str, earlier: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """For each table of the file, by its name."""
+    file = FileFields(Form(answers, Earlier(earlier)), name)
+    return {table: file.options_of(table) for table in file.tables}
 
 
 class OrderTypeField(NamedTuple):
@@ -79,8 +100,9 @@ class OrderTypeField(NamedTuple):
 class TableFields:
     """Files with the same headers, such as one for each year, are asked about once."""
 
-    def __init__(self, form: Form, surveys: dict[str, Survey]) -> None:
-        self._form, self.names = form, list(surveys)
+    def __init__(self, form: Form, surveys: dict[str, Survey], ids: SurveyedColumn | None = None) -> None:
+        """`ids` are those of the assets in the orders."""
+        self._form, self.names, self._ids = form, list(surveys), ids
         self.survey = table = together(list(surveys.values()))
         self.key = f"table.{token([column.header for column in table.columns])}"
         self._before = form.earlier.of_file(self.names[0], [column.header for column in table.columns])
@@ -163,7 +185,7 @@ class TableFields:
 
     def _ask_columns(self) -> None:
         headers = {None: "None"} | {column.header: column.header for column in self.survey.columns}
-        guessed = guesses.columns(self.survey, self.kind, self._named)
+        guessed = guesses.columns(self.survey, self.kind, self._named, self._ids)
         if self._named:  # A column that was not chosen then is no guess now, unless it has our own name.
             guessed = {
                 name: header for name, header in guessed.items() if header_key(header) == header_key(name)
@@ -295,9 +317,9 @@ class TableFields:
         if self.kind == "events" and "meter" not in self.headers:
             columns["date"].require("Choose its column, or that of a meter.")
         taken = set(map(header_key, self.headers.values()))
-        for name, field in columns.items():
+        for name in guesses.guessable(self.kind):
             if (own := self.survey.column(name)) and header_key(name) not in taken:
-                field.require(
+                columns[name].require(
                     f"A column called “{own.header}” is always read as this. Choose it, or rename it."
                 )
         for field in self.every_row.values():

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from typing import Any, NamedTuple, get_args
 
 from maintopt.fitting.request import FamilyName
+from maintopt.fitting.spelling import same_name
 from maintopt.forms import labels
 from maintopt.forms.earlier import Earlier
 from maintopt.forms.fields import Answers, Field, Form, nested
@@ -64,16 +65,20 @@ class StudyForm(Form):
         earlier: Earlier | None = None,
     ) -> None:
         super().__init__(answers, earlier)
-        self.files = [FileFields(self, name) for name in looks]
+        further = {table for name in looks for table in looks if table.startswith(f"{name}#")}
+        self.files = [FileFields(self, name) for name in looks if name not in further]
         alike: dict[tuple[str, ...], dict[str, Survey]] = defaultdict(dict)
-        for file, look in zip(self.files, looks.values(), strict=True):
-            file.show(look)
-            if look.survey:
-                alike[tuple(column.header for column in look.survey.columns)][file.name] = look.survey
-        self.tables = [TableFields(self, surveys) for surveys in alike.values()]
+        for file in self.files:
+            for name in file.tables:
+                file.show(name, look := looks[name])
+                if look.survey:
+                    alike[tuple(column.header for column in look.survey.columns)][name] = look.survey
+        ids = guesses.ids_in_orders((look.survey, {}) for look in looks.values() if look.survey)
+        self.tables = [TableFields(self, surveys, ids) for surveys in alike.values()]
         self.tables.sort(key=lambda table: table.kind == "assets")
         self._ask_about_records()
         self._ask_about_gone_assets()
+        self._ask_what_to_leave_out()
         self.name = self.text("name", "Name of the study", "name")
         self.name.require("Give it a name, such as North pumps.")
         self.currency = self.text("currency", "Currency", "currency", "Such as EUR.")
@@ -94,14 +99,17 @@ class StudyForm(Form):
         """As the upload of a study takes them."""
         options = self.terms.options([self.name, self.currency, *self.records, *self.more])
         tables = {name: table for table in self.tables for name in table.names}
-        by_file = {file.name: file.options | tables[file.name].options(file.name) for file in self.files}
+        by_file = {
+            name: file.options_of(name) | tables[name].options(name)
+            for file in self.files
+            for name in file.tables
+        }
         first, *others = by_file.values()
         # Where no file is named, tomorrow's export may be called anything.
         options["records"] |= first if all(other == first for other in others) else {"files": by_file}
-        if gone := [
-            asset for at, row in enumerate(self._gone) if (asset := nested(row, f"records.assets.{at}."))
-        ]:
-            options["records"]["assets"] = gone
+        for name, rows in (("assets", self._gone), ("leave_out", self._left_out)):
+            if entries := [nested(row, f"records.{name}.{at}.") for at, row in enumerate(rows)]:
+                options["records"][name] = entries
         groups = [terms.options(names) for names, terms in self._groups]
         self.earlier.add_carried(options := options | {"groups": groups})
         for name, mode, code, assets in self.accepted.value or ():
@@ -154,6 +162,16 @@ class StudyForm(Form):
                     "records.same_failure_within",
                     "A failure so soon after the last is the same breakdown.",
                 ),
+                self.select(
+                    "merge_same_day",
+                    OPTIONS["merge_same_day"],
+                    {
+                        None: "Count as one, with a warning if many do",
+                        True: "Count as one",
+                        False: "Each counts",
+                    },
+                    "records.merge_same_day",
+                ),
             ]
         if has_meter:
             choices = {None: "Not known", True: "Every asset was new"}
@@ -187,6 +205,22 @@ class StudyForm(Form):
                 if None not in lists and asset.value not in known:
                     near = get_close_matches(asset.text, known, 1)
                     asset.refuse("The files have no such asset." + "".join(f" Is it {n}?" for n in near))
+
+    def _ask_what_to_leave_out(self) -> None:
+        self.left_out: list[list[Field]] = []
+        self._left_out: list[list[Field]] = []
+        before = len(self.earlier.records.get("leave_out") or ())
+        for row in self.rows("leave_out", 3, before) if self.has_history else ():
+            path = f"records.leave_out.{len(self._left_out)}"
+            asset = self.text(f"{row}.asset_id", "Events of the asset", f"{path}.asset_id")
+            asset.suggestions = self._values_of("asset_id")
+            self.left_out.append(
+                fields := [asset, day := self.day(f"{row}.date", "That are dated", f"{path}.date")]
+            )
+            if _in_use(fields):
+                self._left_out.append(fields)
+                asset.require("Name the asset.")
+                day.require("Give the date as the records have it.")
 
     def _ask_for_more(self) -> None:
         models = {None: "As the records suggest"} | labels.MODELS
@@ -342,8 +376,8 @@ class _TermFields:
         return options | ({"current_policy": {}} if self._unplanned.value else {})
 
 
-def _whose(group: Mapping[str, Any]) -> tuple[str | None, str]:
-    return group.get("name"), group.get("failure_mode", "").casefold()
+def _whose(group: Mapping[str, Any]) -> tuple[str | None, str | None]:
+    return same_name(group.get("name")), same_name(group.get("failure_mode"))
 
 
 def _in_use(row: list[Field]) -> bool:

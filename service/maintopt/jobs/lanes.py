@@ -20,7 +20,7 @@ WORKER_CONNECTIONS = OWN_CONNECTIONS + DBOS_CONNECTIONS + 1
 
 
 def dbos_url(database: Database) -> str:
-    return f"sqlite:///{database}" if database.is_sqlite else database.url.render_as_string(False)
+    return database.url.render_as_string(False)
 
 
 def dbos_client(database: Database) -> DBOSClient:

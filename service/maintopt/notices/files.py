@@ -35,8 +35,8 @@ OF_FILES = {
 
 OF_ALL_RECORDS = {
     "rows_incomplete": NoticeType(
-        "Rows without an asset, an event, a true date or a meter were left out",
-        {"If any of them is a failure or a renewal that took place, fill it in": FILE},
+        "Rows without an asset, an event, a true date, a meter or a level were left out",
+        {"If any of them is a failure, a renewal or a reading that took place, fill it in": FILE},
     ),
     "unfinished_orders": NoticeType(
         "Orders that may not have been done were counted as work done",

@@ -39,6 +39,7 @@ OF_FITS = {
         "A date lies far from the others, and moves the fit",
         {
             "Correct a mistyped date": FILE,
+            "Leave out a date that stands for an unknown one": "leave_out",
             "If it is right, say from when failures were recorded": "observed_from",
             "Say when the records end": "observed_until",
         },
@@ -46,9 +47,27 @@ OF_FITS = {
     ),
     "outlying_readings": NoticeType(
         "A reading of this asset lies far outside the possible range, and was not fitted",
-        {"Correct a mistyped reading, or take a new one": FILE},
+        {"Correct a mistyped reading, or take a new one": FILE, "Leave it out": "leave_out"},
         Effect.SUSPECT,
         is_about_some_assets=True,
+    ),
+    "outlying_values": NoticeType(
+        "A meter or a count lies far from the others, and moves the fit",
+        {"Correct it": FILE, "Leave its event out": "leave_out"},
+        Effect.SUSPECT,
+    ),
+    "assets_unmatched": NoticeType(
+        "The register and the orders do not name the same assets, or only the orders have groups",
+        {"Choose the register's columns that hold the ids and the groups as the orders have them": "columns"},
+        Effect.SUSPECT,
+    ),
+    "many_merged": NoticeType(
+        "Many repairs were taken for another of the same day, so failures may look too rare",
+        {"If each is a failure of its own, do not merge them": "merge_same_day"},
+    ),
+    "outlying_costs": NoticeType(
+        "A cost or a number of hours lies far above the others, and is not in the means",
+        {"If it is mistyped, correct it": FILE},
     ),
     "no_survivors": NoticeType(
         "The group has only failures and another only survivors, so life looks too short",

@@ -20,6 +20,10 @@ OF_STUDIES = {
         "Today's plan is given as far longer than the history shows, so the step goes by the history",
         {"Check that it is in the study's unit of time, since the saving rests on it": "current_policy"},
     ),
+    "costs_from_records": NoticeType(
+        "Some costs are the means of the orders, which seldom include lost production",
+        {"If a failure costs more than its repair, give the whole cost": "costs"},
+    ),
     "new_level_assumed": NoticeType(
         "A new unit is taken to show the usual first reading",
         {"If units were already worn then, the yearly cost is too high: give the level": "model.new_level"},

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
+from maintopt.fitting.reading.options import tables_in, worksheet_in
 from maintopt.fitting.reading.vocabulary import folded
 from maintopt.preview import guesses
 from maintopt.preview.guesses import CODED, Holds
-from maintopt.preview.survey import Survey, Tally, survey
+from maintopt.preview.survey import Survey, SurveyedColumn, Tally, survey
 from maintopt.schema import Input, Output, suggestion
 from maintopt.sheets import Limits
 from maintopt.studies.request import StudyFileOptions, StudyOptions, StudyRecordsOptions
@@ -69,18 +70,24 @@ def preview(files: Sequence[tuple[str, IO[bytes]]], sent: object, limits: Limits
     given = parse(_Sent, {"options": sent}).options
     records, options = given.records, given.model_dump(mode="json", exclude_unset=True)
     filled = options.setdefault("records", {})
-    _check_names([name for name, _ in files], list(records.files))
-    shown, guessed, questions, units = [], [], [], set()
-    for name, file in files:
-        is_own = len(files) > 1 or name in records.files
+    tables = [(table, name, file) for name, file in files for table in tables_in(name, records.files)]
+    _check_names([table for table, _, _ in tables], list(records.files))
+    surveyed = []
+    for name, file_name, file in tables:
+        is_own = len(tables) > 1 or name in records.files
         own = filled.setdefault("files", {}).setdefault(name, {}) if is_own else filled
         path = f"records.files.{name}" if is_own else "records"
-        reading = parse(StudyFileOptions, {k: v for k, v in (filled | own).items() if k in _OF_A_FILE})
+        said = filled | worksheet_in(name, file_name) | own
+        reading = parse(StudyFileOptions, {k: v for k, v in said.items() if k in _OF_A_FILE})
         try:
             table = survey(file, reading, limits, [*reading.columns.values(), *reading.only_rows])
         except InvalidInputError as error:
             raise type(error)([_about(name, path, fault) for fault in error.errors]) from None
-        guess = _Guess(table, reading)
+        surveyed.append((name, path, own, table, reading))
+    ids = guesses.ids_in_orders((table, dict[Any, str](reading.columns)) for *_, table, reading in surveyed)
+    shown, guessed, questions, units = [], [], [], set()
+    for name, path, own, table, reading in surveyed:
+        guess = _Guess(table, reading, ids)
         own |= guess.options
         guessed += [f"{path}.{field}" for field in guess.guessed]
         questions += [FieldError(field=f"{path}.{field}", message=why) for field, why in guess.questions()]
@@ -113,12 +120,12 @@ def _about(name: str, path: str, fault: FieldError) -> FieldError:
 class _Guess:
     """One file's options. What the user gave always stands."""
 
-    def __init__(self, table: Survey, given: StudyFileOptions) -> None:
+    def __init__(self, table: Survey, given: StudyFileOptions, ids: SurveyedColumn | None) -> None:
         self._table, self._event = table, given.event
         named: dict[Any, str] = given.columns
         self.holds = guesses.holds(table, named, given.event)
         self._coded = CODED[self.holds]
-        self.columns = guesses.columns(table, self.holds, named)
+        self.columns = guesses.columns(table, self.holds, named, ids)
         if given.event and self._coded not in named:
             self.columns.pop(self._coded, None)
         header = self.columns.get(self._coded)

@@ -1,17 +1,41 @@
 """What a file's columns and values most likely mean."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from typing import Literal
 
+from maintopt.fitting.reading.layouts import ON_REQUEST
 from maintopt.fitting.reading.vocabulary import NOT_DONE
-from maintopt.preview.names import HEADERS, ORDER_STATES, TERMS, TEXTS, UNITS, meaning_of
+from maintopt.preview.names import (
+    GIVE_WAY,
+    HEADERS,
+    IDS_OF_REGISTERS,
+    ORDER_STATES,
+    TERMS,
+    TEXTS,
+    UNITS,
+    meaning_of,
+)
 from maintopt.preview.survey import Survey, SurveyedColumn, Tally
 from maintopt.sheets import header_key
 
 Holds = Literal["events", "lifetimes", "assets"]
 
 FIELDS: dict[Holds, tuple[str, ...]] = {
-    "events": ("asset_id", "date", "event", "group", "site", "failure_mode", "meter", "end_date", "level"),
+    "events": (
+        "asset_id",
+        "date",
+        "event",
+        "group",
+        "site",
+        "failure_mode",
+        "meter",
+        "end_date",
+        "level",
+        "count",
+        "cost",
+        "hours",
+    ),
     "lifetimes": ("time", "status", "count", "group", "failure_mode", "upper", "entry"),
     "assets": ("asset_id", "installed_on", "removed_on", "group", "site", *TERMS),
 }
@@ -41,13 +65,18 @@ def holds(table: Survey, given: Mapping[str, str], event: str | None = None) -> 
     return next((kind for kind in likely if likely[kind] and kind in possible), possible[0])
 
 
-def columns(table: Survey, kind: Holds, given: Mapping[str, str]) -> dict[str, str]:
-    """The header of each field: as `given`, or as guessed."""
+def columns(
+    table: Survey, kind: Holds, given: Mapping[str, str], ids: SurveyedColumn | None = None
+) -> dict[str, str]:
+    """The header of each field: as `given`, or as guessed. `ids` are those of the assets in the orders."""
     found = dict(given)
-    for field in FIELDS[kind]:
+    for field in guessable(kind):
         taken = set(map(header_key, found.values()))
+        taken |= {key for key, better in GIVE_WAY.items() if (rival := table.column(better)) and rival.filled}
         free = table.model_copy(update={"columns": [c for c in table.columns if _key(c) not in taken]})
         column = _named(free, field)
+        if field == "asset_id" and kind == "assets" and not free.column(field):
+            column = _ids_of_register(free, column, ids)
         if field == "date":
             column = column or _only_date(free)
         elif field == "meter" and "date" not in found:
@@ -55,6 +84,42 @@ def columns(table: Survey, kind: Holds, given: Mapping[str, str]) -> dict[str, s
         if column:
             found.setdefault(field, column.header)
     return found
+
+
+def guessable(kind: Holds) -> list[str]:
+    return [field for field in FIELDS[kind] if kind != "events" or field not in ON_REQUEST]
+
+
+def _ids_of_register(
+    table: Survey, usual: SurveyedColumn | None, ids: SurveyedColumn | None
+) -> SurveyedColumn | None:
+    """Of the likely columns, the one whose values are most like those in the orders."""
+    keys = [*HEADERS["asset_id"], *IDS_OF_REGISTERS]
+    likely = [c for key in keys for c in table.columns if _key(c) == key and c.filled]
+    if not usual or _key(usual) in ("assetname", "location"):
+        usual = next((c for c in likely if _key(c) in IDS_OF_REGISTERS), usual)
+    if not (ids and usual):
+        return usual
+    # A long list is known only by a few samples, so failing a match, ids that are built alike count.
+    return max(
+        [usual, *likely], key=lambda c: (len(_values(c) & _values(ids)), bool(_forms(c) & _forms(ids)))
+    )
+
+
+def _values(column: SurveyedColumn) -> set[str]:
+    return {*column.samples, *(each.value for each in column.values or ())}
+
+
+def _forms(column: SurveyedColumn) -> set[str]:
+    return {re.sub(r"\d+", "0", value) for value in _values(column)}
+
+
+def ids_in_orders(tables: Iterable[tuple[Survey, Mapping[str, str]]]) -> SurveyedColumn | None:
+    """Of the first history among the tables, each of which comes with the columns that the user named."""
+    histories = (pair for pair in tables if holds(*pair) == "events")
+    return next(
+        (table.column(columns(table, "events", given).get("asset_id")) for table, given in histories), None
+    )
 
 
 def _named(table: Survey, field: str) -> SurveyedColumn | None:

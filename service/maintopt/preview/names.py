@@ -30,12 +30,14 @@ HEADERS = {
         "engine, pump, pumpe, measuring point, messpunkt, messstelle, location"
     ),
     "date": _keys(
-        "date, malfunct start, malfunction start, ausvn, störungsbeginn, stör beginn, failuredate, "
+        "date, malfunct start, malfunction start date, malfunction start, ausvn, störungsbeginn, "
+        "stör beginn, failuredate, "
         "date of failure, ausfalldatum, event date, datum, actual start, actstart, gstri, iststart, "
         "iststarttermin, completion date, completed on, date completed, actual finish, actfinish, "
         "erledigt am, reportdate, reported date, notif date, notification date, qmdat, meldungsdatum, "
-        "request date, bsc start, bsc start date, basic start date, bas start date, gstrp, eckstart, "
-        "eckstarttermin, start date, reference date, addat, close date, datetime, timestamp, created on, "
+        "close date, request date, bsc start, bsc start date, basic start date, bas start date, "
+        "gstrp, eckstart, "
+        "eckstarttermin, start date, reference date, addat, datetime, timestamp, created on, "
         "erdat, angelegt am"
     ),
     "event": _keys(
@@ -45,15 +47,16 @@ HEADERS = {
     ),
     "site": _keys("site, siteid, maintplant, maintenance plant, swerk, standortwerk, plant, werk, standort"),
     "group": _keys(
-        "group, asset group, asset type, asset category, asset class, equipment type, equipment class, "
-        "machine type, object type, eqart, objektart, anlagentyp, maschinentyp, gruppe"
+        "group, asset group, asset category, asset type, asset class, equipment category, "
+        "equipment type, equipment class, "
+        "machine type, object type, eqart, objektart, anlagentyp, maschinentyp, gruppe, category"
     ),
     "failure_mode": _keys("failure_mode, ausfallart, fehlerart, ausfallmodus"),
     "meter": _keys(
         "meter, meter reading, counter reading, zählerstand, operating hours, running hours, run hours, "
         "hour meter, betriebsstunden, odometer, kilometerstand, km, mileage, cycles"
     ),
-    "end_date": _keys("end_date, malfunct end, malfunction end, ausbs, störungsende"),
+    "end_date": _keys("end_date, malfunct end, malfunction end date, malfunction end, ausbs, störungsende"),
     "level": _keys("level, wear, verschleiß, wall thickness, thickness, wanddicke, wandstärke, crack length"),
     "installed_on": _keys(
         "installed_on, installdate, installation date, date installed, installed, start-up date, inbdt, "
@@ -73,6 +76,10 @@ HEADERS = {
     "upper": _keys("upper"),
     "entry": _keys("entry, entry age"),
 } | {name: _keys(name) for name in TERMS}
+IDS_OF_REGISTERS = _keys("id, display name, name, equipment name")
+"""Among orders, these name the order and not its asset."""
+GIVE_WAY = {"requestdate": "closedate"}
+"""Odoo copies a recurring request's date from the first request, so it loses even to an emptier column."""
 ORDER_STATES = _keys("status, maintenance status, repair status, order status, auftragsstatus, stage")
 TEXTS = _keys(
     "short text, original short text, kurztext, ktext, qmtxt, description, beschreibung, "

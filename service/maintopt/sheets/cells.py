@@ -14,6 +14,12 @@ class Fault:
     message: str
 
 
+def duration_cell(days: float) -> str:
+    """As the format `[h]:mm:ss` shows it, which is also what a spreadsheet saves in a text file."""
+    minutes, seconds = divmod(round(abs(days) * 86_400), 60)
+    return f"{'-' * (days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
 Cell = str | float | datetime | Fault
 
 

@@ -31,6 +31,8 @@ class Grid(ABC):
     has_named_fields = False
     """Whether the first record is known to be the header, and the whole of it."""
     separator = ""
+    has_points = False
+    """Whether its format prescribes decimal points."""
     epoch = WINDOWS_EPOCH
     is_text = False
     """Whether the file is text that we decode, and not a workbook."""

@@ -24,6 +24,8 @@ class Column:
     kind: CellKind = "text"
     header: str | None = None
     """What the file calls it, if not `name`. Letter case, spaces and punctuation do not count."""
+    is_hours: bool = False
+    """Whether its numbers are hours, so that a duration such as 1200:30 can be read."""
 
 
 Recognise = Callable[[str], Sequence[Column]]

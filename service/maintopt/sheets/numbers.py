@@ -13,6 +13,7 @@ PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
     "\xa0\u2007\u2009\u202f\u3000−–’", "     --'"
 )
 _LONGEST = 100
+_DURATION = re.compile(r"(\d{1,12}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _CURRENCY = "[$€£¥₹]"
 # Most numbers are this simple, and are worth a short cut.
 _UNGROUPED = re.compile(r"\d+(?:([.,])(?!\d{3}$)\d+)?", re.ASCII)
@@ -68,16 +69,17 @@ class Numbers(Convention[float]):
     choices = ("point", "comma")
     expected = "a number with no unit"
 
-    def __init__(self, given: str | None, separator: str) -> None:
+    def __init__(self, given: str | None, separator: str, *, has_points: bool = False) -> None:
+        """`has_points` says that the file's format prescribes decimal points."""
         super().__init__(given)
-        self._separator = separator
+        self._separator, self._has_points = separator, has_points
 
     def readings(self, text: str) -> tuple[float | None, float | None]:
         return number_readings(text)
 
     def suggests_first(self, text: str) -> bool:
         """Commas between cells go with decimal points. But 12.000 looks too much like a round cost."""
-        return self._separator == "," and "." in text and text[-1] in "123456789"
+        return self._has_points or (self._separator == "," and "." in text and text[-1] in "123456789")
 
     def describe(self, value: float) -> str:
         return shown(value)
@@ -88,4 +90,18 @@ class Numbers(Convention[float]):
                 f"Must be a number, but the cell is the date or time {shown(cell)}. A spreadsheet does that "
                 "to a number with the wrong decimal mark. Format the cell as a number and enter it again."
             )
+        if isinstance(cell, str) and (hours := _hours_in(cell)) is not None:
+            raise UnreadableError(
+                f"Must be a number, but the cell holds the duration {cell}, which is {hours:,.10g} hours. If "
+                "it is an age, choose hours as the `time_unit`."
+            )
         return self.read(cell) if isinstance(cell, str) else cell
+
+    def convert_hours(self, cell: str | float | datetime) -> float:
+        hours = _hours_in(cell) if isinstance(cell, str) else None
+        return self.convert(cell) if hours is None else hours
+
+
+def _hours_in(text: str) -> float | None:
+    parts = _DURATION.fullmatch(text)
+    return parts and int(parts[1]) + int(parts[2]) / 60 + int(parts[3] or 0) / 3600

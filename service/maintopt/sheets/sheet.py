@@ -40,7 +40,7 @@ class Sheet:
 
     def __init__(self, header: Header, options: ReadOptions, limits: Limits) -> None:
         self._header, self._grid = header, header.grid
-        self._numbers = Numbers(options.decimal, self._grid.separator)
+        self._numbers = Numbers(options.decimal, self._grid.separator, has_points=self._grid.has_points)
         self._dates = Dates(options.date_order, self._grid.epoch)
         self._records: Spool[GridRow] = Spool()
         self._widths: Counter[int] = Counter()
@@ -113,14 +113,21 @@ class Sheet:
             "number": self._numbers.convert,
             "date": self._dates.convert,
         }
-        columns = [(at, column.name, column.kind) for at, column in self._header.columns]
+        columns = [
+            (
+                at,
+                c.name,
+                self._numbers.convert_hours if c.is_hours and c.kind == "number" else converters[c.kind],
+            )
+            for at, c in self._header.columns
+        ]
         for record in self._unmerged():
             row, cells = Row(record.line), record.cells
-            for place, name, kind in columns:
+            for place, name, convert in columns:
                 if (cell := cells.get(place)) is None:
                     continue
                 try:
-                    if (value := converters[kind](intact(cell))) is not None:
+                    if (value := convert(intact(cell))) is not None:
                         row.values[name] = value
                 except UnreadableError as error:
                     row.problems[name], row.unread[name] = str(error), shown(cell)

@@ -1,6 +1,7 @@
 """Connections and transactions, on SQLite and PostgreSQL alike."""
 
 import math
+import os
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -133,10 +134,22 @@ def _parse(text: str) -> URL:
     except (exc.ArgumentError, ValueError):
         raise SetupError(_URL_FORMS) from None
     if url.drivername in ("postgres", "postgresql", "postgresql+psycopg"):
-        return url.set(drivername="postgresql+psycopg", query={**PATIENCE, **url.query})
+        return url.set(
+            drivername="postgresql+psycopg", database=_name_in(url), query={**PATIENCE, **url.query}
+        )
     if url.drivername != "sqlite" or url.host or not url.database or url.database == ":memory:":
         raise SetupError(_URL_FORMS)
     return url.set(database=str(Path(url.database).expanduser().absolute()))
+
+
+def _name_in(url: URL) -> str:
+    """As libpq would choose it. The workers' library needs it in the URL."""
+    name = url.database or url.query.get("dbname") or os.environ.get("PGDATABASE")
+    if not (name or "service" in url.query or "PGSERVICE" in os.environ):
+        name = url.username or url.query.get("user") or os.environ.get("PGUSER")
+    if not isinstance(name, str):
+        raise SetupError(f"The database URL names no database. {_URL_FORMS}")
+    return name
 
 
 def sqlite_engine(url: URL, *, durable: bool = True) -> Engine:

@@ -17,6 +17,7 @@ TRUSTED_SECONDS = 2
 # Both take about 64 KB, as twenty results do.
 _FILLER = "-" * 2**16
 _FILL_A_NEW_FILE = "CREATE TEMPORARY TABLE probe ON COMMIT DROP AS SELECT generate_series(1, 1800)"
+_MAY_USE_TEMPORARY = "SELECT has_database_privilege(current_database(), 'TEMP')"
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +39,8 @@ class WriteProbe:
 
     def _write(self) -> None:
         with self._database.write(in_turn=False, durable=False) as connection:
-            if self._database.is_sqlite:  # Its temporary tables lie on another disk.
+            # SQLite's temporary tables lie on another disk.
+            if self._database.is_sqlite or not connection.exec_driver_sql(_MAY_USE_TEMPORARY).scalar():
                 connection.execute(insert(workers), {"id": _FILLER, "seen_at": 0})
                 connection.execute(delete(workers).filter_by(id=_FILLER))
             else:  # The rows of a temporary table go neither into the log nor to replicas.

@@ -16,7 +16,7 @@ from maintopt.schema import Notice
 from maintopt.studies.borne_out import borne_out
 from maintopt.studies.scenario import assemble
 from maintopt.studies.steps import Step, limited, step_limited
-from maintopt.studies.terms import TermsInForce
+from maintopt.studies.terms import FROM_RECORDS, TermsInForce
 from maintopt.studies.totals import Amounts
 from maintopt.studies.wear import level_notices, new_level_of
 from maintopt.units import DAYS_PER_UNIT, TimeUnit
@@ -110,6 +110,10 @@ def question_of(terms: TermsInForce, model: GroupModel, fit: GroupFit, time_unit
         scenario["uncertainty"] = {"confidence": terms.confidence} if terms.confidence else {}
     else:
         warnings.append(notice("doubt_left_out"))
+    if paths := terms.root.get(FROM_RECORDS):
+        means = ", ".join(f"`{path}` is {terms.root[path]:,.6g}" for path in paths)
+        message = f"By the means of the orders, {means}. Lost production is not in that."
+        warnings.append(notice("costs_from_records", message))
     if unused := assembled.passed_over:
         message = f"{terms.type} has no use for {', '.join(unused)}, which had no effect here."
         if "current_policy" not in scenario and any("current_policy" in path for path in unused):

@@ -22,7 +22,8 @@ from maintopt.studies.checks import Applied, check_terms, has_costs
 from maintopt.studies.extent import Extent
 from maintopt.studies.levels import Level, Levels
 from maintopt.studies.request import StudySettings
-from maintopt.studies.terms import TermsInForce, laid_over
+from maintopt.studies.scenario import COST_PATHS
+from maintopt.studies.terms import FROM_RECORDS, TermsInForce, laid_over
 from maintopt.validation import InvalidInputError
 
 _LONGEST_LABEL = 200
@@ -156,7 +157,14 @@ class StudyLayout:
 def _applied(group: Outline, levels: list[Level], asset: Asset | None) -> Applied:
     said = laid_over(level.said for level in levels)
     usual = usual_type(group, downtime_may_cost="costs.downtime" in said)
-    return Applied(TermsInForce({"type": usual} | said), levels, group, asset)
+    said = {"type": usual} | said
+    means = {
+        f"costs.{name}": work.cost
+        for name, work in group.recorded or ()
+        if work and work.cost and name in COST_PATHS[said["type"]] and f"costs.{name}" not in said
+    }
+    said |= means | {FROM_RECORDS: list(means)} if means else {}
+    return Applied(TermsInForce(said), levels, group, asset)
 
 
 def _refuse_twins(members: list[Member]) -> None:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from maintopt.assets import FITTED
 from maintopt.fitting import FitRequest
 from maintopt.fitting.result import Asset
+from maintopt.fitting.spelling import same_name
 from maintopt.fitting.tables import GroupName
 from maintopt.schema import suggestion
 from maintopt.studies.request import GroupTerms, StudyAsset, StudySettings
@@ -37,7 +38,7 @@ class Levels:
         known = {key for name in names for key in _widest_first(name)}
         for place, entry in enumerate(settings.groups or ()):
             key = _key(entry.name, entry.failure_mode)
-            if key in self._groups:
+            if key in self._groups and self._groups[key].said != said_by(entry):
                 message = f"{self._groups[key].where[:-1]} is for the same groups. Put the two together."
                 raise InvalidInputError.about(f"groups.{place}", message)
             if key not in known and not (
@@ -55,11 +56,11 @@ class Levels:
         return [self._study, *(self._groups[key] for key in _widest_first(name) if key in self._groups)]
 
     def of_asset(self, asset: Asset, group: str | None) -> Level | None:
-        site = (asset.site or "").casefold()
+        groups, sites = (None, same_name(group)), (None, same_name(asset.site))
         found = [
             (bool(entry.group) + bool(entry.site), level)
             for entry, level in self._assets.get(asset.asset_id, ())
-            if entry.group in (None, group) and (not entry.site or entry.site.casefold() == site)
+            if same_name(entry.group) in groups and same_name(entry.site) in sites
         ]
         said: dict[str, tuple[int, Any]] = {}
         for narrowness, level in sorted(found, key=lambda each: each[0]):
@@ -88,7 +89,7 @@ def _model_fields() -> list[str]:
 
 
 def _key(name: str | None, mode: str | None) -> GroupName:
-    return name, mode and mode.casefold()
+    return same_name(name), same_name(mode)
 
 
 def _widest_first(name: GroupName) -> list[GroupName]:
@@ -98,9 +99,10 @@ def _widest_first(name: GroupName) -> list[GroupName]:
 
 
 def _no_such_group(where: str, entry: GroupTerms, names: list[GroupName]) -> InvalidInputError:
+    wanted = same_name(entry.name)
     groups = list(dict.fromkeys(group for group, _ in names if group))
-    modes = list(dict.fromkeys(mode for group, mode in names if mode and entry.name in (None, group)))
-    is_name = entry.name is not None and entry.name not in groups
+    modes = list(dict.fromkeys(mode for group, mode in names if mode and wanted in (None, same_name(group))))
+    is_name = wanted is not None and wanted not in map(same_name, groups)
     field, given, known = (
         ("name", entry.name, groups) if is_name else ("failure_mode", entry.failure_mode, modes)
     )

@@ -88,7 +88,7 @@ class GroupTerms(Terms):
     """What differs for the groups with this name, this failure mode, or both."""
 
     name: Label | None = None
-    """The `group`, as in the records."""
+    """The `group`, as in the records, in any letter case."""
     failure_mode: Label | None = None
     """As in the records, in any letter case."""
 

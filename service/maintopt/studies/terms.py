@@ -10,6 +10,8 @@ from maintopt.studies.request import UNSAID, USUAL_STEP, StudyAsset, Terms
 
 Said = dict[str, Any]
 """Terms as JSON values by their dotted paths, so that a narrower level wins field by field."""
+FROM_RECORDS = "from_records"
+"""Beside the terms: the paths of the costs that no level gave, and that are the means of the orders."""
 
 
 class TermsInForce(RootModel[Said]):

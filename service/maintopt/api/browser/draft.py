@@ -134,21 +134,22 @@ class OpenDraft:
     def _looks(self) -> dict[str, Any]:
         """A file is read again only if the files, or the way to read it, have changed."""
         version, earlier = self._state.get("version"), self._state.get("looks", {})
-        keys = {
-            name: [version, forms.reading_options(self._answers, name, self._state.get("earlier", {}))]
+        tables = {
+            name: forms.reading_options(self._answers, name, self._state.get("earlier", {}))
             for name in self.files
         }
+        keys = {table: [version, options] for own in tables.values() for table, options in own.items()}
         looks = {name: earlier[name] for name, key in keys.items() if earlier.get(name, {}).get("key") == key}
         if len(looks) < len(keys):
             limits = Limits(MAX_RECORDS, self._service.settings.max_unpacked_bytes)
             with drafts.opened(self._database, self.id) as files:
                 for name, file in files:
-                    if name in keys and name not in looks:
+                    for table in tables.get(name, {}).keys() - looks.keys():
                         try:
-                            look = Look(survey=survey(file, parse(ReadOptions, keys[name][1]), limits))
+                            look = Look(survey=survey(file, parse(ReadOptions, keys[table][1]), limits))
                         except InvalidInputError as error:
                             look = Look(faults=error.errors)
-                        looks[name] = {"key": keys[name], "look": look.model_dump(mode="json")}
+                        looks[table] = {"key": keys[table], "look": look.model_dump(mode="json")}
         self._state["looks"] = dict(sorted(looks.items()))
         return dict(self._state["looks"])
 

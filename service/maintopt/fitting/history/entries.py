@@ -8,7 +8,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from maintopt.fitting.records import EventKind
+from maintopt.fitting.records import Event, EventKind
 from maintopt.schema import refusal
 
 NO_ROW = -1
@@ -28,6 +28,12 @@ class Entry:
     group: str | None = None
     mode: str | None = None
     level: float | None = None
+    event: Event | None = None
+    """None if it comes from the register."""
+
+    @property
+    def count(self) -> int:
+        return (self.event and self.event.count) or 1
 
     @property
     def concerns_all_modes(self) -> bool:
@@ -48,6 +54,11 @@ class Logbook:
     """The days on which the meter was read, in order, with what it showed."""
     sighted: int = 0
     """The day of its last order that is no event, since it was about something else."""
+    is_registered: bool = False
+    installed: int = 0
+    """The last day on which the register has it installed."""
+    mistyped: list[Entry] = field(default_factory=list)
+    """The entries whose meter cannot be true, and is taken as blank."""
 
     @property
     def name(self) -> str:
@@ -70,11 +81,15 @@ class Logbook:
         days, meters = np.transpose(self.readings)
         return float(np.interp(day, days, meters, right=math.inf))
 
-    def read_meter(self, events: int) -> list[Entry]:
-        """Check the meter, and place by their dates the entries that lack it. Gives those it estimated."""
-        read = sorted(
+    def meters_read(self) -> list[Entry]:
+        """The entries that have both a date and a meter, in order."""
+        return sorted(
             (e for e in self.entries if e.day and not math.isnan(e.at)), key=lambda e: (e.day, e.at)
         )
+
+    def read_meter(self, events: int) -> list[Entry]:
+        """Check the meter, and place by their dates the entries that lack it. Gives those it estimated."""
+        read = self.meters_read()
         for earlier, later in pairwise(read):
             if later.at < earlier.at:
                 raise refusal(

@@ -42,11 +42,17 @@ class History:
     books: list[Logbook]
     in_service: dict[int, Asset]
     """By their places in `books`."""
-    kinds: set[EventKind]
-    unknown_ages: int
+    findings: Findings
+    """Without its stretches and gaps."""
+    entries: list[list[Entry]]
+    """Of each asset, in order."""
     watch: Watch
     series: list[Series]
     """The readings of wear, if there are any."""
+
+    @property
+    def kinds(self) -> set[EventKind]:
+        return self.findings.kinds
 
     def ended_by(self, *kinds: EventKind) -> Mask:
         return np.isin(self.stretches["ending"], [ENDINGS.index(kind) for kind in kinds])
@@ -93,10 +99,16 @@ class History:
         return lives.only(table["used_is_known"]) if only_known else lives
 
     def warnings(self) -> Iterator[Notice]:
-        if self.unknown_ages:
+        if early := self.findings.before_installation:
+            yield Notice(  # The catalogue's remedy asks for installations, which were given.
+                code="age_unknown",
+                message=f"{counted(early, 'event')} came before the asset's date of installation, and could "
+                "not be fitted. The asset was probably replaced since, and the register has the new one.",
+            )
+        if unknown := self.findings.unknown_ages - early:
             yield notice(
                 "age_unknown",
-                f"{counted(self.unknown_ages, 'event')} came at an unknown age, before the asset's "
+                f"{counted(unknown, 'event')} came at an unknown age, before the asset's "
                 "first new life or after its removal, and could not be fitted."
                 + " If every asset was new when its meter read 0, set `new_at_zero`."
                 * self.watch.is_metered,
@@ -114,6 +126,8 @@ class History:
 def histories(logbooks: Logbooks, watch: Watch, omissions: Omissions) -> Iterator[tuple[GroupName, History]]:
     """A row is left out only if no group or mode that it concerns has used it."""
     omissions.add("no_date", *logbooks.undated)
+    omissions.add("ignored", *logbooks.ignored)
+    omissions.add("no_level", *(e.row for _, e, _ in logbooks.without_level() if e.day <= watch.last_day))
     omissions.add(
         "after_observed_until", *{e.row for b in logbooks.books for e in b.entries if e.day > watch.last_day}
     )
@@ -158,10 +172,11 @@ def _members(group: Group, watch: Watch) -> Iterator[_Member]:
 def _history(
     members: list[_Member], mode: str | None, watch: Watch, *, is_worn: bool
 ) -> tuple[History, dict[int, Reason]]:
-    findings, in_service, series = Findings(), {}, []
+    findings, in_service, series, followed = Findings(), {}, [], []
     for place, member in enumerate(members):
         checkpoint()
         entries = sorted([*member.shared, *member.by_mode.get(mode, ())], key=in_order)
+        followed.append(entries)
         if asset := Walk(member.book, place, watch, member.closes, findings).follow(entries):
             in_service[place] = asset
         if is_worn:
@@ -175,5 +190,6 @@ def _history(
         late = table["row"][~table["follows_work"] & (table["ending"] < ENDINGS.index("renewal"))]
         findings.left_out |= dict.fromkeys(late.tolist(), "before_observed_from")
     books = [member.book for member in members]
-    history = History(table, gaps, books, in_service, findings.kinds, findings.unknown_ages, watch, series)
+    findings.stretches, findings.gaps = [], []
+    history = History(table, gaps, books, in_service, findings, followed, watch, series)
     return history, findings.left_out

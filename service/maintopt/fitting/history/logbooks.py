@@ -2,11 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
 from maintopt.fitting.history.entries import NO_ROW, Entry, Logbook, in_order
+from maintopt.fitting.history.odometers import blank_mistyped_meters
 from maintopt.fitting.records import Event, EventKind, RegisteredAsset
 from maintopt.fitting.spelling import usual_spellings
 from maintopt.interrupt import checkpoint
@@ -25,6 +26,7 @@ class Group:
     """The modes whose wear is measured."""
     shared_records: int = 0
     """How many assets and entries concern every mode."""
+    records_of_one_mode: int = 0
 
     def add(self, book: Logbook, entries: list[Entry]) -> None:
         self.members.append((book, entries))
@@ -34,19 +36,30 @@ class Group:
                 self.worn.add(entry.mode)
             if not entry.concerns_all_modes:
                 self.modes[entry.mode].add(entry.kind)
+                self.records_of_one_mode += 1
             else:
                 self.shared_records += 1
 
 
 class Logbooks:
     def __init__(
-        self, events: list[Event], register: list[RegisteredAsset], unit: TimeUnit, new_at_zero: bool
+        self,
+        events: list[Event],
+        register: list[RegisteredAsset],
+        unit: TimeUnit,
+        new_at_zero: bool,
+        unwanted: Collection[tuple[str, date]] = (),
     ) -> None:
+        """`unwanted` are the ids and days of the events to leave out."""
         days = {day for event in events for day in (event.date, event.end_date)}
         days |= {day for asset in register for day in (asset.installed_on, asset.removed_on)}
         real = (dates := set(filter(None, days))) - blank_dates(dates)
         self._ordinals = {day: day.toordinal() if day in real else 0 for day in days if day} | {None: 0}
-        self._sites = _Sites([*events, *register])
+        records: list[Event | RegisteredAsset] = [*events, *register]
+        self._sites = _Sites(records)
+        self.spellings = usual_spellings(record.group for record in records)
+        """Of the groups' names."""
+        self._unwanted = unwanted
         self._books: dict[tuple[str | None, str], Logbook] = {}
         self._events = len(events)
 
@@ -56,6 +69,8 @@ class Logbooks:
         """Whether ages come from meters."""
         self.undated: list[int] = []
         """The rows whose date stands for a blank."""
+        self.ignored: list[int] = []
+        """The rows that the user leaves out."""
         self.estimated: list[int] = []
         """The rows whose meter was estimated from their date."""
         self.groups: dict[str | None, Group] = defaultdict(Group)
@@ -63,6 +78,8 @@ class Logbooks:
         self._check_clock(unit, new_at_zero)
         self._add_events(events)
         self._add_register(register, new_at_zero)
+        if self.is_metered:
+            blank_mistyped_meters(self._books.values())
         for book in self._books.values():
             checkpoint()
             self._file(book, new_at_zero)
@@ -74,6 +91,17 @@ class Logbooks:
     @property
     def books(self) -> list[Logbook]:
         return list(self._books.values())
+
+    def without_level(self) -> Iterator[tuple[Logbook, Entry, bool]]:
+        """Where wear is measured: the readings that say nothing, and whether each is its asset's last."""
+        for group in self.groups.values():
+            for book, entries in group.members if group.worn else ():
+                last = {entry.mode: entry.at for entry in entries if entry.level is not None}
+                for entry in entries:
+                    is_blank = entry.level is None and entry.event and entry.event.meter is None
+                    if entry.kind == "reading" and is_blank and entry.mode in (None, *group.worn):
+                        read_at = last.get(entry.mode, max(last.values(), default=-math.inf))
+                        yield book, entry, entry.at > read_at
 
     def note_sightings(self, sightings: Iterable[tuple[str | None, str, date]]) -> None:
         for site, asset_id, day in sightings:
@@ -94,13 +122,16 @@ class Logbooks:
         key = self._sites.of(record.site, record.asset_id), record.asset_id
         book = self._books.get(key) or self._books.setdefault(key, Logbook(*key))
         if record.group:
-            book.groups[record.group] = None
+            book.groups[self.spellings[record.group]] = None
         return book
 
     def _add_events(self, events: list[Event]) -> None:
         modes = usual_spellings(event.failure_mode for event in events)
         for row, event in enumerate(events):
-            day, ended = self._ordinals[event.date], self._ordinals[event.end_date]
+            if (event.asset_id, event.date) in self._unwanted:
+                self.ignored.append(row)
+                continue
+            day, ended = self._ordinals[event.date], self._day(event.asset_id, event.end_date)
             meter = event.meter if self.is_metered else None
             if not day and meter is None:
                 if event.date is None:
@@ -111,25 +142,32 @@ class Logbooks:
             if 0 < ended < day:
                 raise refusal(f"events.{row}.end_date", f"Must not be before the date, {event.date}.")
             at = day if not self.is_metered else math.nan if meter is None else meter
-            entry = Entry(row, event.event, day, at, max(ended, day), event.group, modes[event.failure_mode])
-            entry.level = event.level
+            group, mode = self.spellings[event.group], modes[event.failure_mode]
+            entry = Entry(row, event.event, day, at, max(ended, day), group, mode, event.level, event)
             self._book(event).entries.append(entry)
+
+    def _day(self, asset_id: str, day: date | None) -> int:
+        return 0 if (asset_id, day) in self._unwanted else self._ordinals[day]
 
     def _add_register(self, register: list[RegisteredAsset], new_at_zero: bool) -> None:
         for place, asset in enumerate(register):
-            book, row = self._book(asset), self._events + place
-            installed, removed = self._ordinals[asset.installed_on], self._ordinals[asset.removed_on]
+            book, row, group = self._book(asset), self._events + place, self.spellings[asset.group]
+            book.is_registered, days = True, (asset.installed_on, asset.removed_on)
+            installed, removed = (self._day(asset.asset_id, day) for day in days)
             if 0 < removed < installed:
                 message = f"Must not be before installed_on, {asset.installed_on}."
                 raise refusal(f"assets.{place}.removed_on", message)
+            if any((asset.asset_id, day) in self._unwanted for day in days):
+                self.ignored.append(row)
+            elif asset.installed_on and not installed:
+                self.undated.append(row)
             if installed:
                 at = 0 if new_at_zero else math.nan if self.is_metered else installed
-                book.entries.append(Entry(row, "renewal", installed, at, installed, asset.group))
-            elif asset.installed_on:
-                self.undated.append(row)
+                book.entries.append(Entry(row, "renewal", installed, at, installed, group))
+                book.installed = max(book.installed, installed)
             if removed:
                 at = math.nan if self.is_metered else removed
-                book.entries.append(Entry(row, "removed", removed, at, removed, asset.group))
+                book.entries.append(Entry(row, "removed", removed, at, removed, group))
 
     def _file(self, book: Logbook, new_at_zero: bool) -> None:
         """An event with no group takes its asset's only one. The register speaks of all that it has."""

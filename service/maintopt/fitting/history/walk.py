@@ -30,6 +30,8 @@ class Watch:
     repeat_days: float
     days_per_unit: float | None
     """None for a unit of usage."""
+    merges_same_day: bool | None = None
+    """None if the user has not said, and then it does."""
 
     @property
     def tick(self) -> float:
@@ -78,6 +80,10 @@ class Findings:
     left_out: dict[int, Reason] = field(default_factory=dict)
     kinds: set[EventKind] = field(default_factory=set)
     unknown_ages: int = 0
+    before_installation: int = 0
+    """How many of the events at unknown ages came before the register's `installed_on`."""
+    merged_repairs: list[int] = field(default_factory=list)
+    """The rows that were taken for another repair of the same day."""
 
 
 class Walk:
@@ -94,20 +100,13 @@ class Walk:
         self._since_day = self._renewed_on = self._inspected_on = 0
         self._last_breakdown = -math.inf
         self._in_service = True
+        self._is_retired = False
+        """Whether the register has ended its service. Only a planned renewal begins another."""
 
     def follow(self, entries: Iterable[Entry]) -> Asset | None:
         """The asset as it stands at the end, if it is in service."""
         for _, moment in groupby(entries, lambda e: e.at if math.isfinite(e.at) else (e.at, e.day)):
-            firsts: dict[EventKind, Entry] = {}
-            ended = 0
-            for entry in moment:
-                # Of readings, a second does no harm, and `series_of` says which levels count.
-                if firsts.setdefault(entry.kind, entry) is not entry and entry.kind != "reading":
-                    self._leave_out("duplicate", entry)
-                if entry.kind in _NEW_LIFE and entry.work_ended > ended:
-                    ended = entry.work_ended
-            self._findings.kinds.update(firsts)
-            self._step(firsts, ended)
+            self._step(list(moment))
         last_day = self._watch.last_day
         if self._watch.is_metered:
             last_day = min(self._book.readings[-1][0], last_day) if self._book.readings else 0
@@ -120,18 +119,35 @@ class Walk:
             last_renewed_on=date.fromordinal(self._renewed_on) if self._renewed_on else None,
             last_inspected_on=date.fromordinal(self._inspected_on) if self._inspected_on else None,
             usage_per_day=self._book.usage_per_day,
+            warnings=["outlying_readings"] * bool(self._book.mistyped),
             present_age=None
             if self._born is None
             else max(self._closes - self._born, 0) * (self._watch.tick or 1),
         )
 
-    def _step(self, moment: dict[EventKind, Entry], work_ended: int) -> None:
-        """`moment` holds one entry of each kind that took place at one time."""
+    def _one_of_each_kind(self, entries: list[Entry]) -> dict[EventKind, Entry]:
+        firsts: dict[EventKind, Entry] = {}
+        for entry in sorted(entries, key=lambda entry: -entry.count) if len(entries) > 1 else entries:
+            # Of readings, a second does no harm, and `series_of` says which levels count.
+            if firsts.setdefault(entry.kind, entry) is entry or entry.kind == "reading":
+                continue
+            if entry.kind != "repair" or self._watch.merges_same_day is not False:
+                self._leave_out("duplicate", entry)
+                self._findings.merged_repairs += [entry.row] * (entry.kind == "repair")
+        self._findings.kinds.update(firsts)
+        return firsts
+
+    def _step(self, entries: list[Entry]) -> None:
+        """The entries took place at one time."""
+        moment = self._one_of_each_kind(entries)
+        work_ended = max((entry.work_ended for entry in entries if entry.kind in _NEW_LIFE), default=0)
         planned = "renewal" in moment
+        retires = "removed" in moment and _retires(entries)
+        self._is_retired = retires or (self._is_retired and not planned)
         outcome = self._outcome(moment)
         renews = outcome is not None and outcome.kind != "repair"
         # A removal with a renewal is an exchange, and a check on the day of a failure is of the mended unit.
-        removal = None if planned else moment.get("removed")
+        removal = None if planned and not retires else moment.get("removed")
         check = moment.get("inspection_ok") if outcome is None or outcome.kind == "renewal" else None
         for entry in moment.values():
             if entry.kind != "reading" and not (entry is outcome or entry is removal or entry is check):
@@ -146,12 +162,14 @@ class Walk:
             self._inspected_on = check.day
             self._passed = check.at if math.isfinite(check.at) else self._passed
         if last := outcome or removal:
-            self._end(last, ENDINGS.index(last.kind))
+            counts = [entry.count for entry in entries if entry.kind == last.kind == "repair"] or [1]
+            times = sum(counts) if self._watch.merges_same_day is False else max(counts)
+            self._end(last, ENDINGS.index(last.kind), times)
         if outcome and renews:
             self._begin(outcome, work_ended, planned)
-        if removal:
+        self._in_service = not (removal or self._is_retired)
+        if not self._in_service:
             self._born, self._renewed_on, self._inspected_on = None, 0, 0
-        self._in_service = not removal
 
     def _outcome(self, moment: dict[EventKind, Entry]) -> Entry | None:
         """What befell the unit, unless that is an old breakdown reported again."""
@@ -186,6 +204,7 @@ class Walk:
             self._leave_out("before_observed_from", entry)
         elif self._born is None:
             self._findings.unknown_ages += 1
+            self._findings.before_installation += 0 < entry.day < self._book.installed
             if entry.kind not in _NEW_LIFE:
                 self._leave_out("age_unknown", entry)
 
@@ -200,7 +219,7 @@ class Walk:
         self._since_day = self._renewed_on = work_ended if self._watch.is_metered else int(at)
         self._inspected_on = 0
 
-    def _end(self, entry: Entry, ending: int) -> None:
+    def _end(self, entry: Entry, ending: int, times: int = 1) -> None:
         if (born := self._born) is None:
             return
         start, at, first_day = max(self._since, self._opens), min(entry.at, self._closes), self._since_day
@@ -223,7 +242,17 @@ class Walk:
                 row=entry.row,
             )
             self._findings.stretches.append(stretch)
+            if times > 1 and ending in _BREAKDOWNS:  # Each further failure ends a stretch of no length.
+                again = stretch._replace(entry=stretch.end, passed=stretch.end, follows_work=False)
+                self._findings.stretches += [again._replace(first_day=entry.day)] * (times - 1)
         self._since, self._since_day = max(at, self._since), entry.day
 
     def _leave_out(self, reason: Reason, entry: Entry) -> None:
         self._findings.left_out[entry.row] = reason
+
+
+def _retires(entries: list[Entry]) -> bool:
+    """Whether the register removes the asset, and does not install another in its place on that day."""
+    listed = [entry for entry in entries if entry.event is None]
+    removals = {entry.row for entry in listed if entry.kind == "removed"}
+    return bool(removals) and all(entry.row in removals for entry in listed)

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from maintopt.fitting.left_out import Omissions, Reason
-from maintopt.fitting.reading.layouts import HISTORY, LIFE_TABLE, WORDS_COLUMN, Table
+from maintopt.fitting.reading.layouts import HISTORY, LIFE_TABLE, ON_REQUEST, WORDS_COLUMN, Table
 from maintopt.fitting.reading.options import FileOptions
 from maintopt.fitting.reading.vocabulary import IGNORE, NOT_DONE, ModeFinder, Vocabulary, folded
 from maintopt.fitting.records import WENT_WRONG
@@ -45,6 +45,8 @@ class FileReading:
         self._vocabulary = Vocabulary(self.layout.words, self.layout.coded, event_map)
         self._state_headers = [h for h in self._sheet.other_headers if "status" in header_key(h)]
         self._omissions = Omissions()
+        optional = [column.name for column in self.layout.further if column.kind == "number"]
+        self._blanks = _BLANKS | dict.fromkeys(ON_REQUEST if self.layout is HISTORY else optional, _NO_VALUE)
         self._unfinished: Counter[tuple[str, str]] = Counter()
         self._filtered: Counter[tuple[str, str]] = Counter()
         """The failures that `only_rows` keeps out, by header and value."""
@@ -105,7 +107,7 @@ class FileReading:
             name: problem
             for name, problem in row.problems.items()
             if (not name or name in self._names or name in self._filters)
-            and row.unread.get(name, "").casefold() not in _BLANKS.get(name, ())
+            and row.unread.get(name, "").casefold() not in self._blanks.get(name, ())
         }
         if not problems.keys() & {"", self.layout.coded, *self._filters}:
             reason = self._interpret(row, values) or self._lacks({*values, *problems})
@@ -115,9 +117,11 @@ class FileReading:
                     key = values.get("site"), values["asset_id"]
                     self.sightings[key] = max(values["date"], self.sightings.get(key, date.min))
                 return None
-        if values.get("event") != "reading":  # Among orders, "Level" is more likely a priority.
-            values.pop("level", None)
-            problems.pop("level", None)
+        # In other orders, a level is more likely a priority, and a count one of spare parts.
+        for name, event in (("level", "reading"), ("count", "repair")):
+            if self.layout is HISTORY and values.get("event") != event:
+                values.pop(name, None)
+                problems.pop(name, None)
         if not problems and self.layout is LIFE_TABLE:
             problems = {name: "This cell is blank." for name in ("time", "status") if name not in values}
         if not problems:
@@ -197,7 +201,10 @@ class FileReading:
         read = {found[name] for name in found if name in (*self._names, *self._filters, WORDS_COLUMN)}
         if unused := [h for h in (*found.values(), *self._sheet.other_headers) if h not in read]:
             optional = [
-                name for name in self.layout.fields if name not in (*found, self.layout.coded, "level")
+                name
+                for name in self.layout.fields
+                if name not in (*self._names, self.layout.coded, "level")
+                and (name in ON_REQUEST or name not in found)
             ]
             advice = f" If one of them is the {' or '.join(optional)}, name it in `columns`." * bool(optional)
             if self.layout is HISTORY and "meter" in found.keys() - self._names:

@@ -1,11 +1,13 @@
 """The three kinds of table, and which of them a file holds."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import IO, Any, Literal, NamedTuple, get_args
 
 from maintopt.fitting.reading.options import FileOptions
 from maintopt.fitting.records import Event, EventKind, Life, LifeStatus, RegisteredAsset
 from maintopt.sheets import Column, Limits, Sheet, TooLargeError, header_key, read_sheet
+from maintopt.units import DAYS_PER_UNIT, TimeUnit
 from maintopt.validation import InvalidInputError
 
 WORDS_COLUMN = "modes_by_words.column"
@@ -41,9 +43,15 @@ REGISTER = Layout("assets", RegisteredAsset)
 _DATES_OF_ASSETS = {"installed_on", "removed_on"}
 _COLUMNS = [
     *(Column(name) for name in ("asset_id", "event", "status", "group", "site", "failure_mode")),
-    *(Column(name, "number") for name in ("time", "count", "upper", "entry", "meter", "level")),
+    *(
+        Column(name, "number")
+        for name in ("time", "count", "upper", "entry", "meter", "level", "cost", "hours")
+    ),
     *(Column(name, "date") for name in ("date", "end_date", "installed_on", "removed_on")),
 ]
+ON_REQUEST = {"count", "cost", "hours"}
+"""A history's columns that are read only where `columns` names them, as such a header may mean anything."""
+_AGES = {"time", "upper", "entry", "meter"}
 _MAY_SERVE_TWICE = {"asset_id", "site", "date", "event", "time", "status"}
 """A column that `columns` gives to another field is not read under its own name too, except for these."""
 
@@ -56,10 +64,14 @@ class Table(NamedTuple):
 
 
 def open_table(
-    file: IO[bytes], options: FileOptions, limits: Limits, register: Layout, *, is_usage: bool
+    file: IO[bytes], options: FileOptions, limits: Limits, register: Layout, time_unit: TimeUnit
 ) -> Table:
+    is_usage = time_unit not in DAYS_PER_UNIT
+    in_hours = {"hours", *(_AGES if time_unit in ("hour", "operating_hour") else ())}
+
     def read(names: Collection[str], *, typed: bool = True) -> Table:
-        sheet = read_sheet(file, _columns(names, options, typed, register), options, limits)
+        columns = [replace(c, is_hours=c.name in in_hours) for c in _columns(names, options, typed, register)]
+        sheet = read_sheet(file, columns, options, limits)
         try:
             layout = _layout_of(sheet, options, register, is_usage)
         except InvalidInputError:
@@ -67,9 +79,11 @@ def open_table(
             raise
         # Beside dates in a calendar unit, a meter is only another column.
         idle = {"meter"} if "date" in sheet.columns and not is_usage else set()
+        idle |= ON_REQUEST - options.columns.keys() if layout is HISTORY else set()
         return Table(sheet, layout, (set(layout.names) & sheet.columns.keys()) - idle)
 
     possible = {name for layout in _named_layouts(options, register) for name in layout.names}
+    possible -= {"cost", "hours"} - options.columns.keys()
     try:
         return read(possible)
     except TooLargeError:

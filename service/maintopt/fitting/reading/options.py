@@ -1,5 +1,6 @@
 """How to read a fit's files."""
 
+from collections.abc import Collection
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
@@ -26,6 +27,8 @@ ColumnName = Literal[
     "meter",
     "end_date",
     "level",
+    "cost",
+    "hours",
     "installed_on",
     "removed_on",
 ]
@@ -69,4 +72,16 @@ class FitOptions(FileOptions, FitSettings):
     """How to read and fit files. One with our own column names and events needs only `time_unit`."""
 
     files: Annotated[dict[str, FileOptions], Field(max_length=MAX_FILES)] = Field(default={})
-    """By a file's name, the options that differ for it. Each takes the place of the general one."""
+    """By a file's name, the options that differ for it. Each takes the place of the general one. A name
+    such as `plant.xlsx#Register` reads that worksheet, so one workbook can give several tables."""
+
+
+def tables_in(name: str, spoken_of: Collection[str]) -> list[str]:
+    """The names under which a file is read, given the keys of `files`."""
+    worksheets = [key for key in spoken_of if key.startswith(f"{name}#")]
+    return [*[name] * (name in spoken_of or not worksheets), *worksheets]
+
+
+def worksheet_in(table: str, name: str) -> dict[str, str]:
+    """The option that the name of one of a file's tables implies."""
+    return {"worksheet": table[len(name) + 1 :]} if table != name else {}

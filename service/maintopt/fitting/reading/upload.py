@@ -1,6 +1,7 @@
 """Puts the records of one or more files together into a request."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import IO, Any
@@ -8,13 +9,13 @@ from typing import IO, Any
 from maintopt.fitting.left_out import merged
 from maintopt.fitting.reading.file import FileReading
 from maintopt.fitting.reading.layouts import REGISTER, Layout, open_table
-from maintopt.fitting.reading.options import FileOptions, FitOptions
+from maintopt.fitting.reading.options import FileOptions, FitOptions, tables_in, worksheet_in
+from maintopt.fitting.records import RegisteredAsset
 from maintopt.fitting.request import MAX_RECORDS, FitSettings, SourcedRequest
 from maintopt.fitting.result import FileRead
 from maintopt.notices import notice
 from maintopt.schema import Notice, suggestion
 from maintopt.sheets import Limits
-from maintopt.units import DAYS_PER_UNIT
 from maintopt.validation import FieldError, InvalidInputError, parse
 
 _COLUMNS_HINT = (
@@ -35,14 +36,14 @@ def read_files(
 ) -> SourcedRequest:
     """Raises `InvalidInputError` about `file` or one of the `options`. The rows of all files count."""
     limits, readings = limits or Limits(rows=MAX_RECORDS), []
-    _check_names([name for name, _ in files], options)
-    for name, file in files:
+    tables = [(table, name, file) for name, file in files for table in tables_in(name, options.files)]
+    _check_names([table for table, _, _ in tables], options)
+    for table, name, file in tables:
+        own = _options_for(table, options, worksheet_in(table, name))
         try:
-            readings.append(
-                (name, reading := _read(file, _options_for(name, options), options, limits, register))
-            )
+            readings.append((table, reading := _read(file, own, options, limits, register)))
         except InvalidInputError as error:
-            faults = [_about_file(fault, name, options, len(files) > 1) for fault in error.errors]
+            faults = [_about_file(fault, table, options, len(tables) > 1) for fault in error.errors]
             raise type(error)(faults) from None
         limits = replace(limits, rows=limits.rows - len(reading.records))
     readings.sort(key=lambda each: each[1].layout.is_register)
@@ -61,15 +62,15 @@ def _check_names(names: list[str], options: FitOptions) -> None:
             raise InvalidInputError.about("file", f"Two files are called {name!r}. Rename one.")
 
 
-def _options_for(name: str, options: FitOptions) -> FileOptions:
+def _options_for(name: str, options: FitOptions, implied: dict[str, str]) -> FileOptions:
     own = options.files.get(name, FileOptions())
-    return options.model_copy(update={field: getattr(own, field) for field in own.model_fields_set})
+    return options.model_copy(update=implied | {field: getattr(own, field) for field in own.model_fields_set})
 
 
 def _read(
     file: IO[bytes], options: FileOptions, settings: FitSettings, limits: Limits, register: Layout
 ) -> FileReading:
-    table = open_table(file, options, limits, register, is_usage=settings.time_unit not in DAYS_PER_UNIT)
+    table = open_table(file, options, limits, register, settings.time_unit)
     with table.sheet:
         return FileReading(table, options)
 
@@ -94,6 +95,7 @@ def _sourced(readings: list[tuple[str, FileReading]], options: FitOptions) -> di
         reasons = "; ".join(f"{each.message} ({each.count:,})" for each in left_out)
         raise InvalidInputError.about("file", f"Every row was left out: {reasons}.")
     if "assets" in lists:
+        _take_display_names(lists["assets"], {event.asset_id for event in lists.get("events", ())})
         lists["assets"] += options.assets or []
     return (
         sourced
@@ -109,6 +111,20 @@ def _sourced(readings: list[tuple[str, FileReading]], options: FitOptions) -> di
             "warnings": list(_warnings(readings, options)),
         }
     )
+
+
+def _take_display_names(register: list[RegisteredAsset], in_orders: set[str]) -> None:
+    """Odoo's requests call equipment `name/serial`, where its register has one or the other."""
+    if any(asset.asset_id in in_orders and "/" in asset.asset_id for asset in register):
+        return
+    meant = defaultdict(set)
+    for display_name in in_orders:
+        name, slash, serial = display_name.rpartition("/")
+        for part in (name, serial) if slash else ():
+            meant[part].add(display_name)
+    for asset in register:
+        if asset.asset_id not in in_orders and len(found := meant.get(asset.asset_id, set())) == 1:
+            (asset.asset_id,) = found
 
 
 def _warnings(readings: list[tuple[str, FileReading]], options: FitOptions) -> Iterator[Notice]:

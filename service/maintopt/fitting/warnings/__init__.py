@@ -8,10 +8,14 @@ from maintopt.fitting.warnings.misfit import poor_fit
 from maintopt.fitting.warnings.no_estimate import no_estimate
 from maintopt.fitting.warnings.records import record_warnings
 from maintopt.fitting.warnings.scrutiny import Scrutiny, orders_missing
+from maintopt.fitting.warnings.slips import Slips
 from maintopt.fitting.warnings.survivors import no_survivors
+from maintopt.fitting.warnings.unmatched import assets_unmatched
 
 __all__ = [
     "Scrutiny",
+    "Slips",
+    "assets_unmatched",
     "estimate_warnings",
     "no_estimate",
     "no_survivors",

@@ -28,6 +28,8 @@ _FEW = 0.05
 _FAR = 0.25
 """The gap that sets them apart, as a share of the time that the others span. It is also at least a year."""
 _YEAR = 365
+_FAR_LONGER = 2
+"""A life is tested only if it is this many times as long as the next."""
 
 
 def late_start(history: History, fit: Height) -> int | None:
@@ -95,6 +97,29 @@ def outliers(history: History, fit: Height) -> Outliers | None:
     if rise > SURPRISE + math.log(len(history.books)) / 2 and moves(without, together):
         return Outliers(apart, first, last)
     return None
+
+
+def outlasting(history: History, fit: Height) -> int | None:
+    """The row that ends a life on the meter, if that life is far longer than all others and moves the fit."""
+    lives = history.lives
+    second, longest = np.argsort(lives.lower)[-2:]
+    if not history.watch.is_metered or lives.lower[longest] < _FAR_LONGER * lives.lower[second]:
+        return None
+    rest = leaving(lives, np.full(len(lives.lower), lives.lower[second]))
+    whole = replace(lives, upper=np.where(lives.lower > lives.lower[second], math.inf, lives.upper))
+    without, together = peak(rest, fit.point), peak(whole.informative(), fit.point)
+    if highest(rest, without) - highest(whole.informative(), together) < SURPRISE or not moves(
+        without, together
+    ):
+        return None
+    table = history.stretches[longest]
+    return (
+        int(table["row"]) if table["row"] >= 0 else max(history.books[table["asset"]].entries, key=_meter).row
+    )
+
+
+def _meter(entry: Entry) -> float:
+    return entry.at if math.isfinite(entry.at) else -math.inf
 
 
 def bulk_of(days: Array) -> tuple[int, int]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from itertools import zip_longest
 
 from maintopt.fitting.history.entries import Logbook
 from maintopt.fitting.left_out import INCOMPLETE, Sources
@@ -10,19 +11,17 @@ from maintopt.fitting.request import FitRequest
 from maintopt.fitting.result import LeftOut
 from maintopt.notices import notice
 from maintopt.schema import Notice
-from maintopt.units import counted
+from maintopt.units import counted, listed
 
 _MONTH = 31
+_NAMED = 10
 
 
 def record_warnings(
     request: FitRequest, until: date | None, left_out: list[LeftOut], sources: Sources
 ) -> Iterator[Notice]:
-    if blank := sum(each.count for each in left_out if each.code in INCOMPLETE):
-        yield notice(
-            "rows_incomplete",
-            f"Rows without an asset, an event, a true date or a meter were left out: {blank:,}.",
-        )
+    if blank := [each for each in left_out if each.code in INCOMPLETE]:
+        yield _incomplete(request, blank)
     if request.lifetimes:
         return
     logbooks = request.logbooks
@@ -66,6 +65,23 @@ def record_warnings(
             f"The records run until {until}, which is yet to come, and every asset in service is "
             "taken to last until then.",
         )
+
+
+def _incomplete(request: FitRequest, blank: list[LeftOut]) -> Notice:
+    count, is_file = sum(each.count for each in blank), bool(getattr(request, "files", None))
+    places = [
+        f"{f'line {row}' if is_file and file != 'assets' else f'row {row}'}{f' of {file!r}' * bool(file)}"
+        for each in blank
+        for row, file in zip_longest(each.rows, each.files, fillvalue="")
+    ][:_NAMED]
+    finding = (
+        f"Rows without an asset, an event, a true date, a meter or a level were left out: {count:,} "
+        f"({', '.join(places)}{' and more' * (count > len(places))})."
+    )
+    last = () if request.lifetimes else request.logbooks.without_level()
+    if names := list(dict.fromkeys(book.name for book, _, is_last in last if is_last)):
+        finding += f" The last reading of {listed(names)} has no level, so the advice rests on an older one."
+    return notice("rows_incomplete", finding)
 
 
 def _similar_ids(books: list[Logbook]) -> Iterator[Notice]:

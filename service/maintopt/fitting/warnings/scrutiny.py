@@ -11,7 +11,7 @@ from maintopt.fitting.history.lives import History, Mask
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.likelihood.families import WEIBULL
 from maintopt.fitting.likelihood.maximum import Height
-from maintopt.fitting.warnings.dates import Outliers, late_start, outliers
+from maintopt.fitting.warnings.dates import Outliers, late_start, outlasting, outliers
 from maintopt.fitting.warnings.refits import FEWEST_FAILURES, peak
 from maintopt.fitting.warnings.repeats import too_short
 from maintopt.fitting.warnings.silence import silent
@@ -47,6 +47,11 @@ class Scrutiny:
             yield self._trend(direction)
         if (short := too_short(history, fit)) is not None:
             yield self._repeats(short)
+        if (row := outlasting(history, fit)) is not None:
+            where = f"{self._sources.named([row])}, column {self._sources.column(row, 'meter')!r}"
+            yield notice(
+                "outlying_values", f"One life is far longer than all others, and moves the fit ({where})."
+            )
         if apart := outliers(history, fit):
             yield self._outliers(apart)
         # Assets that wear out and are patched up have quiet early years too, but their pace goes on rising.

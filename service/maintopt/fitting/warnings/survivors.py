@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from maintopt.fitting.records import Life
+from maintopt.fitting.tables import by_group
 from maintopt.notices import notice
 from maintopt.schema import Notice
 
@@ -12,8 +13,9 @@ def no_survivors(lifetimes: list[Life]) -> Iterator[tuple[str | None, Notice]]:
     """A warning for each group that has only failures, if another has only survivors."""
     running: Counter[str | None] = Counter()
     failed: Counter[str | None] = Counter()
-    for life in lifetimes:
-        (running if life.status == "running" else failed)[life.group] += life.count
+    for name, rows in by_group(lifetimes).items():
+        for life in rows:
+            (running if life.status == "running" else failed)[name] += life.count
     if not (apart := [group for group in +running if not failed[group]]):
         return
     names = ", ".join(repr(group) if group else "the rows with no group" for group in apart[:10])

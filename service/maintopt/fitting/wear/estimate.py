@@ -81,7 +81,9 @@ def _assets(
     tick, doubted = history.watch.tick or 1, {place for place, _ in readings.outlying}
     last_steps = {life.asset: life.readings[-2:] for life in jumped}
     for place, asset in history.in_service.items():
-        life, seen = present[place], dict[str, object](warnings=["outlying_readings"] * (place in doubted))
+        life, seen = present[place], dict[str, object]()
+        if place in doubted:
+            seen["warnings"] = ["outlying_readings"]
         if last := readings.holes.get(place) or next(reversed(life.readings), None):
             age = None if life.born_at is None else max(last.at - life.born_at, 0) * tick
             day = date.fromordinal(last.day) if last.day else None

@@ -53,13 +53,13 @@ def grids_of(file: IO[bytes], reading: SheetReading, *, unpacked: bool = False) 
 def _zipped_workbook(file: IO[bytes], archive: ZipFile, reading: SheetReading) -> list[Grid] | None:
     # Excel's formats are loaded on first use: their libraries are slow to import.
     names = archive.namelist()
-    if "xl/workbook.bin" in names:
+    if archives.has_part(archive, "xl/workbook.bin"):
         from maintopt.sheets.formats.xlsb import xlsb_grids
 
         return xlsb_grids(archive, reading)
     if "word/document.xml" in names or "ppt/presentation.xml" in names or "Index/Document.iwa" in names:
         raise unreadable("This document is not an Excel workbook. Export its table as XLSX or CSV.")
-    if "[Content_Types].xml" in names:
+    if archives.has_part(archive, "[Content_Types].xml"):
         from maintopt.sheets.formats.xlsx import xlsx_grids
 
         return xlsx_grids(file, archive, reading)

@@ -1,6 +1,7 @@
 """Opens zip and gzip archives. What they unpack to is measured before any of it is kept."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from gzip import GzipFile
 from pathlib import PurePosixPath
 from typing import IO
@@ -16,6 +17,15 @@ _LEFT_BY_SYSTEMS = (".ds_store", "thumbs.db", "desktop.ini")
 
 
 class _Archive(ZipFile):
+    """Like Excel, it finds a part whatever the case of its letters, and whichever way its slashes lean."""
+
+    @cached_property
+    def _parts(self) -> dict[str, ZipInfo]:
+        return {_plain(entry.filename): entry for entry in self.infolist()}
+
+    def getinfo(self, name: str) -> ZipInfo:
+        return self.NameToInfo.get(name) or self._parts[_plain(name)]
+
     def read(self, name: str | ZipInfo, pwd: bytes | None = None) -> bytes:
         """Parts that are read whole hold settings, not cells, and so are small."""
         with self.open(name) as part:
@@ -25,6 +35,17 @@ class _Archive(ZipFile):
                 "file", "The workbook's styles or names take over 20 MB. Paste the values into a new one."
             )
         return data
+
+
+def _plain(name: str) -> str:
+    return name.replace("\\", "/").lstrip("/").casefold()
+
+
+def has_part(archive: ZipFile, name: str | None) -> bool:
+    try:
+        return bool(name and archive.getinfo(name))
+    except KeyError:
+        return False
 
 
 def open_zip(file: IO[bytes], reading: SheetReading) -> ZipFile:

@@ -19,7 +19,7 @@ from maintopt.validation import InvalidInputError
 
 _LISTS = ("value", "d", "results", "member", "rdfs:member", "data")
 """Where OData, Maximo and ERPNext put the list."""
-_NEXT_PAGE = re.compile(r"@?odata\.nextLink|__next|nextPage|oslc:nextPage")
+_NEXT_PAGE = re.compile(r"@?odata\.nextLink|@nextLink|has_next_page|__next|nextPage|oslc:nextPage")
 _METADATA = ("@odata.", "odata.", "__", "_rowstamp")
 _SPACE = re.compile(r"[ \t\r\n\ufeff]*")
 _LONGEST_NAME = 300
@@ -60,7 +60,7 @@ class _Scanner:
     def __init__(self, stream: IO[str]) -> None:
         self._stream = stream
         self._text, self._at, self._lines, self._has_more = "", 0, 1, True
-        self.has_next_page = False
+        self.has_next_page = self.is_odata = False
 
     def lists(self, depth: int = 0) -> Iterator[bool]:
         """Pauses at the start of each list of rows, for the caller to take its `items`."""
@@ -71,6 +71,7 @@ class _Scanner:
                 name = self._value()
                 self._expect(":")
                 if name in _LISTS:
+                    self.is_odata |= name in ("value", "d")
                     yield from self.lists(depth + 1)
                     continue
                 value = self._value()
@@ -152,6 +153,7 @@ class JsonList(Grid):
             if not lists:
                 raise unreadable(_NO_LIST)
             scanner.expect_end()
+        self.has_points = scanner.is_odata  # It writes a decimal as text, such as "12.000".
         if scanner.has_next_page:
             message = f"This export links to a next page, so its {len(self._rows):,} rows are only a part."
             self.warnings.append(notice("more_pages", message))

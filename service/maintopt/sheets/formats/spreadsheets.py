@@ -10,13 +10,13 @@ from math import isfinite
 from typing import IO, Literal
 from zipfile import ZipFile
 
-from maintopt.sheets.cells import Cell, Fault
+from maintopt.sheets.cells import Cell, Fault, duration_cell
 from maintopt.sheets.dates import WINDOWS_EPOCH, from_serial
 from maintopt.sheets.grid import Grid
 from maintopt.sheets.options import TooLargeError
 
-Style = Literal["date"] | int | None
-"""How a number is shown: as a date, padded with zeros to so many digits, or in a way that does not matter."""
+Style = Literal["date", "duration"] | int | None
+"""How a number is shown: as a date, as a duration, padded with zeros to so many digits, or otherwise."""
 
 NOT_CALCULATED = Fault(
     "#UNCALCULATED!", "This formula has never been calculated. Open the workbook in Excel and save it."
@@ -42,6 +42,8 @@ def flag_cell(is_true: object) -> str:
 def number_cell(number: float, style: Style, epoch: datetime) -> Cell:
     if not isfinite(number):
         return repr(number)
+    if style == "duration":
+        return duration_cell(number)
     if style == "date":
         try:
             return from_serial(number, epoch)
@@ -63,6 +65,8 @@ def style_of(code: str) -> Style:
     # Loaded on first use: openpyxl is slow to import.
     from openpyxl.styles.numbers import is_date_format
 
+    if re.search(r"\[(h+|m+|s+)\]", code[:_LONGEST_FORMAT], re.IGNORECASE):
+        return "duration"
     if is_date_format(code[:_LONGEST_FORMAT]):
         return "date"
     return len(code) if re.fullmatch("0{2,40}", code) else None

@@ -12,7 +12,13 @@ from maintopt.sheets.cells import Cell, trimmed
 from maintopt.sheets.dates import MAC_EPOCH, WINDOWS_EPOCH
 from maintopt.sheets.formats.compound import SIGNATURE, CompoundFile
 from maintopt.sheets.formats.reading import RowDraft, SheetReading, refusing_damage, unreadable
-from maintopt.sheets.formats.spreadsheets import error_cell, flag_cell, number_cell, numbered_style
+from maintopt.sheets.formats.spreadsheets import (
+    NOT_CALCULATED,
+    error_cell,
+    flag_cell,
+    number_cell,
+    numbered_style,
+)
 from maintopt.sheets.grid import Grid, GridRow
 from maintopt.sheets.options import TooLargeError
 from maintopt.validation import InvalidInputError
@@ -26,6 +32,10 @@ _PASSWORD = "This workbook has a password. Save it without one, or as CSV."
 
 _STARTS = {0x0009, 0x0209, 0x0409, 0x0809}
 _END, _ENCRYPTED, _WORKSHEET, _TEXTS = 0x000A, 0x002F, 0x0085, 0x00FC
+_FORMULA, _RESULT_AT = 0x0006, 10
+_NO_RESULTS = bytes(8), bytes([3, 0, 0, 0, 0, 0, 255, 255])
+_UNCALCULATED = 0xFF
+"""Our own code for an error, which xlrd passes on like Excel's."""
 _CELLS = {0x0002, 0x0003, 0x0004, 0x0005, 0x0203, 0x0204, 0x0205, 0x027E, 0x00BD, 0x00D6, 0x00FD}
 _NEEDED = {
     *(*_STARTS, _END, _WORKSHEET, _TEXTS, 0x003C, 0x0022, 0x0042),  # continuation, date system, code page
@@ -64,7 +74,7 @@ def _records_in(data: bytes) -> bytearray:
 
 def _with_cells_only(stream: bytearray) -> bytearray:
     """Hides names, drawings, notes and the like, on which xlrd can fail or work without end."""
-    starts, worksheets, at = set(), [], 0
+    starts, worksheets, formulas, at = set(), [], [], 0
     is_before_97 = stream[4:6] != b"\x00\x06"
     while at + 4 <= len(stream):
         code, size = unpack_from("<HH", stream, at)
@@ -78,6 +88,8 @@ def _with_cells_only(stream: bytearray) -> bytearray:
                 f"This workbook has a format from before Excel 97, of which {_ROWS_BEFORE_97:,} rows can be "
                 "read, and it has more. Open it in Excel and save it as XLSX.",
             )
+        elif code == _FORMULA and not is_before_97:
+            formulas.append(at + _RESULT_AT)
         elif code in _STARTS:
             starts.add(at)
         elif code == _WORKSHEET and stream[at + 9] == 0:
@@ -87,7 +99,16 @@ def _with_cells_only(stream: bytearray) -> bytearray:
         at += 4 + size
     if len(starts.intersection(worksheets)) < len(worksheets):
         raise ValueError("a worksheet has no start of its own")
+    _mark_uncalculated(stream, formulas)
     return stream
+
+
+def _mark_uncalculated(stream: bytearray, results: list[int]) -> None:
+    """A program that cannot calculate stores 0 or an empty text for every formula, and no order of
+    calculation after it."""
+    if all(stream[at : at + 8] in _NO_RESULTS and not any(stream[at + 10 : at + 14]) for at in results):
+        for at in results:
+            stream[at : at + 8] = bytes([2, 0, _UNCALCULATED, 0, 0, 0, 255, 255])
 
 
 class _XlsBook:
@@ -151,5 +172,5 @@ class _XlsTab(Grid):
         if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
             return number_cell(float(cell.value), self._book.styles.get(cell.xf_index), self.epoch)
         if cell.ctype == xlrd.XL_CELL_ERROR:
-            return error_cell(cell.value)
+            return NOT_CALCULATED if cell.value == _UNCALCULATED else error_cell(cell.value)
         return flag_cell(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else trimmed(cell.value)

@@ -10,6 +10,7 @@ from zipfile import ZipFile
 from maintopt.interrupt import checkpoint
 from maintopt.sheets.cells import Cell, trimmed, whole_characters
 from maintopt.sheets.dates import MAC_EPOCH
+from maintopt.sheets.formats.archives import has_part
 from maintopt.sheets.formats.reading import RowDraft, SheetReading, refusing_damage
 from maintopt.sheets.formats.spreadsheets import (
     Book,
@@ -53,7 +54,7 @@ def xlsb_grids(archive: ZipFile, reading: SheetReading) -> list[Grid]:
             link.attrib["Id"]: (link.attrib["Type"].rpartition("/")[2], _path(link.attrib["Target"]))
             for link in fromstring(archive.read("xl/_rels/workbook.bin.rels"))
         }
-        members = {kind: path for kind, path in links.values() if path in archive.NameToInfo}
+        members = {kind: path for kind, path in links.values() if has_part(archive, path)}
         book = Book(SharedStrings(reading.scratch_file()))
         if "styles" in members:
             book.styles = _styles(_records(archive, members["styles"]))

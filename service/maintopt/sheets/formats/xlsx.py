@@ -9,6 +9,7 @@ from zipfile import ZipFile
 from openpyxl.packaging.relationship import Relationship
 from openpyxl.reader.excel import ExcelReader
 
+from maintopt.sheets.formats.archives import has_part
 from maintopt.sheets.formats.reading import SheetReading, refusing_damage, unreadable
 from maintopt.sheets.formats.spreadsheets import Book, SharedStrings, Style, ZippedTab, numbered_style
 from maintopt.sheets.formats.xlsx_cells import StringsPart, WorksheetPart
@@ -31,11 +32,11 @@ def xlsx_grids(file: IO[bytes], archive: ZipFile, reading: SheetReading) -> list
         members = {link.Type.rpartition("/")[2]: link.target for link in links.values()}
         book = Book(
             SharedStrings(reading.scratch_file()),
-            _styles(archive.read(members["styles"])) if members.get("styles") in reader.valid_files else {},
+            _styles(archive.read(members["styles"])) if has_part(archive, members.get("styles")) else {},
             reader.wb.epoch,
             bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(reader.parser.workbook_part_name))),
         )
-        if members.get("sharedStrings") in reader.valid_files:
+        if has_part(archive, members.get("sharedStrings")):
             with archive.open(members["sharedStrings"]) as source:
                 StringsPart(book.strings).read(source)
         tabs = {
