@@ -66,7 +66,7 @@ def priced(model, policy):
 def both(records, model_of, **more):
     """The advice from the plausible cases, and from the best estimate if there is one."""
     (group,) = fit(FitRequest(time_unit="day", **records)).groups
-    cases = [case.model_dump() for case in group.plausible]
+    cases = [case.model_dump() for case in (group.competing or group).plausible]
     doubting = advice(model_of(*cases[0]["values"].values()), uncertainty={"cases": cases}, **more)
     estimates = [each.distribution for each in (group.lifetime, group.time_to_defect, group.delay) if each]
     return group, doubting, advice(model_of(*estimates), **more) if estimates else None

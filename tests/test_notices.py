@@ -37,7 +37,7 @@ def test_every_remedy_names_an_option_that_exists():
 
 def test_every_place_of_a_remedy_is_on_the_form():
     template = (SOURCE / "pages/templates/questions.html").read_text("utf-8")
-    assert set(PLACES.values()) <= {"name"} | set(re.findall(r'id="([a-z]+)', template))
+    assert set(PLACES.values()) <= {"name"} | set(re.findall(r'id="([a-z_]+)', template))
 
 
 @pytest.mark.parametrize("code", sorted(set(ACCEPTABLE) - {"records_shrank"}))

@@ -1,7 +1,13 @@
 """What an operator watches: health, logs and metrics."""
 
+from urllib.parse import quote
+
+import httpx
+import psycopg
 import pytest
 
+from maintopt.cli.serving import open_database
+from maintopt.store import keys
 from tests.support.http import metric, ok, optimize, problem
 from tests.support.processes import Server, Worker
 from tests.support.scenarios import best_cost_rate, valve
@@ -65,3 +71,38 @@ def test_an_api_node_and_a_worker_ride_out_a_restart_of_the_database(own_postgre
 def test_a_refusal_claims_no_count_beyond_where_checking_stopped(idle, faults, ending):
     answer = idle.post("/v1/optimizations", json=valve(**{f"field_{n}": 1 for n in range(faults)}))
     assert problem(answer, 422)["detail"].endswith(ending)
+
+
+def test_postgresql_needs_neither_temporary_tables_nor_a_name_in_the_url(own_postgres):
+    url = own_postgres.new_database()
+    with psycopg.connect(url, autocommit=True) as connection:
+        connection.execute("CREATE ROLE plain LOGIN")
+        connection.execute("CREATE DATABASE plain OWNER plain")
+        connection.execute("REVOKE TEMP ON DATABASE plain FROM PUBLIC, plain")
+    with Server(f"postgresql://plain@127.0.0.1:{own_postgres.port}") as server:
+        assert optimize(server.http, valve())["status"] == "succeeded"
+        ok(server.http.get("/readyz"))
+
+
+def test_a_folder_may_have_a_percent_sign_in_its_name(tmp_path):
+    (folder := tmp_path / "a%20b").mkdir()
+    with Server(f"sqlite:///{quote(str(folder))}/maintopt.db") as server:
+        assert optimize(server.http, valve())["status"] == "succeeded"
+    assert (folder / "maintopt.db").exists()
+
+
+@pytest.mark.parametrize(("trusted", "scheme"), [("127.0.0.0/8", "https"), ("", "http")])
+def test_only_a_trusted_proxy_says_that_a_page_was_served_by_https(sqlite_url, trusted, scheme):
+    headers = {"X-API-Key": keys.create(open_database(sqlite_url), "a", "read"), "X-Forwarded-Proto": "https"}
+    with (
+        Server(sqlite_url, workers=0, trusted_proxies=trusted) as server,
+        httpx.Client(transport=httpx.HTTPTransport(local_address="127.0.0.2"), headers=headers) as proxy,
+    ):
+        assert f"{scheme}://127.0.0.1:" in proxy.get(server.url).text
+
+
+@pytest.mark.parametrize("file_name", [None, "options.json"])
+def test_options_that_are_too_long_are_named(server, file_name):
+    part = (file_name, " " * 2**20 + "{}")
+    answer = server.http.post("/v1/studies/upload", files={"file": ("a.csv", "a"), "options": part})
+    assert "1 MB" in problem(answer, 422)["errors"][0]["message"]

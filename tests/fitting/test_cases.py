@@ -44,7 +44,7 @@ def test_the_text_gives_what_to_paste_and_what_was_left_out():
     assert "152 lives, 64 failures, 64 defects found" in text
     pasted = json.loads(re.search(r"delay: (.*)", text)[1])
     assert faults(case["expect"]["groups"][0]["delay"]["distribution"], pasted, {}) == []
-    assert "Left out, 6 rows: Of an order type that is left out (103, " in text
+    assert "Left out, 6 rows: Of an order type that is left out, or named in leave_out (103, " in text
 
 
 def test_the_text_says_why_there_is_no_fit():

@@ -130,9 +130,9 @@ def test_the_records_choose_the_model_and_each_cost_finds_its_place():
             "costs.failure",
             "'P-1'",
         ),
-        (request(PUMPS, groups=[{"name": "p"}]), "groups.0.name", "Use one of: P"),
+        (request(PUMPS, groups=[{"name": "Q"}]), "groups.0.name", "Use one of: P"),
         (request(PUMPS, groups=[{"name": "P", "failure_mode": "x"}]), "groups.0.failure_mode", "name none"),
-        (request(PUMPS, groups=[{"name": "P"}, {"name": "P"}]), "groups.1", "same groups"),
+        (request(PUMPS, groups=[{"name": "P"}, {"name": "p", "currency": "EUR"}]), "groups.1", "same groups"),
         (request(PUMPS, groups=[{"currency": "EUR"}]), "groups.0.name", "which groups"),
         (request(PUMPS, constraints={"min_availability": 0.9}), "constraints.min_availability", "always 1"),
         (

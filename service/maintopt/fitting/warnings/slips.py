@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
+from itertools import pairwise
 from statistics import median
 
 import numpy as np
@@ -20,6 +21,8 @@ _LONG_WORK_DAYS = 364
 """A wrong year in the end of an order adds at least this."""
 _UNUSUAL = 10
 """Such work, or a count, is doubted if it is this many times the median."""
+_FEW_STEPS = 3
+"""A late date is doubted only past this many of the usual steps between an asset's events."""
 _MATTERS = 0.05
 """The share of a group's repairs that may be merged, or be in one doubted count, without a word."""
 
@@ -61,7 +64,9 @@ class Slips:
         first, last = bulk_of(np.sort([entry.day for _, entry in dated]))
         # One asset may well be older than the rest, so an early date must lie further out than a late one.
         earliest = first - max(last - first, _UNUSUAL * _LONG_WORK_DAYS)
-        if found := [(place, entry) for place, entry in dated if not earliest <= entry.day <= last]:
+        steps = [b.day - a.day for own in history.entries for a, b in pairwise(own) if 0 < a.day < b.day]
+        latest = last + _FEW_STEPS * median(steps or [0])
+        if found := [(place, entry) for place, entry in dated if not earliest <= entry.day <= latest]:
             days = listed([str(date.fromordinal(entry.day)) for _, entry in found])
             finding = (
                 f"The dates run from {date.fromordinal(first)} to {date.fromordinal(last)}, except for {days}"
