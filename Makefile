@@ -31,10 +31,11 @@ plants: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks.records
 	$(BIN)/python -m benchmarks.doubt
 	$(BIN)/python -m benchmarks.caution
+	$(BIN)/python -m benchmarks.risk
 
 # Every benchmark runs, even after one has missed a target.
 bench: $(BENCH_VENV)/.installed-bench
-	@missed=0; for name in optimizers waits uncertain_speed fitting bodies service studies; do \
+	@missed=0; for name in optimizers waits uncertain_speed fitting bodies service studies risk_speed; do \
 		echo "== benchmarks/$$name.py"; $(BENCH_VENV)/bin/python -m benchmarks.$$name || missed=1; \
 	done; exit $$missed
 

@@ -20,13 +20,15 @@ import maintopt
 from maintopt.fitting import FitRequest, fit
 from tests.fitting.plants import CLEAN, FAULTS, SUSPECT
 
+_COUNTED = {*SUSPECT, "outlying_values", "outlying_readings", "assets_unmatched"}
+
 MOST_WARNED, LEAST_FOUND, LARGE = 0.1, 0.8, 0.1
 FAILURE_COST = 8
 """In planned replacements."""
 
 
 def suspect_codes(result):
-    return {warning.code for group in result.groups for warning in group.warnings} & set(SUSPECT)
+    return {warning.code for group in result.groups for warning in group.warnings} & _COUNTED
 
 
 def clean_part(plants, seed):

@@ -6,6 +6,16 @@ from typing import Any, NamedTuple
 
 Key = tuple[str, str, str]
 """What names a recommendation: an asset id, a site and a failure mode, with "" for one that is left out."""
+_OF_THE_ASSET = ("asset_id", "site", "failure_mode", "publish", "condition")
+
+
+def shared_part(scenario: Mapping[str, Any]) -> dict[str, Any]:
+    """A scenario's JSON without what takes no search: the asset's name, dates, last reading and rank."""
+    common = {name: value for name, value in scenario.items() if name not in _OF_THE_ASSET}
+    common["calendar"] = {"usage_per_day": (scenario.get("calendar") or {}).get("usage_per_day")}
+    if evidence := scenario.get("evidence"):
+        common["evidence"] = {name: value for name, value in evidence.items() if name != "asset"}
+    return common
 
 
 class Advised(NamedTuple):

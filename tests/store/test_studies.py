@@ -200,7 +200,10 @@ def test_a_worker_that_outlives_a_crash_of_postgresql_loses_no_row(own_postgres,
 def test_only_the_job_with_the_last_group_ends_it_and_a_cancel_leaves_nothing(desk):
     ends, cancelled = desk.accept(PUMPS + FANS), desk.accept(PUMPS + FANS)
     desk.work(cancelled, 2, 2)
-    assert (desk.status(cancelled), studies.progress(desk.database, cancelled)["ended"]) == ("running", 1)
+    assert (
+        desk.status(cancelled),
+        studies.progress(desk.database, studies.get(desk.database, cancelled))["ended"],
+    ) == ("running", 1)
     studies.abandon(desk.database, cancelled)
     desk.work(cancelled, 1, 1)
     assert (desk.status(cancelled), desk.count(tables.runs), desk.recommended()) == ("cancelled", 2, {})

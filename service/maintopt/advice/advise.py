@@ -1,7 +1,7 @@
 """A scenario in, a result out."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from maintopt.advice import analyses
@@ -9,7 +9,15 @@ from maintopt.advice.doubt import doubt_of, doubts, with_saving
 from maintopt.advice.evidence import Evidence, holding_back
 from maintopt.advice.next_year import NextYears
 from maintopt.advice.outlook import Outlooks
-from maintopt.advice.problem import NEAR_OPTIMAL, Solution, choice_of, finite, outcome_of, solve
+from maintopt.advice.problem import (
+    NEAR_OPTIMAL,
+    Solution,
+    choice_of,
+    finite,
+    likely_schedules,
+    outcome_of,
+    solve,
+)
 from maintopt.advice.result import FIGURES, Current, Doubt, NearOptimal, Result, Stretch
 from maintopt.advice.scenario import Analyses, Calendar, Condition, CurrentPolicy, Scenario
 from maintopt.advice.schedule import REVIEW, dated, goes_by_next_year, schedule_of
@@ -74,6 +82,16 @@ class Advice:
         outcome = self._solution.outcome
         self._near = _near_optimal(self._solution) if outcome and outcome.cost_rate is not None else None
         self._doubt = doubt_of(self._solution, as_given, self._points.get("current"))
+
+    def prepare_for(self, calendars: Iterable[Calendar]) -> None:
+        """Prices their likely schedules in one pass over the cases, and not in one for each."""
+        solution = self._solution
+        scenarios = (solution.scenario.model_copy(update={"calendar": each}) for each in calendars)
+        guesses = [
+            g for each in scenarios for g in likely_schedules(each, solution.objective, solution.best.policy)
+        ]
+        if guesses:
+            solution.objective.points(guesses)
 
     def undated(self, **changes: Calendar | Evidence) -> Undated:
         """For the scenario as it is, or with another `calendar` or `evidence`, which take no new search.

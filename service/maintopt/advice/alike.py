@@ -9,9 +9,9 @@ from typing import Any
 from maintopt.advice.advise import Advice, Undated
 from maintopt.advice.result import Result
 from maintopt.advice.scenario import Calendar, Condition
+from maintopt.standing import shared_part
 from maintopt.validation import parse
 
-_OF_THE_ASSET = ("asset_id", "site", "failure_mode", "publish", "condition")
 _RESULTS_KEPT = 1000
 """A sheet may mix hundreds of kinds of asset."""
 
@@ -26,8 +26,7 @@ def row_optimizer() -> Callable[[Mapping[str, Any]], Result]:
 
     def optimize_row(scenario: Mapping[str, Any]) -> Result:
         calendar = parse(Calendar, scenario.get("calendar") or {})
-        common = {name: value for name, value in scenario.items() if name not in _OF_THE_ASSET}
-        common["calendar"] = {"usage_per_day": calendar.usage_per_day}
+        common = shared_part(scenario)
         kept = place_for(hashlib.sha256(json.dumps(common).encode()).digest())
         if not kept:
             kept.append(Advice(common).undated())

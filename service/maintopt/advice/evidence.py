@@ -6,6 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from maintopt.advice.result import Action
+from maintopt.asset_risk import AssetRisk
 from maintopt.notices import CATALOGUE, notice, type_of
 from maintopt.schema import WHOLE, Input, Label, NonNegative, Notice, Positive
 
@@ -34,6 +35,7 @@ class Evidence(Input):
     """The greatest age that enough lives reached. Advice that lengthens a plan beyond it is a trial."""
     plan_on_record: Positive | None = None
     """The replacement age or the inspection interval that the history shows."""
+    asset: AssetRisk | None = None
 
     def notices(self, action: Action, *, allows_for_doubt: bool) -> Iterator[Notice]:
         for code in dict.fromkeys(self.warnings or ()):

@@ -143,7 +143,7 @@ def _solve(
         found = optimum(objective, space)
         finer = objective_of(scenario, finer_grade, truths) if objective.pace.graded else objective
         if truths:
-            objective.points([found.policy, *also, *_rounded(scenario, objective, found.policy)])
+            objective.points([found.policy, *also, *likely_schedules(scenario, objective, found.policy)])
         (best,), (check,) = objective.points([found.policy]), finer.points([found.policy])
         error, inherent = (
             _difference(best, check),
@@ -165,7 +165,7 @@ def _power_of_ten(error: float) -> float:
     return 10.0 ** math.ceil(math.log10(error) - 1e-9)
 
 
-def _rounded(scenario: Scenario, objective: Objective, policy: Choice) -> list[Choice]:
+def likely_schedules(scenario: Scenario, objective: Objective, policy: Choice) -> list[Choice]:
     """A guess at the schedule and its period."""
     times = [name for name in TIMES if policy.get(name, NEVER) < NEVER]
     if len(times) != 1 or not (per_unit := scenario.days_per_unit):

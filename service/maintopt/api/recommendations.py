@@ -14,6 +14,7 @@ from maintopt.api.optimizations import AssetFilters
 from maintopt.api.paging import Count, Cursors, KeyPart, Page, PageQuery
 from maintopt.api.problems import declared
 from maintopt.api.service import TheService
+from maintopt.asset_risk import Ends
 from maintopt.fleet import write_recommendations
 from maintopt.schema import Input, Label, Notice, Output
 from maintopt.standing import Key
@@ -80,12 +81,19 @@ class Recommendation(Output):
     """For periodic replacement: what to expect in the next year."""
     is_trial: bool = False
     """Whether it lengthens today's plan beyond the ages on record."""
+    relative_risk: float | None = None
+    """Where its group's assets differ: its hazard at any given age, over their mean."""
+    relative_risk_range: Ends | None = None
+    failures_next_year: float | None = None
+    """How many to expect in a year from the end of its records, if nothing is planned."""
+    failures_next_year_range: Ends | None = None
 
     @classmethod
     def of(cls, record: Record) -> "Recommendation":
         names = {name: record[name] or None for name in KEY_NAMES}
         labels = {name: record["input"].get(name) for name in ("time_unit", "currency")}
         labels |= {"group": record["group_name"], "study": record["study_name"]}
+        labels |= (record["input"].get("evidence") or {}).get("asset") or {}
         result = record["result"]
         figures = {
             "schedule": result["schedule"] | store.yearly_figures(result),
@@ -154,7 +162,8 @@ class PageFilters(Input):
     needs_review: bool = False
     """Only those whose schedule has this status."""
     sort: Sort = "asset"
-    """By asset id; the largest saving first, within each currency; or the earliest due date first."""
+    """By asset id; the largest saving first, within each currency; the earliest due date first; or the
+    most failures next year first."""
 
     def selection(self, database: Database, equal: Mapping[str, str]) -> Selection:
         return Selection(

@@ -48,6 +48,8 @@ class StudyProgress(Output):
     """How many groups and failure modes its records have."""
     ended: int
     """How many of them have their advice, or an error."""
+    assets_advised: int = 0
+    """How many optimizations it has stored so far. This moves within a large group too."""
 
 
 class Study(Run):
@@ -98,7 +100,7 @@ def _details(database: Database, run: Record) -> Record:
     study = run if "name" in run else studies.get(database, run["id"])
     if study is None:
         raise HTTPException(404, "There is no study with this id.")
-    return {**study, "progress": studies.progress(database, run["id"])}
+    return {**study, "progress": studies.progress(database, study)}
 
 
 STUDIES = Resource("study", router.prefix, Study, _details, studies.abandon)

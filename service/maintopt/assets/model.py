@@ -1,5 +1,6 @@
 """What a fit knows of each asset: all of a scenario but the costs, which only the user can give."""
 
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -7,10 +8,13 @@ from pydantic import BaseModel
 
 from maintopt.advice.evidence import Evidence
 from maintopt.advice.scenario import Calendar, Condition
+from maintopt.asset_risk import AssetRisk
 from maintopt.assets.choice import DELAY
 from maintopt.fitting.result import Asset, FitResult, GroupFit, PlausibleCase, SpeedingWear, WearWithSpeedUp
+from maintopt.fitting.risk.result import RiskClass
+from maintopt.lifetimes import Weibull
 from maintopt.models import MODELS
-from maintopt.notices import type_of
+from maintopt.notices import notice, type_of
 from maintopt.notices.files import OF_ALL_RECORDS
 from maintopt.schema import Notice
 
@@ -34,6 +38,19 @@ class GroupModel(NamedTuple):
     evidence: Evidence
     warnings: list[Notice]
     """Those of the group's warnings that hold for these laws, in the fit's own words."""
+    classes: Sequence[RiskClass] = ()
+    """Where its assets differ. The laws and cases are then those of the reference asset."""
+
+    def of_class(self, number: int) -> "GroupModel":
+        """With the laws and cases of one of its `classes`, counted from 1. 0 is the group's own."""
+        if not number:
+            return self
+        own, life = self.classes[number - 1], self.laws["lifetime"]
+        cases = [
+            case.model_copy(update={"values": {"lifetime": _with_scale(case.values["lifetime"], scale)}})
+            for case, scale in zip(self.cases, own.scales, strict=False)
+        ]
+        return self._replace(laws={"lifetime": _with_scale(life, own.scale)}, cases=cases, classes=())
 
     def laws_as_json(self) -> dict[str, Any]:
         return {path: law.model_dump(mode="json") for path, law in self.laws.items()}
@@ -54,7 +71,10 @@ class GroupModel(NamedTuple):
         )
         is_read = self.type == "measured_wear"
         condition = _condition(asset, knows_new_level) if is_read else None
-        return AssetModel(name, self, calendar, condition, tuple(asset.warnings))
+        risk_class = 0
+        if self.classes and asset.relative_risk is not None:
+            risk_class = 1 + bisect_left(self.classes, asset.relative_risk, key=lambda each: each.up_to)
+        return AssetModel(name, self, calendar, condition, tuple(asset.warnings), asset.risk, risk_class)
 
 
 class AssetModel(NamedTuple):
@@ -67,6 +87,14 @@ class AssetModel(NamedTuple):
     """Its last reading of wear."""
     warnings: tuple[str, ...] = ()
     """The codes that its evidence has beyond the group's."""
+    risk: AssetRisk | None = None
+    risk_class: int = 0
+    """For `GroupModel.of_class`."""
+
+
+def _with_scale(weibull: BaseModel, scale: float) -> BaseModel:
+    """A new object, since a law keeps what it has computed."""
+    return Weibull(**weibull.model_dump() | {"scale": scale})
 
 
 def is_history(fit: FitResult) -> bool:
@@ -81,9 +109,17 @@ def _speeding_wear(group: GroupFit) -> SpeedingWear | None:
 
 
 def group_model(
-    model_type: str, group: GroupFit, fit: FitResult, fit_id: str | None, *, uncertain: bool
+    model_type: str,
+    group: GroupFit,
+    fit: FitResult,
+    fit_id: str | None,
+    *,
+    uncertain: bool,
+    has_target: bool = True,
 ) -> GroupModel:
     """`fit` need not hold its groups. Without `uncertain` the best estimate is taken as exact."""
+    found = group.risk_classes
+    classes = (found.cautious if has_target else found.typical) if found else []
     cases = (group.competing or _speeding_wear(group) or group).plausible if uncertain else []
     # Released clients cannot read two causes in a scenario's model, so those appear only in its cases.
     central = group.plausible[0].values if cases and group.plausible else {}
@@ -100,6 +136,10 @@ def group_model(
             seen = repaired.seen_up_to, repaired.plan_on_record
             if cases and group.competing:  # The cases are the group's, so its warnings hold.
                 codes = [each.code for each in notices]
+        if group.risk and not group.repairs:
+            finding = f"{model_type} tells assets apart only if their failures are called repair."
+            notices, classes = [*notices, notice("factors_passed_over", finding)], []
+            codes = [*codes, "factors_passed_over"]
     elif group.repairs and model_type not in ("periodic_replacement", "measured_wear"):
         laws = {}
     # The fit gives one delay, which is of no use to a model that needs two stages.
@@ -122,6 +162,7 @@ def group_model(
         cases=cases,
         evidence=evidence,
         warnings=[each for each in notices if each.code in codes],
+        classes=classes if laws and "lifetime" in paths else (),
     )
 
 

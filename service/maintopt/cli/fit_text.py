@@ -5,6 +5,8 @@ import textwrap
 from collections.abc import Iterator
 
 from maintopt.fitting.result import Estimate, FitResult, GroupFit, roles
+from maintopt.fitting.risk.result import Backtest, Risk
+from maintopt.pages.risk import backtest_sentences, risk_view
 from maintopt.schema import Notice
 from maintopt.units import counted
 
@@ -54,7 +56,23 @@ def _group(group: GroupFit) -> Iterator[str]:
     for candidate in group.candidates[:_RUNNERS_UP]:
         families = " + ".join(fitted.distribution.family for fitted in roles(candidate).values())
         yield f"  Next best: {families}, AIC {candidate.aic:.2f}"
+    yield from risk_lines(group.risk, group.backtest)
     yield from (_notice("Warning", notice, "  ") for notice in group.warnings)
+
+
+def risk_lines(risk: Risk | None, backtest: Backtest | None) -> Iterator[str]:
+    if view := risk_view(risk):
+        yield from (f"  {what}: × {ratio} (95% interval: {ends})" for what, ratio, ends in view.ratios)
+        yield from filter(
+            None, [view.spread and f"  {view.spread}", view.reference and f"  Reference: {view.reference}"]
+        )
+        yield from (
+            f"  {name}, failures next year: {failures}. {why}" for name, why, _, failures in view.worst
+        )
+    if backtest:
+        yield textwrap.fill(
+            " ".join(backtest_sentences(backtest)), 100, initial_indent="  ", subsequent_indent="    "
+        )
 
 
 def _notice(label: str, notice: Notice, indent: str) -> str:

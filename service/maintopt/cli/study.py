@@ -72,6 +72,7 @@ def _layout(files: tuple[Path, ...], options: dict[str, Any]) -> "StudyLayout":
 
 def _lines(result: "StudyResult") -> Iterator[str]:
     from maintopt.advice.wording import money
+    from maintopt.cli.fit_text import risk_lines
     from maintopt.units import counted
 
     def wrapped(text: str, indent: str = "  ") -> str:
@@ -81,6 +82,7 @@ def _lines(result: "StudyResult") -> Iterator[str]:
         yield f"{group.title or 'No group'}: {counted(group.assets, 'asset')}, {group.type}"
         if group.error or group.summary:
             yield wrapped(f"No advice: {group.error.message}" if group.error else group.summary or "")
+        yield from risk_lines(group.risk, group.backtest)
         for notice in group.warnings:
             label = "Review" if notice.code in group.review else "Warning"
             yield wrapped(f"{label} ({notice.code}): {notice.message}")

@@ -16,7 +16,7 @@ from maintopt.fitting.likelihood.maximum import Height, Summit, Surface, maximis
 from maintopt.fitting.likelihood.profile import HigherPointError, critical_ratio, interval
 from maintopt.fitting.result import Estimate
 from maintopt.lifetimes import Distribution
-from maintopt.numerics import Array
+from maintopt.numerics import Array, Index
 
 Sample = Lives | InspectedLives
 Families = tuple[Family, ...]
@@ -37,13 +37,18 @@ class Trial:
     def parameters(self) -> int:
         return sum(2 - len(family.held) for family in self.families)
 
+    @property
+    def free(self) -> Index:
+        """The axes that were estimated."""
+        return np.flatnonzero(self.surface.lower < self.surface.upper)
+
     def first_part(self) -> "Trial":
         """Of delay times, the time to a defect alone. Only its `families` and its point are then true."""
         return Trial(self.families[:1], self.surface, self.top._replace(point=self.top.point[:2]))
 
     @property
     def aic(self) -> float:
-        return 2 * (self.parameters - self.top.value)
+        return 2 * (len(self.free) - self.top.value)
 
     @cached_property
     def distributions(self) -> list[Distribution]:
@@ -53,7 +58,7 @@ class Trial:
                 _DISTRIBUTION.validate_python(
                     {"family": family.name} | {p.name: p.at(point) for p in family.parameters}
                 )
-                for family, point in zip(self.families, self.top.point.reshape(-1, 2), strict=True)
+                for family, point in zip(self.families, np.split(self.top.point, [2]), strict=False)
             ]
         except ValidationError:
             return []

@@ -11,6 +11,7 @@ from maintopt.fitting.history.walk import Watch
 from maintopt.fitting.left_out import Omissions, Sources, merged
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.method import Method
+from maintopt.fitting.records import Life
 from maintopt.fitting.request import FitRequest, SourcedRequest
 from maintopt.fitting.result import MOST_DRAWN, FitResult, GroupFit, RecordsRead
 from maintopt.fitting.tables import GroupName, tables
@@ -90,10 +91,10 @@ class Fitting:
         groups = list(tables(self._request.lifetimes or []))
         method = Method(self._request, in_all or len(groups))
 
-        def fit_table(name: GroupName, lives: Lives, *_: object) -> GroupFit:
-            return method.fit_table(name, lives, self._doubts_of(name))
+        def fit_table(name: GroupName, lives: Lives, rows: list[Life], *_: object) -> GroupFit:
+            return method.fit_table(name, lives, rows, self._doubts_of(name))
 
-        return (Unfitted(name, None, partial(fit_table, name, lives)) for name, lives in groups)
+        return (Unfitted(name, None, partial(fit_table, name, lives, rows)) for name, lives, rows in groups)
 
     def _of_histories(self, in_all: int) -> Iterator[Unfitted]:
         request, logbooks = self._request, self._request.logbooks

@@ -1,53 +1,74 @@
-"""Fits one group: the best estimate, what else the truth could be, and what to beware of."""
+"""Fits one group in the way that its records and the options call for, and says what to beware of."""
 
-from collections.abc import Sequence
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
-from maintopt.fitting.choice import Contest, Trial
+import numpy as np
+
+from maintopt.fitting.alike import AlikeFit
+from maintopt.fitting.backtest import Verdict, backtest
+from maintopt.fitting.choice import Contest
 from maintopt.fitting.history import ages_seen
 from maintopt.fitting.history.costs import amounts_of
 from maintopt.fitting.history.lives import History
 from maintopt.fitting.history.time_lines import history_plot
 from maintopt.fitting.left_out import Sources
-from maintopt.fitting.likelihood.families import FAMILIES, WEIBULL, Family, KnownWeibull
+from maintopt.fitting.likelihood.families import WEIBULL
 from maintopt.fitting.likelihood.lives import Lives
-from maintopt.fitting.posterior import MOST_CASES, Posterior, TwoCauses, two_causes
-from maintopt.fitting.request import FitSettings, Prior
-from maintopt.fitting.result import AsRepaired, Candidate, CompetingFit, Fitted, GroupFit
-from maintopt.fitting.survival import survival_plot
+from maintopt.fitting.posterior import MOST_CASES
+from maintopt.fitting.records import Life
+from maintopt.fitting.request import FitSettings
+from maintopt.fitting.result import GroupFit
+from maintopt.fitting.risk.design import Design
+from maintopt.fitting.risk.fields import unlike_fields
+from maintopt.fitting.risk.next_year import with_next_year
+from maintopt.fitting.risk.regression import Regression, regress
 from maintopt.fitting.tables import GroupName
 from maintopt.fitting.warnings import (
     Scrutiny,
     Slips,
-    estimate_warnings,
-    no_estimate,
+    assets_differ,
     orders_missing,
+    passed_over,
     poor_fit,
-    with_two_causes,
+    spread_among,
 )
 from maintopt.fitting.wear.estimate import wear_fields
 from maintopt.fitting.wear.screening import LevelsOf
-from maintopt.lifetimes import Competing
+from maintopt.numerics import Array
 from maintopt.schema import Notice
 
 _CASES_IN_ALL = 200_000
 """All groups of a fit share this many cases, which keeps them to about 25 MB."""
 
 
+class _Judged(NamedTuple):
+    scrutiny: Scrutiny
+    warnings: list[Notice]
+    explained: set[str]
+    """The codes of the fit's own warnings that a spread among the assets explains."""
+
+
 class Method:
     def __init__(self, settings: FitSettings, groups: int) -> None:
-        self._prior = (
-            settings.prior if settings.prior and (settings.prior.shape or settings.prior.scale) else None
-        )
-        self._weibull = _weibull(self._prior)
-        asked = [family for name, family in FAMILIES.items() if name in settings.families]
-        self._families = [self._weibull] if self._prior else asked
-        self._tries_two_causes = WEIBULL in asked and not self._prior
-        self._cases = min(MOST_CASES, _CASES_IN_ALL // max(groups, 1))
+        self._settings = settings
+        self._alike = AlikeFit(settings, min(MOST_CASES, _CASES_IN_ALL // max(groups, 1)))
 
-    def fit_table(self, name: GroupName, lives: Lives, suspicions: list[Notice]) -> GroupFit:
-        fields = self._fitted(name, Contest(lives, self._families), lives, suspicions, repairs=0)
-        return GroupFit(**fields, seen_up_to=ages_seen.reached_by_enough(lives.lower, lives.count))
+    def fit_table(self, name: GroupName, lives: Lives, rows: list[Life], doubts: list[Notice]) -> GroupFit:
+        settings, alike, regression = self._settings, self._alike, None
+        if settings.factor_names:
+            design = Design(
+                [row.factors or {} for row in rows], lives.count, settings.factors or (), settings.size
+            )
+            regression = regress(lives, np.arange(len(rows)), design, alike.weibull, assets_differ=False)
+        if regression:
+            fields = unlike_fields(regression, None, alike.prior, alike.cases, assets_differ=False)
+        else:
+            fields = alike.fields(Contest(lives, alike.families), lives, repairs=0)
+        notes = passed_over(settings, "a life table", is_fitted=bool(regression))
+        fields["warnings"] = [*doubts, *fields["warnings"], *notes]
+        seen = ages_seen.reached_by_enough(lives.lower, lives.count)
+        return GroupFit(**fields, name=name[0], failure_mode=name[1], seen_up_to=seen)
 
     def fit_history(
         self,
@@ -62,108 +83,93 @@ class Method:
         slips = Slips(history, sources, amounts := amounts_of(history))
         suspicions = [*doubts, *slips.warnings]
         if history.series:
-            fields = wear_fields(history, sources, levels_of, self._cases, is_drawn=is_drawn)
-            fields |= {"name": name[0], "failure_mode": name[1], "warnings": suspicions + fields["warnings"]}
+            fields = wear_fields(history, sources, levels_of, self._alike.cases, is_drawn=is_drawn)
+            notes = passed_over(self._settings, "wear", is_fitted=False)
+            fields["warnings"] = [*suspicions, *fields["warnings"], *notes]
         else:
-            fields = self._of_lives(name, history, sources, suspicions, is_drawn=is_drawn)
+            fields = self._of_lives(history, sources, suspicions, is_drawn=is_drawn)
         named = fields.pop("named", {})
         named |= {code: sorted({*ids, *named.get(code, ())}) for code, ids in slips.named.items()}
-        return GroupFit(**fields, named=named, recorded=amounts.recorded)
+        return GroupFit(**fields, name=name[0], failure_mode=name[1], named=named, recorded=amounts.recorded)
 
     def _of_lives(
-        self, name: GroupName, history: History, sources: Sources, suspicions: list[Notice], *, is_drawn: bool
+        self, history: History, sources: Sources, suspicions: list[Notice], *, is_drawn: bool
     ) -> dict[str, Any]:
-        contest = Contest(history.sample(), self._families)
-        is_plain = isinstance(contest.sample, Lives)
-        weibull = contest.trial((WEIBULL,)) if is_plain else None
-        scrutiny = Scrutiny(history, sources, weibull.top.point if weibull else None)
-        seen = ages_seen.of_lives(history) if is_plain else ages_seen.of_inspections(history)
-        suspicions = [*suspicions, *scrutiny.warnings, *history.warnings(), *orders_missing(history, seen)]
-        repairs = int(history.ended_by("repair").sum())
-        return dict(
-            **self._fitted(name, contest, history.lives, suspicions, repairs),
-            named=scrutiny.named,
-            seen_up_to=seen.up_to,
-            plan_on_record=seen.plan,
-            as_repaired=None if history.has_findings else self._as_repaired(history, suspicions),
-            found_failed=int(history.ended_by("found_failed").sum()),
-            history=history_plot(history, scrutiny.silent_since) if is_drawn else None,
-            assets=list(history.in_service.values()),
+        settings, alike, books = self._settings, self._alike, history.books
+        has_defects, repairs = "defect_found" in history.kinds, int(history.ended_by("repair").sum())
+        design = Design(
+            [book.factors for book in books], np.ones(len(books)), settings.factors or (), settings.size
         )
+        if regression := self._regress(history, design, history.lives):
+            differ = settings.assets_differ and not history.has_findings
+            fields, near_peak = (
+                unlike_fields(regression, history, alike.prior, alike.cases, assets_differ=differ),
+                None,
+            )
+        else:
+            fields = alike.fields(
+                contest := Contest(history.sample(), alike.families), history.lives, repairs
+            )
+            fields["assets"] = with_next_year(history, fields.get("lifetime"), fields["competing"])
+            weibull = None if has_defects else contest.trial((WEIBULL,))
+            near_peak = weibull.top.point if weibull else None
 
-    def _fitted(
-        self, name: GroupName, contest: Contest, lives: Lives, suspicions: list[Notice], repairs: int
-    ) -> dict[str, Any]:
-        """The fields that a life table and a history share. `lives` are those of the first distribution."""
-        sample, estimates = contest.sample, contest.estimates()
-        best, *others = contest.ranking() if estimates else [None]
-        # A unit that is patched up fails many times, so there is no share of units that survive.
-        plot = survival_plot(sample, best) if sample.observations and not repairs else None
-        posterior = Posterior(contest, self._prior, has_repairs=bool(repairs))
-        misfit = list(poor_fit(lives, best.first_part())) if best else []
-        warnings, competing = [*misfit, *estimate_warnings(contest, best, plot, self._prior)], None
-        if (
-            best
-            and isinstance(sample, Lives)
-            and self._tries_two_causes
-            and (two := two_causes(sample, best))
-        ):
-            competing = self._competing(two, posterior)
-            warnings = with_two_causes(warnings, lives, two, competing) if competing else warnings
-        return {
-            "name": name[0],
-            "failure_mode": name[1],
-            "observations": sample.observations,
-            "failures": sample.failures,
-            "defects_found": 0 if isinstance(sample, Lives) else sample.defects_found,
+        scrutiny, notes, explained = self._judge(history, sources, design, regression, near_peak)
+        records = "delay times" if has_defects else "proof tests" if history.has_findings else "lives"
+        notes += passed_over(settings, records, is_fitted=bool(regression))
+        if verdict := None if has_defects else self._backtest(history, regression, fields):
+            fields["backtest"], notes = verdict.backtest, [*notes, *verdict.warnings]
+        seen = ages_seen.of_inspections(history) if has_defects else ages_seen.of_lives(history)
+        suspicions = [*suspicions, *scrutiny.warnings, *history.warnings(), *orders_missing(history, seen)]
+        warnings = [*suspicions, *(each for each in fields["warnings"] if each.code not in explained), *notes]
+
+        as_repaired = None if history.has_findings else alike.as_repaired(history, suspicions)
+        if as_repaired and repairs:  # It is then a fit of the same lives.
+            codes = [code for code in as_repaired.warnings if code not in explained] + [n.code for n in notes]
+            same = dict(fields["lifetime"], warnings=[each.code for each in warnings]) if regression else {}
+            as_repaired = as_repaired.model_copy(update={"warnings": codes} | same)
+        return fields | {
             "repairs": repairs,
-            "plausible": posterior.cases(self._cases),
-            "competing": competing,
-            "candidates": [
-                Candidate(**_scored(trial, [Fitted(distribution=d) for d in trial.distributions]))
-                for trial in filter(None, others)
-            ],
-            "survival": plot,
-            "warnings": [*suspicions, *warnings],
-            **(_scored(best, estimates) if best else {"error": no_estimate(sample)}),
+            "warnings": warnings,
+            "named": scrutiny.named,
+            "seen_up_to": seen.up_to,
+            "plan_on_record": seen.plan,
+            "as_repaired": as_repaired,
+            "found_failed": int(history.ended_by("found_failed").sum()),
+            "history": history_plot(history, scrutiny.silent_since) if is_drawn else None,
         }
 
-    def _competing(self, two: TwoCauses, posterior: Posterior) -> CompetingFit | None:
-        weight, cases = posterior.with_two_causes(two.density, self._cases)
-        if not cases:
+    def _regress(self, history: History, design: Design, lives: Lives) -> Regression | None:
+        """None where no option asks for it, or these lives do not allow it."""
+        differ = self._settings.assets_differ and not history.has_findings
+        if "defect_found" in history.kinds or not (differ or self._settings.factor_names):
             return None
-        causes = [two.trial.distributions[at] for at in two.trial.top.point[1::2].argsort()]
-        life = Competing(family="competing", causes=causes)
-        return CompetingFit(
-            distribution=life, log_likelihood=two.trial.top.value, weight=weight, plausible=cases
+        return regress(lives, history.stretches["asset"], design, self._alike.weibull, assets_differ=differ)
+
+    def _judge(
+        self,
+        history: History,
+        sources: Sources,
+        design: Design,
+        fit: Regression | None,
+        near_peak: Array | None,
+    ) -> _Judged:
+        """The tests of suspect records go by the best account of how the assets differ."""
+        lives, assets = history.lives, history.stretches["asset"]
+        scrutiny = Scrutiny(history, sources, near_peak, fit.own_hazards(lives, assets) if fit else None)
+        if self._settings.assets_differ or not (unlike := spread_among(history, scrutiny.trusted(), design)):
+            return _Judged(scrutiny, [], set())
+        own = unlike.own_hazards(lives, assets)
+        explained = set() if any(poor_fit(lives, unlike.trial.first_part(), own)) else {"poor_fit"}
+        return _Judged(
+            Scrutiny(history, sources, near_peak, own), [assets_differ(history, unlike)], explained
         )
 
-    def _as_repaired(self, history: History, suspicions: list[Notice]) -> AsRepaired | None:
-        lives = history.as_repaired()
-        contest = Contest(lives, [self._weibull])
-        if not (estimates := contest.estimates()):
+    def _backtest(self, history: History, fit: Regression | None, fields: dict[str, Any]) -> Verdict | None:
+        if not (asked := self._settings.backtest):
             return None
-        (best,), has_repairs = contest.ranking(), "repair" in history.kinds
-        # A trend is what this fit allows for.
-        lasting = [notice for notice in suspicions if notice.code != "trend" or has_repairs]
-        notices = [*lasting, *poor_fit(lives, best), *estimate_warnings(contest, best, None, self._prior)]
-        seen = ages_seen.of_lives(history, as_repaired=not has_repairs)
-        return AsRepaired(
-            **dict(estimates[0]),
-            observations=lives.observations,
-            failures=lives.failures,
-            warnings=[notice.code for notice in notices],
-            seen_up_to=seen.up_to,
-            plan_on_record=seen.plan,
+        if fit:
+            return backtest(history, asked.from_, partial(self._regress, history, fit.lives.design))
+        return backtest(
+            history, asked.from_, lambda lives: self._alike.best(lives.informative(), fields["competing"])
         )
-
-
-def _weibull(prior: Prior | None) -> Family:
-    beliefs = (prior.shape, prior.scale) if prior else (None, None)
-    shape, scale = (each.low if each and each.low == each.high else None for each in beliefs)
-    return KnownWeibull(shape, scale) if shape or scale else WEIBULL
-
-
-def _scored(trial: Trial, fits: Sequence[Fitted]) -> dict[str, Any]:
-    roles = ["lifetime"] if len(fits) == 1 else ["time_to_defect", "delay"]
-    return {"log_likelihood": trial.top.value, "aic": trial.aic, **dict(zip(roles, fits, strict=True))}

@@ -17,7 +17,7 @@ from maintopt.fitting.groups import FitOfGroup, Fitting
 from maintopt.fitting.history.costs import amounts_of
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.records import EventKind, RegisteredAsset
-from maintopt.fitting.request import FitRequest, FitSettings, SourcedRequest, load_request
+from maintopt.fitting.request import BacktestOptions, FitRequest, FitSettings, SourcedRequest, load_request
 from maintopt.fitting.result import Asset, Recorded
 from maintopt.fitting.spelling import usual_spellings
 from maintopt.fitting.tables import GroupName, by_group
@@ -128,6 +128,7 @@ class Split:
         if request.lifetimes:
             fields["lifetimes"], rows = records, []
         else:
+            fields["backtest"] = request.backtest or BacktestOptions()
             events = bisect_right(rows, len(request.events or ()) - 1)
             fields |= {"events": records[:events], "assets": records[events:], "sightings": sightings}
         files = fitting.sourced.files

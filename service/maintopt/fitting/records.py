@@ -5,10 +5,10 @@ import re
 from datetime import date as Date  # noqa: N812 (a field is called `date`)
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, StringConstraints, model_validator
 from pydantic.dataclasses import dataclass
 
-from maintopt.schema import INPUT, WHOLE, Day, Label, NonNegative, Number, Positive, refusal
+from maintopt.schema import INPUT, WHOLE, Day, Flag, Label, NonNegative, Number, Positive, refusal
 
 LifeStatus = Literal["failed", "running", "failed_before", "failed_between"]
 EventKind = Literal[
@@ -29,6 +29,8 @@ def _infinity_as_blank(value: object) -> object:
 
 RecordedDay = Annotated[Day, BeforeValidator(_zeros_as_year_one)]
 """May be one of the dates that systems write for a blank."""
+FactorValue = Number | Flag | Annotated[str, StringConstraints(strict=True, max_length=10_000)] | None
+FactorValues = Annotated[dict[Label, FactorValue], Field(max_length=100)]
 
 
 @dataclass(config=INPUT, slots=True, kw_only=True)
@@ -50,6 +52,8 @@ class Life:
     """Each group gets a fit of its own."""
     failure_mode: Label | None = None
     """The way in which it failed. Each mode gets a fit, in which the others count as running."""
+    factors: FactorValues | None = None
+    """What may bear on its life, such as `{"duty": "slurry", "diameter": 150}`."""
 
     @model_validator(mode="after")
     def _ages_are_in_order(self) -> Self:
@@ -98,6 +102,8 @@ class Event:
     """What the order cost. A study uses the mean where it is given no cost."""
     hours: Number | None = None
     """The hours of work that the order took."""
+    factors: FactorValues | None = None
+    """Of the asset, where the register does not give them. The latest order counts."""
 
     @model_validator(mode="after")
     def _fields_suit_the_event(self) -> Self:
@@ -122,3 +128,5 @@ class RegisteredAsset:
     """Counts as a `renewal`."""
     removed_on: RecordedDay | None = None
     """Ends its service, whatever else happened on that day."""
+    factors: FactorValues | None = None
+    """What may bear on its life, such as `{"duty": "slurry", "diameter": 150}`."""

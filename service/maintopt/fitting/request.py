@@ -10,7 +10,8 @@ from maintopt import jsontext
 from maintopt.fitting.history.logbooks import Logbooks
 from maintopt.fitting.records import Event, Life, RegisteredAsset
 from maintopt.fitting.result import FileRead, LeftOut
-from maintopt.fitting.tables import modes_of
+from maintopt.fitting.risk.checks import MOST_FACTORS, check_factors
+from maintopt.fitting.tables import by_group, modes_of
 from maintopt.lifetimes import Weibull
 from maintopt.schema import Day, Flag, Input, Label, NonNegative, Notice, Positive, many, refusal, too_many
 from maintopt.units import DAYS_PER_UNIT, TimeUnit
@@ -37,6 +38,7 @@ _OF_HISTORIES = (
     "new_at_zero",
     "same_failure_within",
     "leave_out",
+    "backtest",
 )
 _STORED_AT_ONCE = 2000
 _ANY = TypeAdapter(list[object])
@@ -84,6 +86,15 @@ class DayOfAsset(Input):
     """The day of the events. An `end_date` on this day is taken as blank."""
 
 
+class BacktestOptions(Input):
+    """Fits the records before a day, and sets that fit against those from then on."""
+
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    from_: Day | None = Field(default=None, alias="from")
+    """The first day of the test. By default it leaves the last quarter of the recorded time."""
+
+
 class FitSettings(Input):
     """What is said about the records, however they arrive."""
 
@@ -112,6 +123,20 @@ class FitSettings(Input):
     """For events: whether an asset's repairs of one day are one repair. By default they are."""
     leave_out: Annotated[list[DayOfAsset], Field(max_length=MAX_GROUPS)] | None = None
     """For events: those to leave out, such as an installation on 1980-01-01 that stands for "unknown"."""
+    factors: Annotated[list[Label], Field(max_length=MOST_FACTORS)] | None = None
+    """The names of what may bear on an asset's life. Their values are under `factors` in the records, or in
+    a file's columns of these names. The life is then Weibull."""
+    size: Label | None = None
+    """One more such name, to which failures are proportional: a length, a number of tubes."""
+    assets_differ: Flag = False
+    """For events: lets each asset's own history count too. The life is then Weibull."""
+    backtest: BacktestOptions | None = None
+    """For dated events: says how this fit would have done. A study always does."""
+
+    @property
+    def factor_names(self) -> list[str]:
+        """With the size."""
+        return [*(self.factors or ()), *filter(None, [self.size])]
 
 
 class FitRequest(FitSettings):
@@ -182,7 +207,21 @@ class FitRequest(FitSettings):
         else:
             self._check_window()
             self._check_groups()
+        self._check_factors()
         return self
+
+    def _check_factors(self) -> None:
+        if (self.factor_names or self.assets_differ) and "weibull" not in self.families:
+            raise refusal("families", "Assets that differ have a Weibull life. Add weibull.")
+        if not self.factor_names:
+            return
+        if self.lifetimes:
+            groups = [[life.factors or {} for life in rows] for rows in by_group(self.lifetimes).values()]
+        else:
+            groups = [[book.factors for book, _ in group.members] for group in self.logbooks.groups.values()]
+        check_factors(
+            self.factors or [], self.size, {name: getattr(self, name) or () for name in _LISTS}, groups
+        )
 
     def _check_window(self) -> None:
         dates, until = self.logbooks.dates, self.observed_until
@@ -197,6 +236,10 @@ class FitRequest(FitSettings):
             raise refusal("observed_until", f"Must not be before the first event, on {dates[0]}.")
         if dates and self.observed_from and self.observed_from >= (end := self.until or dates[1]):
             raise refusal("observed_from", f"Must be before the end of the records, on {end}.")
+        if (day := self.backtest and self.backtest.from_) and not (
+            dates and max(dates[0], self.observed_from or date.min) < day <= (self.until or dates[1])
+        ):
+            raise refusal("backtest.from", "Must lie within the dates of the records, after the first.")
 
     def _check_groups(self) -> None:
         groups = self.logbooks.groups.values()
@@ -227,11 +270,9 @@ class FitRequest(FitSettings):
             if modes > 1 and (in_all > MAX_ASSETS_OF_MODES or (is_text and modes * assets > most_pairs)):
                 raise refusal(
                     "events",
-                    f"{f'The group {name!r}' if name else 'The history'} has "
-                    f"{modes:,} failure modes, each to "
-                    f"be followed on {assets:,} assets, which is too many. "
-                    "If the failure_mode is a column of "
-                    "free text, find the modes by its words with `modes_by_words`.",
+                    f"{f'The group {name!r}' if name else 'The history'} has {modes:,} failure modes, each "
+                    f"to be followed on {assets:,} assets, which is too many. If the failure_mode is a "
+                    "column of free text, find the modes by its words with `modes_by_words`.",
                 )
 
     @staticmethod

@@ -7,6 +7,8 @@ from typing import Literal
 
 from pydantic import Field
 
+from maintopt.asset_risk import AssetRisk, Ends
+from maintopt.fitting.risk.result import Backtest, Risk, RiskClasses
 from maintopt.lifetimes import Competing, Distribution
 from maintopt.schema import Notice, Output
 from maintopt.units import TimeUnit
@@ -91,6 +93,10 @@ class CompetingFit(Output):
     plausible: list[PlausibleCase]
     """The cases of all families. Those with two causes have that `weight` in all."""
 
+    @property
+    def is_likely(self) -> bool:
+        return self.weight >= 0.5
+
 
 class SpeedingWear(WearWithSpeedUp):
     """The fit of wear that speeds up or slows down within each unit."""
@@ -161,8 +167,21 @@ class Asset(Output):
     """The wear per unit of time in its last step, if that was faster than the fit explains."""
     present_age: float | None = None
     """Its age when the records end, if they say when its present life began."""
+    relative_risk: float | None = None
+    """Where assets differ: its hazard at any given age, over the mean of the assets in service."""
+    relative_risk_range: Ends | None = None
+    failures_next_year: float | None = None
+    """How many to expect in a year from its present age, if nothing is planned."""
+    failures_next_year_range: Ends | None = None
     warnings: list[str] = Field(default=[])
     """The codes of the group's warnings that concern this asset alone."""
+
+    @property
+    def risk(self) -> AssetRisk | None:
+        figures = {
+            name: value for name in AssetRisk.model_fields if (value := getattr(self, name)) is not None
+        }
+        return AssetRisk.model_construct(**figures) if figures else None
 
 
 class WearTrack(Output):
@@ -290,6 +309,12 @@ class GroupFit(Output):
     same for the time from the last inspection to a finding or failure."""
     plan_on_record: float | None = None
     """If the history shows a plan: the median age at a planned renewal, or gap between inspections."""
+    risk: Risk | None = None
+    """Only with `factors`, `size` or `assets_differ`. `lifetime` and `plausible` are its reference's."""
+    risk_classes: RiskClasses | None = None
+    """With `risk`, for the assets of a history."""
+    backtest: Backtest | None = None
+    """If it was asked for, and ten failures came before it. Delay times and wear have none."""
     recorded: Recorded | None = None
     """Only where the events have a `cost` or `hours`."""
     as_repaired: AsRepaired | None = None

@@ -13,10 +13,12 @@ from maintopt.numerics import Array
 
 _STEPS = 148
 _CURVE_POINTS = 61
+_SHARES = (np.arange(100) + 0.5) / 100
 _POINTS = TypeAdapter(list[SurvivalPoint])
 
 
-def survival_plot(sample: Sample, best: Trial | None) -> SurvivalPlot:
+def survival_plot(sample: Sample, best: Trial | None, risks: Array | None = None) -> SurvivalPlot:
+    """Where the lives have `risks` of their own, the fitted curve is the mean of theirs."""
     lives = sample if isinstance(sample, Lives) else sample.onsets()
     youngest, oldest = float(lives.entry.min()), lives.oldest
     ages, shares = _thinned(*empirical_survival(lives))
@@ -28,7 +30,12 @@ def survival_plot(sample: Sample, best: Trial | None) -> SurvivalPlot:
         ages = np.linspace(youngest, oldest, _CURVE_POINTS)
         logs = np.zeros_like(ages)
         logs[ages > 0] = best.families[0].log_survival(np.log(ages[ages > 0]), best.top.point)[0]
-        fitted = _points(ages, np.exp(logs - logs[0]))
+        some = (
+            np.ones(1)
+            if risks is None
+            else np.quantile(risks, _SHARES, weights=lives.count, method="inverted_cdf")
+        )
+        fitted = _points(ages, np.exp(np.outer(some, logs - logs[0])).mean(axis=0))
     vague = (lives.lower < lives.upper) & (lives.upper < math.inf)
     return SurvivalPlot(
         of="lifetime" if lives is sample else "time_to_defect",

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
@@ -22,8 +23,11 @@ def modes_of(lifetimes: list[Life]) -> Iterator[tuple[set[str], int]]:
         yield {(mode or "").casefold() for mode in modes or {None}}, len(rows)
 
 
-def tables(lifetimes: list[Life]) -> Iterator[tuple[GroupName, Lives]]:
-    """A unit that runs does so for every mode, whatever its row calls it: "none", "censored"."""
+def tables(lifetimes: list[Life]) -> Iterator[tuple[GroupName, Lives, list[Life]]]:
+    """A unit that runs does so for every mode, whatever its row calls it: "none", "censored".
+
+    The lives come with the row of each.
+    """
     spelt = usual_spellings(life.failure_mode for life in lifetimes if life.status != "running")
     for group, rows in by_group(lifetimes).items():
         lower, upper, entry, count = _columns(rows)
@@ -35,7 +39,8 @@ def tables(lifetimes: list[Life]) -> Iterator[tuple[GroupName, Lives]]:
             # One that was found failed of another mode, and never seen to work, says nothing of this one.
             kept = (count > 0) & ((ended_by == number) | (ended_by < 0) | (lower > entry))
             ends = np.where(ended_by == number, upper, math.inf)
-            yield (group, mode), Lives(lower[kept], ends[kept], entry[kept], count[kept])
+            lives = Lives(lower[kept], ends[kept], entry[kept], count[kept])
+            yield (group, mode), lives, list(compress(rows, kept.tolist()))
 
 
 def by_group(lifetimes: list[Life]) -> dict[str | None, list[Life]]:

@@ -40,6 +40,8 @@ _NEWEST = [
     "group",
     "study",
     "is_trial",
+    "relative_risk",
+    "failures_next_year",
 ]
 """And these come after those."""
 _NOTE = RESULT_PREFIX + "note"

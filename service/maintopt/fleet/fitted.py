@@ -66,11 +66,15 @@ def _rows(
         row |= _remarks(group, model, uncertain) | (_fitted_cells(group, model) if model.laws else {})
         if not is_history(result):
             yield row | {"asset_id": group.name, "failure_mode": group.failure_mode}
-        for asset in group.assets:
+        of_classes = [{}, *(_fitted_cells(group, model.of_class(n + 1)) for n in range(len(model.classes)))]
+        for asset in sorted(
+            group.assets, key=lambda each: -(each.failures_next_year or 0) * bool(group.risk)
+        ):
             is_shared = groups_of[asset.asset_id, asset.site, group.failure_mode] > 1
             mode = (group.title or None) if is_shared else group.failure_mode
             name = AssetName(asset.asset_id, asset.site, mode)
-            yield row | _own_cells(model.of_asset(name, asset, knows_new_level=False))
+            own = model.of_asset(name, asset, knows_new_level=False)
+            yield row | of_classes[own.risk_class] | _own_cells(own)
 
 
 def _blanks(name: str, result: FitResult) -> SheetRow:
@@ -113,5 +117,10 @@ def _own_cells(asset: AssetModel) -> SheetRow:
         **asset.name._asdict(),
         **{f"condition.{name}": value for name, value in reading.items()},
         **{f"calendar.{name}": value for name, value in dates.items()},
+        **(
+            flatten({"evidence": {"asset": asset.risk.model_dump()}}, fields_of(Scenario))
+            if asset.risk
+            else {}
+        ),
         **({CODES: " ".join(codes)} if asset.warnings else {}),
     }

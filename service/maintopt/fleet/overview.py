@@ -13,7 +13,7 @@ from maintopt.validation import parse
 
 HEADERS = (
     *("Asset", "Site", "Failure mode", "Group", "Status", "What to do", "Next due", "What is due"),
-    *("Cost a year", "Saving a year", "Currency", "Warnings"),
+    *("Cost a year", "Saving a year", "Currency", "Failures next year", "Warnings"),
 )
 _STATUSES = {"scheduled": "Scheduled", "none_needed": "No work pays", "needs_review": "Needs review"}
 
@@ -58,5 +58,6 @@ def overview_row(item: Mapping[str, Any]) -> list[Written]:
         what_is_due or None,
         *money,
         item["currency"],
+        (failures := item.get("failures_next_year")) and float(f"{failures:.3g}"),
         "; ".join(type_of(each["code"]).title for each in item["warnings"]) or None,
     ]

@@ -12,6 +12,7 @@ from maintopt.forms.earlier import Earlier
 from maintopt.forms.fields import Answers, Field, Form, nested
 from maintopt.forms.files import FileFields, Look, TableFields
 from maintopt.forms.labels import OPTIONS
+from maintopt.forms.unlike import unlike_fields
 from maintopt.notices import type_of
 from maintopt.preview import Survey, guesses
 from maintopt.studies.result import StudyGroup
@@ -79,6 +80,7 @@ class StudyForm(Form):
         self._ask_about_records()
         self._ask_about_gone_assets()
         self._ask_what_to_leave_out()
+        self.unlike = unlike_fields(self, self.tables)
         self.name = self.text("name", "Name of the study", "name")
         self.name.require("Give it a name, such as North pumps.")
         self.currency = self.text("currency", "Currency", "currency", "Such as EUR.")
@@ -97,7 +99,7 @@ class StudyForm(Form):
 
     def options(self) -> dict[str, Any]:
         """As the upload of a study takes them."""
-        options = self.terms.options([self.name, self.currency, *self.records, *self.more])
+        options = self.terms.options([self.name, self.currency, *self.records, *self.unlike, *self.more])
         tables = {name: table for table in self.tables for name in table.names}
         by_file = {
             name: file.options_of(name) | tables[name].options(name)

@@ -35,7 +35,7 @@ KINDS: dict[Kind, RunKind] = {
     "optimization": RunKind("optimization", in_one_job, computing(optimize), pruning.of_optimizations),
     "fit": RunKind("fit", in_one_job, computing(lambda it: fit(parse(SourcedRequest, it))), pruning.of_fits),
     "batch": RunKind("batch", in_chunks, computing(row_optimizer()), pruning.of_batches),
-    "study": RunKind("batch", in_groups, take_study_turn, pruning.of_studies),
+    "study": RunKind("study", in_groups, take_study_turn, pruning.of_studies),
 }
 """They are pruned in this order, since a study can go only once the rows of its batch have gone."""
 

@@ -6,13 +6,14 @@ from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer
 
 from maintopt.store.database import Database
 
-Lane = Literal["optimization", "fit", "batch"]
+Lane = Literal["optimization", "fit", "batch", "study"]
 
 # Jobs in the database name these three. Change one, and an upgrade strands them.
 APPLICATION, VERSION, WORKFLOW = "maintopt", "1", "work"
 
-JOBS_AT_ONCE: dict[Lane, int] = {"optimization": 2, "fit": 1, "batch": 1}
+JOBS_AT_ONCE: dict[Lane, int] = {"optimization": 2, "fit": 1, "batch": 1, "study": 1}
 """What each worker runs at once. With two optimizations, a quick one gets past a slow one."""
+IN_PIECES: tuple[Lane, ...] = ("batch", "study")
 
 # A worker's connections to PostgreSQL: one for each job and for the heartbeat, those of DBOS, the doorbell's.
 OWN_CONNECTIONS, DBOS_CONNECTIONS = sum(JOBS_AT_ONCE.values()) + 1, 4
@@ -41,8 +42,8 @@ def set_up_lanes(database: Database) -> None:
         client.register_queue(
             lane,
             worker_concurrency=at_once,
-            # Each batch is a partition. DBOS draws among them, so a small batch gets past a large one.
-            partition_worker_concurrency=at_once if lane == "batch" else None,
+            # Each batch or study is a partition. DBOS draws among them, so a small one gets past a large one.
+            partition_worker_concurrency=at_once if lane in IN_PIECES else None,
             # Only a fallback: workers are woken by the doorbell, and by their heartbeat while work waits.
             polling_interval_sec=10,
         )

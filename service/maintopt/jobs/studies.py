@@ -213,9 +213,9 @@ class _StudyTurn:
 
 
 def _computed(optimized: Optimized, group_id: str) -> Computed:
-    row, scenario, result = optimized
+    row, scenario, result, risk_class = optimized
     if "uncertainty" in scenario:
-        scenario = scenario | {"uncertainty": scenario["uncertainty"] | {"cases": group_id}}
+        scenario = scenario | {"uncertainty": scenario["uncertainty"] | {"cases": f"{group_id}/{risk_class}"}}
     asset_id, site, mode = map(scenario.get, KEY_NAMES)
     run = NewRun("optimization", json.dumps(scenario, separators=(",", ":")), asset_id, site, mode)
     return Computed(row, run, result.model_dump_json())

@@ -8,7 +8,16 @@ from uuid import NAMESPACE_OID, uuid5
 
 from dbos import DBOS, DBOSPortableJSONSerializer, SetEnqueueOptions, SetWorkflowID
 
-from maintopt.jobs.lanes import APPLICATION, DBOS_CONNECTIONS, JOBS_AT_ONCE, VERSION, WORKFLOW, Lane, dbos_url
+from maintopt.jobs.lanes import (
+    APPLICATION,
+    DBOS_CONNECTIONS,
+    IN_PIECES,
+    JOBS_AT_ONCE,
+    VERSION,
+    WORKFLOW,
+    Lane,
+    dbos_url,
+)
 from maintopt.store.database import Database, sqlite_engine
 from maintopt.store.work import Job
 
@@ -45,7 +54,7 @@ class Workflow:
 
         A repeat does nothing, for the ids are the same. DBOS's own ids would grow from turn to turn.
         """
-        partition = job.run_id if lane == "batch" else None
+        partition = job.run_id if lane in IN_PIECES else None
         for place, part in enumerate(job.divided()):
             successor = str(uuid5(NAMESPACE_OID, workflow_id + "+" * place))
             with SetWorkflowID(successor), SetEnqueueOptions(queue_partition_key=partition):

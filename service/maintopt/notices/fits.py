@@ -66,9 +66,23 @@ OF_FITS = {
         {"If each is a failure of its own, do not merge them": "merge_same_day"},
     ),
     "outlying_costs": NoticeType(
-        "A cost or a number of hours lies far above the others, and is not in the means",
+        "A cost or a number of hours lies far above the others",
         {"If it is mistyped, correct it": FILE},
     ),
+    "assets_differ": NoticeType(
+        "Some assets fail far more often than the rest",
+        {"Let each asset's own history count": "assets_differ", "Name what sets them apart": "factors"},
+    ),
+    "factors_passed_over": NoticeType("This group's fit or model cannot tell its assets apart as was asked"),
+    "factors_blank": NoticeType(
+        "Some assets lack a factor or a size, or have one that cannot be true, and take the typical one",
+        {"Fill it in": FILE},
+    ),
+    "factors_held_back": NoticeType(
+        "The records say little or nothing of some factors",
+        {"Pool rare levels": FILE, "Leave out a factor that another repeats": "factors"},
+    ),
+    "backtest_missed": NoticeType("A fit of the earlier records would have missed the later failures"),
     "no_survivors": NoticeType(
         "The group has only failures and another only survivors, so life looks too short",
         {"If the groups are ways of failing, give that column as the failure_mode": "columns"},

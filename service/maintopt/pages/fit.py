@@ -21,6 +21,7 @@ from maintopt.pages.glossary import field_name
 from maintopt.pages.history import TimeLines, count_chart, time_lines
 from maintopt.pages.readings import readings_chart, wear_finding, wear_parameters
 from maintopt.pages.rendering import RunInfo, render, sentence_case
+from maintopt.pages.risk import BacktestView, RiskView, backtest_view, risk_view
 from maintopt.pages.survival import hazard_chart, survival_chart
 from maintopt.units import TimeUnit, counted, unit_name
 
@@ -39,6 +40,8 @@ class _Group(NamedTuple):
     parameters: list[tuple[str, str, str]]
     candidates: list[tuple[list[str], GroupFit | Candidate]]
     snippet: str
+    risk: RiskView | None
+    backtest: BacktestView | None
 
 
 def fit_report(run: RunInfo, result: FitResult | None) -> str:
@@ -86,6 +89,7 @@ def _group(fit: GroupFit, unit: TimeUnit) -> _Group:
     )
     if fit.repairs and fit.as_repaired:
         finding = _pace(fit.as_repaired, unit)
+    finding += " That is for the reference asset." * bool(fit.risk)
     if two := fit.competing:
         finding += (
             f" With a chance of {chance(min(two.weight, 0.999))} there are two causes, "
@@ -111,6 +115,8 @@ def _group(fit: GroupFit, unit: TimeUnit) -> _Group:
         parameters=parameters,
         candidates=[(_lines(each, unit), each) for each in ranked[: 0 if fit.repairs else _MOST_CANDIDATES]],
         snippet=_snippet(fit, unit),
+        risk=risk_view(fit.risk),
+        backtest=backtest_view(fit.backtest),
     )
 
 

@@ -27,6 +27,8 @@ class _Row(NamedTuple):
     period: str
     likely: str
     saving: str
+    failures: str
+    relative_risk: str
     updated: datetime
 
 
@@ -112,8 +114,14 @@ def _row(item: Mapping[str, Any]) -> _Row:
         period=period,
         likely=_likely(item, rate),
         saving="" if saving is None else _signed(saving, currency),
+        failures=_briefly(item.get("failures_next_year")),
+        relative_risk=_briefly(item.get("relative_risk")),
         updated=datetime.fromisoformat(item["updated_at"]),
     )
+
+
+def _briefly(figure: float | None) -> str:
+    return "" if figure is None else wording.number(figure, 2)
 
 
 def _likely(item: Mapping[str, Any], rate: float | None) -> str:

@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 
 from maintopt.advice.result import Range, Schedule
 from maintopt.advice.wording import as_given, follow_up, money, number
+from maintopt.fitting.result import MOST_DRAWN
 from maintopt.notices import ACCEPTABLE, CATALOGUE, Effect
 from maintopt.pages.rendering import RunInfo, day, render, sentence_case
+from maintopt.pages.risk import backtest_view, risk_view
 from maintopt.schema import Notice
 from maintopt.studies.result import Change, Days, StudyGroup, StudyResult, StudyTotals
 from maintopt.units import counted
@@ -62,6 +64,11 @@ def study_context(result: StudyResult, study_id: str, root: str, form: str | Non
         "urgent": [remark for remark in urgent if remark.notices],
         "review": [remark for remark in review if remark.notices],
         "notes": [remark for remark in notes if remark.notices],
+        "risks": [(group, risk_view(group.risk)) for group in groups if group.risk][:MOST_DRAWN],
+        "backtests": [(group, backtest_view(group.backtest)) for group in groups if group.backtest][
+            :_MOST_GROUPS
+        ],
+        "drawn": _FEW_GROUPS,
         "most": _MOST_GROUPS,
         "acceptable": ACCEPTABLE,
         "examples": [
@@ -157,7 +164,7 @@ def _extra(change: Change, currency: str | None) -> str:
 def _advice(group: StudyGroup) -> str:
     if group.error:
         return "No advice"
-    if not group.schedule:
+    if not group.schedule or (group.risk and not group.is_uniform):
         return "Differs from asset to asset"
     return _days(group.schedule) + ", as a trial" * (
         group.is_trial and group.schedule.status != "needs_review"

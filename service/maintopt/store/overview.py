@@ -15,7 +15,7 @@ from maintopt.store.recommendations import KEY_NAMES, WITH_ADVICE, key_of, strea
 from maintopt.store.runs import Record, fetch, matching
 from maintopt.store.tables import recommendations, runs
 
-Sort = Literal["asset", "saving", "due"]
+Sort = Literal["asset", "saving", "due", "failures"]
 
 _R = recommendations.c
 _KEY = [_R[name] for name in KEY_NAMES]
@@ -28,6 +28,7 @@ _RANKS: dict[Sort, list[ColumnElement[Any]]] = {
         -func.coalesce(_R.saving_per_year, 0),
     ],
     "due": [func.coalesce(_R.due_on, case((_R.replace_now, date.min), else_=date.max))],
+    "failures": [-func.coalesce(_R.failures_next_year, -1)],
 }
 
 

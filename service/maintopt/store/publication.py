@@ -26,7 +26,7 @@ from sqlalchemy import (
     update,
 )
 
-from maintopt.standing import Advised, Key, Offered, Standing
+from maintopt.standing import Advised, Key, Offered, Standing, shared_part
 from maintopt.store import recommendations as store
 from maintopt.store.database import Database, upsert
 from maintopt.store.recommendations import KEY_NAMES, key_of
@@ -104,7 +104,8 @@ class Publication:
             after, values = some[-1]["row"], []
             for run in filter(lambda run: run["asset_id"], some):
                 headline = {**store.headline(run["input"], run["result"]), "study_name": self._study["name"]}
-                figures = headline["cost_per_year"], headline["group_name"], _question(run["input"])
+                question = sys.intern(json.dumps(shared_part(run["input"])))
+                figures = headline["cost_per_year"], headline["group_name"], question
                 self.advice[key_of(run)] = Offered(Advised.of(run["result"]), *figures)
                 values.append(store.columns_of({**run, "headline": headline}) | {"change": len(self.advice)})
             if values:
@@ -156,9 +157,3 @@ def staged(database: Database, study: Record) -> Iterator[Publication]:
             yield publication
         finally:
             connection.invalidate()  # The table goes with it.
-
-
-def _question(scenario: Record) -> str:
-    common = {name: value for name, value in scenario.items() if name not in (*KEY_NAMES, "condition")}
-    common["calendar"] = {"usage_per_day": scenario.get("calendar", {}).get("usage_per_day")}
-    return sys.intern(json.dumps(common))

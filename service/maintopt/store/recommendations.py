@@ -47,7 +47,7 @@ def change_before(moment: datetime) -> int:
 
 def headline(scenario: Record, result: Record) -> Record:
     """What the fleet page sorts by and adds up, from the JSON of both."""
-    schedule = result.get("schedule", {})
+    schedule, evidence = result.get("schedule", {}), scenario.get("evidence") or {}
     due = [day for name in ("next_inspection_on", "next_replacement_on") if (day := schedule.get(name))]
     return {
         "needs_review": schedule.get("status") == "needs_review",
@@ -55,7 +55,8 @@ def headline(scenario: Record, result: Record) -> Record:
         "currency": currency_code(scenario.get("currency")),
         **yearly_figures(result),
         "replace_now": Advised.of(result).replace_now,
-        "group_name": (scenario.get("evidence") or {}).get("group"),
+        "group_name": evidence.get("group"),
+        "failures_next_year": (evidence.get("asset") or {}).get("failures_next_year"),
         "study_name": None,
     }
 

@@ -148,13 +148,20 @@ def history(database: Database, filters: Mapping[str, str], before: int | None, 
 def with_cases(database: Database, found: list[Record]) -> list[Record]:
     """Makes whole the scenarios of a study, which share the cases of their group."""
     shared = [(record.get("input") or {}).get("uncertainty") or {} for record in found]
-    if not (ids := {each["cases"] for each in shared if isinstance(each.get("cases"), str)}):
+    if not (
+        ids := {each["cases"].partition("/")[0] for each in shared if isinstance(each.get("cases"), str)}
+    ):
         return found
     query = select(*study_groups.c["id", "cases"]).where(study_groups.c.id.in_(ids))
-    cases = {group["id"]: group["cases"] for group in fetch(database, query)}
+    cases: dict[str, object] = {}
+    for group in fetch(database, query):
+        if isinstance(stored := group["cases"], dict):
+            cases |= {f"{group['id']}/{risk_class}": some for risk_class, some in stored.items()}
+        else:  # Version 0.2 had one list for a group.
+            cases[group["id"]] = stored
     for uncertainty in shared:
-        if isinstance(group := uncertainty.get("cases"), str):
-            uncertainty["cases"] = cases.get(group, group)
+        if isinstance(name := uncertainty.get("cases"), str):
+            uncertainty["cases"] = cases.get(name, name)
     # One whose cases have just been pruned is gone too.
     return [run for run, each in zip(found, shared, strict=True) if not isinstance(each.get("cases"), str)]
 

@@ -81,16 +81,18 @@ def latest_of_each_name(database: Database) -> list[Record]:
     return list({(each["name"], each["is_waiting"]): each for each in found}.values())
 
 
-def progress(database: Database, study_id: str) -> dict[str, int]:
+def progress(database: Database, study: Record) -> dict[str, int]:
     """How many groups it has, and how many of them have ended."""
     query = (
         select(study_groups.c.status, func.count())
-        .filter_by(study_id=study_id)
+        .filter_by(study_id=study["id"])
         .group_by(study_groups.c.status)
     )
     with database.read() as connection:
         counts = dict(connection.execute(query).all())
-    return {"groups": sum(counts.values()), "ended": sum(counts.values()) - counts.get("queued", 0)}
+        rows = connection.scalar(select(func.count()).where(runs.c.batch_id == study["batch_id"])) or 0
+    groups = sum(counts.values())
+    return {"groups": groups, "ended": groups - counts.get("queued", 0), "assets_advised": rows}
 
 
 def groups(

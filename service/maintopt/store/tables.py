@@ -117,6 +117,7 @@ recommendations = Table(
     Column("cost_per_year", Double),
     Column("saving_per_year", Double),
     Column("replace_now", Boolean),
+    Column("failures_next_year", Double),
     Column("group_name", SortedText),
     Column("study_name", SortedText),
     Index("recommendations_by_change", "change", unique=True),
@@ -151,7 +152,7 @@ study_parts = Table(
     Column("records", Text, nullable=False),
 )
 
-# The optimization of each asset names its group's id in place of `uncertainty.cases`.
+# In place of `uncertainty.cases`, an asset's optimization names its group and its class of risk: `id/3`.
 study_groups = Table(
     "study_groups",
     metadata,

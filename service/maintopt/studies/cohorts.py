@@ -1,5 +1,6 @@
-"""The assets of a group that share their terms and their use per day, and so share one result."""
+"""The assets of a group that share their terms, class of risk and use per day, and so share one result."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
@@ -21,6 +22,10 @@ from maintopt.studies.totals import Amounts
 from maintopt.studies.wear import level_notices, new_level_of
 from maintopt.units import DAYS_PER_UNIT, TimeUnit
 
+MOST_USAGES, _USAGE_STEP = 100, 1.01
+"""In a group with more uses per day than the first, each is rounded up by at most 1%. No meter foretells next
+year's use more closely, and assets can then share their days."""
+
 
 class Optimized(NamedTuple):
     row: int | None
@@ -28,13 +33,16 @@ class Optimized(NamedTuple):
     scenario: dict[str, Any]
     """JSON values. Any `uncertainty` is without its cases, which are the group's."""
     result: Result
+    risk_class: int = 0
+    """Which of the group's lists of cases is its own."""
 
 
 class Question(NamedTuple):
-    """What is asked for all assets of a group that have the same terms."""
+    """What is asked for all assets of a group that have the same terms and class of risk."""
 
     terms: TermsInForce
     model: GroupModel
+    risk_class: int
     scenario: dict[str, Any]
     """As in `Optimized`, with no asset's name or dates."""
     discounts: bool
@@ -84,7 +92,12 @@ class Cohort(NamedTuple):
                 for name, value in own.items()
                 if value and (fields := value.model_dump(mode="json", exclude_none=True))
             }
-            yield Optimized(row, scenario, self.as_read.get(row) or self.advice.for_asset(calendar, None)[0])
+            if asset.risk:
+                scenario["evidence"] = scenario["evidence"] | {
+                    "asset": asset.risk.model_dump(exclude_none=True)
+                }
+            result = self.as_read.get(row) or self.advice.for_asset(calendar, None)[0]
+            yield Optimized(row, scenario, result, self.question.risk_class)
 
     def amounts(self) -> Iterator[Amounts]:
         advice, currency = self.advice, self.question.terms.currency
@@ -95,8 +108,11 @@ class Cohort(NamedTuple):
             yield Amounts(1, *advice.for_asset(asset.calendar, None), currency)
 
 
-def question_of(terms: TermsInForce, model: GroupModel, fit: GroupFit, time_unit: TimeUnit) -> Question:
+def question_of(
+    terms: TermsInForce, group: GroupModel, risk_class: int, fit: GroupFit, time_unit: TimeUnit
+) -> Question:
     """Raises `InvalidInputError` if the terms and the fit contradict each other."""
+    model = group.of_class(risk_class)
     fitted, warnings = model.laws_as_json(), list(model.warnings)
     if fit.wear:
         fitted["new_level"] = new_level_of(fit, terms)
@@ -123,17 +139,26 @@ def question_of(terms: TermsInForce, model: GroupModel, fit: GroupFit, time_unit
         warnings.append(notice("terms_passed_over", message))
     scenario, step, of_the_step = limited(scenario, terms, model, fit)
     return Question(
-        terms, model, scenario, assembled.model.discounts, step, accepted, [*warnings, *of_the_step]
+        terms,
+        model,
+        risk_class,
+        scenario,
+        assembled.model.discounts,
+        step,
+        accepted,
+        [*warnings, *of_the_step],
     )
 
 
 def by_circumstances(
-    question: Question, assets: Mapping[int, AssetModel]
+    question: Question, assets: Mapping[int, AssetModel], *, rounds_usage: bool
 ) -> dict[Circumstances, dict[int, AssetModel]]:
     is_metered, terms = question.scenario["time_unit"] not in DAYS_PER_UNIT, question.terms
     alike: dict[Circumstances, dict[int, AssetModel]] = defaultdict(dict)
     for row, asset in assets.items():
         usage = asset.calendar.usage_per_day if is_metered else None
+        if usage and rounds_usage:
+            usage = float(f"{_USAGE_STEP ** math.ceil(math.log(usage, _USAGE_STEP)):.6g}")
         warnings = tuple(
             code for code in asset.warnings if code not in terms.accepted({code: [asset.name.asset_id or ""]})
         )
@@ -158,18 +183,21 @@ def answer(
         result = first.undated().result
         if question.step and (remark := step_limited(question.step, first.scenario, result, fit)):
             remarks.append(remark)
-        if "poor_fit" in codes and (remark := borne_out(first.scenario, result, fit)):
+        if "poor_fit" in codes and not fit.risk and (remark := borne_out(first.scenario, result, fit)):
             remarks.append(remark)
             codes = [code for code in codes if code != "poor_fit"]
     cohorts = []
+    if len(wanted) > 2 and not question.discounts:
+        first.prepare_for(Calendar(usage_per_day=each.usage_per_day) for each, _ in wanted)
     for (usage, warnings), assets in wanted:
-        if usage and assets:
-            on_variation()
+        checkpoint()
         calendar, evidence = (
             Calendar(usage_per_day=usage),
             whole["evidence"] | {"warnings": [*codes, *warnings]},
         )
         is_shared = not question.discounts or calendar == first.scenario.calendar
+        if not is_shared:
+            on_variation()
         solved = first if is_shared else Advice(whole | {"calendar": calendar})
         advice = _with_remarks(solved.undated(calendar=calendar, evidence=Evidence(**evidence)), remarks)
         as_read = {row: _as_read(advice, asset) for row, asset in assets.items() if asset.condition}

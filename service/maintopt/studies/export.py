@@ -56,6 +56,7 @@ def _in_brief(outcome: RowOutcome) -> RowOutcome:
     scenario = outcome.scenario or {}
     model, evidence = scenario["model"], scenario["evidence"]
     cells = {"group": evidence.get("group"), "failures": evidence["failures"]}
+    cells |= {name: evidence.get("asset", {}).get(name) for name in ("relative_risk", "failures_next_year")}
     cells |= {f"costs.{name}": _at(model, path) for name, path in COST_PATHS[model["type"]].items()}
     return replace(
         outcome,

@@ -13,10 +13,18 @@ from maintopt.fitting import FitResult
 from maintopt.fitting.result import GroupFit
 from maintopt.notices import notice
 from maintopt.schema import Notice
-from maintopt.studies.cohorts import Circumstances, Cohort, Optimized, answer, by_circumstances, question_of
+from maintopt.studies.cohorts import (
+    MOST_USAGES,
+    Circumstances,
+    Cohort,
+    Optimized,
+    answer,
+    by_circumstances,
+    question_of,
+)
 from maintopt.studies.layout import GroupBrief, Member
 from maintopt.studies.result import StudyGroup
-from maintopt.studies.totals import GroupSums, sums_of, totals_of
+from maintopt.studies.totals import GroupSums, sums_of, totals_of, with_independent_assets
 from maintopt.studies.wear import urgent_notices
 from maintopt.units import DAYS_PER_UNIT
 from maintopt.validation import InvalidInputError
@@ -46,15 +54,17 @@ class GroupOutcome(BaseModel):
 class GroupAdvice(NamedTuple):
     brief: GroupBrief
     frame: FitResult
-    named: dict[str, list[str]]
+    fit: GroupFit
     own: Cohort | None
     """For the group's own terms and its typical use per day. It has no assets. None if a cost is lacking."""
     cohorts: list[Cohort]
 
-    def cases(self) -> list[dict[str, Any]]:
-        """The cases that all its scenarios share, as JSON."""
-        models = (cohort.question.model for cohort in self._all())
-        return next((model.cases_as_json() for model in models if model.cases), [])
+    def cases(self) -> dict[int, list[dict[str, Any]]]:
+        """The cases that its scenarios share, as JSON, by class of risk."""
+        models = {
+            each.question.risk_class: each.question.model for each in self._all() if each.question.model.cases
+        }
+        return {number: model.cases_as_json() for number, model in models.items()}
 
     def optimizations(self) -> Iterator[Optimized]:
         """The group's own comes first. A life table has none, since its one member stands for the group."""
@@ -65,6 +75,8 @@ class GroupAdvice(NamedTuple):
 
     def outcome(self, optimization_id: str | None = None) -> GroupOutcome:
         every, tally = self._all(), sums_of(each for cohort in self.cohorts for each in cohort.amounts())
+        if self.fit.risk_classes:
+            tally = with_independent_assets(tally, self.fit.risk_classes.own_scores)
         warnings = self._warnings()
         review = {code for cohort in every for code in _reasons_for_review(cohort)}
         accepted = {code for cohort in every for code in cohort.question.accepted} - review
@@ -78,7 +90,9 @@ class GroupAdvice(NamedTuple):
             warnings=[*urgent_notices(read), *warnings.values()],
             review=[code for code in warnings if code in review],
             accepted=[code for code in warnings if code in accepted],
-            named=self.named,
+            named=self.fit.named,
+            risk=self.fit.risk,
+            backtest=self.fit.backtest,
             totals=totals_of([tally]),
             optimization_id=optimization_id if self.own else None,
             is_uniform=len({(s.status, s.interval_days, s.replacement_days) for s in schedules}) < 2,
@@ -107,39 +121,41 @@ def advise_group(
     fit_id: str | None = None,
     on_variation: Callable[[], None] = lambda: None,
 ) -> GroupAdvice:
-    """Raises `NoAdviceError`. `on_variation` is called before each computation but the group's own."""
+    """Raises `NoAdviceError`. `on_variation` is called before each search but the group's own."""
     if brief.error:
         raise NoAdviceError(brief.error)
     fitted = {(asset.asset_id, asset.site): asset for asset in fit.assets}
+    has_target = any(value for terms in brief.terms for value in terms.section("constraints").values())
+    rounds_usage = len({asset.usage_per_day for asset in fit.assets}) > MOST_USAGES
     own, cohorts = None, []
     for number, members in _by_terms(brief).items():
         terms = brief.terms[number]
-        model = group_model(terms.type, fit, frame, fit_id, uncertain=True)
+        model = group_model(terms.type, fit, frame, fit_id, uncertain=True, has_target=has_target)
         if not model.laws:
             message = f"{terms.type} needs failures at known ages since each asset's installation."
             raise NoAdviceError(fit.error or notice("model_does_not_suit", message))
-        assets = {
-            row: model.of_asset(
-                each.name,
-                fitted.get((each.asset_id or "", each.site)),
-                knows_new_level=terms.new_level is not None,
-            )
-            for row, each in members.items()
-        }
+        classes: dict[int, dict[int, AssetModel]] = defaultdict(dict, {} if number else {0: {}})
+        for row, each in members.items():
+            known = fitted.get((each.asset_id or "", each.site))
+            asset = model.of_asset(each.name, known, knows_new_level=terms.new_level is not None)
+            classes[asset.risk_class][row] = asset
         try:
-            question = question_of(terms, model, fit, frame.time_unit)
-            wanted: list[tuple[Circumstances, Mapping[int, AssetModel]]] = []
-            wanted += by_circumstances(question, assets).items()
-            if number:
-                on_variation()
-                cohorts += answer(question, wanted, fit, on_variation)
-            else:
-                typical = _typical_usage(fit, frame) or terms.usage_per_day
-                own, *cohorts = answer(question, [(Circumstances(typical), {}), *wanted], fit, on_variation)
+            for risk_class, assets in sorted(classes.items()):
+                question = question_of(terms, model, risk_class, fit, frame.time_unit)
+                wanted: list[tuple[Circumstances, Mapping[int, AssetModel]]] = []
+                wanted += by_circumstances(question, assets, rounds_usage=rounds_usage).items()
+                if number or risk_class:
+                    on_variation()
+                    cohorts += answer(question, wanted, fit, on_variation)
+                else:
+                    typical = _typical_usage(fit, frame) or terms.usage_per_day
+                    own, *cohorts = answer(
+                        question, [(Circumstances(typical), {}), *wanted], fit, on_variation
+                    )
         except InvalidInputError as error:
             whose = f"For {next(iter(members.values())).asset_id!r}: " if number else ""
             raise NoAdviceError(notice("invalid_input", f"{whose}{error}")) from None
-    return GroupAdvice(brief, frame, fit.named, own, cohorts)
+    return GroupAdvice(brief, frame, fit, own, cohorts)
 
 
 def _by_terms(brief: GroupBrief) -> dict[int, dict[int, Member]]:

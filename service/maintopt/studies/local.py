@@ -6,6 +6,7 @@ from functools import cache, partial
 from typing import IO, Any, NamedTuple
 
 from maintopt.advice import Result
+from maintopt.asset_risk import Ends
 from maintopt.fitting import FitResult
 from maintopt.fitting.groups import FitOfGroup
 from maintopt.fitting.portions import fits_of
@@ -35,6 +36,10 @@ class AssetAdvice(Output):
     failure_mode: str | None
     group: str | None
     result: Result
+    relative_risk: float | None = None
+    relative_risk_range: Ends | None = None
+    failures_next_year: float | None = None
+    failures_next_year_range: Ends | None = None
 
 
 class LocalStudyResult(StudyResult):
@@ -71,6 +76,7 @@ class LocalStudy:
                 **{name: row.scenario.get(name) for name in ("asset_id", "site", "failure_mode")},
                 group=group.brief.name,
                 result=row.result,
+                **row.scenario["evidence"].get("asset", {}),
             )
             for group in self._groups
             for row in group.rows

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from maintopt.advice.result import Action, Doubt, Policy, Range, Schedule
 from maintopt.fitting.result import LeftOut, RecordsRead
+from maintopt.fitting.risk.result import Backtest, Risk
 from maintopt.schema import Notice, Output
 from maintopt.units import TimeUnit
 
@@ -84,6 +85,10 @@ class StudyGroup(Output):
     """Whether it lengthens today's plan beyond the ages on record."""
     is_uniform: bool = True
     """Whether all its assets have this status and these days. Their own use or costs may give others."""
+    risk: Risk | None = None
+    """Where its assets differ. The advice here is then that of the reference asset."""
+    backtest: Backtest | None = None
+    """For dated lives, if ten failures came before the last quarter of the records."""
     totals: StudyTotals | None = None
     """Over the group's assets, each with its own costs."""
 

@@ -13,6 +13,7 @@ from maintopt.advice.trial import STEPPED, todays_plan
 from maintopt.assets import GroupModel
 from maintopt.fitting.history.ages_seen import ENOUGH_LIVES
 from maintopt.fitting.result import GroupFit
+from maintopt.lifetimes import Weibull
 from maintopt.models import DECISIONS, NEVER, Decision
 from maintopt.notices import notice
 from maintopt.numerics import TIE
@@ -79,7 +80,10 @@ def _surviving(fit: GroupFit, age: float) -> float:
 
 def _is_mostly_seen(model: GroupModel, fit: GroupFit) -> bool:
     is_renewed = model.type in ("age_replacement", "block_replacement")
-    return is_renewed and _surviving(fit, model.evidence.seen_up_to or 0) < _MOSTLY_SEEN
+    seen, life = model.evidence.seen_up_to or 0, model.laws.get("lifetime")
+    # Where assets differ, the good ones may outlast ages by which most of the group has failed.
+    own = float(life.law.sf(np.array([seen]))[0]) if fit.risk and isinstance(life, Weibull) else 0
+    return is_renewed and max(_surviving(fit, seen), own) < _MOSTLY_SEEN
 
 
 def step_limited(step: Step, scenario: Scenario, result: Result, fit: GroupFit) -> Notice | None:

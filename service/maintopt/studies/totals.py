@@ -72,6 +72,18 @@ def sums_of(all_amounts: Iterable[Amounts]) -> GroupSums:
     )
 
 
+def with_independent_assets(sums: GroupSums, own_scores: Sequence[float]) -> GroupSums:
+    """In a case, all assets lie on the same side of what their records suggest. In truth each goes its own
+    way, so that part of the doubt shrinks with the root of their number."""
+    scores = np.array(own_scores)
+    if not scores.any() or len(scores) != len(sums.weights):
+        return sums
+    trends = np.transpose([scores, scores**2 - np.mean(scores**2)])
+    amounts = np.transpose([sums.costs, sums.savings])
+    amounts -= (1 - sums.counts.get("assets_in_cost", 1) ** -0.5) * trends @ np.linalg.pinv(trends) @ amounts
+    return sums.model_copy(update=dict(zip(("costs", "savings"), amounts.T.tolist(), strict=True)))
+
+
 def totals_of(tallies: Sequence[GroupSums]) -> StudyTotals:
     counts: Counter[str] = Counter()
     for tally in tallies:

@@ -11,6 +11,8 @@ from maintopt.fitting.result import Recorded, RecordedWork
 
 FAR_ABOVE = 50
 """An amount of this many times the median is taken for a typing error. Real costs seldom spread so far."""
+_UNUSUAL, _MATTERS = 10, 0.05
+"""A smaller amount is still named if it is this many times the median, and this share of the sum."""
 _WORK: dict[EventKind, str] = {
     "inspection_ok": "inspection",
     "reading": "inspection",
@@ -26,6 +28,8 @@ Amount = Literal["cost", "hours"]
 class Amounts(NamedTuple):
     recorded: Recorded | None
     outlying: list[tuple[Entry, Amount]]
+    weighty: list[tuple[Entry, Amount]]
+    """These are in the means, and each moves its mean."""
 
 
 def amounts_of(history: History) -> Amounts:
@@ -34,7 +38,7 @@ def amounts_of(history: History) -> Amounts:
         has_amount = entry.event and max(entry.event.cost or 0, entry.event.hours or 0) > 0
         if has_amount and entry.kind in _WORK and (entry.kind != "reading" or entry.level is not None):
             orders[_WORK[entry.kind]].append(entry)
-    works, outlying = {}, list[tuple[Entry, Amount]]()
+    works, outlying, weighty = {}, list[tuple[Entry, Amount]](), list[tuple[Entry, Amount]]()
     for work, entries in orders.items():
         means: dict[str, float] = {}
         rows = set()
@@ -44,6 +48,8 @@ def amounts_of(history: History) -> Amounts:
                 limit = FAR_ABOVE * median(value for _, value in given)
                 outlying += [(entry, amount) for entry, value in given if value >= limit]
                 means[amount] = fmean(value for _, value in given if value < limit)
+                unusual = max(limit * _UNUSUAL / FAR_ABOVE, _MATTERS * means[amount] * len(given))
+                weighty += [(entry, amount) for entry, value in given if unusual <= value < limit]
                 rows |= {entry.row for entry, value in given if value < limit}
         works[work] = RecordedWork(count=len(rows), cost=means.get("cost"), hours=means.get("hours"))
-    return Amounts(Recorded(**works) if works else None, outlying)
+    return Amounts(Recorded(**works) if works else None, outlying, weighty)

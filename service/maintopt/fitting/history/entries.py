@@ -8,7 +8,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from maintopt.fitting.records import Event, EventKind
+from maintopt.fitting.records import Event, EventKind, FactorValue
 from maintopt.schema import refusal
 
 NO_ROW = -1
@@ -57,6 +57,7 @@ class Logbook:
     is_registered: bool = False
     installed: int = 0
     """The last day on which the register has it installed."""
+    factors: dict[str, FactorValue] = field(default_factory=dict)
     mistyped: list[Entry] = field(default_factory=list)
     """The entries whose meter cannot be true, and is taken as blank."""
 

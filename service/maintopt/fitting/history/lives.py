@@ -23,6 +23,7 @@ from maintopt.fitting.result import Asset
 from maintopt.fitting.tables import GroupName
 from maintopt.interrupt import checkpoint
 from maintopt.notices import notice
+from maintopt.numerics import Array
 from maintopt.schema import Notice
 from maintopt.units import counted
 
@@ -78,6 +79,15 @@ class History:
         lower = np.where(seen | (not self.has_findings), table["end"], table["passed"])
         upper = np.where(self.went_wrong, table["end"], math.inf)
         return Lives(lower, upper, table["entry"].copy(), np.ones(len(table)))
+
+    def ages_on(self, day: float) -> Array:
+        """The age that each stretch had reached by that day. One that came later gets its age at entry."""
+        table = self.stretches
+        days = table["last_day"] - table["first_day"]
+        share = np.where(
+            table["first_day"] > 0, np.clip((day - table["first_day"]) / np.maximum(days, 0.5), 0, 1), 0
+        )
+        return np.where(share < 1, table["entry"] + share * (table["end"] - table["entry"]), table["end"])
 
     def sample(self) -> Sample:
         if "defect_found" not in self.kinds:

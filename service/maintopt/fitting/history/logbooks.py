@@ -9,6 +9,7 @@ from datetime import date
 from maintopt.fitting.history.entries import NO_ROW, Entry, Logbook, in_order
 from maintopt.fitting.history.odometers import blank_mistyped_meters
 from maintopt.fitting.records import Event, EventKind, RegisteredAsset
+from maintopt.fitting.risk.checks import given_in
 from maintopt.fitting.spelling import usual_spellings
 from maintopt.interrupt import checkpoint
 from maintopt.schema import refusal
@@ -157,6 +158,7 @@ class Logbooks:
             if 0 < removed < installed:
                 message = f"Must not be before installed_on, {asset.installed_on}."
                 raise refusal(f"assets.{place}.removed_on", message)
+            book.factors |= given_in(asset.factors)
             if any((asset.asset_id, day) in self._unwanted for day in days):
                 self.ignored.append(row)
             elif asset.installed_on and not installed:
@@ -178,6 +180,10 @@ class Logbooks:
         if self.is_metered:
             self.estimated += (entry.row for entry in book.read_meter(self._events))
         book.entries.sort(key=in_order)
+        # The register counts first, and then the latest order. Its text settles a tie, and not its row.
+        said = [(e.day, e.at, str(own), own) for e in book.entries if e.event and (own := e.event.factors)]
+        for *_, own in sorted(said, key=lambda each: each[:3], reverse=True):
+            book.factors = given_in(own) | book.factors
         only = next(iter(book.groups)) if len(book.groups) == 1 else None
         if not book.groups or any(not (e.group or only) and 0 <= e.row < self._events for e in book.entries):
             book.groups[None] = None

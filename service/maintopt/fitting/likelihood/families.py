@@ -245,3 +245,11 @@ def _log_gamma_tail(shape: float, distance: Array, side: int) -> Array:
 
 WEIBULL, LOGNORMAL, GAMMA, EXPONENTIAL = _Weibull(), _Lognormal(), _Gamma(), _Exponential()
 FAMILIES: dict[str, Family] = {f.name: f for f in (WEIBULL, LOGNORMAL, GAMMA, EXPONENTIAL)}
+
+
+def cumulative_hazard(ages: Array, point: Array, family: Family) -> Array:
+    """At ages of any shape, which may be 0."""
+    found = np.zeros_like(ages)
+    with np.errstate(all="ignore"):
+        found[ages > 0] = family.hazards(np.log(ages[ages > 0]), point[None, :2])[1][0]
+    return found

@@ -64,9 +64,13 @@ class Lives:
     def only(self, kept: NDArray[np.bool_]) -> "Lives":
         return Lives(self.lower[kept], self.upper[kept], self.entry[kept], self.count[kept])
 
+    @property
+    def are_informative(self) -> NDArray[np.bool_]:
+        """False for the units that were never known to work or to fail."""
+        return (self.lower > self.entry) | (self.upper < math.inf)
+
     def informative(self) -> "Lives":
-        """Without the units that were never known to work or to fail."""
-        return self.only((self.lower > self.entry) | (self.upper < math.inf))
+        return self.only(self.are_informative)
 
     def admits(self, family: Family) -> bool:
         """False where the likelihood is sure to have no peak: it is highest if no unit ever fails, or if all

@@ -89,12 +89,12 @@ def _shared_out(rivals: list[_Rival], most: int) -> list[PlausibleCase]:
         coordinates, weights = thinned(draws, count)
         weights *= shares[place] / shares[counts > 0].sum()
         points = density.points(coordinates)
-        laws = [_laws(family, points[:, 2 * at : 2 * at + 2]) for at, family in enumerate(density.families)]
+        laws = [laws_at(family, points[:, 2 * at : 2 * at + 2]) for at, family in enumerate(density.families)]
         if has_two_causes:
             laws = [[{"family": "competing", "causes": list(both)} for both in zip(*laws, strict=True)]]
         cases += [
             {"weight": weight, "values": dict(zip(paths, case, strict=True))}
-            for weight, *case in zip(_rounded(weights), *laws, strict=True)
+            for weight, *case in zip(rounded(weights), *laws, strict=True)
         ]
     return _CASES.validate_python(cases)
 
@@ -142,14 +142,14 @@ def _apportioned(shares: Array, total: int) -> Array:
     return counts
 
 
-def _laws(family: Family, points: Array) -> list[dict[str, object]]:
+def laws_at(family: Family, points: Array) -> list[dict[str, object]]:
     """A distribution for each point, kept within what a scenario takes."""
     laws: list[dict[str, object]] = [{"family": family.name} for _ in points]
     for parameter in family.parameters:
         logs = points @ [parameter.by_location, parameter.by_sharpness]
         values = logs if parameter.is_logarithm else np.exp(np.minimum(logs, 100))
         for law, value in zip(
-            laws, _rounded(np.clip(values, *_limits(family.name, parameter.name))), strict=True
+            laws, rounded(np.clip(values, *_limits(family.name, parameter.name))), strict=True
         ):
             law[parameter.name] = value
     return laws
@@ -161,6 +161,6 @@ def _limits(family: str, parameter: str) -> tuple[float, float]:
     return schema.get("minimum", SMALLEST), schema.get("maximum", LARGEST)
 
 
-def _rounded(values: Array) -> list[float]:
+def rounded(values: Array) -> list[float]:
     """More digits would only lengthen every sheet and scenario that holds the cases."""
     return [float(f"{value:.7g}") for value in values.tolist()]

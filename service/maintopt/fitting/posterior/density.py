@@ -100,7 +100,7 @@ class Density:
 def is_pinned(trial: Trial | None) -> bool:
     if not trial:
         return False
-    free = np.flatnonzero(trial.surface.lower < trial.surface.upper)
+    free = trial.free
     errors = np.zeros_like(trial.top.point)
     errors[free] = np.sqrt(np.diag(np.linalg.inv(-trial.top.hessian[np.ix_(free, free)])))
     errors[::2] *= np.exp(trial.top.point[1::2])
@@ -116,10 +116,14 @@ def of_lives(lives: PooledLives, family: Family, prior: Prior, trial: Trial | No
         logs = _parabola(trial, points) if trial and pinned else lives.of_failures(family, points) - expected
         return logs if prior.scale else logs + np.log(slope) - np.log(expected) / 2
 
-    scale = NormalPrior.of(prior.scale) if prior.scale else NormalPrior(0, math.inf)
-    shape = NormalPrior.of(prior.shape) if prior.shape else _usual_sharpness(family)
     usual_ages = None if prior.scale else np.array([lives.usual_age])
-    return Density((family,), np.transpose([scale, shape]), of_records, trial, usual_ages)
+    return Density((family,), np.transpose(beliefs_about(family, prior)), of_records, trial, usual_ages)
+
+
+def beliefs_about(family: Family, prior: Prior) -> list[NormalPrior]:
+    """About its location and its log sharpness."""
+    scale = NormalPrior.of(prior.scale) if prior.scale else NormalPrior(0, math.inf)
+    return [scale, NormalPrior.of(prior.shape) if prior.shape else _usual_sharpness(family)]
 
 
 def of_delays(

@@ -1,5 +1,6 @@
 """Turns the rows of one file into records. Whatever is wrong with a row is refused here."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -8,7 +9,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from maintopt.fitting.left_out import Omissions, Reason
-from maintopt.fitting.reading.layouts import HISTORY, LIFE_TABLE, ON_REQUEST, WORDS_COLUMN, Table
+from maintopt.fitting.reading.layouts import FACTOR, HISTORY, LIFE_TABLE, ON_REQUEST, WORDS_COLUMN, Table
 from maintopt.fitting.reading.options import FileOptions
 from maintopt.fitting.reading.vocabulary import IGNORE, NOT_DONE, ModeFinder, Vocabulary, folded
 from maintopt.fitting.records import WENT_WRONG
@@ -21,6 +22,7 @@ from maintopt.validation import FieldError, InvalidInputError, explain
 
 _MOST_BAD_ROWS = 20
 _NO_VALUE = {"na", "n/a", "nan", "null", "none", "-"}  # how R, pandas and databases write a blank
+_ERROR_VALUE = re.compile(r"#[A-Z/0]{3,}[!?]?")
 _ENDLESS = {"inf", "+inf", "infinity", "∞"}
 _BLANKS = dict.fromkeys(("entry", "meter", "level", "end_date", "installed_on", "removed_on"), _NO_VALUE)
 _BLANKS["upper"] = _NO_VALUE | _ENDLESS
@@ -57,7 +59,9 @@ class FileReading:
 
         self._require_named_columns()
         self._refuse_misspelt_columns()
-        self.columns = {name: header for name, header in self._sheet.columns.items() if name in self._names}
+        self._factors = [name for name in self._sheet.columns if name.startswith(FACTOR)]
+        self.columns = {n: h for n, h in self._sheet.columns.items() if n in (*self._names, *self._factors)}
+        self.headers = [*self._sheet.columns.values(), *self._sheet.other_headers]
         self.records: dict[int, Any] = {row.line: r for row in self._sheet if (r := self._record(row))}
         """By line."""
         self._vocabulary.require_all_known(self._sheet.columns.get(self.layout.coded, ""))
@@ -122,6 +126,8 @@ class FileReading:
             if self.layout is HISTORY and values.get("event") != event:
                 values.pop(name, None)
                 problems.pop(name, None)
+        if self._factors:
+            values["factors"] = {name.removeprefix(FACTOR): _factor_in(row, name) for name in self._factors}
         if not problems and self.layout is LIFE_TABLE:
             problems = {name: "This cell is blank." for name in ("time", "status") if name not in values}
         if not problems:
@@ -198,8 +204,8 @@ class FileReading:
                 f"Failures were left out as not among the rows to keep: {listed(counts)}.",
             )
         found = self._sheet.columns
-        read = {found[name] for name in found if name in (*self._names, *self._filters, WORDS_COLUMN)}
-        if unused := [h for h in (*found.values(), *self._sheet.other_headers) if h not in read]:
+        read = {found[name] for name in found if name in (*self.columns, *self._filters, WORDS_COLUMN)}
+        if unused := [header for header in self.headers if header not in read]:
             optional = [
                 name
                 for name in self.layout.fields
@@ -213,3 +219,12 @@ class FileReading:
                 "columns_ignored",
                 f"These columns were not read: {', '.join(map(repr, unused[:40]))}.{advice}",
             )
+
+
+def _factor_in(row: Row, name: str) -> object:
+    """A cell that is no number is a level. A lookup that found nothing, as in `#N/A`, is a blank."""
+    if name in row.values:
+        return row.values[name]
+    text = row.unread.get(name, "").strip()
+    # "None" may well be a level, as of a lining.
+    return None if text.casefold() in _NO_VALUE - {"none"} or _ERROR_VALUE.fullmatch(text) else text

@@ -6,11 +6,14 @@ from typing import IO, Any, Literal, NamedTuple, get_args
 
 from maintopt.fitting.reading.options import FileOptions
 from maintopt.fitting.records import Event, EventKind, Life, LifeStatus, RegisteredAsset
+from maintopt.fitting.request import FitSettings
 from maintopt.sheets import Column, Limits, Sheet, TooLargeError, header_key, read_sheet
-from maintopt.units import DAYS_PER_UNIT, TimeUnit
+from maintopt.units import DAYS_PER_UNIT
 from maintopt.validation import InvalidInputError
 
 WORDS_COLUMN = "modes_by_words.column"
+FACTOR = "factors."
+"""The name of a factor's column is this and its own name."""
 
 
 class Layout(NamedTuple):
@@ -64,13 +67,15 @@ class Table(NamedTuple):
 
 
 def open_table(
-    file: IO[bytes], options: FileOptions, limits: Limits, register: Layout, time_unit: TimeUnit
+    file: IO[bytes], options: FileOptions, limits: Limits, register: Layout, settings: FitSettings
 ) -> Table:
+    time_unit = settings.time_unit
     is_usage = time_unit not in DAYS_PER_UNIT
     in_hours = {"hours", *(_AGES if time_unit in ("hour", "operating_hour") else ())}
 
     def read(names: Collection[str], *, typed: bool = True) -> Table:
         columns = [replace(c, is_hours=c.name in in_hours) for c in _columns(names, options, typed, register)]
+        columns += (Column(FACTOR + n, "number" if typed else "text", n) for n in set(settings.factor_names))
         sheet = read_sheet(file, columns, options, limits)
         try:
             layout = _layout_of(sheet, options, register, is_usage)
@@ -131,6 +136,8 @@ def _layout_of(sheet: Sheet, options: FileOptions, register: Layout, is_usage: b
     # A list of orders may repeat each asset's start-up date.
     is_whole = any(found >= set(needs[other]) for other in layouts if other is not register)
     telling = _DATES_OF_ASSETS | {column.name for column in register.further if "." in column.name}
+    if not found & {"date", "meter", "time"}:
+        telling |= {name for name in found if name.startswith(FACTOR)}
     if register in layouts and (len(layouts) == 1 or (found & telling and not is_whole)):
         layout = register
     else:

@@ -8,7 +8,7 @@ from typing import IO, Any
 
 from maintopt.fitting.left_out import merged
 from maintopt.fitting.reading.file import FileReading
-from maintopt.fitting.reading.layouts import REGISTER, Layout, open_table
+from maintopt.fitting.reading.layouts import FACTOR, REGISTER, Layout, open_table
 from maintopt.fitting.reading.options import FileOptions, FitOptions, tables_in, worksheet_in
 from maintopt.fitting.records import RegisteredAsset
 from maintopt.fitting.request import MAX_RECORDS, FitSettings, SourcedRequest
@@ -47,6 +47,7 @@ def read_files(
             raise type(error)(faults) from None
         limits = replace(limits, rows=limits.rows - len(reading.records))
     readings.sort(key=lambda each: each[1].layout.is_register)
+    _require_factors([reading for _, reading in readings], options)
     try:
         return parse(SourcedRequest, _sourced(readings, options))
     except InvalidInputError as error:
@@ -62,6 +63,17 @@ def _check_names(names: list[str], options: FitOptions) -> None:
             raise InvalidInputError.about("file", f"Two files are called {name!r}. Rename one.")
 
 
+def _require_factors(readings: list[FileReading], options: FitOptions) -> None:
+    for name in options.factor_names:
+        in_options = any(name in (asset.factors or ()) for asset in options.assets or ())
+        if not (in_options or any(FACTOR + name in reading.columns for reading in readings)):
+            headers = list(dict.fromkeys(header for reading in readings for header in reading.headers))
+            message = f"No file has a column {name!r}. {suggestion(name, headers[:100])}"
+            raise InvalidInputError.about(
+                "options.size" if name == options.size else "options.factors", message
+            )
+
+
 def _options_for(name: str, options: FitOptions, implied: dict[str, str]) -> FileOptions:
     own = options.files.get(name, FileOptions())
     return options.model_copy(update=implied | {field: getattr(own, field) for field in own.model_fields_set})
@@ -70,7 +82,7 @@ def _options_for(name: str, options: FitOptions, implied: dict[str, str]) -> Fil
 def _read(
     file: IO[bytes], options: FileOptions, settings: FitSettings, limits: Limits, register: Layout
 ) -> FileReading:
-    table = open_table(file, options, limits, register, settings.time_unit)
+    table = open_table(file, options, limits, register, settings)
     with table.sheet:
         return FileReading(table, options)
 
@@ -153,7 +165,7 @@ def _about_file(fault: FieldError, name: str, options: FitOptions, several: bool
 def _about_records(fault: FieldError, readings: list[tuple[str, FileReading]]) -> FieldError:
     """A fault of the request as a whole, told in terms of the lines and options that made it."""
     field = fault.field
-    if record := re.fullmatch(r"(events|assets)\.(\d+)\.(\w+)", field):
+    if record := re.fullmatch(r"(events|assets|lifetimes)\.(\d+)\.(.+)", field):
         place = int(record[2])
         for name, reading in readings:
             if reading.layout.field != record[1]:

@@ -10,17 +10,22 @@ from maintopt.fitting.warnings.records import record_warnings
 from maintopt.fitting.warnings.scrutiny import Scrutiny, orders_missing
 from maintopt.fitting.warnings.slips import Slips
 from maintopt.fitting.warnings.survivors import no_survivors
+from maintopt.fitting.warnings.unlike import assets_differ, factor_warnings, passed_over, spread_among
 from maintopt.fitting.warnings.unmatched import assets_unmatched
 
 __all__ = [
     "Scrutiny",
     "Slips",
+    "assets_differ",
     "assets_unmatched",
     "estimate_warnings",
+    "factor_warnings",
     "no_estimate",
     "no_survivors",
     "orders_missing",
+    "passed_over",
     "poor_fit",
     "record_warnings",
+    "spread_among",
     "with_two_causes",
 ]

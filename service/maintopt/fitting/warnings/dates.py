@@ -41,7 +41,7 @@ def late_start(history: History, fit: Height) -> int | None:
     # What an inspection finds came about some time before.
     unseen = (lives.upper - lives.lower)[failed] / np.maximum(table["end"] - table["entry"], 1e-300)[failed]
     lag = np.median(unseen * (table["last_day"] - table["first_day"])[failed])
-    entry = np.minimum(_ages_on(history, first - lag), lives.upper)
+    entry = np.minimum(history.ages_on(first - lag), lives.upper)
     lower = np.where(failed, np.maximum(lives.lower, entry), lives.lower)
     lives = replace(lives, lower=lower)
     early = np.minimum(entry, lower)
@@ -86,7 +86,7 @@ def outliers(history: History, fit: Height) -> Outliers | None:
     if "defect_found" in history.kinds:
         lives = replace(lives, lower=table["end"])
     early = table["born_at"] < first
-    ends = _ages_on(history, last) if max(entry.day for entry in apart) > last else math.inf
+    ends = history.ages_on(last) if max(entry.day for entry in apart) > last else math.inf
     rest = leaving(lives, np.where(early, 0, ends))
     if rest.failures < FEWEST_FAILURES:
         return None
@@ -128,13 +128,3 @@ def bulk_of(days: Array) -> tuple[int, int]:
     wide = np.diff(days) > max(_YEAR, _FAR * (days[-1 - few] - days[few]))
     before, after = np.flatnonzero(wide[:few]), np.flatnonzero(wide[::-1][:few])
     return int(days[before[-1] + 1 if before.size else 0]), int(days[-2 - after[-1] if after.size else -1])
-
-
-def _ages_on(history: History, day: float) -> Array:
-    """The age that each stretch had reached by that day. One that came later gets its age at entry."""
-    table = history.stretches
-    days = table["last_day"] - table["first_day"]
-    share = np.where(
-        table["first_day"] > 0, np.clip((day - table["first_day"]) / np.maximum(days, 0.5), 0, 1), 0
-    )
-    return np.where(share < 1, table["entry"] + share * (table["end"] - table["entry"]), table["end"])

@@ -14,6 +14,7 @@ from maintopt.fitting.likelihood.profile import critical_ratio
 from maintopt.fitting.posterior import TwoCauses
 from maintopt.fitting.request import Prior
 from maintopt.fitting.result import CompetingFit, SurvivalPlot
+from maintopt.fitting.risk.likelihood import RiskLives
 from maintopt.fitting.warnings.misfit import poor_fit
 from maintopt.notices import notice
 from maintopt.schema import Notice
@@ -39,7 +40,7 @@ def with_two_causes(
     """What remains of the `warnings` about one family. They stand unless two causes are the better story."""
     is_missed = any(each.code == "poor_fit" for each in warnings)
     misfit = list(poor_fit(lives, two.trial)) if is_missed else []
-    if competing.weight < 0.5 and is_missed == bool(misfit):
+    if not competing.is_likely and is_missed == bool(misfit):
         return warnings
     early, late = np.exp(np.sort(two.trial.top.point[1::2]))
     finding = (
@@ -85,7 +86,8 @@ def _shown_ageing(contest: Contest, delay: Families) -> Summit | None:
     It counts even where a scenario could not use it.
     """
     ageing, constant = (contest.summit((family, *delay)) for family in (WEIBULL, EXPONENTIAL))
-    if not ageing or not constant or not constant.finite:
+    # Where assets differ, the constant hazard may be best with no spread, which is an end of the climb too.
+    if not ageing or not constant or not (constant.finite or isinstance(contest.sample, RiskLives)):
         return None
     ratio = 2 * (ageing.height.value - constant.height.value)
     return ageing if ratio >= critical_ratio(2, contest.sample.evidence[0]) else None

@@ -8,7 +8,7 @@ import scipy
 
 from maintopt.fitting.choice import Trial
 from maintopt.fitting.likelihood.lives import Lives
-from maintopt.fitting.warnings.refits import hazard
+from maintopt.fitting.risk.own_hazards import Baseline, OwnHazards
 from maintopt.notices import notice
 from maintopt.numerics import Array
 from maintopt.schema import Notice
@@ -23,26 +23,27 @@ _FALSE_ALARM = 0.03
 _ROUNDS = 60
 
 
-def poor_fit(lives: Lives, fit: Trial) -> Iterator[Notice]:
+def poor_fit(lives: Lives, fit: Trial, own: OwnHazards | None = None) -> Iterator[Notice]:
     """The likelihood ratio against the same curve with its hazard multiplied freely in each band of age.
 
-    Where the `fit` has two families, they are competing causes.
+    Where the `fit` has two families, they are competing causes. With `own`, it is the reference asset's.
     """
+    cumulative = Baseline(fit.families, fit.top.point)
 
-    def cumulative(ages: Array) -> Array:
-        causes = zip(fit.top.point.reshape(-1, 2), fit.families, strict=True)
-        return np.asarray(sum(hazard(ages, point, family) for point, family in causes))
+    def in_bands(ages: Array) -> Array:
+        parts = np.clip(cumulative(ages) - marks, 0, np.diff(marks, axis=0, append=math.inf))
+        return own.by_baseline(marks + parts) if own else np.asarray(parts)
 
     edges = _edges(lives)
     if len(edges) <= max(fit.parameters, 2):
         return
-    marks = cumulative(edges)
-    entry, lower = (_in_bands(cumulative(ages), marks) for ages in (lives.entry, lives.lower))
+    marks = cumulative(edges)[:, None]
+    entry, lower = in_bands(lives.entry), in_bands(lives.lower)
     vague = (lives.lower < lives.upper) & (lives.upper < math.inf)
     exact = lives.lower == lives.upper
     exposure = (lower - entry) @ lives.count
     seen = np.bincount(np.searchsorted(edges, lives.upper[exact]) - 1, lives.count[exact], len(edges))
-    within = _in_bands(cumulative(lives.upper[vague]), marks) - lower[:, vague]
+    within = (in_bands(np.where(vague, lives.upper, 0)) if vague.any() else lower)[:, vague] - lower[:, vague]
     counts = lives.count[vague]
 
     def log_likelihood(factors: Array) -> float:
@@ -83,11 +84,6 @@ def _edges(lives: Lives) -> Array:
             edges.append((ages[place] + ages[place + 1]) / 2)
             below = so_far[place]
     return np.array(edges)
-
-
-def _in_bands(hazards: Array, marks: Array) -> Array:
-    """The part of each cumulative hazard that lies in each band."""
-    return np.clip(hazards - marks[:, None], 0, np.diff(marks, append=math.inf)[:, None])
 
 
 def _shared_out(hazards: Array) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from maintopt.fitting.likelihood.families import GAMMA, LOGNORMAL, WEIBULL, Family
+from maintopt.fitting.likelihood.families import GAMMA, LOGNORMAL, WEIBULL, Family, cumulative_hazard
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.likelihood.maximum import Height, climb
 from maintopt.numerics import Array
@@ -33,12 +33,9 @@ def moves(one: Height, other: Height) -> bool:
     return bool(np.abs(one.point - other.point).max() > _MATTERS)
 
 
-def hazard(ages: Array, point: Array, family: Family = WEIBULL) -> Array:
-    """The cumulative hazard."""
-    found = np.zeros_like(ages)
-    with np.errstate(all="ignore"):
-        found[ages > 0] = -family.log_survival(np.log(ages[ages > 0]), point)[0]
-    return found
+def hazard(ages: Array, point: Array) -> Array:
+    """The Weibull's cumulative hazard."""
+    return cumulative_hazard(ages, point, WEIBULL)
 
 
 def entering(lives: Lives, entry: Array) -> Lives:

@@ -10,6 +10,7 @@ from maintopt.fitting.history.lives import History, Mask
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.likelihood.maximum import Height
 from maintopt.fitting.posterior.two_causes import height_of_two_causes
+from maintopt.fitting.risk.own_hazards import OwnHazards
 from maintopt.fitting.warnings.refits import (
     FALSE_ALARM,
     FEWEST_FAILURES,
@@ -28,7 +29,7 @@ LONGEST_REPEAT = 14
 _SURPRISE = NormalDist().inv_cdf(1 - FALSE_ALARM / len(_WINDOWS)) ** 2 / 2
 
 
-def too_short(history: History, fit: Height) -> Mask | None:
+def too_short(history: History, fit: Height, own: OwnHazards | None) -> Mask | None:
     """The stretches that end in a failure just after some work, if no curve for the others explains them.
 
     The likelihood ratio of a chance of its own for failing in that window, against one curve for all ages.
@@ -47,9 +48,22 @@ def too_short(history: History, fit: Height) -> Mask | None:
             continue
         if short.any() and (failed & ~short).sum() >= FEWEST_FAILURES:
             suspects[int(short.sum())] = window, short  # For the same lives, the narrowest window.
-    found = [(_surprise(history, window, short, fit), short) for window, short in suspects.values()]
+    found = [
+        (_surprise(history, window, short, fit), short)
+        for window, short in suspects.values()
+        if not (own and _is_explained(history, window, int(short.sum()), own))
+    ]
     surprise, short = max(found, key=lambda each: each[0], default=(0, failed))
     return short if surprise > _SURPRISE else None
+
+
+def _is_explained(history: History, window: float, count: int, own: OwnHazards) -> bool:
+    """The failures of a bad asset come close together, as its own hazard expects."""
+    table = history.stretches
+    expected = own.by_age(np.minimum(table["entry"] + window, table["end"]))[table["follows_work"]].sum()
+    return bool(
+        count < 2 * expected or scipy.special.pdtrc(count - 1, expected) > FALSE_ALARM / len(_WINDOWS)
+    )
 
 
 def _surprise(history: History, window: float, short: Mask, fit: Height) -> float:

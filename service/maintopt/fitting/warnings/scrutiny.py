@@ -10,7 +10,9 @@ from maintopt.fitting.history.ages_seen import TOO_LONG, AgesSeen
 from maintopt.fitting.history.lives import History, Mask
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.likelihood.families import WEIBULL
+from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.likelihood.maximum import Height
+from maintopt.fitting.risk.own_hazards import OwnHazards
 from maintopt.fitting.warnings.dates import Outliers, late_start, outlasting, outliers
 from maintopt.fitting.warnings.refits import FEWEST_FAILURES, peak
 from maintopt.fitting.warnings.repeats import too_short
@@ -26,9 +28,13 @@ _day = date.fromordinal
 
 
 class Scrutiny:
-    def __init__(self, history: History, sources: Sources, near_peak: Array | None) -> None:
-        """`near_peak` is where a Weibull fits the history's lives, if that is known."""
-        self._history, self._sources = history, sources
+    def __init__(
+        self, history: History, sources: Sources, near_peak: Array | None, own: OwnHazards | None = None
+    ) -> None:
+        """`near_peak` is where a Weibull fits the history's lives, if that is known. Where assets differ, the
+        tests go by their `own` hazards."""
+        self._history, self._sources, self._own = history, sources, own
+        self._short = np.zeros(len(history.stretches), bool)
         self.silent_since: dict[int, int] = {}
         """The day of its last event, by the place of a silent asset."""
         self.warnings: list[Notice] = []
@@ -41,11 +47,21 @@ class Scrutiny:
             self.silent_since = silent(history, None)
             self.warnings += self._silent()
 
+    def trusted(self) -> Lives:
+        """The history's lives without the repeats and the silences that were found."""
+        history, lives = self._history, self._history.lives
+        doubted = self._short | (
+            history.is_open & np.isin(history.stretches["asset"], list(self.silent_since))
+        )
+        ends = np.where(doubted, lives.entry, lives.lower), np.where(doubted, math.inf, lives.upper)
+        return Lives(*ends, lives.entry, lives.count)
+
     def _tests(self, fit: Height) -> Iterator[Notice]:
         history = self._history
-        if direction := trend(history):
+        if direction := trend(history, own=self._own):
             yield self._trend(direction)
-        if (short := too_short(history, fit)) is not None:
+        if (short := too_short(history, fit, self._own)) is not None:
+            self._short = short
             yield self._repeats(short)
         if (row := outlasting(history, fit)) is not None:
             where = f"{self._sources.named([row])}, column {self._sources.column(row, 'meter')!r}"
@@ -59,7 +75,7 @@ class Scrutiny:
             yield self._late_start(first)
         # One date far ahead leaves every asset silent.
         if not (apart and max(entry.day for entry in apart.entries) > apart.last_day):
-            self.silent_since = silent(history, fit)
+            self.silent_since = silent(history, fit, self._own)
             yield from self._silent()
 
     def _trend(self, direction: int) -> Notice:

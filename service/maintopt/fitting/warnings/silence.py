@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from maintopt.fitting.history.lives import History
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.likelihood.maximum import Height
+from maintopt.fitting.records import WENT_WRONG
+from maintopt.fitting.risk.own_hazards import OwnHazards
 from maintopt.fitting.warnings.refits import FEWEST_FAILURES, SURPRISE, hazard, highest, leaving, peak
 from maintopt.numerics import Array
 
@@ -18,7 +20,7 @@ _FAR_LONGER = 1.5
 """A silence is tested only if it is this many times the 99th percentile of the gaps between events."""
 
 
-def silent(history: History, fit: Height | None) -> dict[int, int]:
+def silent(history: History, fit: Height | None, own: OwnHazards | None = None) -> dict[int, int]:
     """The day of the last event of each such asset, by its place in `history.books`."""
     until = history.watch.last_day
     days = [sorted({e.day for e in book.entries if 0 < e.day <= until}) for book in history.books]
@@ -29,11 +31,14 @@ def silent(history: History, fit: Height | None) -> dict[int, int]:
     }
     if not last:
         return {}
-    found = {*_by_gaps(history, days, last), *(_by_lives(history, last, fit) if fit else ())}
+    # Where most orders are failures, the gaps between them are as unlike as the assets.
+    orders = [entry.kind in WENT_WRONG for entries in history.entries for entry in entries[1:]]
+    found = set(() if own and 2 * sum(orders) > len(orders) else _by_gaps(history, days, last))
+    found |= set(_by_lives(history, last, fit, own) if fit else ())
     return {place: last[place] for place in sorted(found, key=lambda place: (last[place], place))}
 
 
-def _by_lives(history: History, last: dict[int, int], fit: Height) -> list[int]:
+def _by_lives(history: History, last: dict[int, int], fit: Height, own: OwnHazards | None) -> list[int]:
     """It should have failed by now. A meter that is no longer read adds no life, and needs no such test."""
     if history.watch.is_metered or "found_failed" in history.kinds:
         return []
@@ -44,6 +49,11 @@ def _by_lives(history: History, last: dict[int, int], fit: Height) -> list[int]:
     assets = table["asset"][running]
     quiet = history.watch.last_day - np.array([last[asset] for asset in assets.tolist()])
     since = np.maximum(table["end"][running] - quiet * history.watch.tick, table["entry"][running])
+    if own:
+        starts = table["end"].copy()
+        starts[running] = since
+        overdue = (own.by_age(table["end"]) - own.by_age(starts))[running]
+        return list(assets[overdue > math.log(max(len(running), 1)) + SURPRISE].tolist())
     return list(assets[_outlasting(lives, running, since, fit.point)].tolist())
 
 

@@ -34,8 +34,7 @@ class Slips:
         self.named: dict[str, list[str]] = defaultdict(list)
         """By code, the ids of the assets that its warnings name."""
         self.warnings = [*self._long_work(), *self._far_dates(), *self._meters(), *self._repairs()]
-        if amounts.outlying:
-            self.warnings.append(self._amounts(amounts))
+        self.warnings += self._amounts(amounts)
 
     def _about(self, code: str, finding: str, found: list[tuple[int, Entry]], field: str) -> Notice:
         self.named[code] += dict.fromkeys(self._history.books[place].asset_id for place, _ in found)
@@ -101,14 +100,16 @@ class Slips:
             )
             yield self._about("outlying_values", finding, found, "count")
 
-    def _amounts(self, amounts: Amounts) -> Notice:
-        cells = (
-            self._cells(entries, field)
+    def _amounts(self, amounts: Amounts) -> Iterator[Notice]:
+        kinds = {
+            f"are {FAR_ABOVE} times the median or more, and are not in the means": amounts.outlying,
+            "lie far above the rest, and raise the means": amounts.weighty,
+        }
+        findings = [
+            f"Some amounts {what}: {self._cells(entries, field)}."
+            for what, found in kinds.items()
             for field in ("cost", "hours")
-            if (entries := [entry for entry, amount in amounts.outlying if amount == field])
-        )
-        return notice(
-            "outlying_costs",
-            f"Some amounts are {FAR_ABOVE} times the median or more, and are not in the means: "
-            f"{'; '.join(cells)}.",
-        )
+            if (entries := [entry for entry, amount in found if amount == field])
+        ]
+        if findings:
+            yield notice("outlying_costs", " ".join(findings))

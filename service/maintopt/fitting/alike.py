@@ -1,0 +1,107 @@
+"""Fits a group whose assets are taken to be alike: the best family, and what else the truth could be."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from maintopt.fitting.choice import Contest, Trial
+from maintopt.fitting.history import ages_seen
+from maintopt.fitting.history.lives import History
+from maintopt.fitting.likelihood.families import FAMILIES, WEIBULL, Family, KnownWeibull
+from maintopt.fitting.likelihood.lives import Lives
+from maintopt.fitting.posterior import Posterior, TwoCauses, two_causes
+from maintopt.fitting.request import FitSettings, Prior
+from maintopt.fitting.result import AsRepaired, Candidate, CompetingFit, Fitted
+from maintopt.fitting.survival import survival_plot
+from maintopt.fitting.warnings import estimate_warnings, no_estimate, poor_fit, with_two_causes
+from maintopt.lifetimes import Competing
+from maintopt.schema import Notice
+
+
+class AlikeFit:
+    def __init__(self, settings: FitSettings, cases: int) -> None:
+        """`cases` is the most that a group gets."""
+        self.prior = (
+            settings.prior if settings.prior and (settings.prior.shape or settings.prior.scale) else None
+        )
+        self.weibull, self.cases = _weibull(self.prior), cases
+        asked = [family for name, family in FAMILIES.items() if name in settings.families]
+        self.families = [self.weibull] if self.prior else asked
+        self._tries_two_causes = WEIBULL in asked and not self.prior
+
+    def best(self, lives: Lives, competing: CompetingFit | None) -> Trial | None:
+        """For a part of the lives. It tries two causes if all the lives are likely to have them."""
+        best = next(iter(Contest(lives, self.families).ranking()), None)
+        two = two_causes(lives, best) if best and competing and competing.is_likely else None
+        return two.trial if two else best
+
+    def fields(self, contest: Contest, lives: Lives, repairs: int) -> dict[str, Any]:
+        """`lives` are those of the first distribution."""
+        sample, estimates = contest.sample, contest.estimates()
+        best, *others = contest.ranking() if estimates else [None]
+        # A unit that is patched up fails many times, so there is no share of units that survive.
+        plot = survival_plot(sample, best) if sample.observations and not repairs else None
+        posterior = Posterior(contest, self.prior, has_repairs=bool(repairs))
+        misfit = list(poor_fit(lives, best.first_part())) if best else []
+        warnings, competing = [*misfit, *estimate_warnings(contest, best, plot, self.prior)], None
+        if (
+            best
+            and isinstance(sample, Lives)
+            and self._tries_two_causes
+            and (two := two_causes(sample, best))
+        ):
+            competing = self._competing(two, posterior)
+            warnings = with_two_causes(warnings, lives, two, competing) if competing else warnings
+        return {
+            "observations": sample.observations,
+            "failures": sample.failures,
+            "defects_found": 0 if isinstance(sample, Lives) else sample.defects_found,
+            "plausible": posterior.cases(self.cases),
+            "competing": competing,
+            "candidates": [
+                Candidate(**_scored(trial, [Fitted(distribution=d) for d in trial.distributions]))
+                for trial in filter(None, others)
+            ],
+            "survival": plot,
+            "warnings": warnings,
+            **(_scored(best, estimates) if best else {"error": no_estimate(sample)}),
+        }
+
+    def _competing(self, two: TwoCauses, posterior: Posterior) -> CompetingFit | None:
+        weight, cases = posterior.with_two_causes(two.density, self.cases)
+        if not cases:
+            return None
+        causes = [two.trial.distributions[at] for at in two.trial.top.point[1::2].argsort()]
+        life = Competing(family="competing", causes=causes)
+        return CompetingFit(
+            distribution=life, log_likelihood=two.trial.top.value, weight=weight, plausible=cases
+        )
+
+    def as_repaired(self, history: History, suspicions: list[Notice]) -> AsRepaired | None:
+        lives = history.as_repaired()
+        contest = Contest(lives, [self.weibull])
+        if not (estimates := contest.estimates()):
+            return None
+        (best,), has_repairs = contest.ranking(), "repair" in history.kinds
+        # A trend is what this fit allows for.
+        lasting = [notice for notice in suspicions if notice.code != "trend" or has_repairs]
+        notices = [*lasting, *poor_fit(lives, best), *estimate_warnings(contest, best, None, self.prior)]
+        seen = ages_seen.of_lives(history, as_repaired=not has_repairs)
+        return AsRepaired(
+            **dict(estimates[0]),
+            observations=lives.observations,
+            failures=lives.failures,
+            warnings=[notice.code for notice in notices],
+            seen_up_to=seen.up_to,
+            plan_on_record=seen.plan,
+        )
+
+
+def _weibull(prior: Prior | None) -> Family:
+    beliefs = (prior.shape, prior.scale) if prior else (None, None)
+    shape, scale = (each.low if each and each.low == each.high else None for each in beliefs)
+    return KnownWeibull(shape, scale) if shape or scale else WEIBULL
+
+
+def _scored(trial: Trial, fits: Sequence[Fitted]) -> dict[str, Any]:
+    roles = ["lifetime"] if len(fits) == 1 else ["time_to_defect", "delay"]
+    return {"log_likelihood": trial.top.value, "aic": trial.aic, **dict(zip(roles, fits, strict=True))}

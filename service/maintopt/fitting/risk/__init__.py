@@ -1,0 +1,1 @@
+"""Assets that differ: by their factors, their size and their own history."""

@@ -1,0 +1,95 @@
+"""Refuses factors that could not be fitted, before any work is done."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from maintopt.fitting.records import FactorValue
+from maintopt.schema import refusal, suggestion
+
+MOST_FACTORS, MOST_LEVELS = 20, 200
+MOST_CELLS = 20_000_000
+"""Of one group: its assets, times its numeric factors and its levels. They take 160 MB."""
+_FEW = 20
+"""Up to this many assets may each have a value of their own."""
+
+Values = Mapping[str, FactorValue]
+
+
+def given_in(values: Values | None) -> dict[str, FactorValue]:
+    """Without the blanks."""
+    return {name: value for name, value in (values or {}).items() if value is not None and str(value).strip()}
+
+
+def is_number(value: FactorValue) -> bool:
+    return isinstance(value, float | int) and not isinstance(value, bool)
+
+
+def as_level(value: FactorValue) -> str:
+    return f"{value:.15g}" if is_number(value) else str(value).strip()
+
+
+def check_factors(
+    factors: Sequence[str],
+    size: str | None,
+    records: Mapping[str, Sequence[Any]],
+    groups: Sequence[Sequence[Values]],
+) -> None:
+    """`records` are by their field in the request, and `groups` hold the values of each asset."""
+    for place, name in enumerate(names := [*factors, *filter(None, [size])]):
+        option = "factors" if place < len(factors) else "size"
+        if name in names[:place]:
+            raise refusal(option, f"{name!r} is named twice.")
+        if not any(_cells(records, name)):
+            known = sorted({key for some in records.values() for each in some for key in each.factors or ()})
+            hint = suggestion(name, known[:100]) if known and name not in known else ""
+            raise refusal(option, f"No record has a value for {name!r}. {hint}".rstrip())
+    for field, value, _ in _cells(records, size) if size else ():
+        if not (is_number(value) and float(value or 0) >= 0):
+            raise refusal(field, f"A size must be a number of 0 or more, and not {as_level(value)[:60]!r}.")
+    for assets in groups:
+        given = list(map(given_in, assets))
+        columns = sum(
+            _columns(name, [each[name] for each in given if name in each], records) for name in factors
+        )
+        if columns * len(assets) > MOST_CELLS:
+            message = f"A group's assets times its factors' levels exceed {MOST_CELLS:,}. Pool some levels."
+            raise refusal("factors", message)
+
+
+def _cells(records: Mapping[str, Sequence[Any]], name: str) -> Iterator[tuple[str, FactorValue, Any]]:
+    for field, some in records.items():
+        for row, record in enumerate(some):
+            if record.factors and (value := record.factors.get(name)) is not None and str(value).strip():
+                yield f"{field}.{row}.factors.{name}", value, record
+
+
+def _columns(name: str, values: list[FactorValue], records: Mapping[str, Sequence[Any]]) -> int:
+    """How many ratios it takes in one group."""
+    numbers = [float(value or 0) for value in values if is_number(value)]
+    if len(numbers) == len(values):
+        if len(numbers) > _FEW and _are_serial(numbers):
+            raise refusal("factors", _names_assets(name, len(numbers), len(numbers)))
+        return 1
+    levels = len({as_level(value).casefold() for value in values})
+    if levels <= max(_FEW, min(MOST_LEVELS, len(values) // 2)):
+        return levels
+    if 2 * len(numbers) > len(values):
+        field, value, _ = next(cell for cell in _cells(records, name) if not is_number(cell[1]))
+        raise refusal(
+            field, f"Must be a number, as the rest of {name!r} are, and not {as_level(value)[:60]!r}."
+        )
+    raise refusal("factors", _names_assets(name, levels, len(values)))
+
+
+def _are_serial(numbers: list[float]) -> bool:
+    """Whole, all different and close together, as ids are."""
+    is_dense = max(numbers) - min(numbers) < 2 * len(numbers)
+    return is_dense and len(set(numbers)) == len(numbers) and all(map(float.is_integer, numbers))
+
+
+def _names_assets(name: str, levels: int, assets: int) -> str:
+    return (
+        f"{name!r} has {levels:,} different values among {assets:,} assets, as ids or free text do. A factor "
+        f"must be a measure, or have at most {MOST_LEVELS} levels that assets share. To let each asset's own "
+        "history count, use `assets_differ`."
+    )
