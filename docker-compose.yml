@@ -24,8 +24,8 @@ x-node: &node
 services:
   db:
     image: postgres:17
-    # The API takes up to 15 and a worker 10, so this is enough for 32 workers. The default is 100.
-    command: [postgres, -c, max_connections=350]
+    # The API takes up to 15 and a worker 11, so this is enough for 32 workers. The default is 100.
+    command: [postgres, -c, max_connections=400]
     restart: unless-stopped
     environment:
       POSTGRES_USER: maintopt

@@ -43,7 +43,7 @@ def cost(truth, is_repaired, ages, risks):
 
 
 def priced(task):
-    """The true cost with one interval for all, with the options on, and with the best that the records allow."""
+    """The true cost with one interval for all, with the options on, and by the true model."""
     kind, seed, is_alike = task
     settings = KINDS[kind] | ({"variance": 0, "factors": False, "own": None} if is_alike else {})
     truth, is_repaired = plant(np.random.default_rng(seed), **settings), kind == "repairs"
@@ -74,7 +74,6 @@ def meeting_the_target(seed):
         "costs": {"inspection": 300, "failure": 500, "downtime": 0},
         "constraints": {"min_availability": 0.98},
     }
-    terms["search"] = {"replacement_age": {"never": True}}
     shares = []
     for options in ({}, {"factors": OPTIONS["factors"]}):
         days = {

@@ -51,7 +51,7 @@ def records(assets, groups, kind):
 
 
 def run_study(server, given, *, with_batch=False):
-    """Its seconds, those of a small batch that is sent meanwhile, and the states of progress that were seen."""
+    """Its seconds, those of a small batch that is sent meanwhile, and how often its progress moved."""
     body = json.dumps({"name": "plant", "records": given, "costs": COSTS, "current_policy": {}})
     headers, started, waited, seen = {"Content-Type": "application/json"}, time.perf_counter(), 0, set()
     study = ok(server.http.post("/v1/studies?wait=0", content=body, headers=headers, timeout=600), 202)
@@ -110,27 +110,30 @@ def fits():
 
     def ours():
         (group,) = maintopt.fit({"time_unit": "day", "lifetimes": rows, "factors": list("abcde")}).groups
-        return np.array([each.hazard_ratio for each in group.risk.factors])
+        return np.array([each.hazard_ratio for each in group.risk.factors]), group.log_likelihood
 
     def lifelines():
-        found = WeibullAFTFitter().fit(table, "time", "failed").params_
-        return np.exp(-found["lambda_"][list("abcde")].to_numpy() * np.exp(found["rho_"].iloc[0]))
+        found = (model := WeibullAFTFitter().fit(table, "time", "failed")).params_
+        logs = -found["lambda_"][list("abcde")].to_numpy() * np.exp(found["rho_"].iloc[0])
+        return np.exp(logs), model.log_likelihood_
 
     def relife():
-        model = ParametricProportionalHazard(Weibull()).fit(times, values, event=failed)
-        return np.exp(np.ravel(model.get_params())[:5])
+        model = ParametricProportionalHazard(Weibull()).fit(times, list(values.T), event=failed)
+        return np.exp(np.ravel(model.get_params())[:5]), -model.fitting_results.neg_log_likelihood
 
-    own_seconds, own = min((timed(ours) for _ in range(5)), key=lambda each: each[0])
+    own_seconds, (own, height) = min((timed(ours) for _ in range(5)), key=lambda each: each[0])
     for other in (lifelines, relife):
-        seconds, ratios = min((timed(other) for _ in range(5)), key=lambda each: each[0])
+        seconds, (ratios, theirs) = min((timed(other) for _ in range(5)), key=lambda each: each[0])
         report(
-            f"a fit's time against {other.__name__}",
+            f"a fit against {other.__name__}",
             own_seconds / seconds,
             "times",
             most=1,
             detail=f"{own_seconds:.2f} s",
         )
-        report("the largest difference in a ratio", np.abs(own / ratios - 1).max(), "", most=1e-3)
+        # A search that stops short of the peak has other ratios, and a lower likelihood.
+        detail = f"the ratios differ by up to {np.abs(own / ratios - 1).max():.1e}"
+        report("its log-likelihood less ours", theirs - height, "", most=1e-6, detail=detail)
 
 
 def main():

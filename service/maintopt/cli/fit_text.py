@@ -63,9 +63,8 @@ def _group(group: GroupFit) -> Iterator[str]:
 def risk_lines(risk: Risk | None, backtest: Backtest | None) -> Iterator[str]:
     if view := risk_view(risk):
         yield from (f"  {what}: × {ratio} (95% interval: {ends})" for what, ratio, ends in view.ratios)
-        yield from filter(
-            None, [view.spread and f"  {view.spread}", view.reference and f"  Reference: {view.reference}"]
-        )
+        reference = view.reference and f"Reference: {view.reference}"
+        yield from (f"  {line}" for line in (view.spread, reference, view.next_year) if line)
         yield from (
             f"  {name}, failures next year: {failures}. {why}" for name, why, _, failures in view.worst
         )

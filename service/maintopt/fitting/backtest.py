@@ -22,7 +22,7 @@ from maintopt.schema import Notice
 _FEWEST_FAILURES, _FEWEST_ASSETS = 10, 30
 _LAST_SHARE = 0.25
 _STEPS = 12
-_FALSE_ALARM, _MATTERS = 0.025, 1.2
+_FALSE_ALARM, _MATTERS = 0.01, 1.2
 """A miss is named if chance explains it this seldom, and it is by at least this factor."""
 _NUDGE = 1e-4
 

@@ -17,6 +17,7 @@ class RiskView(NamedTuple):
     ratios: list[tuple[str, str, str]]
     reference: str
     spread: str
+    next_year: str
     worst: list[tuple[str, str, str, str]]
 
 
@@ -38,7 +39,14 @@ def risk_view(risk: Risk | None) -> RiskView | None:
         )
         for each in risk.worst
     ]
-    return RiskView([_ratio(each, risk) for each in risk.factors], ", ".join(reference), _spread(risk), worst)
+    total = risk.failures_next_year
+    next_year = (
+        ""
+        if total is None
+        else f"If nothing is planned, expect {number(total, 2)} failures in the next year."
+    )
+    ratios = [_ratio(each, risk) for each in risk.factors]
+    return RiskView(ratios, ", ".join(reference), _spread(risk), next_year, worst)
 
 
 def _ratio(factor: HazardRatio, risk: Risk) -> tuple[str, str, str]:

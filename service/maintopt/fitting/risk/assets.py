@@ -45,6 +45,10 @@ class AssetRisks:
         """The logarithms of the risks."""
         self._log_means = np.array([self._fill(number) for number in range(len(cases.points))])
 
+    @property
+    def failures_next_year(self) -> float | None:
+        return float(np.nansum(self._failures)) if self._next_year.is_known.any() else None
+
     def _fill(self, number: int) -> float:
         """Gives the logarithm of the mean risk in this case."""
         checkpoint()

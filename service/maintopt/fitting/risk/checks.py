@@ -17,11 +17,15 @@ Values = Mapping[str, FactorValue]
 
 def given_in(values: Values | None) -> dict[str, FactorValue]:
     """Without the blanks."""
-    return {name: value for name, value in (values or {}).items() if value is not None and str(value).strip()}
+    return {name: value for name, value in (values or {}).items() if _is_given(value)}
 
 
 def is_number(value: FactorValue) -> bool:
-    return isinstance(value, float | int) and not isinstance(value, bool)
+    return type(value) is float
+
+
+def _is_given(value: FactorValue) -> bool:
+    return bool(value.strip()) if type(value) is str else value is not None
 
 
 def as_level(value: FactorValue) -> str:
@@ -47,10 +51,7 @@ def check_factors(
         if not (is_number(value) and float(value or 0) >= 0):
             raise refusal(field, f"A size must be a number of 0 or more, and not {as_level(value)[:60]!r}.")
     for assets in groups:
-        given = list(map(given_in, assets))
-        columns = sum(
-            _columns(name, [each[name] for each in given if name in each], records) for name in factors
-        )
+        columns = sum(_columns(name, [each.get(name) for each in assets], records) for name in factors)
         if columns * len(assets) > MOST_CELLS:
             message = f"A group's assets times its factors' levels exceed {MOST_CELLS:,}. Pool some levels."
             raise refusal("factors", message)
@@ -59,14 +60,14 @@ def check_factors(
 def _cells(records: Mapping[str, Sequence[Any]], name: str) -> Iterator[tuple[str, FactorValue, Any]]:
     for field, some in records.items():
         for row, record in enumerate(some):
-            if record.factors and (value := record.factors.get(name)) is not None and str(value).strip():
+            if record.factors and _is_given(value := record.factors.get(name)):
                 yield f"{field}.{row}.factors.{name}", value, record
 
 
 def _columns(name: str, values: list[FactorValue], records: Mapping[str, Sequence[Any]]) -> int:
     """How many ratios it takes in one group."""
-    numbers = [float(value or 0) for value in values if is_number(value)]
-    if len(numbers) == len(values):
+    numbers = [value for value in values if type(value) is float]
+    if len(numbers) == len(values) or len(numbers) == len(values := list(filter(_is_given, values))):
         if len(numbers) > _FEW and _are_serial(numbers):
             raise refusal("factors", _names_assets(name, len(numbers), len(numbers)))
         return 1

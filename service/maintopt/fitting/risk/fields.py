@@ -45,6 +45,7 @@ def unlike_fields(
         factors=_ratios(fit),
         spread=fit.variance**0.5 if assets_differ else None,
         reference=fit.lives.design.reference,
+        failures_next_year=own.failures_next_year if own else None,
         worst=own.worst() if own else [],
     )
     return fields | {"risk": risk} | ({"assets": own.assets(), "risk_classes": own.classes()} if own else {})

@@ -47,6 +47,8 @@ class Risk(Output):
     """With `assets_differ`: the standard deviation of the assets' own hazards, as a share of their mean."""
     reference: dict[str, float | str]
     """The factors and the size of the asset to which the group's `lifetime` applies."""
+    failures_next_year: float | None = None
+    """Of all assets in service whose age is known, if nothing is planned."""
     worst: list[RiskyAsset] = Field(default=[])
     """The ten that can expect the most failures next year."""
 
