@@ -1,8 +1,9 @@
-"""Brings a maintenance system into step with the recommendations. It needs only Python.
+"""Brings a maintenance system into step with the recommendations or the approved tasks. It needs only Python.
 
-    KEY=... python nightly_sync.py https://maintopt.example.com as_of.txt
+    KEY=... python nightly_sync.py https://maintopt.example.com as_of.txt [tasks]
 
-The first run reads everything, and later ones only what has changed. Put your system's calls in `apply`.
+The first run reads everything, and later ones only what has changed. Put your system's calls in `apply`,
+or in `apply_task`. The two lists need a file each for their marks.
 """
 
 import json
@@ -43,15 +44,37 @@ def apply(item):
         print(f"{asset}: keep the plan, and review it.", *(note["message"] for note in item["warnings"]))
 
 
-def sync(url, state):
+def apply_task(task):
+    """Likewise for a task of an approved plan."""
+    asset = " / ".join(task[name] for name in ("asset_id", "site", "failure_mode") if task[name])
+    if task["replace_now"] and not task["withdrawn"]:
+        print(f"{asset}: replace now")
+    if task["withdrawn"]:
+        print(f"{asset}: dropped from the plan {task['plan']}")
+    elif task["status"] == "scheduled":
+        work = "replace" if task["action"] == "replace" else "inspect"
+        details = [f"{work} every {task['every']} {task['unit']}s", f"next on {task['next_on']}"]
+        details += [f"with {task['package']}"] * bool(task["package"])
+        if task["action"] != "replace":  # What else an inspection decides, in the scenario's units.
+            details += [
+                f"{name} {value}" for name, value in task["policy"].items() if name != "interval" and value
+            ]
+        print(f"{asset}:", ", ".join(details))
+    elif task["status"] == "none_needed":
+        print(f"{asset}: no scheduled work")
+    else:
+        print(f"{asset}: keep the plan, and review it.")
+
+
+def sync(url, state, what="recommendations"):
     query = {"changed_since": state.read_text().strip()} if state.exists() else {}
     headers = {"X-API-Key": os.environ.get("KEY", "")}
     while True:
-        request = Request(f"{url.rstrip('/')}/v1/recommendations?{urlencode(query)}", headers=headers)
+        request = Request(f"{url.rstrip('/')}/v1/{what}?{urlencode(query)}", headers=headers)
         with urlopen(request, timeout=60) as answer:
             page = json.load(answer)
         for item in page["items"]:
-            apply(item)
+            (apply_task if what == "tasks" else apply)(item)
         if not page["next_cursor"]:
             break
         query["cursor"] = page["next_cursor"]
@@ -62,6 +85,6 @@ def sync(url, state):
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
+    if len(sys.argv) < 3 or sys.argv[3:] not in ([], ["tasks"]):
         sys.exit(__doc__)
-    sync(sys.argv[1], Path(sys.argv[2]))
+    sync(sys.argv[1], Path(sys.argv[2]), *sys.argv[3:])

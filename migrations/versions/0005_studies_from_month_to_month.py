@@ -17,7 +17,6 @@ ROWS_AT_ONCE = 500
 def upgrade() -> None:
     for name in ("options", "extent"):
         op.add_column("studies", sa.Column(name, sa.Text))
-    op.add_column("recommendations", sa.Column("failures_next_year", sa.Double))
     for name, kind in (("replace_now", sa.Boolean()), ("group_name", NAME), ("study_name", NAME)):
         op.add_column("recommendations", sa.Column(name, kind))
 

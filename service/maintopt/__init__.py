@@ -11,6 +11,7 @@ from maintopt.version import __version__
 if TYPE_CHECKING:
     from maintopt.advice import Result, Scenario, optimize
     from maintopt.fitting import FitRequest, FitResult, fit
+    from maintopt.plans import PlanRequest, PlanResult, plan
     from maintopt.studies import StudyRequest, StudyResult, study
     from maintopt.validation import InvalidInputError
 
@@ -18,6 +19,8 @@ __all__ = [
     "FitRequest",
     "FitResult",
     "InvalidInputError",
+    "PlanRequest",
+    "PlanResult",
     "Result",
     "Scenario",
     "StudyRequest",
@@ -25,11 +28,13 @@ __all__ = [
     "__version__",
     "fit",
     "optimize",
+    "plan",
     "study",
 ]
 _HOMES = {
     "advice": ("Result", "Scenario", "optimize"),
     "fitting": ("FitRequest", "FitResult", "fit"),
+    "plans": ("PlanRequest", "PlanResult", "plan"),
     "studies": ("StudyRequest", "StudyResult", "study"),
     "validation": ("InvalidInputError",),
 }

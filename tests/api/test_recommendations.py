@@ -34,7 +34,8 @@ def test_the_latest_published_run_is_the_recommendation(http):
     assert found == {
         **{name: latest["result"][name] for name in from_result},
         **{"asset_id": asset, "site": None, "failure_mode": None, "time_unit": "day", "currency": "EUR"},
-        **{"group": None, "study": None},
+        **dict.fromkeys(["group", "study", "relative_risk", "failures_next_year"]),
+        **dict.fromkeys(["relative_risk_range", "failures_next_year_range"]),
         **{"optimization_id": latest["id"], "withdrawn": False, "updated_at": found["updated_at"]},
     }
     assert datetime.fromisoformat(found["updated_at"]) >= datetime.fromisoformat(latest["finished_at"])

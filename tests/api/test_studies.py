@@ -35,7 +35,7 @@ def test_each_asset_has_an_ordinary_optimization_that_every_route_shows_whole(ht
     name = unique()
     study = run(http, request(history(name, 3) + unseen(f"{name}+"), name=name, current_policy={}))
     result, (group, failed) = study["result"], study["result"]["groups"]
-    assert (study["name"], study["progress"]) == (name, {"groups": 2, "ended": 2})
+    assert (study["name"], study["progress"]) == (name, {"groups": 2, "ended": 2, "assets_advised": 3})
     assert ok(http.get(f"/v1/batches/{result['batch_id']}"))["counts"]["succeeded"] == 3
     fit = ok(http.get(f"/v1/fits/{result['fit_id']}"))["result"]
 
@@ -78,7 +78,7 @@ def test_a_repeat_gives_the_same_study_and_the_list_is_newest_first(server):
 def test_one_that_waits_can_be_cancelled_but_neither_published_nor_exported(idle):
     study = ok(idle.post("/v1/studies?wait=0", json=request(history("P", 2), name="P")), 202)
     path = f"/v1/studies/{study['id']}"
-    assert (study["status"], study["progress"]) == ("queued", {"groups": 1, "ended": 0})
+    assert (study["status"], study["progress"]) == ("queued", {"groups": 1, "ended": 0, "assets_advised": 0})
     assert "waiting for a worker" in idle.get(f"{path}/report").text
     problem(idle.post(f"{path}/publish"), 409)
     problem(idle.get(f"{path}/export"), 409)

@@ -102,5 +102,5 @@ def test_with_no_key_it_does_not_serve_other_machines(sqlite_url):
 
 def test_workers_that_could_use_up_the_connections_get_a_warning(postgres):
     url = postgres.new_database()  # It takes 200. With no key, this command ends before it starts workers.
-    done = run_command(url, "serve", "--host=0.0.0.0", "--port=0", "--workers=19")
-    assert "may need 205 connections, and PostgreSQL takes 200" in done.stderr
+    done = run_command(url, "serve", "--host=0.0.0.0", "--port=0", "--workers=17")
+    assert "may need 202 connections, and PostgreSQL takes 200" in done.stderr

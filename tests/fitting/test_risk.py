@@ -45,7 +45,7 @@ def test_the_ratios_of_a_life_table_are_those_of_lifelines():
 
 
 def days_of(records):
-    """For each asset: its speed, and its events and the end of the records, in days since its installation."""
+    """For each asset: its speed, its events and the end of the records, in days since its installation."""
     for asset in records["assets"]:
         start = date.fromisoformat(asset["installed_on"])
         own = [e for e in records["events"] if e["asset_id"] == asset["asset_id"]]
@@ -65,10 +65,10 @@ def test_the_likelihood_is_that_of_integrating_over_each_assets_own_hazard(event
         watched = np.append(ages, end - days.max(initial=0)) if event == "failure" else np.array([end])
         hazard = risk * ((watched / life.scale) ** life.shape).sum()
 
-        def moment(power, failures=len(days), hazard=hazard):
+        def moment(power, days=days, hazard=hazard):
             law = stats.gamma(1 / variance, scale=variance)
             return integrate.quad(
-                lambda z: law.pdf(z) * z ** (failures + power) * np.exp(-z * hazard), 0, 30, epsabs=0
+                lambda z: law.pdf(z) * z ** (len(days) + power) * np.exp(-z * hazard), 0, 30, epsabs=0
             )[0]
 
         total += np.log(
@@ -147,7 +147,7 @@ def test_bad_actors_are_named_and_not_taken_for_faulty_records(event):
 
 
 def test_real_faults_are_still_found_among_unlike_assets():
-    records = unlike(4).records
+    records = unlike(4, scale=600.0).records
     worst = Counter(event["asset_id"] for event in records["events"]).most_common(1)[0][0]
     gone = [e for e in records["events"] if e["asset_id"] != worst or e["date"] < "2021"]
     assert f"'{worst}' since" in said(fitted(records, events=gone, **OPTIONS), "silent_assets")

@@ -243,7 +243,7 @@ def test_a_group_that_is_too_slow_or_kills_workers_fails_alone(database, monkeyp
     assert (result["totals"]["assets"], result["totals"]["without_advice"]) == (2, 5)
 
 
-def test_the_time_limit_starts_anew_for_assets_with_their_own_use_or_costs(database, monkeypatch):
+def test_the_time_limit_starts_anew_only_for_a_search(database, monkeypatch):
     laps = []
     monkeypatch.setattr(Stopwatch, "new_lap", lambda _: laps.append(1))
     metered = [
@@ -255,7 +255,7 @@ def test_the_time_limit_starts_anew_for_assets_with_their_own_use_or_costs(datab
     given["records"]["time_unit"] = "km"
     desk = StudyDesk(database)
     assert desk.finish(desk.send(given))["totals"]["scheduled"] == 3
-    assert len(laps) == 3 + 1
+    assert len(laps) == 1
 
 
 def test_a_worker_that_stops_hands_the_group_back_uncounted(desk, monkeypatch):

@@ -24,6 +24,7 @@ def in_portions(records):
         portions.fits_of(texts[split.portion_of[name[0]]], {name})[name](place, lambda _: KnownLevels())
         for place, (name, *_) in enumerate(split.outlines)
     ]
+    groups = [group.model_copy(update={"backtest": None}) for group in groups]  # Only a study asks for it.
     return split.frame.model_copy(update={"groups": groups}), len(texts)
 
 

@@ -16,6 +16,17 @@ _TAKEN_AS_EXACT = "The advice takes the fit as exact, unless you export the fit 
 _TO_ACCEPT = "To accept it as it is, take '{}' out of evidence.warnings, or add it to a study's accept."
 
 
+class Hours(Input):
+    """The hours of work that each thing takes. The names mean what they do in a study's `costs`."""
+
+    inspection: NonNegative | None = None
+    """One inspection or test."""
+    planned: NonNegative | None = None
+    """A planned replacement, an overhaul, or the repair of a defect that was found."""
+    failure: NonNegative | None = None
+    """Mending a failure."""
+
+
 class Evidence(Input):
     """What the distributions rest on. A fit's export fills it in."""
 
@@ -35,6 +46,7 @@ class Evidence(Input):
     """The greatest age that enough lives reached. Advice that lengthens a plan beyond it is a trial."""
     plan_on_record: Positive | None = None
     """The replacement age or the inspection interval that the history shows."""
+    hours: Hours | None = None
     asset: AssetRisk | None = None
 
     def notices(self, action: Action, *, allows_for_doubt: bool) -> Iterator[Notice]:

@@ -54,13 +54,7 @@ class Solution(NamedTuple):
 
     @property
     def action(self) -> Action:
-        if not self.best.feasible:
-            return "no_feasible_policy"
-        active = {name for name, value in self.best.policy.items() if value < NEVER}
-        replaces = any(DECISIONS[name].replaces for name in active)
-        if "interval" in active:
-            return "inspect_and_replace" if replaces else "inspect"
-        return "replace" if replaces else "no_scheduled_maintenance"
+        return action_of(self.best.policy) if self.best.feasible else "no_feasible_policy"
 
     @property
     def outcome(self) -> Outcome | None:
@@ -249,6 +243,14 @@ def choice_of(decisions: tuple[Decision, ...], given: object) -> Choice:
     """From an object with an attribute for each decision, in which None is "never"."""
     values = {name: getattr(given, name) for name in decisions}
     return {name: DECISIONS[name].idle if value is None else value for name, value in values.items()}
+
+
+def action_of(policy: Choice) -> Action:
+    active = {name for name, value in policy.items() if value < NEVER}
+    replaces = any(DECISIONS[name].replaces for name in active)
+    if "interval" in active:
+        return "inspect_and_replace" if replaces else "inspect"
+    return "replace" if replaces else "no_scheduled_maintenance"
 
 
 def finite(value: float) -> float | None:

@@ -79,7 +79,7 @@ class Access:
         request.state.key_name, request.state.key_role = key["name"], key["role"]
         if request.method in ("GET", "HEAD", "OPTIONS"):
             return None
-        if key["role"] != "write":
+        if key["role"] not in ("write", "approve"):
             return problem(403, "This key may only read. Use one with the role 'write'.")
         if _is_forged(request):
             return problem(403, "A page of another site may not write with the key that this browser holds.")

@@ -11,12 +11,15 @@ from maintopt.api import (
     fits,
     health,
     optimizations,
+    plans,
     previews,
     recommendations,
     reports,
     studies,
+    tasks,
 )
 from maintopt.api.access import DOCS_FILES, Access
+from maintopt.api.browser import plans as browser_plans
 from maintopt.api.error_pages import ErrorPages
 from maintopt.api.metrics import Metrics
 from maintopt.api.problems import answer_errors, declared
@@ -49,11 +52,12 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
     )
     app.state.service = Service(settings, database)
     app.state.metrics = Metrics(database, app.state.service.write_probe)
-    for resource in (previews, studies, optimizations, recommendations, batches, fits, reports):
+    for resource in (previews, studies, optimizations, recommendations, plans, tasks, batches, fits, reports):
         app.include_router(
             resource.router, dependencies=[Depends(no_repeats)], responses=declared(401, 403, 422, 503)
         )
     app.include_router(browser.router)
+    app.include_router(browser_plans.router)
     app.include_router(health.router)
     answer_errors(app)
     app.add_middleware(Access, database=database)

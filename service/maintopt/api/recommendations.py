@@ -1,23 +1,21 @@
 """Recommendations: the advice in force for each asset, as ERP and CMMS systems read it."""
 
-import re
 from collections.abc import Mapping
 from datetime import datetime
 from typing import IO, Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Query, Response
-from pydantic import Field, TypeAdapter
+from pydantic import Field
 
 from maintopt.advice.result import Action, Current, Doubt, NextYear, Outlook, Policy, Schedule
 from maintopt.api.files import SHEET, SheetQuery, sheet
-from maintopt.api.optimizations import AssetFilters
-from maintopt.api.paging import Count, Cursors, KeyPart, Page, PageQuery
+from maintopt.api.paging import KeyPart, Page
 from maintopt.api.problems import declared
 from maintopt.api.service import TheService
+from maintopt.api.syncing import SyncFilters, SyncQuery, page_of
 from maintopt.asset_risk import Ends
 from maintopt.fleet import write_recommendations
 from maintopt.schema import Input, Label, Notice, Output
-from maintopt.standing import Key
 from maintopt.store import clock, overview
 from maintopt.store import recommendations as store
 from maintopt.store.database import Database
@@ -25,7 +23,6 @@ from maintopt.store.overview import Selection, Sort
 from maintopt.store.recommendations import KEY_NAMES
 from maintopt.store.runs import Record
 from maintopt.units import TimeUnit
-from maintopt.validation import InvalidInputError
 
 router = APIRouter(prefix="/v1/recommendations", tags=["recommendations"])
 
@@ -119,39 +116,6 @@ class RecommendationPage(Page):
     """The same on all pages. After the last, keep it and pass it as `changed_since` to miss no change."""
 
 
-class _Filters(AssetFilters):
-    group: Label | None = None
-    """Only those of this group."""
-    study: Label | None = None
-    """Only those that a study of this name published."""
-    changed_since: str | None = None
-    """Only those that changed after this `as_of`, withdrawn ones too. An RFC 3339 time is also taken, but may
-    miss a change."""
-
-    def asset(self) -> dict[str, str]:
-        named = {"group_name": self.group, "study_name": self.study}
-        return {
-            name: value for name, value in (named | self.model_dump(include=set(KEY_NAMES))).items() if value
-        }
-
-    def changed_after(self) -> int | None:
-        if self.changed_since is None:
-            return None
-        if mark := re.fullmatch("c([0-9]{1,18})", self.changed_since):
-            return int(mark[1])
-        # A plus sign that was not escaped in the URL arrives as a space.
-        text = re.sub(r" (\d\d:\d\d)$", r"+\1", self.changed_since.upper())
-        try:
-            return store.change_before(datetime.fromisoformat(text))
-        except (ValueError, TypeError):
-            message = "Must be the as_of of an earlier answer, or a time with its zone: 2026-03-31T06:00:00Z."
-            raise InvalidInputError.about("changed_since", message) from None
-
-
-class _ListQuery(PageQuery, _Filters):
-    pass
-
-
 class PageFilters(Input):
     """Those of the fleet page, which its downloads share."""
 
@@ -171,7 +135,7 @@ class PageFilters(Input):
         )
 
 
-class _ExportQuery(SheetQuery, _Filters, PageFilters):
+class _ExportQuery(SheetQuery, SyncFilters, PageFilters):
     pass
 
 
@@ -184,26 +148,11 @@ class _Name(Input):
     """Left out, it matches only a recommendation with no failure mode."""
 
 
-# Both carry the `as_of` of the first page.
-_BY_KEY: Cursors[tuple[int, Key]] = Cursors(TypeAdapter(tuple[Count, tuple[KeyPart, KeyPart, KeyPart]]))
-_BY_CHANGE: Cursors[tuple[int, int]] = Cursors(TypeAdapter(tuple[Count, Count]))
-
-
 @router.get("")
-def list_recommendations(service: TheService, query: Annotated[_ListQuery, Query()]) -> RecommendationPage:
+def list_recommendations(service: TheService, query: Annotated[SyncQuery, Query()]) -> RecommendationPage:
     """The recommendations in force, by asset; or with `changed_since` the changes, oldest first."""
-    database, limit, since = service.database, query.limit, query.changed_after()
-    # The mark is read before the page. What changes in between may then come twice, but is never missed.
-    if since is None:
-        as_of, key = _BY_KEY.read(query.cursor) or (store.latest_change(database), None)
-        found = store.in_force(database, query.asset(), key, limit + 1)
-        cursor = _BY_KEY.after(found, limit, lambda last: (as_of, store.key_of(last)))
-    else:
-        as_of, since = _BY_CHANGE.read(query.cursor) or (store.latest_change(database), since)
-        found = store.changes(database, query.asset(), since, as_of, limit + 1)
-        cursor = _BY_CHANGE.after(found, limit, lambda last: (as_of, last["change"]))
-    items = [Recommendation.of(record) for record in found[:limit]]
-    return RecommendationPage(items=items, next_cursor=cursor, as_of=f"c{as_of}")
+    found, cursor, as_of = page_of(store, service.database, query)
+    return RecommendationPage(items=list(map(Recommendation.of, found)), next_cursor=cursor, as_of=as_of)
 
 
 @router.get("/export", response_class=Response, responses=SHEET)

@@ -10,10 +10,12 @@ from pydantic.json_schema import models_json_schema
 from maintopt.advice import Scenario
 from maintopt.api.batches import BatchRequest, BatchUpload
 from maintopt.api.fits import FitUpload
+from maintopt.api.plans import ApprovalRequest, PlanUpload
 from maintopt.api.previews import PreviewUpload
 from maintopt.api.problems import Problem, ValidationProblem
 from maintopt.api.studies import StudyUpload
 from maintopt.fitting import FitOptions, FitRequest
+from maintopt.plans import PlanRequest
 from maintopt.studies import StudyOptions, StudyRequest
 
 BODIES = (
@@ -27,12 +29,16 @@ BODIES = (
     StudyRequest,
     StudyUpload,
     StudyOptions,
+    PlanRequest,
+    PlanUpload,
+    ApprovalRequest,
 )
 
 _UPLOADS: dict[str, dict[str, Any]] = {
     "BatchUpload": {},
     "FitUpload": {"time_unit": "day"},
     "PreviewUpload": {},
+    "PlanUpload": {},
     "StudyUpload": {
         "records": {"time_unit": "day"},
         "costs": {"inspection": 60, "planned": 900, "failure": 12000},

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from maintopt.advice.evidence import Evidence
+from maintopt.advice.evidence import Evidence, Hours
 from maintopt.advice.scenario import Calendar, Condition
 from maintopt.asset_risk import AssetRisk
 from maintopt.assets.choice import DELAY
@@ -153,6 +153,9 @@ def group_model(
         failures=failures,
         warnings=list(dict.fromkeys([*shared, *of_the_records])),
         reading_error=group.reading_error,
+        hours=Hours(**hours)
+        if (hours := {n: w.hours for n, w in group.recorded or () if w and w.hours})
+        else None,
         seen_up_to=seen[0],
         plan_on_record=seen[1],
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from maintopt.cli import fit, keys, optimize, prune, serving, study
+from maintopt.cli import fit, keys, optimize, plan, prune, serving, study
 from maintopt.settings import SetupError
 from maintopt.store import temporary
 from maintopt.validation import InvalidInputError
@@ -42,6 +42,7 @@ class _Commands(click.Group):
         optimize.optimize,
         fit.fit,
         study.study,
+        plan.plan,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )

@@ -28,7 +28,9 @@ def keys() -> None:
 
 @keys.command()
 @click.argument("name")
-@click.option("--role", type=click.Choice(["read", "write"]), required=True, help="What the key may do.")
+@click.option(
+    "--role", type=click.Choice(["read", "write", "approve"]), required=True, help="What the key may do."
+)
 def create(name: str, role: "Role") -> None:
     """Make a key and print it. It cannot be shown again."""
     from maintopt.store import keys
@@ -51,7 +53,7 @@ def list_() -> None:
     width = max((len(key["name"]) for key in found), default=0)
     for key in found:
         revoked = f"  revoked {key['revoked_at']:%Y-%m-%d}" if key["revoked_at"] else ""
-        click.echo(f"{key['name']:{width}}  {key['role']:5}  created {key['created_at']:%Y-%m-%d}{revoked}")
+        click.echo(f"{key['name']:{width}}  {key['role']:7}  created {key['created_at']:%Y-%m-%d}{revoked}")
 
 
 @keys.command()

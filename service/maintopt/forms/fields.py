@@ -75,7 +75,7 @@ class Form:
     def reciprocal(self, name: str, label: str, path: str = "", hint: str = "") -> Field:
         """A mean time between failures, whose value is their rate."""
         return self._read(
-            self._add(name, label, "number", path, hint), _rate, lambda rate: _typed(1 / (rate or 1e-15))
+            self._add(name, label, "number", path, hint), _rate, lambda rate: as_typed(1 / (rate or 1e-15))
         )
 
     def number(self, name: str, label: str, path: str = "", hint: str = "") -> Field:
@@ -84,7 +84,7 @@ class Form:
     def percent(self, name: str, label: str, path: str = "", hint: str = "") -> Field:
         """Its value is a share."""
         return self._read(
-            self._add(name, label, "number", path, hint), _share, lambda share: _typed(100 * share)
+            self._add(name, label, "number", path, hint), _share, lambda share: as_typed(100 * share)
         )
 
     def day(self, name: str, label: str, path: str = "", hint: str = "") -> Field:
@@ -156,7 +156,7 @@ class Form:
         self, added: Field, convert: Callable[[str], object], shown: Callable[[Any], str] | None = None
     ) -> Field:
         if added.paths and (before := self.earlier.take(added.paths[0])) is not None:
-            self.recall(added, (shown or _typed)(before))
+            self.recall(added, (shown or as_typed)(before))
         try:
             added.value = convert(added.text) if added.text else None
         except ValueError as error:
@@ -195,7 +195,7 @@ def nested(fields: Iterable[Field], below: str = "") -> dict[str, Any]:
     return options
 
 
-def _typed(value: object) -> str:
+def as_typed(value: object) -> str:
     """As a person would type it. A number gets no three decimals, which could be read as thousands."""
     if not isinstance(value, float):
         return str(value)

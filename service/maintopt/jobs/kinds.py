@@ -8,12 +8,13 @@ import scipy.special  # noqa: F401  SciPy loads it on first use, which would del
 
 from maintopt.advice import optimize, row_optimizer
 from maintopt.fitting import SourcedRequest, fit
+from maintopt.jobs import plans
 from maintopt.jobs.attempts import Attempts
 from maintopt.jobs.batches import in_chunks
 from maintopt.jobs.intake import Intake, Pieces, in_one_job
 from maintopt.jobs.lanes import Lane
 from maintopt.jobs.studies import in_groups, take_study_turn
-from maintopt.jobs.turns import computing
+from maintopt.jobs.turns import computing, storing
 from maintopt.store import pruning
 from maintopt.store.database import Database
 from maintopt.store.pruning import OldRuns, PruningStep
@@ -36,6 +37,7 @@ KINDS: dict[Kind, RunKind] = {
     "fit": RunKind("fit", in_one_job, computing(lambda it: fit(parse(SourcedRequest, it))), pruning.of_fits),
     "batch": RunKind("batch", in_chunks, computing(row_optimizer()), pruning.of_batches),
     "study": RunKind("study", in_groups, take_study_turn, pruning.of_studies),
+    "plan": RunKind("fit", plans.with_its_name, storing(plans.compute), pruning.of_plans),
 }
 """They are pruned in this order, since a study can go only once the rows of its batch have gone."""
 

@@ -5,9 +5,10 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
+from sqlalchemy import Connection
 
 from maintopt.jobs.attempts import Attempts, LetGo
 from maintopt.logs import logging_with
@@ -25,13 +26,25 @@ TURN_SECONDS = 5
 log = logging.getLogger(__name__)
 
 
+class Stored(NamedTuple):
+    result: str
+    """JSON."""
+    beside: Callable[[Connection], object] | None = None
+    """As in `EndedRun`."""
+
+
 def computing(compute: Callable[[Any], BaseModel]) -> Callable[[Attempts, Job], bool]:
     """`compute` makes a run's result from its stored input."""
+    return storing(lambda run: Stored(compute(run["input"]).model_dump_json()))
+
+
+def storing(compute: Callable[[Record], Stored]) -> Callable[[Attempts, Job], bool]:
+    """The same for a kind of run that has rows beside its result."""
     return lambda attempts, job: _Turn(attempts, job, compute).take()
 
 
 class _Turn:
-    def __init__(self, attempts: Attempts, job: Job, compute: Callable[[Any], BaseModel]) -> None:
+    def __init__(self, attempts: Attempts, job: Job, compute: Callable[[Record], Stored]) -> None:
         self._database, self._attempts, self._job, self._compute = attempts.database, attempts, job, compute
 
     def take(self) -> bool:
@@ -86,9 +99,7 @@ class _Turn:
                 self._database, self._job, [EndedRun(run, seconds, error=error.model_dump_json())], []
             )
 
-        done, seconds = self._attempts.make(
-            run, lambda _: self._compute(run["input"]).model_dump_json(), give_up
-        )
+        done, seconds = self._attempts.make(run, lambda _: self._compute(run), give_up)
         if isinstance(done, Notice):
             return EndedRun(run, seconds, error=done.model_dump_json())
-        return EndedRun(run, seconds, result=done)
+        return EndedRun(run, seconds, result=done.result, beside=done.beside)

@@ -15,6 +15,8 @@ from maintopt.models.terrain import Terrain
 from maintopt.numerics import Array, Grade
 from maintopt.schema import Input
 
+_PLANNED_WORK = ("planned_replacement", "repair_cost", "overhaul")
+
 
 def with_example(example: dict[str, Any]) -> ConfigDict:
     return ConfigDict(json_schema_extra={"examples": [example]})
@@ -24,6 +26,8 @@ class Setting(NamedTuple):
     grade: Grade
     discount: float = 0.0
     """The continuous discount rate δ, per unit of time."""
+    counts_work: bool = False
+    """Whether the figures end with four more lines: the rates of the amounts in `Work`."""
 
 
 class Cycle(NamedTuple):
@@ -39,6 +43,15 @@ class Cycle(NamedTuple):
     """No renewal ever comes, so the quantities are those of one unit of time in the long run."""
     down: Array | float | None = None
     """The time not `working`, where the difference from `length` would lose its digits."""
+
+
+class Work(NamedTuple):
+    """What takes a crew's hours in one cycle, and what the part of it that is planned costs."""
+
+    inspections: Array | float
+    planned: Array | float
+    failures: Array | float
+    preventive_cost: Array | float
 
 
 class Figures(NamedTuple):
@@ -139,17 +152,25 @@ class Model(Input):
         """The policy with "never" for each decision that cannot come into play."""
         return policy
 
+    def work_in(self, cycle: Cycle) -> Work:
+        planned = {name: each for name, each in cycle.amounts.items() if name.endswith(_PLANNED_WORK)}
+        inspections = cycle.amounts.get("inspection", 0.0)
+        spent = sum(
+            self.prices.get(name, 0) * each for name, each in {**planned, "inspection": inspections}.items()
+        )
+        return Work(inspections, sum(planned.values()), cycle.failures, spent)
+
     def figures(self, policies: Policies, setting: Setting) -> Figures:
         times = [policies[name] for name in self.decisions if name in TIMES]
         (busy,) = np.isfinite(times[0] if len(times) == 1 else np.minimum(*times)).nonzero()
         count = len(times[0])
         with np.errstate(over="ignore", under="ignore"):
             if len(busy) == count:
-                return Figures(self._table(self.cycle(policies, setting), count))
+                return Figures(self._table(self.cycle(policies, setting), count, setting))
             table = self._idle_table(setting).repeat(count, axis=1)
             if len(busy):
                 cycle = self.cycle({name: policies[name][busy] for name in self.decisions}, setting)
-                table[:, busy] = self._table(cycle, len(busy))
+                table[:, busy] = self._table(cycle, len(busy), setting)
         return Figures(table)
 
     @cached_property
@@ -158,10 +179,10 @@ class Model(Input):
 
     def _idle_table(self, setting: Setting) -> Array:
         if setting not in self._idle_tables:
-            self._idle_tables[setting] = self._table(self.idle_cycle(setting), 1)
+            self._idle_tables[setting] = self._table(self.idle_cycle(setting), 1, setting)
         return self._idle_tables[setting]
 
-    def _table(self, cycle: Cycle, count: int) -> Array:
+    def _table(self, cycle: Cycle, count: int, setting: Setting) -> Array:
         checkpoint()
         table = np.zeros((4 + len(self.prices), count))
         down = cycle.length - cycle.working if cycle.down is None else cycle.down
@@ -173,4 +194,7 @@ class Model(Input):
         if cycle.discounted_length is not None:
             table[4:] *= cycle.length / cycle.discounted_length
         table[0], table[3] = np.add.reduce(table[4:]), math.inf if cycle.endless else cycle.length
+        if setting.counts_work:
+            work = np.array([np.broadcast_to(each, count) for each in self.work_in(cycle)])
+            return np.vstack([table, np.maximum(work, 0.0) / cycle.length])
         return table

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from maintopt.lifetimes import Distribution, Law, LeadTime, Onset
-from maintopt.models.base import Cycle, Model, Setting, with_example
+from maintopt.models.base import Cycle, Model, Setting, Work, with_example
 from maintopt.models.decisions import Choice, Decision, Policies
 from maintopt.models.delay_time import defect_terrain
 from maintopt.models.ordering import OrderAtStart, Ordering, OrderOnDefect, Supply
@@ -122,6 +122,12 @@ class DelayTimeSpare(Model):
             same = intervals == interval
             table[:, same] = np.broadcast_arrays(*ordering.supply(interval, policies["shortening"][same]))
         return self._cycle_of(Supply(*table))
+
+    def work_in(self, cycle: Cycle) -> Work:
+        """Every cycle that does not end in a failure ends in a planned replacement."""
+        inspections, planned = cycle.amounts.get("inspection", 0.0), 1 - cycle.failures
+        spent = self.costs.inspection * inspections + self.costs.replacement * planned
+        return Work(inspections, planned, cycle.failures, spent)
 
     def idle_cycle(self, setting: Setting) -> Cycle:
         return self._cycle_of(self._ordering(setting.grade).uninspected())

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from maintopt.lifetimes import Exponential
-from maintopt.models.base import Cycle, Model, Setting, with_example
+from maintopt.models.base import Cycle, Model, Setting, Work, with_example
 from maintopt.models.decisions import NEVER, Choice, Decision, Policies
 from maintopt.models.terrain import Terrain
 from maintopt.numerics import TIE, Array, Rule, beside, lattice_rule, plain_rule, split
@@ -173,6 +173,10 @@ class RedundantChannels(Model):
         states = (states + working * np.exp(-shared * before)) * np.exp(-shared * unseen)
         down = states[:-2].sum(axis=0) - np.expm1(-shared * unseen)
         return down, rate * shared * states[-1] + rate * (shared + (1 - shared) * self.required) * states[-2]
+
+    def work_in(self, cycle: Cycle) -> Work:
+        """The work is on channels, whether or not the system has failed."""
+        return super().work_in(cycle)._replace(failures=cycle.amounts.get("replacement", 0.0))
 
     def idle_cycle(self, setting: Setting) -> Cycle:
         if self.overhaul_interval:

@@ -1,6 +1,6 @@
 """The catalogue of warnings and errors. The wording of the API, the pages and the docs comes from here."""
 
-from maintopt.notices import advice, files, fits, runs
+from maintopt.notices import advice, files, fits, plans, runs
 from maintopt.notices.entry import Effect, NoticeType
 from maintopt.schema import Notice
 
@@ -13,6 +13,7 @@ SECTIONS = {
     "The advice": advice.OF_ADVICE,
     "Analyses": advice.OF_ANALYSES,
     "Studies and batches": runs.OF_STUDIES,
+    "Plans": plans.OF_PLANS,
     "Errors": runs.ERRORS,
 }
 CATALOGUE = {code: entry for section in SECTIONS.values() for code, entry in section.items()}

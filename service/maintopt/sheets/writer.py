@@ -2,7 +2,8 @@
 
 import codecs
 import csv
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from itertools import chain
 from tempfile import TemporaryDirectory
@@ -44,6 +45,42 @@ def write_sheet(
     if format == "csv":
         _write_csv(file, chain([header], rows))
         return
+    with _workbook(file) as book:
+        tabs, tables = [_WrittenTab(book, title, header, set(text_columns), help or {})], [rows]
+        if overview:
+            tabs.append(_WrittenTab(book, "Overview", overview.header, set(overview.header[:1]), {}))
+            tabs[-1].present(overview.wide)
+            tables.append(overview.rows)
+        for together in zip(*tables, strict=True):
+            for tab, row in zip(tabs, together, strict=True):
+                tab.add(row)
+
+
+class Tab(NamedTuple):
+    """One of several worksheets that each have their own rows."""
+
+    title: str
+    header: Sequence[str]
+    rows: Iterable[Sequence[Written]]
+    text_columns: Collection[str] = ()
+    wide: Collection[str] = ()
+
+
+def write_tabs(file: IO[bytes], format: SheetFormat, tabs: Sequence[Tab]) -> None:
+    """A workbook opens on the first, and CSV has only that."""
+    if format == "csv":
+        _write_csv(file, chain([tabs[0].header], tabs[0].rows))
+        return
+    with _workbook(file) as book:
+        written = [_WrittenTab(book, tab.title, tab.header, set(tab.text_columns), {}) for tab in tabs]
+        for tab, sheet in zip(tabs, written, strict=True):
+            sheet.present(tab.wide, opens=tab is tabs[0])
+            for row in tab.rows:
+                sheet.add(row)
+
+
+@contextmanager
+def _workbook(file: IO[bytes]) -> Iterator[Any]:
     # Loaded on first use, to keep it out of the service's start.
     from xlsxwriter import Workbook  # type: ignore[import-untyped]
     from xlsxwriter.exceptions import FileCreateError  # type: ignore[import-untyped]
@@ -53,14 +90,7 @@ def write_sheet(
             TemporaryDirectory() as folder,
             Workbook(file, {"constant_memory": True, "tmpdir": folder}) as book,
         ):
-            tabs, tables = [_WrittenTab(book, title, header, set(text_columns), help or {})], [rows]
-            if overview:
-                tabs.append(_WrittenTab(book, "Overview", overview.header, set(overview.header[:1]), {}))
-                tabs[-1].present(overview.wide)
-                tables.append(overview.rows)
-            for together in zip(*tables, strict=True):
-                for tab, row in zip(tabs, together, strict=True):
-                    tab.add(row)
+            yield book
     except FileCreateError as error:
         raise error.args[0] from None  # The OSError, such as that of a full disk.
 
@@ -104,9 +134,10 @@ class _WrittenTab:
             if value is not None:
                 self._write(self._sheet, self._line, place, value)
 
-    def present(self, wide: Collection[str]) -> None:
-        """To be read and printed: it opens first, has filters, and fits a page's width."""
-        self._sheet.activate()
+    def present(self, wide: Collection[str], *, opens: bool = True) -> None:
+        """To be read and printed: it has filters, and fits a page's width."""
+        if opens:
+            self._sheet.activate()
         self._sheet.autofilter(0, 0, MOST_ROWS - 1, len(self._header) - 1)
         self._sheet.set_landscape()
         self._sheet.fit_to_pages(1, 0)

@@ -10,15 +10,29 @@ from maintopt.store.runs import is_unfinished
 from maintopt.store.tables import (
     Json,
     api_keys,
+    plan_tasks,
+    plans,
     recommendations,
     rejected_rows,
     run_times,
     runs,
     studies,
     study_groups,
+    tasks,
 )
 
-_TABLES = (runs, rejected_rows, recommendations, studies, study_groups, run_times, api_keys)
+_TABLES = (
+    runs,
+    rejected_rows,
+    recommendations,
+    studies,
+    study_groups,
+    plans,
+    plan_tasks,
+    tasks,
+    run_times,
+    api_keys,
+)
 """Not the drafts, which are kept for days only, nor what only running work needs."""
 
 

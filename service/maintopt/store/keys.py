@@ -12,7 +12,7 @@ from maintopt.store.database import Database
 from maintopt.store.runs import Record, fetch
 from maintopt.store.tables import api_keys
 
-Role = Literal["read", "write"]
+Role = Literal["read", "write", "approve"]
 
 _is_valid = api_keys.c.revoked_at.is_(None)
 

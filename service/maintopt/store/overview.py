@@ -99,3 +99,9 @@ def totals(database: Database, selection: Selection) -> list[Record]:
 def sites(database: Database, most: int) -> list[str]:
     query = select(_R.site).where(~_R.withdrawn, _R.site != "").distinct().order_by(_R.site).limit(most)
     return [record["site"] for record in fetch(database, query)]
+
+
+def names(database: Database) -> list[tuple[Any, ...]]:
+    """Of each recommendation: its key with None for a blank, its group and its study."""
+    found = fetch(database, select(*_KEY, _R.group_name, _R.study_name).where(~_R.withdrawn))
+    return [tuple(value or None for value in record.values()) for record in found]

@@ -18,13 +18,14 @@ from sqlalchemy import Connection, Select, Text, delete, exists, select, type_co
 from maintopt.notices import notice
 from maintopt.store import batches, clock
 from maintopt.store.database import Database
+from maintopt.store.plans import discard
 from maintopt.store.runs import PRUNED, is_unfinished
 from maintopt.store.studies import is_replaced
-from maintopt.store.tables import recommendations, rejected_rows, runs, studies, study_groups
+from maintopt.store.tables import plans, recommendations, rejected_rows, runs, studies, study_groups
 
 ROWS_AT_ONCE = 500
 """This many rows are deleted in one transaction, for which other writers wait."""
-NAMES = ("optimizations", "fits", "batches", "rows of batches", "studies")
+NAMES = ("optimizations", "fits", "batches", "rows of batches", "studies", "plans")
 
 _NOT_RECOMMENDED = ~exists().where(recommendations.c.run_number == runs.c.number)
 _EMPTIED = dict.fromkeys(("asset_id", "site", "failure_mode", "error", "result")) | {"input": "{}"}
@@ -90,6 +91,17 @@ def of_studies(database: Database, old: OldRuns) -> Iterator[PruningStep]:
     is_past = (studies.c.publication != "published") | is_replaced
     for study_id in _all(database, select(studies.c.id).where(studies.c.id.in_(old), is_past, ~is_needed)):
         yield "studies", 1, partial(_delete_study, study_id)
+
+
+def of_plans(database: Database, old: OldRuns) -> Iterator[PruningStep]:
+    """An approved plan stays for ever. Its input holds the advice that it rests on."""
+    for plan_id in _all(database, select(plans.c.id).where(plans.c.id.in_(old), plans.c.approval.is_(None))):
+        yield "plans", 1, partial(_delete_plan, plan_id)
+
+
+def _delete_plan(plan_id: str, connection: Connection) -> None:
+    if discard(plan_id, connection):
+        _delete_runs([plan_id], connection)
 
 
 def _steps_for_batch(database: Database, batch_id: str) -> Iterator[PruningStep]:

@@ -25,7 +25,7 @@ from maintopt.store.clock import NOW
 from maintopt.store.database import Database, upsert
 from maintopt.store.tables import runs, study_groups
 
-Kind = Literal["optimization", "fit", "batch", "study"]
+Kind = Literal["optimization", "fit", "batch", "study", "plan"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Record = Mapping[Any, Any]
 """A row of a query, by the names of its columns."""
@@ -126,8 +126,8 @@ def get(database: Database, run_id: str, kind: Kind) -> Record | None:
 
 @cache
 def _by_id(kind: Kind) -> Select[*tuple[Any, ...]]:
-    """A fit comes without its input, which may be a million records."""
-    columns = [column for column in runs.c if not (kind == "fit" and column is runs.c.input)]
+    """A fit or a plan comes without its input, which may be a million records."""
+    columns = [column for column in runs.c if not (kind in ("fit", "plan") and column is runs.c.input)]
     return select(*columns).filter_by(id=bindparam("id"), kind=kind)
 
 

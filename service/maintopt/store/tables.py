@@ -117,9 +117,9 @@ recommendations = Table(
     Column("cost_per_year", Double),
     Column("saving_per_year", Double),
     Column("replace_now", Boolean),
-    Column("failures_next_year", Double),
     Column("group_name", SortedText),
     Column("study_name", SortedText),
+    Column("failures_next_year", Double),
     Index("recommendations_by_change", "change", unique=True),
     Index("recommendations_by_run", "run_number"),
     Index("recommendations_by_site", "site", "asset_id", "failure_mode"),
@@ -168,6 +168,48 @@ study_groups = Table(
     Column("plan", Json),  # likewise, unless the group failed
     Index("study_groups_by_id", "id", unique=True),
     Index("study_groups_by_status", "study_id", "status"),
+)
+
+# What a plan has besides its run.
+plans = Table(
+    "plans",
+    metadata,
+    Column("id", SortedText, primary_key=True),
+    Column("name", SortedText),
+    Column("options", Json, nullable=False),  # as they were given, to make the next one with
+    Column("follows", SortedText),  # the plan that was in force under its name when it was made
+    Column("approval", BigInteger),  # rises in the order of approvals
+    Column("approved_at", UtcTime),
+    Column("approved_by", Text),
+    Column("note", Text),
+    Index("plans_by_name", "name", "approval"),
+)
+
+plan_tasks = Table(
+    "plan_tasks",
+    metadata,
+    Column("plan_id", SortedText, primary_key=True),
+    Column("row", Integer, primary_key=True),
+    Column("task", Json, nullable=False),
+)
+
+# The tasks in force. As with recommendations, a row is never deleted.
+tasks = Table(
+    "tasks",
+    metadata,
+    Column("asset_id", SortedText, primary_key=True),
+    Column("site", SortedText, primary_key=True),
+    Column("failure_mode", SortedText, primary_key=True),
+    Column("plan_name", SortedText, nullable=False),
+    Column("plan_id", SortedText, nullable=False),
+    Column("row", Integer, nullable=False),
+    Column("change", BigInteger, nullable=False),
+    Column("withdrawn", Boolean, nullable=False),
+    Column("synced", Text, nullable=False),  # what a CMMS holds of it: `change` moves only if this does
+    Column("group_name", SortedText),
+    Column("study_name", SortedText),
+    Index("tasks_by_change", "change", unique=True),
+    Index("tasks_by_plan", "plan_name"),
 )
 
 # A study that is being put together in a browser: what was typed so far, and its files.

@@ -5,7 +5,7 @@ not ended can end, so each ends exactly once.
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -72,6 +72,8 @@ class EndedRun:
     """JSON."""
     error: str | None = None
     """JSON, where there is no `result`."""
+    beside: Callable[[Connection], object] | None = None
+    """Stores what the run gives besides its result, in the same transaction."""
 
     @property
     def status(self) -> Status:
@@ -125,6 +127,8 @@ def finish(database: Database, job: Job, endings: Sequence[EndedRun], handed_bac
                     for e in endings
                 ],
             )
+            for store in filter(None, (ending.beside for ending in endings)):
+                store(connection)
             succeeded = [still_open[ending.run["id"]] for ending in endings if ending.result]
             published = [{**run, "headline": headlines[run["id"]]} for run in succeeded if run["publishes"]]
             recommendations.publish(connection, job.run_id, published)

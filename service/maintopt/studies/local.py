@@ -1,7 +1,7 @@
 """A study in this process, with no server and no database."""
 
 import logging
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, partial
 from typing import IO, Any, NamedTuple
 
@@ -60,6 +60,8 @@ class _Ended(NamedTuple):
     brief: GroupBrief
     outcome: GroupOutcome
     rows: list[Optimized]
+    cases: Mapping[int, list[dict[str, Any]]] | None = None
+    """By class of risk."""
 
 
 class LocalStudy:
@@ -84,6 +86,13 @@ class LocalStudy:
         return LocalStudyResult(
             **dict(result_of([g.outcome for g in self._groups], self._frame)), assets=assets
         )
+
+    def optimizations(self) -> Iterator[tuple[str, list[dict[str, Any]] | None, Optimized]]:
+        """Each asset's, after its cases and a name for them."""
+        for group in self._groups:
+            for row in group.rows:
+                cases = (group.cases or {}).get(row.risk_class) if "uncertainty" in row.scenario else None
+                yield f"{group.brief.place}/{row.risk_class}/{bool(cases)}", cases, row
 
     def write(self, file: IO[bytes], format: SheetFormat) -> None:
         advised = (
@@ -110,7 +119,7 @@ def _of_group(
         fit = fits()[brief.name, brief.failure_mode](brief.place, brief.levels_of())
         group = advise_group(brief, fit, frame)
         rows = sorted((each for each in group.optimizations() if each.row), key=lambda each: each.row or 0)
-        return _Ended(brief, group.outcome(), rows)
+        return _Ended(brief, group.outcome(), rows, group.cases())
     except NoAdviceError as error:
         reason = error.notice
     except InvalidInputError as error:

@@ -1,58 +1,25 @@
 """The steps: upload, say what it means, read the result, publish."""
 
 import json
-from collections.abc import Callable, Coroutine
 from typing import Any
 
 from fastapi import APIRouter, HTTPException, Request, Response
-from fastapi.responses import HTMLResponse, RedirectResponse
-from fastapi.routing import APIRoute
 
 from maintopt import forms
-from maintopt.api.access import is_from_another_site
-from maintopt.api.bodies import BrowserForm, read_form
+from maintopt.api.bodies import BrowserForm
+from maintopt.api.browser.answers import PageRoute, html_page, see, viewer_of, with_form
 from maintopt.api.browser.draft import VALUES_SEEN, OpenDraft, options_of
 from maintopt.api.service import Service, TheService
 from maintopt.api.studies import STUDIES, Study, publish
-from maintopt.fitting import MAX_FILES
 from maintopt.forms.fields import token
 from maintopt.jobs.intake import QueueFullError
-from maintopt.pages import CONTENT_SECURITY_POLICY, steps
-from maintopt.pages.steps import Viewer
+from maintopt.pages import steps
 from maintopt.store import drafts, studies
-from maintopt.store.drafts import KEPT_DAYS, DraftGoneError, FilesRefusedError
+from maintopt.store.drafts import KEPT_DAYS, FilesRefusedError
 from maintopt.validation import InvalidInputError
 
 STUDIES_LISTED = 10
-# In another site's frame, a click on a button of ours could be had by a trick.
-_HEADERS = {
-    "Content-Security-Policy": f"{CONTENT_SECURITY_POLICY}; frame-ancestors 'none'",
-    "Cache-Control": "no-cache, private",
-}
-
-
-class _PageRoute(APIRoute):
-    """Answers with a page even where it refuses."""
-
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
-
-        async def answer(request: Request) -> Response:
-            try:
-                # Whatever brought the key: a proxy may add one by itself, as a browser does.
-                if request.method == "POST" and is_from_another_site(request):
-                    raise HTTPException(403, "A page of another site may not send this form.")
-                return await handle(request)
-            except DraftGoneError:
-                status, why = 404, f"This draft was discarded, or left alone for over {KEPT_DAYS} days."
-            except HTTPException as error:
-                status, why = error.status_code, error.detail
-            return _page(steps.refusal_page(_viewer(request), why), status)
-
-        return answer
-
-
-router = APIRouter(prefix="/drafts", include_in_schema=False, route_class=_PageRoute)
+router = APIRouter(prefix="/drafts", include_in_schema=False, route_class=PageRoute)
 
 
 @router.get("")
@@ -65,13 +32,13 @@ async def start_draft(request: Request, service: TheService) -> Response:
     def start(sent: BrowserForm) -> Response:
         if discarded := sent.first("discard"):
             drafts.discard(service.database, drafts.get(service.database, discarded)[0].id)
-            return _see("drafts")
+            return see("drafts")
         try:
-            return _see(f"drafts/{OpenDraft.create(service, sent.files, sent.first('study')).id}")
+            return see(f"drafts/{OpenDraft.create(service, sent.files, sent.first('study')).id}")
         except FilesRefusedError as error:
             return _upload_page(request, service, str(error), sent.first("study"))
 
-    return await _with_form(request, service, start)
+    return await with_form(request, service, start)
 
 
 @router.get("/of/{id}")
@@ -83,7 +50,7 @@ def show_next_study(id: str, request: Request, service: TheService) -> Response:
 @router.post("/of/{id}")
 async def publish_waiting_study(id: str, service: TheService) -> Response:
     await service.slowly(lambda: publish(service, id))
-    return _see("../../")
+    return see("../../")
 
 
 @router.get("/of/{id}/options.json")
@@ -93,14 +60,14 @@ def download_options_of_study(id: str, service: TheService) -> Response:
 
 @router.get("/{id}/discard")
 def ask_to_discard(id: str, request: Request, service: TheService) -> Response:
-    return _page(steps.discard_page(_viewer(request), id, list(OpenDraft(service, id).files)))
+    return html_page(steps.discard_page(viewer_of(request), id, list(OpenDraft(service, id).files)))
 
 
 @router.get("/{id}")
 async def show_questions(id: str, request: Request, service: TheService) -> Response:
     def show() -> Response:
         draft = OpenDraft(service, id)
-        return _page(steps.questions_page(_viewer(request), id, draft.form(), draft.result))
+        return html_page(steps.questions_page(viewer_of(request), id, draft.form(), draft.result))
 
     return await service.slowly(show)
 
@@ -119,21 +86,21 @@ async def take_answers(id: str, request: Request, service: TheService) -> Respon
             except FilesRefusedError as error:
                 faults.append(str(error))
         if not faults and sent.first("do") != "run":
-            return _see(id)
+            return see(id)
         form = draft.form()
         if form.has_unseen_guesses:
             faults.append("There are new guesses below. Check them, and run it again.")
         if not faults and form.is_sound:
             try:
                 draft.run(form)
-                return _see(f"{id}/result")
+                return see(f"{id}/result")
             except InvalidInputError as error:
                 faults += form.place(error.errors)
             except QueueFullError as error:
                 faults.append(f"{error} Try again later.")
-        return _page(steps.questions_page(_viewer(request), id, form, draft.result, faults), 422)
+        return html_page(steps.questions_page(viewer_of(request), id, form, draft.result, faults), 422)
 
-    return await _with_form(request, service, take)
+    return await with_form(request, service, take)
 
 
 @router.get("/{id}/result")
@@ -149,16 +116,16 @@ async def act_on_result(id: str, request: Request, service: TheService) -> Respo
             return _result_page(request, draft, "It has been run again since. This is the new result.")
         if sent.first("cancel"):
             draft.cancel()
-            return _see(f"../{id}")
+            return see(f"../{id}")
         if draft.is_stale:
             return _result_page(request, draft, "It was not published.")
         try:
             publish(service, draft.study.id)
         except HTTPException as error:
             return _result_page(request, draft, error.detail)
-        return _see("result")
+        return see("result")
 
-    return await _with_form(request, service, act)
+    return await with_form(request, service, act)
 
 
 @router.get("/{id}/options.json")
@@ -183,18 +150,13 @@ def _options_file(options: dict[str, Any]) -> Response:
     return Response(f"{text}\n", headers=headers, media_type="application/json")
 
 
-async def _with_form(request: Request, service: Service, act: Callable[[BrowserForm], Response]) -> Response:
-    async with read_form(request, service.settings, MAX_FILES) as sent:
-        return await service.slowly(lambda: act(sent))
-
-
 def _upload_page(request: Request, service: Service, error: str = "", study_id: str = "") -> Response:
     waiting = [(draft.id, draft.saved_at, list(draft.files)) for draft in drafts.every(service.database)]
     latest = studies.history(service.database, None, None, STUDIES_LISTED)
     study, options = _nightly(service, study_id) if study_id else (None, {})
     most_bytes = service.settings.max_upload_bytes
     html = steps.upload_page(
-        _viewer(request),
+        viewer_of(request),
         waiting,
         latest,
         most_bytes=most_bytes,
@@ -203,14 +165,14 @@ def _upload_page(request: Request, service: Service, error: str = "", study_id: 
         study=dict(study) if study else None,
         options=options,
     )
-    return _page(html, 422 if error else 200)
+    return html_page(html, 422 if error else 200)
 
 
 def _result_page(request: Request, draft: OpenDraft, conflict: str = "") -> Response:
     if not (study := draft.study):
-        return _see(f"../{draft.id}")
+        return see(f"../{draft.id}")
     html = steps.result_page(
-        _viewer(request),
+        viewer_of(request),
         draft.id,
         dict(study),
         options=draft.options,
@@ -219,21 +181,4 @@ def _result_page(request: Request, draft: OpenDraft, conflict: str = "") -> Resp
         conflict=conflict,
         is_stale=bool(study.result) and draft.is_stale,
     )
-    return _page(html, 409 if conflict else 200)
-
-
-def _viewer(request: Request) -> Viewer:
-    return Viewer(
-        root="../" * (request.scope["route"].path.count("/") - 1) or "./",
-        address=str(request.base_url).rstrip("/"),
-        role=getattr(request.state, "key_role", None),
-    )
-
-
-def _page(html: str, status: int = 200) -> Response:
-    return HTMLResponse(html, status, _HEADERS)
-
-
-def _see(place: str) -> Response:
-    """Relative, as all links are, so that a proxy may serve us under a path."""
-    return RedirectResponse(place, 303)
+    return html_page(html, 409 if conflict else 200)

@@ -1,0 +1,154 @@
+"""The steps of a plan: choose and say the terms, read it, pin tasks, approve."""
+
+import json
+from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from fastapi import APIRouter, HTTPException, Request, Response
+
+from maintopt.api.bodies import BrowserForm
+from maintopt.api.browser.answers import PageRoute, html_page, see, viewer_of, with_form
+from maintopt.api.plans import PLANS, ApprovalRequest, Plan, approve, submit, succeeded, tasks_of, terms_in
+from maintopt.api.service import Service, TheService
+from maintopt.forms.plan import Advised, PinForm, PlanForm, with_pin
+from maintopt.jobs.intake import QueueFullError
+from maintopt.pages import plan as pages
+from maintopt.plans.sheets import at_their_lines
+from maintopt.plans.visits import visits_of
+from maintopt.sheets import ReadOptions
+from maintopt.store import overview, plans
+from maintopt.validation import InvalidInputError, parse
+
+_LISTED, _SUGGESTED = 10, 2000
+_WEEKS_PRINTED = 4
+
+router = APIRouter(prefix="/plans", include_in_schema=False, route_class=PageRoute)
+
+
+@router.get("")
+async def show_plan_form(
+    request: Request, service: TheService, after: str = "", study: str = "", site: str = ""
+) -> Response:
+    """`after` is the plan whose answers to start from."""
+    chosen = {name: value for name, value in (("study", study), ("site", site)) if value}
+
+    def show() -> Response:
+        earlier = _options(service, after) if after else {"select": chosen, "unit": "week"}
+        return _form_page(request, service, _form(service, {}, earlier), after)
+
+    return await service.slowly(show)
+
+
+@router.post("")
+async def take_plan_form(request: Request, service: TheService) -> Response:
+    def take(sent: BrowserForm) -> Response:
+        after, faults = sent.first("after"), []
+        form = _form(service, sent.values, _options(service, after) if after else {})
+        if form.is_sound:
+            options, entries = form.options(), {}
+            try:
+                entries = terms_in(service, sent.files[0][1], options, ReadOptions()) if sent.files else {}
+                return see(
+                    f"plans/{submit(service, options | {'tasks': [*options['tasks'], *entries.values()]})}"
+                )
+            except InvalidInputError as error:
+                faults = form.place(at_their_lines(error, len(options["tasks"]), list(entries)).errors)
+            except QueueFullError as error:
+                faults = [f"{error} Try again later."]
+        faults += ["Choose the sheet again."] * bool(sent.files)
+        return _form_page(request, service, form, after, faults, 422)
+
+    return await with_form(request, service, take)
+
+
+@router.get("/{id}")
+async def show_plan(id: str, request: Request, service: TheService) -> Response:
+    return await service.slowly(lambda: _plan_page(request, service, id))
+
+
+@router.post("/{id}")
+async def act_on_plan(id: str, request: Request, service: TheService) -> Response:
+    """Approves it, or makes it again with a pin."""
+
+    def act(sent: BrowserForm) -> Response:
+        try:
+            if sent.first("do") == "approve":
+                approve(
+                    service, request, id, parse(ApprovalRequest, {"note": sent.first("note") or None}).note
+                )
+                return see(id)
+            if pin := PinForm(sent.values, "", []).pin:
+                return see(submit(service, with_pin(_options(service, id), pin)))
+            status, fault = 422, ""
+        except (InvalidInputError, QueueFullError) as error:
+            errors = error.errors if isinstance(error, InvalidInputError) else []
+            status, fault = 422, " ".join(each.message for each in errors) or str(error)
+        except HTTPException as error:
+            status, fault = error.status_code, error.detail
+        return _plan_page(
+            request, service, id, {} if sent.first("do") == "approve" else sent.values, fault, status
+        )
+
+    return await with_form(request, service, act)
+
+
+@router.get("/{id}/visits")
+async def show_work_list(id: str, request: Request, service: TheService, day: str = "") -> Response:
+    def show() -> Response:
+        plan, result = succeeded(service, id)
+        try:
+            start = date.fromisoformat(day) if day else result.starts_on
+            end = start + timedelta(weeks=_WEEKS_PRINTED)
+        except (ValueError, OverflowError):
+            raise HTTPException(422, "The day must be written as in 2027-03-31.") from None
+        visits = visits_of(tasks_of(service, id), result.packages, start, end)
+        return html_page(pages.work_list(viewer_of(request), dict(plan), start, end, visits))
+
+    return await service.slowly(show)
+
+
+@router.get("/{id}/options.json")
+def download_options_of_plan(id: str, service: TheService) -> Response:
+    text = json.dumps(_options(service, id), indent=2, ensure_ascii=False)
+    return Response(
+        text,
+        media_type="application/json",
+        headers={"Content-Disposition": 'attachment; filename="plan.json"'},
+    )
+
+
+def _options(service: Service, plan_id: str) -> dict[str, Any]:
+    return plans.options_of(service.database, PLANS.find(service.database, plan_id)["id"]) or {}
+
+
+def _form(service: Service, answers: Mapping[str, Sequence[str]], earlier: Mapping[str, Any]) -> PlanForm:
+    return PlanForm(answers, earlier, list(map(Advised._make, overview.names(service.database))))
+
+
+def _form_page(
+    request: Request,
+    service: Service,
+    form: PlanForm,
+    after: str,
+    faults: Sequence[str] = (),
+    status: int = 200,
+) -> Response:
+    database = service.database
+    lists = plans.approved(database), plans.history(database, None, None, _LISTED)
+    return html_page(pages.form_page(viewer_of(request), form, after, faults, *lists), status)
+
+
+def _plan_page(
+    request: Request,
+    service: Service,
+    plan_id: str,
+    answers: Mapping[str, Sequence[str]] | None = None,
+    fault: str = "",
+    status: int = 200,
+) -> Response:
+    plan: Plan = PLANS.show(service.database, PLANS.find(service.database, plan_id))
+    tasks = tasks_of(service, plan_id)
+    assets = sorted({task.asset_id for task in tasks})[:_SUGGESTED]
+    pins = PinForm(answers or {}, plan.result.unit if plan.result else "", assets)
+    return html_page(pages.plan_page(viewer_of(request), dict(plan), tasks, pins, fault), status)

@@ -1,0 +1,306 @@
+"""Plans: from the advice for each asset to one programme, and its approval."""
+
+from collections.abc import Mapping
+from datetime import date, datetime, timedelta
+from itertools import dropwhile, islice
+from typing import IO, Annotated, Any
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import HTMLResponse
+from pydantic import Field, TypeAdapter
+
+from maintopt import jsontext, pages
+from maintopt.advice import check_workload
+from maintopt.api.bodies import MULTIPART, SheetFile, read_json, read_upload, takes
+from maintopt.api.files import SHEET, sheet
+from maintopt.api.idempotency import IdempotencyKey, idempotency
+from maintopt.api.paging import Count, Cursors, KeyPart, Page, PageQuery
+from maintopt.api.problems import declared
+from maintopt.api.runs import BY_ID_ALONE, NO_RESULT, GetQuery, Resource, Run, RunId, SubmitQuery, no_result
+from maintopt.api.service import Service, TheService, no_query
+from maintopt.jobs.plans import new_plan
+from maintopt.pages import CONTENT_SECURITY_POLICY, RunInfo
+from maintopt.plans import PlanRequest, PlanResult, Task, Visit
+from maintopt.plans.request import MOST_TASKS, Remark
+from maintopt.plans.sheets import at_their_lines, read_terms, write_plan
+from maintopt.plans.visits import visits_of
+from maintopt.schema import Day, Input, Label, Notice, Output
+from maintopt.sheets import Limits, ReadOptions, SheetFormat
+from maintopt.store import plans, runs
+from maintopt.store.database import Database
+from maintopt.store.runs import Idempotency, Record
+from maintopt.validation import FieldError, InvalidInputError, parse
+
+router = APIRouter(prefix="/v1/plans", tags=["plans"])
+
+
+class Approval(Output):
+    """Who put a plan in force, and why."""
+
+    at: datetime
+    """When, in UTC."""
+    by: str | None
+    """The name of the key. Null on a service with no keys."""
+    note: str | None
+    """As given."""
+
+
+class Plan(Run):
+    """A plan, and what became of it."""
+
+    name: str | None
+    """Null for a what-if."""
+    approved: Approval | None
+    replaced: bool
+    """Whether a later plan of its name has been approved since it was."""
+    result: PlanResult | None
+    """Null until it has succeeded."""
+    error: Notice | None
+    """Why it failed. If no plan meets the limits, it succeeds, and its result is not `feasible`."""
+
+
+class PlanPage(Page):
+    """A page of plans."""
+
+    items: list[Plan]
+    """The plans on this page."""
+
+
+class TaskPage(Page):
+    """A page of a plan's tasks."""
+
+    items: list[Task]
+    """The tasks on this page."""
+
+
+class VisitPage(Page):
+    """A page of a plan's visits."""
+
+    items: list[Visit]
+    """The visits on this page."""
+
+
+class PlanUpload(ReadOptions):
+    """A sheet whose rows are entries of `tasks`, such as a plan's export after editing."""
+
+    file: SheetFile
+    """A sheet: CSV, XLSX or another export."""
+    options: str | None = None
+    """The rest of a `PlanRequest`, as JSON text."""
+
+
+class ApprovalRequest(Input):
+    """The body may be left out."""
+
+    note: Remark | None = None
+    """Why, for the record."""
+
+
+class _HistoryQuery(PageQuery):
+    name: Label | None = None
+    """Only those with exactly this name."""
+
+
+class _VisitQuery(PageQuery):
+    from_: Day | None = Field(default=None, alias="from")
+    """The first day. By default the plan's."""
+    to: Day | None = None
+    """The last day. By default the plan's, but it may lie later."""
+
+
+class _ExportQuery(Input):
+    format: SheetFormat = "xlsx"
+    """The kind of file. CSV has only the tasks."""
+
+
+def _shown(plan: Record) -> dict[str, Any]:
+    approval = {"at": plan["approved_at"], "by": plan["approved_by"], "note": plan["note"]}
+    return {**plan, "approved": approval if approval["at"] else None}
+
+
+def _details(database: Database, run: Record) -> Record:
+    if not (plan := plans.get(database, run["id"])):  # It has just been pruned.
+        raise HTTPException(404, "There is no plan with this id.")
+    return {**run, **_shown(plan)}
+
+
+PLANS = Resource("plan", router.prefix, Plan, _details)
+_BY_NUMBER: Cursors[int] = Cursors(TypeAdapter(Count))
+_BY_DAY: Cursors[tuple[date, str]] = Cursors(TypeAdapter(tuple[date, KeyPart]))
+
+
+def submit(service: Service, given: object, repeatable: Idempotency | None = None) -> str:
+    """The id of the plan. It blocks, and raises `InvalidInputError`."""
+    if earlier := runs.repeated(service.database, repeatable):
+        return earlier
+    request, seconds = parse(PlanRequest, given), service.settings.max_run_seconds
+    for place, scenario in enumerate(request.scenarios or ()):
+        try:
+            check_workload(scenario, seconds)
+        except InvalidInputError as error:
+            faults = [
+                FieldError(field=f"scenarios.{place}.{each.field}", message=each.message)
+                for each in error.errors
+            ]
+            raise InvalidInputError(faults) from None
+    run, beside = new_plan(service.database, request, seconds)
+    return service.queue.submit(run, repeatable, beside)
+
+
+def terms_in(
+    service: Service, file: IO[bytes], given: Mapping[str, Any], reading: ReadOptions
+) -> dict[int, Any]:
+    limits = Limits(2 * MOST_TASKS, service.settings.max_unpacked_bytes)
+    return read_terms(file, given.get("unit", "day"), reading, limits)
+
+
+@router.post("", openapi_extra=takes(PlanRequest), **PLANS.submission())
+async def create_plan(
+    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
+) -> Plan:
+    """Take the advice as it stands, and wait a moment for the cheapest programme within the limits."""
+    body = await read_json(request, service.settings, "max_upload_bytes")
+
+    def accept() -> str:
+        given = jsontext.load(jsontext.decode(body), service.settings.max_nesting)
+        return submit(service, given, idempotency(key, "plan", [given]))
+
+    return await PLANS.submitted(service, await service.slowly(accept), query.wait, response)
+
+
+@router.post("/upload", openapi_extra=takes(PlanUpload, MULTIPART), **PLANS.submission())
+async def upload_plan(
+    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
+) -> Plan:
+    """The same with a sheet of terms for the tasks. Its rows come after any `tasks` in the options."""
+    async with read_upload(request, service.settings) as upload:
+
+        def accept() -> str:
+            fields, ((_, file),) = dict(upload.fields), upload.files
+            given: Any = jsontext.load(fields.pop("options", "{}"), service.settings.max_nesting, "options")
+            repeatable, reading = idempotency(key, "plan", [given, fields], file), parse(ReadOptions, fields)
+            try:
+                own = parse(PlanRequest, given).tasks or []
+            except InvalidInputError as error:
+                raise at_their_lines(error, 2 * MOST_TASKS, [], "options.") from None
+            entries = terms_in(service, file, given, reading)
+            try:
+                return submit(
+                    service, given | {"tasks": [*(given.get("tasks") or ()), *entries.values()]}, repeatable
+                )
+            except InvalidInputError as error:
+                raise at_their_lines(error, len(own), list(entries), "options.") from None
+
+        plan_id = await service.slowly(accept)
+    return await PLANS.submitted(service, plan_id, query.wait, response)
+
+
+@router.get("")
+def list_plans(service: TheService, query: Annotated[_HistoryQuery, Query()]) -> PlanPage:
+    """The plans, newest first."""
+    found = plans.history(service.database, query.name, _BY_NUMBER.read(query.cursor), query.limit + 1)
+    cursor = _BY_NUMBER.after(found, query.limit, lambda last: last["number"])
+    return PlanPage(
+        items=[Plan.model_validate(_shown(each)) for each in found[: query.limit]], next_cursor=cursor
+    )
+
+
+@router.get("/{id}", responses=declared(404))
+async def get_plan(id: RunId, service: TheService, query: GetQuery) -> Plan:
+    """One plan, with its result once it has succeeded."""
+    return await PLANS.get(service, id, query.wait)
+
+
+@router.post("/{id}/cancel", **BY_ID_ALONE)
+async def cancel_plan(id: RunId, service: TheService) -> Plan:
+    """Stop it. One that has ended stays as it is."""
+    return await PLANS.cancel(service, id)
+
+
+@router.get("/{id}/tasks", responses=NO_RESULT)
+def list_tasks_of_plan(id: RunId, service: TheService, query: Annotated[PageQuery, Query()]) -> TaskPage:
+    """Its tasks. A plan that is not feasible has none."""
+    succeeded(service, id)
+    found = plans.page_of_tasks(service.database, id, _BY_NUMBER.read(query.cursor) or 0, query.limit + 1)
+    cursor = _BY_NUMBER.after(found, query.limit, lambda last: last["row"])
+    return TaskPage(items=[each["task"] for each in found[: query.limit]], next_cursor=cursor)
+
+
+@router.get("/{id}/visits", responses=NO_RESULT)
+async def list_visits(id: RunId, service: TheService, query: Annotated[_VisitQuery, Query()]) -> VisitPage:
+    """The work of each package on each day. The tasks of a day that have no package form one visit."""
+
+    def page() -> VisitPage:
+        result = succeeded(service, id)[1]
+        after = _BY_DAY.read(query.cursor)
+        first, last = after[0] if after else query.from_ or result.starts_on, query.to
+        end = min(last, date.max - timedelta(1)) + timedelta(1) if last else result.ends_on
+        every = visits_of(tasks_of(service, id), result.packages, first, end)
+        later = dropwhile(lambda visit: after and (visit.date, visit.package or "") <= after, every)
+        found: list[Record] = [dict(visit) for visit in islice(later, query.limit + 1)]
+        cursor = _BY_DAY.after(found, query.limit, lambda visit: (visit["date"], visit["package"] or ""))
+        return VisitPage.model_validate({"items": found[: query.limit], "next_cursor": cursor})
+
+    return await service.slowly(page)
+
+
+@router.get("/{id}/report", response_class=HTMLResponse, responses=declared(404))
+async def get_plan_report(id: RunId, service: TheService) -> HTMLResponse:
+    """The plan as a page for a manager."""
+    plan = await PLANS.get(service, id)
+    run = RunInfo(plan.id, plan.status, plan.submitted_at, plan.error)
+    html = await service.slowly(lambda: pages.plan_report(run, dict(plan), tasks_of(service, id)))
+    return HTMLResponse(html, headers={"Content-Security-Policy": CONTENT_SECURITY_POLICY})
+
+
+@router.get("/{id}/export", response_class=Response, responses=SHEET | NO_RESULT)
+async def export_plan(id: RunId, service: TheService, query: Annotated[_ExportQuery, Query()]) -> Response:
+    """A workbook. Its first sheet can be edited, and uploaded as the terms of the next plan."""
+    _, result = await run_in_threadpool(succeeded, service, id)
+    return await sheet(
+        service,
+        "plan",
+        query.format,
+        lambda file: write_plan(file, query.format, result, tasks_of(service, id)),
+    )
+
+
+@router.post(
+    "/{id}/approve",
+    openapi_extra={"requestBody": takes(ApprovalRequest)["requestBody"] | {"required": False}},
+    responses=declared(404, 413, 415) | declared(409, meaning="It cannot be approved. The detail says why."),
+    dependencies=[Depends(no_query)],
+)
+async def approve_plan(id: RunId, request: Request, service: TheService) -> Plan:
+    """Put the whole plan in force. It is safe to repeat. Once keys exist, it takes the role `approve`."""
+    has_body = request.headers.get("content-length", "0") != "0" or "transfer-encoding" in request.headers
+    body = await read_json(request, service.settings, "max_scenario_bytes") if has_body else b"{}"
+    note = parse(ApprovalRequest, jsontext.load(jsontext.decode(body), service.settings.max_nesting)).note
+    await service.slowly(lambda: approve(service, request, id, note))
+    return await PLANS.get(service, id)
+
+
+def approve(service: Service, request: Request, plan_id: str, note: str | None) -> None:
+    if getattr(request.state, "key_role", "approve") != "approve":
+        raise HTTPException(403, "This key may not approve. Use one with the role 'approve'.")
+    plan, result = succeeded(service, plan_id)
+    if not plan.name:
+        raise HTTPException(409, "A plan without a name is a what-if. Send it again with a name.")
+    if not result.feasible:
+        raise HTTPException(409, f"This plan is not feasible. {result.summary}")
+    try:
+        plans.approve(service.database, plan_id, getattr(request.state, "key_name", None), note)
+    except plans.CannotApproveError as error:
+        raise HTTPException(409, str(error)) from None
+
+
+def succeeded(service: Service, plan_id: str) -> tuple[Plan, PlanResult]:
+    plan = PLANS.show(service.database, PLANS.find(service.database, plan_id))
+    if plan.result is None:
+        raise no_result(plan)
+    return plan, plan.result
+
+
+def tasks_of(service: Service, plan_id: str) -> list[Task]:
+    return list(map(Task.model_validate, plans.every_task(service.database, plan_id)))

@@ -1,0 +1,82 @@
+"""Tasks: what the approved plans have a plant do, for a CMMS to read."""
+
+from datetime import datetime
+from typing import IO, Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from maintopt.api.files import SHEET, SheetQuery, sheet
+from maintopt.api.paging import Page
+from maintopt.api.service import TheService
+from maintopt.api.syncing import SyncFilters, SyncQuery, page_of
+from maintopt.plans import Task
+from maintopt.plans.sheets import task_cells, write_tasks
+from maintopt.schema import Label
+from maintopt.store import tasks as store
+from maintopt.store.recommendations import time_of
+from maintopt.store.runs import Record
+
+router = APIRouter(prefix="/v1/tasks", tags=["tasks"])
+_FURTHER = ("plan", "plan_id", "updated_at", "withdrawn")
+
+
+class TaskInForce(Task):
+    """A task of the plan that was approved last under its name."""
+
+    plan: str
+    """That name."""
+    plan_id: str
+    """That plan."""
+    updated_at: datetime
+    """When its status, interval, package or date last changed, in UTC."""
+    withdrawn: bool
+    """If true, its plan has dropped it, and the other fields are as they last were."""
+
+    @classmethod
+    def of(cls, record: Record) -> "TaskInForce":
+        own = (record["plan_name"], record["plan_id"], time_of(record["change"]), record["withdrawn"])
+        return cls.model_validate(record["task"] | dict(zip(_FURTHER, own, strict=True)))
+
+
+class TaskInForcePage(Page):
+    """A page of the tasks in force."""
+
+    items: list[TaskInForce]
+    """The tasks on this page."""
+    as_of: str
+    """The same on all pages. After the last, keep it and pass it as `changed_since` to miss no change."""
+
+
+class _Filters(SyncFilters):
+    plan: Label | None = None
+    """Only those of the plan of this name."""
+
+    def asset(self) -> dict[str, str]:
+        return super().asset() | ({"plan_name": self.plan} if self.plan else {})
+
+
+class _ListQuery(_Filters, SyncQuery):
+    pass
+
+
+class _ExportQuery(SheetQuery, _Filters):
+    pass
+
+
+@router.get("")
+def list_tasks(service: TheService, query: Annotated[_ListQuery, Query()]) -> TaskInForcePage:
+    """The tasks in force, by asset; or with `changed_since` the changes, oldest first."""
+    found, cursor, as_of = page_of(store, service.database, query)
+    return TaskInForcePage(items=list(map(TaskInForce.of, found)), next_cursor=cursor, as_of=as_of)
+
+
+@router.get("/export", response_class=Response, responses=SHEET)
+async def export_tasks(service: TheService, query: Annotated[_ExportQuery, Query()]) -> Response:
+    """The whole list as a sheet."""
+
+    def write(file: IO[bytes]) -> None:
+        found = map(TaskInForce.of, store.every(service.database, query.asset(), query.changed_after()))
+        rows = ([*task_cells(task), *(getattr(task, name) for name in _FURTHER)] for task in found)
+        write_tasks(file, query.format, _FURTHER, rows)
+
+    return await sheet(service, "tasks", query.format, write)

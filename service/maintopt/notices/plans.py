@@ -1,0 +1,25 @@
+"""The warnings of a plan."""
+
+from maintopt.notices.entry import NoticeType
+
+OF_PLANS = {
+    "tasks_under_review": NoticeType(
+        "The advice for some tasks needs review, so they keep the intervals that they have",
+        {"Mend or accept its warnings, or pin the task": ""},
+    ),
+    "pin_breaks_constraint": NoticeType("A pinned interval breaks a constraint of its scenario, and stands"),
+    "test_stretched": NoticeType(
+        "The test for a hidden failure is stretched past twice its advice",
+        {"If the unit protects something, give it a least availability or a longest interval": ""},
+    ),
+    "visits_make_late": NoticeType(
+        "The fixed date of a package's first visit makes some tasks late",
+        {"Do them once by themselves, or take them out of the package": ""},
+    ),
+    "past_max_days": NoticeType("Some tasks are next done later than their longest interval allows"),
+    "week_over_limit": NoticeType(
+        "In some weeks a trade's scheduled hours pass its limit",
+        {"Allow more days to catch up, or find more hands for those weeks": ""},
+    ),
+    "gap_not_closed": NoticeType("The search stopped before it had proved the plan within 0.1% of the best"),
+}

@@ -1,0 +1,93 @@
+"""Chooses all intervals from the tables, prices them in full, and chooses again until the two agree."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.numerics import Array
+from maintopt.plans.intervals import Block, Problem, Programme
+from maintopt.plans.limits import WithinLimits, least_loads
+
+_MOST_ROUNDS = 8
+
+
+class NothingFitsError(Exception):
+    """A block has no allowed intervals."""
+
+    def __init__(self, block: Block) -> None:
+        self.block = block
+
+
+class OverLimitsError(Exception):
+    def __init__(self, needed: Array, *, each_alone: bool, is_proved: bool = True) -> None:
+        self.needed, self.each_alone, self.is_proved = needed, each_alone, is_proved
+        """For each limit, about the least that would do: by itself, or else for all together."""
+
+
+class Chosen(NamedTuple):
+    programme: Programme
+    unlimited: Programme
+    gap: float
+
+
+def without_limits(problem: Problem) -> Programme:
+    """Raises `NothingFitsError`."""
+    blocks, tables = problem.blocks, problem.tables
+    for _ in range(_MOST_ROUNDS):
+        picks, scan = [], problem.scan()
+        for block in blocks:
+            pick, cost = scan.best(block)
+            if cost == math.inf:
+                raise NothingFitsError(block)
+            picks.append(pick)
+        programme = Programme.of(blocks, picks)
+        chosen = [(kind, units) for kind, units, _ in programme.entries(blocks)]
+        chosen += (
+            (block.kinds[0], units)
+            for block, pick in zip(blocks, picks, strict=True)
+            if not block.visits and block.kinds[0].curve.scenario.constraints
+            for units in tables.beside(block.kinds[0], pick.units[0])
+        )
+        if tables.settle(chosen):
+            break
+    return programme
+
+
+def choose(problem: Problem, deadline: float) -> Chosen:
+    """Raises `NothingFitsError` or `OverLimitsError`."""
+    free, most = without_limits(problem), np.array([limit.most for limit in problem.limits])
+    if not problem.limits or (_figures(problem, free)[1:] <= most).all():
+        return Chosen(free, free, 0)
+    if ((least := least_loads(problem)) > most).any():
+        raise OverLimitsError(least, each_alone=True)
+    search, aimed_at, bound = WithinLimits(problem, deadline), most, None
+    for _ in range(_MOST_ROUNDS):
+        programme, found_bound = search.solve(aimed_at)
+        if not programme:
+            is_proved = found_bound == math.inf and bound is None
+            raise OverLimitsError(most + search.overruns, each_alone=False, is_proved=is_proved)
+        # The bound holds for the limits as given, and for the tables as they were last corrected.
+        bound = found_bound if bound is None or aimed_at is most else bound
+        problem.tables.settle((kind, units) for kind, units, _ in programme.entries(problem.blocks))
+        cost, *loads = _figures(problem, programme).tolist()
+        if cost < math.inf and (loads <= most).all():
+            return Chosen(programme, free, max(1 - bound / cost, 0) if cost else 0)
+        if cost < math.inf:  # Interpolation had the loads a little too low.
+            aimed_at = aimed_at - 2 * np.maximum(loads - most, 0)
+    raise OverLimitsError(most, each_alone=False, is_proved=False)
+
+
+def _figures(problem: Problem, programme: Programme) -> Array:
+    """Its cost as the tables count it, and then its load on each limit."""
+    blocks: Sequence[Block] = problem.blocks
+    parts = [
+        np.vstack(problem.of_visits(block, np.array([every])))
+        for block, every in zip(blocks, programme.every, strict=True)
+    ]
+    parts += (
+        count * np.vstack(problem.of_task(kind, np.array([units])))
+        for kind, units, count in programme.entries(blocks)
+    )
+    return np.asarray(np.sum(parts, axis=0)[:, 0])

@@ -1,0 +1,191 @@
+"""A scenario's cost and work along its interval, worked out once for all the tasks that share it."""
+
+import math
+from collections.abc import Mapping
+from enum import IntEnum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy
+
+from maintopt.advice import Scenario
+from maintopt.advice.problem import objective_of, space_of
+from maintopt.advice.scenario import allowed_in
+from maintopt.models import DECISIONS, NEVER, Choice, Decision, Figures, Model, Policies
+from maintopt.numerics import GRADES, Array
+from maintopt.search import Axis, MeanObjective, Objective, optimum, quantile
+from maintopt.validation import parse
+
+
+class Line(IntEnum):
+    """Of a curve's figures. Rates are for each unit of the scenario's time."""
+
+    COST = 0
+    INSPECTIONS = 1
+    PLANNED = 2
+    FAILURES = 3
+    PREVENTIVE = 4
+    BREAKS = 5
+    """1 where a constraint is broken."""
+    UNAVAILABILITY = 6
+    OTHER = 7
+    """The best value of the model's other decision."""
+
+
+_STEP, _STEPS_IF_DEAR = 0.06, (7, 2)
+"""The gap between nodes, in log time. A dear model takes every seventh, and every second near its best."""
+_NEAR_THE_BEST = 0.9
+_EDGE = 2e-4
+"""A constraint's edge is found to this share, which tells whole days apart for over ten years."""
+_MOST_WORK = 2e7
+"""The microseconds that a curve with jumps may take to be computed at every whole unit."""
+
+
+class Curve:
+    def __init__(self, question: Mapping[str, Any], *, by_calendar: bool) -> None:
+        """`by_calendar` is for a package, whose visits do not start again after a failure."""
+        if by_calendar:
+            question = {**question, "model": question["model"] | {"type": "block_replacement"}}
+        self.scenario = scenario = parse(Scenario, question)
+        self.decision: Decision = scenario.model.decisions[0]
+        self.allowed = allowed_in(scenario, self.decision)
+        self._other = next(iter(scenario.model.decisions[1:]), None)
+        self._priced: dict[float, Array] = {}
+        self._span = NEVER, 0.0
+
+    @cached_property
+    def _objective(self) -> Objective:
+        return objective_of(self.scenario, GRADES[0])
+
+    @cached_property
+    def cases(self) -> tuple[list[Model], Array]:
+        """The models that could be true, and their weights."""
+        if isinstance(objective := self._objective, MeanObjective):
+            return [case.model for case in objective.cases], objective.weights
+        return [objective.model], np.ones(1)
+
+    @cached_property
+    def mean_life(self) -> float:
+        models, weights = self.cases
+        return float(quantile(np.array([model.mean_life for model in models]), weights, 0.75))
+
+    def policy(self, time: float) -> Choice:
+        other = {self._other: float(self.price(np.array([time]))[Line.OTHER, 0])} if self._other else {}
+        return self.scenario.model.in_effect({self.decision: time, **other})
+
+    def price(self, times: Array) -> Array:
+        """Every `Line`, in full. An infinite time is "never"."""
+        wanted = times.tolist()
+        if new := sorted(set(wanted) - self._priced.keys()):
+            self._priced.update(zip(new, self._compute(np.array(new)).T, strict=True))
+        return np.array([self._priced[time] for time in wanted]).reshape(-1, len(Line)).T
+
+    def estimate(self, times: Array, lines: int) -> tuple[Array, Array]:
+        """The first `lines`, and `Line.BREAKS`, at finite times in order. Most are interpolated."""
+        work = len(times) * self._objective.pace.effort * len(self.cases[0])
+        if len(times) <= 2 or not (self._is_smooth or self._searches or work > _MOST_WORK):
+            figures = self.price(times)
+            return figures[:lines], figures[Line.BREAKS]
+        if times[0] < self._span[0] or times[-1] > self._span[1]:
+            self._trace(min(times[0], self._span[0]), max(times[-1], self._span[1]))
+        figures = scipy.interpolate.PPoly.construct_fast(self._spline.c[..., :lines].copy(), self._spline.x)(
+            np.log(times)
+        ).T
+        figures[0] = np.exp(figures[0])
+        figures[1:] = np.maximum(figures[1:], 0) * figures[0]
+        return figures, np.ceil(np.interp(times, *self._breaks))
+
+    def _trace(self, low: float, high: float) -> None:
+        """The nodes lie on one lattice, so that a wider trace needs only the further ones."""
+        sparse, close = (1, 1) if self._objective.pace.is_cheap else _STEPS_IF_DEAR
+        first, last = math.floor(math.log(low) / _STEP / sparse), math.ceil(math.log(high) / _STEP / sparse)
+        logs = _STEP * sparse * np.arange(first - 1, last + 2)
+        self._span = math.exp(logs[1]), math.exp(logs[-2])
+        features = np.log(self._terrain_points)
+        if sparse > close:
+            figures = self.price(np.exp(logs))
+            best = logs[np.lexsort((figures[Line.COST], figures[Line.BREAKS]))[0]]
+            steps = np.arange(sparse * (first - 1), sparse * (last + 1), close) * _STEP
+            features = steps[np.abs(steps - best) < _NEAR_THE_BEST]
+        # Nodes that almost coincide would magnify the noise of quadrature.
+        features = np.round(features[(features > logs[0]) & (features < logs[-1])] / _STEP * 8)
+        logs = np.unique(np.append(np.round(logs / _STEP * 8), features)) * _STEP / 8
+        figures = self.price(times := np.exp(logs))
+        costs = np.clip(figures[Line.COST], 1e-200, 1e200)
+        values = np.vstack([np.log(costs), np.minimum(figures[1 : Line.BREAKS], 1e200) / costs]).T
+        kind = scipy.interpolate.CubicSpline if self._is_smooth else scipy.interpolate.PchipInterpolator
+        self._spline = kind(logs, values)
+        self._breaks = self._with_edges(times, figures[Line.BREAKS])
+
+    def _with_edges(self, times: Array, breaks: Array) -> tuple[Array, Array]:
+        parts = 8 if self._objective.pace.is_cheap else 2
+        while (open_gaps := np.flatnonzero((np.diff(breaks) != 0) & (np.diff(np.log(times)) > _EDGE))).size:
+            between = np.geomspace(times[open_gaps], times[open_gaps + 1], parts + 1)[1:-1].ravel()
+            order = np.argsort(times := np.append(times, between))
+            times, breaks = times[order], np.append(breaks, self.price(between)[Line.BREAKS])[order]
+        return times, breaks
+
+    @cached_property
+    def _terrain(self) -> tuple[Array, bool]:
+        others: Policies = (
+            {self._other: np.array([float(DECISIONS[self._other].idle)])} if self._other else {}
+        )
+        terrain = self._objective.terrain(self.decision, others)
+        return terrain.finite_points, terrain.is_smooth
+
+    @property
+    def _terrain_points(self) -> Array:
+        return self._terrain[0]
+
+    @property
+    def _is_smooth(self) -> bool:
+        return self._terrain[1]
+
+    @cached_property
+    def _other_axis(self) -> Axis:
+        return space_of(self.scenario)[self._other] if self._other else Axis(never=True)
+
+    @property
+    def _searches(self) -> bool:
+        return self._other_axis.size + self._other_axis.never > 1
+
+    def _best_other(self, other: Decision, time: float) -> float:
+        axis = self._other_axis
+        if time == NEVER:
+            return DECISIONS[other].idle
+        if not self._searches:
+            return float(axis.decided(axis.with_never())[0])
+        value = optimum(self._objective, {self.decision: Axis(choices=(time,)), other: axis}).policy[other]
+        if not (axis.gauge and axis.size == math.inf and value < NEVER):
+            return value
+        # A threshold is typed in. It is cut to four digits of the range, on the safe side.
+        digits, way = 3 - math.floor(math.log10(axis.gauge.span)), axis.gauge.direction
+        short = round(way * math.floor(way * value * 10**digits) / 10**digits, digits)
+        return short if axis.low <= axis.gauge.margin(short) <= axis.high else value
+
+    def _compute(self, times: Array) -> Array:
+        objective, policies, others = self._objective, {self.decision: times}, np.full(len(times), NEVER)
+        if self._other:
+            policies[self._other] = others = np.array(
+                [self._best_other(self._other, t) for t in times.tolist()]
+            )
+        cases = objective.cases if isinstance(objective, MeanObjective) else [objective]
+        tables = np.array([_with_work(case, policies) for case in cases])
+        by_case = Figures(tables[:, :3].swapaxes(0, 1))
+        if isinstance(objective, MeanObjective):
+            holds = objective.weights @ cases[0].feasible(by_case) >= objective.confidence - 1e-12
+        else:
+            holds = objective.feasible(by_case)[0]
+        cost, down, _, *work = np.tensordot(self.cases[1], tables, 1)
+        return np.array([cost, *work, ~holds, down, others])
+
+
+def _with_work(case: Objective, policies: Policies) -> Array:
+    """The first three figures, and then the work. Hours and budgets are not discounted."""
+    table = (
+        Objective(case.model, case.setting._replace(discount=0, counts_work=True), case.pace)
+        .compute(policies)
+        .table
+    )
+    return np.vstack([(case.compute(policies).table if case.setting.discount else table)[:3], table[-4:]])

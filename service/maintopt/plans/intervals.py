@@ -1,0 +1,211 @@
+"""The best intervals of a package and its tasks, at given prices for hours and for the budget.
+
+It is the joint replenishment problem. For each time between visits, each task takes its best multiple.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt import periods
+from maintopt.interrupt import checkpoint
+from maintopt.numerics import Array, Index
+from maintopt.plans.tables import Tables, TaskKind
+from maintopt.plans.terms import Visits
+from maintopt.units import DAYS_PER_YEAR
+
+_TIE = 1e-9
+
+
+class Block(NamedTuple):
+    """Tasks whose intervals depend on each other: a package's, or else those of one kind."""
+
+    kinds: list[TaskKind]
+    counts: list[int]
+    visits: Visits | None = None
+    approved: int | None = None
+    """The time between its visits that is in force."""
+
+
+class Pick(NamedTuple):
+    """A block's intervals."""
+
+    every: int
+    """The time between visits: 0 for none, and 1 for tasks that need none."""
+    units: tuple[int, ...]
+    """For each kind."""
+
+
+class Limit(NamedTuple):
+    trade: str | None
+    """None for the budget."""
+    most: float
+    """In a year."""
+
+
+class Prices(NamedTuple):
+    """What the choice goes by: the cost times `of_cost`, and a price for the load on each limit."""
+
+    of_loads: Array
+    of_cost: float = 1
+
+
+class Scan:
+    """Weighs every interval of every block, at one set of prices."""
+
+    def __init__(self, problem: "Problem", prices: Prices) -> None:
+        self._problem, self._prices = problem, prices
+        self._by_trade = {
+            limit.trade: price for limit, price in zip(problem.limits, prices.of_loads, strict=True)
+        }
+        self._best: dict[TaskKind, Array] = {}
+
+    def values(self, kind: TaskKind, units: Index | slice = slice(None)) -> Array:
+        table, of_cost = self._problem.tables.of(kind), self._prices.of_cost
+        values = (
+            table.costs[units] * of_cost if of_cost else np.where(np.isinf(table.costs[units]), math.inf, 0)
+        )
+        if price := kind.trade and self._by_trade.get(kind.trade):
+            values += price * table.hours[units]
+        if price := self._by_trade.get(None):
+            values += price * table.preventive[units]
+        return values
+
+    def options(self, kind: TaskKind, every: int) -> Index:
+        """The intervals that it can have at visits so far apart."""
+        if kind.held and every:
+            return np.array([kind.held // every * every])
+        return np.arange(0, len(self._problem.tables.of(kind).costs) if every else 1, every or 1)
+
+    def by_visits(self, block: Block) -> tuple[Index, Array]:
+        """Each time between visits that it may have, and the least that the block then costs."""
+        if not block.visits:
+            least = sum(
+                count * self._least(kind, 1) for kind, count in zip(block.kinds, block.counts, strict=True)
+            )
+            return np.ones(1, np.intp), np.array([least])
+        gaps = self._problem.gaps(block)
+        cost, loads = self._problem.of_visits(block, gaps)
+        totals = self._prices.of_cost * cost + self._prices.of_loads @ loads
+        for kind, count in zip(block.kinds, block.counts, strict=True):
+            totals += count * self._best_multiples(kind).take(gaps, mode="clip")
+        return gaps, totals
+
+    def best(self, block: Block) -> tuple[Pick, float]:
+        """Of equal costs, the fewest visits win. The cost is infinite if nothing is allowed."""
+        checkpoint()
+        gaps, totals = self.by_visits(block)
+        tied = gaps[totals <= totals.min() * (1 + _TIE)]
+        every = int(tied.max() if tied.min() else 0)
+        units = (
+            int((own := self.options(kind, every))[self.values(kind, own).argmin()]) for kind in block.kinds
+        )
+        return Pick(every, tuple(units)), float(totals.min())
+
+    def _least(self, kind: TaskKind, every: int) -> float:
+        return float(self.values(kind, self.options(kind, every)).min())
+
+    def _best_multiples(self, kind: TaskKind) -> Array:
+        """By the time between visits. The last entry holds for all longer ones."""
+        if kind not in self._best:
+            values = self.values(kind)
+            if kind.held:
+                best = values[kind.held // (gaps := np.arange(1, len(values))) * gaps]
+            else:
+                multiples, starts = _multiples(size := _rounded_up(len(values)))
+                padded = np.append(values, np.full(size - len(values), math.inf))
+                best = np.minimum(np.minimum.reduceat(padded[multiples], starts), values[0])[
+                    : len(values) - 1
+                ]
+            self._best[kind] = np.concatenate([values[:1], best, values[:1]])
+        return self._best[kind]
+
+
+class Problem:
+    def __init__(
+        self, blocks: Sequence[Block], tables: Tables, limits: Sequence[Limit], keep_within: float
+    ) -> None:
+        self.blocks, self.tables, self.limits, self._keep_within = blocks, tables, limits, keep_within
+
+    def scan(self, prices: Prices | None = None) -> Scan:
+        return Scan(self, prices or Prices(np.zeros(len(self.limits))))
+
+    def gaps(self, block: Block) -> Index:
+        """The times between visits that a package may have. It may always have no visits."""
+        allowed, choices = block.visits and block.visits.every, self.tables.choices
+        if allowed and (allowed.listed or allowed.never):
+            return np.array([0, *allowed.listed], np.intp)
+        longest = max(len(self.tables.of(kind).costs) for kind in block.kinds)
+        low, high, step = (
+            (allowed.min or 1, allowed.max or longest, allowed.step or 1) if allowed else (1, longest, 1)
+        )
+        gaps = np.arange(low, min(high, longest) + 1, step).astype(np.intp)
+        return np.append(0, gaps if choices is None else np.intersect1d(gaps, choices))
+
+    def of_visits(self, block: Block, gaps: Index) -> tuple[Array, Array]:
+        """The yearly cost of its visits alone, and a row of loads for each limit."""
+        if not (visits := block.visits):
+            return np.zeros(len(gaps)), np.zeros((len(self.limits), len(gaps)))
+        yearly = DAYS_PER_YEAR / periods.DAYS[self.tables.unit] / np.where(gaps > 0, gaps, math.inf)
+        each = [
+            visits.visit_hours * (trade == visits.trade) if trade else visits.visit_cost
+            for trade, _ in self.limits
+        ]
+        return visits.visit_cost * yearly * np.where(
+            gaps == block.approved, 1 - self._keep_within, 1
+        ), np.outer(each, yearly)
+
+    def of_task(self, kind: TaskKind, units: Index) -> tuple[Array, Array]:
+        """Likewise for one task."""
+        table = self.tables.of(kind)
+        loads = [
+            table.hours[units] * (trade == kind.trade) if trade else table.preventive[units]
+            for trade, _ in self.limits
+        ]
+        return table.costs[units], np.reshape(loads, (len(self.limits), len(units)))
+
+    def of_pick(self, block: Block, pick: Pick) -> Array:
+        """Its cost, and then its load on each limit."""
+        total = np.vstack(self.of_visits(block, np.array([pick.every])))
+        for kind, count, units in zip(block.kinds, block.counts, pick.units, strict=True):
+            total += count * np.vstack(self.of_task(kind, np.array([units])))
+        return total[:, 0]
+
+
+class Programme(NamedTuple):
+    """The intervals of all blocks. Under limits, the tasks of one kind may be split among several."""
+
+    every: list[int]
+    """For each block."""
+    units: list[list[dict[int, int]]]
+    """For each block and kind: how many tasks have each interval."""
+
+    @classmethod
+    def of(cls, blocks: Sequence[Block], picks: Sequence[Pick]) -> "Programme":
+        units = [
+            [{each: count} for each, count in zip(pick.units, block.counts, strict=True)]
+            for block, pick in zip(blocks, picks, strict=True)
+        ]
+        return cls([pick.every for pick in picks], units)
+
+    def entries(self, blocks: Sequence[Block]) -> Iterator[tuple[TaskKind, int, int]]:
+        """Each kind with an interval, and how many tasks have it."""
+        for block, own in zip(blocks, self.units, strict=True):
+            for kind, counts in zip(block.kinds, own, strict=True):
+                yield from ((kind, units, count) for units, count in counts.items())
+
+
+def _rounded_up(size: int) -> int:
+    return math.ceil(1.5 ** math.ceil(math.log(size + 1, 1.5)))
+
+
+@lru_cache(32)
+def _multiples(size: int) -> tuple[Index, Index]:
+    """The multiples of 1, 2, … below `size`, one list after the other, and where each list starts."""
+    gaps = np.arange(1, size)
+    counts = (size - 1) // gaps
+    starts = counts.cumsum() - counts
+    return gaps.repeat(counts) * (np.arange(counts.sum()) - starts.repeat(counts) + 1), starts

@@ -1,0 +1,100 @@
+"""Moves work among the days that it may have, so that each trade's busiest week is light."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintopt.interrupt import checkpoint
+from maintopt.numerics import Array, Index
+
+_MOST_SWEEPS = 4
+_TIE = 1e-9
+
+
+@dataclass(slots=True)
+class Series:
+    """Work that comes again and again. Days count from the plan's start."""
+
+    trade: str | None
+    hours: float
+    period: float
+    days: Index
+    """On which it may first be done, the most wanted first."""
+    chosen: int = 0
+    """Its place in `days`."""
+
+    def weeks(self, horizon: int, places: slice) -> Index:
+        """A row for each of these first days. Whatever lies past the horizon is in one further week."""
+        later = np.arange(0, 7 * horizon, self.period)
+        return np.asarray(np.minimum((self.days[places, None] + later) // 7, horizon), np.intp)
+
+
+class Loads:
+    """Each trade's scheduled hours, by week."""
+
+    def __init__(self, horizon: int) -> None:
+        self._horizon = horizon
+        self.weeks: dict[str | None, Array] = defaultdict(lambda: np.zeros(horizon + 1))
+
+    def add(self, series: Series, sign: int = 1) -> None:
+        if series.hours:
+            weeks = series.weeks(self._horizon, slice(series.chosen, series.chosen + 1))[0]
+            np.add.at(self.weeks[series.trade], weeks[weeks < self._horizon], sign * series.hours)
+
+    def strain_with(self, more: Iterable[Series]) -> float:
+        """How uneven the weeks would be with these too."""
+        added = Loads(self._horizon)
+        for series in more:
+            added.add(series)
+        return float(sum(own @ (own + 2 * self.weeks[trade]) for trade, own in added.weeks.items()))
+
+    def catch_up(self, overdue: Sequence[Series]) -> None:
+        """Adds one trade's backlog in the order given, and fills the weeks that it may take to one level."""
+        loads = self.weeks[overdue[0].trade]
+        for series in overdue:  # What has no choice comes first, since the rest must fit around it.
+            if len(series.days) == 1:
+                self.add(series)
+        free = [series for series in overdue if len(series.days) > 1]
+        last = min(max((int(series.days[-1]) // 7 for series in free), default=0), self._horizon - 1)
+        room, week, left = np.sort(loads[: last + 1]), 0, sum(series.hours for series in free)
+        level = ((left + room.cumsum()) / np.arange(1, last + 2)).min()
+        for series in free:
+            while week < last and loads[week] + series.hours / 2 > level:
+                week += 1
+            series.chosen = min(int(series.days.searchsorted(7 * week)), len(series.days) - 1)
+            self.add(series)
+
+    def level(self, movable: Sequence[Series]) -> None:
+        """They have been added. Each leaves its most wanted day only as far as the busiest week calls for."""
+        movable = sorted(
+            (each for each in movable if each.hours and len(each.days) > 1), key=lambda each: -each.hours
+        )
+        means = {trade: weeks[:-1].mean() for trade, weeks in self.weeks.items()}
+        for _ in range(_MOST_SWEEPS):
+            if not sum(self._relieve(series, means[series.trade]) for series in movable):
+                break
+        peaks = {trade: weeks.max() for trade, weeks in self.weeks.items()}
+        for series in movable:
+            if series.chosen:
+                self.add(series, -1)
+                busiest = self._with(series, slice(series.chosen + 1)).max(axis=1)
+                fitting = np.flatnonzero(busiest <= peaks[series.trade] * (1 + _TIE))
+                series.chosen = int(fitting[0]) if fitting.size else series.chosen
+                self.add(series)
+
+    def _relieve(self, series: Series, mean: float) -> bool:
+        """Whether it has moved. It goes where its weeks lie least above the mean. The busiest count most."""
+        checkpoint()
+        self.add(series, -1)
+        strains = (np.maximum(self._with(series, slice(None)) - mean, 0) ** 3).sum(axis=1)
+        before, best = series.chosen, int(strains.argmin())
+        series.chosen = best if strains[best] < strains[before] * (1 - _TIE) else before
+        self.add(series)
+        return series.chosen != before
+
+    def _with(self, series: Series, places: slice) -> Array:
+        """For each of these first days: the loads of the weeks in which it would then be done."""
+        weeks = series.weeks(self._horizon, places)
+        return np.where(weeks < self._horizon, self.weeks[series.trade][weeks] + series.hours, 0)

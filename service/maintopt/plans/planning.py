@@ -1,0 +1,268 @@
+"""From the advice as it stood to one programme: the intervals, the calendar, and what it all costs."""
+
+import math
+import time
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+
+from maintopt import periods
+from maintopt.plans import wording
+from maintopt.plans.calendar import Calendar, Route
+from maintopt.plans.changes import changes_of
+from maintopt.plans.choosing import NothingFitsError, OverLimitsError, choose, without_limits
+from maintopt.plans.curves import Line
+from maintopt.plans.intervals import Block, Limit, Problem, Programme
+from maintopt.plans.result import Package, PlanTotals, Task, TradeLoad, WholePlan
+from maintopt.plans.subjects import PlanInput
+from maintopt.plans.tables import Tables, TaskKind
+from maintopt.plans.tasks import task_of, urgent_notices
+from maintopt.plans.terms import PlanTerms
+from maintopt.plans.visits import hours_by_week
+from maintopt.plans.work import Work, Workshop
+from maintopt.units import DAYS_PER_YEAR
+from maintopt.version import __version__
+
+_SEARCHING = 0.6
+"""The share of the time limit after which the search gives the best plan so far."""
+
+
+def make_plan(given: PlanInput) -> WholePlan:
+    """Raises `InvalidInputError` if its terms do not fit its tasks."""
+    return _Planning(given).plan()
+
+
+class _Planning:
+    def __init__(self, given: PlanInput) -> None:
+        self._deadline = time.monotonic() + _SEARCHING * given.seconds
+        self._given, self._options, self._terms = given, given.options, PlanTerms(given)
+        self._start, self._unit = given.options.starts_on or date.today(), given.options.unit
+        self._end = periods.after(self._start, given.options.months, "month")
+        self._workshop = Workshop(given, self._terms)
+        self._work = list(map(self._workshop.work_of, given.subjects, self._terms.tasks))
+        self._before = {each.name: each for each in given.in_force.packages} if given.in_force else {}
+        self._members: dict[str | TaskKind, dict[TaskKind, list[Work]]] = defaultdict(
+            lambda: defaultdict(list)
+        )
+        """Of each block: a package by its name, or else a kind."""
+        for task in self._work:
+            if task.kind:
+                self._members[task.terms.package or task.kind][task.kind].append(task)
+
+    def plan(self) -> WholePlan:
+        options, (limits, fixed) = self._options, self._limits()
+        tables = Tables(self._unit, options.choices, options.keep_within, with_loads=bool(limits))
+        problem = Problem(list(map(self._block, self._members)), tables, limits, options.keep_within)
+        totals = PlanTotals(tasks=len(self._work), currency=self._terms.currency)
+        try:
+            programme, unlimited, gap = choose(problem, self._deadline)
+        except NothingFitsError as error:
+            return self._whole(feasible=False, summary=self._nothing_fits(error.block, tables), totals=totals)
+        except OverLimitsError as error:
+            summary = wording.over_limits(error, limits, fixed, self._terms.currency)
+            return self._whole(feasible=False, summary=summary, totals=totals)
+
+        unlimited_cost = self._cost(self._assign(problem, unlimited))
+        without = [task.every for task in self._work]
+        every = self._assign(problem, programme)
+        packages = self._packages(every, self._date(every))
+        tasks = [
+            task_of(
+                task,
+                self._unit,
+                self._terms.group_of(task.subject),
+                wording.explanation(task, self._unit, units),
+            )
+            for task, units in zip(self._work, without, strict=True)
+        ]
+        changes, tasks = changes_of(self._given, self._workshop, tables, self._work, tasks, packages)
+        trades, visits = self._trades(tasks, packages), self._visits(every)
+        figures = {
+            "cost_per_year": self._cost(every),
+            "preventive_per_year": sum(task.figures[Line.PREVENTIVE] for task in self._work)
+            + self._visiting(every),
+            "visits_per_year": sum(visits.values()),
+            "gap": gap,
+            "unlimited_cost_per_year": unlimited_cost,
+        }
+        figures["unpackaged_cost_per_year"] = self._unpackaged() if packages else unlimited_cost
+        totals = PlanTotals.model_validate(dict(totals) | figures)
+        warnings = wording.warnings_of(
+            self._work, trades, gap, self._start, self._unit, options.catch_up_days
+        )
+        return self._whole(
+            feasible=True,
+            summary=wording.summary_of(totals, len(packages)),
+            totals=totals,
+            packages=packages,
+            trades=trades,
+            changes=changes,
+            warnings=[*urgent_notices(self._work, tasks), *warnings],
+            tasks=tasks,
+        )
+
+    def _whole(self, **fields: Any) -> WholePlan:
+        return WholePlan(
+            starts_on=self._start, ends_on=self._end, unit=self._unit, engine_version=__version__, **fields
+        )
+
+    def _limits(self) -> tuple[list[Limit], list[float]]:
+        """Each without the load that no interval changes, and that load."""
+        idle: dict[str | None, float] = defaultdict(float)
+        for task in self._work:
+            idle[task.terms.trade] += task.terms.failure * task.idle_figures()[Line.FAILURES]
+        hours = {trade: most for trade, most in self._terms.limits.items() if most is not None}
+        limits = [Limit(trade, most * wording.WEEKS_A_YEAR - idle[trade]) for trade, most in hours.items()]
+        budgets = [
+            Limit(None, most) for most in [self._options.preventive_budget_per_year] if most is not None
+        ]
+        return limits + budgets, [idle[trade] for trade in hours] + [0] * len(budgets)
+
+    def _block(self, name: str | TaskKind) -> Block:
+        kinds, counts = list(self._members[name]), list(map(len, self._members[name].values()))
+        if not isinstance(name, str):
+            return Block(kinds, counts)
+        approved = self._workshop.in_units(self._before[name].every) if name in self._before else None
+        return Block(
+            kinds,
+            counts,
+            self._terms.packages[name],
+            int(approved) if approved and not approved % 1 else None,
+        )
+
+    def _nothing_fits(self, block: Block, tables: Tables) -> str:
+        members = self._members[block.visits.name if block.visits else block.kinds[0]]
+        if hopeless := [kind for kind in members if np.isinf(tables.of(kind).costs).all()]:
+            return wording.nothing_fits(
+                [task for kind in hopeless for task in members[kind]], None, self._unit
+            )
+        tasks = [task for some in members.values() for task in some]
+        narrow = [task for task in tasks if task.terms.every or task.is_binding or task.is_under_review]
+        return wording.nothing_fits(narrow or tasks, block.visits.name if block.visits else None, self._unit)
+
+    def _assign(self, problem: Problem, programme: Programme) -> dict[str, int]:
+        """Gives each task its interval and its figures, and returns those of the packages."""
+        for members, units in zip(self._members.values(), programme.units, strict=True):
+            for (kind, tasks), counts in zip(members.items(), units, strict=True):
+                figures = dict(zip(counts, problem.tables.yearly(kind, list(counts)).T, strict=True))
+                for task, every in zip(tasks, Counter(counts).elements(), strict=True):
+                    task.every, task.figures = (
+                        every,
+                        figures[every] if every else figures[0] + task.idle_figures(),
+                    )
+        return {
+            name: every
+            for name, every in zip(self._members, programme.every, strict=True)
+            if isinstance(name, str)
+        }
+
+    def _visits(self, every: dict[str, int]) -> dict[str, float]:
+        """How many each package has in a year."""
+        return {
+            name: DAYS_PER_YEAR / periods.DAYS[self._unit] / units for name, units in every.items() if units
+        }
+
+    def _visiting(self, every: dict[str, int]) -> float:
+        return sum(
+            self._terms.packages[name].visit_cost * count for name, count in self._visits(every).items()
+        )
+
+    def _cost(self, every: dict[str, int]) -> float:
+        return sum(task.cost_per_year or 0 for task in self._work) + self._visiting(every)
+
+    def _unpackaged(self) -> float | None:
+        kinds = Counter(
+            task.kind._replace(
+                curve=self._workshop.curve(task.subject, None),
+                visit_cost=self._terms.packages[task.terms.package].visit_cost if task.terms.package else 0,
+                approved=None,
+            )
+            for task in self._work
+            if task.kind
+        )
+        tables = Tables(self._unit, self._options.choices)
+        blocks = [Block([kind], [count]) for kind, count in kinds.items()]
+        try:
+            entries = without_limits(Problem(blocks, tables, [], 0)).entries(blocks)
+        except NothingFitsError:
+            return None
+        idle = sum(task.idle_figures()[Line.COST] for task in self._work)
+        return float(idle + sum(count * tables.of(kind).costs[units] for kind, units, count in entries))
+
+    def _date(self, every: dict[str, int]) -> dict[str, date]:
+        scheduled, kept, members = [task for task in self._work if task.every], {}, defaultdict(list)
+        for task in scheduled:
+            task.due_on, before = self._due_on(task), task.before
+            members[task.terms.package].append(task)
+            # The same due date shows that it has not been done since.
+            is_same = before and (self._workshop.in_units(before.every), before.due_on) == (
+                task.every,
+                task.due_on,
+            )
+            if before and before.next_on and is_same:
+                kept[id(task)] = before.next_on
+        routes = []
+        for name, units in every.items():
+            before_too = self._before.get(name)
+            stays = before_too and self._workshop.in_units(before_too.every) == units
+            routes += [
+                Route(self._terms.packages[name], units, members[name], before_too if stays else None)
+            ] * bool(members[name])
+        return Calendar(self._options, self._start).date_all(members[None], routes, kept)
+
+    def _due_on(self, task: Work) -> date | None:
+        if not (last := task.last_done_on):
+            return None
+        due = periods.after(last, task.every, self._unit)
+        if task.advice.read_within is None or not task.kind:
+            return due
+        days = math.floor(task.advice.read_within / task.kind.per_day * (1 + 1e-9))
+        return last + timedelta(min(days, (due - last).days))
+
+    def _packages(self, every: dict[str, int], firsts: dict[str, date]) -> list[Package]:
+        counts, costs, visits = (
+            Counter[str | None](),
+            defaultdict[str | None, float](float),
+            self._visits(every),
+        )
+        for task in self._work:
+            counts[task.terms.package] += 1
+            costs[task.terms.package] += task.cost_per_year or 0
+        return [
+            Package(
+                name=name,
+                every=every.get(name) or None,
+                first_on=firsts.get(name),
+                tasks=counts[name],
+                cost_per_year=costs[name] + terms.visit_cost * visits.get(name, 0),
+                trade=terms.trade,
+                visit_hours=terms.visit_hours,
+                visit_cost=terms.visit_cost,
+            )
+            for name, terms in self._terms.packages.items()
+        ]
+
+    def _trades(self, tasks: Sequence[Task], packages: Sequence[Package]) -> list[TradeLoad]:
+        yearly: dict[str | None, float] = defaultdict(float, dict.fromkeys(self._terms.limits, 0))
+        for task in self._work:
+            yearly[task.terms.trade] += float(
+                task.terms.hours @ task.figures[Line.INSPECTIONS : Line.PREVENTIVE]
+            )
+        visits = self._visits({package.name: package.every or 0 for package in packages})
+        for package in packages:
+            yearly[package.trade] += package.visit_hours * visits.get(package.name, 0)
+        weeks = hours_by_week(tasks, packages, self._unit, self._start, self._end)
+        return [
+            TradeLoad(
+                name=trade,
+                hours_per_week=hours / wording.WEEKS_A_YEAR,
+                limit=self._terms.limits.get(trade or ""),
+                peak_hours=weeks[trade].max(),
+                weeks=weeks[trade].round(6).tolist(),
+            )
+            for trade, hours in yearly.items()
+            if trade or hours
+        ]

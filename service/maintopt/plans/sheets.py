@@ -1,0 +1,133 @@
+"""A plan as a workbook, and a sheet of terms for its tasks. The one, edited, is the other."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO, Any
+
+from maintopt.fleet.paths import nest
+from maintopt.plans.request import MOST_TASKS, TaskTerms
+from maintopt.plans.result import PlanResult, Task
+from maintopt.plans.visits import visits_of
+from maintopt.schema import MOST_ERRORS
+from maintopt.sheets import Column, Limits, ReadOptions, Row, SheetFormat, Written, read_sheet
+from maintopt.sheets.writer import Tab, write_tabs
+from maintopt.validation import FieldError, InvalidInputError, parse
+
+_NAMES = ("asset_id", "site", "failure_mode", "group")
+_TEXTS = (*_NAMES, "package", "trade", "reason")
+_NUMBERS = ("every", "max_days", "hours.inspection", "hours.planned", "hours.failure")
+TASK_COLUMNS = (
+    *_NAMES,
+    *("status", "action", "every", "unit", "next_on", "due_on", "package", "trade", "pinned", "reason"),
+    *("max_days", "threshold", "replace_now", "policy.replacement_age", "policy.max_inspections"),
+    *("policy.shortening", "cost_per_year", "advised_days", "extra_per_year", "change", "explanation"),
+    *_NUMBERS[2:],
+)
+_YES, _NO = {"true", "yes", "y", "x", "1", "wahr", "ja"}, {"false", "no", "n", "0", "falsch", "nein", ""}
+_MOST_VISIT_ROWS = 500_000
+
+
+def task_cells(task: Task) -> list[Written]:
+    holders = (name.rpartition(".") for name in TASK_COLUMNS)
+    return [getattr(getattr(task, outer) if outer else task, name, None) for outer, _, name in holders]
+
+
+def write_tasks(
+    file: IO[bytes], format: SheetFormat, further: Sequence[str], rows: Iterable[Sequence[Written]]
+) -> None:
+    write_tabs(file, format, [Tab("Tasks", (*TASK_COLUMNS, *further), rows, _TEXTS, ["explanation"])])
+
+
+def write_plan(file: IO[bytes], format: SheetFormat, result: PlanResult, tasks: Sequence[Task]) -> None:
+    # Read again as terms, a blank site or mode matches all, so such a row must come before the others.
+    ordered = sorted(tasks, key=lambda task: (task.asset_id, bool(task.site) + bool(task.failure_mode)))
+    visits = ("Day", "Visit of", "Asset", "At", "Against", "Work", "Crew", "Hours")
+    tabs = [
+        Tab("Tasks", TASK_COLUMNS, map(task_cells, ordered), _TEXTS, ["explanation"]),
+        Tab("Visits", visits, _visit_rows(result, tasks), ["Asset"]),
+    ]
+    write_tabs(file, format, tabs)
+
+
+def _visit_rows(result: PlanResult, tasks: Sequence[Task]) -> Iterator[list[Written]]:
+    count = 0
+    for visit in visits_of(tasks, result.packages, result.starts_on, result.ends_on):
+        if (count := count + len(visit.tasks)) > _MOST_VISIT_ROWS:
+            yield [visit.date, "This sheet ends here. The API lists the later visits."]
+            return
+        for task in visit.tasks:
+            yield [
+                visit.date,
+                visit.package,
+                task.asset_id,
+                task.site,
+                task.failure_mode,
+                task.action,
+                task.trade,
+                task.hours,
+            ]
+
+
+def read_terms(
+    file: IO[bytes], unit: str, options: ReadOptions, limits: Limits | None = None
+) -> dict[int, dict[str, Any]]:
+    """Entries for a plan's `tasks`, by their lines. Raises `InvalidInputError` about `file`."""
+    columns = [
+        *map(Column, (*_TEXTS, "pinned", "unit")),
+        *(Column(name, "number", is_hours="hours" in name) for name in _NUMBERS),
+    ]
+    entries, faults = {}, list[FieldError]()
+    with read_sheet(file, columns, options, limits or Limits(rows=2 * MOST_TASKS)) as sheet:
+        if not sheet.columns.keys() & set(_NAMES):
+            sheet.require("asset_id")
+        if not sheet.columns.keys() - {*_NAMES, "pinned", "unit"}:
+            sheet.require("package")
+        for row in sheet:
+            try:
+                entries[row.line] = _entry(row, unit, has_pins="pinned" in sheet.columns)
+            except InvalidInputError as error:
+                where = [
+                    f"Line {row.line}, column {sheet.columns.get(each.field, each.field)!r}"
+                    for each in error.errors
+                ]
+                faults += (
+                    FieldError(field="file", message=f"{at}: {each.message}")
+                    for at, each in zip(where, error.errors, strict=True)
+                )
+                if len(faults) >= MOST_ERRORS:
+                    break
+    if faults:
+        raise InvalidInputError(faults)
+    return entries
+
+
+def _entry(row: Row, unit: str, *, has_pins: bool) -> dict[str, Any]:
+    values: dict[str, Any] = dict(row.values)
+    problems, pinned, own_unit = dict(row.problems), str(values.pop("pinned", "")), values.pop("unit", unit)
+    if pinned.casefold() not in _YES | _NO:
+        problems["pinned"] = f"Must be TRUE or FALSE, and not {pinned[:40]!r}."
+    if has_pins and pinned.casefold() not in _YES:
+        values.pop("every", None)
+        problems.pop("every", None)
+    elif has_pins and "every" not in values:
+        problems.setdefault("every", "A pinned task needs its interval.")
+    if "every" in values and own_unit.casefold().removesuffix("s") != unit:
+        problems["unit"] = f"This pin is in the unit {own_unit!r}, and the plan is in {unit}s."
+    if not (problems or values.keys() & set(_NAMES)):
+        problems["asset_id"] = "The row names no asset, site, mode or group, so it would hold for all tasks."
+    if problems:
+        raise InvalidInputError([FieldError(field=name, message=why) for name, why in problems.items()])
+    return parse(TaskTerms, nest(values)).model_dump(mode="json", exclude_unset=True)
+
+
+def at_their_lines(
+    error: InvalidInputError, before: int, lines: Sequence[int], prefix: str = ""
+) -> InvalidInputError:
+    """For a request whose `tasks` end with a sheet's entries, after so many others."""
+
+    def placed(fault: FieldError) -> FieldError:
+        name, place, *_ = [*fault.field.split("."), ""]
+        if name == "tasks" and place.isdecimal() and int(place) >= before:
+            return FieldError(field="file", message=f"Line {lines[int(place) - before]}: {fault.message}")
+        return FieldError(field=prefix + fault.field, message=fault.message)
+
+    return InvalidInputError(list(map(placed, error.errors)))

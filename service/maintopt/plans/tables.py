@@ -1,0 +1,202 @@
+"""For each kind of task, its yearly cost and loads at every whole number of units. 0 stands for "never"."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt import periods
+from maintopt.advice.scenario import Allowed
+from maintopt.models import NEVER
+from maintopt.numerics import TIE, Array, Index
+from maintopt.plans.curves import Curve, Line
+from maintopt.units import DAYS_PER_YEAR
+
+_YEARS, _YEARS_IF_HIDDEN = 200, 30
+_LIVES = 6
+"""A table reaches this many times the mean life, or the advice if that is longer. Past that, "never" does."""
+_CELLS_KEPT = 30_000_000
+_SETTLED = 1e-5
+"""A table's entry that was within this share of the full price needs no new search."""
+
+
+class TaskKind(NamedTuple):
+    """All that decides a task's interval. Tasks of one kind share a table."""
+
+    curve: Curve
+    per_day: float
+    """The scenario's time in a day."""
+    reach: float = 0
+    """The days that its table must cover at least."""
+    max_days: float | None = None
+    pinned: int | None = None
+    """0 for a task that is not to be scheduled."""
+    held: int | None = None
+    """The interval that it keeps, since its advice needs review."""
+    approved: int | None = None
+    trade: str | None = None
+    hours: tuple[float, float, float] = (0, 0, 0)
+    visit_cost: float = 0
+    """What it pays at each inspection or planned replacement, if it goes alone."""
+    has_long_run: bool = True
+    """If not, "never" costs nothing here, and each task brings its own figures."""
+
+
+class Table(NamedTuple):
+    costs: Array
+    """Infinite where the interval is not allowed. An approved one is counted cheaper."""
+    hours: Array
+    preventive: Array
+
+
+class Tables:
+    def __init__(
+        self,
+        unit: periods.Unit,
+        choices: Sequence[int] | None = None,
+        keep_within: float = 0,
+        *,
+        with_loads: bool = False,
+    ) -> None:
+        self.unit, self._days, self._keep_within = unit, periods.DAYS[unit], keep_within
+        self.choices = np.unique(choices) if choices else None
+        self._lines = Line.BREAKS if with_loads else 1
+        self._kept: dict[TaskKind, Table] = {}
+        self._cells = 0
+        self._settled: dict[TaskKind, set[int]] = defaultdict(set)
+
+    def times(self, kind: TaskKind, units: Iterable[float]) -> Array:
+        times = np.fromiter(units, float) * (self._days * kind.per_day)
+        return np.where(times > 0, times, NEVER)
+
+    def yearly(self, kind: TaskKind, units: Sequence[float]) -> Array:
+        """Every `Line` in full, with its rates for a year."""
+        figures = kind.curve.price(self.times(kind, units))
+        figures[: Line.BREAKS] *= kind.per_day * DAYS_PER_YEAR
+        if not kind.has_long_run:
+            figures[: Line.BREAKS + 1, np.equal(units, 0)] = 0
+        return figures
+
+    def of(self, kind: TaskKind) -> Table:
+        if kind not in self._kept:
+            table = self.fresh(kind)
+            self._cells += 3 * len(table.costs)
+            if self._cells > _CELLS_KEPT:
+                return table
+            self._kept[kind] = table
+        return self._kept[kind]
+
+    def settle(self, chosen: Iterable[tuple[TaskKind, int]]) -> bool:
+        """Prices these entries in full. False if a table was wrong by enough to matter."""
+        new: dict[TaskKind, list[int]] = defaultdict(list)
+        for kind, units in set(chosen):
+            new[kind] += [units] * (units not in self._settled[kind])
+        self.prepare(new)
+        is_settled = True
+        for kind, some in new.items():
+            self._settled[kind].update(some)
+            table, some = self.of(kind), [units for units in some if units < len(self.of(kind).costs)]
+            before = table.costs[some]
+            self._enter_in_full(kind, table, some)
+            is_settled &= bool(np.allclose(before, table.costs[some], rtol=_SETTLED, atol=0))
+        return is_settled
+
+    def prepare(self, wanted: dict[TaskKind, list[int]] | dict[TaskKind, list[float]]) -> None:
+        """One pass over a curve's cases serves all its kinds."""
+        times: dict[Curve, list[Array]] = defaultdict(list)
+        for kind, units in wanted.items():
+            times[kind.curve].append(self.times(kind, units))
+        for curve, some in times.items():
+            curve.price(np.concatenate(some))
+
+    def beside(self, kind: TaskKind, units: int) -> list[int]:
+        """With its neighbours, among which interpolation could have chosen wrongly."""
+        allowed = self._allowed(kind)
+        place = int(allowed.searchsorted(units))
+        return allowed[max(place - 1, 0) : place + 2].tolist() if units else [0]
+
+    def fresh(self, kind: TaskKind) -> Table:
+        """One that is not kept."""
+        allowed = self._allowed(kind)
+        size = int(allowed.max(initial=0)) + 1
+        table = Table(np.full(size, math.inf), *np.zeros((2, size if self._lines > 1 else 0)))
+        if allowed.size:
+            lines = max(self._lines, Line.FAILURES if kind.visit_cost else 1)
+            figures, breaks = kind.curve.estimate(allowed.astype(float) * (self._days * kind.per_day), lines)
+            self._enter(kind, table, allowed, figures * (kind.per_day * DAYS_PER_YEAR), breaks)
+        self._enter_in_full(kind, table, [*(self._settled[kind] - {0}), *[0] * self._may_idle(kind)])
+        return table
+
+    def _enter_in_full(self, kind: TaskKind, table: Table, units: list[int]) -> None:
+        if units:
+            figures = self.yearly(kind, units)
+            self._enter(kind, table, np.array(units), figures, figures[Line.BREAKS])
+
+    def _enter(self, kind: TaskKind, table: Table, units: Index, figures: Array, breaks: Array) -> None:
+        costs = figures[Line.COST] * np.where(units == kind.approved, 1 - self._keep_within, 1)
+        if kind.visit_cost:
+            costs += (
+                kind.visit_cost
+                * figures[Line.INSPECTIONS if kind.curve.decision == "interval" else Line.PLANNED]
+            )
+        if kind.pinned is None and kind.held is None:
+            costs[breaks > 0] = math.inf
+        table.costs[units] = costs
+        if self._lines > 1:
+            table.hours[units] = np.nan_to_num(
+                kind.hours @ figures[Line.INSPECTIONS : Line.PREVENTIVE], posinf=0
+            )
+            table.preventive[units] = figures[Line.PREVENTIVE]
+
+    def _may_idle(self, kind: TaskKind) -> bool:
+        allowed = kind.curve.allowed
+        if kind.pinned is not None or kind.held is not None:
+            return kind.pinned == 0
+        return not (kind.max_days or kind.curve.scenario.model.fails_unseen or allowed.max or allowed.listed)
+
+    def _allowed(self, kind: TaskKind) -> Index:
+        if kind.pinned is not None:
+            return np.array([kind.pinned] * bool(kind.pinned), np.intp)
+        if kind.held:  # A package rounds it down, but not to under a half.
+            return np.arange(kind.held // 2 + 1, kind.held + 1)
+        allowed, curve = kind.curve.allowed, kind.curve
+        given = max([allowed.min or 0, *allowed.listed, curve.mean_life]) / kind.per_day
+        years = _YEARS_IF_HIDDEN if curve.scenario.model.fails_unseen else _YEARS
+        days = min(max(_LIVES * given, kind.reach, self._days), years * DAYS_PER_YEAR, kind.max_days or NEVER)
+        if self.choices is not None:
+            days = min(years * DAYS_PER_YEAR, kind.max_days or NEVER)
+        most = periods.within(min(days, (allowed.max or NEVER) / kind.per_day), self.unit)
+        units = np.arange(1, most + 1) if self.choices is None else self.choices[self.choices <= most]
+        if allowed.min:
+            units = units[np.ceil(units * self._days) * kind.per_day >= allowed.min * (1 - TIE)]
+        return units[:0] if allowed.never or not units.size else self._nearest(kind, allowed, units)
+
+    def _nearest(self, kind: TaskKind, allowed: Allowed, units: Index) -> Index:
+        """Each listed value goes to the nearer of its two neighbours that keeps the constraints."""
+        one = self._days * kind.per_day
+        if allowed.step and allowed.step > one:
+            values = np.arange(
+                allowed.min or 0, min(allowed.max or NEVER, (units[-1] + 1) * one) * (1 + TIE), allowed.step
+            )
+            return np.intersect1d(np.round(values / one).astype(np.intp), units)
+        if not allowed.listed:
+            return units
+        wanted = np.array(allowed.listed) / one
+        sides = units.take(
+            [units.searchsorted(wanted * (1 + TIE)) - 1, units.searchsorted(wanted * (1 - TIE))], mode="clip"
+        )
+        breaks = (
+            kind.curve.price(sides.ravel().astype(float) * one)[Line.BREAKS].reshape(2, -1)
+            if kind.curve.scenario.constraints
+            else 0
+        )
+        ranks = np.abs(sides - wanted) + 1e12 * breaks
+        return np.unique(np.take_along_axis(sides, ranks.argmin(axis=0)[None], 0))
+
+
+def reach_for(days: float) -> float:
+    """For a task whose advice, or whose package's least interval, is so many days. It is rounded up, so that
+    tasks can share a table."""
+    return _LIVES * 2.0 ** math.ceil(math.log2(days)) / 2 if days else 0

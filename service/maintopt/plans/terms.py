@@ -1,0 +1,155 @@
+"""Lays a plan's entries over each task, package and trade, and refuses at once what could not work."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from maintopt import periods
+from maintopt.advice.evidence import Hours
+from maintopt.advice.scenario import Allowed
+from maintopt.fitting.spelling import same_name
+from maintopt.plans.request import MOST_PACKAGES, MOST_TRADES, PackageTerms, TaskTerms, TradeTerms
+from maintopt.plans.subjects import PlanInput, Subject
+from maintopt.schema import MOST_ERRORS, suggestion
+from maintopt.units import currency_code, listed
+from maintopt.validation import FieldError, InvalidInputError
+
+_MATCHED = ("site", "group", "failure_mode")
+_HOURS = tuple(Hours.model_fields)
+
+
+class Terms(NamedTuple):
+    """Of one task."""
+
+    package: str | None = None
+    trade: str | None = None
+    max_days: float | None = None
+    every: int | None = None
+    reason: str | None = None
+    inspection: float = 0
+    planned: float = 0
+    failure: float = 0
+
+    @property
+    def hours(self) -> tuple[float, float, float]:
+        return self.inspection, self.planned, self.failure
+
+
+class Visits(NamedTuple):
+    """The terms of one package."""
+
+    name: str
+    visit_cost: float = 0
+    visit_hours: float = 0
+    trade: str | None = None
+    every: Allowed | None = None
+    first_on: date | None = None
+
+
+class PlanTerms:
+    """Raises `InvalidInputError`, with the paths of a request."""
+
+    def __init__(self, given: PlanInput) -> None:
+        self._given, options = given, given.options
+        self._entries = options.tasks or []
+        self._said = list(map(_said_by, self._entries))
+        self._used: set[int] = set()
+        self._by_asset: dict[str | None, list[int]] = defaultdict(list)
+        for place, entry in enumerate(self._entries):
+            self._by_asset[entry.asset_id].append(place)
+        self._wide: dict[tuple[str | None, ...], list[int]] = {}
+        self.tasks = list(map(self._of, given.subjects))
+        self._refuse_unused()
+        named = dict.fromkeys(each.package for each in self.tasks if each.package)
+        self.packages = {
+            name: Visits(name, **said)
+            for name, said in laid_over("packages", options.packages, list(named), MOST_PACKAGES).items()
+        }
+        trades = [each.trade for each in self.tasks] + [each.trade for each in self.packages.values()]
+        said = laid_over("trades", options.trades, list(dict.fromkeys(filter(None, trades))), MOST_TRADES)
+        self.limits: dict[str, float | None] = {name: own.get("hours_per_week") for name, own in said.items()}
+        """Of each trade, in hours a week."""
+        self.currency = self._currency()
+
+    def group_of(self, subject: Subject) -> str | None:
+        group: str | None = (self._given.questions[subject.question].get("evidence") or {}).get("group")
+        return group
+
+    def _of(self, subject: Subject) -> Terms:
+        names = tuple(map(same_name, (subject.site, self.group_of(subject), subject.failure_mode)))
+        if names not in self._wide:
+            self._wide[names] = self._matching(self._by_asset.get(None, ()), names)
+        places = [*self._wide[names], *self._matching(self._by_asset.get(subject.asset_id, ()), names)]
+        recorded = (self._given.questions[subject.question].get("evidence") or {}).get("hours") or {}
+        said = {name: hours for name, hours in recorded.items() if hours}
+        for place in places:
+            said |= self._said[place]
+        terms, unit = Terms(**said), self._given.options.unit
+        if terms.max_days and (terms.every or 1) > periods.within(terms.max_days, unit):
+            field = "every" if terms.every else "max_days"
+            place = next(place for place in reversed(places) if field in self._said[place])
+            what = f"{terms.every:,} {unit}s" if terms.every else f"One {unit}"
+            message = f"{what} would pass the {terms.max_days:g} days that {subject.name} allows at most."
+            raise InvalidInputError.about(f"tasks.{place}.{field}", message)
+        return terms
+
+    def _matching(self, places: Iterable[int], names: tuple[str | None, ...]) -> list[int]:
+        found = [
+            place
+            for place in places
+            if all(
+                same_name(getattr(self._entries[place], field)) in (None, name)
+                for field, name in zip(_MATCHED, names, strict=True)
+            )
+        ]
+        self._used.update(found)
+        return found
+
+    def _refuse_unused(self) -> None:
+        unused = [place for place in range(len(self._entries)) if place not in self._used][:MOST_ERRORS]
+        if unused and self.tasks:
+            raise InvalidInputError(
+                [
+                    FieldError(field=f"tasks.{place}", message=_matches_none(self._entries[place]))
+                    for place in unused
+                ]
+            )
+
+    def _currency(self) -> str | None:
+        named = {currency_code(question.get("currency")) for question in self._given.questions} - {None}
+        if len(named) > 1:
+            message = (
+                f"The tasks have several currencies: {listed(sorted(map(str, named)))}. Plan each apart."
+            )
+            raise InvalidInputError.about(
+                "select" if self._given.subjects[0].advice else "scenarios", message
+            )
+        return next(iter(named), None)
+
+
+def _said_by(entry: TaskTerms) -> dict[str, Any]:
+    said = {name: getattr(entry.hours if name in _HOURS else entry, name, None) for name in Terms._fields}
+    return {name: value for name, value in said.items() if value is not None}
+
+
+def _matches_none(entry: TaskTerms) -> str:
+    asked = (f"{field} {value!r}" for field in ("asset_id", *_MATCHED) if (value := getattr(entry, field)))
+    return f"No task has the {' and the '.join(asked)}."
+
+
+def laid_over(
+    field: str, entries: Sequence[PackageTerms | TradeTerms] | None, names: list[str], most: int
+) -> dict[str, dict[str, Any]]:
+    """For each name that some task uses: the defaults, and its own entries over them."""
+    if len(names) > most:
+        raise InvalidInputError.about(
+            "tasks", f"They name {len(names):,} {field}, and a plan takes {most:,}."
+        )
+    said: dict[str | None, dict[str, Any]] = {name: {} for name in (None, *names)}
+    for place, entry in enumerate(entries or ()):
+        if entry.name not in said:  # A limit on a misspelt name would bind nothing.
+            hint = suggestion(entry.name or "", names[:100]) if names else ""
+            raise InvalidInputError.about(f"{field}.{place}.name", f"No task has this name. {hint}".rstrip())
+        said[entry.name] |= {name: value for name, value in entry if value is not None and name != "name"}
+    return {name: said[None] | said[name] for name in names}

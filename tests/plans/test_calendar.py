@@ -1,0 +1,127 @@
+"""A plan's dates: nothing late, nothing needlessly early, the backlog in order, and level weeks."""
+
+from collections import Counter
+from datetime import date, timedelta
+
+import numpy as np
+import pytest
+
+from maintopt import periods
+from maintopt.plans.visits import visits_of
+from tests.plans.test_intervals import planned
+from tests.support.plans import START, days_ago, mixed, replaced, tested
+
+CREW = {"trade": "m", "hours": {"inspection": 1, "planned": 4}}
+
+
+def fleet(seed, count):
+    """Of twelve kinds. A fifth has no date, and some are overdue."""
+    rng = np.random.default_rng(seed)
+    kinds = mixed(rng, 12)
+    dates = (
+        {"calendar": {"last_renewed_on": days_ago(rng.integers(300))}} if n % 5 else {} for n in range(count)
+    )
+    return [kinds[n % 12] | {"asset_id": f"A{n}", "site": f"S{n % 7}"} | own for n, own in enumerate(dates)]
+
+
+@pytest.mark.parametrize("unit", ["day", "week", "month"])
+def test_no_task_is_late_or_too_early_and_each_is_on_a_visit(unit):
+    terms = [CREW, *({"site": f"S{n}", "package": f"R{n}"} for n in range(4))]
+    found = planned(
+        fleet(1, 200), unit=unit, tasks=terms, packages=[{"visit_cost": 200, "visit_hours": 2, "trade": "m"}]
+    )
+    packages, days = {each.name: each for each in found.packages}, periods.DAYS[unit]
+    for task in (task for task in found.tasks if task.every):
+        package, wait = packages.get(task.package), (task.next_on - START).days
+        assert wait >= 0
+        if package:
+            assert task.every % package.every == 0
+            assert task.next_on in (
+                periods.after(package.first_on, n * package.every, unit) for n in range(1000)
+            )
+        if not task.due_on:
+            assert wait < task.every * days
+        elif task.due_on < START:
+            assert wait <= 28
+        else:
+            assert (
+                0
+                <= (task.due_on - task.next_on).days
+                <= max(task.every * days / 4, package.every * (days + 1) if package else 0)
+            )
+    weeks = Counter()
+    for visit in visits_of(found.tasks, found.packages, START, found.ends_on):
+        weeks[(visit.date - START).days // 7] += sum(task.hours for task in visit.tasks)
+    assert all(hours <= found.trades[0].weeks[week] + 1e-9 for week, hours in weeks.items())
+
+
+def test_with_no_hours_a_task_is_done_when_it_is_due_or_at_once():
+    for task in planned(fleet(2, 60)).tasks:
+        assert not task.due_on or task.next_on == max(task.due_on, START)
+
+
+def test_two_thousand_undated_tasks_give_level_weeks():
+    scenarios = [
+        {name: value for name, value in each.items() if name != "calendar"} for each in fleet(3, 2000)
+    ]
+    (trade,) = planned(scenarios, tasks=[CREW]).trades
+    assert trade.peak_hours <= 1.1 * np.mean(trade.weeks)
+
+
+def test_undated_tasks_are_spread_over_their_first_interval_whatever_the_months():
+    found = planned([replaced(f"A{n}", 9000.0) for n in range(100)], months=1)
+    shares = sorted((task.next_on - START).days / (7 * task.every) for task in found.tasks)
+    assert shares == pytest.approx(np.arange(0.005, 1, 0.01), abs=0.01)
+
+
+def test_tasks_that_fall_due_together_are_brought_forward_only_as_far_as_levels_the_weeks():
+    scenarios = [replaced(f"A{n}", calendar={"last_renewed_on": days_ago(0)}) for n in range(22)]
+    found = planned(scenarios, tasks=[CREW | {"every": 40}])
+    assert Counter((task.due_on - task.next_on).days for task in found.tasks) == dict.fromkeys(
+        range(0, 71, 7), 2
+    )
+
+
+def test_the_backlog_goes_by_law_and_then_by_the_cost_of_waiting():
+    late = {"calendar": {"last_inspected_on": days_ago(400)}}
+    scenarios = [tested(f"V{n}", downtime=20.0 * n, **late) for n in range(1, 10)] + [
+        tested("lawful", downtime=5.0)
+    ]
+    found = planned(scenarios, tasks=[CREW, {"asset_id": "lawful", "max_days": 365}])
+    waits = [(task.next_on - START).days for task in found.tasks]
+    assert waits == [28, 28, 21, 21, 14, 14, 7, 7, 0, 0]
+
+
+def test_a_shutdowns_date_wins_and_names_whom_it_makes_late():
+    scenarios = [tested("V", calendar={"last_inspected_on": days_ago(300)})]
+    stop = {"every": {"value": 12}, "first_on": "2025-08-31"}
+    found = planned(
+        scenarios, unit="month", months=30, tasks=[{"package": "Stop", "max_days": 365}], packages=[stop]
+    )
+    assert [each.code for each in found.warnings] == ["test_stretched", "visits_make_late", "past_max_days"]
+    visits = visits_of(found.tasks, found.packages, START, found.ends_on)
+    assert [visit.date for visit in visits] == [date(2027, 8, 31), date(2028, 8, 31)]
+
+
+def test_a_location_near_failure_is_read_before_its_interval_is_up():
+    model = {
+        "type": "measured_wear",
+        "new_level": 12,
+        "failure_level": 6,
+        "wear": {"rate": 0.002, "variance": 0.0005},
+    }
+    model["costs"] = {"inspection": 80, "planned_replacement": 2500, "failure_replacement": 20000}
+    common = {
+        "time_unit": "day",
+        "model": model,
+        "calendar": {"last_inspected_on": days_ago(0)},
+        "search": {"threshold": {"value": 6.3}},
+    }
+    scenarios = [
+        common | {"asset_id": str(level), "condition": {"level": level}} for level in (11.0, 6.8, 6.2)
+    ]
+    found = planned(scenarios, tasks=[{"every": 52}])
+    sound, near, worn = found.tasks
+    assert near.due_on < sound.due_on == START + timedelta(weeks=52)
+    assert (near.replace_now, worn.replace_now, worn.threshold) == (False, True, 6.3)
+    assert found.warnings[0].code == "replace_now"
