@@ -35,7 +35,7 @@ plants: $(VENV)/.installed-dev
 
 # Every benchmark runs, even after one has missed a target.
 bench: $(BENCH_VENV)/.installed-bench
-	@missed=0; for name in optimizers waits uncertain_speed fitting bodies service studies risk_speed; do \
+	@missed=0; for name in optimizers waits uncertain_speed fitting bodies service studies risk_speed plans; do \
 		echo "== benchmarks/$$name.py"; $(BENCH_VENV)/bin/python -m benchmarks.$$name || missed=1; \
 	done; exit $$missed
 

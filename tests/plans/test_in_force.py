@@ -15,7 +15,7 @@ from tests.pages.test_remedies import unfold
 from tests.pages.test_steps import fits, press, run
 from tests.support.http import csv_rows, items, ok, problem, refused
 from tests.support.pages import follow, quoted
-from tests.support.plans import START, days_ago, replaced, tested
+from tests.support.plans import START, days_ago, replaced, valve
 from tests.support.processes import ROOT, Server, run_command
 from tests.support.records import history, request
 
@@ -43,8 +43,8 @@ def test_intervals_stay_until_a_change_pays_and_a_sync_sees_only_that(database_u
 
     with Server(database_url) as server:
         http = server.http
-        assert refused(http.post("/v1/plans", json={})) == ["select"]
-        advise(http, *(tested(name, **DATED) for name in "ABC"), replaced("D"))
+        assert list(refused(http.post("/v1/plans", json={}))) == ["select"]
+        advise(http, *(valve(name, **DATED) for name in "ABC"), replaced("D"))
         first = made(http, NORTH)
         assert (items(http, "/v1/tasks"), first["result"]["changes"]["new"]) == ([], 4)
         stale = made(http, NORTH)
@@ -58,7 +58,7 @@ def test_intervals_stay_until_a_change_pays_and_a_sync_sees_only_that(database_u
         assert synced()[0] == "A: inspect every 16 weeks, next on 2027-04-16"
 
         # A's best moves by a tenth and B's by half. C is gone, and D has no date to go by.
-        advise(http, tested("A", mean=3700.0, **DATED), tested("B", mean=700.0, **DATED))
+        advise(http, valve("A", mean=3700.0, **DATED), valve("B", mean=700.0, **DATED))
         http.delete("/v1/recommendations?asset_id=C")
         second = approved(http, NORTH | {"starts_on": "2027-01-11"})
         changes, tasks = (
@@ -69,7 +69,7 @@ def test_intervals_stay_until_a_change_pays_and_a_sync_sees_only_that(database_u
         old = ok(
             http.post(
                 "/v1/optimizations?wait=60",
-                json=tested(None, mean=700.0, search={"interval": {"value": 112}}),
+                json=valve(None, mean=700.0, search={"interval": {"value": 112}}),
             ),
             201,
         )
@@ -95,7 +95,7 @@ def test_approval_takes_its_own_role_and_says_who(sqlite_url):
     planner, manager = ({"X-API-Key": keys.create(database, role, role)} for role in ("write", "approve"))
     with Server(sqlite_url) as server:
         plan = ok(
-            server.http.post("/v1/plans?wait=60", json=NORTH | {"scenarios": [tested("A")]}, headers=manager),
+            server.http.post("/v1/plans?wait=60", json=NORTH | {"scenarios": [valve("A")]}, headers=manager),
             201,
         )
         problem(server.http.post(f"/v1/plans/{plan['id']}/approve", headers=planner), 403)
@@ -108,7 +108,7 @@ def test_approval_takes_its_own_role_and_says_who(sqlite_url):
 def test_the_workbook_edited_is_the_terms_of_the_next_plan(server):
     http, given = (
         server.http,
-        {"unit": "week", "scenarios": [tested("007"), tested("=B"), tested("=B", failure_mode="seat")]},
+        {"unit": "week", "scenarios": [valve("007"), valve("=B"), valve("=B", failure_mode="seat")]},
     )
     terms = {
         "tasks": [{"package": "R", "trade": "m", "hours": {"inspection": 2}}],
@@ -147,7 +147,7 @@ def test_the_workbook_edited_is_the_terms_of_the_next_plan(server):
 
 def test_a_plan_is_a_run_like_the_others(sqlite_url):
     with Server(sqlite_url, workers=0) as server:
-        http, sent = server.http, {"json": {"scenarios": [tested("A")]}, "headers": {"Idempotency-Key": "k"}}
+        http, sent = server.http, {"json": {"scenarios": [valve("A")]}, "headers": {"Idempotency-Key": "k"}}
         plan = ok(http.post("/v1/plans?wait=0", **sent), 202)
         assert ok(http.post("/v1/plans?wait=0", **sent), 202)["id"] == plan["id"]
         for route in ("tasks", "visits", "export"):

@@ -12,7 +12,7 @@ from maintopt.models import MODELS
 from maintopt.plans.planning import make_plan
 from maintopt.plans.subjects import Gathering
 from maintopt.validation import parse
-from tests.support.plans import START, mixed, replaced, tested
+from tests.support.plans import START, mixed, replaced, valve
 from tests.support.unlike_plants import OPTIONS, plant
 
 CHOICES, HOURS, VISIT = [2, 4, 6, 12, 24, 36, 72], {"inspection": 1, "planned": 5, "failure": 9}, (150, 2)
@@ -75,17 +75,14 @@ def test_it_equals_a_brute_force_with_limits_and_without(seed):
     assert planned(scenarios, **terms).totals.cost_per_year == pytest.approx(costs.min(), rel=1e-6)
     most_hours, budget = (each[costs.argmin()] * 0.7 + each.min() * 0.3 for each in (hours, spends))
     limits = {"trades": [{"hours_per_week": most_hours * 7 / 365.25}], "preventive_budget_per_year": budget}
-    found, best = (
-        planned(scenarios, **terms, **limits),
-        costs[(hours <= most_hours) & (spends <= budget)].min(),
-    )
-    assert found.totals.gap <= 1e-3
-    assert (
-        found.totals.cost_per_year * (1 - found.totals.gap)
-        <= best * (1 + 1e-6)
-        <= found.totals.cost_per_year * (1 + 2e-6)
-    )
-    assert found.totals.unlimited_cost_per_year == pytest.approx(costs.min(), rel=1e-6)
+    found = planned(scenarios, **terms, **limits)
+    best = costs[(hours <= most_hours) & (spends <= budget)].min(initial=math.inf)
+    assert found.feasible == (best < math.inf)
+    if found.feasible:
+        cost, gap = found.totals.cost_per_year, found.totals.gap
+        assert gap <= 1e-3
+        assert cost * (1 - gap) <= best * (1 + 1e-6) <= cost * (1 + 2e-6)
+        assert found.totals.unlimited_cost_per_year == pytest.approx(costs.min(), rel=1e-6)
 
     short = planned(scenarios, **terms, trades=[{"name": "m", "hours_per_week": 0.01}])
     enough = float(short.summary.partition(", and ")[2].split()[0])
@@ -94,7 +91,7 @@ def test_it_equals_a_brute_force_with_limits_and_without(seed):
 
 
 def test_like_tasks_are_split_where_a_budget_calls_for_it():
-    valves = [tested(f"V{n}") for n in range(100)]
+    valves = [valve(f"V{n}") for n in range(100)]
     budget = (30 * by_hand(valves[0]["model"], 12) + 70 * by_hand(valves[0]["model"], 24))[2] + 1
     found = planned(valves, choices=[12, 24], preventive_budget_per_year=budget)
     assert sorted(task.every for task in found.tasks) == [12] * 30 + [24] * 70
@@ -109,7 +106,8 @@ def test_a_task_costs_what_an_optimization_gives_at_its_interval(kind):
     def fixed_at(weeks):
         return maintopt.optimize(scenario | {"search": {decision: {"value": 7 * weeks}}})
 
-    assert task.cost_per_year == pytest.approx((own := fixed_at(task.every)).cost_per_year, rel=1e-5)
+    own = fixed_at(task.every)
+    assert task.cost_per_year == pytest.approx(own.cost_per_year, rel=1e-5)
     assert all(
         fixed_at(weeks).cost_per_year > task.cost_per_year
         for weeks in (task.every - 1, task.every + 1)
@@ -123,7 +121,7 @@ def test_a_task_costs_what_an_optimization_gives_at_its_interval(kind):
 
 def test_a_simulated_route_costs_what_the_plan_says():
     """Failures renew a unit between visits, and the calendar goes on."""
-    scenarios = [replaced("B", 500.0), tested("V")]
+    scenarios = [replaced("B", 500.0), valve("V")]
     found = planned(scenarios, tasks=[{"package": "R"}], packages=[{"visit_cost": 100}])
     rng, (belt, valve), runs = np.random.default_rng(0), (7 * task.every for task in found.tasks), 400_000
     failures = (stats.weibull_min(2.8, scale=500).rvs((6, runs), rng).cumsum(axis=0) < belt).sum(axis=0)
@@ -137,11 +135,11 @@ def test_a_simulated_route_costs_what_the_plan_says():
 def test_advice_under_review_keeps_what_it_has_unless_it_is_pinned():
     doubted = {"evidence": {"observations": 50, "failures": 30, "warnings": ["trend"]}}
     scenarios = [
-        tested("none", **doubted),
-        tested("today", **doubted, current_policy={"interval": 100}),
-        tested("routed", **doubted, current_policy={"interval": 100}),
-        tested("lawful", **doubted, current_policy={"interval": 500}),
-        tested("pinned", **doubted, constraints={"min_availability": 0.999}),
+        valve("none", **doubted),
+        valve("today", **doubted, current_policy={"interval": 100}),
+        valve("routed", **doubted, current_policy={"interval": 100}),
+        valve("lawful", **doubted, current_policy={"interval": 500}),
+        valve("pinned", **doubted, constraints={"min_availability": 0.999}),
     ]
     terms = [
         {"asset_id": "routed", "package": "R"},
@@ -157,17 +155,17 @@ def test_advice_under_review_keeps_what_it_has_unless_it_is_pinned():
 
 
 def test_a_target_never_gives_way_and_a_stretched_test_is_named():
-    scenarios = [tested("guarded", constraints={"min_availability": 0.99}), tested("plain")]
+    scenarios = [valve("guarded", constraints={"min_availability": 0.99}), valve("plain")]
     found = planned(scenarios, preventive_budget_per_year=600)
     assert found.tasks[0].every == 8
     assert "'plain' (" in next(each.message for each in found.warnings if each.code == "test_stretched")
     assert "the budget is" in planned(scenarios, preventive_budget_per_year=400).summary
-    hopeless = planned([tested("daily", constraints={"min_availability": 0.9995})])
+    hopeless = planned([valve("daily", constraints={"min_availability": 0.9995})])
     assert (hopeless.feasible, "'daily'" in hopeless.summary) == (False, True)
 
 
 def test_twelve_months_meet_a_limit_of_365_days():
-    (task,) = planned([tested("V", downtime=0.1)], unit="month", tasks=[{"max_days": 365}]).tasks
+    (task,) = planned([valve("V", downtime=1.0)], unit="month", tasks=[{"max_days": 365}]).tasks
     assert (task.every, task.explanation) == (12, "It may be at most 365 days.")
 
 
@@ -211,12 +209,12 @@ def test_at_the_time_limit_it_gives_the_best_so_far_with_its_gap():
         ({"tasks": [{"max_days": 3}]}, "tasks.0.max_days"),
         ({"tasks": [{"trade": "mechanical"}], "trades": [{"name": "mechanicl"}]}, "trades.0.name"),
         ({"tasks": [{"package": "R"}], "packages": [{"every": {"value": 1.5}}]}, "packages.0.every.value"),
-        ({"scenarios": [tested("V"), tested("V")]}, "scenarios.1"),
-        ({"scenarios": [tested(None)]}, "scenarios.0.asset_id"),
-        ({"scenarios": [tested("A", currency="EUR"), tested("B", currency="usd")]}, "scenarios"),
+        ({"scenarios": [valve("V"), valve("V")]}, "scenarios.1"),
+        ({"scenarios": [valve(None)]}, "scenarios.0.asset_id"),
+        ({"scenarios": [valve("A", currency="EUR"), valve("B", currency="usd")]}, "scenarios"),
     ],
 )
 def test_bad_terms_are_refused_by_their_entry(options, field):
     with pytest.raises(maintopt.InvalidInputError) as refused:
-        maintopt.plan({"scenarios": [tested("V")], "unit": "week"} | options)
+        maintopt.plan({"scenarios": [valve("V")], "unit": "week"} | options)
     assert [error.field for error in refused.value.errors] == [field]

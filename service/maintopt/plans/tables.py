@@ -145,9 +145,8 @@ class Tables:
             costs[breaks > 0] = math.inf
         table.costs[units] = costs
         if self._lines > 1:
-            table.hours[units] = np.nan_to_num(
-                kind.hours @ figures[Line.INSPECTIONS : Line.PREVENTIVE], posinf=0
-            )
+            # An endless rate of failures has an infinite cost already.
+            table.hours[units] = kind.hours @ np.minimum(figures[Line.INSPECTIONS : Line.PREVENTIVE], 1e100)
             table.preventive[units] = figures[Line.PREVENTIVE]
 
     def _may_idle(self, kind: TaskKind) -> bool:
