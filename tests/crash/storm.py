@@ -21,6 +21,7 @@ import psycopg
 
 from maintopt.cli.fleets import run_fleet
 from maintopt.fleet import check_scenarios
+from tests.crash.approvals import Approver
 from tests.crash.clients import PATIENCE_SECONDS, Patient, Planner, Poller
 from tests.crash.nights import Nights, Reader, export_of
 from tests.crash.plant import Disk, Plant
@@ -37,7 +38,7 @@ CREATE TABLE endings (id text);
 CREATE FUNCTION note_ending() RETURNS trigger LANGUAGE plpgsql
     AS 'BEGIN INSERT INTO endings VALUES (NEW.id); RETURN NULL; END';
 CREATE TRIGGER witness AFTER UPDATE ON runs FOR EACH ROW
-    WHEN (NEW.kind IN ('optimization', 'study') AND NEW.status NOT IN ('queued', 'running'))
+    WHEN (NEW.kind IN ('optimization', 'study', 'plan') AND NEW.status NOT IN ('queued', 'running'))
     EXECUTE FUNCTION note_ending();
 """
 
@@ -57,17 +58,20 @@ def storm(postgres, disk, kills, rows, seconds_full, seed):
 
     plant = Plant(postgres, database_url, Disk(disk, seconds_full))
     with plant, Patient(plant.url) as http, repeating(plant.revive):
-        planner, poller = Planner(http, random.Random(rng.random())), Poller(http)
+        planner, poller, approver = Planner(http, random.Random(rng.random())), Poller(http), Approver(http)
         reader, portions = Reader(http), [fleet[n::kills] for n in range(kills)]
         wait_until(lambda: all(part.is_ready() for part in plant.parts))
         with repeating(poller.act), repeating(reader.act):
-            with repeating(planner.act):
+            with repeating(planner.act), repeating(approver.act):
                 killed, batches, studies = kill_under_load(plant, http, rng, portions)
             last_kill = time.monotonic()
             wait_until(lambda: is_quiet(http), PATIENCE_SECONDS + rows / 10)
             seconds_to_end = time.monotonic() - last_kill
         poller.act()
         reader.act()
+        approver.act()
+        wait_until(lambda: is_quiet(http), PATIENCE_SECONDS)
+        of_plans = approver.faults(differences)
         everything = items(http, "/v1/optimizations", limit=1000)
         history = [run for run in everything if "evidence" not in run["scenario"]]
         nights = Nights(http, studies, everything)
@@ -94,6 +98,7 @@ def storm(postgres, disk, kills, rows, seconds_full, seed):
         "rows accepted": sum(map(len, batches.values())),
         "single requests accepted": len(planner.accepted),
         "studies accepted": len(studies),
+        "plans accepted": len(approver.accepted),
         "studies seen in force": len(reader.seen - {frozenset()}),
         "requests repeated": dict(http.repeats),
         "runs taken up again after a crash": interrupted,
@@ -107,7 +112,7 @@ def storm(postgres, disk, kills, rows, seconds_full, seed):
             dict.fromkeys([*accepted, *studies], 1), Counter(places) + nights.times_stored
         ),
         "not ended exactly once": differences(
-            dict.fromkeys([*(run["id"] for run in history), *studies], 1), endings
+            dict.fromkeys([*(run["id"] for run in history), *studies, *approver.accepted], 1), endings
         ),
         "not the answer of a quiet run": differences(
             dict(zip(accepted, quiet_results(accepted.values()), strict=True)),
@@ -120,7 +125,7 @@ def storm(postgres, disk, kills, rows, seconds_full, seed):
         "missed by the poller": differences(listed, poller.copy),
         "processes that ended in a traceback": tracebacks,
     }
-    return happened, faults
+    return happened, faults | of_plans
 
 
 def kill_under_load(plant, http, rng, batches):

@@ -123,10 +123,10 @@ def test_a_simulated_route_costs_what_the_plan_says():
     """Failures renew a unit between visits, and the calendar goes on."""
     scenarios = [replaced("B", 500.0), valve("V")]
     found = planned(scenarios, tasks=[{"package": "R"}], packages=[{"visit_cost": 100}])
-    rng, (belt, valve), runs = np.random.default_rng(0), (7 * task.every for task in found.tasks), 400_000
+    rng, (belt, test), runs = np.random.default_rng(0), (7 * task.every for task in found.tasks), 400_000
     failures = (stats.weibull_min(2.8, scale=500).rvs((6, runs), rng).cumsum(axis=0) < belt).sum(axis=0)
-    down = np.maximum(valve - rng.exponential(3000, runs), 0)
-    daily = (500 + 4000 * failures.mean()) / belt + (80 + 600 * (down > 0) + 40 * down).mean() / valve
+    down = np.maximum(test - rng.exponential(3000, runs), 0)
+    daily = (500 + 4000 * failures.mean()) / belt + (80 + 600 * (down > 0) + 40 * down).mean() / test
     assert found.totals.cost_per_year == pytest.approx(
         365.25 * (daily + 100 / 7 / found.packages[0].every), rel=0.005
     )

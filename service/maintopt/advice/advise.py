@@ -27,6 +27,7 @@ from maintopt.advice.wording import per_year
 from maintopt.advice.yearly import YearlyCosts
 from maintopt.models import TIMES, Choice, DelayTime, MeasuredWear, Model, PeriodicReplacement
 from maintopt.notices import notice
+from maintopt.numerics import Array
 from maintopt.schema import Notice
 from maintopt.search import Point, stretch
 from maintopt.validation import parse
@@ -82,6 +83,11 @@ class Advice:
         outcome = self._solution.outcome
         self._near = _near_optimal(self._solution) if outcome and outcome.cost_rate is not None else None
         self._doubt = doubt_of(self._solution, as_given, self._points.get("current"))
+
+    @property
+    def cases(self) -> tuple[list[Model], Array]:
+        """The models that could be true, and their weights."""
+        return self._solution.cases
 
     def prepare_for(self, calendars: Iterable[Calendar]) -> None:
         """Prices their likely schedules in one pass over the cases, and not in one for each."""

@@ -8,7 +8,7 @@ from pydantic import Field
 from maintopt.advice.result import Action
 from maintopt.asset_risk import AssetRisk
 from maintopt.notices import CATALOGUE, notice, type_of
-from maintopt.schema import WHOLE, Input, Label, NonNegative, Notice, Positive
+from maintopt.schema import WHOLE, Flag, Input, Label, NonNegative, Notice, Positive
 
 _Count = Annotated[int, Field(strict=True, ge=0, le=10**15), WHOLE]
 _Code = Annotated[str, Field(strict=True, pattern=r"^[a-z0-9_]{1,60}$")]
@@ -46,6 +46,8 @@ class Evidence(Input):
     """The greatest age that enough lives reached. Advice that lengthens a plan beyond it is a trial."""
     plan_on_record: Positive | None = None
     """The replacement age or the inspection interval that the history shows."""
+    assets_differ: Flag | None = None
+    """Whether its cases also carry the doubt about its own hazard, which it shares with no other asset."""
     hours: Hours | None = None
     asset: AssetRisk | None = None
 

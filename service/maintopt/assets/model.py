@@ -156,6 +156,7 @@ def group_model(
         hours=Hours(**hours)
         if (hours := {n: w.hours for n, w in group.recorded or () if w and w.hours})
         else None,
+        assets_differ=bool(cases and classes and group.risk and group.risk.spread) or None,
         seen_up_to=seen[0],
         plan_on_record=seen[1],
     )

@@ -65,9 +65,18 @@ def _fleet(file: Path, reading: dict[str, str | None]) -> list[Any]:
 
 def _lines(whole: "WholePlan") -> Iterator[str]:
     from maintopt.advice.wording import number
+    from maintopt.pages.forecast import budget_sentence
     from maintopt.units import counted
 
     yield textwrap.fill(whole.summary, 100)
+    if forecast := whole.forecast:
+        yield textwrap.fill(
+            budget_sentence(
+                forecast.years[0], whole.totals.currency, "Budget", min(len(forecast.months), 12)
+            ),
+            100,
+        )
+    yield from (f"  {part.name}: hold {part.stock:,}" for part in whole.parts if part.stock is not None)
     for package in whole.packages:
         visits = (
             f"every {counted(package.every, whole.unit)} from {package.first_on}"

@@ -92,8 +92,10 @@ def _lines(result: "StudyResult") -> Iterator[str]:
     totals = result.totals
     counts = totals.model_dump(include={"scheduled", "none_needed", "needs_review", "without_advice"})
     yield f"Assets: {', '.join(f'{count:,} {name}' for name, count in counts.items() if count) or 'none'}."
+    year = totals.next_year
     for name, mean, ends in (
-        ("Cost", totals.cost_per_year, totals.cost_range),
+        ("Next year's cost", year.cost if year else None, year and year.range and year.range.cost),
+        ("Long-run cost", totals.cost_per_year, totals.cost_range),
         ("Saving", totals.saving_per_year, totals.saving_range),
     ):
         if mean is not None and ends:

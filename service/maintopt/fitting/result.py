@@ -322,7 +322,7 @@ class GroupFit(Output):
     `periodic_replacement` needs. With `repair` events, it takes the history as it stands."""
     plausible: list[PlausibleCase] = Field(default=[])
     """What the truth could be, for a scenario's `uncertainty.cases`. There are some even if nothing has
-    failed. The first is the most central."""
+    failed. Without `risk`, the first is the most central."""
     candidates: list[Candidate] = Field(default=[])
     """The other families, the best first."""
     survival: SurvivalPlot | None = None

@@ -12,8 +12,14 @@ _HOURS = {
 }
 _UNITS = {"week": "Weeks", "day": "Days", "month": "Months"}
 _TOGETHER = {None: "None, or as a sheet says", "group": "Those of a group", "site": "Those of a site"}
+_SPARES = {
+    "lead_days": "Days to deliver a spare",
+    "holding_per_year": "Cost of holding one for a year",
+    "shortage_per_day": "Cost of waiting a day for one",
+    "min_fill_rate": "Or the share to meet from the shelf, such as 0.95",
+}
 _MOST_GROUPS = 50
-_OF_A_ROW = {"group", "trade", "hours", "max_days"}
+_OF_A_ROW = {"group", "trade", "hours", "max_days", "part"}
 _ASKED = {"name", "select", "starts_on", "months", "catch_up_days", "unit", "preventive_budget_per_year"}
 
 
@@ -63,6 +69,12 @@ class PlanForm(Form):
             earlier.get("preventive_budget_per_year"),
             "For inspections, planned work and visits.",
         )
+        parts = earlier.get("parts") or []
+        of_all: Mapping[str, Any] = next((entry for entry in parts if not entry.get("name")), {})
+        self.spares = [
+            self._typed("number", f"parts.0.{name}", label, of_all.get(name))
+            for name, label in _SPARES.items()
+        ]
         self.keeps = (
             self.select(
                 "keeps",
@@ -100,7 +112,12 @@ class PlanForm(Form):
             *named,
         ]
         trades = [_said(row) for row in self.trades if row[0].value or row[1].value is not None]
-        return options | {"tasks": tasks, "packages": packages, "trades": trades}
+        spares = {entry.get("part") for entry in tasks} - {None}
+        parts = [
+            *filter(None, [_said(self.spares)]),
+            *(e for e in self._earlier.get("parts") or () if e.get("name") in spares),
+        ]
+        return options | {"tasks": tasks, "packages": packages, "trades": trades, "parts": parts}
 
     def _typed(self, kind: str, name: str, label: str, before: object, hint: str = "") -> Field:
         if before is not None and name not in self._answers:
@@ -173,6 +190,7 @@ class PlanForm(Form):
                 for name, label in _HOURS.items()
             ),
             self._typed("number", f"work.{key}.max_days", "Longest interval, in days", said.get("max_days")),
+            self._typed("text", f"work.{key}.part", "Spare that it uses", said.get("part")),
         ]
 
     def _entries(self, chosen: Sequence[Advised]) -> Iterator[dict[str, Any]]:

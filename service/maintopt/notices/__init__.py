@@ -14,6 +14,7 @@ SECTIONS = {
     "Analyses": advice.OF_ANALYSES,
     "Studies and batches": runs.OF_STUDIES,
     "Plans": plans.OF_PLANS,
+    "Forecasts and stock": plans.OF_FORECASTS,
     "Errors": runs.ERRORS,
 }
 CATALOGUE = {code: entry for section in SECTIONS.values() for code, entry in section.items()}

@@ -1,6 +1,6 @@
 """The warnings of a plan."""
 
-from maintopt.notices.entry import NoticeType
+from maintopt.notices.entry import FILE, NoticeType
 
 OF_PLANS = {
     "tasks_under_review": NoticeType(
@@ -22,4 +22,16 @@ OF_PLANS = {
         {"Allow more days to catch up, or find more hands for those weeks": ""},
     ),
     "gap_not_closed": NoticeType("The search stopped before it had proved the plan within 0.1% of the best"),
+}
+
+OF_FORECASTS = {
+    "ages_unknown": NoticeType(
+        "Some of the forecast is for assets whose ages are not known",
+        {"Give their installations or last renewals": FILE},
+    ),
+    "beyond_ages_on_record": NoticeType("Some of the forecast is for ages that few units have reached"),
+    "rests_on_review": NoticeType("Some of the forecast rests on advice that needs review"),
+    "few_assets_for_part": NoticeType(
+        "A part serves so few assets that its stock may be more than is needed"
+    ),
 }

@@ -8,6 +8,7 @@ from maintopt import periods
 from maintopt.advice.wording import as_given, money, number
 from maintopt.forms.plan import PinForm, PlanForm
 from maintopt.pages.charts import Chart, ChartAxis, path
+from maintopt.pages.forecast import budget_sentence, years_chart
 from maintopt.pages.rendering import RunInfo, day, render
 from maintopt.pages.steps import Viewer
 from maintopt.plans import PlanResult, Task, Visit
@@ -82,6 +83,9 @@ def _context(plan: Mapping[str, Any], tasks: Sequence[Task], root: str) -> dict[
         "plan": plan,
         "root": root,
         "figures": list(_figures(result, tasks)),
+        "budget": _budget(result),
+        "years": result.forecast and years_chart(result.forecast, result.current_forecast, currency),
+        "number": number,
         "charts": [_chart(trade, result.starts_on) for trade in result.trades if trade.peak_hours][
             :_MOST_DRAWN
         ],
@@ -93,6 +97,14 @@ def _context(plan: Mapping[str, Any], tasks: Sequence[Task], root: str) -> dict[
         and result.changes.saving_per_year is not None
         and _signed(result.changes.saving_per_year, currency),
     }
+
+
+def _budget(result: PlanResult) -> str:
+    if not (forecast := result.forecast):
+        return ""
+    currency, today = result.totals.currency, result.current_forecast
+    sentence = budget_sentence(forecast.years[0], currency, "Budget", min(len(forecast.months), 12))
+    return sentence + (f" Today’s policy would cost {money(today.years[0].cost, currency)}." if today else "")
 
 
 def _is_far(task: Task) -> bool:

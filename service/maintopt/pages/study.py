@@ -7,6 +7,7 @@ from maintopt.advice.result import Range, Schedule
 from maintopt.advice.wording import as_given, follow_up, money, number
 from maintopt.fitting.result import MOST_DRAWN
 from maintopt.notices import ACCEPTABLE, CATALOGUE, Effect
+from maintopt.pages.forecast import budget_sentence
 from maintopt.pages.rendering import RunInfo, day, render, sentence_case
 from maintopt.pages.risk import backtest_view, risk_view
 from maintopt.schema import Notice
@@ -95,6 +96,8 @@ def _verdict(totals: StudyTotals) -> Iterator[str]:
         return
     if totals.needs_review == totals.assets:
         yield "All of this advice needs review, so keep the schedules that you have for now."
+    if year := totals.next_year:
+        yield budget_sentence(year, totals.currency, "Under the advice, budget")
     if saving == 0 and totals.assets_in_saving == totals.assets:
         yield "No plan was found that costs less than today’s."
     elif saving is not None:
@@ -104,14 +107,15 @@ def _verdict(totals: StudyTotals) -> Iterator[str]:
         effect = (
             f"save {amount(saving)}{part}" if saving >= 0 else f"cost {amount(saving)} more than today{part}"
         )
-        yield f"The advice is expected to {effect}{_sure(totals.saving_range, totals.currency, saving < 0)}."
+        sure = _sure(totals.saving_range, totals.currency, saving < 0)
+        yield f"In the long run, the advice is expected to {effect}{sure}."
         if (unproven := totals.saving_unproven) and unproven > 0:
             yield f"Of that, {amount(unproven)} is unproven: it rests on trials beyond the ages on record."
         if doubtful and doubtful > 0 and totals.needs_review < totals.assets:
             yield f"Do not count on {amount(doubtful)} of the saving until that advice has been reviewed."
     elif cost is not None:
         sure = _sure(totals.cost_range, totals.currency)
-        yield f"Under the advice, maintenance and failures are expected to cost {amount(cost)}{sure}."
+        yield f"In the long run, maintenance and failures are expected to cost {amount(cost)}{sure}."
         yield "Give today’s plan to see the saving."
     else:
         yield "The costs cannot be added up for a year."
@@ -136,6 +140,8 @@ def _signed(amount: float, currency: str | None) -> str:
 
 
 def _figures(totals: StudyTotals) -> Iterator[tuple[str, str, str]]:
+    if (year := totals.next_year) and year.range:
+        yield "Cost next year", money(year.cost, totals.currency), _between(year.range.cost, None)
     if totals.saving_per_year is not None:
         yield (
             "Saving a year",
@@ -146,7 +152,7 @@ def _figures(totals: StudyTotals) -> Iterator[tuple[str, str, str]]:
         note = _between(totals.cost_range, None)
         if totals.assets_in_cost < totals.assets:
             note = f"Of {totals.assets_in_cost:,} assets only. {note}"
-        yield "Cost a year, as advised", money(totals.cost_per_year, totals.currency), note
+        yield "Long-run average a year", money(totals.cost_per_year, totals.currency), note
     yield "Scheduled", f"{totals.scheduled:,}", ""
     if totals.none_needed:
         yield "No work pays", f"{totals.none_needed:,}", ""

@@ -24,6 +24,8 @@ _MOST_TRIED = 16
 """First visits of a package."""
 _MOST_DAYS = 260
 """That a task chooses among."""
+_MOST_LATE = 100
+"""A task that is later than this many intervals has most likely lost a date."""
 _SAFE_DAY = 28
 """Monthly visits on a later day would wander, since some months lack it."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -199,7 +201,7 @@ class Calendar:
         """For a day: how fast a cycle's cost grows at the time since it was last done."""
         if not (task.kind and task.due_on):
             return math.inf
-        late = min((self._start - task.due_on).days / (task.every * self._days), 5)
+        late = min((self._start - task.due_on).days / (task.every * self._days), _MOST_LATE)
         times = task.every * self._days * task.kind.per_day * (1 + late) * np.array([1, 1.02, 1.04])
         costs = task.curve.estimate(times, 1)[0][Line.COST] * times
         return float(

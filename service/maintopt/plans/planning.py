@@ -15,6 +15,7 @@ from maintopt.plans.calendar import Calendar, Route
 from maintopt.plans.changes import changes_of
 from maintopt.plans.choosing import NothingFitsError, OverLimitsError, choose, without_limits
 from maintopt.plans.curves import Line
+from maintopt.plans.forecasting import Forecasting
 from maintopt.plans.intervals import Block, Limit, Problem, Programme
 from maintopt.plans.result import Package, PlanTotals, Task, TradeLoad, WholePlan
 from maintopt.plans.subjects import PlanInput
@@ -69,6 +70,9 @@ class _Planning:
         without = [task.every for task in self._work]
         every = self._assign(problem, programme)
         packages = self._packages(every, self._date(every))
+        ahead, caveats = Forecasting(options, self._start, self._workshop, self._work).fields(
+            packages, self._terms.parts
+        )
         tasks = [
             task_of(
                 task,
@@ -100,7 +104,8 @@ class _Planning:
             packages=packages,
             trades=trades,
             changes=changes,
-            warnings=[*urgent_notices(self._work, tasks), *warnings],
+            warnings=[*urgent_notices(self._work, tasks), *warnings, *caveats],
+            **ahead,
             tasks=tasks,
         )
 

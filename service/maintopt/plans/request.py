@@ -10,7 +10,7 @@ from maintopt.advice.scenario import Allowed
 from maintopt.periods import Unit
 from maintopt.schema import WHOLE, Day, Input, Label, NonNegative, refusal
 
-MOST_TASKS, MOST_PACKAGES, MOST_TRADES = 100_000, 10_000, 50
+MOST_TASKS, MOST_PACKAGES, MOST_TRADES, MOST_PARTS = 100_000, 10_000, 50, 10_000
 MOST_UNITS = 73_050
 """The days of 200 years."""
 
@@ -46,6 +46,8 @@ class TaskTerms(Input):
     trade: Label | None = None
     """Whose hours it takes."""
     hours: Hours | None = None
+    part: Label | None = None
+    """The spare of which it uses one at each planned replacement or repair, and at each failure."""
     max_days: Annotated[float, Field(strict=True, ge=1, le=1e6)] | None = None
     """Its interval is never longer, as where a law says so."""
     every: Every | None = None
@@ -88,6 +90,21 @@ class TradeTerms(Input):
     """The most that its long-run mean of all hours may be, on failures and visits too."""
 
 
+class PartTerms(Input):
+    """A spare that is kept in stock. It needs a cost of shortage or a fill rate."""
+
+    name: Label | None = None
+    """Without one, the entry gives the defaults for all parts."""
+    lead_days: Annotated[float, Field(strict=True, ge=0, le=36_500)] | None = None
+    """The mean time from an order to its delivery."""
+    holding_per_year: NonNegative | None = None
+    """What it costs to keep one."""
+    shortage_per_day: NonNegative | None = None
+    """What it costs to wait for one."""
+    min_fill_rate: Annotated[float, Field(strict=True, gt=0, lt=1)] | None = None
+    """The least share of needs that must be met from the shelf."""
+
+
 class PlanOptions(Input):
     """All that a plan is told, apart from scenarios of its own."""
 
@@ -97,7 +114,7 @@ class PlanOptions(Input):
     starts_on: Day | None = None
     """By default today."""
     months: Annotated[int, Field(strict=True, ge=1, le=360), WHOLE] = 12
-    """How far the calendar reaches."""
+    """How far the calendar and the forecast reach."""
     catch_up_days: Annotated[int, Field(strict=True, ge=0, le=3650), WHOLE] = 28
     """An overdue task is done within so many days of the start."""
     unit: Unit = "day"
@@ -107,6 +124,7 @@ class PlanOptions(Input):
     tasks: Annotated[list[TaskTerms], Field(max_length=2 * MOST_TASKS)] | None = None
     packages: Annotated[list[PackageTerms], Field(max_length=MOST_PACKAGES)] | None = None
     trades: Annotated[list[TradeTerms], Field(max_length=MOST_TRADES)] | None = None
+    parts: Annotated[list[PartTerms], Field(max_length=MOST_PARTS)] | None = None
     preventive_budget_per_year: NonNegative | None = None
     """The most that inspections, planned work and visits may cost in the long run."""
     keep_within: Annotated[float, Field(strict=True, ge=0, lt=1)] = 0.02

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from maintopt.advice.evidence import Hours
 from maintopt.advice.result import Action, Policy
+from maintopt.forecast import Forecast
 from maintopt.periods import Unit
 from maintopt.schema import Notice, Output
 
@@ -49,6 +50,10 @@ class Task(TaskName):
     """When it is next done."""
     cost_per_year: float | None
     """In the long run, without visits."""
+    expected_failures: float | None = None
+    """In the plan's months, from its present age."""
+    part: str | None = None
+    """The spare that it uses."""
     advised_days: int | None
     """Its own best interval."""
     extra_per_year: float | None
@@ -116,6 +121,27 @@ class TradeLoad(Output):
     """The scheduled hours of each week, from `starts_on`."""
 
 
+class Stock(Output):
+    """How many of a spare to hold. Its cost is not in the plan's `totals`."""
+
+    name: str
+    """As given."""
+    stock: int | None
+    """On the shelf and on order together. Null for a part that has no terms."""
+    reorder_point: int | None
+    """One less: each part that is taken is reordered at once."""
+    fill_rate: float | None
+    """The share of unplanned needs that are met from the shelf."""
+    cost_per_year: float | None
+    """Of holding and of shortage."""
+    unplanned_per_year: float
+    """The need that no date foretells, at its rate in the first year."""
+    planned_per_year: float
+    """The need that is ordered for its date, likewise."""
+    planned_by_month: list[float]
+    """That need in each of the plan's months."""
+
+
 class PlanTotals(Output):
     """Long-run figures."""
 
@@ -168,6 +194,9 @@ class PlanResult(Output):
     totals: PlanTotals
     packages: list[Package] = Field(default=[])
     trades: list[TradeLoad] = Field(default=[])
+    forecast: Forecast | None = None
+    current_forecast: Forecast | None = None
+    parts: list[Stock] = Field(default=[])
     changes: PlanChanges | None = None
     warnings: list[Notice] = Field(default=[])
     """What to know before approving it."""

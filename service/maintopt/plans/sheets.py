@@ -13,17 +13,30 @@ from maintopt.sheets.writer import Tab, write_tabs
 from maintopt.validation import FieldError, InvalidInputError, parse
 
 _NAMES = ("asset_id", "site", "failure_mode", "group")
-_TEXTS = (*_NAMES, "package", "trade", "reason")
+_TEXTS = (*_NAMES, "package", "trade", "part", "reason")
 _NUMBERS = ("every", "max_days", "hours.inspection", "hours.planned", "hours.failure")
 TASK_COLUMNS = (
     *_NAMES,
     *("status", "action", "every", "unit", "next_on", "due_on", "package", "trade", "pinned", "reason"),
     *("max_days", "threshold", "replace_now", "policy.replacement_age", "policy.max_inspections"),
     *("policy.shortening", "cost_per_year", "advised_days", "extra_per_year", "change", "explanation"),
-    *_NUMBERS[2:],
+    *("expected_failures", "part", *_NUMBERS[2:]),
 )
 _YES, _NO = {"true", "yes", "y", "x", "1", "wahr", "ja"}, {"false", "no", "n", "0", "falsch", "nein", ""}
 _MOST_VISIT_ROWS = 500_000
+_FORECAST = (
+    *("Under", "Period", "From", "Inspections", "Planned work", "Failures", "Cost", "Hours"),
+    *("Failures, 5% point", "Failures, 95% point", "Cost, 5% point", "Cost, 95% point"),
+)
+_STOCK = (
+    "Spare",
+    "Stock",
+    "Reorder at",
+    "Fill rate",
+    "Cost a year",
+    "Unplanned need a year",
+    "Planned need a year",
+)
 
 
 def task_cells(task: Task) -> list[Written]:
@@ -45,7 +58,27 @@ def write_plan(file: IO[bytes], format: SheetFormat, result: PlanResult, tasks: 
         Tab("Tasks", TASK_COLUMNS, map(task_cells, ordered), _TEXTS, ["explanation"]),
         Tab("Visits", visits, _visit_rows(result, tasks), ["Asset"]),
     ]
+    months = result.forecast.months if result.forecast else []
+    tabs.append(Tab("Forecast", _FORECAST, _forecast_rows(result)))
+    if result.parts:
+        header = (*_STOCK, *(f"Planned from {month.starts_on}" for month in months))
+        stocks = (
+            [*(value for name, value in part if name != "planned_by_month"), *part.planned_by_month]
+            for part in result.parts
+        )
+        tabs.append(Tab("Stock", header, stocks, _STOCK[:1]))
     write_tabs(file, format, tabs)
+
+
+def _forecast_rows(result: PlanResult) -> Iterator[list[Written]]:
+    for policy, forecast in (("The plan", result.forecast), ("Today's policy", result.current_forecast)):
+        stretches = (
+            {"Total": [forecast.total], "Year": forecast.years, "Month": forecast.months} if forecast else {}
+        )
+        for stretch, some in stretches.items():
+            for each in some:
+                ends = [end for _, own in each.range for _, end in own] if each.range else []
+                yield [policy, stretch, *(value for name, value in each if name != "range"), *ends]
 
 
 def _visit_rows(result: PlanResult, tasks: Sequence[Task]) -> Iterator[list[Written]]:

@@ -45,6 +45,8 @@ def task_of(work: Work, unit: periods.Unit, group: str | None, explanation: str)
         due_on=work.due_on,
         next_on=work.next_on,
         cost_per_year=cost,
+        expected_failures=work.expected_failures,
+        part=terms.part,
         advised_days=advice.days,
         extra_per_year=None if cost is None or advised is None else cost - advised,
         pinned=bool(terms.every),

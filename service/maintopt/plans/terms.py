@@ -9,7 +9,15 @@ from maintopt import periods
 from maintopt.advice.evidence import Hours
 from maintopt.advice.scenario import Allowed
 from maintopt.fitting.spelling import same_name
-from maintopt.plans.request import MOST_PACKAGES, MOST_TRADES, PackageTerms, TaskTerms, TradeTerms
+from maintopt.plans.request import (
+    MOST_PACKAGES,
+    MOST_PARTS,
+    MOST_TRADES,
+    PackageTerms,
+    PartTerms,
+    TaskTerms,
+    TradeTerms,
+)
 from maintopt.plans.subjects import PlanInput, Subject
 from maintopt.schema import MOST_ERRORS, suggestion
 from maintopt.units import currency_code, listed
@@ -24,6 +32,7 @@ class Terms(NamedTuple):
 
     package: str | None = None
     trade: str | None = None
+    part: str | None = None
     max_days: float | None = None
     every: int | None = None
     reason: str | None = None
@@ -70,7 +79,7 @@ class PlanTerms:
         said = laid_over("trades", options.trades, list(dict.fromkeys(filter(None, trades))), MOST_TRADES)
         self.limits: dict[str, float | None] = {name: own.get("hours_per_week") for name, own in said.items()}
         """Of each trade, in hours a week."""
-        self.currency = self._currency()
+        self.parts, self.currency = self._parts(), self._currency()
 
     def group_of(self, subject: Subject) -> str | None:
         group: str | None = (self._given.questions[subject.question].get("evidence") or {}).get("group")
@@ -116,6 +125,32 @@ class PlanTerms:
                 ]
             )
 
+    def _parts(self) -> dict[str, PartTerms]:
+        """A part that no entry speaks of gets no stock, but its need is still given."""
+        entries = self._given.options.parts or []
+        names = list(dict.fromkeys(each.part for each in self.tasks if each.part))
+        parts = {
+            name: PartTerms(name=name, **own)
+            for name, own in laid_over("parts", entries, names, MOST_PARTS).items()
+        }
+        for name, part in parts.items():
+            own = [
+                place
+                for wanted in (None, name)
+                for place, entry in enumerate(entries)
+                if entry.name == wanted
+            ]
+            if own and part.lead_days is None:
+                raise InvalidInputError.about(
+                    f"parts.{own[-1]}.lead_days", f"Give the lead time of {name!r}."
+                )
+            if own and not (part.min_fill_rate or (part.shortage_per_day and part.holding_per_year)):
+                message = (
+                    f"Give {name!r} a min_fill_rate, or a shortage_per_day and a holding_per_year above 0."
+                )
+                raise InvalidInputError.about(f"parts.{own[-1]}", message)
+        return parts
+
     def _currency(self) -> str | None:
         named = {currency_code(question.get("currency")) for question in self._given.questions} - {None}
         if len(named) > 1:
@@ -139,7 +174,7 @@ def _matches_none(entry: TaskTerms) -> str:
 
 
 def laid_over(
-    field: str, entries: Sequence[PackageTerms | TradeTerms] | None, names: list[str], most: int
+    field: str, entries: Sequence[PackageTerms | TradeTerms | PartTerms] | None, names: list[str], most: int
 ) -> dict[str, dict[str, Any]]:
     """For each name that some task uses: the defaults, and its own entries over them."""
     if len(names) > most:

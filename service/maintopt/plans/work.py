@@ -36,6 +36,7 @@ class Work:
     """At that interval, for a year."""
     due_on: date | None = None
     next_on: date | None = None
+    expected_failures: float | None = None
 
     @property
     def is_under_review(self) -> bool:
@@ -138,7 +139,10 @@ class Workshop:
             else None,
             trade=terms.trade,
             hours=terms.hours,
-            has_long_run=not (pinned == 0 and (model.type == "periodic_replacement" or never == math.inf)),
+            has_long_run=not (
+                pinned == 0
+                and (model.type == "periodic_replacement" or model.fails_unseen or never == math.inf)
+            ),
         )
 
     def _held(self, work: Work, per_day: float, approved: float | None, least_gap: int) -> int | None:

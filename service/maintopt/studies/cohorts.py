@@ -5,14 +5,16 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from maintopt.advice import Result
+from maintopt.advice import Result, Scenario
 from maintopt.advice.advise import Advice, Undated
 from maintopt.advice.evidence import Evidence
 from maintopt.advice.scenario import Calendar
 from maintopt.assets import AssetModel, GroupModel
 from maintopt.fitting.result import GroupFit
 from maintopt.interrupt import checkpoint
+from maintopt.models import Model
 from maintopt.notices import notice
+from maintopt.numerics import Array
 from maintopt.schema import Notice
 from maintopt.studies.borne_out import borne_out
 from maintopt.studies.scenario import assemble
@@ -70,6 +72,8 @@ class Cohort(NamedTuple):
     advice: Undated
     as_read: Mapping[int, Result]
     """The results of the assets that have a reading, each with its own outlook."""
+    truths: tuple[Scenario, list[Model], Array]
+    """Its scenario, the models that could be true, and their weights."""
 
     @property
     def result(self) -> Result:
@@ -202,7 +206,15 @@ def answer(
         advice = _with_remarks(solved.undated(calendar=calendar, evidence=Evidence(**evidence)), remarks)
         as_read = {row: _as_read(advice, asset) for row, asset in assets.items() if asset.condition}
         cohorts.append(
-            Cohort(question, question.scenario | {"evidence": evidence}, usage, assets, advice, as_read)
+            Cohort(
+                question,
+                question.scenario | {"evidence": evidence},
+                usage,
+                assets,
+                advice,
+                as_read,
+                (first.scenario, *first.cases),
+            )
         )
     return cohorts
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from datetime import date
 from statistics import median_low
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ from maintopt.studies.cohorts import (
     question_of,
 )
 from maintopt.studies.layout import GroupBrief, Member
+from maintopt.studies.next_year import next_year_of
 from maintopt.studies.result import StudyGroup
 from maintopt.studies.totals import GroupSums, sums_of, totals_of, with_independent_assets
 from maintopt.studies.wear import urgent_notices
@@ -75,8 +77,11 @@ class GroupAdvice(NamedTuple):
 
     def outcome(self, optimization_id: str | None = None) -> GroupOutcome:
         every, tally = self._all(), sums_of(each for cohort in self.cohorts for each in cohort.amounts())
-        if self.fit.risk_classes:
-            tally = with_independent_assets(tally, self.fit.risk_classes.own_scores)
+        if any(cohort.question.model.evidence.assets_differ for cohort in self.cohorts):
+            tally = with_independent_assets(tally)
+        # A life table names no assets, so nothing says how many there are or how old.
+        if is_history(self.frame):
+            tally.next_year = next_year_of(self.cohorts, self.frame.observed_until or date.today())
         warnings = self._warnings()
         review = {code for cohort in every for code in _reasons_for_review(cohort)}
         accepted = {code for cohort in every for code in cohort.question.accepted} - review

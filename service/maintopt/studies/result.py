@@ -7,6 +7,7 @@ from pydantic import Field
 from maintopt.advice.result import Action, Doubt, Policy, Range, Schedule
 from maintopt.fitting.result import LeftOut, RecordsRead
 from maintopt.fitting.risk.result import Backtest, Risk
+from maintopt.forecast import ForecastPeriod
 from maintopt.schema import Notice, Output
 from maintopt.units import TimeUnit
 
@@ -38,6 +39,7 @@ class StudyTotals(Output):
     """The part of the saving that comes from advice that needs review."""
     saving_unproven: float | None = None
     """The part of the saving that rests on trials, which go beyond the ages on record."""
+    next_year: ForecastPeriod | None = None
     assets_in_cost: int
     """How many the cost covers. One with no feasible policy, or no known use per day, has no yearly cost."""
     assets_in_saving: int

@@ -15,12 +15,11 @@ from maintopt.advice import Result
 from maintopt.advice.doubt import range_of
 from maintopt.advice.result import Range
 from maintopt.advice.yearly import YearlyCosts
-from maintopt.interrupt import checkpoint
+from maintopt.forecast import Sums, period_of
+from maintopt.forecast.ranges import drawn
+from maintopt.numerics.scores import as_independent
 from maintopt.studies.result import StudyTotals
 from maintopt.units import currency_code
-
-_DRAWS = 20_000
-"""Of the groups' cases together. The ends of a range are then off by about 0.5% of its width."""
 
 
 class GroupSums(BaseModel):
@@ -33,6 +32,7 @@ class GroupSums(BaseModel):
     savings: list[float] = [0.0]
     saving_under_review: float = 0.0
     saving_unproven: float = 0.0
+    next_year: list[Sums] = []
 
 
 class Amounts(NamedTuple):
@@ -72,15 +72,8 @@ def sums_of(all_amounts: Iterable[Amounts]) -> GroupSums:
     )
 
 
-def with_independent_assets(sums: GroupSums, own_scores: Sequence[float]) -> GroupSums:
-    """In a case, all assets lie on the same side of what their records suggest. In truth each goes its own
-    way, so that part of the doubt shrinks with the root of their number."""
-    scores = np.array(own_scores)
-    if not scores.any() or len(scores) != len(sums.weights):
-        return sums
-    trends = np.transpose([scores, scores**2 - np.mean(scores**2)])
-    amounts = np.transpose([sums.costs, sums.savings])
-    amounts -= (1 - sums.counts.get("assets_in_cost", 1) ** -0.5) * trends @ np.linalg.pinv(trends) @ amounts
+def with_independent_assets(sums: GroupSums) -> GroupSums:
+    amounts = as_independent(np.transpose([sums.costs, sums.savings]), sums.counts.get("assets_in_cost", 1))
     return sums.model_copy(update=dict(zip(("costs", "savings"), amounts.T.tolist(), strict=True)))
 
 
@@ -105,6 +98,9 @@ def totals_of(tallies: Sequence[GroupSums]) -> StudyTotals:
         cost_range=cost_range,
         saving_per_year=saving,
         saving_range=saving_range,
+        next_year=period_of(years, 0, 1)
+        if (years := [s for t in tallies for s in t.next_year]) and len(named) < 2
+        else None,
         saving_under_review=sum(tally.saving_under_review for tally in tallies) if has_saving else None,
         saving_unproven=sum(tally.saving_unproven for tally in tallies) if has_saving else None,
     )
@@ -116,10 +112,5 @@ def _sum(groups: list[tuple[list[float], list[float]]]) -> tuple[float, Range]:
     mean = float(sum(weights @ values for weights, values in amounts))
     if len(amounts) == 1:
         return mean, range_of(amounts[0][1], amounts[0][0])
-    # A Latin hypercube: each case is drawn as often as its weight says, and the same on every run.
-    shuffle, shares = np.random.default_rng(0).permutation, (np.arange(_DRAWS) + 0.5) / _DRAWS
-    total = np.zeros(_DRAWS)
-    for weights, values in amounts:
-        checkpoint()
-        total += shuffle(values.take(weights.cumsum().searchsorted(shares), mode="clip"))
-    return mean, range_of(total, np.full(_DRAWS, 1 / _DRAWS))
+    total = drawn(((weights, values[:, None]) for weights, values in amounts), 1)[:, 0]
+    return mean, range_of(total, np.full(len(total), 1 / len(total)))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from maintopt.fitting import FitResult
+from maintopt.forecast import caveats_of
 from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.studies.group import GroupOutcome
@@ -24,7 +25,11 @@ def result_of(outcomes: Sequence[GroupOutcome], frame: FitResult) -> StudyResult
         groups=[outcome.group for outcome in outcomes],
         read=frame.read,
         left_out=frame.left_out,
-        warnings=[*frame.warnings, *_warnings(totals)],
+        warnings=[
+            *frame.warnings,
+            *_warnings(totals),
+            *caveats_of([each for outcome in outcomes for each in outcome.tally.next_year]),
+        ],
         engine_version=__version__,
     )
 

@@ -103,8 +103,7 @@ class AssetRisks:
         for members in self._alike(_CAUTIOUS_WIDTH):
             worst = members[feared[members].argmax()]
             cautious.append(self._class(members, self._risks[members].max(), self._by_case[:, worst]))
-        scores = self._cases.own_scores * bool(self._regression.variance)
-        return RiskClasses(typical=typical, cautious=cautious, own_scores=rounded(scores))
+        return RiskClasses(typical=typical, cautious=cautious)
 
     def _alike(self, narrowest: float) -> Iterator[Index]:
         logs = np.log(self._risks / self._risks.min())

@@ -4,13 +4,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from maintopt.fitting.posterior.density import beliefs_about
 from maintopt.fitting.request import Prior
 from maintopt.fitting.risk.regression import Regression
 from maintopt.interrupt import checkpoint
 from maintopt.numerics import Array
+from maintopt.numerics.scores import normal_scores
 
 MOST_CASES = 64
 """Fewer than a plain fit has, since each class of risk takes a search of its own."""
@@ -19,7 +19,7 @@ _WIDEST_LOG_VARIANCE = 0.8
 
 
 class Cases(NamedTuple):
-    """They are equally likely, and the first is the most central."""
+    """They are equally likely."""
 
     points: Array
     own_scores: Array
@@ -34,7 +34,7 @@ def cases_of(regression: Regression, prior: Prior, most: int) -> Cases:
         beliefs[:, axis] = belief.mean, belief.deviation and belief.deviation**-2
     means, precisions = beliefs[:, free]
     covariance = np.linalg.inv(np.diag(precisions) - trial.top.hessian[np.ix_(free, free)])
-    scores = _scores(min(most, MOST_CASES), len(free) + 1)
+    scores = normal_scores(min(most, MOST_CASES), len(free) + 1)
     steps = np.zeros((len(scores), len(peak)))
     steps[:, free] = (
         covariance @ (precisions * (means - peak[free])) + scores[:, 1:] @ np.linalg.cholesky(covariance).T
@@ -59,14 +59,3 @@ def _keep_total_hazard(regression: Regression, points: Array, steps: Array) -> N
     for point, step in zip(points, steps, strict=True):
         wanted = at_peak + (log_total(regression.point + nudge * step) - at_peak) / nudge
         point[0] += (log_total(point) - wanted) / math.exp(point[1])
-
-
-def _scores(count: int, dimensions: int) -> Array:
-    """Opposite pairs of normal scores, evenly spread along each axis and the same on every run."""
-    half, shuffle = count // 2, np.random.default_rng(0).permutation
-    evenly = scipy.special.ndtri((np.arange(half) + 0.5) / half)
-    scores = np.transpose([shuffle(evenly) for _ in range(dimensions)])
-    if 2 * dimensions <= half:  # Takes out the correlations that chance has put in.
-        scores = np.linalg.solve(np.linalg.cholesky(scores.T @ scores / half), scores.T).T
-    scores = scores[np.argsort((scores**2).sum(axis=1))]
-    return np.stack([scores, -scores], axis=1).reshape(-1, dimensions)

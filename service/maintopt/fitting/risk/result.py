@@ -71,8 +71,6 @@ class RiskClasses(Output):
     """Each has the mean risk of its assets."""
     cautious: list[RiskClass]
     """For advice that must meet a target. They are narrower, and each has the risk of its worst asset."""
-    own_scores: list[float]
-    """For each case: how far an asset's own hazard lies from what its record suggests, as a normal score."""
 
 
 class BacktestStep(Output):

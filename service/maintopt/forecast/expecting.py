@@ -1,0 +1,182 @@
+"""Chooses the way to forecast each unit of a population, and adds the work that is on the calendar."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.advice.pace import pace_of
+from maintopt.forecast import renewals
+from maintopt.forecast.paths import played
+from maintopt.forecast.units import Ends, Horizon, Population, Unit, prices_of
+from maintopt.forecast.wear import worn
+from maintopt.models import NEVER, Model, Setting
+from maintopt.numerics import GRADES, Array
+from maintopt.search import Objective
+
+_EXACT_CELLS = 500_000
+"""The renewal equation is solved for two kinds of unit, or while kinds × cases × days stay below this."""
+_SHORTEST_LIFE = 7
+"""In days. A shorter one settles at its long-run rates at once, and a grid of days is too coarse for it."""
+_FEWEST_REPEATS, _MOST_PATHS = 2, 400_000
+_PLAYED_OUT = {"inspection", "replacement", "planned_replacement", "downtime"}
+"""A hidden failure that has other costs than these is priced by its long-run cycle."""
+
+
+class Expectation(NamedTuple):
+    """Along the first axis: inspections, planned work, failures, and cost."""
+
+    population: Population
+    by_month: Array
+    """By case and month."""
+    by_unit: Array
+    """The mean over the cases, for all months."""
+    noise: float
+    """The share of chance's variance that playing only so many paths has put between the cases."""
+
+    @property
+    def is_planned_by_date(self) -> bool:
+        """Otherwise planned work follows from what an inspection finds."""
+        return "interval" not in self.population.scenario.model.decisions
+
+
+def expect(population: Population, horizon: Horizon, paths: float) -> Expectation:
+    """`paths` is how many to play for each unit, where it takes that."""
+    count, units = len(population.models), population.units
+    repeats = max(math.ceil(min(paths, _MOST_PATHS / len(units)) / count), _FEWEST_REPEATS)
+    by_month, by_unit, noise = np.zeros((4, count, horizon.months)), np.zeros((4, len(units))), 0.0
+    for places, ends, is_played, on_calendar in _parts(population, horizon, repeats):
+        by_month[1:] += ends.by_month
+        by_unit[1:, places] += ends.by_unit
+        noise = max(noise, is_played * (count > 1) / repeats)
+        if on_calendar:
+            _add_scheduled(population.only(places), horizon, by_month, by_unit, places)
+    return Expectation(population, by_month, by_unit, noise)
+
+
+def has_an_age(unit: Unit, model: Model) -> bool:
+    return bool(unit.reading) if model.type == "measured_wear" else not math.isnan(unit.age)
+
+
+def _parts(
+    population: Population, horizon: Horizon, repeats: int
+) -> Iterator[tuple[list[int], Ends, bool, bool]]:
+    """Some units, their ends, whether those were played, and whether their work is still to be added."""
+    model, life = (
+        population.scenario.model,
+        float(population.weights @ [each.mean_life for each in population.models]),
+    )
+    aged: list[int] = []
+    ageless: list[int] = []
+    for place, unit in enumerate(population.units):
+        is_steady = model.type == "redundant_channels" or life < _SHORTEST_LIFE * unit.per_day
+        is_followed = (
+            has_an_age(unit, model) and not is_steady and not (model.fails_unseen and unit.every == NEVER)
+        )
+        if model.type == "periodic_replacement":
+            # With nothing planned it has no long run, and counts as new.
+            is_followed = has_an_age(unit, model) or unit.every == NEVER
+        (aged if is_followed else ageless).append(place)
+    if ageless:
+        yield ageless, _steady(population.only(ageless), horizon), False, True
+    if not aged:
+        return
+    some = population.only(aged)
+    if model.type == "periodic_replacement":
+        yield aged, renewals.patched_up(some, horizon), False, True
+    elif model.type == "measured_wear":
+        yield aged, worn(some, horizon, repeats), True, True
+    elif "interval" in model.decisions:
+        yield (
+            aged,
+            played(some, horizon, repeats, None if _is_played_out(model) else _by_cycle(some)),
+            True,
+            True,
+        )
+    else:
+        yield from _replaced(population, aged, horizon, repeats)
+
+
+def _replaced(
+    population: Population, aged: list[int], horizon: Horizon, repeats: int
+) -> Iterator[tuple[list[int], Ends, bool, bool]]:
+    is_block, kinds = population.scenario.model.type == "block_replacement", defaultdict(list)
+    for place in aged:
+        unit = population.units[place]
+        kinds[unit.per_day, unit.every, min(unit.first, horizon.edges[-1]) if is_block else 0].append(place)
+    if len(kinds) > max(2, _EXACT_CELLS / len(population.models) / horizon.edges[-1]):
+        yield aged, played(population.only(aged), horizon, repeats), True, is_block
+        return
+    for (_, every, _), places in kinds.items():
+        solve = renewals.by_calendar if is_block and every < NEVER else renewals.by_age
+        yield places, solve(population.only(places), horizon), False, is_block
+
+
+def _is_played_out(model: Model) -> bool:
+    if model.type == "hidden_failure":
+        return (
+            model.prices.keys() <= _PLAYED_OUT
+            and not getattr(model, "jobs", None)
+            and getattr(model, "schedule", "") != "random"
+        )
+    return model.type == "delay_time"
+
+
+def _long_run(population: Population) -> Array:
+    """By case and unit, for a day: planned work, failures, and the cost without scheduled inspections."""
+    policies = list(dict.fromkeys(tuple(unit.policy.values()) for unit in population.units))
+    places = {policy: place for place, policy in enumerate(policies)}
+    asked = dict(zip(population.units[0].policy, np.array(policies, float).T, strict=True))
+    tables = []
+    for model in population.models:
+        cost, *_, inspections, planned, failures, _ = (
+            Objective(model, Setting(GRADES[0], counts_work=True), pace_of(model)).compute(asked).table
+        )
+        tables.append([planned, failures, cost - inspections * model.prices.get("inspection", 0)])
+    own = [places[tuple(unit.policy.values())] for unit in population.units]
+    return np.asarray(np.swapaxes(tables, 0, 1)[:, :, own] * population.column("per_day"))
+
+
+def _by_cycle(population: Population) -> Array:
+    planned, failures, cost = _long_run(population)
+    return np.asarray([failures, cost] / np.maximum(planned + failures, 1e-300))
+
+
+def _steady(population: Population, horizon: Horizon) -> Ends:
+    rates = _long_run(population)
+    if "interval" not in population.scenario.model.decisions:  # Its planned work is on the calendar.
+        rates[2] -= rates[0] * np.array([prices_of(model)[0] for model in population.models])[:, None]
+        rates[0] = 0
+    return Ends(
+        rates.sum(axis=2)[:, :, None] * np.diff(horizon.edges), population.weights @ rates * horizon.edges[-1]
+    )
+
+
+def _add_scheduled(
+    population: Population, horizon: Horizon, by_month: Array, by_unit: Array, places: list[int]
+) -> None:
+    model = population.scenario.model
+    counts = np.array(
+        [times_by_month(unit.first, unit.every, unit.in_months, horizon) for unit in population.units]
+    )
+    counts *= getattr(model, "channels", 1)
+    line = 0 if "interval" in model.decisions else 1
+    prices = np.array(
+        [prices_of(each)[0] if line else each.prices.get("inspection", 0) for each in population.models]
+    )
+    by_month[line] += counts.sum(axis=0)
+    by_month[3] += np.outer(prices, counts.sum(axis=0))
+    by_unit[line, places] += counts.sum(axis=1)
+    by_unit[3, places] += prices @ population.weights * counts.sum(axis=1)
+
+
+def times_by_month(first: float, every: float, in_months: tuple[int, int] | None, horizon: Horizon) -> Array:
+    """How often work that comes at a fixed interval falls in each month."""
+    if first == NEVER:
+        return np.zeros(horizon.months)
+    edges, (first, every) = (
+        (np.arange(horizon.months + 1), in_months) if in_months else (horizon.edges, (first, every))
+    )
+    return np.asarray(np.diff(np.maximum(np.ceil((edges - first) / every - 1e-9), 0)), float)

@@ -1,0 +1,229 @@
+"""Adds up what is expected, and says what range chance and doubt leave about it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+
+import numpy as np
+from pydantic import BaseModel
+
+from maintopt import periods
+from maintopt.advice.result import Range
+from maintopt.forecast.expecting import Expectation, has_an_age
+from maintopt.forecast.result import ForecastPeriod, ForecastRanges
+from maintopt.forecast.units import Horizon, Unit, prices_of
+from maintopt.interrupt import checkpoint
+from maintopt.notices import notice
+from maintopt.numerics import Array
+from maintopt.numerics.scores import as_independent
+from maintopt.schema import Notice
+
+_DRAWS = 20_000
+"""Of the groups' cases together. The ends of a range are then off by about 0.5% of its width."""
+_WORTH_SAYING = 0.005
+"""A share of the cost that rests on something doubtful is named from this size on."""
+_CAVEATS = {
+    "ages_unknown": "is for assets whose ages are not known, at their long-run rates",
+    "beyond_ages_on_record": "is for assets that will pass the ages on record, where the fit is a guess",
+    "rests_on_review": "rests on advice that needs review",
+}
+
+
+class Sums(BaseModel):
+    """Over the units that share one truth. Each list ends with a value for each month, or for the whole."""
+
+    start: date
+    weights: list[float]
+    failures: list[list[float]]
+    """By case."""
+    costs: list[list[float]]
+    means: list[list[float]]
+    """Inspections, planned work and hours."""
+    chance: list[list[float]]
+    """The variance of the failures, their covariance with the cost, and the cost's variance."""
+    doubtful: dict[str, float] = {}
+    """The cost that each of the caveats concerns."""
+
+    @classmethod
+    def certain(cls, start: date, costs: Array, hours: Array) -> "Sums":
+        """Of visits."""
+        nothing = [0.0] * len(costs)
+        return cls(
+            start=start,
+            weights=[1],
+            failures=[nothing],
+            costs=[costs.tolist()],
+            means=[nothing, nothing, hours.tolist()],
+            chance=[nothing] * 3,
+        )
+
+    def as_one(self) -> "Sums":
+        lists = {
+            name: [[sum(row)] for row in getattr(self, name)]
+            for name in ("failures", "costs", "means", "chance")
+        }
+        return self.model_copy(update=lists)
+
+
+def by_truth(expectations: Iterable[Expectation]) -> list[list[Expectation]]:
+    shared: dict[object, list[Expectation]] = defaultdict(list)
+    for each in expectations:
+        weights = each.population.weights
+        shared[(each.population.truth or id(each), weights.tobytes()) if len(weights) > 1 else None].append(
+            each
+        )
+    return list(shared.values())
+
+
+def case_by_case(shared: Sequence[Expectation], amounts: Array) -> Array:
+    """`amounts` of units that share a truth have a row for each case. Each asset's own hazard is its own."""
+    evidence = shared[0].population.scenario.evidence
+    if not (evidence and evidence.assets_differ):
+        return amounts
+    failures = np.concatenate([each.by_unit[2] for each in shared])
+    return np.maximum(as_independent(amounts, failures.sum() ** 2 / max(failures @ failures, 1e-300)), 0)
+
+
+def sums_by_truth(expectations: Iterable[Expectation], horizon: Horizon) -> list[Sums]:
+    found = []
+    for shared in by_truth(expectations):
+        weights, by_month = shared[0].population.weights, np.sum([each.by_month for each in shared], axis=0)
+        doubtful: dict[str, float] = defaultdict(float)
+        for each in shared:
+            for unit, cost in zip(each.population.units, each.by_unit[3].tolist(), strict=True):
+                for code in _caveats(unit, each, horizon):
+                    doubtful[code] += cost
+        found.append(
+            Sums.model_construct(
+                start=horizon.start,
+                weights=weights.tolist(),
+                failures=case_by_case(shared, by_month[2]).tolist(),
+                costs=case_by_case(shared, by_month[3]).tolist(),
+                means=[
+                    *(weights @ by_month[:2]).tolist(),
+                    np.sum(list(map(_hours, shared)), axis=0).tolist(),
+                ],
+                chance=np.sum([_chance(each, horizon) for each in shared], axis=0).tolist(),
+                doubtful=dict(doubtful),
+            )
+        )
+    return found
+
+
+def _hours(each: Expectation) -> Array:
+    counts = each.by_unit[:3]
+    usual = (each.population.column("hours").T * counts).sum(axis=1) / np.maximum(counts.sum(axis=1), 1e-300)
+    return np.asarray(usual @ (each.population.weights @ each.by_month[:3]))
+
+
+def _chance(each: Expectation, horizon: Horizon) -> Array:
+    """Failures come as a Poisson count, except that one which renews a worn unit puts the next one off."""
+    population, model = each.population, each.population.scenario.model
+    inspections, planned, failures, cost = population.weights @ each.by_month
+    own, (planned_price, _) = each.by_unit[2], prices_of(model)
+    yearly, renews = own * 12 / max(horizon.months, 12), own / np.maximum(own + each.by_unit[1], 1e-300)
+    regular = 0 if model.type in ("periodic_replacement", "redundant_channels") else 1 - _variation(each)
+    dispersion = (
+        own @ (1 - np.minimum(yearly, 1) * renews * regular) / max(own.sum(), 1e-300) * (1 - each.noise)
+    )
+    others = inspections * model.prices.get("inspection", 0) + planned * planned_price
+    price = max((cost - others).sum(), 0) / max(failures.sum(), 1e-300)
+    # A hidden failure lies for a share of an interval that is about uniform.
+    unlike = (price - prices_of(model)[1]) ** 2 / 3 * model.fails_unseen * (failures.sum() > 0)
+    found = 0 if each.is_planned_by_date else planned * planned_price**2
+    variance = dispersion * failures
+    return np.array(
+        [variance, variance * price, variance * price**2 + (failures * unlike + found) * (1 - each.noise)]
+    )
+
+
+def _variation(each: Expectation) -> float:
+    """The square of a life's coefficient of variation, but at most 1."""
+    model = each.population.scenario.model
+    life = getattr(model, "lifetime", None) or getattr(model, "time_to_defect", None)
+    return min(life.law.spread**2, 1) if life else 0.25
+
+
+def _caveats(unit: Unit, each: Expectation, horizon: Horizon) -> Iterator[str]:
+    scenario = each.population.scenario
+    seen = scenario.evidence and hasattr(scenario.model, "lifetime") and scenario.evidence.seen_up_to
+    if not has_an_age(unit, scenario.model):
+        yield "ages_unknown"
+    elif seen:
+        until = min(unit.first if each.is_planned_by_date else math.inf, horizon.edges[-1])
+        again = min(unit.every, horizon.edges[-1] - until) if each.is_planned_by_date else 0
+        if max(unit.age + until, again) * unit.per_day > seen:
+            yield "beyond_ages_on_record"
+    if unit.is_under_review:
+        yield "rests_on_review"
+
+
+def caveats_of(sums: Sequence[Sums]) -> Iterator[Notice]:
+    total = sum(float(np.sum(np.array(each.weights) @ each.costs)) for each in sums)
+    shares: Mapping[str, float] = {
+        code: sum(each.doubtful.get(code, 0) for each in sums) / (total or 1) for code in _CAVEATS
+    }
+    for code, share in shares.items():
+        if share >= _WORTH_SAYING:
+            yield notice(code, f"Of the forecast's cost, {min(share, 1):.0%} {_CAVEATS[code]}.")
+
+
+def drawn(truths: Iterable[tuple[Sequence[float] | Array, Array]], columns: int) -> Array:
+    """Sums of independent amounts, each given by its cases' weights and rows.
+
+    It is a Latin hypercube: each case is drawn as often as its weight says, and the same on every run.
+    """
+    shuffle, shares = np.random.default_rng(0).permutation, (np.arange(_DRAWS) + 0.5) / _DRAWS
+    total = np.zeros((_DRAWS, columns))
+    for weights, values in truths:
+        checkpoint()
+        total += (
+            values[0]
+            if len(values) == 1
+            else values.take(shuffle(np.cumsum(weights).searchsorted(shares)), 0, mode="clip")
+        )
+    return total
+
+
+def period_of(sums: Sequence[Sums], first: int, end: int, *, with_range: bool = True) -> ForecastPeriod:
+    """From the month `first`, and without the month `end`."""
+
+    def added(rows: list[list[float]]) -> Array:
+        return np.array([sum(row[first:end]) for row in rows])
+
+    truths = [(each.weights, np.transpose([added(each.failures), added(each.costs)])) for each in sums]
+    failures, cost = np.sum([weights @ values for weights, values in truths], axis=0).tolist()
+    inspections, planned, hours = np.sum([added(each.means) for each in sums], axis=0).tolist()
+    chance = np.sum([added(each.chance) for each in sums], axis=0)
+    return ForecastPeriod(
+        starts_on=periods.after(sums[0].start, first, "month"),
+        inspections=inspections,
+        planned=planned,
+        failures=failures,
+        cost=cost,
+        hours=hours,
+        range=_ranges(drawn(truths, 2), failures, *chance.tolist()) if with_range else None,
+    )
+
+
+def _ranges(
+    means: Array, failures: float, variance: float, covariance: float, of_cost: float
+) -> ForecastRanges:
+    rng, (expected, costs) = np.random.default_rng(0), np.minimum(means, 1e15).T
+    sure = 1 - variance / failures if failures > 1e-12 else 0
+    if sure > 0.01:  # A binomial count with that mean and variance.
+        tries = np.maximum(np.ceil(expected / sure), 1)
+        counts = rng.binomial(tries.astype(np.int64), expected / tries)
+    else:
+        counts = rng.poisson(expected)
+    price = covariance / variance if variance > 1e-12 else 0
+    costs = (
+        costs
+        + price * (counts - expected)
+        + math.sqrt(max(of_cost - price * covariance, 0)) * rng.standard_normal(_DRAWS)
+    )
+    low, high = np.quantile(
+        [counts, np.maximum(costs, 0)], [0.05, 0.95], axis=1, method="inverted_cdf"
+    ).tolist()
+    return ForecastRanges(failures=Range(low=low[0], high=high[0]), cost=Range(low=low[1], high=high[1]))

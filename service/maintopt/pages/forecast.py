@@ -1,0 +1,41 @@
+"""A forecast for a manager: what to budget, and the years with their ranges."""
+
+from maintopt.advice.wording import money, number
+from maintopt.forecast import Forecast, ForecastPeriod
+from maintopt.pages.charts import Chart, ChartAxis, path
+from maintopt.pages.rendering import day
+
+
+def budget_sentence(year: ForecastPeriod, currency: str | None, lead: str, months: int = 12) -> str:
+    ends = year.range.cost if year.range else None
+    sure = f" (90% sure: {number(ends.low or 0)} to {money(ends.high or 0, currency)})" if ends else ""
+    return (
+        f"{lead} {money(year.cost, currency)} for the {months} months from {day(year.starts_on)}{sure}, "
+        f"with about {number(year.failures, 2)} failures."
+    )
+
+
+def years_chart(forecast: Forecast, today: Forecast | None, currency: str | None) -> Chart | None:
+    """Only the whole years, if there are several."""
+    years = forecast.years[: len(forecast.months) // 12]
+    if len(years) < 2:
+        return None
+    lows, highs = (
+        [getattr(year.range and year.range.cost, end, 0) or 0 for year in years] for end in ("low", "high")
+    )
+    current = [year.cost for year in today.years[: len(years)]] if today else []
+    x = ChartAxis(f"Years from {day(years[0].starts_on)}", 0, len(years))
+    y = ChartAxis.rounded(f"Cost a year{f', {currency}' if currency else ''}", 0, max([*highs, *current]))
+
+    def steps(values: list[float]) -> list[tuple[float, float]]:
+        return [(year + end, value) for year, value in enumerate(values) for end in (0, 1)]
+
+    lines = [
+        ("likely", path(x, y, [*steps(lows), *reversed(steps(highs))]) + "Z"),
+        ("curve", path(x, y, steps([year.cost for year in years]))),
+    ]
+    key = [("curve", "Expected under the plan"), ("likely", "90% sure")]
+    if current:
+        lines.append(("never", path(x, y, steps(current))))
+        key.append(("never", "Under today’s policy"))
+    return Chart("The cost of each year", x, y, lines, key)
