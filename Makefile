@@ -32,10 +32,11 @@ plants: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks.doubt
 	$(BIN)/python -m benchmarks.caution
 	$(BIN)/python -m benchmarks.risk
+	$(BIN)/python -m benchmarks.forecast plants
 
 # Every benchmark runs, even after one has missed a target.
 bench: $(BENCH_VENV)/.installed-bench
-	@missed=0; for name in optimizers waits uncertain_speed fitting bodies service studies risk_speed plans; do \
+	@missed=0; for name in optimizers waits uncertain_speed fitting bodies service studies risk_speed plans forecast; do \
 		echo "== benchmarks/$$name.py"; $(BENCH_VENV)/bin/python -m benchmarks.$$name || missed=1; \
 	done; exit $$missed
 

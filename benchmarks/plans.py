@@ -19,6 +19,7 @@ import maintopt
 from benchmarks.service import CORES, as_csv, misses, peak_megabytes, report, timed, wait_for_workers
 from benchmarks.studies import GROUPS, plant, run_study
 from maintopt import periods
+from maintopt.notices import ACCEPTABLE
 from maintopt.plans.local import add_study
 from maintopt.plans.planning import make_plan
 from maintopt.plans.subjects import Gathering, InForce
@@ -121,18 +122,17 @@ def months():
     rng = random.Random(0)
     events = [
         e
-        for group in "ABCDEF"
-        for e in history(group, 10, scale=rng.uniform(400, 1200), shape=rng.uniform(2, 3.5))
+        for group in "ABC"
+        for e in history(group, 16, scale=rng.uniform(400, 1200), shape=rng.uniform(2, 3.5))
     ]
     ids = sorted({event["asset_id"] for event in events})
     options = {"name": "Plant", "unit": "week", "packages": [{"visit_cost": 300}]}
     options["tasks"] = [{"asset_id": name, "package": f"P{n % 4}"} for n, name in enumerate(ids)]
-    in_force, shares, costs = None, [], []
+    # Advice under review keeps its interval anyway, which would flatter the figures.
+    in_force, shares, costs, accepted = None, [], [], list(ACCEPTABLE)
     for month in range(60):
         until = periods.after(date(2020, 12, 31), month, "month")
-        given = request(
-            [event for event in events if event["date"] <= str(until)], accept=["poor_fit", "trend"]
-        )
+        given = request([event for event in events if event["date"] <= str(until)], accept=accepted)
         given["records"]["observed_until"] = str(until)
         add_study(gathering := Gathering(), LocalStudy(lay_out(parse(maintopt.StudyRequest, given))))
         asked = parse(maintopt.PlanRequest, options)
@@ -143,6 +143,8 @@ def months():
             ((t.asset_id, "", ""), t.status, t.every, t.package, t.due_on, t.next_on) for t in kept.tasks
         ]
         in_force = InForce(unit="week", tasks=tasks, packages=kept.packages)
+        if month >= 12 and "needs_review" in {task.status for task in fresh.tasks}:
+            sys.exit(f"Some advice needs review on {until}: {fresh.warnings}")
         shares.append(kept.changes.changed / len(ids))
         costs.append(kept.totals.cost_per_year / fresh.totals.cost_per_year - 1)
     report(

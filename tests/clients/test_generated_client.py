@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from io import BytesIO
 
+import numpy as np
 import pytest
 
 from maintopt.models import MODELS
@@ -15,6 +16,7 @@ from tests.support.http import ok
 from tests.support.processes import ROOT
 from tests.support.records import COSTS, history, request, valves
 from tests.support.scenarios import unique
+from tests.support.unlike_plants import OPTIONS, plant
 
 EXAMPLES = {
     scenario["model"]["type"]: scenario
@@ -165,3 +167,32 @@ def test_a_client_of_the_released_spec_reads_what_a_study_published_and_withdrew
     }
     sent = ok(server.http.get("/v1/recommendations", params=query))["items"]
     assert [item.schedule.to_dict() for item in page.items] == [item["schedule"] for item in sent]
+
+
+def test_a_client_of_the_second_release_reads_advice_that_uses_what_came_later(server, tmp_path):
+    name, hard = unique(), plant(np.random.default_rng(0), 30).records
+    records = hard | {"events": [event | {"site": name} for event in hard["events"]], "assets": None}
+    given = {"name": name, "records": records, "costs": COSTS, "current_policy": {"replacement_age": 200}}
+    with (
+        client_of(ROOT / "tests/clients/runs-4ed53a1.json", tmp_path, "second_client") as module,
+        module("client").Client(server.url, httpx_args={"trust_env": False}) as client,
+    ):
+        models = module("models")
+
+        def post(route, body):
+            return module(f"api.{route}").sync(client=client, body=body, wait=60)
+
+        assert post("studies.create_study", models.StudyRequest.from_dict(given)).result.published
+        # One life in five ends early, and the rest wear out: today's fit gives that two causes.
+        times = [*np.linspace(2, 300, 40) ** 2 / 300, *np.linspace(900, 1100, 160)]
+        lives = {"time_unit": "day", "lifetimes": [{"time": time, "status": "failed"} for time in times]}
+        assert post("fits.create_fit", models.FitRequest.from_dict(lives)).status == "succeeded"
+        for example in EXAMPLES.values():
+            scenario = models.Scenario.from_dict(example | {"publish": False})
+            assert post("optimizations.create_optimization", scenario).status == "succeeded"
+
+        given["records"] = hard | OPTIONS | {"events": records["events"]}
+        assert ok(server.http.post("/v1/studies?wait=60", json=given | {"publish": True}), 201)["result"]
+        page = module("api.recommendations.list_recommendations").sync(client=client, site=name)
+    sent = ok(server.http.get("/v1/recommendations", params={"site": name}))["items"]
+    assert [item.schedule.to_dict() for item in page.items] == [item["schedule"] for item in sent] != []

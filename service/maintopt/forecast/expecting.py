@@ -134,7 +134,9 @@ def _long_run(population: Population) -> Array:
         cost, *_, inspections, planned, failures, _ = (
             Objective(model, Setting(GRADES[0], counts_work=True), pace_of(model)).compute(asked).table
         )
-        tables.append([planned, failures, cost - inspections * model.prices.get("inspection", 0)])
+        # Those that a closer watch adds are not on the calendar.
+        scheduled = np.minimum(inspections, getattr(model, "channels", 1) / asked.get("interval", NEVER))
+        tables.append([planned, failures, cost - scheduled * model.prices.get("inspection", 0)])
     own = [places[tuple(unit.policy.values())] for unit in population.units]
     return np.asarray(np.swapaxes(tables, 0, 1)[:, :, own] * population.column("per_day"))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 import numpy as np
@@ -23,11 +23,6 @@ _DRAWS = 20_000
 """Of the groups' cases together. The ends of a range are then off by about 0.5% of its width."""
 _WORTH_SAYING = 0.005
 """A share of the cost that rests on something doubtful is named from this size on."""
-_CAVEATS = {
-    "ages_unknown": "is for assets whose ages are not known, at their long-run rates",
-    "beyond_ages_on_record": "is for assets that will pass the ages on record, where the fit is a guess",
-    "rests_on_review": "rests on advice that needs review",
-}
 
 
 class Sums(BaseModel):
@@ -42,6 +37,8 @@ class Sums(BaseModel):
     """Inspections, planned work and hours."""
     chance: list[list[float]]
     """The variance of the failures, their covariance with the cost, and the cost's variance."""
+    chance_in_all: list[float] = [0, 0, 0]
+    """The same for all months together. Over years, renewals come more regularly than in one."""
     doubtful: dict[str, float] = {}
     """The cost that each of the caveats concerns."""
 
@@ -104,7 +101,10 @@ def sums_by_truth(expectations: Iterable[Expectation], horizon: Horizon) -> list
                     *(weights @ by_month[:2]).tolist(),
                     np.sum(list(map(_hours, shared)), axis=0).tolist(),
                 ],
-                chance=np.sum([_chance(each, horizon) for each in shared], axis=0).tolist(),
+                chance=np.sum(
+                    [_chance(each, min(12 / horizon.months, 1)) for each in shared], axis=0
+                ).tolist(),
+                chance_in_all=np.sum([_chance(each, 1) for each in shared], axis=(0, 2)).tolist(),
                 doubtful=dict(doubtful),
             )
         )
@@ -117,15 +117,16 @@ def _hours(each: Expectation) -> Array:
     return np.asarray(usual @ (each.population.weights @ each.by_month[:3]))
 
 
-def _chance(each: Expectation, horizon: Horizon) -> Array:
-    """Failures come as a Poisson count, except that one which renews a worn unit puts the next one off."""
+def _chance(each: Expectation, share: float) -> Array:
+    """For stretches of this share of all months. Failures come as a Poisson count, except that one which
+    renews a worn unit puts the next one off."""
     population, model = each.population, each.population.scenario.model
     inspections, planned, failures, cost = population.weights @ each.by_month
     own, (planned_price, _) = each.by_unit[2], prices_of(model)
-    yearly, renews = own * 12 / max(horizon.months, 12), own / np.maximum(own + each.by_unit[1], 1e-300)
+    renews = own / np.maximum(own + each.by_unit[1], 1e-300)
     regular = 0 if model.type in ("periodic_replacement", "redundant_channels") else 1 - _variation(each)
     dispersion = (
-        own @ (1 - np.minimum(yearly, 1) * renews * regular) / max(own.sum(), 1e-300) * (1 - each.noise)
+        own @ (1 - np.minimum(own * share, 1) * renews * regular) / max(own.sum(), 1e-300) * (1 - each.noise)
     )
     others = inspections * model.prices.get("inspection", 0) + planned * planned_price
     price = max((cost - others).sum(), 0) / max(failures.sum(), 1e-300)
@@ -161,12 +162,20 @@ def _caveats(unit: Unit, each: Expectation, horizon: Horizon) -> Iterator[str]:
 
 def caveats_of(sums: Sequence[Sums]) -> Iterator[Notice]:
     total = sum(float(np.sum(np.array(each.weights) @ each.costs)) for each in sums)
-    shares: Mapping[str, float] = {
-        code: sum(each.doubtful.get(code, 0) for each in sums) / (total or 1) for code in _CAVEATS
-    }
-    for code, share in shares.items():
-        if share >= _WORTH_SAYING:
-            yield notice(code, f"Of the forecast's cost, {min(share, 1):.0%} {_CAVEATS[code]}.")
+
+    def part(code: str) -> str | None:
+        share = sum(each.doubtful.get(code, 0) for each in sums) / (total or 1)
+        return f"Of the forecast's cost, {min(share, 1):.0%}" if share >= _WORTH_SAYING else None
+
+    if said := part("ages_unknown"):
+        yield notice(
+            "ages_unknown", f"{said} is for assets whose ages are not known, at their long-run rates."
+        )
+    if said := part("beyond_ages_on_record"):
+        finding = f"{said} is for assets that will pass the ages on record, where the fit is a guess."
+        yield notice("beyond_ages_on_record", finding)
+    if said := part("rests_on_review"):
+        yield notice("rests_on_review", f"{said} rests on advice that needs review.")
 
 
 def drawn(truths: Iterable[tuple[Sequence[float] | Array, Array]], columns: int) -> Array:
@@ -195,7 +204,8 @@ def period_of(sums: Sequence[Sums], first: int, end: int, *, with_range: bool = 
     truths = [(each.weights, np.transpose([added(each.failures), added(each.costs)])) for each in sums]
     failures, cost = np.sum([weights @ values for weights, values in truths], axis=0).tolist()
     inspections, planned, hours = np.sum([added(each.means) for each in sums], axis=0).tolist()
-    chance = np.sum([added(each.chance) for each in sums], axis=0)
+    is_all = end - first >= len(sums[0].costs[0])
+    chance = np.array([each.chance_in_all if is_all else added(each.chance) for each in sums]).sum(axis=0)
     return ForecastPeriod(
         starts_on=periods.after(sums[0].start, first, "month"),
         inspections=inspections,

@@ -1,0 +1,159 @@
+"""A forecast, against simulations, closed forms and the long-run rates."""
+
+import json
+from datetime import timedelta
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import maintopt
+from maintopt.models import MODELS
+from tests.support.futures import future
+from tests.support.plans import START, days_ago, replaced, valve
+from tests.support.processes import ROOT
+from tests.support.records import COSTS, UNTIL, history, request
+
+TWO_YEARS = 731
+EXAMPLES = {
+    scenario["model"]["type"]: scenario
+    for scenario in (json.loads(file.read_bytes()) for file in ROOT.glob("examples/*.json"))
+}
+
+
+def planned(scenarios, **options):
+    return maintopt.plan({"scenarios": scenarios, "starts_on": str(START)} | options)
+
+
+def weibull(shape, scale):
+    return {"family": "weibull", "shape": shape, "scale": scale}
+
+
+def aged(kind, number):
+    name, calendar = f"A{number}", {"last_renewed_on": days_ago(70 + 130 * number)}
+    if "replacement" in kind:
+        return replaced(name, kind=kind, calendar=calendar)
+    scenario = valve(name, calendar=calendar | {"last_inspected_on": days_ago(5 + 9 * number)})
+    if kind == "hidden_failure":
+        scenario["model"]["lifetime"] = weibull(2.5, 900)
+    else:
+        scenario["model"] = {
+            "type": kind,
+            "time_to_defect": weibull(2.5, 700),
+            "defect_stages": [{"duration": weibull(1.5, 60), "repair_cost": 900}],
+            "costs": {"inspection": 200, "failure": 6000},
+        }
+    return scenario
+
+
+@pytest.mark.parametrize(
+    "kind", ["age_replacement", "block_replacement", "periodic_replacement", "hidden_failure", "delay_time"]
+)
+def test_the_means_and_ranges_are_those_of_a_simulated_plant(kind):
+    scenarios, rng, count = [aged(kind, number) for number in range(6)], np.random.default_rng(0), 100_000
+    plan = planned(scenarios, months=24)
+    played = sum(
+        future(rng, scenario, task, START, TWO_YEARS, count)
+        for scenario, task in zip(scenarios, plan.tasks, strict=True)
+    )
+    total, tolerance = plan.forecast.total, 1e-3 if "replacement" in kind else 0.02
+    for ours, paths in zip((total.planned, total.failures, total.cost), played, strict=True):
+        assert abs(ours - paths.mean()) <= tolerance * paths.mean() + 3 * paths.std() / count**0.5
+    assert sum(month.cost for month in plan.forecast.months) == pytest.approx(total.cost)
+    assert sum(task.expected_failures for task in plan.tasks) == pytest.approx(total.failures, rel=1e-3)
+    for ends, paths in (total.range.failures, played[1]), (total.range.cost, played[2]):
+        assert 0.85 < np.mean((ends.low - 1 < paths) & (paths < ends.high + 1)) < 0.99
+
+
+def test_many_kinds_of_unit_are_played_and_agree_with_a_simulation():
+    scenarios, rng = [aged("age_replacement", number % 6) for number in range(60)], np.random.default_rng(0)
+    for number, scenario in enumerate(scenarios):
+        scenario["asset_id"] = f"A{number}"
+    pins = [{"asset_id": f"A{number}", "every": 300 + 5 * number} for number in range(60)]
+    plan = planned(scenarios, months=360, tasks=pins)
+    played = sum(
+        future(rng, scenario, task, START, TWO_YEARS, 10_000).mean(axis=1)
+        for scenario, task in zip(scenarios, plan.tasks, strict=True)
+    )
+    ours = np.sum([(year.planned, year.failures, year.cost) for year in plan.forecast.years[:2]], axis=0)
+    assert ours == pytest.approx(played, rel=0.02)
+
+
+def test_wear_starts_from_its_last_level():
+    model = EXAMPLES["measured_wear"]["model"] | {"wear": {"rate": 0.25, "variance": 0.04}}
+    scenario = {"asset_id": "A", "time_unit": "year", "model": model, "condition": {"level": 7.0}}
+    scenario |= {"calendar": {"last_inspected_on": str(START)}, "search": {"threshold": {"value": 6.5}}}
+    plan = planned([scenario], tasks=[{"every": 300}], months=11)
+    years = (plan.tasks[0].next_on - START).days / 365.25
+    wear = stats.gamma(years * 0.25**2 / 0.04, scale=0.04 / 0.25)
+    assert plan.forecast.total.planned == pytest.approx(wear.cdf(0.6) - wear.cdf(0.5), rel=0.02)
+    days = (plan.forecast.months[-1].starts_on - START).days + 31
+    assert (
+        wear.sf(0.6)
+        < plan.forecast.total.failures
+        < stats.gamma(days / 365.25 / 0.64, scale=0.16).sf(0.6) * 1.02
+    )
+
+
+@pytest.mark.parametrize("kind", MODELS)
+def test_every_model_settles_at_its_long_run_cost(kind):
+    keep = "time_unit", "model", "constraints"
+    scenario = {name: value for name, value in EXAMPLES[kind].items() if name in keep}
+    if scenario["time_unit"] == "year":  # It would not settle in thirty.
+        scenario["time_unit"] = "month"
+    if kind == "measured_wear":
+        scenario["condition"] = {"level": 11}
+    dates = {"last_renewed_on": days_ago(3), "last_inspected_on": days_ago(3)}
+    if scenario["time_unit"] == "operating_hour":
+        dates["usage_per_day"] = 24
+    plan = planned([scenario | {"asset_id": "A", "calendar": dates}], months=360)
+    late = plan.forecast.years[8:]
+    assert np.mean([year.cost for year in late]) == pytest.approx(plan.totals.cost_per_year, rel=0.05)
+
+
+def test_todays_policy_stands_beside_the_plan():
+    life = stats.weibull_min(2.8, scale=7000)
+    old = replaced("A", 7000, calendar={"last_renewed_on": days_ago(9000)}, current_policy={})
+    plan = planned([old])
+    assert plan.forecast.total.planned == pytest.approx(1)
+    assert plan.current_forecast.total.failures == pytest.approx(1 - life.sf(9365) / life.sf(9000), rel=1e-3)
+    assert planned([old, replaced("B")]).current_forecast is None
+
+
+def test_it_says_what_share_is_for_unknown_ages():
+    plan = planned([valve("A"), valve("B", calendar={"last_renewed_on": days_ago(10)})])
+    (said,) = (warning.message for warning in plan.warnings if warning.code == "ages_unknown")
+    assert 40 < int(said.split("%")[0].split()[-1]) < 60
+
+
+def test_a_study_gives_the_total_of_its_plans_forecast():
+    given = request(history("P", 12), current_policy={})
+    year = maintopt.study(given).totals.next_year
+    assert year.starts_on - UNTIL <= timedelta(1)
+    plan = maintopt.plan({"study": given, "starts_on": str(year.starts_on), "catch_up_days": 0})
+    assert year.cost == pytest.approx(plan.forecast.total.cost, rel=0.02)
+    assert year.cost == pytest.approx(year.planned * COSTS["planned"] + year.failures * COSTS["failure"])
+    assert year.range.cost.low < year.cost < year.range.cost.high
+
+
+def test_the_stock_is_the_cheapest_that_meets_the_fill_rate():
+    scenarios = [replaced(f"A{number}", 400, 1, current_policy={}) for number in range(40)]
+    part = {"name": "Seal", "lead_days": 30, "holding_per_year": 300, "shortage_per_day": 20}
+    on_order, counts = stats.poisson(40 * 30 / 400), np.arange(60)
+    costs = [
+        on_order.pmf(counts) @ np.where(counts < held, 300 * (held - counts), 365.25 * 20 * (counts - held))
+        for held in counts
+    ]
+    for fill_rate, held in (0.5, np.argmin(costs)), (0.999, on_order.ppf(0.999) + 1):
+        plan = planned(scenarios, tasks=[{"part": "Seal"}], parts=[part | {"min_fill_rate": fill_rate}])
+        (stock,) = plan.parts
+        assert (stock.stock, stock.reorder_point) == (held, held - 1)
+        assert (stock.fill_rate, stock.cost_per_year) == pytest.approx(
+            (on_order.cdf(held - 1), costs[int(held)])
+        )
+
+
+def test_a_part_for_few_assets_gets_a_warning():
+    part = {"name": "Seal", "lead_days": 90, "min_fill_rate": 0.95}
+    plan = planned([replaced("A", 200, 1)], tasks=[{"part": "Seal"}], parts=[part])
+    assert "few_assets_for_part" in [warning.code for warning in plan.warnings]
