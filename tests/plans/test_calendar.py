@@ -99,7 +99,12 @@ def test_a_shutdowns_date_wins_and_names_whom_it_makes_late():
     found = planned(
         scenarios, unit="month", months=30, tasks=[{"package": "Stop", "max_days": 365}], packages=[stop]
     )
-    assert [each.code for each in found.warnings] == ["test_stretched", "visits_make_late", "past_max_days"]
+    assert [each.code for each in found.warnings] == [
+        "test_stretched",
+        "visits_make_late",
+        "past_max_days",
+        "ages_unknown",
+    ]
     visits = visits_of(found.tasks, found.packages, START, found.ends_on)
     assert [visit.date for visit in visits] == [date(2027, 8, 31), date(2028, 8, 31)]
 

@@ -151,7 +151,12 @@ def test_advice_under_review_keeps_what_it_has_unless_it_is_pinned():
         ("needs_review", None),
         *(("scheduled", weeks) for weeks in (14, 12, 52, 50)),
     ]
-    assert [each.code for each in found.warnings] == ["tasks_under_review", "pin_breaks_constraint"]
+    assert [each.code for each in found.warnings] == [
+        "tasks_under_review",
+        "pin_breaks_constraint",
+        "ages_unknown",
+        "rests_on_review",
+    ]
 
 
 def test_a_target_never_gives_way_and_a_stretched_test_is_named():

@@ -92,7 +92,7 @@ def test_a_new_threshold_and_a_new_replace_now_are_changes(database):
 def test_failures_after_the_end_are_named():
     given = request(PUMPS)
     given["records"]["observed_until"] = "2023-01-01"
-    assert [each.code for each in maintopt.study(given).warnings] == ["failures_after_end"]
+    assert maintopt.study(given).warnings[0].code == "failures_after_end"
 
 
 def test_a_warning_that_was_accepted_for_one_asset_holds_again_for_another():

@@ -49,7 +49,7 @@ def test_only_what_is_old_has_ended_and_is_not_recommended_goes(desk):
     let_pass(desk.database, 29)
     assert not any(kinds.prune(desk.database, 30).values())
     every = [replaced, what_if, failed, cancelled, in_force, queued, under_way, ends_late]
-    assert prune(desk, dry_run=True) == [4, 0, 0, 0, 0]
+    assert prune(desk, dry_run=True) == [4, 0, 0, 0, 0, 0]
     assert left(desk, *every) == every
     desk.work(ends_late)
     assert kinds.prune(desk.database, 30)["optimizations"] == 4
@@ -63,11 +63,11 @@ def test_a_batch_keeps_the_rows_in_force_and_goes_with_the_last(desk, monkeypatc
     first = desk.work(desk.queue.submit(BATCH, contents=given), 1, 6)
     second = desk.work(desk.submit_batch([toy(f"P-{n}") for n in range(1, 6)]), 1, 5)
     before, commits = desk.recommended(), []
-    assert prune(desk, dry_run=True) == [0, 0, 0, 5, 0]
+    assert prune(desk, dry_run=True) == [0, 0, 0, 5, 0, 0]
     event.listen(desk.database.engine, "commit", commits.append)
     assert kinds.prune(desk.database, 30)["rows of batches"] == 5
     assert len(commits) > 5 / 2
-    assert prune(desk) == [0, 0, 0, 0, 0]
+    assert prune(desk) == [0, 0, 0, 0, 0, 0]
     assert desk.recommended() == before
     assert batches.counts(desk.database, first) == {"succeeded": 1, "rejected": 1}
     [warning] = desk.get(first, "batch")["input"]["warnings"]
@@ -75,7 +75,7 @@ def test_a_batch_keeps_the_rows_in_force_and_goes_with_the_last(desk, monkeypatc
     assert desk.get(second, "batch")["input"] == {}
 
     desk.work(desk.submit("P-0"))
-    assert prune(desk, dry_run=True) == prune(desk) == [0, 0, 1, 2, 0]
+    assert prune(desk, dry_run=True) == prune(desk) == [0, 0, 1, 2, 0, 0]
     assert (left(desk, first, second), desk.rows(first)) == ([second], [])
 
 
@@ -86,7 +86,7 @@ def test_a_fit_stays_while_advice_in_force_or_on_its_way_names_it(desk):
     desk.work(desk.submit_batch([toy("P-2", **row), toy("P-5", note="fit_id")]), 1, 2)
     desk.submit("P-3", **queued), desk.work(desk.submit("P-4", **withdrawn))
     recommendations.withdraw(desk.database, ("P-4", "", ""))
-    assert prune(desk) == [1, 3, 0, 0, 0]
+    assert prune(desk) == [1, 3, 0, 0, 0, 0]
     assert left(desk, *fits) == fits[:3]
 
 
@@ -95,7 +95,7 @@ def test_the_feed_still_tells_of_a_withdrawal_and_the_latest_submission_still_wi
     desk.work(desk.submit("P-1")), desk.work(desk.submit("P-2")), desk.work(desk.submit())
     recommendations.withdraw(desk.database, ("P-1", "", ""))
     feed = list(recommendations.every(desk.database, {}, 0))
-    assert prune(desk) == [1, 0, 0, 0, 0]
+    assert prune(desk) == [1, 0, 0, 0, 0, 0]
     desk.work(slow)
     assert list(recommendations.every(desk.database, {}, 0)) == feed
     later = {asset: desk.work(desk.submit(asset)) for asset in ("P-2", "P-1")}
@@ -106,7 +106,7 @@ def test_a_late_worker_does_not_end_the_run_that_took_the_number_of_a_pruned_one
     job = Job(desk.submit("P-1"))
     [claimed] = work.claim(desk.database, job, 1)
     runs.cancel(desk.database, job.run_id)
-    assert prune(desk) == [1, 0, 0, 0, 0]
+    assert prune(desk) == [1, 0, 0, 0, 0, 0]
     other = desk.submit("P-2")
     assert work.with_inputs(desk.database, [claimed]) == []
     work.finish(desk.database, job, [EndedRun(claimed, 1, result="{}")], [])
@@ -117,7 +117,7 @@ def test_a_late_repeat_of_a_pruned_run_does_not_run_again(desk):
     key = Idempotency("k", "same")
     desk.work(desk.queue.submit(toy("P-1", large="x" * 999), key))
     newer = desk.work(desk.submit("P-1"))
-    assert (prune(desk), prune(desk)) == ([1, 0, 0, 0, 0], [0, 0, 0, 0, 0])
+    assert (prune(desk), prune(desk)) == ([1, 0, 0, 0, 0, 0], [0, 0, 0, 0, 0, 0])
     with pytest.raises(RunPrunedError):
         desk.queue.submit(toy("P-1"), key)
     with pytest.raises(KeyReusedError):
@@ -140,7 +140,7 @@ def test_the_command_beside_a_running_service(sqlite_url):
         optimize(http, valve("P-1"))
         before = items(http, "/v1/recommendations")
         let_pass(Database(sqlite_url), 400)
-        counts = "optimizations: 1, fits: 0, batches: 0, rows of batches: 1, studies: 0.\n"
+        counts = "optimizations: 1, fits: 0, batches: 0, rows of batches: 1, studies: 0, plans: 0.\n"
         assert (
             run_command(sqlite_url, "prune", "--older-than=365", "--dry-run").stdout
             == f"Would delete {counts}"

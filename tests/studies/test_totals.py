@@ -37,5 +37,5 @@ def test_the_assets_of_a_group_share_one_truth_and_groups_do_not():
 def test_currencies_are_not_added_up():
     groups = [{"name": "B", "currency": "USD"}]
     result = maintopt.study(request(history("A", 2) + history("B", 2), currency="EUR", groups=groups))
-    assert (result.totals.cost_per_year, result.warnings[-1].code) == (None, "several_currencies")
+    assert (result.totals.cost_per_year, result.warnings[0].code) == (None, "several_currencies")
     assert [group.totals.currency for group in result.groups] == ["EUR", "USD"]

@@ -17,7 +17,7 @@ def future(rng, scenario, task, start, days, count):
         for name in ("last_renewed_on", "last_inspected_on")
     )
     dates = (
-        np.arange((task.next_on - start).days, 10 * days, task.every) if task.every else np.array([np.inf])
+        (task.next_on - start).days + task.every * np.arange(days + 2) if task.every else np.array([np.inf])
     )
     costs, on_calendar = model["costs"], (dates < days).sum()
     if model["type"] == "periodic_replacement":

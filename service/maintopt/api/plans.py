@@ -219,7 +219,7 @@ async def cancel_plan(id: RunId, service: TheService) -> Plan:
 
 
 @router.get("/{id}/tasks", responses=NO_RESULT)
-def list_tasks_of_plan(id: RunId, service: TheService, query: Annotated[PageQuery, Query()]) -> TaskPage:
+def list_plan_tasks(id: RunId, service: TheService, query: Annotated[PageQuery, Query()]) -> TaskPage:
     """Its tasks. A plan that is not feasible has none."""
     succeeded(service, id)
     found = plans.page_of_tasks(service.database, id, _BY_NUMBER.read(query.cursor) or 0, query.limit + 1)

@@ -21,6 +21,8 @@ from maintopt.schema import Notice
 
 _DRAWS = 20_000
 """Of the groups' cases together. The ends of a range are then off by about 0.5% of its width."""
+_NEGLIGIBLE = 1e-9
+"""So few failures are rounding errors, and nothing is divided by them."""
 _WORTH_SAYING = 0.005
 """A share of the cost that rests on something doubtful is named from this size on."""
 
@@ -129,9 +131,9 @@ def _chance(each: Expectation, share: float) -> Array:
         own @ (1 - np.minimum(own * share, 1) * renews * regular) / max(own.sum(), 1e-300) * (1 - each.noise)
     )
     others = inspections * model.prices.get("inspection", 0) + planned * planned_price
-    price = max((cost - others).sum(), 0) / max(failures.sum(), 1e-300)
+    price = max((cost - others).sum(), 0) / failures.sum() if failures.sum() > _NEGLIGIBLE else 0
     # A hidden failure lies for a share of an interval that is about uniform.
-    unlike = (price - prices_of(model)[1]) ** 2 / 3 * model.fails_unseen * (failures.sum() > 0)
+    unlike = (price - prices_of(model)[1]) ** 2 / 3 * model.fails_unseen
     found = 0 if each.is_planned_by_date else planned * planned_price**2
     variance = dispersion * failures
     return np.array(
@@ -221,13 +223,13 @@ def _ranges(
     means: Array, failures: float, variance: float, covariance: float, of_cost: float
 ) -> ForecastRanges:
     rng, (expected, costs) = np.random.default_rng(0), np.minimum(means, 1e15).T
-    sure = 1 - variance / failures if failures > 1e-12 else 0
+    sure = 1 - variance / failures if failures > _NEGLIGIBLE else 0
     if sure > 0.01:  # A binomial count with that mean and variance.
         tries = np.maximum(np.ceil(expected / sure), 1)
         counts = rng.binomial(tries.astype(np.int64), expected / tries)
     else:
         counts = rng.poisson(expected)
-    price = covariance / variance if variance > 1e-12 else 0
+    price = covariance / variance if variance > _NEGLIGIBLE else 0
     costs = (
         costs
         + price * (counts - expected)
