@@ -78,6 +78,7 @@ def speed():
         without, _ = timed(maintopt.study, study)
     seconds, _ = timed(maintopt.study, study)
     report("a study with its next year", seconds / without, "times", most=1.5, detail=f"{seconds:.0f} s")
+    _counts([0], 12)
     one, thirty = (timed(_counts, np.arange(1000) % 400, months)[0] for months in (12, 360))
     report("thirty years against one", thirty / one, "times", most=30)
 
@@ -94,14 +95,15 @@ def _counts(ages, months):
 
 def beside_relife():
     from relife.lifetime_models import Weibull
-    from relife.policies import AgeReplacementPolicy
+    from relife.stochastic_processes import RenewalProcess
 
-    ages, year = np.arange(1000) % 400, 1096 / 3
+    ages = np.arange(1000) % 400
     _counts(ages[:2], 36)
     ours, (_, failures) = timed(_counts, ages, 36)
-    policy = AgeReplacementPolicy(Weibull(2.8, year / 700))
-    theirs, (_, found) = timed(lambda: policy.annual_number_of_failures(3, ar=500 / year, a0=ages / year))
-    report("the difference in failures", 100 * abs(failures / np.sum(found) - 1), "%", most=0.1)
+    # Its policies count on a grid of years, which is 10% off here. So it gets our grid of days.
+    count = RenewalProcess(Weibull(2.8, 1 / 700)).expected_number_of_events
+    theirs, (_, found) = timed(lambda: count(1096, 1097, ar=500.0, a0=ages.astype(float)))
+    report("the difference in failures", 100 * abs(failures / np.sum(found[-1]) - 1), "%", most=0.1)
     report("as fast as relife", theirs / ours, "times", least=1)
 
 
