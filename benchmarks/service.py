@@ -51,7 +51,9 @@ misses = []
 
 def report(what, figure, unit, *, most=None, least=None, detail=""):
     met = (most is None or figure <= most) and (least is None or figure >= least)
-    target = f"at most {most}" if least is None else f"at least {least}" if most is None else f"{least} to {most}"
+    target = (
+        f"at most {most}" if least is None else f"at least {least}" if most is None else f"{least} to {most}"
+    )
     print(f"  {what:48}{figure:7.3g} {unit:6}{target:13}{'met' if met else 'MISSED':8}{detail}", flush=True)
     if not met:
         misses.append(what)

@@ -55,6 +55,15 @@ def test_one_large_last_step_is_a_jump_and_is_left_out_of_the_fit():
     assert group.assets[-1].recent_rate == pytest.approx(0.06)
 
 
+def test_a_fit_on_its_own_keeps_a_step_that_a_study_doubts():
+    events = cracks(np.random.default_rng(3), 0)
+    jumped = [*events[:-1], events[-1] | {"level": events[-2]["level"] + 3.6}]
+    assert "wear_jumped" in [each.code for each in studied(jumped, 25).groups[0].warnings]
+    group = group_of(jumped)
+    assert group.warnings == []
+    assert group.wear.variance > group_of(events[:-1]).wear.variance
+
+
 @pytest.mark.parametrize("speed_up", [0, 0.09, -0.1])
 def test_the_next_reading_is_due_when_the_chance_of_failure_reaches_one_percent(speed_up):
     def evened(level):

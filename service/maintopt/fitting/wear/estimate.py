@@ -36,7 +36,8 @@ def wear_fields(
     last_rows = {life.readings[-1].row for life in present.values() if life.readings}
     running = [life for life in lives if life.readings[-1].row in last_rows]
     process, jumped = WearProcess.of(lives, tick), []
-    if process and (jumped := process.jumped(running)):
+    in_study = any(levels.failed is not None for levels in known)
+    if process and (jumped := process.jumped(running, in_study=in_study)):
         process = process.without_last_readings(jumped)
     fields: dict[str, Any] = {
         "observations": len(lives),

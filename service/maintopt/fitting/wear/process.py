@@ -24,6 +24,8 @@ _STANDS_OUT = 3
 """A last step is judged by the other readings if it is this many robust standard deviations too large."""
 _FALSE_ALARM, _FALSE_ALARM_OF_ONE = 0.02, 1e-3
 """The chance of calling an ordinary last step a jump: in a whole group, and at most for one unit."""
+_MISTYPED = 1e-5
+"""A fit on its own gives no dates, so it keeps every step but one that is as unlikely as this."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,7 @@ class WearProcess:
         cases = [PlausibleCase(weight=weight, values={"wear": wear(each, c)}) for each, c, weight in found]
         return SpeedingWear(**dict(wear(best, steps.speed_up)), plausible=cases)
 
-    def jumped(self, in_service: list[Series]) -> list[Series]:
+    def jumped(self, in_service: list[Series], *, in_study: bool) -> list[Series]:
         """Those of these lives whose last step is faster than the fit of all other readings explains."""
         steps, running = self.steps, set(map(id, in_service))
         lasts = np.append(steps.firsts[1:], len(steps.times)) - 1
@@ -107,7 +109,7 @@ class WearProcess:
         if not (doubted and (others := self.without_last_readings(doubted))):
             return []
         chances = others._chances_of_last_steps(doubted)
-        least = min(_FALSE_ALARM / len(in_service), _FALSE_ALARM_OF_ONE)
+        least = min(_FALSE_ALARM / len(in_service), _FALSE_ALARM_OF_ONE) if in_study else _MISTYPED
         return [life for life, chance in zip(doubted, chances, strict=True) if chance < least]
 
     def without_last_readings(self, lives: list[Series]) -> "WearProcess | None":
