@@ -32,7 +32,6 @@ plants: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks.doubt
 	$(BIN)/python -m benchmarks.caution
 	$(BIN)/python -m benchmarks.risk
-	$(BIN)/python -m benchmarks.forecast plants
 
 # Every benchmark runs, even after one has missed a target.
 bench: $(BENCH_VENV)/.installed-bench

@@ -11,6 +11,8 @@ from multiprocessing import Pool
 from unittest.mock import patch
 
 import numpy as np
+from relife.lifetime_models import Weibull
+from relife.stochastic_processes import RenewalProcess
 from scipy import stats
 
 import maintopt
@@ -94,9 +96,6 @@ def _counts(ages, months):
 
 
 def beside_relife():
-    from relife.lifetime_models import Weibull
-    from relife.stochastic_processes import RenewalProcess
-
     ages = np.arange(1000) % 400
     _counts(ages[:2], 36)
     ours, (_, failures) = timed(_counts, ages, 36)
