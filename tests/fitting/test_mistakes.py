@@ -97,9 +97,9 @@ def test_the_ends_of_a_calendar_are_blanks(placeholder):
 
 
 def test_no_remedy_merges_breaks_that_are_months_apart():
-    events = history("P", 40, scale=9000)
+    events = history("P", 80, scale=2000, shape=5)
     failures = [event for event in events if event["event"] == "failure"]
-    for gap, event in enumerate(failures, 40):
+    for gap, event in enumerate(failures[::6], 40):
         events.append(event | {"date": date.fromisoformat(event["date"]) + timedelta(gap)})
     assert "repeat_orders" not in codes(fit_group(events=events))
 
