@@ -26,7 +26,7 @@ def by_age(population: Population, horizon: Horizon) -> Ends:
     """For units with one use and one interval. With no interval, they run to failure."""
     days, every = int(horizon.edges[-1]), population.units[0].every
     lives = _Lives(population, days, every)
-    whole, planned_kernel = round(every) if every <= days else days + 1, np.zeros_like(lives.failing)
+    whole, planned_kernel = max(round(every), 1) if every <= days else days + 1, np.zeros_like(lives.failing)
     planned_kernel[:, whole : whole + 1] = lives.reaching[:, None]
     renewing = _inverse(lives.failing + planned_kernel)
     # After a life that began so many days before the end, and counted as far as the end.
@@ -44,9 +44,12 @@ def by_age(population: Population, horizon: Horizon) -> Ends:
         ends.by_unit[:2, place] = own @ population.weights
 
     # Work that follows no failure lies on its very day. All else is spread about the nearest one.
-    never_failed = _product(on_the_day, _inverse(planned_kernel))
-    planned = _product(_product(first + on_the_day, renewing), planned_kernel) + on_the_day - never_failed
-    failures = _product(_product(first + on_the_day, renewing), lives.failing) + first
+    never_failed, begun = on_the_day.copy(), _product(first + on_the_day, renewing)
+    for day in range(whole, days + 1, whole):
+        later = never_failed[:, day : day + whole]
+        later += lives.reaching[:, None] * never_failed[:, day - whole : day - whole + later.shape[1]]
+    planned = _product(begun, planned_kernel) + on_the_day - never_failed
+    failures = _product(begun, lives.failing) + first
     edges = horizon.edges.astype(int)
     exact = np.pad(never_failed.cumsum(axis=1), ((0, 0), (1, 0)))
     ends.by_month[:2] = np.diff([_so_far(planned)[:, edges] + exact[:, edges], _so_far(failures)[:, edges]])
