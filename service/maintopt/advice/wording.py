@@ -98,8 +98,8 @@ def integrity_band(share: float) -> str:
 
 
 def chance(share: float, limit: float | None = None) -> str:
-    """In whole percent, unless that would make it certain, or put it past a limit."""
-    if 0.995 <= share < 1 and (limit or 0) <= 0.99:
+    """In whole percent, unless that would put it past a limit. A few cases never make it certain."""
+    if share >= 0.995 and (limit or 0) <= 0.99:
         return "over 99%"
     if 0 < share < 0.005:
         return "under 1%"
