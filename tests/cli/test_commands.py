@@ -88,7 +88,7 @@ def test_keys_are_made_listed_and_revoked(run):
     assert run("keys", "revoke", "erp").exit_code == 1
     assert run("keys", "create", "erp", "--role", "write").stdout != key
     old, new = run("keys", "list").stdout.splitlines()
-    assert re.fullmatch(r"erp  read     created \S+  revoked \S+", old)
+    assert re.fullmatch(r"erp  read   created \S+  revoked \S+", old)
     assert re.fullmatch(r"erp  write  created \S+", new)
 
 

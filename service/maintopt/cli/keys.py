@@ -51,9 +51,12 @@ def list_() -> None:
     if not found:
         click.echo("No key exists, so the service answers only on this machine.", err=True)
     width = max((len(key["name"]) for key in found), default=0)
+    roles = max([len("write"), *(len(key["role"]) for key in found)])
     for key in found:
         revoked = f"  revoked {key['revoked_at']:%Y-%m-%d}" if key["revoked_at"] else ""
-        click.echo(f"{key['name']:{width}}  {key['role']:7}  created {key['created_at']:%Y-%m-%d}{revoked}")
+        click.echo(
+            f"{key['name']:{width}}  {key['role']:{roles}}  created {key['created_at']:%Y-%m-%d}{revoked}"
+        )
 
 
 @keys.command()
