@@ -12,16 +12,13 @@ import pytest
 
 from maintopt.models import MODELS
 from openapi.generate import SPEC
+from tests.support.examples import EXAMPLES
 from tests.support.http import ok
 from tests.support.processes import ROOT
 from tests.support.records import COSTS, history, request, valves
 from tests.support.scenarios import unique
 from tests.support.unlike_plants import OPTIONS, plant
 
-EXAMPLES = {
-    scenario["model"]["type"]: scenario
-    for scenario in (json.loads(file.read_bytes()) for file in ROOT.glob("examples/*.json"))
-}
 RELEASED = ROOT / "tests/clients/recommendations-b148d68.json"
 """The spec of that version, cut down to GET /v1/recommendations."""
 

@@ -1,6 +1,5 @@
 """A forecast, against simulations, closed forms and the long-run rates."""
 
-import json
 from datetime import timedelta
 
 import numpy as np
@@ -9,16 +8,12 @@ from scipy import stats
 
 import maintopt
 from maintopt.models import MODELS
+from tests.support.examples import EXAMPLES
 from tests.support.futures import future
 from tests.support.plans import START, days_ago, replaced, valve
-from tests.support.processes import ROOT
 from tests.support.records import COSTS, UNTIL, history, request
 
 TWO_YEARS = 731
-EXAMPLES = {
-    scenario["model"]["type"]: scenario
-    for scenario in (json.loads(file.read_bytes()) for file in ROOT.glob("examples/*.json"))
-}
 
 
 def planned(scenarios, **options):
