@@ -6,7 +6,7 @@ from datetime import date
 from difflib import get_close_matches
 from functools import lru_cache
 from itertools import islice
-from typing import Annotated, Any, Self, cast
+from typing import IO, Annotated, Any, Self, cast
 
 from pydantic import (
     AfterValidator,
@@ -28,6 +28,9 @@ SMALLEST = 1e-15
 MOST_ERRORS = 100
 """As many faults are shown. Looking for more would cost far more time and memory than good input does."""
 _RECORDS_AT_ONCE = 200
+
+NamedFile = tuple[str, IO[bytes]]
+"""A file that a user has sent, with its name."""
 
 INPUT = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 

@@ -1,12 +1,16 @@
-"""How the advice in force stands when a study is about to publish. The store reads it, and studies judge
-it."""
+"""What names a recommendation, and what a study compares before it publishes. The store reads it."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 Key = tuple[str, str, str]
 """What names a recommendation: an asset id, a site and a failure mode, with "" for one that is left out."""
-_OF_THE_ASSET = ("asset_id", "site", "failure_mode", "publish", "condition")
+KEY_NAMES = ("asset_id", "site", "failure_mode")
+_OF_THE_ASSET = (*KEY_NAMES, "publish", "condition")
+
+
+def key_of(record: Mapping[Any, Any]) -> Key:
+    return record["asset_id"], record["site"] or "", record["failure_mode"] or ""
 
 
 def shared_part(scenario: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 import sys
 from datetime import UTC, datetime, timedelta
 
-from maintopt.store import keys, recommendations, runs
+from maintopt.store import feeds, keys, recommendations, runs
 from tests.support.desk import Desk
 from tests.support.toys import toy
 
@@ -27,6 +27,6 @@ def test_a_machine_with_a_fast_clock_dates_nothing_ahead(database, monkeypatch):
 
     ended = [desk.get(single), desk.get(cancelled), desk.get(batch, "batch"), *desk.rows(batch)]
     times = [run[name] for run in ended for name in ("submitted_at", "finished_at")]
-    times += [recommendations.time_of(found["change"]) for found in recommendations.every(database, {}, 0)]
+    times += [feeds.time_of(found["change"]) for found in recommendations.FEED.every(database, {}, 0)]
     times += [keys.every(database)[0][name] for name in ("created_at", "revoked_at")]
     assert started <= min(times) <= max(times) <= datetime.now(UTC)

@@ -91,7 +91,9 @@ def test_moving_to_postgresql_keeps_history_marks_and_keys(sqlite_url, postgres)
     assert new.get(first) == old.get(first)
     assert new.rows(batch) == old.rows(batch)
     assert keys.every(new.database) == keys.every(old.database)
-    assert recommendations.latest_change(new.database) == recommendations.latest_change(old.database)
+    assert recommendations.FEED.latest_change(new.database) == recommendations.FEED.latest_change(
+        old.database
+    )
     later = new.work(new.submit("P-1"))
     assert new.recommended() == old.recommended() | {"P-1": later}
     with pytest.raises(SetupError, match="not empty"):
@@ -120,5 +122,5 @@ def test_the_headlines_of_older_recommendations_are_filled_in(new_url):
 
     names = ("needs_review", "due_on", "currency", "cost_per_year", "saving_per_year")
     expected = [(False, date(2026, 4, 2), "EUR", 12.5, -3), (True, None, None, None, None)]
-    assert list(map(itemgetter(*names), recommendations.every(database, {}, None))) == expected
+    assert list(map(itemgetter(*names), recommendations.FEED.every(database, {}, None))) == expected
     assert [itemgetter(*names)(recommendations.headline(*pair)) for pair in stored] == expected

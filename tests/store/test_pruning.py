@@ -94,10 +94,10 @@ def test_the_feed_still_tells_of_a_withdrawal_and_the_latest_submission_still_wi
     slow = desk.submit("P-2")
     desk.work(desk.submit("P-1")), desk.work(desk.submit("P-2")), desk.work(desk.submit())
     recommendations.withdraw(desk.database, ("P-1", "", ""))
-    feed = list(recommendations.every(desk.database, {}, 0))
+    feed = list(recommendations.FEED.every(desk.database, {}, 0))
     assert prune(desk) == [1, 0, 0, 0, 0, 0]
     desk.work(slow)
-    assert list(recommendations.every(desk.database, {}, 0)) == feed
+    assert list(recommendations.FEED.every(desk.database, {}, 0)) == feed
     later = {asset: desk.work(desk.submit(asset)) for asset in ("P-2", "P-1")}
     assert desk.recommended() == later
 

@@ -54,7 +54,7 @@ def test_a_withdrawal_also_stops_a_first_run_that_is_still_queued(desk):
     batch = desk.submit_batch([toy("P-1"), toy("P-1", "North")])
     assert recommendations.withdraw(desk.database, ("P-1", "", ""))
     desk.work(batch, 1, 2)
-    assert [r["site"] for r in recommendations.every(desk.database, {}, None)] == ["North"]
+    assert [r["site"] for r in recommendations.FEED.every(desk.database, {}, None)] == ["North"]
 
 
 def test_a_poller_misses_nothing_while_slow_transactions_commit_out_of_order(desk, monkeypatch):
@@ -72,8 +72,8 @@ def test_a_poller_misses_nothing_while_slow_transactions_commit_out_of_order(des
         writers, finished = [pool.submit(desk.work, run_id) for run_id in ids], False
         while not finished:
             finished = all(writer.done() for writer in writers)
-            as_of = recommendations.latest_change(desk.database)
-            changed = recommendations.changes(desk.database, {}, mark, as_of, 100)
+            as_of = recommendations.FEED.latest_change(desk.database)
+            changed = recommendations.FEED.changes(desk.database, {}, mark, as_of, 100)
             seen |= {change["asset_id"]: change["optimization_id"] for change in changed}
             mark = as_of
     assert sorted(seen.values()) == sorted(ids)
@@ -83,9 +83,9 @@ def test_changes_keep_their_order_when_the_clock_goes_back(desk):
     desk.work(desk.submit("P-1"))
     with desk.database.write() as connection:  # As if it had been an hour ahead.
         connection.exec_driver_sql("UPDATE recommendations SET change = change + 3600000000")
-    mark = recommendations.latest_change(desk.database)
+    mark = recommendations.FEED.latest_change(desk.database)
     desk.work(desk.submit("P-2"))
-    assert [r["asset_id"] for r in recommendations.every(desk.database, {}, mark)] == ["P-2"]
+    assert [r["asset_id"] for r in recommendations.FEED.every(desk.database, {}, mark)] == ["P-2"]
 
 
 @pytest.mark.parametrize(

@@ -83,7 +83,7 @@ def test_night_after_night_a_name_owns_its_recommendations(desk):
     assert counts(desk.study(PUMPS + FANS)) == [5, 0, 0, 0]
     desk.study(history("X", 1), name="Other")
     by_hand = desk.work(desk.submit("P-2"))
-    mark = recommendations.latest_change(desk.database)
+    mark = recommendations.FEED.latest_change(desk.database)
 
     # P-1 and P-2 are scrapped, and nothing can be said of the fans, of which F-1 is gone too.
     fewer = history("P", 1) + history("P", 1, first=3)
@@ -95,7 +95,9 @@ def test_night_after_night_a_name_owns_its_recommendations(desk):
     ]
     assert desk.recommended().keys() == {"P-0", "P-2", "P-3", "F-0", "F-1", "X-0"}
     assert desk.recommended()["P-2"] == by_hand
-    feed = {found["asset_id"]: found["withdrawn"] for found in recommendations.every(desk.database, {}, mark)}
+    feed = {
+        found["asset_id"]: found["withdrawn"] for found in recommendations.FEED.every(desk.database, {}, mark)
+    }
     assert feed == {"P-0": False, "P-3": False, "P-1": True}
 
     # What a failed group left in force is still the name's to withdraw.
@@ -117,8 +119,8 @@ def test_a_what_if_and_one_held_back_change_nothing_until_it_is_published(desk):
     result = desk.publish(held)
     assert (counts(result), result["published"]) == ([0, 1, 2, 2], True)
     assert desk.recommended() == {"P-0": later, "P-2": desk.rows(result["batch_id"])[2]["id"]}
-    mark = recommendations.latest_change(desk.database)
-    assert (desk.publish(held), recommendations.latest_change(desk.database)) == (result, mark)
+    mark = recommendations.FEED.latest_change(desk.database)
+    assert (desk.publish(held), recommendations.FEED.latest_change(desk.database)) == (result, mark)
 
 
 def test_the_latest_submission_wins_in_whatever_order_they_end(desk):
@@ -170,8 +172,8 @@ def test_after_a_crash_at_any_commit_it_ends_once_with_all_its_recommendations_o
             quiet["totals"],
             {r["asset_id"]: r["id"] for r in rows},
         )
-        mark = recommendations.latest_change(desk.database)
-        assert (len(rows), desk.finish(study_id), recommendations.latest_change(desk.database)) == (
+        mark = recommendations.FEED.latest_change(desk.database)
+        assert (len(rows), desk.finish(study_id), recommendations.FEED.latest_change(desk.database)) == (
             5,
             result,
             mark,

@@ -35,4 +35,6 @@ class Desk:
 
     def recommended(self):
         """The id of the run that is in force, by asset."""
-        return {r["asset_id"]: r["optimization_id"] for r in recommendations.every(self.database, {}, None)}
+        return {
+            r["asset_id"]: r["optimization_id"] for r in recommendations.FEED.every(self.database, {}, None)
+        }

@@ -11,8 +11,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from maintopt.api.problems import database_is_down, problem
 from maintopt.store import keys
-from maintopt.store.database import UNAVAILABLE, Database
-from maintopt.store.runs import Record
+from maintopt.store.database import UNAVAILABLE, Database, Record
 
 OPEN_PATHS = ("/healthz", "/readyz", "/docs", "/openapi.json")
 DOCS_FILES = "/docs/static"

@@ -30,8 +30,8 @@ from maintopt.schema import Input, Notice, Output
 from maintopt.settings import variable_of
 from maintopt.sheets import Limits, ReadOptions
 from maintopt.store import batches, runs
-from maintopt.store.database import Database
-from maintopt.store.runs import Idempotency, NewRun, Record
+from maintopt.store.database import Database, Record
+from maintopt.store.runs import Idempotency, NewRun
 from maintopt.validation import parse
 
 MOST_REJECTED_ROWS = 10_000

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import AsyncGenerator, AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
-from typing import IO, Annotated, Any
+from typing import Annotated, Any
 
 from fastapi import HTTPException, Request
 from pydantic import BaseModel, WithJsonSchema
@@ -16,6 +16,7 @@ from python_multipart.exceptions import FormParserError
 from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
+from maintopt.schema import NamedFile
 from maintopt.settings import MEGABYTE, Settings, variable_of
 from maintopt.validation import InvalidInputError
 
@@ -45,8 +46,7 @@ async def read_json(request: Request, settings: Settings, limit: str) -> bytes:
 
 @dataclass(frozen=True)
 class Upload:
-    files: Sequence[tuple[str, IO[bytes]]]
-    """Each with its name."""
+    files: Sequence[NamedFile]
     fields: Mapping[str, str]
     """Without those left blank."""
 
@@ -82,7 +82,7 @@ async def read_upload(request: Request, settings: Settings, most_files: int = 1)
 
 @dataclass(frozen=True)
 class BrowserForm:
-    files: Sequence[tuple[str, IO[bytes]]]
+    files: Sequence[NamedFile]
     values: Mapping[str, Sequence[str]]
 
     def first(self, name: str) -> str:

@@ -7,7 +7,7 @@ from typing import Annotated, Generic, TypeVar
 from pydantic import Field, StringConstraints, TypeAdapter
 
 from maintopt.schema import Input, Output
-from maintopt.store.runs import Record
+from maintopt.store.database import Record
 from maintopt.validation import InvalidInputError
 
 Place = TypeVar("Place")

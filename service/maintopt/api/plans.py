@@ -28,8 +28,8 @@ from maintopt.plans.visits import visits_of
 from maintopt.schema import Day, Input, Label, Notice, Output
 from maintopt.sheets import Limits, ReadOptions, SheetFormat
 from maintopt.store import plans, runs
-from maintopt.store.database import Database
-from maintopt.store.runs import Idempotency, Record
+from maintopt.store.database import Database, Record
+from maintopt.store.runs import Idempotency
 from maintopt.validation import FieldError, InvalidInputError, parse
 
 router = APIRouter(prefix="/v1/plans", tags=["plans"])

@@ -16,12 +16,12 @@ from maintopt.api.syncing import SyncFilters, SyncQuery, page_of
 from maintopt.asset_risk import Ends
 from maintopt.fleet import write_recommendations
 from maintopt.schema import Input, Label, Notice, Output
+from maintopt.standing import KEY_NAMES, key_of
 from maintopt.store import clock, overview
 from maintopt.store import recommendations as store
-from maintopt.store.database import Database
+from maintopt.store.database import Database, Record
+from maintopt.store.feeds import time_of
 from maintopt.store.overview import Selection, Sort
-from maintopt.store.recommendations import KEY_NAMES
-from maintopt.store.runs import Record
 from maintopt.units import TimeUnit
 
 router = APIRouter(prefix="/v1/recommendations", tags=["recommendations"])
@@ -96,7 +96,7 @@ class Recommendation(Output):
             "schedule": result["schedule"] | store.yearly_figures(result),
             "outlook": result.get("outlook") and result["outlook"] | {"replace_now": record["replace_now"]},
             "cost_per_year": result["cost_per_year"],
-            "updated_at": store.time_of(record["change"]),
+            "updated_at": time_of(record["change"]),
         }
         return cls.model_validate({**result, **record, **names, **labels, **figures})
 
@@ -151,7 +151,7 @@ class _Name(Input):
 @router.get("")
 def list_recommendations(service: TheService, query: Annotated[SyncQuery, Query()]) -> RecommendationPage:
     """The recommendations in force, by asset; or with `changed_since` the changes, oldest first."""
-    found, cursor, as_of = page_of(store, service.database, query)
+    found, cursor, as_of = page_of(store.FEED, service.database, query)
     return RecommendationPage(items=list(map(Recommendation.of, found)), next_cursor=cursor, as_of=as_of)
 
 
@@ -164,7 +164,7 @@ async def export_recommendations(service: TheService, query: Annotated[_ExportQu
         if since is None:
             found = overview.every(database, query.selection(database, query.asset()))
         else:
-            found = store.every(database, query.asset(), since)
+            found = store.FEED.every(database, query.asset(), since)
         write_recommendations(file, query.format, map(for_people, found))
 
     return await sheet(service, "recommendations", query.format, write)
@@ -173,7 +173,7 @@ async def export_recommendations(service: TheService, query: Annotated[_ExportQu
 @router.delete("", status_code=204, response_description="It is withdrawn.", responses=declared(404))
 def withdraw_recommendation(service: TheService, name: Annotated[_Name, Query()]) -> None:
     """Withdraw one. Runs that were submitted before cannot bring it back, and the history stays."""
-    if not store.withdraw(service.database, store.key_of(name.model_dump())):
+    if not store.withdraw(service.database, key_of(name.model_dump())):
         raise HTTPException(
             404, "No recommendation in force has exactly this asset_id, site and failure_mode."
         )

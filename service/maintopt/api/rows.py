@@ -7,7 +7,8 @@ from maintopt.api.scenarios import new_optimization
 from maintopt.fleet import FleetRow, Rejection, RowOutcome
 from maintopt.settings import Settings, variable_of
 from maintopt.store.batches import NewRow
-from maintopt.store.runs import NewRun, Record
+from maintopt.store.database import Record
+from maintopt.store.runs import NewRun
 from maintopt.validation import FieldError, InvalidInputError
 
 _CELLS_KEPT, _CHARACTERS_KEPT = 40, 100

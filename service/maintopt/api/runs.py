@@ -19,8 +19,8 @@ from maintopt.api.service import Service, no_query
 from maintopt.logs import logging_with
 from maintopt.schema import Input, Output
 from maintopt.store import runs
-from maintopt.store.database import UNAVAILABLE, Database
-from maintopt.store.runs import UNFINISHED, Kind, Record, Status
+from maintopt.store.database import UNAVAILABLE, Database, Record
+from maintopt.store.runs import UNFINISHED, Kind, Status
 
 _QUICKEST_SECONDS = 0.015
 

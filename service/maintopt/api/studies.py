@@ -20,12 +20,12 @@ from maintopt.api.service import Service, TheService, no_query
 from maintopt.fitting import MAX_FILES, MAX_RECORDS
 from maintopt.jobs import publishing
 from maintopt.jobs.studies import new_study
-from maintopt.schema import Input, Label, Notice, Output
+from maintopt.schema import Input, Label, NamedFile, Notice, Output
 from maintopt.settings import variable_of
 from maintopt.sheets import Limits
 from maintopt.store import batches, runs, studies
-from maintopt.store.database import Database
-from maintopt.store.runs import Idempotency, Record
+from maintopt.store.database import Database, Record
+from maintopt.store.runs import Idempotency
 from maintopt.studies import (
     StudyLayout,
     StudyOptions,
@@ -200,7 +200,7 @@ async def export_study(id: RunId, service: TheService, query: Annotated[SheetQue
 
 def submit_upload(
     service: Service,
-    files: Sequence[tuple[str, IO[bytes]]],
+    files: Sequence[NamedFile],
     options: object,
     key: str | None = None,
     remembered: Mapping[str, object] | None = None,

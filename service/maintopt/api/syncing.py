@@ -1,19 +1,16 @@
 """What recommendations and tasks share: their filters, and the promise that a sync misses no change."""
 
 import re
-from collections.abc import Mapping
 from datetime import datetime
-from typing import Protocol
 
 from pydantic import TypeAdapter
 
 from maintopt.api.optimizations import AssetFilters
 from maintopt.api.paging import Count, Cursors, KeyPart, PageQuery
 from maintopt.schema import Label
-from maintopt.standing import Key
-from maintopt.store.database import Database
-from maintopt.store.recommendations import KEY_NAMES, change_before, key_of
-from maintopt.store.runs import Record
+from maintopt.standing import KEY_NAMES, Key, key_of
+from maintopt.store.database import Database, Record
+from maintopt.store.feeds import Feed, change_before
 from maintopt.validation import InvalidInputError
 
 
@@ -50,35 +47,21 @@ class SyncQuery(PageQuery, SyncFilters):
     pass
 
 
-class Synced(Protocol):
-    """A module of the store."""
-
-    def latest_change(self, database: Database) -> int: ...
-
-    def in_force(
-        self, database: Database, filters: Mapping[str, str], after: Key | None, limit: int
-    ) -> list[Record]: ...
-
-    def changes(
-        self, database: Database, filters: Mapping[str, str], after: int, up_to: int, limit: int
-    ) -> list[Record]: ...
-
-
 # Both carry the `as_of` of the first page.
 _BY_KEY: Cursors[tuple[int, Key]] = Cursors(TypeAdapter(tuple[Count, tuple[KeyPart, KeyPart, KeyPart]]))
 _BY_CHANGE: Cursors[tuple[int, int]] = Cursors(TypeAdapter(tuple[Count, Count]))
 
 
-def page_of(store: Synced, database: Database, query: SyncQuery) -> tuple[list[Record], str | None, str]:
+def page_of(feed: Feed, database: Database, query: SyncQuery) -> tuple[list[Record], str | None, str]:
     """Its records, the next cursor and the `as_of`."""
     limit, since = query.limit, query.changed_after()
     # The mark is read before the page. What changes in between may then come twice, but is never missed.
     if since is None:
-        as_of, key = _BY_KEY.read(query.cursor) or (store.latest_change(database), None)
-        found = store.in_force(database, query.asset(), key, limit + 1)
+        as_of, key = _BY_KEY.read(query.cursor) or (feed.latest_change(database), None)
+        found = feed.in_force(database, query.asset(), key, limit + 1)
         cursor = _BY_KEY.after(found, limit, lambda last: (as_of, key_of(last)))
     else:
-        as_of, since = _BY_CHANGE.read(query.cursor) or (store.latest_change(database), since)
-        found = store.changes(database, query.asset(), since, as_of, limit + 1)
+        as_of, since = _BY_CHANGE.read(query.cursor) or (feed.latest_change(database), since)
+        found = feed.changes(database, query.asset(), since, as_of, limit + 1)
         cursor = _BY_CHANGE.after(found, limit, lambda last: (as_of, last["change"]))
     return found[:limit], cursor, f"c{as_of}"

@@ -12,9 +12,9 @@ from maintopt.api.syncing import SyncFilters, SyncQuery, page_of
 from maintopt.plans import Task
 from maintopt.plans.sheets import task_cells, write_tasks
 from maintopt.schema import Label
-from maintopt.store import tasks as store
-from maintopt.store.recommendations import time_of
-from maintopt.store.runs import Record
+from maintopt.store.database import Record
+from maintopt.store.feeds import time_of
+from maintopt.store.tasks import FEED
 
 router = APIRouter(prefix="/v1/tasks", tags=["tasks"])
 _FURTHER = ("plan", "plan_id", "updated_at", "withdrawn")
@@ -66,7 +66,7 @@ class _ExportQuery(SheetQuery, _Filters):
 @router.get("")
 def list_tasks(service: TheService, query: Annotated[_ListQuery, Query()]) -> TaskInForcePage:
     """The tasks in force, by asset; or with `changed_since` the changes, oldest first."""
-    found, cursor, as_of = page_of(store, service.database, query)
+    found, cursor, as_of = page_of(FEED, service.database, query)
     return TaskInForcePage(items=list(map(TaskInForce.of, found)), next_cursor=cursor, as_of=as_of)
 
 
@@ -75,7 +75,7 @@ async def export_tasks(service: TheService, query: Annotated[_ExportQuery, Query
     """The whole list as a sheet."""
 
     def write(file: IO[bytes]) -> None:
-        found = map(TaskInForce.of, store.every(service.database, query.asset(), query.changed_after()))
+        found = map(TaskInForce.of, FEED.every(service.database, query.asset(), query.changed_after()))
         rows = ([*task_cells(task), *(getattr(task, name) for name in _FURTHER)] for task in found)
         write_tasks(file, query.format, _FURTHER, rows)
 

@@ -12,10 +12,11 @@ from maintopt.fleet.columns import OUTCOME_COLUMNS, RESULT_PREFIX
 from maintopt.fleet.fields import fields_of
 from maintopt.fleet.overview import HEADERS, overview_row
 from maintopt.fleet.paths import flatten
-from maintopt.fleet.rows import ASSET_COLUMNS, Rejection
+from maintopt.fleet.rows import Rejection
 from maintopt.fleet.table import date_paths, with_dates, write_scenarios
 from maintopt.sheets import SheetFormat, Written, write_sheet
 from maintopt.sheets.writer import Overview
+from maintopt.standing import KEY_NAMES
 from maintopt.validation import FieldError
 
 _ADVICE = (
@@ -66,7 +67,7 @@ def write_outcomes(file: IO[bytes], format: SheetFormat, outcomes: Iterable[RowO
     """Each input row beside its outcome. The sheet can be mended and read as a fleet again."""
     sections, input_dates = _ADVICE + _FURTHER_FIGURES, date_paths(fields_of(Scenario))
     results = [_NOTE, *(RESULT_PREFIX + name for name in _result_columns(sections))]
-    first = [*OUTCOME_COLUMNS[:2], *ASSET_COLUMNS, *OUTCOME_COLUMNS[2:], *results]
+    first = [*OUTCOME_COLUMNS[:2], *KEY_NAMES, *OUTCOME_COLUMNS[2:], *results]
     ours = {*OUTCOME_COLUMNS, *results}
 
     def row(outcome: RowOutcome) -> dict[str, Written]:
@@ -95,7 +96,7 @@ def write_recommendations(
     file: IO[bytes], format: SheetFormat, recommendations: Iterable[Mapping[str, Any]]
 ) -> None:
     """The columns are the same whatever the rows hold, so that an import can rely on them."""
-    before, after = [*ASSET_COLUMNS, "time_unit", "currency"], ["optimization_id", "updated_at", "withdrawn"]
+    before, after = [*KEY_NAMES, "time_unit", "currency"], ["optimization_id", "updated_at", "withdrawn"]
     header = [name for name in (*before, *_result_columns(_ADVICE), *after) if name not in _NEWEST]
     header = [*sorted(header, key=lambda name: bool(_LAST.search(name))), *_NEWEST]
     items, again = tee(recommendations)
@@ -106,7 +107,7 @@ def write_recommendations(
     )
     del again  # Or it would hold every item.
     write_sheet(
-        file, format, header, rows, title="Recommendations", text_columns=ASSET_COLUMNS, overview=overview
+        file, format, header, rows, title="Recommendations", text_columns=KEY_NAMES, overview=overview
     )
 
 

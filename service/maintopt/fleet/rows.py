@@ -8,10 +8,9 @@ from maintopt.advice import Scenario
 from maintopt.fleet.fields import fields_of
 from maintopt.fleet.paths import Cells, as_cell, flatten
 from maintopt.schema import Output
+from maintopt.standing import KEY_NAMES
 from maintopt.validation import FieldError, InvalidInputError, parse
 
-ASSET_COLUMNS = ("asset_id", "site", "failure_mode")
-"""Together they name a recommendation."""
 _MOST_REJECTIONS = 20
 
 
@@ -67,7 +66,7 @@ def one_for_each_recommendation(rows: Iterable[FleetRow]) -> Iterator[FleetRow]:
     firsts: dict[tuple[str | None, ...], int] = {}
     for row in rows:
         if (scenario := row.scenario) and scenario.publishes:
-            first = firsts.setdefault(tuple(getattr(scenario, name) for name in ASSET_COLUMNS), row.row)
+            first = firsts.setdefault(tuple(getattr(scenario, name) for name in KEY_NAMES), row.row)
             if first != row.row:
                 message = (
                     f"Row {first} already publishes the recommendation for this asset_id, site and "

@@ -9,8 +9,8 @@ from typing import IO
 from maintopt.advice import Scenario
 from maintopt.fleet.cases import in_parts
 from maintopt.fleet.fields import FieldSchema, fields_of
-from maintopt.fleet.rows import ASSET_COLUMNS
 from maintopt.sheets import SheetFormat, Spool, Written, write_sheet
+from maintopt.standing import KEY_NAMES
 
 _MOST_COLUMNS = 1000
 _OVERFLOW = "note: further columns"
@@ -21,11 +21,11 @@ def write_scenarios(
     format: SheetFormat,
     rows: Iterable[Mapping[str, Written]],
     *,
-    first: Sequence[str] = ASSET_COLUMNS,
+    first: Sequence[str] = KEY_NAMES,
     help: Mapping[str, str] | None = None,
 ) -> None:
     """The columns in use: those of `first`, then the scenarios' fields in the schema's order, then others."""
-    seen = dict.fromkeys(ASSET_COLUMNS)
+    seen = dict.fromkeys(KEY_NAMES)
     with closing(Spool[Mapping[str, Written]]()) as spool:
         for row in map(in_parts, rows):
             if new := [name for name in row if name not in seen]:
@@ -37,7 +37,7 @@ def write_scenarios(
         header = [name for name in first if name in seen]
         header += sorted((name for name in seen if name not in first), key=fields_of(Scenario).position)
         table = (list(map(row.get, header)) for row in spool)
-        write_sheet(file, format, header, table, title="Fleet", text_columns=ASSET_COLUMNS, help=help)
+        write_sheet(file, format, header, table, title="Fleet", text_columns=KEY_NAMES, help=help)
 
 
 def date_paths(fields: FieldSchema) -> list[str]:

@@ -11,8 +11,7 @@ from maintopt.interrupt import interruptible
 from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.store import runs
-from maintopt.store.database import REFUSING, Database, reason_of
-from maintopt.store.runs import Record
+from maintopt.store.database import REFUSING, Database, Record, reason_of
 from maintopt.validation import InvalidInputError
 
 MAX_ATTEMPTS = 5

@@ -11,7 +11,8 @@ from maintopt.jobs.intake import Intake, Pieces
 from maintopt.settings import Settings, variable_of
 from maintopt.store import batches
 from maintopt.store.batches import NewRow
-from maintopt.store.runs import NewRun, Record
+from maintopt.store.database import Record
+from maintopt.store.runs import NewRun
 from maintopt.store.work import LARGEST_CHUNK, Job
 from maintopt.validation import InvalidInputError
 

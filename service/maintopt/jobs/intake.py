@@ -8,8 +8,8 @@ from sqlalchemy import Connection
 
 from maintopt.settings import Settings
 from maintopt.store import statistics
-from maintopt.store.database import Database
-from maintopt.store.runs import NewRun, Record
+from maintopt.store.database import Database, Record
+from maintopt.store.runs import NewRun
 from maintopt.store.work import Job
 
 

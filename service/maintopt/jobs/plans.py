@@ -12,9 +12,10 @@ from maintopt.jobs.turns import Stored
 from maintopt.plans import PlanRequest, make_plan
 from maintopt.plans.subjects import Approved, Gathering, InForce, PlanInput
 from maintopt.plans.terms import PlanTerms
+from maintopt.standing import key_of
 from maintopt.store import clock, plans, recommendations, runs
-from maintopt.store.database import Database
-from maintopt.store.runs import NewRun, Record
+from maintopt.store.database import Database, Record
+from maintopt.store.runs import NewRun
 from maintopt.store.work import Job
 from maintopt.validation import InvalidInputError, parse
 
@@ -52,7 +53,7 @@ def new_plan(database: Database, request: PlanRequest, seconds: float) -> tuple[
 def _add_recommendations(database: Database, request: PlanRequest, gathering: Gathering) -> None:
     columns = {"site": "site", "study": "study_name", "group": "group_name"}
     filters = {columns[name]: value for name, value in request.select or () if value}
-    for each in recommendations.every(database, filters, None):
+    for each in recommendations.FEED.every(database, filters, None):
         gathering.add(
             each["input"], each["result"], optimization_id=each["optimization_id"], study=each["study_name"]
         )
@@ -66,7 +67,7 @@ def _add_recommendations(database: Database, request: PlanRequest, gathering: Ga
 
 def _in_force(database: Database, plan: Record) -> InForce:
     tasks = [
-        (recommendations.key_of(task), *map(task.get, Approved._fields[1:]))
+        (key_of(task), *map(task.get, Approved._fields[1:]))
         for task in plans.every_task(database, plan["id"])
     ]
     return InForce.model_validate(

@@ -7,9 +7,9 @@ from maintopt.fitting.result import GroupFit
 from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.store import runs, studies
-from maintopt.store.database import Database
+from maintopt.store.database import Database, Record
 from maintopt.store.publication import Publication, staged
-from maintopt.store.runs import UNFINISHED, Record
+from maintopt.store.runs import UNFINISHED
 from maintopt.studies import StudyResult
 from maintopt.studies.changes import Comparison, similar_names
 from maintopt.studies.extent import Extent

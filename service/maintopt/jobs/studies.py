@@ -23,10 +23,10 @@ from maintopt.jobs.intake import Intake, Pieces
 from maintopt.jobs.publishing import conclude
 from maintopt.logs import logging_with
 from maintopt.schema import Notice
+from maintopt.standing import KEY_NAMES
 from maintopt.store import studies, study_groups
-from maintopt.store.database import REFUSING
-from maintopt.store.recommendations import KEY_NAMES
-from maintopt.store.runs import NewRun, Record
+from maintopt.store.database import REFUSING, Record
+from maintopt.store.runs import NewRun
 from maintopt.store.study_groups import Computed
 from maintopt.store.work import Job
 from maintopt.studies import StudyLayout

@@ -14,8 +14,7 @@ from maintopt.jobs.attempts import Attempts, LetGo
 from maintopt.logs import logging_with
 from maintopt.schema import Notice
 from maintopt.store import work
-from maintopt.store.database import REFUSING
-from maintopt.store.runs import Record
+from maintopt.store.database import REFUSING, Record
 from maintopt.store.work import LARGEST_CHUNK, EndedRun, Job
 
 SAVE_SECONDS = 1

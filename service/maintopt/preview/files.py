@@ -1,14 +1,14 @@
 """The preview of an upload: each file's columns, and the options with our guesses filled in."""
 
 from collections.abc import Iterator, Sequence
-from typing import IO, Any
+from typing import Any
 
 from maintopt.fitting.reading.options import tables_in, worksheet_in
 from maintopt.fitting.reading.vocabulary import folded
 from maintopt.preview import guesses
 from maintopt.preview.guesses import CODED, Holds
 from maintopt.preview.survey import Survey, SurveyedColumn, Tally, survey
-from maintopt.schema import Input, Output, suggestion
+from maintopt.schema import Input, NamedFile, Output, suggestion
 from maintopt.sheets import Limits
 from maintopt.studies.request import StudyFileOptions, StudyOptions, StudyRecordsOptions
 from maintopt.units import TimeUnit
@@ -65,7 +65,7 @@ class _Sent(Input):
     options: _SomeOptions
 
 
-def preview(files: Sequence[tuple[str, IO[bytes]]], sent: object, limits: Limits) -> Preview:
+def preview(files: Sequence[NamedFile], sent: object, limits: Limits) -> Preview:
     """`sent` are a study's options, or some of them, as decoded JSON."""
     given = parse(_Sent, {"options": sent}).options
     records, options = given.records, given.model_dump(mode="json", exclude_unset=True)

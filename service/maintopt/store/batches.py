@@ -23,8 +23,8 @@ from sqlalchemy import (
     select,
 )
 
-from maintopt.store.database import Database
-from maintopt.store.runs import AT_FIRST, NewRun, Record, close_batch_if_done, fetch, new_id, with_cases
+from maintopt.store.database import Database, Record
+from maintopt.store.runs import AT_FIRST, NewRun, close_batch_if_done, new_id, with_cases
 from maintopt.store.tables import rejected_rows, runs
 
 _ROWS_AT_ONCE = 1000
@@ -95,7 +95,7 @@ def counts(database: Database, batch_id: str) -> dict[str, int]:
 def faults(database: Database, batch_id: str, rows: int) -> list[Record]:
     """What is wrong with the first rejected `rows`."""
     query = select(rejected_rows.c.faults).filter_by(batch_id=batch_id).order_by(rejected_rows.c.row)
-    return [fault for row in fetch(database, query.limit(rows)) for fault in row["faults"]]
+    return [fault for row in database.rows(query.limit(rows)) for fault in row["faults"]]
 
 
 def page(database: Database, batch_id: str, after: int, limit: int) -> list[Record]:
@@ -104,7 +104,7 @@ def page(database: Database, batch_id: str, after: int, limit: int) -> list[Reco
 
 def _page(database: Database, table: Table, batch_id: str, after: int, limit: int) -> list[Record]:
     query = select(table).where(table.c.batch_id == batch_id, table.c.row > after).order_by(table.c.row)
-    return fetch(database, query.limit(limit))
+    return database.rows(query.limit(limit))
 
 
 def every_row(database: Database, batch_id: str, *, whole: bool = True) -> Iterator[Record]:

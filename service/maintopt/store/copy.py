@@ -7,41 +7,18 @@ from sqlalchemy import Label, Table, Text, exists, func, insert, select, type_co
 from maintopt.settings import SetupError
 from maintopt.store.database import Database
 from maintopt.store.runs import is_unfinished
-from maintopt.store.tables import (
-    Json,
-    api_keys,
-    plan_tasks,
-    plans,
-    recommendations,
-    rejected_rows,
-    run_times,
-    runs,
-    studies,
-    study_groups,
-    tasks,
-)
+from maintopt.store.tables import Json, draft_files, drafts, metadata, runs, study_parts, workers
 
-_TABLES = (
-    runs,
-    rejected_rows,
-    recommendations,
-    studies,
-    study_groups,
-    plans,
-    plan_tasks,
-    tasks,
-    run_times,
-    api_keys,
-)
-"""Not the drafts, which are kept for days only, nor what only running work needs."""
+_NOT_COPIED = (drafts, draft_files, study_parts, workers)
+"""Drafts are kept for days only, and only running work needs the others."""
+_TABLES = [table for table in metadata.tables.values() if table not in _NOT_COPIED]
 
 
 def copy_database(source: Database, target: Database) -> dict[str, int]:
     """Copy everything or nothing, and return the number of rows by table. Both must be migrated."""
     copied = dict.fromkeys((table.name for table in _TABLES), 0)
-    with target.read() as connection:
-        if any(connection.scalar(select(exists().select_from(table))) for table in _TABLES):
-            raise SetupError(f"The database {target} is not empty. Copy into a new one.")
+    if any(target.scalar(select(exists().select_from(table))) for table in _TABLES):
+        raise SetupError(f"The database {target} is not empty. Copy into a new one.")
     with source.write() as reading, target.write(in_turn=False) as writing:
         if reading.scalar(select(exists().where(is_unfinished))):
             raise SetupError(f"The database {source} has unfinished runs. Let them end, or cancel them.")

@@ -4,16 +4,18 @@ import math
 import os
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from functools import cache
 from pathlib import Path
+from typing import Any, TypeVar
 
 from sqlalchemy import (
     URL,
     Connection,
     Engine,
     Executable,
+    Select,
     Table,
     create_engine,
     event,
@@ -52,6 +54,11 @@ _TRUSTED_SECONDS = 0.05
 """How long after its last use a connection is taken to be alive. No server restarts as quickly."""
 _URL_FORMS = "A database URL looks like sqlite:///path/to/file.db or postgresql://user:password@host/name."
 
+Record = Mapping[Any, Any]
+"""A row of a query, by the names of its columns."""
+Query = Select[*tuple[Any, ...]]
+Value = TypeVar("Value")
+
 
 class Database:
     def __init__(self, url: str, most_connections: int = MOST_CONNECTIONS) -> None:
@@ -73,6 +80,22 @@ class Database:
     def read(self) -> Connection:
         """With no transaction, which spares PostgreSQL two round trips."""
         return self._reader.connect()
+
+    def rows(self, query: Query, **parameters: object) -> list[Record]:
+        with self.read() as connection:
+            return list(connection.execute(query, parameters).mappings())
+
+    def first(self, query: Query, **parameters: object) -> Record | None:
+        return next(iter(self.rows(query, **parameters)), None)
+
+    def scalar(self, query: Select[Value], **parameters: object) -> Value | None:
+        with self.read() as connection:
+            return connection.scalar(query, parameters)
+
+    def stream(self, query: Query, at_once: int = 500) -> Iterator[Record]:
+        """Rows that may not fit into memory. It is one query, so it sees all of a transaction or none."""
+        with self.engine.connect() as connection:
+            yield from connection.execute(query.execution_options(yield_per=at_once)).mappings()
 
     @contextmanager
     def write(

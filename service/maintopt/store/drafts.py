@@ -13,6 +13,7 @@ from typing import IO, Any
 
 from sqlalchemy import Connection, delete, func, insert, select, update
 
+from maintopt.schema import NamedFile
 from maintopt.settings import MEGABYTE, Settings, variable_of
 from maintopt.store import clock
 from maintopt.store.clock import NOW
@@ -24,8 +25,6 @@ KEPT_DAYS = 7
 _PIECE_BYTES = MEGABYTE
 """Files are stored in pieces, so that none has to fit into memory."""
 _BYTES = func.coalesce(func.sum(func.length(draft_files.c.content)), 0)
-
-NamedFile = tuple[str, IO[bytes]]
 
 
 @dataclass(frozen=True)
@@ -58,8 +57,7 @@ def create(database: Database, settings: Settings, files: Sequence[NamedFile]) -
 def get(database: Database, draft_id: str) -> tuple[Draft, Mapping[str, Any]]:
     """With its state."""
     if draft_id.isalnum():
-        with database.read() as connection:
-            state = connection.scalar(select(drafts.c.state).filter_by(id=draft_id))
+        state = database.scalar(select(drafts.c.state).filter_by(id=draft_id))
         for draft in every(database, draft_id) if state is not None else ():
             return draft, state or {}
     raise DraftGoneError
@@ -68,16 +66,14 @@ def get(database: Database, draft_id: str) -> tuple[Draft, Mapping[str, Any]]:
 def every(database: Database, only: str | None = None) -> list[Draft]:
     """The last saved first."""
     described = drafts.c.id, drafts.c.saved_at, draft_files.c.name
-    query = select(*described, _BYTES).outerjoin(draft_files).where(drafts.c.saved_at >= _oldest(database))
+    query = select(*described, _BYTES.label("size")).outerjoin(draft_files)
+    query = query.where(drafts.c.saved_at >= _oldest(database))
     query = query.group_by(*described).order_by(drafts.c.saved_at.desc(), draft_files.c.name)
     found: dict[str, Draft] = {}
-    with database.read() as connection:
-        for draft_id, saved_at, name, size in connection.execute(
-            query if only is None else query.where(drafts.c.id == only)
-        ):
-            found.setdefault(draft_id, Draft(draft_id, saved_at, {})).files.update(
-                {name: size} if name else {}
-            )
+    for row in database.rows(query if only is None else query.where(drafts.c.id == only)):
+        draft = found.setdefault(row["id"], Draft(row["id"], row["saved_at"], {}))
+        if row["name"]:
+            draft.files[row["name"]] = row["size"]
     return list(found.values())
 
 
@@ -108,14 +104,12 @@ def change_files(
 def opened(database: Database, draft_id: str) -> Iterator[list[NamedFile]]:
     """Copies of its files, by name. One query reads them, so that none is half replaced."""
     query = select(*draft_files.c["name", "content"]).filter_by(draft_id=draft_id)
-    query = query.order_by(draft_files.c.name, draft_files.c.piece).execution_options(yield_per=4)
     files: dict[str, IO[bytes]] = {}
     with ExitStack() as stack:
-        with database.engine.connect() as connection:
-            for name, content in connection.execute(query):
-                if name not in files:
-                    files[name] = stack.enter_context(TemporaryFile())
-                files[name].write(content)
+        for piece in database.stream(query.order_by(draft_files.c.name, draft_files.c.piece), at_once=4):
+            if piece["name"] not in files:
+                files[piece["name"]] = stack.enter_context(TemporaryFile())
+            files[piece["name"]].write(piece["content"])
         for file in files.values():
             file.seek(0)
         yield list(files.items())
@@ -128,10 +122,8 @@ def discard(database: Database, draft_id: str) -> None:
 
 def tidy(database: Database) -> None:
     old = select(drafts.c.id).where(drafts.c.saved_at < _oldest(database))
-    with database.read() as connection:
-        expired = connection.scalars(old).all()
-    for draft_id in expired:  # One at a time, for each may hold 100 MB.
-        discard(database, draft_id)
+    for draft in database.rows(old):  # One at a time, for each may hold 100 MB.
+        discard(database, draft["id"])
 
 
 def size_of(file: IO[bytes]) -> int:

@@ -8,8 +8,7 @@ from sqlalchemy import exists, insert, select, update
 
 from maintopt.settings import SetupError
 from maintopt.store.clock import NOW
-from maintopt.store.database import Database
-from maintopt.store.runs import Record, fetch
+from maintopt.store.database import Database, Record
 from maintopt.store.tables import api_keys
 
 Role = Literal["read", "write", "approve"]
@@ -40,4 +39,4 @@ def revoke(database: Database, name: str) -> None:
 
 
 def every(database: Database) -> list[Record]:
-    return fetch(database, select(api_keys).order_by(api_keys.c.created_at))
+    return database.rows(select(api_keys).order_by(api_keys.c.created_at))

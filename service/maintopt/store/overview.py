@@ -10,9 +10,10 @@ from typing import Any, Literal
 
 from sqlalchemy import ColumnElement, case, func, select, tuple_
 
-from maintopt.store.database import Database
-from maintopt.store.recommendations import KEY_NAMES, WITH_ADVICE, key_of, streamed
-from maintopt.store.runs import Record, fetch, matching
+from maintopt.standing import KEY_NAMES, key_of
+from maintopt.store.database import Database, Record
+from maintopt.store.recommendations import WITH_ADVICE
+from maintopt.store.runs import matching
 from maintopt.store.tables import recommendations, runs
 
 Sort = Literal["asset", "saving", "due", "failures"]
@@ -66,17 +67,17 @@ def page(database: Database, selection: Selection, skipped: int, limit: int) -> 
     numbers = (
         select(_R.run_number).where(*selection.conditions()).order_by(*order).offset(skipped).limit(limit)
     )
-    return fetch(database, WITH_ADVICE.where(_R.run_number.in_(numbers.correlate(None))).order_by(*order))
+    return database.rows(WITH_ADVICE.where(_R.run_number.in_(numbers.correlate(None))).order_by(*order))
 
 
 def every(database: Database, selection: Selection) -> Iterator[Record]:
-    return streamed(database, WITH_ADVICE.where(*selection.conditions()).order_by(*selection.order()))
+    return database.stream(WITH_ADVICE.where(*selection.conditions()).order_by(*selection.order()))
 
 
 def standing_of(database: Database, run: Record) -> Record | None:
     """Of the recommendation that has this run's key: whether it is `withdrawn`, and its `optimization_id`."""
     query = select(_R.withdrawn, _R.run_number, runs.c.id.label("optimization_id")).join(runs)
-    return next(iter(fetch(database, query.where(tuple_(*_KEY) == key_of(run)))), None)
+    return database.first(query.where(tuple_(*_KEY) == key_of(run)))
 
 
 def totals(database: Database, selection: Selection) -> list[Record]:
@@ -93,15 +94,15 @@ def totals(database: Database, selection: Selection) -> list[Record]:
         func.sum(_R.saving_per_year).filter(_R.needs_review).label("saving_under_review"),
     )
     query = query.where(*selection.conditions()).group_by(_R.currency)
-    return fetch(database, query.order_by(func.coalesce(_R.currency, "")))
+    return database.rows(query.order_by(func.coalesce(_R.currency, "")))
 
 
 def sites(database: Database, most: int) -> list[str]:
     query = select(_R.site).where(~_R.withdrawn, _R.site != "").distinct().order_by(_R.site).limit(most)
-    return [record["site"] for record in fetch(database, query)]
+    return [record["site"] for record in database.rows(query)]
 
 
 def names(database: Database) -> list[tuple[Any, ...]]:
     """Of each recommendation: its key with None for a blank, its group and its study."""
-    found = fetch(database, select(*_KEY, _R.group_name, _R.study_name).where(~_R.withdrawn))
+    found = database.rows(select(*_KEY, _R.group_name, _R.study_name).where(~_R.withdrawn))
     return [tuple(value or None for value in record.values()) for record in found]

@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Select, delete, func, insert, select, update
+from sqlalchemy import Connection, func, insert, select, update
 
 from maintopt.store import tasks as in_force
 from maintopt.store.clock import NOW
-from maintopt.store.database import Database
-from maintopt.store.recommendations import streamed
-from maintopt.store.runs import Record, fetch
+from maintopt.store.database import Database, Query, Record
 from maintopt.store.tables import plan_tasks, plans, runs
 
 _later = plans.alias()
@@ -38,12 +36,11 @@ def add_tasks(plan_id: str, tasks: Sequence[str], connection: Connection) -> Non
 
 
 def get(database: Database, plan_id: str) -> Record | None:
-    return next(iter(fetch(database, _SHOWN.where(plans.c.id == plan_id))), None)
+    return database.first(_SHOWN.where(plans.c.id == plan_id))
 
 
 def options_of(database: Database, plan_id: str) -> dict[str, Any] | None:
-    found = fetch(database, select(plans.c.options).filter_by(id=plan_id))
-    return dict(found[0]["options"]) if found else None
+    return database.scalar(select(plans.c.options).filter_by(id=plan_id))
 
 
 def history(database: Database, name: str | None, before: int | None, limit: int) -> list[Record]:
@@ -52,33 +49,31 @@ def history(database: Database, name: str | None, before: int | None, limit: int
         _SHOWN.add_columns(*_OF_ITS_RUN).join(runs, runs.c.id == plans.c.id).order_by(runs.c.number.desc())
     )
     query = query.where(plans.c.name == name) if name else query
-    return fetch(database, (query.where(runs.c.number < before) if before else query).limit(limit))
+    return database.rows((query.where(runs.c.number < before) if before else query).limit(limit))
 
 
 def approved(database: Database, name: str | None = None) -> list[Record]:
     """The plan in force under this name, or under each, with its result."""
     query = _SHOWN.add_columns(runs.c.result).join(runs, runs.c.id == plans.c.id).order_by(plans.c.name)
     query = query.where(plans.c.approval.is_not(None), ~_IS_REPLACED)
-    return fetch(database, query.where(plans.c.name == name) if name else query)
+    return database.rows(query.where(plans.c.name == name) if name else query)
 
 
 def page_of_tasks(database: Database, plan_id: str, after: int, limit: int) -> list[Record]:
-    return fetch(database, _tasks(plan_id).where(plan_tasks.c.row > after).limit(limit))
+    return database.rows(_tasks(plan_id).where(plan_tasks.c.row > after).limit(limit))
 
 
 def every_task(database: Database, plan_id: str) -> Iterator[dict[str, Any]]:
-    return (row["task"] for row in streamed(database, _tasks(plan_id)))
+    return (row["task"] for row in database.stream(_tasks(plan_id)))
 
 
-def _tasks(plan_id: str) -> Select[*tuple[Any, ...]]:
+def _tasks(plan_id: str) -> Query:
     return select(*plan_tasks.c["row", "task"]).filter_by(plan_id=plan_id).order_by(plan_tasks.c.row)
 
 
 def approve(database: Database, plan_id: str, by: str | None, note: str | None) -> None:
     """One that has succeeded and has a name. Raises `CannotApproveError`. One that is approved stays so."""
-    rows = [
-        in_force.row_of(plan_id, each["row"], each["task"]) for each in streamed(database, _tasks(plan_id))
-    ]
+    rows = [in_force.row_of(plan_id, each["row"], each["task"]) for each in database.stream(_tasks(plan_id))]
     with database.write() as connection:
         plan = connection.execute(
             select(*plans.c["name", "follows", "approval"]).filter_by(id=plan_id)
@@ -101,12 +96,3 @@ def approve(database: Database, plan_id: str, by: str | None, note: str | None) 
         number = (connection.scalar(select(func.max(plans.c.approval))) or 0) + 1
         said = {"approval": number, "approved_at": NOW, "approved_by": by, "note": note}
         connection.execute(update(plans).filter_by(id=plan_id).values(said))
-
-
-def discard(plan_id: str, connection: Connection) -> bool:
-    """What a plan has besides its run. False if it is approved, and so stays."""
-    if connection.scalar(select(plans.c.approval).filter_by(id=plan_id)):
-        return False
-    connection.execute(delete(plan_tasks).filter_by(plan_id=plan_id))
-    connection.execute(delete(plans).filter_by(id=plan_id))
-    return True

@@ -1,8 +1,8 @@
 """Deletes old history, a little at a time, so that the service can go on meanwhile.
 
-Every recommendation keeps its run: a withdrawn one too, which the feed of changes still shows. So a number
-that SQLite hands out again still lies above every submission that a recommendation names. A withdrawal may
-name any study, so a study's number is never given up.
+SQLite reuses the highest run numbers once their rows are deleted, and a new run must still outrank every
+recommendation. So each recommendation keeps its run, even a withdrawn one. A study's row is only emptied,
+because a withdrawal may be ranked by any study's number.
 """
 
 import json
@@ -18,10 +18,17 @@ from sqlalchemy import Connection, Select, Text, delete, exists, select, type_co
 from maintopt.notices import notice
 from maintopt.store import batches, clock
 from maintopt.store.database import Database
-from maintopt.store.plans import discard
 from maintopt.store.runs import PRUNED, is_unfinished
 from maintopt.store.studies import is_replaced
-from maintopt.store.tables import plans, recommendations, rejected_rows, runs, studies, study_groups
+from maintopt.store.tables import (
+    plan_tasks,
+    plans,
+    recommendations,
+    rejected_rows,
+    runs,
+    studies,
+    study_groups,
+)
 
 ROWS_AT_ONCE = 500
 """This many rows are deleted in one transaction, for which other writers wait."""
@@ -100,8 +107,11 @@ def of_plans(database: Database, old: OldRuns) -> Iterator[PruningStep]:
 
 
 def _delete_plan(plan_id: str, connection: Connection) -> None:
-    if discard(plan_id, connection):
-        _delete_runs([plan_id], connection)
+    if connection.scalar(select(plans.c.approval).filter_by(id=plan_id)):
+        return  # It was approved only just now.
+    connection.execute(delete(plan_tasks).filter_by(plan_id=plan_id))
+    connection.execute(delete(plans).filter_by(id=plan_id))
+    _delete_runs([plan_id], connection)
 
 
 def _steps_for_batch(database: Database, batch_id: str) -> Iterator[PruningStep]:
@@ -124,12 +134,11 @@ def _fits_in_use(database: Database) -> set[str]:
         runs.c.kind == "optimization", type_coerce(runs.c.input, Text).contains('"fit_id"')
     )
     in_force = naming.join(recommendations).where(~recommendations.c.withdrawn)
-    with database.engine.connect() as connection:
-        return {
-            (scenario.get("evidence") or {}).get("fit_id", "")
-            for query in (naming.where(is_unfinished), in_force)  # In this order, none slips between them.
-            for scenario in connection.scalars(query.execution_options(yield_per=ROWS_AT_ONCE))
-        }
+    return {
+        (run["input"].get("evidence") or {}).get("fit_id", "")
+        for query in (naming.where(is_unfinished), in_force)  # In this order, none slips between them.
+        for run in database.stream(query, ROWS_AT_ONCE)
+    }
 
 
 def _delete_runs(ids: Sequence[str], connection: Connection) -> None:

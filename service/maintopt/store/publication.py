@@ -26,11 +26,9 @@ from sqlalchemy import (
     update,
 )
 
-from maintopt.standing import Advised, Key, Offered, Standing, shared_part
+from maintopt.standing import KEY_NAMES, Advised, Key, Offered, Standing, key_of, shared_part
 from maintopt.store import recommendations as store
-from maintopt.store.database import Database, upsert
-from maintopt.store.recommendations import KEY_NAMES, key_of
-from maintopt.store.runs import Record
+from maintopt.store.database import Database, Record, upsert
 from maintopt.store.tables import recommendations, runs, studies
 
 _ROWS_AT_ONCE = 1000
@@ -55,7 +53,7 @@ _WITHDRAW = (
 class Publication:
     def __init__(self, database: Database, connection: Connection, study: Record) -> None:
         self._database, self._connection, self._study = database, connection, study
-        self._mark = store.latest_change(database)
+        self._mark = store.FEED.latest_change(database)
         self.advice: dict[Key, Offered] = {}
         self.standing: dict[Key, Standing] = {}
         """Those that the study gives too, and those that its name owns."""
@@ -83,7 +81,9 @@ class Publication:
     def publish(self, withdrawn: Sequence[Key]) -> None:
         connection = self._connection
         columns: dict[str, Any] = {column.name: column for column in _staged.c}
-        columns["change"] = _staged.c.change + literal(store.next_change(connection), _staged.c.change.type)
+        columns["change"] = _staged.c.change + literal(
+            store.FEED.next_change(connection), _staged.c.change.type
+        )
         columns |= {"submission": literal(self._study["number"], _staged.c.change.type), "withdrawn": false()}
         rows = select(*columns.values()).where(true())  # Without a WHERE, SQLite takes ON for that of a join.
         copying = upsert(connection.dialect.name, recommendations).from_select(list(columns), rows)
@@ -91,7 +91,7 @@ class Publication:
         if withdrawn:
             values = [
                 {f"its_{name}": part for name, part in zip(KEY_NAMES, key, strict=True)} | {"change": change}
-                for change, key in enumerate(withdrawn, store.next_change(connection))
+                for change, key in enumerate(withdrawn, store.FEED.next_change(connection))
             ]
             connection.execute(_WITHDRAW, values)
         connection.execute(update(studies).filter_by(id=self._study["id"]).values(publication="published"))

@@ -1,48 +1,26 @@
-"""The advice that is in force for each asset, and the feed of its changes.
+"""The advice that is in force for each asset."""
 
-Every change gets a number inside a transaction that runs in turn, so numbers rise in the order of commits:
-whoever has seen number n can never later find a new one below it. The number is the database's time in
-microseconds, wherever that rises. So it also dates the change, and keeps rising after a backup is restored.
-"""
-
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import UTC, date, datetime, timedelta
+from collections.abc import Sequence
+from datetime import date
 from functools import cache
-from typing import Any
 
-from sqlalchemy import Connection, Executable, Select, bindparam, case, func, select, tuple_, update
+from sqlalchemy import Connection, Executable, bindparam, case, func, select, tuple_, update
 from sqlalchemy.dialects import postgresql, sqlite
 
-from maintopt.standing import Advised, Key
-from maintopt.store.clock import NOW
-from maintopt.store.database import Database, upsert
-from maintopt.store.runs import Record, fetch, matching, still_unfinished
+from maintopt.standing import KEY_NAMES, Advised, Key, key_of
+from maintopt.store.database import Database, Record, upsert
+from maintopt.store.feeds import Feed
+from maintopt.store.runs import matching, still_unfinished
 from maintopt.store.tables import recommendations, runs, studies
 from maintopt.units import currency_code
 
-KEY_NAMES = ("asset_id", "site", "failure_mode")
-
 _KEY = [recommendations.c[name] for name in KEY_NAMES]
 _REPLACED = [column.name for column in recommendations.c if not column.primary_key]
-_EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
-_LATEST: Select[int] = select(func.coalesce(func.max(recommendations.c.change), 0))
-_LATEST_AND_NOW = _LATEST.add_columns(NOW)
 _NUMBER = select(runs.c.number).where(runs.c.id == bindparam("id"))
 WITH_ADVICE = select(recommendations, runs.c.id.label("optimization_id"), runs.c.input, runs.c.result).join(
     runs
 )
-
-
-def key_of(record: Record) -> Key:
-    return record["asset_id"], record["site"] or "", record["failure_mode"] or ""
-
-
-def time_of(change: int) -> datetime:
-    return _EPOCH + change * _MICROSECOND
-
-
-def change_before(moment: datetime) -> int:
-    return (moment - _EPOCH) // _MICROSECOND - 1
+FEED = Feed(recommendations, WITH_ADVICE)
 
 
 def headline(scenario: Record, result: Record) -> Record:
@@ -62,7 +40,7 @@ def headline(scenario: Record, result: Record) -> Record:
 
 
 def yearly_figures(result: Record) -> dict[str, float | None]:
-    """Those of the schedule. Results of version 0.2 have only those of the unrounded policy, and its rate."""
+    """The schedule's cost and saving a year. Version 0.2 stored them only for the unrounded policy."""
     schedule = result.get("schedule", {})
     if "cost_per_year" in schedule:
         return {name: schedule[name] for name in ("cost_per_year", "saving_per_year")}
@@ -83,7 +61,7 @@ def publish(connection: Connection, submission_id: str, succeeded: Sequence[Reco
     submission = connection.scalar(_NUMBER, {"id": submission_id})
     values = [
         columns_of(run) | {"submission": submission, "change": change, "withdrawn": False}
-        for change, run in enumerate(succeeded, next_change(connection))
+        for change, run in enumerate(succeeded, FEED.next_change(connection))
     ]
     connection.execute(_replacing(connection.dialect.name), values)
 
@@ -118,49 +96,5 @@ def withdraw(database: Database, key: Key) -> bool:
     in_force = in_force.values(submission=case((latest > own, latest), else_=own))
     with database.write() as connection:
         stopped = connection.execute(pending).rowcount
-        withdrawing = in_force.values(withdrawn=True, change=next_change(connection))
+        withdrawing = in_force.values(withdrawn=True, change=FEED.next_change(connection))
         return bool(connection.execute(withdrawing).rowcount or stopped)
-
-
-def latest_change(database: Database) -> int:
-    with database.read() as connection:
-        return connection.execute(_LATEST).scalar_one()
-
-
-def changes(
-    database: Database, filters: Mapping[str, str], after: int, up_to: int, limit: int
-) -> list[Record]:
-    """Those whose last change lies in that stretch, withdrawn ones too, in the order of the changes."""
-    change = recommendations.c.change
-    wanted = matching(recommendations, filters, ["asset_id"])
-    query = WITH_ADVICE.where(*wanted, change > after, change <= up_to).order_by(change)
-    return fetch(database, query.limit(limit))
-
-
-def in_force(database: Database, filters: Mapping[str, str], after: Key | None, limit: int) -> list[Record]:
-    """In the order of their keys."""
-    wanted = matching(recommendations, filters, KEY_NAMES)
-    query = WITH_ADVICE.where(*wanted, ~recommendations.c.withdrawn).order_by(*_KEY)
-    if after:
-        query = query.where(tuple_(*_KEY) > after)
-    return fetch(database, query.limit(limit))
-
-
-def every(database: Database, filters: Mapping[str, str], changed_after: int | None) -> Iterator[Record]:
-    """All of `in_force`, or of `changes`."""
-    if changed_after is None:
-        wanted = matching(recommendations, filters, KEY_NAMES)
-        return streamed(database, WITH_ADVICE.where(*wanted, ~recommendations.c.withdrawn).order_by(*_KEY))
-    wanted, change = matching(recommendations, filters, ["asset_id"]), recommendations.c.change
-    return streamed(database, WITH_ADVICE.where(*wanted, change > changed_after).order_by(change))
-
-
-def streamed(database: Database, query: Select[*tuple[Any, ...]]) -> Iterator[Record]:
-    """It is one query, so it has all of a study's recommendations or none."""
-    with database.engine.connect() as connection:
-        yield from connection.execute(query.execution_options(yield_per=500)).mappings()
-
-
-def next_change(connection: Connection) -> int:
-    latest, now = connection.execute(_LATEST_AND_NOW).one()
-    return int(max(latest, change_before(now))) + 1

@@ -5,14 +5,13 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Literal
+from typing import Literal
 from uuid import UUID
 
 from sqlalchemy import (
     ColumnElement,
     Connection,
     Executable,
-    Select,
     Table,
     Text,
     bindparam,
@@ -22,13 +21,11 @@ from sqlalchemy import (
 )
 
 from maintopt.store.clock import NOW
-from maintopt.store.database import Database, upsert
+from maintopt.store.database import Database, Query, Record, upsert
 from maintopt.store.tables import runs, study_groups
 
 Kind = Literal["optimization", "fit", "batch", "study", "plan"]
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
-Record = Mapping[Any, Any]
-"""A row of a query, by the names of its columns."""
 
 UNFINISHED: tuple[Status, ...] = ("queued", "running")
 # Written out, since a list of parameters is expanded anew at each execution.
@@ -97,35 +94,29 @@ def repeated(database: Database, idempotency: Idempotency | None) -> str | None:
     if idempotency is None:
         return None
     query = select(*runs.c["id", "kind", "fingerprint"]).where(runs.c.idempotency_key == idempotency.key)
-    with database.read() as connection:
-        earlier = connection.execute(query).first()
-    if earlier and earlier.fingerprint != idempotency.fingerprint:
+    if not (earlier := database.first(query)):
+        return None
+    if earlier["fingerprint"] != idempotency.fingerprint:
         raise KeyReusedError
-    if earlier and earlier.kind == PRUNED:
+    if earlier["kind"] == PRUNED:
         raise RunPrunedError
-    return earlier.id if earlier else None
+    return str(earlier["id"])
 
 
 def status_of(database: Database, run_id: str) -> Status | None:
-    with database.read() as connection:
-        status: Status | None = connection.scalar(_STATUS, {"id": run_id})
-    return status
+    return database.scalar(_STATUS, id=run_id)
 
 
 def kind_of(database: Database, run_id: str) -> Kind | None:
-    with database.read() as connection:
-        kind: Kind | None = connection.scalar(_KIND, {"id": run_id})
-    return kind
+    return database.scalar(_KIND, id=run_id)
 
 
 def get(database: Database, run_id: str, kind: Kind) -> Record | None:
-    with database.read() as connection:
-        found: list[Record] = list(connection.execute(_by_id(kind), {"id": run_id}).mappings())
-    return next(iter(with_cases(database, found)), None)
+    return next(iter(with_cases(database, database.rows(_by_id(kind), id=run_id))), None)
 
 
 @cache
-def _by_id(kind: Kind) -> Select[*tuple[Any, ...]]:
+def _by_id(kind: Kind) -> Query:
     """A fit or a plan comes without its input, which may be a million records."""
     columns = [column for column in runs.c if not (kind in ("fit", "plan") and column is runs.c.input)]
     return select(*columns).filter_by(id=bindparam("id"), kind=kind)
@@ -142,19 +133,18 @@ def history(database: Database, filters: Mapping[str, str], before: int | None, 
     # Only the numbers are sorted, not whole rows with their results.
     numbers = select(runs.c.number).where(*conditions).order_by(newest_first)
     query = select(runs).where(runs.c.number.in_(numbers.limit(limit))).order_by(newest_first)
-    return with_cases(database, fetch(database, query))
+    return with_cases(database, database.rows(query))
 
 
 def with_cases(database: Database, found: list[Record]) -> list[Record]:
-    """Makes whole the scenarios of a study, which share the cases of their group."""
+    """A study's scenarios only name the cases that their group shares. This puts the cases into them."""
     shared = [(record.get("input") or {}).get("uncertainty") or {} for record in found]
-    if not (
-        ids := {each["cases"].partition("/")[0] for each in shared if isinstance(each.get("cases"), str)}
-    ):
+    ids = {each["cases"].partition("/")[0] for each in shared if isinstance(each.get("cases"), str)}
+    if not ids:
         return found
     query = select(*study_groups.c["id", "cases"]).where(study_groups.c.id.in_(ids))
     cases: dict[str, object] = {}
-    for group in fetch(database, query):
+    for group in database.rows(query):
         if isinstance(stored := group["cases"], dict):
             cases |= {f"{group['id']}/{risk_class}": some for risk_class, some in stored.items()}
         else:  # Version 0.2 had one list for a group.
@@ -180,11 +170,6 @@ def close_batch_if_done(connection: Connection, batch_id: str) -> None:
     if not connection.scalar(_ONE_UNFINISHED_ROW, {"batch_id": batch_id}):
         closing = update(runs).where(runs.c.id == batch_id, is_unfinished)
         connection.execute(closing.values(status="succeeded", finished_at=NOW))
-
-
-def fetch(database: Database, query: Select[*tuple[Any, ...]]) -> list[Record]:
-    with database.read() as connection:
-        return list(connection.execute(query).mappings())
 
 
 def matching(

@@ -7,8 +7,8 @@ from functools import cache
 
 from sqlalchemy import Connection, Executable, func, select
 
-from maintopt.store.database import Database, upsert
-from maintopt.store.runs import Record, Status, fetch, is_unfinished, one_unfinished
+from maintopt.store.database import Database, Record, upsert
+from maintopt.store.runs import Status, is_unfinished, one_unfinished
 from maintopt.store.tables import run_times, runs
 
 BUCKETS = (0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, float("inf"))
@@ -39,22 +39,18 @@ def _adding(dialect: str) -> Executable:
 
 
 def all_run_times(database: Database) -> list[Record]:
-    return fetch(database, select(run_times))
+    return database.rows(select(run_times))
 
 
 def unfinished(database: Database, *, batch_rows: bool) -> int:
     """The number of batches' rows, or else of requests, that wait or run."""
-    with database.read() as connection:
-        return connection.execute(_ROWS if batch_rows else _REQUESTS).scalar_one()
+    return database.scalar(_ROWS if batch_rows else _REQUESTS) or 0
 
 
 def is_idle(database: Database) -> bool:
-    with database.read() as connection:
-        return not connection.scalar(one_unfinished)
+    return not database.scalar(one_unfinished)
 
 
 def waiting_since(database: Database) -> datetime | None:
     oldest = select(runs.c.submitted_at).filter_by(status="queued").order_by(runs.c.number).limit(1)
-    with database.read() as connection:
-        submitted_at: datetime | None = connection.scalar(oldest)
-    return submitted_at
+    return database.scalar(oldest)

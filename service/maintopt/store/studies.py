@@ -11,8 +11,8 @@ from typing import Any, Literal
 from sqlalchemy import Connection, bindparam, delete, exists, func, insert, select, update
 
 from maintopt.store.clock import NOW
-from maintopt.store.database import Database
-from maintopt.store.runs import AT_FIRST, Record, Status, fetch, new_id, still_unfinished
+from maintopt.store.database import Database, Record
+from maintopt.store.runs import AT_FIRST, Status, new_id, still_unfinished
 from maintopt.store.tables import runs, studies, study_groups, study_parts
 
 _LATER = studies.alias()
@@ -49,8 +49,7 @@ def add(
 
 
 def get(database: Database, study_id: str) -> Record | None:
-    with database.read() as connection:
-        return look_up(connection, study_id)
+    return database.first(_BY_ID, id=study_id)
 
 
 def look_up(connection: Connection, study_id: str) -> Record | None:
@@ -62,13 +61,12 @@ def history(database: Database, name: str | None, before: int | None, limit: int
     query = _WITH_RUN.order_by(studies.c.number.desc()).limit(limit)
     if name is not None:
         query = query.where(studies.c.name == name)
-    return fetch(database, query if before is None else query.where(studies.c.number < before))
+    return database.rows(query if before is None else query.where(studies.c.number < before))
 
 
 def detail(database: Database, study_id: str, column: Literal["options", "extent"]) -> Any:
     """None for a study that version 0.2 stored."""
-    with database.read() as connection:
-        return connection.scalar(select(studies.c[column]).filter_by(id=study_id))
+    return database.scalar(select(studies.c[column]).filter_by(id=study_id))
 
 
 def latest_of_each_name(database: Database) -> list[Record]:
@@ -77,7 +75,7 @@ def latest_of_each_name(database: Database) -> list[Record]:
     query = select(*studies.c["id", "name"], runs.c.submitted_at, is_waiting.label("is_waiting"))
     query = query.join(runs, runs.c.id == studies.c.id).where(~is_replaced)
     query = query.where((studies.c.publication == "published") | is_waiting)
-    found = fetch(database, query.order_by(studies.c.name, studies.c.number))
+    found = database.rows(query.order_by(studies.c.name, studies.c.number))
     return list({(each["name"], each["is_waiting"]): each for each in found}.values())
 
 
@@ -102,16 +100,13 @@ def groups(
     status: Status | None = None,
 ) -> Iterator[Record]:
     query = select(*study_groups.c[columns]).filter_by(study_id=study_id)
-    if status:
-        query = query.filter_by(status=status)
-    with database.engine.connect() as connection:
-        yield from connection.execute(query.execution_options(yield_per=20)).mappings()
+    return database.stream(query.filter_by(status=status) if status else query, at_once=20)
 
 
-def succeed(connection: Connection, study: Record, result: str, fit: str) -> bool:
-    """End it, and with it its fit and its batch. False if it had ended already."""
+def succeed(connection: Connection, study: Record, result: str, fit: str) -> None:
+    """End it, and store its fit and its batch as runs. One that has ended stays as it is."""
     if not _end(connection, study["id"], status="succeeded", result=result):
-        return False
+        return
     finished_at = connection.scalar(select(runs.c.finished_at).filter_by(id=study["id"]))
     ended = {"status": "succeeded", "submitted_at": study["submitted_at"], "finished_at": finished_at}
     # They are read, exported and pruned like any fit or batch. What they were made from is the study.
@@ -121,7 +116,6 @@ def succeed(connection: Connection, study: Record, result: str, fit: str) -> boo
     done = update(study_groups).filter_by(study_id=study["id"])
     connection.execute(done.filter_by(status="succeeded").values(fit=None, plan=None, outcome=None))
     connection.execute(done.filter_by(status="failed").values(fit=None))
-    return True
 
 
 def abandon(database: Database, study_id: str, error: str | None = None) -> None:

@@ -11,8 +11,8 @@ from sqlalchemy import ColumnElement, delete, exists, select, update
 
 from maintopt.store import statistics
 from maintopt.store.clock import NOW
-from maintopt.store.database import Database, upsert
-from maintopt.store.runs import NewRun, Record, Status, fetch, still_unfinished
+from maintopt.store.database import Database, Record, upsert
+from maintopt.store.runs import NewRun, Status, still_unfinished
 from maintopt.store.tables import runs, studies, study_groups, study_parts
 from maintopt.store.work import Job
 
@@ -30,11 +30,10 @@ def id_of_row(study: Record, row: int) -> str:
 
 
 def left_of(database: Database, job: Job) -> list[Record]:
-    """The job's groups that have not ended, with their plans."""
+    """The job's groups that have not ended, each with its brief as `plan`."""
     query = select(*study_groups.c["row", "id", "part", "plan"]).order_by(study_groups.c.row)
-    return fetch(
-        database, query.where(*_open(job.run_id), study_groups.c.row.between(job.first_row, job.last_row))
-    )
+    in_the_job = study_groups.c.row.between(job.first_row, job.last_row)
+    return database.rows(query.where(*_open(job.run_id), in_the_job))
 
 
 def claim(database: Database, study_id: str, row: int) -> int | None:
@@ -57,11 +56,7 @@ def hand_back(database: Database, study_id: str, row: int | None) -> None:
 
 def records(database: Database, study_id: str, part: int) -> str | None:
     """None once the study has ended."""
-    with database.read() as connection:
-        text: str | None = connection.scalar(
-            select(study_parts.c.records).filter_by(study_id=study_id, part=part)
-        )
-    return text
+    return database.scalar(select(study_parts.c.records).filter_by(study_id=study_id, part=part))
 
 
 def add_optimizations(

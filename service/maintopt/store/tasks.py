@@ -1,24 +1,22 @@
 """The tasks in force, from which a CMMS syncs."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Select, bindparam, func, select, tuple_, update
+from sqlalchemy import Connection, bindparam, select, update
 
-from maintopt.standing import Key
-from maintopt.store.clock import NOW
-from maintopt.store.database import Database, upsert
-from maintopt.store.recommendations import KEY_NAMES, change_before, key_of, streamed
-from maintopt.store.runs import Record, fetch, matching
+from maintopt.standing import KEY_NAMES, Key, key_of
+from maintopt.store.database import Record, upsert
+from maintopt.store.feeds import Feed
 from maintopt.store.tables import plan_tasks, tasks
 
 _SYNCED = ("status", "action", "every", "unit", "package", "next_on", "threshold", "replace_now")
 _KEY = [tasks.c[name] for name in KEY_NAMES]
-_LATEST: Select[int] = select(func.coalesce(func.max(tasks.c.change), 0))
 _WHOLE = select(tasks, plan_tasks.c.task).join(
     plan_tasks, (plan_tasks.c.plan_id == tasks.c.plan_id) & (plan_tasks.c.row == tasks.c.row)
 )
+FEED = Feed(tasks, _WHOLE)
 
 
 def row_of(plan_id: str, row: int, task: Record) -> dict[str, Any]:
@@ -36,7 +34,7 @@ def row_of(plan_id: str, row: int, task: Record) -> dict[str, Any]:
 
 
 def replace(connection: Connection, name: str, rows: Sequence[dict[str, Any]]) -> list[tuple[Key, str]]:
-    """Puts these in place of the name's tasks, unless other names hold some. It then gives those."""
+    """Replaces the tasks of this name. If other plans hold any, it returns those and changes nothing."""
     query = select(*_KEY, *tasks.c["plan_name", "synced", "change"]).where(~tasks.c.withdrawn)
     before = {key_of(each): each for each in connection.execute(query).mappings()}
     keys = list(map(key_of, rows))
@@ -44,8 +42,7 @@ def replace(connection: Connection, name: str, rows: Sequence[dict[str, Any]]) -
         (key, before[key]["plan_name"]) for key in keys if key in before and before[key]["plan_name"] != name
     ]:
         return taken
-    latest, now = connection.execute(_LATEST.add_columns(NOW)).one()
-    change, values = max(latest, change_before(now)), []
+    change, values = FEED.next_change(connection) - 1, []
     for key, row in zip(keys, rows, strict=True):
         old = before.pop(key, None)
         is_same = old is not None and old["synced"] == row["synced"]
@@ -61,32 +58,3 @@ def replace(connection: Connection, name: str, rows: Sequence[dict[str, Any]]) -
             withdrawing, [{"was": was, "change": new} for new, was in enumerate(dropped, change + 1)]
         )
     return []
-
-
-def latest_change(database: Database) -> int:
-    with database.read() as connection:
-        return connection.execute(_LATEST).scalar_one()
-
-
-def changes(
-    database: Database, filters: Mapping[str, str], after: int, up_to: int, limit: int
-) -> list[Record]:
-    """Those whose last change lies in that stretch, withdrawn ones too, in the order of the changes."""
-    return fetch(database, _listed(filters, after).where(tasks.c.change <= up_to).limit(limit))
-
-
-def in_force(database: Database, filters: Mapping[str, str], after: Key | None, limit: int) -> list[Record]:
-    """In the order of their keys."""
-    query = _listed(filters, None)
-    return fetch(database, (query.where(tuple_(*_KEY) > after) if after else query).limit(limit))
-
-
-def every(database: Database, filters: Mapping[str, str], changed_after: int | None) -> Iterator[Record]:
-    return streamed(database, _listed(filters, changed_after))
-
-
-def _listed(filters: Mapping[str, str], changed_after: int | None) -> Select[*tuple[Any, ...]]:
-    query = _WHOLE.where(*matching(tasks, filters, ["asset_id"]))
-    if changed_after is None:
-        return query.where(~tasks.c.withdrawn).order_by(*_KEY)
-    return query.where(tasks.c.change > changed_after).order_by(tasks.c.change)

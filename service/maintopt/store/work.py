@@ -13,8 +13,8 @@ from sqlalchemy import Connection, bindparam, select, update
 
 from maintopt.store import recommendations, statistics
 from maintopt.store.clock import NOW
-from maintopt.store.database import Database
-from maintopt.store.runs import Record, Status, close_batch_if_done, still_unfinished
+from maintopt.store.database import Database, Record
+from maintopt.store.runs import Status, close_batch_if_done, still_unfinished
 from maintopt.store.tables import runs
 
 LARGEST_CHUNK, SMALL_CHUNK = 600, 32
@@ -100,9 +100,7 @@ def claim(database: Database, job: Job, most: int) -> list[Record]:
 
 def with_inputs(database: Database, claimed: Sequence[Record]) -> list[Record]:
     """Not before the attempt is counted, since a huge input may itself be what kills workers."""
-    with database.read() as connection:
-        found = connection.execute(_INPUTS, _choosing(claimed))
-        inputs = {run.id: run.input for run in found}
+    inputs = {run["id"]: run["input"] for run in database.rows(_INPUTS, **_choosing(claimed))}
     return [{**run, "input": inputs[run["id"]]} for run in claimed if run["id"] in inputs]
 
 

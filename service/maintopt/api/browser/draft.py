@@ -12,11 +12,12 @@ from maintopt.api.studies import STUDIES, Study, submit_upload
 from maintopt.fitting import MAX_FILES, MAX_RECORDS
 from maintopt.forms import Acceptance, Answers, Earlier, Look, StudyForm
 from maintopt.preview import survey
+from maintopt.schema import NamedFile
 from maintopt.settings import MEGABYTE, Settings, variable_of
 from maintopt.sheets import Limits, ReadOptions
 from maintopt.store import drafts, studies
 from maintopt.store.database import Database
-from maintopt.store.drafts import FilesRefusedError, NamedFile
+from maintopt.store.drafts import FilesRefusedError
 from maintopt.studies import StudyOptions, StudyResult
 from maintopt.validation import InvalidInputError, parse
 

@@ -14,6 +14,7 @@ from maintopt.fitting.records import RegisteredAsset
 from maintopt.fitting.request import MAX_RECORDS, FitSettings, SourcedRequest
 from maintopt.fitting.result import FileRead
 from maintopt.notices import notice
+from maintopt.schema import NamedFile as NamedFile
 from maintopt.schema import Notice, suggestion
 from maintopt.sheets import Limits
 from maintopt.validation import FieldError, InvalidInputError, parse
@@ -23,8 +24,6 @@ _COLUMNS_HINT = (
     'asset_id and installed_on. Say which of your headers they are in `columns`, as in {"asset_id": '
     '"Equipment"}. If all rows are alike, say what they are in `event`.'
 )
-
-NamedFile = tuple[str, IO[bytes]]
 
 
 def read_records(file: IO[bytes], options: FitOptions, limits: Limits | None = None) -> SourcedRequest:
