@@ -1,21 +1,25 @@
-"""The files that `optimize` and `fit` read and write, and their options for them."""
+"""The files that commands read and write, and their options for them."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from io import BytesIO
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Any
 
 import click
 
 from maintopt import jsontext
+from maintopt.schema import NamedFile
 from maintopt.settings import Settings
+from maintopt.validation import InvalidInputError
 
 if TYPE_CHECKING:
     from maintopt.sheets import SheetFormat
 
 NESTING = Settings.model_fields["max_nesting"].default
-FILE = click.argument("file", type=click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path))
+SOURCE = click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
+FILE = click.argument("file", type=SOURCE)
+FILES = click.argument("files", metavar="FILE...", nargs=-1, required=True, type=SOURCE)
 JSON = click.option("--json", "as_json", is_flag=True, help="Print the whole result as JSON.")
 OUTPUT = click.Path(dir_okay=False, path_type=Path)
 
@@ -42,17 +46,35 @@ def json_in(file: Path) -> str | None:
             return None
         data = start + opened.read()
     # A pipe cannot be opened again, as a sheet would need.
-    return (
-        None
-        if file.name != "-" and file.is_file() and is_json_export(BytesIO(data))
-        else jsontext.decode(data)
-    )
+    is_sheet = file.name != "-" and file.is_file() and is_json_export(BytesIO(data))
+    return None if is_sheet else jsontext.decode(data)
+
+
+def options_in(given: str | None) -> dict[str, Any]:
+    try:
+        text = given if not given or "{" in given else jsontext.decode(Path(given).read_bytes())
+    except OSError as error:
+        raise InvalidInputError.about(
+            "--options", f"Must be JSON or a file of it: {error.strerror}."
+        ) from None
+    options = jsontext.load(text or "{}", NESTING, "--options")
+    if not isinstance(options, dict):
+        raise InvalidInputError.about("--options", "Must be an object with named fields, in braces.")
+    return options
 
 
 @contextmanager
-def writing(output: Path, source: Path) -> Iterator[tuple[IO[bytes], "SheetFormat"]]:
+def opened_sheets(files: Sequence[Path]) -> Iterator[list[NamedFile]]:
+    if Path("-") in files:
+        raise click.UsageError("Standard input takes one request in JSON. Name sheets by their files.")
+    with ExitStack() as stack:
+        yield [(file.name, stack.enter_context(file.open("rb"))) for file in files]
+
+
+@contextmanager
+def writing(output: Path, *sources: Path) -> Iterator[tuple[IO[bytes], "SheetFormat"]]:
     """A file of that name is replaced only by a whole sheet."""
-    if output.suffix.lower() not in (".csv", ".xlsx") or output.resolve() == source.resolve():
+    if output.suffix.lower() not in (".csv", ".xlsx") or output.resolve() in map(Path.resolve, sources):
         raise click.BadParameter("Must end in .xlsx or .csv, and not be the input.", param_hint="--output")
     draft = output.with_name(f"{output.name}.part")
     try:

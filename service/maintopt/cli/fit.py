@@ -1,20 +1,26 @@
 """The command that fits distributions on this machine, with no server and no database."""
 
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import click
 
-from maintopt import jsontext
-from maintopt.cli.files import JSON, NESTING, OUTPUT, json_in, sheet_options, writing
-from maintopt.validation import InvalidInputError, parse
-
-SOURCE = click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
+from maintopt.cli.files import (
+    FILES,
+    JSON,
+    NESTING,
+    OUTPUT,
+    json_in,
+    opened_sheets,
+    options_in,
+    sheet_options,
+    writing,
+)
+from maintopt.validation import parse
 
 
 @click.command()
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=SOURCE)
+@FILES
 @JSON
 @click.option("--time-unit", help="The unit of the result, and of a life table's times, such as day.")
 @click.option("--family", "families", multiple=True, help="A family to try; by default all four. Repeatable.")
@@ -45,29 +51,12 @@ def fit(
         request = parse(fitting.FitRequest, fitting.load_request(text, NESTING) | settings)
     elif "time_unit" not in settings:
         raise click.UsageError("A sheet needs --time-unit, such as --time-unit day.")
-    elif Path("-") in files:
-        raise click.UsageError("Standard input takes one request in JSON. Name sheets by their files.")
     else:
-        with ExitStack() as stack:
-            sheets = [(file.name, stack.enter_context(file.open("rb"))) for file in files]
+        with opened_sheets(files) as sheets:
             request = fitting.read_files(sheets, parse(fitting.FitOptions, settings))
     result = fitting.fit(request)
     click.echo(result.model_dump_json(indent=2) if as_json else render_text(result))
     if output:
-        source = next((file for file in files if file.resolve() == output.resolve()), files[0])
-        with writing(output, source) as (target, sheet_format):
+        with writing(output, *files) as (target, sheet_format):
             write_fitted(target, sheet_format, model_type, result, uncertain=uncertainty)
         click.echo(f"Type the costs into {output}, then run: maintopt optimize {output}", err=True)
-
-
-def options_in(given: str | None) -> dict[str, Any]:
-    try:
-        text = given if not given or "{" in given else jsontext.decode(Path(given).read_bytes())
-    except OSError as error:
-        raise InvalidInputError.about(
-            "--options", f"Must be JSON or a file of it: {error.strerror}."
-        ) from None
-    options = jsontext.load(text or "{}", NESTING, "--options")
-    if not isinstance(options, dict):
-        raise InvalidInputError.about("--options", "Must be an object with named fields, in braces.")
-    return options

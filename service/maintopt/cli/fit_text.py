@@ -1,13 +1,12 @@
 """A fit's result as plain text."""
 
 import json
-import textwrap
 from collections.abc import Iterator
 
+from maintopt.cli.printing import wrapped
 from maintopt.fitting.result import Estimate, FitResult, GroupFit, roles
 from maintopt.fitting.risk.result import Backtest, Risk
 from maintopt.pages.risk import backtest_sentences, risk_view
-from maintopt.schema import Notice
 from maintopt.units import counted
 
 _RUNNERS_UP = 3
@@ -25,7 +24,7 @@ def render_text(result: FitResult) -> str:
         lines.append(
             f"Left out, {counted(each.count, 'row')}: {each.message}" + f" ({rows})" * bool(each.rows)
         )
-    lines += (_notice("Warning", notice, "") for notice in result.warnings)
+    lines += (wrapped(f"Warning: {notice.message}") for notice in result.warnings)
     return "\n".join(lines)
 
 
@@ -38,7 +37,7 @@ def _group(group: GroupFit) -> Iterator[str]:
         counts += f", {counted(group.defects_found, 'defect')} found"
     yield f"Group {group.title!r}: {counts}" if group.title else counts
     if group.error:
-        yield _notice("No fit", group.error, "  ")
+        yield wrapped(f"No fit: {group.error.message}", "  ")
     for role, estimate in roles(group).items():
         yield f"  {role}: {estimate.to_paste()}"
         if isinstance(estimate, Estimate):
@@ -57,7 +56,7 @@ def _group(group: GroupFit) -> Iterator[str]:
         families = " + ".join(fitted.distribution.family for fitted in roles(candidate).values())
         yield f"  Next best: {families}, AIC {candidate.aic:.2f}"
     yield from risk_lines(group.risk, group.backtest)
-    yield from (_notice("Warning", notice, "  ") for notice in group.warnings)
+    yield from (wrapped(f"Warning: {notice.message}", "  ") for notice in group.warnings)
 
 
 def risk_lines(risk: Risk | None, backtest: Backtest | None) -> Iterator[str]:
@@ -69,12 +68,4 @@ def risk_lines(risk: Risk | None, backtest: Backtest | None) -> Iterator[str]:
             f"  {name}, failures next year: {failures}. {why}" for name, why, _, failures in view.worst
         )
     if backtest:
-        yield textwrap.fill(
-            " ".join(backtest_sentences(backtest)), 100, initial_indent="  ", subsequent_indent="    "
-        )
-
-
-def _notice(label: str, notice: Notice, indent: str) -> str:
-    return textwrap.fill(
-        f"{label}: {notice.message}", 100, initial_indent=indent, subsequent_indent=indent + "  "
-    )
+        yield wrapped(" ".join(backtest_sentences(backtest)), "  ")

@@ -1,24 +1,13 @@
 """Commands for API keys."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import click
 
-from maintopt.cli.serving import open_database
-from maintopt.settings import read_settings
+from maintopt.cli.serving import using_database
 
 if TYPE_CHECKING:
-    from maintopt.store.database import Database
     from maintopt.store.keys import Role
-
-
-@contextmanager
-def _database() -> Iterator["Database"]:
-    database = open_database(read_settings().database_url)
-    with database.explained():
-        yield database
 
 
 @click.group()
@@ -37,7 +26,7 @@ def create(name: str, role: "Role") -> None:
 
     if not (name.strip() and name.isprintable() and len(name) <= 100):
         raise click.BadParameter("Must be 1 to 100 printable characters.", param_hint="NAME")
-    with _database() as database:
+    with using_database() as database:
         click.echo(keys.create(database, name, role))
 
 
@@ -46,7 +35,7 @@ def list_() -> None:
     """Show the names and roles of all keys."""
     from maintopt.store import keys
 
-    with _database() as database:
+    with using_database() as database:
         found = keys.every(database)
     if not found:
         click.echo("No key exists, so the service answers only on this machine.", err=True)
@@ -65,6 +54,6 @@ def revoke(name: str) -> None:
     """Stop a key from working, within 5 seconds."""
     from maintopt.store import keys
 
-    with _database() as database:
+    with using_database() as database:
         keys.revoke(database, name)
     click.echo(f"Revoked {name}.")

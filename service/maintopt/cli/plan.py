@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from maintopt import jsontext
-from maintopt.cli.files import JSON, NESTING, OUTPUT, json_in, sheet_options, writing
-from maintopt.cli.fit import SOURCE, options_in
-from maintopt.cli.printing import tell
+from maintopt.cli.files import FILE, JSON, NESTING, OUTPUT, json_in, options_in, sheet_options, writing
+from maintopt.cli.printing import tell, wrapped
+from maintopt.units import counted
 from maintopt.validation import FieldError, InvalidInputError, parse
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@click.argument("file", type=SOURCE)
+@FILE
 @click.option("--options", metavar="JSON|FILE", help="The packages, the limits, and the rest of a plan.")
 @click.option("-o", "--output", type=OUTPUT, help="Also write a sheet of the tasks.")
 @sheet_options
@@ -31,11 +31,8 @@ def plan(file: Path, options: str | None, output: Path | None, as_json: bool, **
     from maintopt import plans
     from maintopt.plans.sheets import write_plan
 
-    given: Any = (
-        {"scenarios": _fleet(file, reading)}
-        if (text := json_in(file)) is None
-        else jsontext.load(text, NESTING)
-    )
+    text = json_in(file)
+    given: Any = {"scenarios": _fleet(file, reading)} if text is None else jsontext.load(text, NESTING)
     if isinstance(given, dict):
         given = ({"study": given} if "records" in given else given) | options_in(options)
     whole = plans.plan(given)
@@ -66,16 +63,11 @@ def _fleet(file: Path, reading: dict[str, str | None]) -> list[Any]:
 def _lines(whole: "WholePlan") -> Iterator[str]:
     from maintopt.advice.wording import number
     from maintopt.pages.forecast import budget_sentence
-    from maintopt.units import counted
 
     yield textwrap.fill(whole.summary, 100)
     if forecast := whole.forecast:
-        yield textwrap.fill(
-            budget_sentence(
-                forecast.years[0], whole.totals.currency, "Budget", min(len(forecast.months), 12)
-            ),
-            100,
-        )
+        months = min(len(forecast.months), 12)
+        yield textwrap.fill(budget_sentence(forecast.years[0], whole.totals.currency, "Budget", months), 100)
     yield from (f"  {part.name}: hold {part.stock:,}" for part in whole.parts if part.stock is not None)
     for package in whole.packages:
         visits = (
@@ -89,6 +81,4 @@ def _lines(whole: "WholePlan") -> Iterator[str]:
             f"{number(trade.hours_per_week)} hours a week, and at most {number(trade.peak_hours)} scheduled"
         )
         yield f"  {trade.name or 'No trade'}: {hours}"
-    yield from (
-        textwrap.fill(f"Warning: {each.message}", 100, subsequent_indent="  ") for each in whole.warnings
-    )
+    yield from (wrapped(f"Warning: {each.message}") for each in whole.warnings)

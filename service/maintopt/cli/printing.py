@@ -2,6 +2,7 @@
 
 import json
 import math
+import textwrap
 from collections import Counter
 from collections.abc import Iterable
 
@@ -19,12 +20,9 @@ MOST_FAULTS_SHOWN = 20
 
 def advice_text(result: Result) -> str:
     """The summary, then the main figures under the names that they have in JSON."""
-    figures = result.model_dump(
-        mode="json",
-        include={"action", "policy", "cost_breakdown", *FIGURES},
-    ) | result.model_dump(
-        mode="json", include={"schedule", "uncertainty", "outlook", "simulation"}, exclude_none=True
-    )
+    figures = result.model_dump(mode="json", include={"action", "policy", "cost_breakdown", *FIGURES})
+    sections = {"schedule", "uncertainty", "outlook", "simulation"}
+    figures |= result.model_dump(mode="json", include=sections, exclude_none=True)
     figures["policy"] = result.policy and _typable(result.policy, result.near_optimal)
     doubt = figures.pop("uncertainty", {})
     if result.uncertainty and (estimate := result.uncertainty.best_estimate):
@@ -65,6 +63,11 @@ def _brief(value: object) -> str:
             for name, part in value.items()
         )
     return "never" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def wrapped(text: str, indent: str = "") -> str:
+    """Lines after the first are indented further."""
+    return textwrap.fill(text, 100, initial_indent=indent, subsequent_indent=f"{indent}  ")
 
 
 def tell(warnings: Iterable[Notice]) -> None:

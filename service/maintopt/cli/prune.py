@@ -4,8 +4,8 @@ import math
 
 import click
 
-from maintopt.cli.serving import open_database
-from maintopt.settings import LONGEST_HISTORY_DAYS, read_settings
+from maintopt.cli.serving import using_database
+from maintopt.settings import LONGEST_HISTORY_DAYS
 
 
 @click.command()
@@ -28,7 +28,6 @@ def prune(days: float, dry_run: bool) -> None:
 
     if math.isnan(days):
         raise click.BadParameter("Must be a number.", param_hint="--older-than")
-    database = open_database(read_settings().database_url)
-    with database.explained():
+    with using_database() as database:
         counts = kinds.prune(database, days, dry_run=dry_run)
     click.echo(f"{'Would delete' if dry_run else 'Deleted'} {pruning.in_words(counts)}.")

@@ -7,7 +7,8 @@ import os
 import signal
 import socket
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from ipaddress import ip_address
 from pathlib import Path
 from threading import Thread
@@ -138,6 +139,14 @@ def open_database(url: str) -> "Database":
         migrate(database)
         set_up_lanes(database)
     return database
+
+
+@contextmanager
+def using_database() -> Iterator["Database"]:
+    """The database of the settings. If it fails meanwhile, the command ends with one line that says why."""
+    database = open_database(read_settings().database_url)
+    with database.explained():
+        yield database
 
 
 def _warn_of_too_few_connections(database: "Database", workers: int) -> None:

@@ -1,17 +1,15 @@
 """The command that runs a study on this machine, with no server and no database."""
 
-import textwrap
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from maintopt.cli.files import JSON, NESTING, OUTPUT, json_in, writing
-from maintopt.cli.fit import SOURCE, options_in
+from maintopt.cli.files import FILES, JSON, NESTING, OUTPUT, json_in, opened_sheets, options_in, writing
 from maintopt.cli.pool import in_processes
 from maintopt.cli.processes import cores
+from maintopt.units import counted
 from maintopt.validation import parse
 
 if TYPE_CHECKING:
@@ -22,7 +20,7 @@ _MOST_PROCESSES = 16
 
 
 @click.command()
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=SOURCE)
+@FILES
 @click.option("--options", metavar="JSON|FILE", help="The costs, how to read the files, and the rest.")
 @click.option("-o", "--output", type=OUTPUT, help="Also write a sheet with the advice for each asset.")
 @JSON
@@ -43,8 +41,7 @@ def study(files: tuple[Path, ...], options: str | None, output: Path | None, as_
     result = done.result()
     click.echo(result.model_dump_json(indent=2) if as_json else "\n".join(_lines(result)))
     if output:
-        source = next((file for file in files if file.resolve() == output.resolve()), files[0])
-        with writing(output, source) as (target, sheet_format):
+        with writing(output, *files) as (target, sheet_format):
             done.write(target, sheet_format)
     if any(group.error for group in result.groups):
         raise click.exceptions.Exit(1)
@@ -63,32 +60,26 @@ def _layout(files: tuple[Path, ...], options: dict[str, Any]) -> "StudyLayout":
     if not options:
         example = '{"records": {"time_unit": "day"}, "costs": {"planned": 900, "failure": 12000}}'
         raise click.UsageError(f"A sheet needs --options: a file with JSON such as {example}")
-    if Path("-") in files:
-        raise click.UsageError("Standard input takes one request in JSON. Name sheets by their files.")
-    with ExitStack() as stack:
-        sheets = [(file.name, stack.enter_context(file.open("rb"))) for file in files]
+    with opened_sheets(files) as sheets:
         return studies.lay_out_files(sheets, parse(studies.StudyOptions, {"records": {}} | options))
 
 
 def _lines(result: "StudyResult") -> Iterator[str]:
     from maintopt.advice.wording import money
     from maintopt.cli.fit_text import risk_lines
-    from maintopt.units import counted
-
-    def wrapped(text: str, indent: str = "  ") -> str:
-        return textwrap.fill(text, 100, initial_indent=indent, subsequent_indent=f"{indent}  ")
+    from maintopt.cli.printing import wrapped
 
     for group in result.groups:
         yield f"{group.title or 'No group'}: {counted(group.assets, 'asset')}, {group.type}"
         if group.error or group.summary:
-            yield wrapped(f"No advice: {group.error.message}" if group.error else group.summary or "")
+            yield wrapped(f"No advice: {group.error.message}" if group.error else group.summary or "", "  ")
         yield from risk_lines(group.risk, group.backtest)
         for notice in group.warnings:
             label = "Review" if notice.code in group.review else "Warning"
-            yield wrapped(f"{label} ({notice.code}): {notice.message}")
+            yield wrapped(f"{label} ({notice.code}): {notice.message}", "  ")
         yield ""
     yield from (f"Left out, {counted(each.count, 'row')}: {each.message}" for each in result.left_out)
-    yield from (wrapped(f"Warning: {notice.message}", "") for notice in result.warnings)
+    yield from (wrapped(f"Warning: {notice.message}") for notice in result.warnings)
     totals = result.totals
     counts = totals.model_dump(include={"scheduled", "none_needed", "needs_review", "without_advice"})
     yield f"Assets: {', '.join(f'{count:,} {name}' for name, count in counts.items() if count) or 'none'}."
