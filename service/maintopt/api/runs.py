@@ -87,12 +87,12 @@ class Resource(Generic[Shown]):
         return run
 
     async def get(self, service: Service, run_id: str, wait: float = 0) -> Shown:
-        run = await run_in_threadpool(self._show, service.database, run_id)
+        run = await run_in_threadpool(self.load, service.database, run_id)
         if wait and run.status in UNFINISHED:
             # A run that was accepted must not look refused because an outage cut the wait short.
             with suppress(*UNAVAILABLE):
                 await self._wait_for_end(service, run_id, wait)
-                run = await run_in_threadpool(self._show, service.database, run_id)
+                run = await run_in_threadpool(self.load, service.database, run_id)
         return run
 
     async def cancel(self, service: Service, run_id: str) -> Shown:
@@ -108,13 +108,13 @@ class Resource(Generic[Shown]):
     def show(self, database: Database, record: Record) -> Shown:
         return self.model.model_validate(dict(self.details(database, record)))
 
-    def _show(self, database: Database, run_id: str) -> Shown:
+    def load(self, database: Database, run_id: str) -> Shown:
         return self.show(database, self.find(database, run_id))
 
     async def _wait_for_end(self, service: Service, run_id: str, wait: float) -> None:
         started = time.monotonic()
         while (waited := time.monotonic() - started) < wait and not service.closing:
-            # Not before the quickest run can have ended, and then never more than a tenth of the wait late.
+            # Look first when the quickest run can have ended. Then pause for a tenth of the time so far.
             await anyio.sleep(min(max(_QUICKEST_SECONDS - waited, waited / 10), 0.25, wait - waited))
             if await run_in_threadpool(runs.status_of, service.database, run_id) not in UNFINISHED:
                 return

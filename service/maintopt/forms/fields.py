@@ -68,6 +68,10 @@ class Form:
         self.fields: list[Field] = []
         self.has_unseen_guesses = False
 
+    @property
+    def is_sound(self) -> bool:
+        return not any(field.error for field in self.fields)
+
     def text(self, name: str, label: str, path: str = "", hint: str = "", before: str | None = None) -> Field:
         self.recall(added := self._add(name, label, "text", path, hint), before)
         return self._read(added, str)
@@ -171,10 +175,8 @@ class Form:
         ]
         guessed = [choice.token for choice in added.choices if choice.token and choice.value in guess]
         if before and added.name not in self._answers:
-            added.typed, guessed = (
-                [each.token for each in added.choices if each.token and each.value in before],
-                [],
-            )
+            added.typed = [each.token for each in added.choices if each.token and each.value in before]
+            guessed = []
         if guessed and added.name not in self._answers:
             added.typed, self.has_unseen_guesses = guessed, True
         added.is_guess = bool(guessed) and added.typed == guessed

@@ -20,6 +20,10 @@ from maintopt.sheets import header_key
 from maintopt.validation import FieldError
 
 _RARE = {"end_date", "count", "cost", "hours", "upper", "entry", *TERMS}
+_READING_HINTS = {
+    "worksheet": "If the workbook has several.",
+    "encoding": "If letters are garbled: cp1250, …",
+}
 _MOST_WORKSHEETS = 10
 _FEW_TYPES = 5
 """With more order types than this, the form offers to leave out all that were not chosen."""
@@ -37,22 +41,11 @@ class FileFields:
 
     def __init__(self, form: Form, name: str) -> None:
         self.name, prefix, before = name, f"file.{token(name)}", form.earlier.of_file(name)
-        self.fields = {
-            "worksheet": form.text(
-                f"{prefix}.worksheet",
-                OPTIONS["worksheet"],
-                hint="If the workbook has several.",
-                before=before.get("worksheet"),
-            ),
-            "encoding": form.text(
-                f"{prefix}.encoding",
-                OPTIONS["encoding"],
-                hint="If letters are garbled: cp1250, …",
-                before=before.get("encoding"),
-            ),
-        }
-        for option, field in self.fields.items():
+        self.fields: dict[str, Field] = {}
+        for option, hint in _READING_HINTS.items():
+            field = form.text(f"{prefix}.{option}", OPTIONS[option], hint=hint, before=before.get(option))
             field.paths = _paths([name], option)
+            self.fields[option] = field
         self.others = form.text(
             f"{prefix}.others",
             "Also read these worksheets",
@@ -129,16 +122,8 @@ class TableFields:
         self._ask_modes()
         order = guesses.date_order(table, self.headers)
         self.conventions = {
-            "date_order": self._select(
-                "date_order",
-                OPTIONS["date_order"],
-                labels.DATE_ORDERS,
-                order,
-                before=self._before.get("date_order"),
-            ),
-            "decimal": self._select(
-                "decimal", OPTIONS["decimal"], labels.DECIMALS, before=self._before.get("decimal")
-            ),
+            "date_order": self._convention("date_order", labels.DATE_ORDERS, order),
+            "decimal": self._convention("decimal", labels.DECIMALS),
         }
         self.has_open_dates = order is not None
         self._check()
@@ -183,6 +168,9 @@ class TableFields:
         field.paths = _paths(self.names, option)
         return field
 
+    def _convention(self, option: str, choices: dict[Any, str], guess: str | None = None) -> Field:
+        return self._select(option, OPTIONS[option], choices, guess, before=self._before.get(option))
+
     def _ask_columns(self) -> None:
         headers = {None: "None"} | {column.header: column.header for column in self.survey.columns}
         guessed = guesses.columns(self.survey, self.kind, self._named, self._ids)
@@ -204,10 +192,8 @@ class TableFields:
         header, meanings = self.headers.get(self.coded), labels.MEANINGS.get(self.kind, {})
         guessed = guesses.event_map(self.survey, self.kind, header)
         choices = {None: "Choose…"} | meanings | labels.IGNORED
-        self.order_types, before = (
-            [],
-            {folded(v): meant for v, meant in self._before.get("event_map", {}).items()},
-        )
+        before = {folded(value): meant for value, meant in self._before.get("event_map", {}).items()}
+        self.order_types = []
         for each in guesses.order_types(self.survey, header):
             option, label = f"means.{token(header, each.value)}", each.value or "(blank)"
             field = self._select(
@@ -272,8 +258,8 @@ class TableFields:
             self._also_kept.setdefault(ticks.label, []).extend([value] * bool(field.value))
 
     def values_seen(self) -> dict[str, list[str]]:
-        """What `Earlier` needs to know next time. A value that only an answer keeps stays new, so that it
-        stays kept."""
+        """The values of each filtered column, so that the next form can ask about new ones. A new value that
+        the user chose to keep is left out, or the next form would take it for one that was unticked."""
         return {
             field.label: [
                 each.value for each in field.choices if each.value not in self._also_kept.get(field.label, ())

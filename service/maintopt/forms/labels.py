@@ -93,6 +93,7 @@ UNITS = {
 }
 DATE_ORDERS = {None: "As the file shows", "dmy": "01/02 is 1 February", "mdy": "01/02 is 2 January"}
 DECIMALS = {None: "As the file shows", "point": "A point: 1,234.5", "comma": "A comma: 1.234,5"}
+SAME_DAY = {None: "Count as one, with a warning if many do", True: "Count as one", False: "Each counts"}
 NO_LIMIT = "no limit"
 STEPS: dict[float | str, str] = {
     0.1: "By 10% at a time, where a failure is grave",

@@ -20,7 +20,7 @@ def acceptable(result: StudyResult | None, earlier: Iterable[Acceptance]) -> lis
 
 
 def nightly_options(options: Mapping[str, Any], result: StudyResult | None) -> dict[str, Any]:
-    """An end of the records that cut nothing off was the day of this export. It must not cut the next one."""
+    """An `observed_until` after the last record is only this export's date, and must not cut off the next."""
     records = dict(options["records"])
     last = result and result.read and result.read.last_date
     if last and (records.get("observed_until") or "") >= str(last):

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from maintopt.forms.fields import Answers, Field, Form, as_typed, token
+from maintopt.standing import KEY_NAMES
 
 _HOURS = {
     "inspection": "Hours for an inspection",
@@ -23,7 +24,7 @@ _OF_A_ROW = {"group", "trade", "hours", "max_days", "part"}
 _ASKED = {"name", "select", "starts_on", "months", "catch_up_days", "unit", "preventive_budget_per_year"}
 
 
-class Advised(NamedTuple):
+class AdvisedAsset(NamedTuple):
     """What names a recommendation in force, and what it can be chosen by."""
 
     asset_id: str
@@ -34,64 +35,32 @@ class Advised(NamedTuple):
 
 
 class PlanForm(Form):
-    def __init__(self, answers: Answers, earlier: Mapping[str, Any], advised: Sequence[Advised]) -> None:
+    def __init__(self, answers: Answers, earlier: Mapping[str, Any], advised: Sequence[AdvisedAsset]) -> None:
         """`earlier` are the options of the plan to start from."""
         super().__init__(answers)
         self._earlier, self._advised = earlier, advised
         self._carried: list[dict[str, Any]] = list(earlier.get("tasks") or ())
-        self.name = self._typed(
-            "text", "name", "Name of the plan", earlier.get("name"), "Without one it is a what-if."
-        )
-        self.choose = [
-            self._choice_of(name, label)
-            for name, label in (("study", "Study"), ("site", "Site"), ("group", "Group"))
-        ]
+        self.name = self._typed("text", "name", "Name of the plan", earlier, "Without one it is a what-if.")
+        self.choose = [self._choice_of(name) for name in ("study", "site", "group")]
+        unit = earlier.get("unit", "day" if earlier else "week")
         self.calendar = [
-            self.select(
-                "unit",
-                "Intervals in whole",
-                _UNITS,
-                "unit",
-                before=earlier.get("unit", "day" if earlier else "week"),
-            ),
-            self._typed("day", "starts_on", "Starts on", None, "If blank, today."),
-            self._typed("number", "months", "Months ahead", earlier.get("months"), "If blank, 12."),
-            self._typed(
-                "number", "catch_up_days", "Days to catch up", earlier.get("catch_up_days"), "If blank, 28."
-            ),
+            self.select("unit", "Intervals in whole", _UNITS, "unit", before=unit),
+            self.day("starts_on", "Starts on", "starts_on", "If blank, today."),
+            self._typed("number", "months", "Months ahead", earlier, "If blank, 12."),
+            self._typed("number", "catch_up_days", "Days to catch up", earlier, "If blank, 28."),
         ]
         self._ask_about_packages()
         self._ask_about_work()
-        self.budget = self._typed(
-            "number",
-            "preventive_budget_per_year",
-            "Budget a year",
-            earlier.get("preventive_budget_per_year"),
-            "For inspections, planned work and visits.",
-        )
-        parts = earlier.get("parts") or []
-        of_all: Mapping[str, Any] = next((entry for entry in parts if not entry.get("name")), {})
+        hint = "For inspections, planned work and visits."
+        self.budget = self._typed("number", "preventive_budget_per_year", "Budget a year", earlier, hint)
+        said = self._of_all("parts")
         self.spares = [
-            self._typed("number", f"parts.0.{name}", label, of_all.get(name))
-            for name, label in _SPARES.items()
+            self._typed("number", f"parts.0.{name}", label, said) for name, label in _SPARES.items()
         ]
-        self.keeps = (
-            self.select(
-                "keeps",
-                f"The {len(self._carried):,} pins and rows of a sheet",
-                {None: "Keep them", True: "Forget them"},
-            )
-            if self._carried
-            else None
-        )
-
-    @property
-    def is_sound(self) -> bool:
-        return not any(field.error for field in self.fields)
-
-    @property
-    def _of_all_packages(self) -> Mapping[str, Any]:
-        return next((entry for entry in self._earlier.get("packages") or () if not entry.get("name")), {})
+        self.keeps = None
+        if self._carried:
+            label = f"The {len(self._carried):,} pins and rows of a sheet"
+            self.keeps = self.select("keeps", label, {None: "Keep them", True: "Forget them"})
 
     def options(self) -> dict[str, Any]:
         """As `POST /v1/plans` takes them. Entries whose assets have gone are left out."""
@@ -104,22 +73,26 @@ class PlanForm(Form):
         ]
         entries = [*self._entries(chosen), *(() if self.keeps and self.keeps.value else self._carried)]
         tasks = _matching(entries, chosen)
-        used = {entry.get("package") for entry in tasks}
-        named = [entry for entry in self._earlier.get("packages") or () if entry.get("name") in used - {None}]
-        packages = [
-            {name: value for name, value in self._of_all_packages.items() if name in ("every", "first_on")}
-            | _said(self.visit),
-            *named,
-        ]
+        dated = {
+            name: value for name, value in self._of_all("packages").items() if name in ("every", "first_on")
+        }
+        packages = [dated | _said(self.visit), *self._in_use("packages", "package", tasks)]
         trades = [_said(row) for row in self.trades if row[0].value or row[1].value is not None]
-        spares = {entry.get("part") for entry in tasks} - {None}
-        parts = [
-            *filter(None, [_said(self.spares)]),
-            *(e for e in self._earlier.get("parts") or () if e.get("name") in spares),
-        ]
+        parts = [*filter(None, [_said(self.spares)]), *self._in_use("parts", "part", tasks)]
         return options | {"tasks": tasks, "packages": packages, "trades": trades, "parts": parts}
 
-    def _typed(self, kind: str, name: str, label: str, before: object, hint: str = "") -> Field:
+    def _of_all(self, listed: str) -> Mapping[str, Any]:
+        """The earlier entry of this list that has no name, and so holds for all."""
+        return next((entry for entry in self._earlier.get(listed) or () if not entry.get("name")), {})
+
+    def _in_use(self, listed: str, field: str, tasks: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+        """The earlier entries of this list that some task names in its `field`."""
+        used = {task.get(field) for task in tasks} - {None}
+        return [entry for entry in self._earlier.get(listed) or () if entry.get("name") in used]
+
+    def _typed(self, kind: str, name: str, label: str, said: Mapping[str, Any], hint: str = "") -> Field:
+        """Until it is answered, it holds what the earlier options `said` under the last part of its name."""
+        before = said.get(name.rpartition(".")[2])
         if before is not None and name not in self._answers:
             self._answers = {**self._answers, name: [as_typed(before)]}
         field: Field = getattr(self, kind)(name, label, name, hint)
@@ -128,10 +101,10 @@ class PlanForm(Form):
     def _values(self, name: str) -> list[str]:
         return sorted({value for each in self._advised if (value := getattr(each, name))})
 
-    def _choice_of(self, name: str, label: str) -> Field:
+    def _choice_of(self, name: str) -> Field:
         before = (self._earlier.get("select") or {}).get(name)
         choices = {None: "All"} | {value: value for value in [*self._values(name), *filter(None, [before])]}
-        return self.select(f"select.{name}", label, choices, f"select.{name}", before=before)
+        return self.select(f"select.{name}", name.capitalize(), choices, f"select.{name}", before=before)
 
     def _take(self, keys: set[str], **fixed: object) -> dict[str, Any]:
         """The first earlier entry that has only these keys and these values. It is then no longer carried."""
@@ -151,17 +124,11 @@ class PlanForm(Form):
             if own and not before:
                 before, self._carried = name, [entry for entry in self._carried if entry not in own]
         self.together = self.select("together", "Which tasks go together", _TOGETHER, before=before)
-        said = self._of_all_packages
+        said, hint = self._of_all("packages"), "What its tasks share, such as travel."
         self.visit = [
-            self._typed(
-                "number",
-                "packages.0.visit_cost",
-                "Cost of a visit",
-                said.get("visit_cost"),
-                "What its tasks share, such as travel.",
-            ),
-            self._typed("number", "packages.0.visit_hours", "Hours of a visit", said.get("visit_hours")),
-            self._typed("text", "packages.0.trade", "Crew that makes the visit", said.get("trade")),
+            self._typed("number", "packages.0.visit_cost", "Cost of a visit", said, hint),
+            self._typed("number", "packages.0.visit_hours", "Hours of a visit", said),
+            self._typed("text", "packages.0.trade", "Crew that makes the visit", said),
         ]
 
     def _ask_about_work(self) -> None:
@@ -172,28 +139,20 @@ class PlanForm(Form):
         self.trades = []
         for number, row in enumerate(self.rows("trades", 3, len(before))):
             said = before[number] if number < len(before) else {}
-            self.trades.append(
-                [
-                    self._typed("text", f"{row}.name", "Name of a crew", said.get("name")),
-                    self._typed(
-                        "number", f"{row}.hours_per_week", "Its hours a week", said.get("hours_per_week")
-                    ),
-                ]
-            )
+            name = self._typed("text", f"{row}.name", "Name of a crew", said)
+            hours = self._typed("number", f"{row}.hours_per_week", "Its hours a week", said)
+            self.trades.append([name, hours])
 
     def _row(self, key: str, said: Mapping[str, Any]) -> list[Field]:
         hours = said.get("hours") or {}
         return [
-            self._typed("text", f"work.{key}.trade", "Crew", said.get("trade")),
-            *(
-                self._typed("number", f"work.{key}.{name}", label, hours.get(name))
-                for name, label in _HOURS.items()
-            ),
-            self._typed("number", f"work.{key}.max_days", "Longest interval, in days", said.get("max_days")),
-            self._typed("text", f"work.{key}.part", "Spare that it uses", said.get("part")),
+            self._typed("text", f"work.{key}.trade", "Crew", said),
+            *(self._typed("number", f"work.{key}.{name}", label, hours) for name, label in _HOURS.items()),
+            self._typed("number", f"work.{key}.max_days", "Longest interval, in days", said),
+            self._typed("text", f"work.{key}.part", "Spare that it uses", said),
         ]
 
-    def _entries(self, chosen: Sequence[Advised]) -> Iterator[dict[str, Any]]:
+    def _entries(self, chosen: Sequence[AdvisedAsset]) -> Iterator[dict[str, Any]]:
         for group, row in [(None, self.usual), *self.groups]:
             said = _said(row)
             hours = {name: said.pop(name) for name in _HOURS if name in said}
@@ -210,29 +169,30 @@ def _said(fields: Sequence[Field]) -> dict[str, Any]:
     return {field.name.rpartition(".")[2]: field.value for field in fields if field.value is not None}
 
 
-def _matching(entries: list[dict[str, Any]], advised: Sequence[Advised]) -> list[dict[str, Any]]:
+def _matching(entries: list[dict[str, Any]], advised: Sequence[AdvisedAsset]) -> list[dict[str, Any]]:
     def folded(names: Sequence[str | None]) -> tuple[str, ...]:
         return tuple((name or "").casefold() for name in names)
 
-    shapes = {tuple(bool(entry.get(name)) for name in Advised._fields[:4]) for entry in entries}
+    shapes = {tuple(bool(entry.get(name)) for name in AdvisedAsset._fields[:4]) for entry in entries}
     known = {
         folded([name if is_given else None for name, is_given in zip(each, shape, strict=False)])
         for shape in shapes
         for each in advised
     }
-    return [entry for entry in entries if folded([entry.get(name) for name in Advised._fields[:4]]) in known]
+    return [
+        entry for entry in entries if folded([entry.get(name) for name in AdvisedAsset._fields[:4]]) in known
+    ]
 
 
 def with_pin(options: Mapping[str, Any], pin: Mapping[str, Any]) -> dict[str, Any]:
     """A `pin` with no `every` takes the task's pin away."""
-    names = ("asset_id", "site", "failure_mode")
     tasks = [
         {name: value for name, value in entry.items() if name not in ("every", "reason")}
-        if entry.get("every") and all(pin.get(name) in (None, entry.get(name)) for name in names)
+        if entry.get("every") and all(pin.get(name) in (None, entry.get(name)) for name in KEY_NAMES)
         else entry
         for entry in options.get("tasks") or ()
     ]
-    tasks = [entry for entry in tasks if entry.keys() - set(names)]
+    tasks = [entry for entry in tasks if entry.keys() - set(KEY_NAMES)]
     return {**options, "tasks": [*tasks, *[pin] * ("every" in pin)]}
 
 
@@ -252,4 +212,4 @@ class PinForm(Form):
 
     @property
     def pin(self) -> dict[str, Any] | None:
-        return None if any(field.error for field in self.fields) else _said(self.fields)
+        return _said(self.fields) if self.is_sound else None

@@ -1,7 +1,7 @@
 """The whole form of a study, and the options that its answers amount to."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any, NamedTuple, get_args
 
@@ -91,8 +91,7 @@ class StudyForm(Form):
 
     @property
     def is_sound(self) -> bool:
-        faults = [field.error for field in self.fields] + [file.error for file in self.files]
-        return bool(self.tables) and not any(faults)
+        return super().is_sound and bool(self.tables) and not any(file.error for file in self.files)
 
     def has_column(self, field: str) -> bool:
         return any(field in table.headers for table in self.tables)
@@ -130,65 +129,37 @@ class StudyForm(Form):
         return {header: values for table in self.tables for header, values in table.values_seen().items()}
 
     def _ask_about_records(self) -> None:
+        def ask(add: Callable[..., Field], option: str, **more: Any) -> Field:
+            return add(option, OPTIONS[option], path=f"records.{option}", **more)
+
         has_meter = self.has_column("meter")
         units = {guesses.time_unit(table.headers) for table in self.tables if table.kind != "assets"}
-        unit = self.select(
-            "time_unit",
-            OPTIONS["time_unit"],
-            {None: "Choose…"} | labels.UNITS,
-            "records.time_unit",
-            "Of the ages, and of the times that you type below."
-            + " To go by the meter, choose its unit." * has_meter,
-            units.pop() if len(units) == 1 else None,
-        )
+        guess = units.pop() if len(units) == 1 else None
+        hint = "Of the ages, and of the times that you type below."
+        hint += " To go by the meter, choose its unit." * has_meter
+        unit = ask(self.select, "time_unit", choices={None: "Choose…"} | labels.UNITS, hint=hint, guess=guess)
         unit.require("Choose the unit.")
         self.records = [unit]
         self.has_history = any(table.kind == "events" for table in self.tables)
         if self.has_history:
+            hint = "A failure so soon after the last is the same breakdown."
             self.records += [
-                self.day(
-                    "observed_from",
-                    OPTIONS["observed_from"],
-                    "records.observed_from",
-                    "Only if earlier ones are missing.",
-                ),
-                self.day(
-                    "observed_until",
-                    OPTIONS["observed_until"],
-                    "records.observed_until",
-                    "The day of the export. If blank, their last date.",
-                ),
-                self.number(
-                    "same_failure_within",
-                    OPTIONS["same_failure_within"],
-                    "records.same_failure_within",
-                    "A failure so soon after the last is the same breakdown.",
-                ),
-                self.select(
-                    "merge_same_day",
-                    OPTIONS["merge_same_day"],
-                    {
-                        None: "Count as one, with a warning if many do",
-                        True: "Count as one",
-                        False: "Each counts",
-                    },
-                    "records.merge_same_day",
-                ),
+                ask(self.day, "observed_from", hint="Only if earlier ones are missing."),
+                ask(self.day, "observed_until", hint="The day of the export. If blank, their last date."),
+                ask(self.number, "same_failure_within", hint=hint),
+                ask(self.select, "merge_same_day", choices=labels.SAME_DAY),
             ]
         if has_meter:
             choices = {None: "Not known", True: "Every asset was new"}
-            self.records.append(
-                self.select("new_at_zero", OPTIONS["new_at_zero"], choices, "records.new_at_zero")
-            )
+            self.records.append(ask(self.select, "new_at_zero", choices=choices))
 
     def _ask_about_gone_assets(self) -> None:
         self.gone: list[list[Field]] = []
         self._gone: list[list[Field]] = []
         lists = [table.values_of("asset_id") for table in self.tables]
         known = sorted({asset for assets in lists for asset in assets or ()})
-        for row in (
-            self.rows("gone", 5, len(self.earlier.records.get("assets") or ())) if self.has_history else ()
-        ):
+        before = self.earlier.records.get("assets") or ()
+        for row in self.rows("gone", 5, len(before)) if self.has_history else ():
             path = f"records.assets.{len(self._gone)}"
             asset = self.text(f"{row}.asset_id", "Asset", f"{path}.asset_id")
             asset.suggestions = known
@@ -199,9 +170,7 @@ class StudyForm(Form):
             if _in_use(fields):
                 self._gone.append(fields)
                 asset.require("Name the asset.")
-                if self.earlier.options and asset.text in (
-                    each.get("asset_id") for each in self.earlier.records.get("assets") or ()
-                ):
+                if any(each.get("asset_id") == asset.text for each in before):
                     continue  # It may have other terms, or have left a rolling export since.
                 day.require("Give the day on which it left service.")
                 if None not in lists and asset.value not in known:
@@ -216,9 +185,8 @@ class StudyForm(Form):
             path = f"records.leave_out.{len(self._left_out)}"
             asset = self.text(f"{row}.asset_id", "Events of the asset", f"{path}.asset_id")
             asset.suggestions = self._values_of("asset_id")
-            self.left_out.append(
-                fields := [asset, day := self.day(f"{row}.date", "That are dated", f"{path}.date")]
-            )
+            day = self.day(f"{row}.date", "That are dated", f"{path}.date")
+            self.left_out.append(fields := [asset, day])
             if _in_use(fields):
                 self._left_out.append(fields)
                 asset.require("Name the asset.")
@@ -301,21 +269,13 @@ class _TermFields:
     def __init__(self, form: StudyForm, prefix: str, path: str, *, hints: bool) -> None:
         self.path = path
 
-        def number(option: str, label: str, hint: str = "") -> Field:
-            return form.number(f"{prefix}.{option}", label, path + option, hint * hints)
+        def number(option: str, hint: str = "", label: str = "") -> Field:
+            return form.number(f"{prefix}.{option}", label or OPTIONS[option], path + option, hint * hints)
 
-        self.costs = [number(f"costs.{name}", *words) for name, words in _COSTS.items()]
+        self.costs = [number(f"costs.{name}", hint, label) for name, (label, hint) in _COSTS.items()]
         self.today = [
-            number(
-                "current_policy.interval",
-                OPTIONS["current_policy.interval"],
-                "In the unit of time: in days, a quarter is 91.",
-            ),
-            number(
-                "current_policy.replacement_age",
-                OPTIONS["current_policy.replacement_age"],
-                "In the unit of time.",
-            ),
+            number("current_policy.interval", "In the unit of time: in days, a quarter is 91."),
+            number("current_policy.replacement_age", "In the unit of time."),
             form.ticks(
                 f"{prefix}.unplanned",
                 "Or today",
@@ -347,25 +307,21 @@ class _TermFields:
                 f"{path}constraints.max_failure_rate",
                 "In the unit of time." * hints,
             ),
-            number("search.interval.max", OPTIONS["search.interval.max"], "If a law or a code says so."),
+            number("search.interval.max", "If a law or a code says so."),
         ]
         self.wear = []
         if form.has_column("level"):
             noticed = {None: "As above" if path else "By default: at once"} | labels.FAILURES
             self.wear = [
-                number(
-                    "model.failure_level",
-                    OPTIONS["model.failure_level"],
-                    "Such as the least thickness allowed.",
-                ),
-                number("model.new_level", OPTIONS["model.new_level"], "If blank, the usual first reading."),
+                number("model.failure_level", "Such as the least thickness allowed."),
+                number("model.new_level", "If blank, the usual first reading."),
                 form.select(f"{prefix}.failure", "A failure is noticed", noticed, f"{path}model.failure"),
             ]
-            self.today.insert(1, number("current_policy.threshold", OPTIONS["current_policy.threshold"]))
+            self.today.insert(1, number("current_policy.threshold"))
         self.use = []
         if form.has_column("meter") or form.has_column("time"):
             hint = "Hours run, km or cycles, if that is the unit of time and no dated meter tells."
-            self.use = [number("calendar.usage_per_day", OPTIONS["calendar.usage_per_day"], hint)]
+            self.use = [number("calendar.usage_per_day", hint)]
         self.fields = [*self.use, *self.wear, *self.costs, *self.today, self.step, *self.target]
         *times, self._unplanned = self.today
         if self._unplanned.value and any(field.typed for field in times):

@@ -11,7 +11,7 @@ from maintopt.api.bodies import BrowserForm
 from maintopt.api.browser.answers import PageRoute, html_page, see, viewer_of, with_form
 from maintopt.api.plans import PLANS, ApprovalRequest, Plan, approve, submit, succeeded, tasks_of, terms_in
 from maintopt.api.service import Service, TheService
-from maintopt.forms.plan import Advised, PinForm, PlanForm, with_pin
+from maintopt.forms.plan import AdvisedAsset, PinForm, PlanForm, with_pin
 from maintopt.jobs.intake import QueueFullError
 from maintopt.pages import plan as pages
 from maintopt.plans.sheets import at_their_lines
@@ -49,9 +49,8 @@ async def take_plan_form(request: Request, service: TheService) -> Response:
             options, entries = form.options(), {}
             try:
                 entries = terms_in(service, sent.files[0][1], options, ReadOptions()) if sent.files else {}
-                return see(
-                    f"plans/{submit(service, options | {'tasks': [*options['tasks'], *entries.values()]})}"
-                )
+                plan_id = submit(service, options | {"tasks": [*options["tasks"], *entries.values()]})
+                return see(f"plans/{plan_id}")
             except InvalidInputError as error:
                 faults = form.place(at_their_lines(error, len(options["tasks"]), list(entries)).errors)
             except QueueFullError as error:
@@ -74,9 +73,8 @@ async def act_on_plan(id: str, request: Request, service: TheService) -> Respons
     def act(sent: BrowserForm) -> Response:
         try:
             if sent.first("do") == "approve":
-                approve(
-                    service, request, id, parse(ApprovalRequest, {"note": sent.first("note") or None}).note
-                )
+                approval = parse(ApprovalRequest, {"note": sent.first("note") or None})
+                approve(service, request, id, approval.note)
                 return see(id)
             if pin := PinForm(sent.values, "", []).pin:
                 return see(submit(service, with_pin(_options(service, id), pin)))
@@ -123,7 +121,7 @@ def _options(service: Service, plan_id: str) -> dict[str, Any]:
 
 
 def _form(service: Service, answers: Mapping[str, Sequence[str]], earlier: Mapping[str, Any]) -> PlanForm:
-    return PlanForm(answers, earlier, list(map(Advised._make, overview.names(service.database))))
+    return PlanForm(answers, earlier, list(map(AdvisedAsset._make, overview.names(service.database))))
 
 
 def _form_page(
@@ -147,7 +145,7 @@ def _plan_page(
     fault: str = "",
     status: int = 200,
 ) -> Response:
-    plan: Plan = PLANS.show(service.database, PLANS.find(service.database, plan_id))
+    plan: Plan = PLANS.load(service.database, plan_id)
     tasks = tasks_of(service, plan_id)
     assets = sorted({task.asset_id for task in tasks})[:_SUGGESTED]
     pins = PinForm(answers or {}, plan.result.unit if plan.result else "", assets)
