@@ -44,10 +44,11 @@ def parse(kind: type[Parsed], data: object) -> Parsed:
 
 def explain(details: Iterable[Mapping[str, Any]], data: object) -> list[FieldError]:
     """Reword pydantic's errors about `data`."""
-    return [FieldError(field=_printable(_field(d, data)), message=_printable(_message(d))) for d in details]
+    return [FieldError(field=storable(_field(d, data)), message=storable(_message(d))) for d in details]
 
 
-def _printable(text: str) -> str:
+def storable(text: str) -> str:
+    """Without NUL and lone surrogates, which a database or UTF-8 would refuse."""
     return text.encode(errors="replace").decode().replace("\0", "?")
 
 

@@ -48,7 +48,7 @@ class Access:
         try:
             await self._read_keys()
         except UNAVAILABLE as error:
-            # The keys as last read will do, and let the metrics report the outage.
+            # Go on with the keys as last read, so that /metrics can still report the outage.
             if self._read_at == _NEVER:
                 return None if is_open else database_is_down(error)
         if self._keys:

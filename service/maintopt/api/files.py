@@ -1,16 +1,17 @@
-"""Answers that are sheets."""
+"""Answers that are sheets or reports."""
 
 from collections.abc import Callable, Iterator
 from tempfile import TemporaryFile
 from typing import IO, Annotated, Any
 
 from fastapi import Response
-from fastapi.responses import StreamingResponse
+from fastapi.responses import HTMLResponse, StreamingResponse
 from pydantic import Field
 
 from maintopt.api.bodies import FILE_SCHEMA
 from maintopt.api.service import Service
 from maintopt.models import MODELS
+from maintopt.pages import CONTENT_SECURITY_POLICY
 from maintopt.schema import Input
 from maintopt.sheets import MEDIA_TYPES, SheetFormat
 
@@ -33,6 +34,10 @@ class ModelSheetQuery(Input):
     """The model that the sheet is for."""
     format: SheetFormat = "xlsx"
     """The kind of file."""
+
+
+def report(html: str) -> HTMLResponse:
+    return HTMLResponse(html, headers={"Content-Security-Policy": CONTENT_SECURITY_POLICY})
 
 
 async def sheet(

@@ -4,13 +4,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import TypeAdapter
 
 from maintopt import jsontext
 from maintopt.advice import Result, Scenario
 from maintopt.api.bodies import read_json, takes
 from maintopt.api.idempotency import IdempotencyKey, idempotency
-from maintopt.api.paging import Count, Cursors, Page, PageQuery
+from maintopt.api.paging import BY_NUMBER, Page, PageQuery
 from maintopt.api.problems import declared
 from maintopt.api.runs import BY_ID_ALONE, GetQuery, Resource, Run, RunId, SubmitQuery
 from maintopt.api.scenarios import new_optimization
@@ -54,7 +53,7 @@ class AssetFilters(Input):
     """Only those with exactly this failure mode."""
 
 
-class _HistoryQuery(PageQuery, AssetFilters):
+class _OptimizationsQuery(PageQuery, AssetFilters):
     status: Status | None = None
     """Only those with this status."""
     batch_id: Label | None = None
@@ -64,7 +63,6 @@ class _HistoryQuery(PageQuery, AssetFilters):
 OPTIMIZATIONS = Resource(
     "optimization", router.prefix, Optimization, lambda _, record: {**record, "scenario": record["input"]}
 )
-_CURSORS: Cursors[int] = Cursors(TypeAdapter(Count))
 
 
 @router.post("", openapi_extra=takes(Scenario), **OPTIMIZATIONS.submission())
@@ -83,13 +81,15 @@ async def create_optimization(
 
 
 @router.get("", response_model_exclude_unset=True)
-def list_optimizations(service: TheService, query: Annotated[_HistoryQuery, Query()]) -> OptimizationPage:
+def list_optimizations(
+    service: TheService, query: Annotated[_OptimizationsQuery, Query()]
+) -> OptimizationPage:
     """The history, newest first."""
     filters = query.model_dump(exclude_none=True, exclude=set(PageQuery.model_fields))
-    found = runs.history(service.database, filters, _CURSORS.read(query.cursor), query.limit + 1)
+    found = runs.history(service.database, filters, BY_NUMBER.read(query.cursor), query.limit + 1)
     return OptimizationPage(
         items=[OPTIMIZATIONS.show(service.database, record) for record in found[: query.limit]],
-        next_cursor=_CURSORS.after(found, query.limit, lambda last: last["number"]),
+        next_cursor=BY_NUMBER.after(found, query.limit, lambda last: last["number"]),
     )
 
 

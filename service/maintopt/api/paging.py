@@ -6,7 +6,7 @@ from typing import Annotated, Generic, TypeVar
 
 from pydantic import Field, StringConstraints, TypeAdapter
 
-from maintopt.schema import Input, Output
+from maintopt.schema import Input, Label, Output
 from maintopt.store.database import Record
 from maintopt.validation import InvalidInputError
 
@@ -20,6 +20,11 @@ class PageQuery(Input):
     """The most items on a page."""
     cursor: str | None = None
     """The `next_cursor` of the page before. Keep the other parameters as they were."""
+
+
+class NamedRunsQuery(PageQuery):
+    name: Label | None = None
+    """Only those with exactly this name."""
 
 
 class Page(Output):
@@ -47,3 +52,6 @@ class Cursors(Generic[Place]):
         if len(found) <= limit:
             return None
         return urlsafe_b64encode(self._place.dump_json(place_of(found[limit - 1]))).decode().rstrip("=")
+
+
+BY_NUMBER: Cursors[int] = Cursors(TypeAdapter(Count))

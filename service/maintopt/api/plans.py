@@ -13,19 +13,18 @@ from pydantic import Field, TypeAdapter
 from maintopt import jsontext, pages
 from maintopt.advice import check_workload
 from maintopt.api.bodies import MULTIPART, SheetFile, read_json, read_upload, takes
-from maintopt.api.files import SHEET, sheet
+from maintopt.api.files import SHEET, report, sheet
 from maintopt.api.idempotency import IdempotencyKey, idempotency
-from maintopt.api.paging import Count, Cursors, KeyPart, Page, PageQuery
+from maintopt.api.paging import BY_NUMBER, Cursors, KeyPart, NamedRunsQuery, Page, PageQuery
 from maintopt.api.problems import declared
 from maintopt.api.runs import BY_ID_ALONE, NO_RESULT, GetQuery, Resource, Run, RunId, SubmitQuery, no_result
 from maintopt.api.service import Service, TheService, no_query
 from maintopt.jobs.plans import new_plan
-from maintopt.pages import CONTENT_SECURITY_POLICY, RunInfo
 from maintopt.plans import PlanRequest, PlanResult, Task, Visit
 from maintopt.plans.request import MOST_TASKS, Remark
 from maintopt.plans.sheets import at_their_lines, read_terms, write_plan
 from maintopt.plans.visits import visits_of
-from maintopt.schema import Day, Input, Label, Notice, Output
+from maintopt.schema import Day, Input, Notice, Output
 from maintopt.sheets import Limits, ReadOptions, SheetFormat
 from maintopt.store import plans, runs
 from maintopt.store.database import Database, Record
@@ -97,11 +96,6 @@ class ApprovalRequest(Input):
     """Why, for the record."""
 
 
-class _HistoryQuery(PageQuery):
-    name: Label | None = None
-    """Only those with exactly this name."""
-
-
 class _VisitQuery(PageQuery):
     from_: Day | None = Field(default=None, alias="from")
     """The first day. By default the plan's."""
@@ -109,7 +103,7 @@ class _VisitQuery(PageQuery):
     """The last day. By default the plan's, but it may lie later."""
 
 
-class _ExportQuery(Input):
+class _PlanExportQuery(Input):
     format: SheetFormat = "xlsx"
     """The kind of file. CSV has only the tasks."""
 
@@ -126,7 +120,6 @@ def _details(database: Database, run: Record) -> Record:
 
 
 PLANS = Resource("plan", router.prefix, Plan, _details)
-_BY_NUMBER: Cursors[int] = Cursors(TypeAdapter(Count))
 _BY_DAY: Cursors[tuple[date, str]] = Cursors(TypeAdapter(tuple[date, KeyPart]))
 
 
@@ -197,10 +190,10 @@ async def upload_plan(
 
 
 @router.get("")
-def list_plans(service: TheService, query: Annotated[_HistoryQuery, Query()]) -> PlanPage:
+def list_plans(service: TheService, query: Annotated[NamedRunsQuery, Query()]) -> PlanPage:
     """The plans, newest first."""
-    found = plans.history(service.database, query.name, _BY_NUMBER.read(query.cursor), query.limit + 1)
-    cursor = _BY_NUMBER.after(found, query.limit, lambda last: last["number"])
+    found = plans.history(service.database, query.name, BY_NUMBER.read(query.cursor), query.limit + 1)
+    cursor = BY_NUMBER.after(found, query.limit, lambda last: last["number"])
     return PlanPage(
         items=[Plan.model_validate(_shown(each)) for each in found[: query.limit]], next_cursor=cursor
     )
@@ -222,8 +215,8 @@ async def cancel_plan(id: RunId, service: TheService) -> Plan:
 def list_plan_tasks(id: RunId, service: TheService, query: Annotated[PageQuery, Query()]) -> TaskPage:
     """Its tasks. A plan that is not feasible has none."""
     succeeded(service, id)
-    found = plans.page_of_tasks(service.database, id, _BY_NUMBER.read(query.cursor) or 0, query.limit + 1)
-    cursor = _BY_NUMBER.after(found, query.limit, lambda last: last["row"])
+    found = plans.page_of_tasks(service.database, id, BY_NUMBER.read(query.cursor) or 0, query.limit + 1)
+    cursor = BY_NUMBER.after(found, query.limit, lambda last: last["row"])
     return TaskPage(items=[each["task"] for each in found[: query.limit]], next_cursor=cursor)
 
 
@@ -249,21 +242,21 @@ async def list_visits(id: RunId, service: TheService, query: Annotated[_VisitQue
 async def get_plan_report(id: RunId, service: TheService) -> HTMLResponse:
     """The plan as a page for a manager."""
     plan = await PLANS.get(service, id)
-    run = RunInfo(plan.id, plan.status, plan.submitted_at, plan.error)
-    html = await service.slowly(lambda: pages.plan_report(run, dict(plan), tasks_of(service, id)))
-    return HTMLResponse(html, headers={"Content-Security-Policy": CONTENT_SECURITY_POLICY})
+    run = pages.RunInfo(plan.id, plan.status, plan.submitted_at, plan.error)
+    return report(await service.slowly(lambda: pages.plan_report(run, dict(plan), tasks_of(service, id))))
 
 
 @router.get("/{id}/export", response_class=Response, responses=SHEET | NO_RESULT)
-async def export_plan(id: RunId, service: TheService, query: Annotated[_ExportQuery, Query()]) -> Response:
+async def export_plan(
+    id: RunId, service: TheService, query: Annotated[_PlanExportQuery, Query()]
+) -> Response:
     """A workbook. Its first sheet can be edited, and uploaded as the terms of the next plan."""
     _, result = await run_in_threadpool(succeeded, service, id)
-    return await sheet(
-        service,
-        "plan",
-        query.format,
-        lambda file: write_plan(file, query.format, result, tasks_of(service, id)),
-    )
+
+    def write(file: IO[bytes]) -> None:
+        write_plan(file, query.format, result, tasks_of(service, id))
+
+    return await sheet(service, "plan", query.format, write)
 
 
 @router.post(
@@ -296,7 +289,7 @@ def approve(service: Service, request: Request, plan_id: str, note: str | None) 
 
 
 def succeeded(service: Service, plan_id: str) -> tuple[Plan, PlanResult]:
-    plan = PLANS.show(service.database, PLANS.find(service.database, plan_id))
+    plan = PLANS.load(service.database, plan_id)
     if plan.result is None:
         raise no_result(plan)
     return plan, plan.result

@@ -135,7 +135,7 @@ class PageFilters(Input):
         )
 
 
-class _ExportQuery(SheetQuery, SyncFilters, PageFilters):
+class _RecommendationsExportQuery(SheetQuery, SyncFilters, PageFilters):
     pass
 
 
@@ -156,7 +156,9 @@ def list_recommendations(service: TheService, query: Annotated[SyncQuery, Query(
 
 
 @router.get("/export", response_class=Response, responses=SHEET)
-async def export_recommendations(service: TheService, query: Annotated[_ExportQuery, Query()]) -> Response:
+async def export_recommendations(
+    service: TheService, query: Annotated[_RecommendationsExportQuery, Query()]
+) -> Response:
     """The whole list as a sheet."""
 
     def write(file: IO[bytes]) -> None:

@@ -12,6 +12,7 @@ from pydantic import ConfigDict, Field
 
 from maintopt import pages
 from maintopt.advice import Curve, cost_curve
+from maintopt.api.files import report
 from maintopt.api.fits import FITS, Fit
 from maintopt.api.optimizations import OPTIMIZATIONS, Optimization
 from maintopt.api.paging import KeyPart
@@ -74,7 +75,7 @@ def get_fleet_page(
         position=Position(page, size, count),
         address=str(request.base_url).rstrip("/"),
     )
-    return _page(html)
+    return report(html)
 
 
 @router.get(OPTIMIZATIONS.path + "/{id}/curve", responses=NO_RESULT)
@@ -101,22 +102,18 @@ async def get_optimization_report(id: RunId, service: TheService) -> HTMLRespons
             info = replace(info, is_withdrawn=now["withdrawn"])
         return pages.optimization_report(info, run.scenario, run.result, clock.now(database).date())
 
-    return _page(await _draw(service, draw))
+    return report(await _draw(service, draw))
 
 
 @router.get(FITS.path + "/{id}/report", response_class=HTMLResponse, responses=declared(404))
 async def get_fit_report(id: RunId, service: TheService) -> HTMLResponse:
     """The data against the fitted curves, and the JSON to paste into a scenario, as a page."""
     fit = await FITS.get(service, id)
-    return _page(await _draw(service, lambda: pages.fit_report(_info(fit), fit.result)))
+    return report(await _draw(service, lambda: pages.fit_report(_info(fit), fit.result)))
 
 
 def _info(run: Optimization | Fit) -> pages.RunInfo:
     return pages.RunInfo(run.id, run.status, run.submitted_at, run.error)
-
-
-def _page(html: str) -> HTMLResponse:
-    return HTMLResponse(html, headers={"Content-Security-Policy": pages.CONTENT_SECURITY_POLICY})
 
 
 async def _draw(service: Service, work: Callable[[], Returned]) -> Returned:

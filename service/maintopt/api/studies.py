@@ -6,13 +6,12 @@ from typing import IO, Annotated, Any, cast
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import HTMLResponse
-from pydantic import TypeAdapter
 
 from maintopt import jsontext, pages
 from maintopt.api.bodies import MULTIPART, SheetFile, read_json, read_upload, takes
-from maintopt.api.files import SHEET, SheetQuery, sheet
+from maintopt.api.files import SHEET, SheetQuery, report, sheet
 from maintopt.api.idempotency import IdempotencyKey, idempotency
-from maintopt.api.paging import Count, Cursors, Page, PageQuery
+from maintopt.api.paging import BY_NUMBER, NamedRunsQuery, Page
 from maintopt.api.problems import declared
 from maintopt.api.rows import outcome_of
 from maintopt.api.runs import BY_ID_ALONE, NO_RESULT, GetQuery, Resource, Run, RunId, SubmitQuery, no_result
@@ -20,7 +19,7 @@ from maintopt.api.service import Service, TheService, no_query
 from maintopt.fitting import MAX_FILES, MAX_RECORDS
 from maintopt.jobs import publishing
 from maintopt.jobs.studies import new_study
-from maintopt.schema import Input, Label, NamedFile, Notice, Output
+from maintopt.schema import Input, NamedFile, Notice, Output
 from maintopt.settings import variable_of
 from maintopt.sheets import Limits
 from maintopt.store import batches, runs, studies
@@ -91,11 +90,6 @@ class _StudyForm(Input):
     options: StudyOptions
 
 
-class _StudiesQuery(PageQuery):
-    name: Label | None = None
-    """Only those with exactly this name."""
-
-
 def _details(database: Database, run: Record) -> Record:
     study = run if "name" in run else studies.get(database, run["id"])
     if study is None:
@@ -104,7 +98,6 @@ def _details(database: Database, run: Record) -> Record:
 
 
 STUDIES = Resource("study", router.prefix, Study, _details, studies.abandon)
-_CURSORS: Cursors[int] = Cursors(TypeAdapter(Count))
 
 
 @router.post("", openapi_extra=takes(StudyRequest), **STUDIES.submission())
@@ -140,12 +133,12 @@ async def upload_study(
 
 
 @router.get("")
-def list_studies(service: TheService, query: Annotated[_StudiesQuery, Query()]) -> StudyPage:
+def list_studies(service: TheService, query: Annotated[NamedRunsQuery, Query()]) -> StudyPage:
     """The studies, newest first."""
-    found = studies.history(service.database, query.name, _CURSORS.read(query.cursor), query.limit + 1)
+    found = studies.history(service.database, query.name, BY_NUMBER.read(query.cursor), query.limit + 1)
     return StudyPage(
         items=[STUDIES.show(service.database, record) for record in found[: query.limit]],
-        next_cursor=_CURSORS.after(found, query.limit, lambda last: last["number"]),
+        next_cursor=BY_NUMBER.after(found, query.limit, lambda last: last["number"]),
     )
 
 
@@ -178,8 +171,7 @@ async def get_study_report(id: RunId, service: TheService) -> HTMLResponse:
     """The saving, the groups, what needs review and what changes, as a page for a manager."""
     study = await STUDIES.get(service, id)
     run = pages.RunInfo(study.id, study.status, study.submitted_at, study.error)
-    html = await run_in_threadpool(pages.study_report, run, study.name, study.result, study.replaced)
-    return HTMLResponse(html, headers={"Content-Security-Policy": pages.CONTENT_SECURITY_POLICY})
+    return report(await run_in_threadpool(pages.study_report, run, study.name, study.result, study.replaced))
 
 
 @router.get("/{id}/export", response_class=Response, responses=SHEET | NO_RESULT)
@@ -212,8 +204,7 @@ def submit_upload(
     asked = parse(_StudyForm, {"options": options}).options
     repeatable = idempotency(key, "study", [options], *(file for _, file in files))
     limits = Limits(MAX_RECORDS, service.settings.max_unpacked_bytes)
-    earlier = runs.repeated(service.database, repeatable)
-    if earlier:
+    if earlier := runs.repeated(service.database, repeatable):
         return earlier
     layout = lay_out_files(files, asked, limits)
     layout.options = {

@@ -59,7 +59,7 @@ class _ListQuery(_Filters, SyncQuery):
     pass
 
 
-class _ExportQuery(SheetQuery, _Filters):
+class _TasksExportQuery(SheetQuery, _Filters):
     pass
 
 
@@ -71,7 +71,7 @@ def list_tasks(service: TheService, query: Annotated[_ListQuery, Query()]) -> Ta
 
 
 @router.get("/export", response_class=Response, responses=SHEET)
-async def export_tasks(service: TheService, query: Annotated[_ExportQuery, Query()]) -> Response:
+async def export_tasks(service: TheService, query: Annotated[_TasksExportQuery, Query()]) -> Response:
     """The whole list as a sheet."""
 
     def write(file: IO[bytes]) -> None:

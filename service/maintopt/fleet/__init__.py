@@ -2,12 +2,11 @@
 
 from maintopt.fleet.exports import RowOutcome, write_outcomes, write_recommendations
 from maintopt.fleet.fitted import write_fitted
-from maintopt.fleet.reading import Fleet, read_fleet
+from maintopt.fleet.reading import read_fleet
 from maintopt.fleet.rows import FleetRow, Rejection, check_scenarios
 from maintopt.fleet.templates import write_template
 
 __all__ = [
-    "Fleet",
     "FleetRow",
     "Rejection",
     "RowOutcome",

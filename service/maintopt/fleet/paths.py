@@ -7,7 +7,7 @@ from typing import Any
 
 from maintopt.fleet.cases import CASES, CODES, RANGES, parts_joined, steps
 from maintopt.fleet.fields import FieldSchema
-from maintopt.validation import FieldError, InvalidInputError
+from maintopt.validation import InvalidInputError, storable
 
 Cells = dict[str, str | float | bool]
 """By column. Any database can store it as JSON."""
@@ -59,10 +59,6 @@ def as_cell(value: object) -> str | float | bool:
         return "..."
 
 
-def storable(text: str) -> str:
-    return text.encode(errors="replace").decode().replace("\0", "?")
-
-
 class _Branch(dict[str, Any]):
     """Made from paths, unlike an object that was typed into a cell."""
 
@@ -95,5 +91,5 @@ def _finished(node: object, path: str) -> object:
     indices = [str(index) for index in range(len(children))]
     if gap := next((index for index in indices if index not in children), None):
         message = "Items are numbered from 0, with no gaps. Fill in this one, or renumber the later ones."
-        raise InvalidInputError([FieldError(field=f"{path}.{gap}", message=message)])
+        raise InvalidInputError.about(f"{path}.{gap}", message)
     return [children[index] for index in indices]

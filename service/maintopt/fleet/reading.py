@@ -12,12 +12,13 @@ from maintopt.advice import Scenario
 from maintopt.fleet.cases import CODES, field_at
 from maintopt.fleet.columns import is_note, misspelling, outcome_headers, recognise
 from maintopt.fleet.fields import FieldSchema
-from maintopt.fleet.paths import Cells, as_cell, nest, storable
+from maintopt.fleet.paths import Cells, as_cell, nest
 from maintopt.fleet.rows import FleetRow, one_for_each_recommendation
 from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.sheets import Column, Limits, ReadOptions, Row, Sheet, blank_dates, header_key, read_sheet
-from maintopt.validation import FieldError, InvalidInputError, parse
+from maintopt.units import listed
+from maintopt.validation import FieldError, InvalidInputError, parse, storable
 
 _ESSENTIAL = ("time_unit", "model.type")
 _FLAGS = {
@@ -25,7 +26,6 @@ _FLAGS = {
     **dict.fromkeys(("false", "no", "n", "0", "falsch", "nein", "faux", "non", "falso", "onwaar"), False),
 }
 _MOST_OTHER_COLUMNS = 500
-_MOST_LINES_NAMED = 10
 
 
 @contextmanager
@@ -65,10 +65,8 @@ class Fleet:
         if "asset_id" not in self._sheet.columns:
             notices.append(notice("no_asset_id"))
         elif lines := self._sheet.lines_without("asset_id", "publish"):
-            listed = ", ".join(map(str, lines[:_MOST_LINES_NAMED]))
-            more = f" and {rest:,} more" if (rest := len(lines[_MOST_LINES_NAMED:])) else ""
             message = (
-                f"The asset_id is blank on line{'s' * (len(lines) > 1)} {listed}{more}. "
+                f"The asset_id is blank on line{'s' * (len(lines) > 1)} {listed(list(map(str, lines)))}. "
                 "Such a row is a what-if, and becomes no recommendation."
             )
             notices.append(notice("blank_asset_id", message))

@@ -17,7 +17,7 @@ from maintopt.store.work import LARGEST_CHUNK, Job
 from maintopt.validation import InvalidInputError
 
 EXTRA_BYTES_A_ROW = 10_000
-"""What is no scenario: own columns, and rejected rows. An asset list with 200 columns takes about 8,000."""
+"""The room for the user's own columns and for rejected rows. A list with 200 columns takes about 8,000."""
 FULL_ROWS_TO_SPARE = 5
 """A batch may also use the room of this many largest rows, so that a small one may have some long notes."""
 
@@ -25,10 +25,8 @@ FULL_ROWS_TO_SPARE = 5
 @contextmanager
 def in_chunks(intake: Intake, rows: Iterable[NewRow]) -> Iterator[Pieces]:
     intake.check_room(1, batch_rows=True)
-    with batches.staged(intake.database, _within_limits(intake.run, rows, intake.settings)) as (
-        staging,
-        good,
-    ):
+    checked = _within_limits(intake.run, rows, intake.settings)
+    with batches.staged(intake.database, checked) as (staging, good):
         intake.check_room(len(good), batch_rows=True)
 
         def store(connection: Connection, batch: Record) -> list[Job]:

@@ -43,11 +43,10 @@ def new_plan(database: Database, request: PlanRequest, seconds: float) -> tuple[
     given = gathering.input_for(
         request, clock.now(database).date(), in_force=last and _in_force(database, last), seconds=seconds
     )
-    PlanTerms(given)
+    PlanTerms(given)  # It refuses terms that are at fault now, and not when the plan is computed.
     options = request.model_dump_json(exclude_unset=True, exclude={"scenarios"})
-    return NewRun("plan", given.model_dump_json(exclude_unset=True)), NewPlan(
-        request.name, options, last["id"] if last else None
-    )
+    beside = NewPlan(request.name, options, last["id"] if last else None)
+    return NewRun("plan", given.model_dump_json(exclude_unset=True)), beside
 
 
 def _add_recommendations(database: Database, request: PlanRequest, gathering: Gathering) -> None:
@@ -57,9 +56,8 @@ def _add_recommendations(database: Database, request: PlanRequest, gathering: Ga
         gathering.add(
             each["input"], each["result"], optimization_id=each["optimization_id"], study=each["study_name"]
         )
-    if len(runs.with_cases(database, [{"input": each} for each in gathering.questions])) < len(
-        gathering.questions
-    ):
+    scenarios: list[Record] = [{"input": each} for each in gathering.questions]
+    if len(runs.with_cases(database, scenarios)) < len(scenarios):
         raise InvalidInputError.about(
             "select", "The advice was replaced and pruned meanwhile. Send it again."
         )

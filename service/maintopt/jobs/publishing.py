@@ -78,7 +78,7 @@ def publish(database: Database, study: Record) -> None:
 
 
 def _priced(database: Database, publication: Publication) -> Priced:
-    """Before the transaction, for which other writers wait."""
+    """Prices the schedules in force. That is slow, so it comes before the transaction that blocks writers."""
 
     def made_whole(scenario: Any) -> Any:
         runs.with_cases(database, [{"input": scenario}])

@@ -35,9 +35,9 @@ from maintopt.studies.group import GroupAdvice, GroupOutcome, NoAdviceError, adv
 from maintopt.studies.layout import GroupBrief
 
 _JOBS_A_PORTION = 16
-"""The most among which the groups of one portion of a study's records are shared. Each reads all of it."""
+"""The groups of one portion of the records go into at most this many jobs, since each job reads it whole."""
 _MOST_STUDY_JOBS = 200
-"""Unless it has more portions. They are queued while other writers wait."""
+"""The most jobs for a study, unless it has more portions. Other writers wait while they are queued."""
 _ROWS_AT_ONCE = 500
 """This many optimizations are stored in one transaction, for which other writers wait."""
 

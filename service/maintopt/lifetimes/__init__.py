@@ -5,7 +5,7 @@ from maintopt.lifetimes.bounded import Fixed, Uniform
 from maintopt.lifetimes.competing import Competing, Onset
 from maintopt.lifetimes.derived import add, folded, thinned
 from maintopt.lifetimes.distributions import Distribution, LeadTime, require_hazard
-from maintopt.lifetimes.law import Arrivals, HazardLaw, Law
+from maintopt.lifetimes.law import Arrivals, Law
 from maintopt.lifetimes.renewal import Renewals
 from maintopt.lifetimes.shocks import CumulativeDamage, Lifetime, ShockWear, with_hazard
 from maintopt.lifetimes.smooth import Exponential, Gamma, Lognormal, Normal, Weibull
@@ -21,7 +21,6 @@ __all__ = [
     "Exponential",
     "Fixed",
     "Gamma",
-    "HazardLaw",
     "Law",
     "LeadTime",
     "Lifetime",

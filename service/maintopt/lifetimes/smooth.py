@@ -197,10 +197,8 @@ class Gamma(SmoothFamily):
 
     def _at_scores(self, scores: Array) -> Array:
         tail = scipy.special.ndtr(-np.abs(scores))
-        lower, upper = (
-            scipy.special.gammaincinv(self.shape, tail),
-            scipy.special.gammainccinv(self.shape, tail),
-        )
+        lower = scipy.special.gammaincinv(self.shape, tail)
+        upper = scipy.special.gammainccinv(self.shape, tail)
         return self.scale * np.where(scores < 0, lower, upper)
 
 

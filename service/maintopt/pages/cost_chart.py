@@ -83,16 +83,8 @@ def _chart(cells: TableCells, result: Result, curve: Curve) -> Chart:
     bands = [band for kind, low, high, _ in stretches if (band := x.band(kind, low, high))]
     shown = {band.kind for band in bands}
     key += dict.fromkeys((kind, meaning) for kind, _, _, meaning in stretches if kind in shown)
-    return Chart(
-        f"How the cost depends on the {DECISIONS[decision].subject}",
-        x,
-        y,
-        lines,
-        key,
-        bands,
-        marks,
-        _note(cells, result, decision, y),
-    )
+    title = f"How the cost depends on the {DECISIONS[decision].subject}"
+    return Chart(title, x, y, lines, key, bands, marks, _note(cells, result, decision, y))
 
 
 def _likely(cells: TableCells, curve: Curve, y: ChartAxis) -> list[tuple[float, float]]:
@@ -140,11 +132,8 @@ def _cost_axis(cells: TableCells, curve: Curve, spots: list[_Spot], is_never: bo
     shown += [
         spot.cost_rate for spot in spots if spot.kind in ("best", "nearest") or spot.cost_rate < 4 * top
     ]
-    if (
-        curve.never
-        and (never := curve.never.cost_rate) is not None
-        and (is_never or never < 1.3 * max(shown))
-    ):
+    never = curve.never.cost_rate if curve.never else None
+    if never is not None and (is_never or never < 1.3 * max(shown)):
         shown.append(never)
     # The band is to be seen whole where the curve is lowest, and at the advice.
     marked = {values[costs.argmin()], *(spot.value for spot in spots if spot.kind == "best")}
@@ -173,15 +162,10 @@ def _stretches(cells: TableCells, result: Result, curve: Curve) -> Iterator[tupl
             meaning = f"{misses} the target: {targets_in_words(cells.scenario)}"
             yield "forbidden", first.value, last.value, meaning
     scenario = cells.scenario
-    if STEPPED.get(scenario.model.type) == decision and (
-        seen := scenario.evidence and scenario.evidence.seen_up_to
-    ):
-        yield (
-            "unseen",
-            seen,
-            math.inf,
-            f"Hardly any record reaches beyond {duration(seen, scenario.time_unit)}",
-        )
+    seen = scenario.evidence and scenario.evidence.seen_up_to
+    if seen and STEPPED.get(scenario.model.type) == decision:
+        meaning = f"Hardly any record reaches beyond {duration(seen, scenario.time_unit)}"
+        yield "unseen", seen, math.inf, meaning
     allowed = cells.allowed(decision)
     for start, end in ((-math.inf, allowed.min), (allowed.max, math.inf)):
         if start is not None and end is not None:

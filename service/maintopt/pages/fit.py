@@ -122,13 +122,10 @@ def _group(fit: GroupFit, unit: TimeUnit) -> _Group:
 
 def _pace(fit: Estimate, unit: TimeUnit) -> str:
     low, high = fit.confidence["shape"]
-    pace = (
-        "ever faster"
-        if (low or 0) > 1
-        else "ever slower"
-        if high and high < 1
-        else "at a steady pace, or nearly"
-    )
+    if (low or 0) > 1:
+        pace = "ever faster"
+    else:
+        pace = "ever slower" if high and high < 1 else "at a steady pace, or nearly"
     return (
         f"Failures are patched up, and come {pace} with age. The first comes after "
         f"{described(fit.distribution, unit, 3)}. This suits periodic_replacement alone."
@@ -175,9 +172,8 @@ def _interval(name: str, low: float | None, high: float | None, unit: TimeUnit) 
 def _snippet(fit: GroupFit, unit: TimeUnit) -> str:
     wear = fit.speeding_wear or fit.wear
     fields = [f'"wear": {wear.model_dump_json(exclude={"plausible"})}'] if wear else []
-    for role, fitted in (
-        {"lifetime": fit.as_repaired} if fit.repairs and fit.as_repaired else roles(fit)
-    ).items():
+    laws = {"lifetime": fit.as_repaired} if fit.repairs and fit.as_repaired else roles(fit)
+    for role, fitted in laws.items():
         text = fitted.to_paste()
         fields.append(
             f'"defect_stages": [{{"duration": {text}}}]' if role == "delay" else f'"{role}": {text}'

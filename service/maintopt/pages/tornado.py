@@ -44,10 +44,8 @@ def tornado(cells: TableCells, entries: list[Sensitivity], cost_rate: float, mov
     widest = max(1e-3 * cost_rate, *(abs(effect(entry)) for entry in entries))
 
     def side(entry: Sensitivity) -> Side:
-        kind, width = (
-            "lower" if entry.value < entry.given else "higher",
-            round(50 * effect(entry) / widest, 2),
-        )
+        kind = "lower" if entry.value < entry.given else "higher"
+        width = round(50 * effect(entry) / widest, 2)
         policy = _briefly(cells, entry.policy) if entry.policy else "no feasible policy"
         if entry.value == 1 and entry.given * (1 + moved_by) > 1.001 and is_probability(entry.parameter):
             policy = f"at 100%: {policy}"

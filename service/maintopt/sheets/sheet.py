@@ -18,6 +18,7 @@ from maintopt.sheets.header import CellKind, Header
 from maintopt.sheets.numbers import Numbers
 from maintopt.sheets.options import Limits, ReadOptions, TooLargeError
 from maintopt.sheets.spool import Spool
+from maintopt.units import counted
 from maintopt.validation import InvalidInputError
 
 CellValue = str | float | datetime
@@ -78,7 +79,7 @@ class Sheet:
         notices = [
             notice(
                 "rows_skipped",
-                f"Left out {count:,} row{'s' * (count > 1)} ({reason}), "
+                f"Left out {counted(count, 'row')} ({reason}), "
                 f"{'the first ' * (count > 1)}on line {self._first_skipped[reason]}.",
             )
             for reason, count in self.skipped.items()

@@ -15,7 +15,7 @@ from maintopt.pages import CONTENT_SECURITY_POLICY, steps
 from maintopt.pages.steps import Viewer
 from maintopt.store.drafts import KEPT_DAYS, DraftGoneError
 
-# In another site's frame, a click on a button of ours could be had by a trick.
+# No other site may show these pages in a frame, where it could trick a user into a click (clickjacking).
 _HEADERS = {
     "Content-Security-Policy": f"{CONTENT_SECURITY_POLICY}; frame-ancestors 'none'",
     "Cache-Control": "no-cache, private",
@@ -30,7 +30,7 @@ class PageRoute(APIRoute):
 
         async def answer(request: Request) -> Response:
             try:
-                # Whatever brought the key: a proxy may add one by itself, as a browser does.
+                # This holds for every kind of key, since a proxy may add one unasked, as a browser does.
                 if request.method == "POST" and is_from_another_site(request):
                     raise HTTPException(403, "A page of another site may not send this form.")
                 return await handle(request)

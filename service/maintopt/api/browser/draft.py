@@ -69,7 +69,7 @@ class OpenDraft:
         return self.study.result if self.study else None
 
     def change_files(self, added: Sequence[NamedFile], removed: Collection[str]) -> None:
-        """Loaded options take the place of all answers. New records make the day on which they end untrue."""
+        """A file of options replaces all answers. New records clear the day on which the old ones ended."""
         added, options = _without_options(added, self._service.settings)
         kept = {name: size for name, size in self.files.items() if name not in removed}
         _check(added, kept, self._service.settings)
@@ -120,7 +120,7 @@ class OpenDraft:
         self.study: Study | None
         """Its last run, unless that has been pruned."""
         try:
-            self.study = STUDIES.show(self._database, STUDIES.find(self._database, state.get("study", "")))
+            self.study = STUDIES.load(self._database, state.get("study", ""))
         except HTTPException:
             self.study = None
 
@@ -157,7 +157,7 @@ class OpenDraft:
 
 def options_of(database: Database, study_id: str) -> dict[str, Any]:
     """Raises `HTTPException`. Of a study that version 0.2 stored, only the name is known."""
-    study = STUDIES.show(database, STUDIES.find(database, study_id))
+    study = STUDIES.load(database, study_id)
     return dict(studies.detail(database, study_id, "options") or {"name": study.name})
 
 

@@ -137,7 +137,7 @@ def download_options(id: str, service: TheService) -> Response:
 
 
 def _nightly(service: Service, study_id: str) -> tuple[Study, dict[str, Any]]:
-    study = STUDIES.show(service.database, STUDIES.find(service.database, study_id))
+    study = STUDIES.load(service.database, study_id)
     options = {
         name: value for name, value in options_of(service.database, study_id).items() if name != VALUES_SEEN
     }
@@ -154,12 +154,11 @@ def _upload_page(request: Request, service: Service, error: str = "", study_id: 
     waiting = [(draft.id, draft.saved_at, list(draft.files)) for draft in drafts.every(service.database)]
     latest = studies.history(service.database, None, None, STUDIES_LISTED)
     study, options = _nightly(service, study_id) if study_id else (None, {})
-    most_bytes = service.settings.max_upload_bytes
     html = steps.upload_page(
         viewer_of(request),
         waiting,
         latest,
-        most_bytes=most_bytes,
+        most_bytes=service.settings.max_upload_bytes,
         days=KEPT_DAYS,
         error=error,
         study=dict(study) if study else None,

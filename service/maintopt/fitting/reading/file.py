@@ -9,7 +9,14 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from maintopt.fitting.left_out import Omissions, Reason
-from maintopt.fitting.reading.layouts import FACTOR, HISTORY, LIFE_TABLE, ON_REQUEST, WORDS_COLUMN, Table
+from maintopt.fitting.reading.layouts import (
+    FACTOR,
+    HISTORY,
+    LIFE_TABLE,
+    ON_REQUEST,
+    WORDS_COLUMN,
+    RecordSheet,
+)
 from maintopt.fitting.reading.options import FileOptions
 from maintopt.fitting.reading.vocabulary import IGNORE, NOT_DONE, ModeFinder, Vocabulary, folded
 from maintopt.fitting.records import WENT_WRONG
@@ -31,7 +38,7 @@ _OF_THE_ASSET = ("reading", "removed")
 
 
 class FileReading:
-    def __init__(self, table: Table, options: FileOptions) -> None:
+    def __init__(self, table: RecordSheet, options: FileOptions) -> None:
         self._sheet, self.layout, self._names = table
         self._options = options
         self._check = TypeAdapter[Any](self.layout.record).validate_python

@@ -59,7 +59,7 @@ _MAY_SERVE_TWICE = {"asset_id", "site", "date", "event", "time", "status"}
 """A column that `columns` gives to another field is not read under its own name too, except for these."""
 
 
-class Table(NamedTuple):
+class RecordSheet(NamedTuple):
     sheet: Sheet
     layout: Layout
     names: set[str]
@@ -68,12 +68,12 @@ class Table(NamedTuple):
 
 def open_table(
     file: IO[bytes], options: FileOptions, limits: Limits, register: Layout, settings: FitSettings
-) -> Table:
+) -> RecordSheet:
     time_unit = settings.time_unit
     is_usage = time_unit not in DAYS_PER_UNIT
     in_hours = {"hours", *(_AGES if time_unit in ("hour", "operating_hour") else ())}
 
-    def read(names: Collection[str], *, typed: bool = True) -> Table:
+    def read(names: Collection[str], *, typed: bool = True) -> RecordSheet:
         columns = [replace(c, is_hours=c.name in in_hours) for c in _columns(names, options, typed, register)]
         columns += (Column(FACTOR + n, "number" if typed else "text", n) for n in set(settings.factor_names))
         sheet = read_sheet(file, columns, options, limits)
@@ -85,7 +85,7 @@ def open_table(
         # Beside dates in a calendar unit, a meter is only another column.
         idle = {"meter"} if "date" in sheet.columns and not is_usage else set()
         idle |= ON_REQUEST - options.columns.keys() if layout is HISTORY else set()
-        return Table(sheet, layout, (set(layout.names) & sheet.columns.keys()) - idle)
+        return RecordSheet(sheet, layout, (set(layout.names) & sheet.columns.keys()) - idle)
 
     possible = {name for layout in _named_layouts(options, register) for name in layout.names}
     possible -= {"cost", "hours"} - options.columns.keys()

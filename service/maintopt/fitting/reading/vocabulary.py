@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from maintopt.sheets import header_key, keyword
-from maintopt.units import counted
+from maintopt.units import counted, listed
 from maintopt.validation import InvalidInputError
 
 IGNORE = "ignore"
@@ -87,5 +87,4 @@ def _pattern(phrase: str) -> str:
 
 
 def _listed(counts: list[tuple[str, int]]) -> str:
-    listed = ", ".join(f"{value[:60]!r} ({counted(n, 'row')})" for value, n in counts[:_MOST_LISTED])
-    return f"{listed} and {len(counts) - _MOST_LISTED:,} more" if len(counts) > _MOST_LISTED else listed
+    return listed([f"{value[:60]!r} ({counted(n, 'row')})" for value, n in counts], _MOST_LISTED)

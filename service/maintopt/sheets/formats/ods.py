@@ -5,7 +5,13 @@ from datetime import datetime
 from zipfile import ZipFile
 
 from maintopt.sheets.cells import Cell, trimmed
-from maintopt.sheets.formats.reading import RowDraft, SheetReading, Tables, refusing_damage, unreadable
+from maintopt.sheets.formats.reading import (
+    KeptWorksheets,
+    RowDraft,
+    SheetReading,
+    refusing_damage,
+    unreadable,
+)
 from maintopt.sheets.formats.spreadsheets import NOT_CALCULATED, as_shown, error_cell, flag_cell
 from maintopt.sheets.formats.text import Text
 from maintopt.sheets.formats.xml_stream import Attributes, XmlStream
@@ -40,7 +46,7 @@ def _count(attributes: Attributes, name: str) -> int:
 class _Content(XmlStream):
     def __init__(self, reading: SheetReading) -> None:
         super().__init__()
-        self.tables = Tables(reading)
+        self.tables = KeptWorksheets(reading)
         self._hidden_styles: set[str] = set()
         self._style = ""
         self._row = RowDraft()

@@ -137,7 +137,7 @@ class KeptGrid(Grid):
             yield from (record._replace(line=record.line + more) for more in range(1, repeats))
 
 
-class Tables:
+class KeptWorksheets:
     """Keeps the rows of a format that can only be read from its start to its end."""
 
     def __init__(self, reading: SheetReading) -> None:

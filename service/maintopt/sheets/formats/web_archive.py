@@ -22,10 +22,8 @@ def web_archive_grids(file: IO[bytes], reading: SheetReading) -> list[Grid]:
     pages: list[Grid] = []
     with refusing_damage("single-file web page"):
         for header, body in islice(_parts(lines), _MOST_PARTS):
-            is_page, part = (
-                re.search(r"^content-type: *text/html", header, re.MULTILINE),
-                reading.scratch_file(),
-            )
+            is_page = re.search(r"^content-type: *text/html", header, re.MULTILINE)
+            part = reading.scratch_file()
             for line in body:
                 checkpoint()
                 if is_page:

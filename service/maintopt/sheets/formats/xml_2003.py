@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 from maintopt.sheets.cells import Cell, trimmed
 from maintopt.sheets.dates import MAC_EPOCH, WINDOWS_EPOCH
-from maintopt.sheets.formats.reading import RowDraft, SheetReading, Tables
+from maintopt.sheets.formats.reading import KeptWorksheets, RowDraft, SheetReading
 from maintopt.sheets.formats.spreadsheets import (
     NOT_CALCULATED,
     Style,
@@ -34,7 +34,7 @@ def xml_2003_grids(text: Text, reading: SheetReading) -> list[Grid]:
 class _Workbook(XmlStream):
     def __init__(self, reading: SheetReading) -> None:
         super().__init__()
-        self.tables = Tables(reading)
+        self.tables = KeptWorksheets(reading)
         self._styles: dict[str, Style] = {}
         self._style = ""
         self._epoch = WINDOWS_EPOCH
