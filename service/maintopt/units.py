@@ -16,6 +16,11 @@ DAYS_PER_UNIT: dict[TimeUnit, float] = {
 """The calendar units. The others measure usage."""
 
 
+def time_in_a_day(unit: TimeUnit, usage_per_day: float | None) -> float | None:
+    """How much of this unit passes in a day. For usage, that is known only from `usage_per_day`."""
+    return 1 / DAYS_PER_UNIT[unit] if unit in DAYS_PER_UNIT else usage_per_day
+
+
 def unit_name(unit: TimeUnit, *, plural: bool = False) -> str:
     name = unit.replace("_", " ")
     return f"{name}s" if plural and unit != "km" else name

@@ -10,7 +10,7 @@ import numpy as np
 from maintopt.advice.pace import pace_of
 from maintopt.forecast import renewals
 from maintopt.forecast.paths import played
-from maintopt.forecast.units import Ends, Horizon, Population, Unit, prices_of
+from maintopt.forecast.units import CycleEnds, Horizon, Population, Unit, prices_of
 from maintopt.forecast.wear import worn
 from maintopt.models import NEVER, Model, Setting
 from maintopt.numerics import GRADES, Array
@@ -62,7 +62,7 @@ def has_an_age(unit: Unit, model: Model) -> bool:
 
 def _parts(
     population: Population, horizon: Horizon, repeats: int
-) -> Iterator[tuple[list[int], Ends, bool, bool]]:
+) -> Iterator[tuple[list[int], CycleEnds, bool, bool]]:
     """Some units, their ends, whether those were played, and whether their work is still to be added."""
     model, life = (
         population.scenario.model,
@@ -101,7 +101,7 @@ def _parts(
 
 def _replaced(
     population: Population, aged: list[int], horizon: Horizon, repeats: int
-) -> Iterator[tuple[list[int], Ends, bool, bool]]:
+) -> Iterator[tuple[list[int], CycleEnds, bool, bool]]:
     is_block, kinds = population.scenario.model.type == "block_replacement", defaultdict(list)
     for place in aged:
         unit = population.units[place]
@@ -146,12 +146,12 @@ def _by_cycle(population: Population) -> Array:
     return np.asarray([failures, cost] / np.maximum(planned + failures, 1e-300))
 
 
-def _steady(population: Population, horizon: Horizon) -> Ends:
+def _steady(population: Population, horizon: Horizon) -> CycleEnds:
     rates = _long_run(population)
     if "interval" not in population.scenario.model.decisions:  # Its planned work is on the calendar.
         rates[2] -= rates[0] * np.array([prices_of(model)[0] for model in population.models])[:, None]
         rates[0] = 0
-    return Ends(
+    return CycleEnds(
         rates.sum(axis=2)[:, :, None] * np.diff(horizon.edges), population.weights @ rates * horizon.edges[-1]
     )
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maintopt.forecast.units import Ends, Horizon, Population, prices_of
+from maintopt.forecast.units import CycleEnds, Horizon, Population, prices_of
 from maintopt.interrupt import checkpoint
 from maintopt.lifetimes.law import HazardLaw, Law
 from maintopt.models import NEVER, DelayTime, DelayTimeSpare, Model
@@ -66,7 +66,7 @@ class Ledger:
 
     def __init__(self, population: Population, horizon: Horizon, repeats: int) -> None:
         self.ends, self._edges, self._weights, self._repeats = (
-            Ends.none(population, horizon),
+            CycleEnds.none(population, horizon),
             horizon.edges,
             population.weights,
             repeats,
@@ -82,7 +82,9 @@ class Ledger:
             )
 
 
-def played(population: Population, horizon: Horizon, repeats: int, by_cycle: Array | None = None) -> Ends:
+def played(
+    population: Population, horizon: Horizon, repeats: int, by_cycle: Array | None = None
+) -> CycleEnds:
     """`by_cycle` is for a model whose rules are not played out: for each case and unit, the chance that a
     cycle ends in a failure, and its cost without inspections."""
     ledger, rng, count = (
@@ -120,7 +122,9 @@ class _Cycles:
         self._model: Any = model
         self._rng, self._prices = rng, prices_of(model)
         self._has_defects = isinstance(model, DelayTime | DelayTimeSpare)
-        self._onset = _Onset(getattr(model, "time_to_defect" if self._has_defects else "lifetime").law, paths)
+        self._onset = _FromAge(
+            getattr(model, "time_to_defect" if self._has_defects else "lifetime").law, paths
+        )
         watchers = model.defect_stages if isinstance(model, DelayTime) else [model]
         self._detection = min(getattr(each, "detection_probability", 1) for each in watchers)
 
@@ -191,7 +195,7 @@ class _Cycles:
         return np.asarray(self._rng.geometric(chance, size) - 1, float)
 
 
-class _Onset:
+class _FromAge:
     """Draws from a law given an age already reached, through a table of its cumulative hazard."""
 
     def __init__(self, law: Law, paths: Paths) -> None:

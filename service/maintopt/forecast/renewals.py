@@ -9,7 +9,7 @@ import math
 import numpy as np
 import scipy
 
-from maintopt.forecast.units import Ends, Horizon, Population, prices_of
+from maintopt.forecast.units import CycleEnds, Horizon, Population, prices_of
 from maintopt.interrupt import checkpoint
 from maintopt.lifetimes.hazards import Hazards
 from maintopt.lifetimes.shocks import with_hazard
@@ -22,7 +22,7 @@ _CELLS_AT_ONCE = 2_000_000
 _MOST = 1e12
 
 
-def by_age(population: Population, horizon: Horizon) -> Ends:
+def by_age(population: Population, horizon: Horizon) -> CycleEnds:
     """For units with one use and one interval. With no interval, they run to failure."""
     days, every = int(horizon.edges[-1]), population.units[0].every
     lives = _Lives(population, days, every)
@@ -32,7 +32,11 @@ def by_age(population: Population, horizon: Horizon) -> Ends:
     # After a life that began so many days before the end, and counted as far as the end.
     further = [_so_far(_product(renewing, kernel))[:, ::-1] for kernel in (planned_kernel, lives.failing)]
 
-    first, on_the_day, ends = np.zeros_like(renewing), np.zeros_like(renewing), Ends.none(population, horizon)
+    first, on_the_day, ends = (
+        np.zeros_like(renewing),
+        np.zeros_like(renewing),
+        CycleEnds.none(population, horizon),
+    )
     for place, unit in enumerate(population.units):
         failing, lasting = lives.present(unit.age, unit.first)
         first[:, : failing.shape[1]] += failing
@@ -56,14 +60,14 @@ def by_age(population: Population, horizon: Horizon) -> Ends:
     return _priced(population, ends)
 
 
-def by_calendar(population: Population, horizon: Horizon) -> Ends:
+def by_calendar(population: Population, horizon: Horizon) -> CycleEnds:
     """Only the failures, for units with one use, one interval and one first day."""
     days, (_, _, first_day, *_), every = (
         int(horizon.edges[-1]),
         population.units[0],
         population.units[0].every,
     )
-    lives, ends = _Lives(population, days, NEVER), Ends.none(population, horizon)
+    lives, ends = _Lives(population, days, NEVER), CycleEnds.none(population, horizon)
     renewing, first = _inverse(lives.failing), np.zeros_like(lives.failing)
     from_new, cut = _so_far(_product(renewing, lives.failing)), int(min(first_day, days))
     cycles, rest = np.divmod(np.maximum(horizon.edges - first_day, 0), every)
@@ -79,13 +83,13 @@ def by_calendar(population: Population, horizon: Horizon) -> Ends:
     return _priced(population, ends)
 
 
-def patched_up(population: Population, horizon: Horizon) -> Ends:
+def patched_up(population: Population, horizon: Horizon) -> CycleEnds:
     """Only the failures, which are the cumulative hazard between overhauls."""
     hazards = Hazards(
         [with_hazard(model.lifetime.law) for model in population.models if isinstance(model, Replacement)]
     )
     ends, size = (
-        Ends.none(population, horizon),
+        CycleEnds.none(population, horizon),
         max(_CELLS_AT_ONCE // (len(population.models) * len(horizon.edges)), 1),
     )
     for start in range(0, len(population.units), size):
@@ -145,7 +149,7 @@ class _Lives:
         return failing, lasting[:, -1]
 
 
-def _priced(population: Population, ends: Ends) -> Ends:
+def _priced(population: Population, ends: CycleEnds) -> CycleEnds:
     prices = np.array([prices_of(model) for model in population.models]).T
     ends.by_month[:2] = np.maximum(ends.by_month[:2], 0)
     ends.by_month[2] = (prices[:, :, None] * ends.by_month[:2]).sum(axis=0)

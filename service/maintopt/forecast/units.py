@@ -101,7 +101,7 @@ class Population(NamedTuple):
         return self._replace(units=[self.units[place] for place in places])
 
 
-class Ends(NamedTuple):
+class CycleEnds(NamedTuple):
     """How cycles end, and what that costs. Along the first axis: planned work, failures, and cost."""
 
     by_month: Array
@@ -110,7 +110,7 @@ class Ends(NamedTuple):
     """The mean over the cases, for all months."""
 
     @classmethod
-    def none(cls, population: Population, horizon: Horizon) -> "Ends":
+    def none(cls, population: Population, horizon: Horizon) -> "CycleEnds":
         return cls(
             np.zeros((3, len(population.models), horizon.months)), np.zeros((3, len(population.units)))
         )

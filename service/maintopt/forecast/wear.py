@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from maintopt.forecast.paths import Ledger, Paths
-from maintopt.forecast.units import Ends, Horizon, Population, prices_of
+from maintopt.forecast.units import CycleEnds, Horizon, Population, prices_of
 from maintopt.interrupt import checkpoint
 from maintopt.models import NEVER, MeasuredWear
 from maintopt.numerics import Array
@@ -18,7 +18,7 @@ _STEP_UNREAD = 10
 _TRIES = 8
 
 
-def worn(population: Population, horizon: Horizon, repeats: int) -> Ends:
+def worn(population: Population, horizon: Horizon, repeats: int) -> CycleEnds:
     ledger, rng = Ledger(population, horizon, repeats), np.random.default_rng(0)
     paths = Paths.of(population, repeats)
     for case, model in enumerate(population.models):

@@ -11,12 +11,12 @@ import numpy as np
 from maintopt import periods
 from maintopt.interrupt import checkpoint
 from maintopt.numerics import Index
-from maintopt.plans.curves import Line
-from maintopt.plans.levelling import Loads, Series
+from maintopt.plans.curves import Figure
+from maintopt.plans.drafting import DraftTask
+from maintopt.plans.levelling import Loads, RecurringWork
 from maintopt.plans.request import PlanOptions
 from maintopt.plans.result import Package
 from maintopt.plans.terms import Visits
-from maintopt.plans.work import Work
 
 _MOST_WEEKS = 1566
 """Thirty years."""
@@ -36,12 +36,12 @@ class Route(NamedTuple):
 
     visits: Visits
     every: int
-    tasks: list[Work]
+    tasks: list[DraftTask]
     before: Package | None
     """As it is in force, if its interval stays."""
 
 
-class Calendar:
+class Scheduler:
     def __init__(self, options: PlanOptions, start: date) -> None:
         self._options, self._start, self._unit = options, start, options.unit
         self._days = periods.DAYS[options.unit]
@@ -49,7 +49,7 @@ class Calendar:
         """By the `id` of a task with no date: how far into its first interval it would best be done."""
 
     def date_all(
-        self, alone: Sequence[Work], routes: Sequence[Route], kept: Mapping[int, date]
+        self, alone: Sequence[DraftTask], routes: Sequence[Route], kept: Mapping[int, date]
     ) -> dict[str, date]:
         """Sets each task's dates, and gives the first visits. `kept` are approved dates, by a task's `id`."""
         tasks = [*alone, *(task for route in routes for task in route.tasks)]
@@ -80,10 +80,10 @@ class Calendar:
             task.next_on = self._start + timedelta(int(series.days[series.chosen]))
         return firsts
 
-    def _is_overdue(self, task: Work) -> bool:
+    def _is_overdue(self, task: DraftTask) -> bool:
         return task.due_on < self._start if task.due_on else task.is_binding
 
-    def _spread(self, undated: list[Work]) -> None:
+    def _spread(self, undated: list[DraftTask]) -> None:
         alike = defaultdict(list)
         for task in undated:
             alike[task.every, task.terms.package].append(task)
@@ -92,7 +92,7 @@ class Calendar:
             shift = (0.5 + number * _GOLDEN) % 1
             self._shares |= {id(task): (place + shift) / len(tasks) for place, task in enumerate(tasks)}
 
-    def _window(self, task: Work) -> tuple[int, int]:
+    def _window(self, task: DraftTask) -> tuple[int, int]:
         """The first and the last day that its own rules allow."""
         if self._is_overdue(task):
             return 0, self._options.catch_up_days
@@ -101,7 +101,7 @@ class Calendar:
         due = (task.due_on - self._start).days
         return max(due - math.floor(task.every * self._days / 4), 0), due
 
-    def _days_alone(self, task: Work) -> Index:
+    def _days_alone(self, task: DraftTask) -> Index:
         first, last = self._window(task)
         if self._is_overdue(task):
             return np.arange(0, last + 1 if task.scheduled_hours else 1, 7)
@@ -112,16 +112,16 @@ class Calendar:
         return _nearest_first(np.arange(first + (wanted - first) % step, last + 1, step), wanted)
 
     def _series(
-        self, task: Work, days: Index, kept: Mapping[int, date], lattice: Index | None = None
-    ) -> Series:
+        self, task: DraftTask, days: Index, kept: Mapping[int, date], lattice: Index | None = None
+    ) -> RecurringWork:
         """An approved date stays, if the rules still allow it. In a package, those are the `lattice`."""
         if day := kept.get(id(task)):
             (first, last), offset = self._window(task), (day - self._start).days
             if first <= offset <= last if lattice is None else offset in lattice:
                 days = np.array([offset])
-        return Series(task.terms.trade, task.scheduled_hours, task.every * self._days, days)
+        return RecurringWork(task.terms.trade, task.scheduled_hours, task.every * self._days, days)
 
-    def _of_route(self, route: Route, first: date, kept: Mapping[int, date]) -> list[Series]:
+    def _of_route(self, route: Route, first: date, kept: Mapping[int, date]) -> list[RecurringWork]:
         """Its visits, and then its tasks."""
         windows, gap = list(map(self._window, route.tasks)), route.every * self._days
         count = min(math.floor(max(last for _, last in windows) / gap) + 2, 100_000)
@@ -131,7 +131,7 @@ class Calendar:
             )
         else:
             days = (first - self._start).days + round(gap) * np.arange(count)
-        found = [Series(route.visits.trade, route.visits.visit_hours, gap, days[:1])]
+        found = [RecurringWork(route.visits.trade, route.visits.visit_hours, gap, days[:1])]
         for task, (earliest, latest) in zip(route.tasks, windows, strict=True):
             end = max(int(days.searchsorted(latest, "right")), 1)
             own = allowed = days[min(int(days.searchsorted(earliest)), end - 1) : end]
@@ -186,7 +186,7 @@ class Calendar:
         passed = periods.between(visit, self._start - timedelta(1), self._unit) // every + 1
         return periods.after(visit, passed * every, self._unit)
 
-    def _catch_up(self, overdue: list[tuple[Work, Series]], loads: Loads) -> None:
+    def _catch_up(self, overdue: list[tuple[DraftTask, RecurringWork]], loads: Loads) -> None:
         by_trade = defaultdict(list)
         has_choice = [(task, series) for task, series in overdue if len(series.days) > 1]
         costs = {id(task): self._cost_of_delay(task) for task, _ in has_choice}
@@ -197,16 +197,16 @@ class Calendar:
         for backlog in by_trade.values():
             loads.catch_up(backlog)
 
-    def _cost_of_delay(self, task: Work) -> float:
+    def _cost_of_delay(self, task: DraftTask) -> float:
         """For a day: how fast a cycle's cost grows at the time since it was last done."""
         if not (task.kind and task.due_on):
             return math.inf
         late = min((self._start - task.due_on).days / (task.every * self._days), _MOST_LATE)
         times = task.every * self._days * task.kind.per_day * (1 + late) * np.array([1, 1.02, 1.04])
-        costs = task.curve.estimate(times, 1)[0][Line.COST] * times
+        costs = task.curve.estimate(times, 1)[0][Figure.COST] * times
         return float(
             (costs[2] - costs[0]) / (times[2] - times[0]) * task.kind.per_day
-            - task.figures[Line.COST] / 365.25
+            - task.figures[Figure.COST] / 365.25
         )
 
 

@@ -5,19 +5,19 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from maintopt import periods
-from maintopt.plans.curves import Line
+from maintopt.plans.curves import Figure
+from maintopt.plans.drafting import Drafting, DraftTask
 from maintopt.plans.result import Package, PlanChanges, Task
 from maintopt.plans.subjects import InForce, PlanInput
-from maintopt.plans.tables import Tables, TaskKind
-from maintopt.plans.work import Work, Workshop
+from maintopt.plans.tables import CostTables, TaskKind
 from maintopt.units import DAYS_PER_YEAR
 
 
 def changes_of(
     given: PlanInput,
-    workshop: Workshop,
-    tables: Tables,
-    work: Sequence[Work],
+    drafting: Drafting,
+    tables: CostTables,
+    work: Sequence[DraftTask],
     tasks: list[Task],
     packages: Sequence[Package],
 ) -> tuple[PlanChanges | None, list[Task]]:
@@ -27,7 +27,7 @@ def changes_of(
     marked = []
     for each, task in zip(work, tasks, strict=True):
         if before := each.before:
-            is_same = (before.status, workshop.in_units(before.every), before.package) == (
+            is_same = (before.status, drafting.in_units(before.every), before.package) == (
                 task.status,
                 each.every,
                 task.package,
@@ -38,7 +38,7 @@ def changes_of(
             )
         marked.append(task)
     counts = Counter(task.change for task in marked)
-    saving = _saving(in_force, workshop, tables, [each for each in work if each.before], packages)
+    saving = _saving(in_force, drafting, tables, [each for each in work if each.before], packages)
     dropped = len(in_force.tasks) - counts["changed"] - counts["unchanged"]
     return PlanChanges(
         **{str(name): count for name, count in counts.items()}, dropped=dropped, saving_per_year=saving
@@ -46,18 +46,22 @@ def changes_of(
 
 
 def _saving(
-    in_force: InForce, workshop: Workshop, tables: Tables, shared: list[Work], packages: Sequence[Package]
+    in_force: InForce,
+    drafting: Drafting,
+    tables: CostTables,
+    shared: list[DraftTask],
+    packages: Sequence[Package],
 ) -> float | None:
     old: dict[TaskKind, list[float]] = defaultdict(list)
     saving = 0.0
     for task in shared:
         if task.kind and task.before and task.cost_per_year is not None:
-            units = workshop.in_units(task.before.every) or 0
+            units = drafting.in_units(task.before.every) or 0
             if (units, task.before.package) != (task.every, task.terms.package):
-                old[task.kind._replace(curve=workshop.curve(task.subject, task.before.package))].append(units)
+                old[task.kind._replace(curve=drafting.curve(task.subject, task.before.package))].append(units)
                 saving -= task.cost_per_year
     tables.prepare(old)
-    saving += sum(float(tables.yearly(kind, units)[Line.COST].sum()) for kind, units in old.items())
+    saving += sum(float(tables.yearly(kind, units)[Figure.COST].sum()) for kind, units in old.items())
     prices = {package.name: package.visit_cost for package in (*in_force.packages, *packages)}
 
     def visiting(some: Sequence[Package], names: set[str | None], unit: periods.Unit) -> float:

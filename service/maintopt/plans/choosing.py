@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.numerics import Array
-from maintopt.plans.intervals import Block, Problem, Programme
+from maintopt.plans.intervals import Block, IntervalProblem, Programme
 from maintopt.plans.limits import WithinLimits, least_loads
 
 _MOST_ROUNDS = 8
@@ -32,7 +32,7 @@ class Chosen(NamedTuple):
     gap: float
 
 
-def without_limits(problem: Problem) -> Programme:
+def without_limits(problem: IntervalProblem) -> Programme:
     """Raises `NothingFitsError`."""
     blocks, tables = problem.blocks, problem.tables
     for _ in range(_MOST_ROUNDS):
@@ -55,7 +55,7 @@ def without_limits(problem: Problem) -> Programme:
     return programme
 
 
-def choose(problem: Problem, deadline: float) -> Chosen:
+def choose(problem: IntervalProblem, deadline: float) -> Chosen:
     """Raises `NothingFitsError` or `OverLimitsError`."""
     free, most = without_limits(problem), np.array([limit.most for limit in problem.limits])
     if not problem.limits or (_figures(problem, free)[1:] <= most).all():
@@ -79,7 +79,7 @@ def choose(problem: Problem, deadline: float) -> Chosen:
     raise OverLimitsError(most, each_alone=False, is_proved=False)
 
 
-def _figures(problem: Problem, programme: Programme) -> Array:
+def _figures(problem: IntervalProblem, programme: Programme) -> Array:
     """Its cost as the tables count it, and then its load on each limit."""
     blocks: Sequence[Block] = problem.blocks
     parts = [

@@ -18,7 +18,7 @@ from maintopt.search import Axis, MeanObjective, Objective, optimum, quantile
 from maintopt.validation import parse
 
 
-class Line(IntEnum):
+class Figure(IntEnum):
     """Of a curve's figures. Rates are for each unit of the scenario's time."""
 
     COST = 0
@@ -42,7 +42,7 @@ _MOST_WORK = 2e7
 """The microseconds that a curve with jumps may take to be computed at every whole unit."""
 
 
-class Curve:
+class CostCurve:
     def __init__(self, question: Mapping[str, Any], *, by_calendar: bool) -> None:
         """`by_calendar` is for a package, whose visits do not start again after a failure."""
         if by_calendar:
@@ -71,22 +71,22 @@ class Curve:
         return float(quantile(np.array([model.mean_life for model in models]), weights, 0.75))
 
     def policy(self, time: float) -> Choice:
-        other = {self._other: float(self.price(np.array([time]))[Line.OTHER, 0])} if self._other else {}
+        other = {self._other: float(self.price(np.array([time]))[Figure.OTHER, 0])} if self._other else {}
         return self.scenario.model.in_effect({self.decision: time, **other})
 
     def price(self, times: Array) -> Array:
-        """Every `Line`, in full. An infinite time is "never"."""
+        """Every `Figure`, in full. An infinite time is "never"."""
         wanted = times.tolist()
         if new := sorted(set(wanted) - self._priced.keys()):
             self._priced.update(zip(new, self._compute(np.array(new)).T, strict=True))
-        return np.array([self._priced[time] for time in wanted]).reshape(-1, len(Line)).T
+        return np.array([self._priced[time] for time in wanted]).reshape(-1, len(Figure)).T
 
     def estimate(self, times: Array, lines: int) -> tuple[Array, Array]:
-        """The first `lines`, and `Line.BREAKS`, at finite times in order. Most are interpolated."""
+        """The first `lines`, and `Figure.BREAKS`, at finite times in order. Most are interpolated."""
         work = len(times) * self._objective.pace.effort * len(self.cases[0])
         if len(times) <= 2 or not (self._is_smooth or self._searches or work > _MOST_WORK):
             figures = self.price(times)
-            return figures[:lines], figures[Line.BREAKS]
+            return figures[:lines], figures[Figure.BREAKS]
         if times[0] < self._span[0] or times[-1] > self._span[1]:
             self._trace(min(times[0], self._span[0]), max(times[-1], self._span[1]))
         figures = scipy.interpolate.PPoly.construct_fast(self._spline.c[..., :lines].copy(), self._spline.x)(
@@ -105,25 +105,25 @@ class Curve:
         features = np.log(self._terrain_points)
         if sparse > close:
             figures = self.price(np.exp(logs))
-            best = logs[np.lexsort((figures[Line.COST], figures[Line.BREAKS]))[0]]
+            best = logs[np.lexsort((figures[Figure.COST], figures[Figure.BREAKS]))[0]]
             steps = np.arange(sparse * (first - 1), sparse * (last + 1), close) * _STEP
             features = steps[np.abs(steps - best) < _NEAR_THE_BEST]
         # Nodes that almost coincide would magnify the noise of quadrature.
         features = np.round(features[(features > logs[0]) & (features < logs[-1])] / _STEP * 8)
         logs = np.unique(np.append(np.round(logs / _STEP * 8), features)) * _STEP / 8
         figures = self.price(times := np.exp(logs))
-        costs = np.clip(figures[Line.COST], 1e-200, 1e200)
-        values = np.vstack([np.log(costs), np.minimum(figures[1 : Line.BREAKS], 1e200) / costs]).T
+        costs = np.clip(figures[Figure.COST], 1e-200, 1e200)
+        values = np.vstack([np.log(costs), np.minimum(figures[1 : Figure.BREAKS], 1e200) / costs]).T
         kind = scipy.interpolate.CubicSpline if self._is_smooth else scipy.interpolate.PchipInterpolator
         self._spline = kind(logs, values)
-        self._breaks = self._with_edges(times, figures[Line.BREAKS])
+        self._breaks = self._with_edges(times, figures[Figure.BREAKS])
 
     def _with_edges(self, times: Array, breaks: Array) -> tuple[Array, Array]:
         parts = 8 if self._objective.pace.is_cheap else 2
         while (open_gaps := np.flatnonzero((np.diff(breaks) != 0) & (np.diff(np.log(times)) > _EDGE))).size:
             between = np.geomspace(times[open_gaps], times[open_gaps + 1], parts + 1)[1:-1].ravel()
             order = np.argsort(times := np.append(times, between))
-            times, breaks = times[order], np.append(breaks, self.price(between)[Line.BREAKS])[order]
+            times, breaks = times[order], np.append(breaks, self.price(between)[Figure.BREAKS])[order]
         return times, breaks
 
     @cached_property

@@ -25,12 +25,12 @@ from maintopt.forecast import (
 )
 from maintopt.forecast.expecting import times_by_month
 from maintopt.notices import notice
-from maintopt.plans.curves import Curve
+from maintopt.plans.curves import CostCurve
+from maintopt.plans.drafting import Drafting, DraftTask
 from maintopt.plans.request import PartTerms, PlanOptions
 from maintopt.plans.result import Package
 from maintopt.plans.stock import serves_few, stock_of
 from maintopt.plans.tasks import policy_of
-from maintopt.plans.work import Work, Workshop
 from maintopt.schema import Notice
 from maintopt.units import listed
 
@@ -40,8 +40,10 @@ _GOLDEN = 0.6180339887498949
 
 
 class Forecasting:
-    def __init__(self, options: PlanOptions, start: date, workshop: Workshop, work: Sequence[Work]) -> None:
-        self._unit, self._workshop, self._horizon = options.unit, workshop, Horizon(start, options.months)
+    def __init__(
+        self, options: PlanOptions, start: date, drafting: Drafting, work: Sequence[DraftTask]
+    ) -> None:
+        self._unit, self._drafting, self._horizon = options.unit, drafting, Horizon(start, options.months)
         # A hidden failure with no test that we know of could cost anything.
         self._work = [
             task for task in work if task.kind and (task.every or not task.curve.scenario.model.fails_unseen)
@@ -88,12 +90,12 @@ class Forecasting:
 
     def _expected(
         self,
-        work: Sequence[Work],
+        work: Sequence[DraftTask],
         horizon: Horizon,
-        curve_of: Callable[[Work], Curve],
-        unit_for: Callable[[int, Work], Unit],
-    ) -> list[tuple[list[Work], Expectation]]:
-        alike: dict[tuple[Curve, str | None, str | None], list[Work]] = defaultdict(list)
+        curve_of: Callable[[DraftTask], CostCurve],
+        unit_for: Callable[[int, DraftTask], Unit],
+    ) -> list[tuple[list[DraftTask], Expectation]]:
+        alike: dict[tuple[CostCurve, str | None, str | None], list[DraftTask]] = defaultdict(list)
         for task in work:
             curve = curve_of(task)
             alike[
@@ -106,7 +108,7 @@ class Forecasting:
             found.append((tasks, expect(population, horizon, self._paths)))
         return found
 
-    def _unit_of(self, task: Work, policy: Any, next_on: date | None, share: float, **more: Any) -> Unit:
+    def _unit_of(self, task: DraftTask, policy: Any, next_on: date | None, share: float, **more: Any) -> Unit:
         reading = task.subject.condition if task.advice.read_within is not None else None
         per_day, start = task.kind.per_day if task.kind else 1, self._horizon.start
         return unit_of(
@@ -121,7 +123,7 @@ class Forecasting:
             **more,
         )
 
-    def _planned(self, _: int, task: Work) -> Unit:
+    def _planned(self, _: int, task: DraftTask) -> Unit:
         months = self._in_months(task.next_on, task.every)
         return self._unit_of(
             task,
@@ -143,14 +145,14 @@ class Forecasting:
         if not (self._work and all(task.curve.scenario.current_policy for task in self._work)):
             return None
 
-        def today(number: int, task: Work) -> Unit:
+        def today(number: int, task: DraftTask) -> Unit:
             scenario = task.curve.scenario
             return self._unit_of(
                 task, choice_of(scenario.model.decisions, scenario.current_policy), None, number * _GOLDEN % 1
             )
 
         found = self._expected(
-            self._work, self._horizon, lambda task: self._workshop.curve(task.subject, None), today
+            self._work, self._horizon, lambda task: self._drafting.curve(task.subject, None), today
         )
         return self._forecast(sums_by_truth((each for _, each in found), self._horizon))
 
@@ -173,7 +175,7 @@ class Forecasting:
         )
 
 
-def _truth_of(curve: Curve, mode: str | None) -> object:
+def _truth_of(curve: CostCurve, mode: str | None) -> object:
     """The tasks of one fitted group share a truth, and so do those that have the same cases."""
     evidence, uncertainty = curve.scenario.evidence, curve.scenario.uncertainty
     if not uncertainty:

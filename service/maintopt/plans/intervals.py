@@ -13,7 +13,7 @@ import numpy as np
 from maintopt import periods
 from maintopt.interrupt import checkpoint
 from maintopt.numerics import Array, Index
-from maintopt.plans.tables import Tables, TaskKind
+from maintopt.plans.tables import CostTables, TaskKind
 from maintopt.plans.terms import Visits
 from maintopt.units import DAYS_PER_YEAR
 
@@ -56,7 +56,7 @@ class Prices(NamedTuple):
 class Scan:
     """Weighs every interval of every block, at one set of prices."""
 
-    def __init__(self, problem: "Problem", prices: Prices) -> None:
+    def __init__(self, problem: "IntervalProblem", prices: Prices) -> None:
         self._problem, self._prices = problem, prices
         self._by_trade = {
             limit.trade: price for limit, price in zip(problem.limits, prices.of_loads, strict=True)
@@ -124,9 +124,9 @@ class Scan:
         return self._best[kind]
 
 
-class Problem:
+class IntervalProblem:
     def __init__(
-        self, blocks: Sequence[Block], tables: Tables, limits: Sequence[Limit], keep_within: float
+        self, blocks: Sequence[Block], tables: CostTables, limits: Sequence[Limit], keep_within: float
     ) -> None:
         self.blocks, self.tables, self.limits, self._keep_within = blocks, tables, limits, keep_within
 

@@ -14,7 +14,7 @@ _TIE = 1e-9
 
 
 @dataclass(slots=True)
-class Series:
+class RecurringWork:
     """Work that comes again and again. Days count from the plan's start."""
 
     trade: str | None
@@ -38,19 +38,19 @@ class Loads:
         self._horizon = horizon
         self.weeks: dict[str | None, Array] = defaultdict(lambda: np.zeros(horizon + 1))
 
-    def add(self, series: Series, sign: int = 1) -> None:
+    def add(self, series: RecurringWork, sign: int = 1) -> None:
         if series.hours:
             weeks = series.weeks(self._horizon, slice(series.chosen, series.chosen + 1))[0]
             np.add.at(self.weeks[series.trade], weeks[weeks < self._horizon], sign * series.hours)
 
-    def strain_with(self, more: Iterable[Series]) -> float:
+    def strain_with(self, more: Iterable[RecurringWork]) -> float:
         """How uneven the weeks would be with these too."""
         added = Loads(self._horizon)
         for series in more:
             added.add(series)
         return float(sum(own @ (own + 2 * self.weeks[trade]) for trade, own in added.weeks.items()))
 
-    def catch_up(self, overdue: Sequence[Series]) -> None:
+    def catch_up(self, overdue: Sequence[RecurringWork]) -> None:
         """Adds one trade's backlog in the order given, and fills the weeks that it may take to one level."""
         loads = self.weeks[overdue[0].trade]
         for series in overdue:  # What has no choice comes first, since the rest must fit around it.
@@ -66,7 +66,7 @@ class Loads:
             series.chosen = min(int(series.days.searchsorted(7 * week)), len(series.days) - 1)
             self.add(series)
 
-    def level(self, movable: Sequence[Series]) -> None:
+    def level(self, movable: Sequence[RecurringWork]) -> None:
         """They have been added. Each leaves its most wanted day only as far as the busiest week calls for."""
         movable = sorted(
             (each for each in movable if each.hours and len(each.days) > 1), key=lambda each: -each.hours
@@ -84,7 +84,7 @@ class Loads:
                 series.chosen = int(fitting[0]) if fitting.size else series.chosen
                 self.add(series)
 
-    def _relieve(self, series: Series, mean: float) -> bool:
+    def _relieve(self, series: RecurringWork, mean: float) -> bool:
         """Whether it has moved. It goes where its weeks lie least above the mean. The busiest count most."""
         checkpoint()
         self.add(series, -1)
@@ -94,7 +94,7 @@ class Loads:
         self.add(series)
         return series.chosen != before
 
-    def _with(self, series: Series, places: slice) -> Array:
+    def _with(self, series: RecurringWork, places: slice) -> Array:
         """For each of these first days: the loads of the weeks in which it would then be done."""
         weeks = series.weeks(self._horizon, places)
         return np.where(weeks < self._horizon, self.weeks[series.trade][weeks] + series.hours, 0)

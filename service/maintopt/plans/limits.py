@@ -15,7 +15,7 @@ import scipy
 
 from maintopt.interrupt import checkpoint
 from maintopt.numerics import Array
-from maintopt.plans.intervals import Block, Pick, Prices, Problem, Programme, Scan
+from maintopt.plans.intervals import Block, IntervalProblem, Pick, Prices, Programme, Scan
 
 GAP = 1e-3
 _AIMED_AT = 0.8 * GAP
@@ -38,14 +38,14 @@ class Bounded(NamedTuple):
     """No plan costs less. It is infinite if there is none."""
 
 
-def least_loads(problem: Problem) -> Array:
+def least_loads(problem: IntervalProblem) -> Array:
     """For each limit: the least load of any plan, whatever it costs."""
     scans = (problem.scan(Prices(prices, of_cost=0)) for prices in np.eye(len(problem.limits)))
     return np.array([sum(scan.best(block)[1] for block in problem.blocks) for scan in scans])
 
 
 class WithinLimits:
-    def __init__(self, problem: Problem, deadline: float) -> None:
+    def __init__(self, problem: IntervalProblem, deadline: float) -> None:
         self._problem, self._deadline = problem, deadline
         self._columns: dict[tuple[int, Pick], Array] = {}
         self.overruns = np.zeros(len(problem.limits))
@@ -127,7 +127,7 @@ class _IntegerProgramme:
     There is a 0 or 1 for each time between a block's visits, and under it a count of tasks for each interval.
     """
 
-    def __init__(self, problem: Problem, scan: Scan, delta: float) -> None:
+    def __init__(self, problem: IntervalProblem, scan: Scan, delta: float) -> None:
         self._problem, self._scan, self._delta = problem, scan, delta
         self.size, self.is_whole = 0, True
         self._figures: list[Array] = []

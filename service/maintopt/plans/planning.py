@@ -11,19 +11,19 @@ import numpy as np
 
 from maintopt import periods
 from maintopt.plans import wording
-from maintopt.plans.calendar import Calendar, Route
+from maintopt.plans.calendar import Route, Scheduler
 from maintopt.plans.changes import changes_of
 from maintopt.plans.choosing import NothingFitsError, OverLimitsError, choose, without_limits
-from maintopt.plans.curves import Line
+from maintopt.plans.curves import Figure
+from maintopt.plans.drafting import Drafting, DraftTask
 from maintopt.plans.forecasting import Forecasting
-from maintopt.plans.intervals import Block, Limit, Problem, Programme
+from maintopt.plans.intervals import Block, IntervalProblem, Limit, Programme
 from maintopt.plans.result import Package, PlanTotals, Task, TradeLoad, WholePlan
 from maintopt.plans.subjects import PlanInput
-from maintopt.plans.tables import Tables, TaskKind
+from maintopt.plans.tables import CostTables, TaskKind
 from maintopt.plans.tasks import task_of, urgent_notices
 from maintopt.plans.terms import PlanTerms
 from maintopt.plans.visits import hours_by_week
-from maintopt.plans.work import Work, Workshop
 from maintopt.units import DAYS_PER_YEAR
 from maintopt.version import __version__
 
@@ -42,10 +42,10 @@ class _Planning:
         self._given, self._options, self._terms = given, given.options, PlanTerms(given)
         self._start, self._unit = given.options.starts_on or date.today(), given.options.unit
         self._end = periods.after(self._start, given.options.months, "month")
-        self._workshop = Workshop(given, self._terms)
-        self._work = list(map(self._workshop.work_of, given.subjects, self._terms.tasks))
+        self._drafting = Drafting(given, self._terms)
+        self._work = list(map(self._drafting.draft_of, given.subjects, self._terms.tasks))
         self._before = {each.name: each for each in given.in_force.packages} if given.in_force else {}
-        self._members: dict[str | TaskKind, dict[TaskKind, list[Work]]] = defaultdict(
+        self._members: dict[str | TaskKind, dict[TaskKind, list[DraftTask]]] = defaultdict(
             lambda: defaultdict(list)
         )
         """Of each block: a package by its name, or else a kind."""
@@ -55,8 +55,8 @@ class _Planning:
 
     def plan(self) -> WholePlan:
         options, (limits, fixed) = self._options, self._limits()
-        tables = Tables(self._unit, options.choices, options.keep_within, with_loads=bool(limits))
-        problem = Problem(list(map(self._block, self._members)), tables, limits, options.keep_within)
+        tables = CostTables(self._unit, options.choices, options.keep_within, with_loads=bool(limits))
+        problem = IntervalProblem(list(map(self._block, self._members)), tables, limits, options.keep_within)
         totals = PlanTotals(tasks=len(self._work), currency=self._terms.currency)
         try:
             programme, unlimited, gap = choose(problem, self._deadline)
@@ -70,7 +70,7 @@ class _Planning:
         without = [task.every for task in self._work]
         every = self._assign(problem, programme)
         packages = self._packages(every, self._date(every))
-        ahead, caveats = Forecasting(options, self._start, self._workshop, self._work).fields(
+        ahead, caveats = Forecasting(options, self._start, self._drafting, self._work).fields(
             packages, self._terms.parts
         )
         tasks = [
@@ -82,11 +82,11 @@ class _Planning:
             )
             for task, units in zip(self._work, without, strict=True)
         ]
-        changes, tasks = changes_of(self._given, self._workshop, tables, self._work, tasks, packages)
+        changes, tasks = changes_of(self._given, self._drafting, tables, self._work, tasks, packages)
         trades, visits = self._trades(tasks, packages), self._visits(every)
         figures = {
             "cost_per_year": self._cost(every),
-            "preventive_per_year": sum(task.figures[Line.PREVENTIVE] for task in self._work)
+            "preventive_per_year": sum(task.figures[Figure.PREVENTIVE] for task in self._work)
             + self._visiting(every),
             "visits_per_year": sum(visits.values()),
             "gap": gap,
@@ -118,7 +118,7 @@ class _Planning:
         """Each without the load that no interval changes, and that load."""
         idle: dict[str | None, float] = defaultdict(float)
         for task in self._work:
-            idle[task.terms.trade] += task.terms.failure * task.idle_figures()[Line.FAILURES]
+            idle[task.terms.trade] += task.terms.failure * task.idle_figures()[Figure.FAILURES]
         hours = {trade: most for trade, most in self._terms.limits.items() if most is not None}
         limits = [Limit(trade, most * wording.WEEKS_A_YEAR - idle[trade]) for trade, most in hours.items()]
         budgets = [
@@ -130,7 +130,7 @@ class _Planning:
         kinds, counts = list(self._members[name]), list(map(len, self._members[name].values()))
         if not isinstance(name, str):
             return Block(kinds, counts)
-        approved = self._workshop.in_units(self._before[name].every) if name in self._before else None
+        approved = self._drafting.in_units(self._before[name].every) if name in self._before else None
         return Block(
             kinds,
             counts,
@@ -138,7 +138,7 @@ class _Planning:
             int(approved) if approved and not approved % 1 else None,
         )
 
-    def _nothing_fits(self, block: Block, tables: Tables) -> str:
+    def _nothing_fits(self, block: Block, tables: CostTables) -> str:
         members = self._members[block.visits.name if block.visits else block.kinds[0]]
         if hopeless := [kind for kind in members if np.isinf(tables.of(kind).costs).all()]:
             return wording.nothing_fits(
@@ -148,7 +148,7 @@ class _Planning:
         narrow = [task for task in tasks if task.terms.every or task.is_binding or task.is_under_review]
         return wording.nothing_fits(narrow or tasks, block.visits.name if block.visits else None, self._unit)
 
-    def _assign(self, problem: Problem, programme: Programme) -> dict[str, int]:
+    def _assign(self, problem: IntervalProblem, programme: Programme) -> dict[str, int]:
         """Gives each task its interval and its figures, and returns those of the packages."""
         for members, units in zip(self._members.values(), programme.units, strict=True):
             for (kind, tasks), counts in zip(members.items(), units, strict=True):
@@ -181,20 +181,20 @@ class _Planning:
     def _unpackaged(self) -> float | None:
         kinds = Counter(
             task.kind._replace(
-                curve=self._workshop.curve(task.subject, None),
+                curve=self._drafting.curve(task.subject, None),
                 visit_cost=self._terms.packages[task.terms.package].visit_cost if task.terms.package else 0,
                 approved=None,
             )
             for task in self._work
             if task.kind
         )
-        tables = Tables(self._unit, self._options.choices)
+        tables = CostTables(self._unit, self._options.choices)
         blocks = [Block([kind], [count]) for kind, count in kinds.items()]
         try:
-            entries = without_limits(Problem(blocks, tables, [], 0)).entries(blocks)
+            entries = without_limits(IntervalProblem(blocks, tables, [], 0)).entries(blocks)
         except NothingFitsError:
             return None
-        idle = sum(task.idle_figures()[Line.COST] for task in self._work)
+        idle = sum(task.idle_figures()[Figure.COST] for task in self._work)
         return float(idle + sum(count * tables.of(kind).costs[units] for kind, units, count in entries))
 
     def _date(self, every: dict[str, int]) -> dict[str, date]:
@@ -203,7 +203,7 @@ class _Planning:
             task.due_on, before = self._due_on(task), task.before
             members[task.terms.package].append(task)
             # The same due date shows that it has not been done since.
-            is_same = before and (self._workshop.in_units(before.every), before.due_on) == (
+            is_same = before and (self._drafting.in_units(before.every), before.due_on) == (
                 task.every,
                 task.due_on,
             )
@@ -212,13 +212,13 @@ class _Planning:
         routes = []
         for name, units in every.items():
             before_too = self._before.get(name)
-            stays = before_too and self._workshop.in_units(before_too.every) == units
+            stays = before_too and self._drafting.in_units(before_too.every) == units
             routes += [
                 Route(self._terms.packages[name], units, members[name], before_too if stays else None)
             ] * bool(members[name])
-        return Calendar(self._options, self._start).date_all(members[None], routes, kept)
+        return Scheduler(self._options, self._start).date_all(members[None], routes, kept)
 
-    def _due_on(self, task: Work) -> date | None:
+    def _due_on(self, task: DraftTask) -> date | None:
         if not (last := task.last_done_on):
             return None
         due = periods.after(last, task.every, self._unit)
@@ -254,7 +254,7 @@ class _Planning:
         yearly: dict[str | None, float] = defaultdict(float, dict.fromkeys(self._terms.limits, 0))
         for task in self._work:
             yearly[task.terms.trade] += float(
-                task.terms.hours @ task.figures[Line.INSPECTIONS : Line.PREVENTIVE]
+                task.terms.hours @ task.figures[Figure.INSPECTIONS : Figure.PREVENTIVE]
             )
         visits = self._visits({package.name: package.every or 0 for package in packages})
         for package in packages:

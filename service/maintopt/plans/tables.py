@@ -11,7 +11,7 @@ from maintopt import periods
 from maintopt.advice.scenario import Allowed
 from maintopt.models import NEVER
 from maintopt.numerics import TIE, Array, Index
-from maintopt.plans.curves import Curve, Line
+from maintopt.plans.curves import CostCurve, Figure
 from maintopt.units import DAYS_PER_YEAR
 
 _YEARS, _YEARS_IF_HIDDEN = 200, 30
@@ -25,7 +25,7 @@ _SETTLED = 1e-5
 class TaskKind(NamedTuple):
     """All that decides a task's interval. Tasks of one kind share a table."""
 
-    curve: Curve
+    curve: CostCurve
     per_day: float
     """The scenario's time in a day."""
     reach: float = 0
@@ -44,14 +44,14 @@ class TaskKind(NamedTuple):
     """If not, "never" costs nothing here, and each task brings its own figures."""
 
 
-class Table(NamedTuple):
+class CostTable(NamedTuple):
     costs: Array
     """Infinite where the interval is not allowed. An approved one is counted cheaper."""
     hours: Array
     preventive: Array
 
 
-class Tables:
+class CostTables:
     def __init__(
         self,
         unit: periods.Unit,
@@ -62,8 +62,8 @@ class Tables:
     ) -> None:
         self.unit, self._days, self._keep_within = unit, periods.DAYS[unit], keep_within
         self.choices = np.unique(choices) if choices else None
-        self._lines = Line.BREAKS if with_loads else 1
-        self._kept: dict[TaskKind, Table] = {}
+        self._lines = Figure.BREAKS if with_loads else 1
+        self._kept: dict[TaskKind, CostTable] = {}
         self._cells = 0
         self._settled: dict[TaskKind, set[int]] = defaultdict(set)
 
@@ -72,14 +72,14 @@ class Tables:
         return np.where(times > 0, times, NEVER)
 
     def yearly(self, kind: TaskKind, units: Sequence[float]) -> Array:
-        """Every `Line` in full, with its rates for a year."""
+        """Every `Figure` in full, with its rates for a year."""
         figures = kind.curve.price(self.times(kind, units))
-        figures[: Line.BREAKS] *= kind.per_day * DAYS_PER_YEAR
+        figures[: Figure.BREAKS] *= kind.per_day * DAYS_PER_YEAR
         if not kind.has_long_run:
-            figures[: Line.BREAKS + 1, np.equal(units, 0)] = 0
+            figures[: Figure.BREAKS + 1, np.equal(units, 0)] = 0
         return figures
 
-    def of(self, kind: TaskKind) -> Table:
+    def of(self, kind: TaskKind) -> CostTable:
         if kind not in self._kept:
             table = self.fresh(kind)
             self._cells += 3 * len(table.costs)
@@ -105,7 +105,7 @@ class Tables:
 
     def prepare(self, wanted: dict[TaskKind, list[int]] | dict[TaskKind, list[float]]) -> None:
         """One pass over a curve's cases serves all its kinds."""
-        times: dict[Curve, list[Array]] = defaultdict(list)
+        times: dict[CostCurve, list[Array]] = defaultdict(list)
         for kind, units in wanted.items():
             times[kind.curve].append(self.times(kind, units))
         for curve, some in times.items():
@@ -117,37 +117,39 @@ class Tables:
         place = int(allowed.searchsorted(units))
         return allowed[max(place - 1, 0) : place + 2].tolist() if units else [0]
 
-    def fresh(self, kind: TaskKind) -> Table:
+    def fresh(self, kind: TaskKind) -> CostTable:
         """One that is not kept."""
         allowed = self._allowed(kind)
         size = int(allowed.max(initial=0)) + 1
-        table = Table(np.full(size, math.inf), *np.zeros((2, size if self._lines > 1 else 0)))
+        table = CostTable(np.full(size, math.inf), *np.zeros((2, size if self._lines > 1 else 0)))
         if allowed.size:
-            lines = max(self._lines, Line.FAILURES if kind.visit_cost else 1)
+            lines = max(self._lines, Figure.FAILURES if kind.visit_cost else 1)
             figures, breaks = kind.curve.estimate(allowed.astype(float) * (self._days * kind.per_day), lines)
             self._enter(kind, table, allowed, figures * (kind.per_day * DAYS_PER_YEAR), breaks)
         self._enter_in_full(kind, table, [*(self._settled[kind] - {0}), *[0] * self._may_idle(kind)])
         return table
 
-    def _enter_in_full(self, kind: TaskKind, table: Table, units: list[int]) -> None:
+    def _enter_in_full(self, kind: TaskKind, table: CostTable, units: list[int]) -> None:
         if units:
             figures = self.yearly(kind, units)
-            self._enter(kind, table, np.array(units), figures, figures[Line.BREAKS])
+            self._enter(kind, table, np.array(units), figures, figures[Figure.BREAKS])
 
-    def _enter(self, kind: TaskKind, table: Table, units: Index, figures: Array, breaks: Array) -> None:
-        costs = figures[Line.COST] * np.where(units == kind.approved, 1 - self._keep_within, 1)
+    def _enter(self, kind: TaskKind, table: CostTable, units: Index, figures: Array, breaks: Array) -> None:
+        costs = figures[Figure.COST] * np.where(units == kind.approved, 1 - self._keep_within, 1)
         if kind.visit_cost:
             costs += (
                 kind.visit_cost
-                * figures[Line.INSPECTIONS if kind.curve.decision == "interval" else Line.PLANNED]
+                * figures[Figure.INSPECTIONS if kind.curve.decision == "interval" else Figure.PLANNED]
             )
         if kind.pinned is None and kind.held is None:
             costs[breaks > 0] = math.inf
         table.costs[units] = costs
         if self._lines > 1:
             # An endless rate of failures has an infinite cost already.
-            table.hours[units] = kind.hours @ np.minimum(figures[Line.INSPECTIONS : Line.PREVENTIVE], 1e100)
-            table.preventive[units] = figures[Line.PREVENTIVE]
+            table.hours[units] = kind.hours @ np.minimum(
+                figures[Figure.INSPECTIONS : Figure.PREVENTIVE], 1e100
+            )
+            table.preventive[units] = figures[Figure.PREVENTIVE]
 
     def _may_idle(self, kind: TaskKind) -> bool:
         allowed = kind.curve.allowed
@@ -187,7 +189,7 @@ class Tables:
             [units.searchsorted(wanted * (1 + TIE)) - 1, units.searchsorted(wanted * (1 - TIE))], mode="clip"
         )
         breaks = (
-            kind.curve.price(sides.ravel().astype(float) * one)[Line.BREAKS].reshape(2, -1)
+            kind.curve.price(sides.ravel().astype(float) * one)[Figure.BREAKS].reshape(2, -1)
             if kind.curve.scenario.constraints
             else 0
         )

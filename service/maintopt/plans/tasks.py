@@ -9,19 +9,19 @@ from maintopt.advice.result import Policy
 from maintopt.models import NEVER, Choice, MeasuredWear
 from maintopt.notices import notice
 from maintopt.numerics import TIE
+from maintopt.plans.drafting import DraftTask
 from maintopt.plans.result import Task, TaskStatus
-from maintopt.plans.work import Work
 from maintopt.schema import Notice
 from maintopt.units import listed
 
 
-def policy_of(work: Work, unit: periods.Unit) -> Choice:
+def policy_of(work: DraftTask, unit: periods.Unit) -> Choice:
     if not work.kind:
         return {}
     return work.curve.policy(work.every * (periods.DAYS[unit] * work.kind.per_day) or NEVER)
 
 
-def task_of(work: Work, unit: periods.Unit, group: str | None, explanation: str) -> Task:
+def task_of(work: DraftTask, unit: periods.Unit, group: str | None, explanation: str) -> Task:
     subject, terms, advice, cost = work.subject, work.terms, work.advice, work.cost_per_year
     status: TaskStatus = (
         "scheduled" if work.every else "needs_review" if advice.status == "needs_review" else "none_needed"
@@ -65,7 +65,7 @@ def task_of(work: Work, unit: periods.Unit, group: str | None, explanation: str)
     )
 
 
-def _is_worn_out(work: Work, threshold: float) -> bool:
+def _is_worn_out(work: DraftTask, threshold: float) -> bool:
     model, reading = work.curve.scenario.model, work.subject.condition
     if not (isinstance(model, MeasuredWear) and reading and work.advice.read_within is not None):
         return False
@@ -73,6 +73,6 @@ def _is_worn_out(work: Work, threshold: float) -> bool:
     return bool(model.gauge.margin(reading["level"]) <= margin + TIE * model.gauge.span)
 
 
-def urgent_notices(work: Sequence[Work], tasks: Sequence[Task]) -> Iterator[Notice]:
+def urgent_notices(work: Sequence[DraftTask], tasks: Sequence[Task]) -> Iterator[Notice]:
     if names := [each.subject.name for each, task in zip(work, tasks, strict=True) if task.replace_now]:
         yield notice("replace_now", f"The last readings of {listed(names)} have reached their thresholds.")

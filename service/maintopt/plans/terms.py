@@ -27,7 +27,7 @@ _MATCHED = ("site", "group", "failure_mode")
 _HOURS = tuple(Hours.model_fields)
 
 
-class Terms(NamedTuple):
+class TermsOfTask(NamedTuple):
     """Of one task."""
 
     package: str | None = None
@@ -85,7 +85,7 @@ class PlanTerms:
         group: str | None = (self._given.questions[subject.question].get("evidence") or {}).get("group")
         return group
 
-    def _of(self, subject: Subject) -> Terms:
+    def _of(self, subject: Subject) -> TermsOfTask:
         names = tuple(map(same_name, (subject.site, self.group_of(subject), subject.failure_mode)))
         if names not in self._wide:
             self._wide[names] = self._matching(self._by_asset.get(None, ()), names)
@@ -94,7 +94,7 @@ class PlanTerms:
         said = {name: hours for name, hours in recorded.items() if hours}
         for place in places:
             said |= self._said[place]
-        terms, unit = Terms(**said), self._given.options.unit
+        terms, unit = TermsOfTask(**said), self._given.options.unit
         if terms.max_days and (terms.every or 1) > periods.within(terms.max_days, unit):
             field = "every" if terms.every else "max_days"
             place = next(place for place in reversed(places) if field in self._said[place])
@@ -164,7 +164,9 @@ class PlanTerms:
 
 
 def _said_by(entry: TaskTerms) -> dict[str, Any]:
-    said = {name: getattr(entry.hours if name in _HOURS else entry, name, None) for name in Terms._fields}
+    said = {
+        name: getattr(entry.hours if name in _HOURS else entry, name, None) for name in TermsOfTask._fields
+    }
     return {name: value for name, value in said.items() if value is not None}
 
 

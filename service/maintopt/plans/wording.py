@@ -7,11 +7,11 @@ from maintopt import periods
 from maintopt.advice.wording import money, number, percent
 from maintopt.notices import notice
 from maintopt.plans.choosing import OverLimitsError
-from maintopt.plans.curves import Line
+from maintopt.plans.curves import Figure
+from maintopt.plans.drafting import DraftTask
 from maintopt.plans.intervals import Limit
 from maintopt.plans.limits import GAP
 from maintopt.plans.result import PlanTotals, TradeLoad
-from maintopt.plans.work import Work
 from maintopt.schema import Notice
 from maintopt.units import DAYS_PER_YEAR, counted, listed
 
@@ -54,7 +54,7 @@ def over_limits(
     return f"{lead}: {'; '.join(short or others)}." + " A little more of one would do." * (not short)
 
 
-def nothing_fits(tasks: Sequence[Work], package: str | None, unit: periods.Unit) -> str:
+def nothing_fits(tasks: Sequence[DraftTask], package: str | None, unit: periods.Unit) -> str:
     names = listed([task.subject.name for task in tasks])
     if package:
         return (
@@ -67,7 +67,7 @@ def nothing_fits(tasks: Sequence[Work], package: str | None, unit: periods.Unit)
     )
 
 
-def explanation(task: Work, unit: periods.Unit, unlimited: int) -> str:
+def explanation(task: DraftTask, unit: periods.Unit, unlimited: int) -> str:
     """`unlimited` is the interval that it would have without the limits."""
     terms, advised, days = task.terms, task.advice.days, task.every * periods.DAYS[unit]
     because = f": {terms.reason}" if terms.reason else "."
@@ -97,25 +97,25 @@ def explanation(task: Work, unit: periods.Unit, unlimited: int) -> str:
 
 
 def warnings_of(
-    tasks: Sequence[Work],
+    tasks: Sequence[DraftTask],
     trades: Sequence[TradeLoad],
     gap: float,
     start: date,
     unit: periods.Unit,
     catch_up: int,
 ) -> Iterator[Notice]:
-    def named(some: list[Work]) -> str:
+    def named(some: list[DraftTask]) -> str:
         return listed([task.subject.name for task in some])
 
     if held := [task for task in tasks if task.is_under_review]:
         finding = f"The advice for {counted(len(held), 'task')} needs review: {named(held)}."
         yield notice("tasks_under_review", f"{finding} Each keeps the interval that it has, if it has one.")
-    if pins := [task for task in tasks if task.terms.every and task.figures[Line.BREAKS]]:
+    if pins := [task for task in tasks if task.terms.every and task.figures[Figure.BREAKS]]:
         yield notice(
             "pin_breaks_constraint", f"The pinned intervals of {named(pins)} break their constraints."
         )
     if stretched := [
-        f"{task.subject.name} ({percent(1 - task.figures[Line.UNAVAILABILITY])})"
+        f"{task.subject.name} ({percent(1 - task.figures[Figure.UNAVAILABILITY])})"
         for task in tasks
         if task.curve.scenario.model.fails_unseen and task.advice.days
         if task.every * periods.DAYS[unit] > _STRETCHED * task.advice.days
@@ -142,7 +142,7 @@ def warnings_of(
         )
 
 
-def _is_late(task: Work, start: date, catch_up: int) -> bool:
+def _is_late(task: DraftTask, start: date, catch_up: int) -> bool:
     if not (task.next_on and (task.due_on or task.is_binding)):
         return False
     return task.next_on > (
@@ -150,7 +150,7 @@ def _is_late(task: Work, start: date, catch_up: int) -> bool:
     )
 
 
-def _is_past_its_limit(task: Work, unit: periods.Unit) -> bool:
+def _is_past_its_limit(task: DraftTask, unit: periods.Unit) -> bool:
     last, limit = task.last_done_on, task.terms.max_days
     if not (last and limit and task.next_on):
         return False

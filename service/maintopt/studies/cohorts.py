@@ -20,7 +20,7 @@ from maintopt.studies.borne_out import borne_out
 from maintopt.studies.scenario import assemble
 from maintopt.studies.steps import Step, limited, step_limited
 from maintopt.studies.terms import FROM_RECORDS, TermsInForce
-from maintopt.studies.totals import Amounts
+from maintopt.studies.totals import CohortAmounts
 from maintopt.studies.wear import level_notices, new_level_of
 from maintopt.units import DAYS_PER_UNIT, TimeUnit
 
@@ -103,13 +103,13 @@ class Cohort(NamedTuple):
             result = self.as_read.get(row) or self.advice.for_asset(calendar, None)[0]
             yield Optimized(row, scenario, result, self.question.risk_class)
 
-    def amounts(self) -> Iterator[Amounts]:
+    def amounts(self) -> Iterator[CohortAmounts]:
         advice, currency = self.advice, self.question.terms.currency
         if not (advice.next_years and advice.next_years.plans_nothing):
-            yield Amounts(len(self.assets), advice.result, advice.costs, currency)
+            yield CohortAmounts(len(self.assets), advice.result, advice.costs, currency)
             return
         for asset in self.assets.values():  # Each has the cost of its own age.
-            yield Amounts(1, *advice.for_asset(asset.calendar, None), currency)
+            yield CohortAmounts(1, *advice.for_asset(asset.calendar, None), currency)
 
 
 def question_of(

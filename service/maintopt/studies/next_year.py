@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
-from types import SimpleNamespace
 
 from maintopt.advice.evidence import Hours
 from maintopt.advice.problem import choice_of
+from maintopt.advice.result import Policy, Schedule
 from maintopt.forecast import Horizon, Population, Sums, Unit, expect, sums_by_truth, unit_of
 from maintopt.studies.cohorts import Cohort
-from maintopt.units import DAYS_PER_UNIT
+from maintopt.units import time_in_a_day
 
 _PATHS = 200_000
 """For a whole group, where its units are played."""
@@ -33,15 +33,12 @@ def next_year_of(cohorts: Sequence[Cohort], start: date) -> list[Sums]:
 
 def _units(cohort: Cohort, start: date) -> Iterator[Unit]:
     scenario, result = cohort.truths[0], cohort.advice.result
-    days, schedule = DAYS_PER_UNIT.get(scenario.time_unit), result.schedule
-    if not (per_day := 1 / days if days else cohort.usage_per_day) or not result.policy:
+    per_day, schedule = time_in_a_day(scenario.time_unit, cohort.usage_per_day), result.schedule
+    if not (per_day and result.policy):
         return
-    whole = {"interval": schedule.interval_days, "replacement_age": schedule.replacement_days}
-    scheduled = SimpleNamespace(
-        **dict(schedule) | {name: count and count * per_day for name, count in whole.items()}
-    )
     is_under_review = schedule.status == "needs_review"
-    policy = choice_of(scenario.model.decisions, result.policy if is_under_review else scheduled)
+    followed = result.policy if is_under_review else _as_policy(schedule, per_day)
+    policy = choice_of(scenario.model.decisions, followed)
     hours = tuple(value or 0 for _, value in (scenario.evidence and scenario.evidence.hours) or Hours())
     for number, (row, asset) in enumerate(cohort.assets.items()):
         read = cohort.as_read.get(row)
@@ -57,3 +54,11 @@ def _units(cohort: Cohort, start: date) -> Iterator[Unit]:
             hours=hours,
             is_under_review=is_under_review,
         )
+
+
+def _as_policy(schedule: Schedule, per_day: float) -> Policy:
+    return Policy(
+        interval=schedule.interval_days and schedule.interval_days * per_day,
+        replacement_age=schedule.replacement_days and schedule.replacement_days * per_day,
+        **schedule.model_dump(include={"max_inspections", "shortening", "threshold"}),
+    )

@@ -35,7 +35,7 @@ class GroupSums(BaseModel):
     next_year: list[Sums] = []
 
 
-class Amounts(NamedTuple):
+class CohortAmounts(NamedTuple):
     """What some assets with the same advice add to their group's sums."""
 
     assets: int
@@ -44,7 +44,7 @@ class Amounts(NamedTuple):
     currency: str | None
 
 
-def sums_of(all_amounts: Iterable[Amounts]) -> GroupSums:
+def sums_of(all_amounts: Iterable[CohortAmounts]) -> GroupSums:
     counts: Counter[str] = Counter()
     currencies, under_review, unproven = set(), 0.0, 0.0
     all_weights, costs, savings = np.ones(1), np.zeros(1), np.zeros(1)

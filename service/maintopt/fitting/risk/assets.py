@@ -12,7 +12,7 @@ from maintopt.fitting.posterior.cases import rounded
 from maintopt.fitting.result import Asset
 from maintopt.fitting.risk.cases import Cases
 from maintopt.fitting.risk.checks import as_level
-from maintopt.fitting.risk.next_year import NextYear
+from maintopt.fitting.risk.next_year import YearAhead
 from maintopt.fitting.risk.own_hazards import Baseline
 from maintopt.fitting.risk.regression import Regression
 from maintopt.fitting.risk.result import RiskClass, RiskClasses, RiskyAsset
@@ -35,7 +35,7 @@ class AssetRisks:
     def __init__(self, history: History, regression: Regression, cases: Cases) -> None:
         self._regression, self._cases = regression, cases
         self._assets, self._places = list(history.in_service.values()), np.array(list(history.in_service))
-        self._next_year = NextYear(history, Baseline(regression.trial.families, regression.point))
+        self._next_year = YearAhead(history, Baseline(regression.trial.families, regression.point))
         self._own = regression.own_factors(regression.point)[self._places]
         self._risks = regression.lives.design.risks(regression.point[2:-1])[self._places] * self._own
         """As multiples of the reference asset's hazard."""

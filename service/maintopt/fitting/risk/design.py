@@ -18,7 +18,7 @@ _FAR_LARGER = 8
 _ENOUGH_OTHERS = 20
 
 
-class Effect(NamedTuple):
+class ColumnMeaning(NamedTuple):
     """What one column stands for."""
 
     name: str
@@ -34,7 +34,7 @@ class Design:
         """`weights` say how many units each stands for."""
         self._weights, self.size = weights, size
         self.values = list(map(given_in, assets)) if factors or size else []
-        self.effects: list[Effect] = []
+        self.effects: list[ColumnMeaning] = []
         self.reference: dict[str, float | str] = {}
         self.constant: list[str] = []
         """The factors that never vary."""
@@ -75,7 +75,7 @@ class Design:
         numbers = self._filled(name, numbers) - float(self.reference[name])
         if not (unit := float(numbers.std())):
             return []
-        self.effects.append(Effect(name, None, unit))
+        self.effects.append(ColumnMeaning(name, None, unit))
         return [numbers / unit]
 
     def _levels(self, name: str, values: list[FactorValue]) -> list[Array]:
@@ -85,7 +85,7 @@ class Design:
         for level, weight in zip(levels, self._weights.tolist(), strict=True):
             units[level] += weight
         self.reference[name], *others = sorted(filter(None, units), key=lambda level: (-units[level], level))
-        self.effects += (Effect(name, level) for level in others)
+        self.effects += (ColumnMeaning(name, level) for level in others)
         numbers = {level: number for number, level in enumerate(others)}
         codes = np.array([numbers.get(level, -1) for level in levels])
         return [(codes == number).astype(float) for number in range(len(others))]

@@ -113,7 +113,7 @@ class RiskLives(Lives):
         return spans, self.assets[found], self.count[found]
 
     def _with_risks(self, point: Array) -> Height:
-        total, theta = _Sum(point), float(point[-1])
+        total, theta = _WithDerivatives(point), float(point[-1])
         risks, (logs, counts, failures) = self.design.risks(point[2:-1]), self._seen
         total.add_failures(logs, counts, float(failures @ np.log(risks)), failures @ self.design.columns)
 
@@ -137,7 +137,7 @@ class RiskLives(Lives):
         return Height(point, float(total.value) - self.penalty(point), total.gradient, total.hessian)
 
 
-class _Sum:
+class _WithDerivatives:
     """A log-likelihood with its derivatives, term by term."""
 
     def __init__(self, point: Array) -> None:

@@ -22,7 +22,7 @@ _AT_ONCE = 5000
 _MOST = 1e12
 
 
-class NextYear:
+class YearAhead:
     """For the assets of a history that are in service."""
 
     def __init__(self, history: History, baseline: Hazard) -> None:
@@ -53,7 +53,7 @@ def with_next_year(history: History, life: Estimate | None, competing: Competing
     if not (life and assets):
         return assets
     law = with_hazard((competing if competing and competing.is_likely else life).distribution.law)
-    year = NextYear(history, lambda ages: law.cumulative_hazard(ages.ravel()).reshape(ages.shape))
+    year = YearAhead(history, lambda ages: law.cumulative_hazard(ages.ravel()).reshape(ages.shape))
     return [
         asset if math.isnan(failures) else asset.model_copy(update={"failures_next_year": failures})
         for asset, failures in zip(assets, year.failures(np.ones(len(assets))).tolist(), strict=True)

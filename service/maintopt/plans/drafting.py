@@ -14,25 +14,25 @@ from maintopt.advice import row_optimizer
 from maintopt.interrupt import checkpoint
 from maintopt.models import NEVER
 from maintopt.numerics import Array
-from maintopt.plans.curves import Curve, Line
+from maintopt.plans.curves import CostCurve, Figure
 from maintopt.plans.subjects import Approved, OwnAdvice, PlanInput, Subject
-from maintopt.plans.tables import Tables, TaskKind, reach_for
-from maintopt.plans.terms import PlanTerms, Terms
-from maintopt.units import DAYS_PER_UNIT
+from maintopt.plans.tables import CostTables, TaskKind, reach_for
+from maintopt.plans.terms import PlanTerms, TermsOfTask
+from maintopt.units import time_in_a_day
 
 
 @dataclass(slots=True)
-class Work:
+class DraftTask:
     subject: Subject
-    terms: Terms
+    terms: TermsOfTask
     advice: OwnAdvice
     before: Approved | None
     kind: TaskKind | None
     """None if its unit of time is not tied to the calendar, so that it cannot be priced."""
-    curve: Curve
+    curve: CostCurve
     every: int = 0
     """0 for never."""
-    figures: Array = field(default_factory=lambda: np.zeros(len(Line)))
+    figures: Array = field(default_factory=lambda: np.zeros(len(Figure)))
     """At that interval, for a year."""
     due_on: date | None = None
     next_on: date | None = None
@@ -64,7 +64,7 @@ class Work:
 
     @property
     def cost_per_year(self) -> float | None:
-        cost = float(self.figures[Line.COST])
+        cost = float(self.figures[Figure.COST])
         return (
             cost
             if self.kind and cost < math.inf and (self.every or cost or not self.is_under_review)
@@ -73,28 +73,28 @@ class Work:
 
     def idle_figures(self) -> Array:
         """What it brings beside its table, if it has no long run: next year's cost and failures."""
-        figures = np.zeros(len(Line))
+        figures = np.zeros(len(Figure))
         if self.kind and not self.kind.has_long_run and self.advice.failures_next_year is not None:
-            figures[[Line.COST, Line.FAILURES]] = (
+            figures[[Figure.COST, Figure.FAILURES]] = (
                 self.advice.cost_per_year or 0,
                 self.advice.failures_next_year,
             )
         return figures
 
 
-class Workshop:
-    """Makes the work of each subject."""
+class Drafting:
+    """Makes the draft task of each subject."""
 
     def __init__(self, given: PlanInput, terms: PlanTerms) -> None:
         self._given, self._terms, self._unit = given, terms, given.options.unit
         self._before = {task.key: task for task in given.in_force.tasks} if given.in_force else {}
-        self._in_days, self._optimize = Tables("day"), row_optimizer()
+        self._in_days, self._optimize = CostTables("day"), row_optimizer()
         self._curves = cache(
-            lambda place, by_calendar: Curve(given.questions[place], by_calendar=by_calendar)
+            lambda place, by_calendar: CostCurve(given.questions[place], by_calendar=by_calendar)
         )
         self._known: dict[str, OwnAdvice] = {}
 
-    def curve(self, subject: Subject, package: str | None) -> Curve:
+    def curve(self, subject: Subject, package: str | None) -> CostCurve:
         by_age = self._given.questions[subject.question]["model"]["type"] == "age_replacement"
         return self._curves(subject.question, bool(package) and by_age)
 
@@ -103,17 +103,16 @@ class Workshop:
         in_force = self._given.in_force
         return (every or 0) * periods.DAYS[in_force.unit] / periods.DAYS[self._unit] if in_force else None
 
-    def work_of(self, subject: Subject, terms: Terms) -> Work:
+    def draft_of(self, subject: Subject, terms: TermsOfTask) -> DraftTask:
         checkpoint()
         curve = self.curve(subject, terms.package)
-        days = DAYS_PER_UNIT.get(curve.scenario.time_unit)
-        per_day = 1 / days if days else subject.calendar.get("usage_per_day")
+        per_day = time_in_a_day(curve.scenario.time_unit, subject.calendar.get("usage_per_day"))
         advice, before = subject.advice or self._advice(subject, per_day), self._before.get(subject.key)
-        work = Work(subject, terms, advice, before, None, curve)
+        work = DraftTask(subject, terms, advice, before, None, curve)
         work.kind = self._kind(work, per_day) if per_day else None
         return work
 
-    def _kind(self, work: Work, per_day: float) -> TaskKind:
+    def _kind(self, work: DraftTask, per_day: float) -> TaskKind:
         terms, advice, model = work.terms, work.advice, work.curve.scenario.model
         visits = self._terms.packages[terms.package].every if terms.package else None
         least_gap = int(min(visits.listed or [visits.min or 1])) if visits else 1
@@ -126,7 +125,7 @@ class Workshop:
             pinned = None if held else 0
         elif advice.failures_next_year is not None and not (pinned or terms.max_days):
             pinned = 0
-        never = work.curve.price(np.array([NEVER]))[Line.COST, 0] if pinned == 0 else 0
+        never = work.curve.price(np.array([NEVER]))[Figure.COST, 0] if pinned == 0 else 0
         return TaskKind(
             work.curve,
             per_day,
@@ -145,7 +144,7 @@ class Workshop:
             ),
         )
 
-    def _held(self, work: Work, per_day: float, approved: float | None, least_gap: int) -> int | None:
+    def _held(self, work: DraftTask, per_day: float, approved: float | None, least_gap: int) -> int | None:
         """The approved interval, or else today's, cut to its limit."""
         today = getattr(work.curve.scenario.current_policy, work.curve.decision, None)
         kept = (
