@@ -8,6 +8,7 @@ import numpy as np
 from maintopt.advice import wording
 from maintopt.advice.problem import ACCURACY, Solution, finite, outcome_of, solve
 from maintopt.advice.result import FIGURES, AsGiven, BestEstimate, Doubt, Range
+from maintopt.models import MeasuredWear
 from maintopt.notices import notice
 from maintopt.numerics import TIE, Array
 from maintopt.schema import Notice
@@ -18,6 +19,8 @@ _KNOWING_TO = 1e-3
 """The value of knowing may be off by this share of the cost rate."""
 _TOO_UNCERTAIN = 1 / 3
 _SAVING_SHOWN = 0.75
+_FEWEST_FAILURES = 3
+"""Fewer than this do not show that today's plan lets units fail at any notable rate."""
 
 
 def range_of(values: Array, weights: Array) -> Range:
@@ -55,7 +58,7 @@ def doubt_of(solution: Solution, as_given: Solution, today: Point | None) -> Dou
     own = objective.in_each_case(best)
     for name in FIGURES:
         found[name] = range_of(getattr(own, name), objective.weights)
-    if today and not solution.trial_beyond:
+    if today and not (solution.trial_beyond or _rests_on_unseen_wear(solution, today)):
         found["chance_of_saving"] = chance_of_saving(objective, best, today)
     if math.isfinite(best.cost_rate):
         optima = objective.own_optima(solution.space, _KNOWING_TO * best.cost_rate)
@@ -70,6 +73,19 @@ def doubt_of(solution: Solution, as_given: Solution, today: Point | None) -> Dou
         cost_rate=finite(advised.cost_rate), least_cost_rate=as_given.outcome and as_given.outcome.cost_rate
     )
     return with_saving(Doubt.model_validate(found), solution, today)
+
+
+def _rests_on_unseen_wear(solution: Solution, today: Point) -> bool:
+    """Whether all of the saving is in failures by wear that speeds up, which hardly any unit has shown.
+
+    The cases allow for doubt about the speed-up, but not for its following another law close to failure.
+    """
+    model, evidence, best = solution.scenario.model, solution.scenario.evidence, solution.best
+    if not (isinstance(model, MeasuredWear) and model.wear.speed_up > 0 and evidence):
+        return False
+    price = model.costs.failure_replacement - model.costs.planned_replacement
+    avoided = (today.failure_rate - best.failure_rate) * price
+    return evidence.failures < _FEWEST_FAILURES and avoided >= today.cost_rate - best.cost_rate > 0
 
 
 def with_saving(doubt: Doubt, solution: Solution, today: Point | None) -> Doubt:
@@ -98,6 +114,8 @@ def doubts(solution: Solution, doubt: Doubt, today: Point | None) -> Iterator[No
             "Too little is known to choose a policy: knowing the truth would save "
             f"{wording.cost_rate(value, scenario)}, which is {value / rate:.0%} of the cost.",
         )
+    if today and _rests_on_unseen_wear(solution, today):
+        yield notice("saving_unproven")
     chance = doubt.chance_of_saving
     changes = today and today.feasible and today.policy != solution.best.policy
     if changes and chance is not None and chance < _SAVING_SHOWN:

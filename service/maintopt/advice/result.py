@@ -257,7 +257,8 @@ class Doubt(Output):
     chance_of_meeting_constraints: float
     """The weight of the cases that meet them. If no policy is feasible, under the nearest."""
     chance_of_saving: float | None = None
-    """With `current_policy`: the weight of the cases in which the advice costs less. Null for a trial."""
+    """With `current_policy`: the weight of the cases in which the advice costs less. Null for a trial,
+    and with the warning `saving_unproven`."""
     value_of_knowing: float | None = None
     """The mean cost rate less the mean of each case's own least: the most that better data could save."""
     best_estimate: BestEstimate | None = None

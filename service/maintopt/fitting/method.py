@@ -30,6 +30,7 @@ from maintopt.fitting.warnings import (
     assets_differ,
     orders_missing,
     passed_over,
+    plans_differ,
     poor_fit,
     spread_among,
 )
@@ -120,7 +121,9 @@ class Method:
         if verdict := None if has_defects else self._backtest(history, regression, fields):
             fields["backtest"], notes = verdict.backtest, [*notes, *verdict.warnings]
         seen = ages_seen.of_inspections(history) if has_defects else ages_seen.of_lives(history)
-        suspicions = [*suspicions, *scrutiny.warnings, *history.warnings(), *orders_missing(history, seen)]
+        # Two plans explain the lives that look too long. A fit that tells assets apart allows for them.
+        of_plans = list(() if regression else plans_differ(history)) or orders_missing(history, seen)
+        suspicions = [*suspicions, *scrutiny.warnings, *history.warnings(), *of_plans]
         warnings = [*suspicions, *(each for each in fields["warnings"] if each.code not in explained), *notes]
 
         as_repaired = None if history.has_findings else alike.as_repaired(history, suspicions)

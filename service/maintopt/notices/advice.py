@@ -51,6 +51,10 @@ OF_ADVICE = {
         "The chance of a saving is under 75%",
         {"Weigh that against the expected saving before you change the plan": ""},
     ),
+    "saving_unproven": NoticeType(
+        "The saving comes from failures that the fit foresees and the records do not show, so no chance is given",
+        {"To learn how wear goes on near failure, examine or test units that were taken out": ""},
+    ),
     "search_not_converged": NoticeType(
         "The search ran out of rounds, so a cheaper policy may exist. The figures of this one are right",
         {"Narrow the search, or fix one decision": "search"},

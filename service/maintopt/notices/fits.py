@@ -4,13 +4,18 @@ from maintopt.notices.entry import FILE, Effect, NoticeType
 
 MORE_RECORDS = {"Add the records of more assets that are alike": FILE}
 MORE_KNOWLEDGE = MORE_RECORDS | {"Say what you know of the life": "prior"}
+_USE_THE_LATER_YEARS = {"If parts or practice have changed, use the later years alone": "observed_from"}
+_ADD_THE_PASSES = {
+    "If other inspections took place, add them as passed": FILE,
+    "If they are of an order type that was left out, take it as a passed inspection": "event_map",
+}
 
 OF_FITS = {
     "trend": NoticeType(
         "Failures come ever faster or ever slower as an asset ages, so mending it does not make it new",
         {
             "If failures are only patched up, record them as repairs": "event_map",
-            "If parts or practice have changed, use the later years alone": "observed_from",
+            **_USE_THE_LATER_YEARS,
         },
         Effect.SUSPECT,
     ),
@@ -34,6 +39,33 @@ OF_FITS = {
         "The early years hold no failure, so life may look too long",
         {"If failures were not recorded at first, say from when they were": "observed_from"},
         Effect.SUSPECT,
+    ),
+    "records_have_gap": NoticeType(
+        "For a long stretch no life ends at all, so life may look too long",
+        {
+            "If orders of that time are missing, add them": FILE,
+            "If the plant stood still, use the later years alone": "observed_from",
+        },
+        Effect.SUSPECT,
+    ),
+    "inspections_missing": NoticeType(
+        "Many inspections seem to be missing, so a longer interval looks safer than it is",
+        _ADD_THE_PASSES,
+        Effect.SUSPECT,
+    ),
+    "plans_differ": NoticeType(
+        "Some assets are on a far shorter plan than the others and fail sooner, so no one plan suits all",
+        {
+            "Give them a group of their own, by a column of groups": "columns",
+            "For lives and proof tests, you can instead name what sets them apart": "factors",
+        },
+        Effect.SUSPECT,
+    ),
+    "life_shorter_lately": NoticeType(
+        "Units that were fitted lately fail far sooner than earlier ones", _USE_THE_LATER_YEARS, Effect.URGENT
+    ),
+    "life_longer_lately": NoticeType(
+        "Units that were fitted lately last far longer than earlier ones", _USE_THE_LATER_YEARS, Effect.URGENT
     ),
     "outlying_dates": NoticeType(
         "A date lies far from the others, and moves the fit",
@@ -149,6 +181,7 @@ OF_FITS = {
     ),
     "no_inspections_passed": NoticeType(
         "No inspection is recorded as passed, so each finding is taken to be the first of its life",
-        {"If other inspections took place, add them as passed": FILE},
+        _ADD_THE_PASSES,
+        Effect.SUSPECT,
     ),
 }

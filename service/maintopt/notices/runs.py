@@ -8,8 +8,14 @@ OF_STUDIES = {
         "The plan is lengthened by one step, and not as far as the fit alone would go",
         {
             "Run the study again then, for the next step": "",
+            "Where a failure is dear, try the step on ten assets first": "",
             "To go faster at more risk, allow a larger step": "max_step",
         },
+    ),
+    "against_later_records": NoticeType(
+        "Life has changed lately, and this advice would move the plan the other way",
+        {"Use the later years alone": "observed_from"},
+        Effect.SUSPECT,
     ),
     "advice_borne_out": NoticeType("The fitted curve misses the records, but they bear the advice out"),
     "step_overruled": NoticeType(

@@ -17,8 +17,9 @@ from maintopt.notices import notice
 from maintopt.numerics import Array
 from maintopt.schema import Notice
 from maintopt.studies.borne_out import borne_out
+from maintopt.studies.overhauls import keeping_overhauls, overhaul_limit
 from maintopt.studies.scenario import assemble
-from maintopt.studies.steps import Step, limited, step_limited
+from maintopt.studies.steps import Step, is_against_later_records, limited, step_limited
 from maintopt.studies.terms import FROM_RECORDS, TermsInForce
 from maintopt.studies.totals import CohortAmounts
 from maintopt.studies.wear import level_notices, new_level_of
@@ -182,9 +183,22 @@ def answer(
         whole = whole | {"uncertainty": whole["uncertainty"] | {"cases": cases}}
     usage = wanted[0][0].usage_per_day
     first = Advice(whole | {"calendar": {"usage_per_day": usage}})
-    codes, remarks = whole["evidence"]["warnings"], []
-    if question.step or "poor_fit" in codes:
+    codes, remarks = whole["evidence"]["warnings"], list[Notice]()
+    if limit := overhaul_limit(question.model, fit, question.terms.max_step):
+        search, remarks = keeping_overhauls(first, limit, whole.get("search", {}))
+        if search != whole.get("search", {}):
+            on_variation()
+            whole, question = (
+                whole | {"search": search},
+                question._replace(scenario=question.scenario | {"search": search}),
+            )
+            first = Advice(whole | {"calendar": {"usage_per_day": usage}})
+    if question.step or {"poor_fit", "life_longer_lately", "life_shorter_lately"} & {*codes}:
         result = first.undated().result
+        if "against_later_records" not in question.accepted and is_against_later_records(
+            first.scenario, result
+        ):
+            codes = [*codes, "against_later_records"]
         if question.step and (remark := step_limited(question.step, first.scenario, result, fit)):
             remarks.append(remark)
         if "poor_fit" in codes and not fit.risk and (remark := borne_out(first.scenario, result, fit)):

@@ -39,7 +39,7 @@ def limited(
 ) -> tuple[dict[str, Any], Step | None, list[Notice]]:
     """The scenario with the limit in its `search`; the step, if that narrowed it; and the warnings."""
     decision, seen = STEPPED.get(model.type), model.evidence.seen_up_to or 0
-    if not decision or terms.max_step is None or _is_mostly_seen(model, fit):
+    if not decision or terms.max_step is None or is_mostly_seen(model, fit):
         return scenario, None, []
     typed, unit = scenario.get("current_policy", {}).get(decision), scenario["time_unit"]
     if not (today := todays_plan(typed, model.evidence.plan_on_record)):
@@ -51,19 +51,23 @@ def limited(
             notice("plan_not_on_record", f"Today's plan is given as {given}, but the history shows {shown}.")
         )
     search = scenario.get("search", {})
-    allowed = {name: value for name, value in search.get(decision, {}).items() if value}
-    if (narrowed := _within(allowed, limit)) is None:
+    if (narrowed := within(search, decision, limit)) is None:
         finding = (
             f"The records support a {DECISIONS[decision].subject} of up to {wording.duration(limit, unit)}"
         )
         warnings.append(notice("step_overruled", f"{finding}, and the search allows only more."))
-    if narrowed in (None, allowed):
+    if narrowed in (None, _entry(search, decision)):
         return scenario, None, warnings
     return scenario | {"search": search | {decision: narrowed}}, Step(decision, limit, seen, search), warnings
 
 
-def _within(allowed: dict[str, Any], limit: float) -> dict[str, Any] | None:
-    """None if all that the user allows lies above the limit."""
+def _entry(search: dict[str, Any], decision: str) -> dict[str, Any]:
+    return {name: value for name, value in search.get(decision, {}).items() if value}
+
+
+def within(search: dict[str, Any], decision: str, limit: float) -> dict[str, Any] | None:
+    """The search's entry for a decision, cut to the limit. None if all that it allows lies above that."""
+    allowed = _entry(search, decision)
     if "choices" in allowed:
         choices = [value for value in allowed["choices"] if value <= limit]
         return {"choices": choices} if choices else None
@@ -78,12 +82,23 @@ def _surviving(fit: GroupFit, age: float) -> float:
     return min((point.survival for point in points if point.time <= age), default=1)
 
 
-def _is_mostly_seen(model: GroupModel, fit: GroupFit) -> bool:
-    is_renewed = model.type in ("age_replacement", "block_replacement")
+def is_mostly_seen(model: GroupModel, fit: GroupFit) -> bool:
+    is_renewed = model.type in ("age_replacement", "block_replacement", "hidden_failure")
     seen, life = model.evidence.seen_up_to or 0, model.laws.get("lifetime")
     # Where assets differ, the good ones may outlast ages by which most of the group has failed.
     own = float(life.law.sf(np.array([seen]))[0]) if fit.risk and isinstance(life, Weibull) else 0
     return is_renewed and max(_surviving(fit, seen), own) < _MOSTLY_SEEN
+
+
+def is_against_later_records(scenario: Scenario, result: Result) -> bool:
+    """Whether life has lately grown and the advice shortens the plan, or the other way round."""
+    decision, evidence = STEPPED.get(scenario.model.type), scenario.evidence
+    if not (decision and evidence and result.policy):
+        return False
+    if not (today := todays_plan(getattr(scenario.current_policy, decision, None), evidence.plan_on_record)):
+        return False
+    advised = getattr(result.policy, decision) or NEVER
+    return ("life_longer_lately" if advised < today else "life_shorter_lately") in (evidence.warnings or ())
 
 
 def step_limited(step: Step, scenario: Scenario, result: Result, fit: GroupFit) -> Notice | None:

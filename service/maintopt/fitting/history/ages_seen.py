@@ -40,8 +40,10 @@ def of_lives(history: History, *, as_repaired: bool = False) -> AgesSeen:
     planned, ended = history.ended_by("renewal") & whole, whole & ~history.is_open
     if planned.sum() < max(ENOUGH_LIVES, ended.sum() / 2):
         return AgesSeen(reached_by_enough(ages[whole]))
-    is_long = whole & _too_long(ages, ages[planned], table["last_day"][planned])
-    plan = float(np.median(ages[planned]))
+    # A unit with a hidden failure is known to have worked only up to its last test, but was renewed later.
+    renewed_at = (table["end"] if history.has_findings else ages)[planned]
+    is_long = whole & _too_long(ages, renewed_at, table["last_day"][planned])
+    plan = float(np.median(renewed_at))
     return AgesSeen(reached_by_enough(ages[whole & ~is_long]), plan, table["asset"][is_long])
 
 

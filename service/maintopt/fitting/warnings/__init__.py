@@ -6,6 +6,7 @@
 from maintopt.fitting.warnings.estimate import estimate_warnings, with_two_causes
 from maintopt.fitting.warnings.misfit import poor_fit
 from maintopt.fitting.warnings.no_estimate import no_estimate
+from maintopt.fitting.warnings.practice import plans_differ
 from maintopt.fitting.warnings.records import record_warnings
 from maintopt.fitting.warnings.scrutiny import Scrutiny, orders_missing
 from maintopt.fitting.warnings.slips import Slips
@@ -24,6 +25,7 @@ __all__ = [
     "no_survivors",
     "orders_missing",
     "passed_over",
+    "plans_differ",
     "poor_fit",
     "record_warnings",
     "spread_among",

@@ -14,6 +14,8 @@ from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.likelihood.maximum import Height
 from maintopt.fitting.risk.own_hazards import OwnHazards
 from maintopt.fitting.warnings.dates import Outliers, late_start, outlasting, outliers
+from maintopt.fitting.warnings.eras import life_changed, records_have_gap
+from maintopt.fitting.warnings.practice import inspections_missing
 from maintopt.fitting.warnings.refits import FEWEST_FAILURES, peak
 from maintopt.fitting.warnings.repeats import too_short
 from maintopt.fitting.warnings.silence import silent
@@ -46,6 +48,7 @@ class Scrutiny:
         else:
             self.silent_since = silent(history, None)
             self.warnings += self._silent()
+        self.warnings += [*records_have_gap(history), *inspections_missing(history)]
 
     def trusted(self) -> Lives:
         """The history's lives without the repeats and the silences that were found."""
@@ -77,6 +80,7 @@ class Scrutiny:
         if not (apart and max(entry.day for entry in apart.entries) > apart.last_day):
             self.silent_since = silent(history, fit, self._own)
             yield from self._silent()
+        yield from () if direction else life_changed(history, self._own)
 
     def _trend(self, direction: int) -> Notice:
         failures = np.bincount(self._history.stretches["asset"][self._history.went_wrong])
