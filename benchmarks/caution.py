@@ -1,6 +1,6 @@
 """What happens to plants that follow the advice when the truth is not our model.
 
-    python -m benchmarks.caution [once] [years] [--plants N] [--design]
+    python -m benchmarks.caution [once] [years] [ordinary] [--plants N] [--design]
 
 The methods were designed on the truths of --design. The others are for the report. A plant whose advice is
 held back keeps its own plan. The exit code is 1 if a target is missed.
@@ -19,10 +19,12 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a worker
 import numpy as np
 
 import maintopt
-from tests.support.hard_plants import DESIGN, REPORTED, YEAR, Cracks
+from tests.support.hard_plants import DESIGN, REPORTED, YEAR, Cracks, plan_of
+from tests.support.ordinary_plants import ORDINARY
 
 HALF_YEARS, LAST = 20, 6
 ENOUGH_A_YEAR = 20
+_HEADER = f"{'':32}  cost  worst  harmed  held back  sure  wrong"
 
 
 class Advised(NamedTuple):
@@ -35,14 +37,11 @@ def advice_for(plant):
     (group,) = maintopt.study(plant.study()).groups
     if group.error or group.schedule.status == "needs_review":
         return Advised(plant.plan, group.review or [group.error.code], False)
-    days = group.schedule
-    plan = {
-        "interval": days.interval_days,
-        "replacement_age": days.replacement_days,
-        "threshold": days.threshold,
-    }
-    is_sure = (group.uncertainty.chance_of_saving or 0) >= 0.9
-    return Advised({name: value for name, value in plan.items() if value}, [], is_sure)
+    return Advised(plan_of(group.schedule), [], _is_sure(group))
+
+
+def _is_sure(group):
+    return (group.uncertainty.chance_of_saving or 0) >= 0.9
 
 
 def made(design, seed, kind, number):
@@ -58,7 +57,7 @@ def once(design, kind, number):
 
 
 def once_part(pool, design, plants):
-    print(f"{'':32}  cost  worst  harmed  held back  sure  wrong")
+    print(_HEADER)
     everything = []
     for kind, name in enumerate(DESIGN if design else REPORTED):
         everything += (rows := list(pool.map(partial(once, design, kind), range(plants))))
@@ -78,6 +77,25 @@ def _print_once(name, rows):
         flush=True,
     )
     return ratios.mean(), harmed, held, np.sum(sure > 1.02) / max(len(sure), 1)
+
+
+def ordinary(kind, number):
+    plant = kind(np.random.default_rng([13, number]))
+    result = maintopt.study(plant.study())
+    (group,) = result.groups
+    review = [group.error.code] if group.error else group.review
+    return plant.cost_against_today(result), Advised({}, review, not review and _is_sure(group))
+
+
+def ordinary_part(pool, _, plants):
+    """It has no target. Some of these faults leave no trace in the records."""
+    print(f"Ordinary plants that each break one assumption\n{_HEADER}")
+    everything = []
+    for kind in ORDINARY:
+        everything += (rows := list(pool.map(partial(ordinary, kind), range(plants))))
+        _print_once(kind.__name__, rows)
+    _print_once("all", everything)
+    return True
 
 
 def followed(design, kind, number):
@@ -115,9 +133,9 @@ def years_part(pool, design, plants):
 
 
 if __name__ == "__main__":
-    parts = {"once": once_part, "years": years_part}
+    parts = {"once": once_part, "years": years_part, "ordinary": ordinary_part}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("parts", nargs="*", default=list(parts), help="by default both")
+    parser.add_argument("parts", nargs="*", default=list(parts), help="by default all")
     parser.add_argument("--plants", type=int, default=20, help="of each kind; a fifth as many for ten years")
     parser.add_argument("--design", action="store_true", help="use the truths on which we designed")
     arguments = parser.parse_args()

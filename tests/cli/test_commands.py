@@ -4,6 +4,8 @@ import csv
 import json
 import logging
 import re
+import subprocess
+import sys
 
 import pytest
 from click.testing import CliRunner
@@ -103,3 +105,8 @@ def test_a_bad_setting_is_refused_and_a_misspelt_one_is_pointed_out(caplog):
 def test_the_manual_names_every_setting():
     manual = (ROOT / "docs" / "operating.md").read_text(encoding="utf-8")
     assert [name for name in Settings.model_fields if f"`{variable_of(name)}`" not in manual] == []
+
+
+def test_numpy_is_not_loaded_before_its_threads_are_set():
+    asked = "import sys, maintopt.cli; print('numpy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", asked], text=True).strip() == "False"

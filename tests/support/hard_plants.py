@@ -12,6 +12,13 @@ AGES = np.arange(0.5, 30_000)
 _DRAWS = 40_000
 
 
+def plan_of(schedule):
+    """As a study's `current_policy`."""
+    plan = {"interval": schedule.interval_days, "replacement_age": schedule.replacement_days}
+    plan |= schedule.model_dump(include={"threshold", "max_inspections"})
+    return {name: value for name, value in plan.items() if value}
+
+
 class Plant:
     """`plan` is what it does today, as a study's `current_policy`. `run` adds to its history."""
 

@@ -4,11 +4,12 @@ Every plant keeps a history, and prices a plan for each asset by its truth, with
 """
 
 import math
-from datetime import date, timedelta
+from datetime import timedelta
 
 import numpy as np
 
-START, YEAR, NEVER = date(2010, 1, 1), 365, math.inf
+from tests.support.hard_plants import NEVER, START, YEAR, plan_of
+
 _DRAWS = 20_000
 
 
@@ -42,8 +43,14 @@ class Plant:
         """Of all assets from now on. Every call has the same draws."""
         return sum(self.cost_of(np.random.default_rng(0), *each) for each in enumerate(plans))
 
-    def own_cost(self):
-        return self.cost(map(self.plan, self.assets))
+    def cost_against_today(self, result):
+        """If it follows a study's result. An asset whose advice is held back keeps its plan."""
+        plans = [self.plan(asset) for asset in self.assets]
+        today = self.cost(plans)
+        for each in result.assets:
+            if (schedule := each.result.schedule).status != "needs_review":
+                plans[int(each.asset_id[1:])] = plan_of(schedule)
+        return self.cost(plans) / today
 
 
 class Replaced(Plant):
@@ -97,7 +104,7 @@ class DutyAndStandby(Replaced):
 
 
 class WorsePartsLately(Replaced):
-    """For the last two years a cheaper part has lasted half as long."""
+    """For the last two years it has fitted a cheaper part, which lasts half as long."""
 
     def lives(self, rng, asset, day, size=None):
         return super().lives(rng, asset, day, size) * (0.75 if day > self.days - 2 * YEAR else 1.5)
@@ -298,7 +305,7 @@ class Tested(Plant):
         life, plan = self.lives(self.rng), self.plan(asset)
         gap, most = plan["interval"], _overhauled_at(plan)
         end = min(gap * math.ceil(life / gap), most)
-        for age in np.arange(gap, end - 1e-6, gap):
+        for age in np.arange(gap, min(life, end + 1), gap):
             self.note(asset, day + age, "inspection_ok")
         self.note(asset, day + end, "found_failed" if life < end else "renewal")
         return day + end
@@ -333,8 +340,8 @@ class HalfOfThePassedTestsRecorded(Tested):
             super().note(asset, day, event)
 
 
-ORDINARY = [
-    value
-    for value in list(globals().values())
-    if isinstance(value, type) and issubclass(value, Plant) and value is not Plant
-]
+def _with_subclasses(kind):
+    return [kind, *(each for child in kind.__subclasses__() for each in _with_subclasses(child))]
+
+
+ORDINARY = _with_subclasses(Plant)[1:]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import IO, Annotated, get_args
 
 from fastapi import APIRouter, Query, Request, Response
-from pydantic import Field, TypeAdapter
+from pydantic import Field
 
 from maintopt import jsontext
 from maintopt.advice import Scenario
@@ -13,7 +13,7 @@ from maintopt.api.bodies import MULTIPART, SheetFile, read_json, read_upload, ta
 from maintopt.api.files import SHEET, ModelSheetQuery, SheetQuery, sheet
 from maintopt.api.idempotency import IdempotencyKey, idempotency
 from maintopt.api.optimizations import OPTIMIZATIONS, OptimizationPage
-from maintopt.api.paging import Cursors, PageQuery
+from maintopt.api.paging import BY_ROW, PageQuery
 from maintopt.api.problems import declared
 from maintopt.api.rows import new_row, outcome_of
 from maintopt.api.runs import BY_ID_ALONE, GetQuery, Resource, Run, RunId, SubmitQuery
@@ -91,7 +91,6 @@ def _details(database: Database, batch: Record) -> Record:
 
 
 BATCHES = Resource("batch", router.prefix, Batch, _details)
-_CURSORS: Cursors[int] = Cursors(TypeAdapter(Annotated[int, Field(ge=0, lt=2**31)]))
 
 
 @router.post("", openapi_extra=takes(BatchRequest), **BATCHES.submission())
@@ -157,10 +156,10 @@ def list_batch_results(
 ) -> OptimizationPage:
     """A batch's optimizations, in the order of the input."""
     BATCHES.find(service.database, id)
-    found = batches.page(service.database, id, _CURSORS.read(query.cursor) or 0, query.limit + 1)
+    found = batches.page(service.database, id, BY_ROW.read(query.cursor) or 0, query.limit + 1)
     return OptimizationPage(
         items=[OPTIMIZATIONS.show(service.database, record) for record in found[: query.limit]],
-        next_cursor=_CURSORS.after(found, query.limit, lambda last: last["row"]),
+        next_cursor=BY_ROW.after(found, query.limit, lambda last: last["row"]),
     )
 
 

@@ -55,3 +55,4 @@ class Cursors(Generic[Place]):
 
 
 BY_NUMBER: Cursors[int] = Cursors(TypeAdapter(Count))
+BY_ROW: Cursors[int] = Cursors(TypeAdapter(Annotated[int, Field(ge=0, lt=2**31)]))

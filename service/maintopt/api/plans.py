@@ -15,7 +15,7 @@ from maintopt.advice import check_workload
 from maintopt.api.bodies import MULTIPART, SheetFile, read_json, read_upload, takes
 from maintopt.api.files import SHEET, report, sheet
 from maintopt.api.idempotency import IdempotencyKey, idempotency
-from maintopt.api.paging import BY_NUMBER, Cursors, KeyPart, NamedRunsQuery, Page, PageQuery
+from maintopt.api.paging import BY_NUMBER, BY_ROW, Cursors, KeyPart, NamedRunsQuery, Page, PageQuery
 from maintopt.api.problems import declared
 from maintopt.api.runs import BY_ID_ALONE, NO_RESULT, GetQuery, Resource, Run, RunId, SubmitQuery, no_result
 from maintopt.api.service import Service, TheService, no_query
@@ -215,8 +215,8 @@ async def cancel_plan(id: RunId, service: TheService) -> Plan:
 def list_plan_tasks(id: RunId, service: TheService, query: Annotated[PageQuery, Query()]) -> TaskPage:
     """Its tasks. A plan that is not feasible has none."""
     succeeded(service, id)
-    found = plans.page_of_tasks(service.database, id, BY_NUMBER.read(query.cursor) or 0, query.limit + 1)
-    cursor = BY_NUMBER.after(found, query.limit, lambda last: last["row"])
+    found = plans.page_of_tasks(service.database, id, BY_ROW.read(query.cursor) or 0, query.limit + 1)
+    cursor = BY_ROW.after(found, query.limit, lambda last: last["row"])
     return TaskPage(items=[each["task"] for each in found[: query.limit]], next_cursor=cursor)
 
 

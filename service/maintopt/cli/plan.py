@@ -9,7 +9,6 @@ import click
 
 from maintopt import jsontext
 from maintopt.cli.files import FILE, JSON, NESTING, OUTPUT, json_in, options_in, sheet_options, writing
-from maintopt.cli.printing import tell, wrapped
 from maintopt.units import counted
 from maintopt.validation import FieldError, InvalidInputError, parse
 
@@ -45,6 +44,7 @@ def plan(file: Path, options: str | None, output: Path | None, as_json: bool, **
 
 
 def _fleet(file: Path, reading: dict[str, str | None]) -> list[Any]:
+    from maintopt.cli.printing import tell
     from maintopt.fleet import read_fleet
     from maintopt.sheets import ReadOptions
 
@@ -62,6 +62,7 @@ def _fleet(file: Path, reading: dict[str, str | None]) -> list[Any]:
 
 def _lines(whole: "WholePlan") -> Iterator[str]:
     from maintopt.advice.wording import number
+    from maintopt.cli.printing import wrapped
     from maintopt.pages.forecast import budget_sentence
 
     yield textwrap.fill(whole.summary, 100)

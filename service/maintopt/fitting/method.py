@@ -28,10 +28,9 @@ from maintopt.fitting.warnings import (
     Scrutiny,
     Slips,
     assets_differ,
-    orders_missing,
     passed_over,
-    plans_differ,
     poor_fit,
+    practice_warnings,
     spread_among,
 )
 from maintopt.fitting.wear.estimate import wear_fields
@@ -121,8 +120,7 @@ class Method:
         if verdict := None if has_defects else self._backtest(history, regression, fields):
             fields["backtest"], notes = verdict.backtest, [*notes, *verdict.warnings]
         seen = ages_seen.of_inspections(history) if has_defects else ages_seen.of_lives(history)
-        # Two plans explain the lives that look too long. A fit that tells assets apart allows for them.
-        of_plans = list(() if regression else plans_differ(history)) or orders_missing(history, seen)
+        of_plans = practice_warnings(history, seen, tells_assets_apart=bool(regression))
         suspicions = [*suspicions, *scrutiny.warnings, *history.warnings(), *of_plans]
         warnings = [*suspicions, *(each for each in fields["warnings"] if each.code not in explained), *notes]
 

@@ -15,7 +15,7 @@ from maintopt.models.hidden_failure_spare import HiddenFailureSpare
 from maintopt.models.measured_wear import MeasuredWear
 from maintopt.models.periodic_replacement import PeriodicReplacement
 from maintopt.models.redundant_channels import RedundantChannels
-from maintopt.models.terrain import Fractions, Terrain, overlaid
+from maintopt.models.terrain import Terrain, overlaid
 
 AnyModel = Annotated[
     DelayTime
@@ -46,7 +46,6 @@ __all__ = [
     "DelayTime",
     "DelayTimeSpare",
     "Figures",
-    "Fractions",
     "Gauge",
     "HiddenFailure",
     "HiddenFailureSpare",

@@ -52,7 +52,7 @@ OF_ADVICE = {
         {"Weigh that against the expected saving before you change the plan": ""},
     ),
     "saving_unproven": NoticeType(
-        "The saving comes from failures that the fit foresees and the records do not show, so no chance is given",
+        "The saving is all in failures that the fit foresees and the records do not show, so it is unproven",
         {"To learn how wear goes on near failure, examine or test units that were taken out": ""},
     ),
     "search_not_converged": NoticeType(

@@ -7,6 +7,7 @@ from typing import Any
 from maintopt import periods
 from maintopt.advice.wording import as_given, money, number
 from maintopt.forms.plan import PinForm, PlanForm
+from maintopt.pages.cells import signed_money
 from maintopt.pages.charts import Chart, ChartAxis, path
 from maintopt.pages.forecast import budget_sentence, years_chart
 from maintopt.pages.rendering import RunInfo, day, render
@@ -95,7 +96,7 @@ def _context(plan: Mapping[str, Any], tasks: Sequence[Task], root: str) -> dict[
         "changed": [row(task, task.days_before) for task in changed[:_MOST_ROWS]],
         "saving": result.changes
         and result.changes.saving_per_year is not None
-        and _signed(result.changes.saving_per_year, currency),
+        and signed_money(result.changes.saving_per_year, currency),
     }
 
 
@@ -119,10 +120,6 @@ def _interval(task: Task) -> str:
     return f"{_WORK[task.action]} every {counted(task.every, task.unit)}{level}"
 
 
-def _signed(amount: float, currency: str | None) -> str:
-    return "−" * (amount < 0) + money(abs(amount), currency)
-
-
 def _figures(result: PlanResult, tasks: Sequence[Task]) -> Iterator[tuple[str, str, str]]:
     totals, currency = result.totals, result.totals.currency
     cost, free = totals.cost_per_year or 0, totals.unlimited_cost_per_year or 0
@@ -133,7 +130,7 @@ def _figures(result: PlanResult, tasks: Sequence[Task]) -> Iterator[tuple[str, s
     )
     if result.packages and totals.unpackaged_cost_per_year is not None:
         visits = f"with {number(totals.visits_per_year or 0)} visits a year"
-        yield "Packaging saves", _signed(totals.unpackaged_cost_per_year - free, currency), visits
+        yield "Packaging saves", signed_money(totals.unpackaged_cost_per_year - free, currency), visits
     if cost > free:
         yield (
             "The limits cost",

@@ -7,6 +7,7 @@ from maintopt.advice.result import Range, Schedule
 from maintopt.advice.wording import as_given, follow_up, money, number
 from maintopt.fitting.result import MOST_DRAWN
 from maintopt.notices import ACCEPTABLE, CATALOGUE, Effect
+from maintopt.pages.cells import signed_money
 from maintopt.pages.forecast import budget_sentence
 from maintopt.pages.rendering import RunInfo, day, render, sentence_case
 from maintopt.pages.risk import backtest_view, risk_view
@@ -132,11 +133,7 @@ def _between(ends: Range | None, currency: str | None, negated: bool = False) ->
     if not ends or ends.low is None or ends.high is None or number(ends.low) == number(ends.high):
         return ""
     low, high = (-ends.high, -ends.low) if negated else (ends.low, ends.high)
-    return f"90% sure: {_signed(low, None)} to {_signed(high, currency)}"
-
-
-def _signed(amount: float, currency: str | None) -> str:
-    return "−" * (amount < 0) + money(abs(amount), currency)
+    return f"90% sure: {signed_money(low, None)} to {signed_money(high, currency)}"
 
 
 def _figures(totals: StudyTotals) -> Iterator[tuple[str, str, str]]:
@@ -145,7 +142,7 @@ def _figures(totals: StudyTotals) -> Iterator[tuple[str, str, str]]:
     if totals.saving_per_year is not None:
         yield (
             "Saving a year",
-            _signed(totals.saving_per_year, totals.currency),
+            signed_money(totals.saving_per_year, totals.currency),
             _between(totals.saving_range, None),
         )
     if totals.cost_per_year is not None:
@@ -201,7 +198,7 @@ def _money(group: StudyGroup) -> Iterator[tuple[str, str]]:
     for mean, ends in (("cost_per_year", "cost_range"), ("saving_per_year", "saving_range")):
         if group.totals and (amount := getattr(group.totals, mean)) is not None:
             between = _between(getattr(group.totals, ends), None).removeprefix("90% sure: ")
-            yield _signed(amount, group.totals.currency), between
+            yield signed_money(amount, group.totals.currency), between
         else:
             yield "–", ""
 

@@ -128,7 +128,7 @@ class _IntegerProgramme:
     """
 
     def __init__(self, problem: IntervalProblem, scan: Scan, delta: float) -> None:
-        self._problem, self._scan, self._delta = problem, scan, delta
+        self._problem, self._scan = problem, scan
         self.size, self.is_whole = 0, True
         self._figures: list[Array] = []
         self._most: list[Array] = []

@@ -23,9 +23,9 @@ def first_from(time: Array, interval: float, origin: Array | float = 0.0) -> Arr
     return np.maximum(np.ceil((just_before(time) - origin) / interval), 1)
 
 
-def count_until(time: Array, interval: float, origin: Array | float = 0.0) -> Array:
-    """How many of those inspections fall at or before `time`."""
-    return np.floor((just_after(time) - origin) / interval)
+def count_until(time: Array, interval: float) -> Array:
+    """How many inspections fall at or before `time`."""
+    return np.floor(just_after(time) / interval)
 
 
 def misses(rng: np.random.Generator, size: int, detection: float) -> Array:

@@ -182,17 +182,12 @@ def answer(
     if cases := question.model.cases_as_json():
         whole = whole | {"uncertainty": whole["uncertainty"] | {"cases": cases}}
     usage = wanted[0][0].usage_per_day
-    first = Advice(whole | {"calendar": {"usage_per_day": usage}})
     codes, remarks = whole["evidence"]["warnings"], list[Notice]()
-    if limit := overhaul_limit(question.model, fit, question.terms.max_step):
-        search, remarks = keeping_overhauls(first, limit, whole.get("search", {}))
-        if search != whole.get("search", {}):
-            on_variation()
-            whole, question = (
-                whole | {"search": search},
-                question._replace(scenario=question.scenario | {"search": search}),
-            )
-            first = Advice(whole | {"calendar": {"usage_per_day": usage}})
+    whole = whole | {"calendar": {"usage_per_day": usage}}
+    if limit := overhaul_limit(whole["model"], question.model.evidence, question.terms.max_step):
+        whole["search"], remarks = keeping_overhauls(whole, limit)
+        question = question._replace(scenario=question.scenario | {"search": whole["search"]})
+    first = Advice(whole)
     if question.step or {"poor_fit", "life_longer_lately", "life_shorter_lately"} & {*codes}:
         result = first.undated().result
         if "against_later_records" not in question.accepted and is_against_later_records(

@@ -12,10 +12,9 @@ from maintopt import jsontext
 from maintopt.assets import FITTED, ModelType
 from maintopt.fitting import read_files
 from maintopt.fitting.reading.layouts import REGISTER, Layout
-from maintopt.fitting.reading.upload import NamedFile
 from maintopt.fitting.request import LONG_LISTS
 from maintopt.fleet.fields import fields_of
-from maintopt.schema import INPUT
+from maintopt.schema import INPUT, NamedFile
 from maintopt.sheets import Column, Limits, keyword
 from maintopt.studies.layout import StudyLayout
 from maintopt.studies.request import StudyAsset, StudyOptions, StudyRequest, Terms

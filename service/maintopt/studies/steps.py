@@ -39,7 +39,7 @@ def limited(
 ) -> tuple[dict[str, Any], Step | None, list[Notice]]:
     """The scenario with the limit in its `search`; the step, if that narrowed it; and the warnings."""
     decision, seen = STEPPED.get(model.type), model.evidence.seen_up_to or 0
-    if not decision or terms.max_step is None or is_mostly_seen(model, fit):
+    if not decision or terms.max_step is None or _is_mostly_seen(model, fit):
         return scenario, None, []
     typed, unit = scenario.get("current_policy", {}).get(decision), scenario["time_unit"]
     if not (today := todays_plan(typed, model.evidence.plan_on_record)):
@@ -82,8 +82,8 @@ def _surviving(fit: GroupFit, age: float) -> float:
     return min((point.survival for point in points if point.time <= age), default=1)
 
 
-def is_mostly_seen(model: GroupModel, fit: GroupFit) -> bool:
-    is_renewed = model.type in ("age_replacement", "block_replacement", "hidden_failure")
+def _is_mostly_seen(model: GroupModel, fit: GroupFit) -> bool:
+    is_renewed = model.type in ("age_replacement", "block_replacement")
     seen, life = model.evidence.seen_up_to or 0, model.laws.get("lifetime")
     # Where assets differ, the good ones may outlast ages by which most of the group has failed.
     own = float(life.law.sf(np.array([seen]))[0]) if fit.risk and isinstance(life, Weibull) else 0

@@ -14,8 +14,7 @@ from maintopt.fitting.records import RegisteredAsset
 from maintopt.fitting.request import MAX_RECORDS, FitSettings, SourcedRequest
 from maintopt.fitting.result import FileRead
 from maintopt.notices import notice
-from maintopt.schema import NamedFile as NamedFile
-from maintopt.schema import Notice, suggestion
+from maintopt.schema import NamedFile, Notice, suggestion
 from maintopt.sheets import Limits
 from maintopt.validation import FieldError, InvalidInputError, parse
 

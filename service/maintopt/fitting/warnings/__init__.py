@@ -6,9 +6,9 @@
 from maintopt.fitting.warnings.estimate import estimate_warnings, with_two_causes
 from maintopt.fitting.warnings.misfit import poor_fit
 from maintopt.fitting.warnings.no_estimate import no_estimate
-from maintopt.fitting.warnings.practice import plans_differ
+from maintopt.fitting.warnings.practice import practice_warnings
 from maintopt.fitting.warnings.records import record_warnings
-from maintopt.fitting.warnings.scrutiny import Scrutiny, orders_missing
+from maintopt.fitting.warnings.scrutiny import Scrutiny
 from maintopt.fitting.warnings.slips import Slips
 from maintopt.fitting.warnings.survivors import no_survivors
 from maintopt.fitting.warnings.unlike import assets_differ, factor_warnings, passed_over, spread_among
@@ -23,10 +23,9 @@ __all__ = [
     "factor_warnings",
     "no_estimate",
     "no_survivors",
-    "orders_missing",
     "passed_over",
-    "plans_differ",
     "poor_fit",
+    "practice_warnings",
     "record_warnings",
     "spread_among",
     "with_two_causes",

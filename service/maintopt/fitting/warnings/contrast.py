@@ -28,7 +28,7 @@ class Contrast(NamedTuple):
 
 
 def contrast(history: History, among: Mask, values: Array, own: OwnHazards | None = None) -> Contrast:
-    """Each life `among` the history's has a value. Where assets differ, it is set against its `own` hazard."""
+    """The lives `among` the history's have these values. Where assets differ, each has its `own` hazard."""
     table, failed = history.stretches[among], history.went_wrong[among]
     if own:
         expected = own.until_failure(history.lives)[among]

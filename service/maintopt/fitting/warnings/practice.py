@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from maintopt.fitting.history.ages_seen import TOO_LONG
+from maintopt.fitting.history.ages_seen import TOO_LONG, AgesSeen
 from maintopt.fitting.history.lives import History
 from maintopt.fitting.warnings.contrast import contrast
 from maintopt.notices import notice
@@ -27,7 +27,16 @@ _MOSTLY, _MANY = 0.8, 0.2
 _FEWEST_GAPS = 30
 
 
-def plans_differ(history: History) -> Iterator[Notice]:
+def practice_warnings(history: History, seen: AgesSeen, *, tells_assets_apart: bool) -> list[Notice]:
+    """Each of the three could explain lives or gaps that are too long, so only the likeliest is given."""
+    return (
+        list(_inspections_missing(history))
+        or list(() if tells_assets_apart else _plans_differ(history))
+        or list(_orders_missing(history, seen))
+    )
+
+
+def _plans_differ(history: History) -> Iterator[Notice]:
     """Are some assets on a far shorter plan than the rest, because they fail sooner?"""
     table, renewed = history.stretches, history.ended_by("renewal")
     planned = (history.gaps["asset"], history.gaps["length"])
@@ -40,7 +49,7 @@ def plans_differ(history: History) -> Iterator[Notice]:
         return
     short, long = np.split(order, [_FEWEST_ASSETS + jumps.argmax()])
     among = np.isin(table["asset"], assets)
-    if contrast(history, among, 1.0 * np.isin(table["asset"][among], assets[short])).z > _FAIL_SOONER:
+    if contrast(history, among, np.isin(table["asset"][among], assets[short]).astype(float)).z > _FAIL_SOONER:
         work, ratio = (
             "inspected" if history.has_findings else "renewed",
             np.median(plans[long]) / np.median(plans[short]),
@@ -60,7 +69,7 @@ def _medians(assets: Index, times: Array) -> tuple[Index, Array]:
     return some[counts > 1], times[order][(firsts + counts // 2)[counts > 1]]
 
 
-def inspections_missing(history: History) -> Iterator[Notice]:
+def _inspections_missing(history: History) -> Iterator[Notice]:
     """Do many gaps between inspections last two or more whole intervals?"""
     gaps, half = history.gaps, _NEIGHBOURS // 2
     if not history.has_findings or len(gaps) < _FEWEST_GAPS:
@@ -75,4 +84,15 @@ def inspections_missing(history: History) -> Iterator[Notice]:
             "inspections_missing",
             f"{share:.0%} of the gaps between inspections last two or more whole intervals. If inspections "
             "were passed there and not recorded, the fit takes too long a gap to be safe.",
+        )
+
+
+def _orders_missing(history: History, seen: AgesSeen) -> Iterator[Notice]:
+    if count := len(seen.too_long):
+        what = "gaps between inspections" if "defect_found" in history.kinds else "lives"
+        names = listed([history.books[place].name for place in dict.fromkeys(seen.too_long.tolist())])
+        yield notice(
+            "orders_missing",
+            f"Some {what} are over {TOO_LONG} times as long as the latest planned ones, as if an order were "
+            f"missing: {count:,}, of {names}. They are fitted, but do not count as ages seen.",
         )

@@ -6,7 +6,6 @@ from datetime import date
 
 import numpy as np
 
-from maintopt.fitting.history.ages_seen import TOO_LONG, AgesSeen
 from maintopt.fitting.history.lives import History, Mask
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.likelihood.families import WEIBULL
@@ -15,7 +14,6 @@ from maintopt.fitting.likelihood.maximum import Height
 from maintopt.fitting.risk.own_hazards import OwnHazards
 from maintopt.fitting.warnings.dates import Outliers, late_start, outlasting, outliers
 from maintopt.fitting.warnings.eras import life_changed, records_have_gap
-from maintopt.fitting.warnings.practice import inspections_missing
 from maintopt.fitting.warnings.refits import FEWEST_FAILURES, peak
 from maintopt.fitting.warnings.repeats import too_short
 from maintopt.fitting.warnings.silence import silent
@@ -48,7 +46,7 @@ class Scrutiny:
         else:
             self.silent_since = silent(history, None)
             self.warnings += self._silent()
-        self.warnings += [*records_have_gap(history), *inspections_missing(history)]
+        self.warnings += records_have_gap(history)
 
     def trusted(self) -> Lives:
         """The history's lives without the repeats and the silences that were found."""
@@ -134,15 +132,4 @@ class Scrutiny:
             "silent_assets",
             f"No event for far longer than their like go without one: {listed(named)}. They are taken to be "
             "in service without a failure.",
-        )
-
-
-def orders_missing(history: History, seen: AgesSeen) -> Iterator[Notice]:
-    if count := len(seen.too_long):
-        what = "gaps between inspections" if "defect_found" in history.kinds else "lives"
-        names = listed([history.books[place].name for place in dict.fromkeys(seen.too_long.tolist())])
-        yield notice(
-            "orders_missing",
-            f"Some {what} are over {TOO_LONG} times as long as the latest planned ones, as if an order were "
-            f"missing: {count:,}, of {names}. They are fitted, but do not count as ages seen.",
         )
