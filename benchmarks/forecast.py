@@ -20,6 +20,11 @@ from benchmarks.risk_speed import records
 from benchmarks.service import CORES, misses, report, timed
 from maintopt.advice import Scenario
 from maintopt.forecast import Horizon, Population, expect, period_of, sums_by_truth, unit_of
+from maintopt.plans.local import add_study
+from maintopt.plans.planning import make_plan
+from maintopt.plans.subjects import Gathering
+from maintopt.studies import LocalStudy, lay_out
+from maintopt.validation import parse
 from tests.support.futures import future
 from tests.support.plans import START, days_ago, replaced
 from tests.support.records import COSTS
@@ -35,7 +40,7 @@ TRUTHS = {
 
 
 def one_plant(name, seed):
-    """Its failures on record, the chances that its ranges hold, and its stock's true fill rate."""
+    """Its failures on record, the chances that our two ranges and the truth's hold, and the true fill rate."""
     rng = np.random.default_rng([seed, 7])
     one = plant(rng, factors=False, **TRUTHS[name])
     accepted = ["few_failures", "poor_fit", "trend"]
@@ -54,10 +59,14 @@ def one_plant(name, seed):
         )
         truth["model"]["costs"]["planned_replacement"] = COSTS["planned"]
         played += future(rng, truth, task, UNTIL, 365, PATHS)
-    ranges = plan.forecast.total.range
+    ranges, true_ends = plan.forecast.total.range, np.quantile(played[1], [0.05, 0.95], method="inverted_cdf")
     holds = [
-        np.mean((ends.low <= paths) & (paths <= ends.high))
-        for ends, paths in ((ranges.failures, played[1]), (ranges.cost, played[2]))
+        np.mean((low <= paths) & (paths <= high))
+        for low, high, paths in (
+            (ranges.failures.low, ranges.failures.high, played[1]),
+            (ranges.cost.low, ranges.cost.high, played[2]),
+            (*true_ends, played[1]),
+        )
     ]
     fill_rate = stats.poisson.cdf(plan.parts[0].stock - 1, played[1].mean() * LEAD_DAYS / 365)
     return one.failures.sum(), *holds, fill_rate
@@ -68,9 +77,10 @@ def plants():
         for name in TRUTHS:
             failures, *shares = np.mean(pool.starmap(one_plant, [(name, n) for n in range(PLANTS)]), axis=0)
             print(f"  {name} ({failures:.0f} on average)")
-            report("the range of failures holds", 100 * shares[0], "%", least=85, most=96)
+            exact = f"the truth's own 5% and 95% points: {shares[2]:.1%}"
+            report("the range of failures holds", 100 * shares[0], "%", least=85, most=96, detail=exact)
             report("the range of cost holds", 100 * shares[1], "%", least=85, most=96)
-            report("the true fill rate", 100 * shares[2], "%", least=93)
+            report("the true fill rate", 100 * shares[3], "%", least=93)
 
 
 def speed():
@@ -82,7 +92,15 @@ def speed():
     report("a study with its next year", seconds / without, "times", most=1.5, detail=f"{seconds:.0f} s")
     _counts([0], 12)
     one, thirty = (timed(_counts, np.arange(1000) % 400, months)[0] for months in (12, 360))
-    report("thirty years against one", thirty / one, "times", most=30)
+    report("1,000 replacements: thirty years against one", thirty / one, "times", most=30)
+    add_study(gathering := Gathering(), LocalStudy(lay_out(parse(maintopt.StudyRequest, study))))
+    one, thirty = (
+        timed(make_plan, gathering.input_for(maintopt.PlanRequest(months=months), START))[0]
+        for months in (12, 360)
+    )
+    report(
+        "the study's plan: thirty years against one", thirty / one, "times", most=30, detail=f"{thirty:.0f} s"
+    )
 
 
 def _counts(ages, months):

@@ -14,6 +14,8 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import psutil
+from relife.lifetime_models import Weibull
+from relife.policies import AgeReplacementPolicy
 
 import maintopt
 from benchmarks.service import CORES, as_csv, misses, peak_megabytes, report, timed, wait_for_workers
@@ -83,6 +85,13 @@ def speed():
         "times",
         least=3,
         detail=f"{together:.1f} s",
+    )
+    costs = np.array([each["model"]["costs"]["failure_replacement"] for each in scenarios])
+    seconds, _ = timed(
+        lambda: AgeReplacementPolicy(Weibull(2.8, 1 / 700)).compute_optimal_ar(cf=costs, cp=500)
+    )
+    print(
+        f"  relife's array call, for 1,000 costs on one life, is {alone / seconds:.0f} times as fast as optimize"
     )
 
 

@@ -18,9 +18,11 @@ import numpy as np
 
 import maintopt
 from maintopt.fitting import FitRequest, fit
+from maintopt.notices import Effect
+from maintopt.notices.fits import OF_FITS
 from tests.fitting.plants import CLEAN, FAULTS, SUSPECT
 
-_COUNTED = {*SUSPECT, "outlying_values", "outlying_readings", "assets_unmatched"}
+_COUNTED = {code for code, entry in OF_FITS.items() if entry.effect in (Effect.SUSPECT, Effect.URGENT)}
 
 MOST_WARNED, LEAST_FOUND, LARGE = 0.1, 0.8, 0.1
 FAILURE_COST = 8

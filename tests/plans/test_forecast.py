@@ -1,5 +1,6 @@
 """A forecast, against simulations, closed forms and the long-run rates."""
 
+import random
 from datetime import timedelta
 
 import numpy as np
@@ -12,6 +13,7 @@ from tests.support.examples import EXAMPLES
 from tests.support.futures import future
 from tests.support.plans import START, days_ago, replaced, valve
 from tests.support.records import COSTS, UNTIL, history, request
+from tests.support.stories import Stories
 
 TWO_YEARS = 731
 
@@ -60,6 +62,95 @@ def test_the_means_and_ranges_are_those_of_a_simulated_plant(kind):
         assert 0.85 < np.mean((ends.low - 1 < paths) & (paths < ends.high + 1)) < 0.99
 
 
+TESTED = {"type": "hidden_failure", "lifetime": weibull(2.5, 900)}
+TEST_COSTS = {"inspection": 30, "replacement": 1500, "downtime": 60}
+WATCHED = {
+    "type": "delay_time_spare",
+    "time_to_defect": weibull(2.5, 600),
+    "defect_stages": [{"duration": weibull(2, 120)}, {"duration": weibull(1.5, 40)}],
+    "lead_time": weibull(3, 90),
+}
+WAITING_COSTS = {
+    "inspection": 60,
+    "failure": 6000,
+    "replacement": 900,
+    "holding": 2,
+    "waiting_working": 5,
+    "waiting_failed": 80,
+}
+FURTHER = {
+    "checked jobs": TESTED
+    | {
+        "jobs": {"duration": weibull(2, 80), "checked": True},
+        "costs": TEST_COSTS | {"job_check": 40, "spoiled_job": 700},
+    },
+    "unchecked jobs": TESTED
+    | {"jobs": {"duration": weibull(2, 50), "checked": False}, "costs": TEST_COSTS | {"spoiled_job": 700}},
+    "minor failures": TESTED
+    | {"minor_failure_probability": 0.7, "costs": TEST_COSTS | {"minimal_repair": 400}},
+    "random tests": TESTED | {"schedule": "random", "costs": TEST_COSTS},
+    "a spare for a hidden failure": TESTED
+    | {
+        "type": "hidden_failure_spare",
+        "lead_time": weibull(2, 500),
+        "costs": {
+            "inspection": 30,
+            "planned_replacement": 800,
+            "failure_replacement": 3000,
+            "downtime": 60,
+            "holding": 2,
+            "waiting": 9,
+        },
+    },
+    "a spare ordered at the start": WATCHED | {"order": "at_start", "costs": WAITING_COSTS},
+    "a spare ordered at a defect": WATCHED
+    | {
+        "order": "on_minor_defect",
+        "emergency_lead_time": weibull(3, 20),
+        "costs": WAITING_COSTS | {"emergency_replacement": 2000},
+    },
+    "redundant channels": {
+        "type": "redundant_channels",
+        "channels": 3,
+        "required": 2,
+        "lifetime": {"family": "exponential", "mean": 900},
+        "common_cause": 0.1,
+        "coverage": 0.7,
+        "overhaul_interval": 1100,
+        "costs": {"inspection": 20, "replacement": 500, "downtime": 60, "overhaul": 9000},
+    },
+}
+
+
+@pytest.mark.parametrize("name", FURTHER)
+def test_the_further_models_start_from_their_ages_too(name):
+    model, count = FURTHER[name], 6000
+    fixed = {"hidden_failure_spare": {"replacement_age": 810}, "delay_time_spare": {"shortening": 3}}
+    search = {decision: {"value": value} for decision, value in fixed.get(model["type"], {}).items()}
+    scenarios = [aged("hidden_failure", number) | {"model": model, "search": search} for number in (1, 3, 5)]
+    plan = planned(scenarios, months=24, tasks=[{"every": 75}])
+    told = sum(
+        Stories(random.Random(place), scenario, task, START, TWO_YEARS).told(count)
+        for place, (scenario, task) in enumerate(zip(scenarios, plan.tasks, strict=True))
+    )
+    total = plan.forecast.total
+    for ours, paths in zip((total.planned, total.failures, total.cost), told, strict=True):
+        assert abs(ours - paths.mean()) <= 0.005 * paths.mean() + 3 * paths.std() / count**0.5
+    assert 0.85 < np.mean((total.range.cost.low < told[2]) & (told[2] < total.range.cost.high)) < 0.99
+
+
+def test_a_replacement_at_a_set_age_needs_no_stock():
+    scenario = aged("hidden_failure", 5) | {"model": FURTHER["a spare for a hidden failure"]}
+    scenario["search"] = {"replacement_age": {"value": 810}}
+    part = {"name": "Valve", "lead_days": 30, "min_fill_rate": 0.9}
+    plan = planned([scenario], tasks=[{"every": 75, "part": "Valve"}], parts=[part])
+    total, (stock,) = plan.forecast.total, plan.parts
+    assert total.planned > 0.5
+    assert (stock.planned_per_year, stock.unplanned_per_year) == pytest.approx(
+        (total.planned, total.failures), rel=1e-2
+    )
+
+
 def test_many_kinds_of_unit_are_played_and_agree_with_a_simulation():
     scenarios, rng = [aged("age_replacement", number % 6) for number in range(60)], np.random.default_rng(0)
     for number, scenario in enumerate(scenarios):
@@ -88,6 +179,28 @@ def test_wear_starts_from_its_last_level():
         < plan.forecast.total.failures
         < stats.gamma(days / 365.25 / 0.64, scale=0.16).sf(0.6) * 1.02
     )
+
+
+def test_a_worn_unit_is_forecast_as_it_is_simulated_day_by_day():
+    model = {
+        "type": "measured_wear",
+        "wear": {"rate": 0.02, "variance": 0.01},
+        "new_level": 0,
+        "failure_level": 10,
+    }
+    model["costs"] = {"inspection": 50, "planned_replacement": 900, "failure_replacement": 7000}
+    scenario = {"asset_id": "A", "time_unit": "day", "model": model, "condition": {"level": 5}}
+    scenario |= {"calendar": {"last_inspected_on": str(START)}, "search": {"threshold": {"value": 7}}}
+    total = planned([scenario], tasks=[{"every": 100}], months=24).forecast.total
+    rng, count = np.random.default_rng(0), 100_000
+    level, done = np.full(count, 5.0), np.zeros((2, count))
+    for day in range(1, TWO_YEARS + 1):
+        level += rng.gamma(0.02**2 / 0.01, 0.01 / 0.02, count)
+        ended = np.array([(level >= 7) & (level < 10) & (day % 100 == 0), level >= 10])
+        done, level = done + ended, level * ~ended.any(axis=0)
+    cost = [900, 7000] @ done + 7 * 50
+    for ours, paths in zip((total.planned, total.failures, total.cost), (*done, cost), strict=True):
+        assert abs(ours - paths.mean()) <= 0.005 * paths.mean() + 3 * paths.std() / count**0.5
 
 
 @pytest.mark.parametrize("kind", MODELS)

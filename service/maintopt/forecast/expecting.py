@@ -9,7 +9,9 @@ import numpy as np
 
 from maintopt.advice.pace import pace_of
 from maintopt.forecast import renewals
-from maintopt.forecast.paths import played
+from maintopt.forecast.chance import estimated
+from maintopt.forecast.channels import tested
+from maintopt.forecast.cycles import played
 from maintopt.forecast.units import CycleEnds, Horizon, Population, Unit, prices_of
 from maintopt.forecast.wear import worn
 from maintopt.models import NEVER, Model, Setting
@@ -21,8 +23,6 @@ _EXACT_CELLS = 500_000
 _SHORTEST_LIFE = 7
 """In days. A shorter one settles at its long-run rates at once, and a grid of days is too coarse for it."""
 _FEWEST_REPEATS, _MOST_PATHS = 2, 400_000
-_PLAYED_OUT = {"inspection", "replacement", "planned_replacement", "downtime"}
-"""A hidden failure that has other costs than these is priced by its long-run cycle."""
 
 
 class Expectation(NamedTuple):
@@ -33,27 +33,25 @@ class Expectation(NamedTuple):
     """By case and month."""
     by_unit: Array
     """The mean over the cases, for all months."""
-    noise: float
-    """The share of chance's variance that playing only so many paths has put between the cases."""
-
-    @property
-    def is_planned_by_date(self) -> bool:
-        """Otherwise planned work follows from what an inspection finds."""
-        return "interval" not in self.population.scenario.model.decisions
+    chance: Array
+    """As in `chance.py`."""
 
 
 def expect(population: Population, horizon: Horizon, paths: float) -> Expectation:
     """`paths` is how many to play for each unit, where it takes that."""
     count, units = len(population.models), population.units
     repeats = max(math.ceil(min(paths, _MOST_PATHS / len(units)) / count), _FEWEST_REPEATS)
-    by_month, by_unit, noise = np.zeros((4, count, horizon.months)), np.zeros((4, len(units))), 0.0
-    for places, ends, is_played, on_calendar in _parts(population, horizon, repeats):
-        by_month[1:] += ends.by_month
-        by_unit[1:, places] += ends.by_unit
-        noise = max(noise, is_played * (count > 1) / repeats)
-        if on_calendar:
-            _add_scheduled(population.only(places), horizon, by_month, by_unit, places)
-    return Expectation(population, by_month, by_unit, noise)
+    by_month, by_unit = np.zeros((4, count, horizon.months)), np.zeros((4, len(units)))
+    chance = np.zeros((3, horizon.months + 1))
+    for places, ends, on_calendar in _parts(population, horizon, repeats):
+        some = population.only(places)
+        monthly, own = _scheduled(some, horizon, on_calendar=on_calendar)
+        monthly[1:] += ends.by_month
+        own[1:] += ends.by_unit
+        by_month += monthly
+        by_unit[:, places] = own
+        chance += estimated(some, monthly, own, horizon) if ends.chance is None else ends.chance
+    return Expectation(population, by_month, by_unit, chance)
 
 
 def has_an_age(unit: Unit, model: Model) -> bool:
@@ -62,8 +60,8 @@ def has_an_age(unit: Unit, model: Model) -> bool:
 
 def _parts(
     population: Population, horizon: Horizon, repeats: int
-) -> Iterator[tuple[list[int], CycleEnds, bool, bool]]:
-    """Some units, their ends, whether those were played, and whether their work is still to be added."""
+) -> Iterator[tuple[list[int], CycleEnds, bool]]:
+    """Some units, their ends, and whether their scheduled work is still to be added."""
     model, life = (
         population.scenario.model,
         float(population.weights @ [each.mean_life for each in population.models]),
@@ -71,57 +69,42 @@ def _parts(
     aged: list[int] = []
     ageless: list[int] = []
     for place, unit in enumerate(population.units):
-        is_steady = model.type == "redundant_channels" or life < _SHORTEST_LIFE * unit.per_day
-        is_followed = (
-            has_an_age(unit, model) and not is_steady and not (model.fails_unseen and unit.every == NEVER)
-        )
+        never_ends = model.fails_unseen and unit.every == unit.cap == NEVER
+        is_followed = has_an_age(unit, model) and life >= _SHORTEST_LIFE * unit.per_day and not never_ends
         if model.type == "periodic_replacement":
             # With nothing planned it has no long run, and counts as new.
             is_followed = has_an_age(unit, model) or unit.every == NEVER
         (aged if is_followed else ageless).append(place)
     if ageless:
-        yield ageless, _steady(population.only(ageless), horizon), False, True
+        yield ageless, _steady(population.only(ageless), horizon), True
     if not aged:
         return
     some = population.only(aged)
     if model.type == "periodic_replacement":
-        yield aged, renewals.patched_up(some, horizon), False, True
+        yield aged, renewals.patched_up(some, horizon), True
     elif model.type == "measured_wear":
-        yield aged, worn(some, horizon, repeats), True, True
+        yield aged, worn(some, horizon, repeats), True
+    elif model.type == "redundant_channels":
+        yield aged, tested(some, horizon), True
     elif "interval" in model.decisions:
-        yield (
-            aged,
-            played(some, horizon, repeats, None if _is_played_out(model) else _by_cycle(some)),
-            True,
-            True,
-        )
+        yield aged, played(some, horizon, repeats), True
     else:
         yield from _replaced(population, aged, horizon, repeats)
 
 
 def _replaced(
     population: Population, aged: list[int], horizon: Horizon, repeats: int
-) -> Iterator[tuple[list[int], CycleEnds, bool, bool]]:
+) -> Iterator[tuple[list[int], CycleEnds, bool]]:
     is_block, kinds = population.scenario.model.type == "block_replacement", defaultdict(list)
     for place in aged:
         unit = population.units[place]
         kinds[unit.per_day, unit.every, min(unit.first, horizon.edges[-1]) if is_block else 0].append(place)
     if len(kinds) > max(2, _EXACT_CELLS / len(population.models) / horizon.edges[-1]):
-        yield aged, played(population.only(aged), horizon, repeats), True, is_block
+        yield aged, played(population.only(aged), horizon, repeats), is_block
         return
     for (_, every, _), places in kinds.items():
         solve = renewals.by_calendar if is_block and every < NEVER else renewals.by_age
-        yield places, solve(population.only(places), horizon), False, is_block
-
-
-def _is_played_out(model: Model) -> bool:
-    if model.type == "hidden_failure":
-        return (
-            model.prices.keys() <= _PLAYED_OUT
-            and not getattr(model, "jobs", None)
-            and getattr(model, "schedule", "") != "random"
-        )
-    return model.type == "delay_time"
+        yield places, solve(population.only(places), horizon), is_block
 
 
 def _long_run(population: Population) -> Array:
@@ -141,11 +124,6 @@ def _long_run(population: Population) -> Array:
     return np.asarray(np.swapaxes(tables, 0, 1)[:, :, own] * population.column("per_day"))
 
 
-def _by_cycle(population: Population) -> Array:
-    planned, failures, cost = _long_run(population)
-    return np.asarray([failures, cost] / np.maximum(planned + failures, 1e-300))
-
-
 def _steady(population: Population, horizon: Horizon) -> CycleEnds:
     rates = _long_run(population)
     if "interval" not in population.scenario.model.decisions:  # Its planned work is on the calendar.
@@ -156,22 +134,18 @@ def _steady(population: Population, horizon: Horizon) -> CycleEnds:
     )
 
 
-def _add_scheduled(
-    population: Population, horizon: Horizon, by_month: Array, by_unit: Array, places: list[int]
-) -> None:
-    model = population.scenario.model
-    counts = np.array(
-        [times_by_month(unit.first, unit.every, unit.in_months, horizon) for unit in population.units]
-    )
-    counts *= getattr(model, "channels", 1)
-    line = 0 if "interval" in model.decisions else 1
-    prices = np.array(
-        [prices_of(each)[0] if line else each.prices.get("inspection", 0) for each in population.models]
-    )
-    by_month[line] += counts.sum(axis=0)
-    by_month[3] += np.outer(prices, counts.sum(axis=0))
-    by_unit[line, places] += counts.sum(axis=1)
-    by_unit[3, places] += prices @ population.weights * counts.sum(axis=1)
+def _scheduled(population: Population, horizon: Horizon, *, on_calendar: bool) -> tuple[Array, Array]:
+    """The work that is on the calendar and its cost, by month and by unit as in an `Expectation`."""
+    model, units = population.scenario.model, population.units
+    by_month, by_unit = np.zeros((4, len(population.models), horizon.months)), np.zeros((4, len(units)))
+    if on_calendar:
+        counts = np.array([times_by_month(unit.first, unit.every, unit.in_months, horizon) for unit in units])
+        counts *= getattr(model, "channels", 1)
+        line = 0 if "interval" in model.decisions else 1
+        prices = [prices_of(each)[0] if line else each.prices["inspection"] for each in population.models]
+        by_month[line], by_month[3] = counts.sum(axis=0), np.outer(prices, counts.sum(axis=0))
+        by_unit[line], by_unit[3] = counts.sum(axis=1), population.weights @ prices * counts.sum(axis=1)
+    return by_month, by_unit
 
 
 def times_by_month(first: float, every: float, in_months: tuple[int, int] | None, horizon: Horizon) -> Array:

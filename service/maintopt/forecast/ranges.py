@@ -10,9 +10,10 @@ from pydantic import BaseModel
 
 from maintopt import periods
 from maintopt.advice.result import Range
+from maintopt.forecast.chance import NEGLIGIBLE
 from maintopt.forecast.expecting import Expectation, has_an_age
 from maintopt.forecast.result import ForecastPeriod, ForecastRanges
-from maintopt.forecast.units import Horizon, Unit, prices_of
+from maintopt.forecast.units import Horizon, Unit
 from maintopt.interrupt import checkpoint
 from maintopt.notices import notice
 from maintopt.numerics import Array
@@ -21,8 +22,6 @@ from maintopt.schema import Notice
 
 _DRAWS = 20_000
 """Of the groups' cases together. The ends of a range are then off by about 0.5% of its width."""
-_NEGLIGIBLE = 1e-9
-"""So few failures are rounding errors, and nothing is divided by them."""
 _WORTH_SAYING = 0.005
 """A share of the cost that rests on something doubtful is named from this size on."""
 
@@ -40,7 +39,7 @@ class Sums(BaseModel):
     chance: list[list[float]]
     """The variance of the failures, their covariance with the cost, and the cost's variance."""
     chance_in_all: list[float] = [0, 0, 0]
-    """The same for all months together. Over years, renewals come more regularly than in one."""
+    """The same for all months together."""
     doubtful: dict[str, float] = {}
     """The cost that each of the caveats concerns."""
 
@@ -88,6 +87,7 @@ def sums_by_truth(expectations: Iterable[Expectation], horizon: Horizon) -> list
     found = []
     for shared in by_truth(expectations):
         weights, by_month = shared[0].population.weights, np.sum([each.by_month for each in shared], axis=0)
+        chance = np.sum([each.chance for each in shared], axis=0)
         doubtful: dict[str, float] = defaultdict(float)
         for each in shared:
             for unit, cost in zip(each.population.units, each.by_unit[3].tolist(), strict=True):
@@ -103,10 +103,8 @@ def sums_by_truth(expectations: Iterable[Expectation], horizon: Horizon) -> list
                     *(weights @ by_month[:2]).tolist(),
                     np.sum(list(map(_hours, shared)), axis=0).tolist(),
                 ],
-                chance=np.sum(
-                    [_chance(each, min(12 / horizon.months, 1)) for each in shared], axis=0
-                ).tolist(),
-                chance_in_all=np.sum([_chance(each, 1) for each in shared], axis=(0, 2)).tolist(),
+                chance=chance[:, :-1].tolist(),
+                chance_in_all=chance[:, -1].tolist(),
                 doubtful=dict(doubtful),
             )
         )
@@ -119,43 +117,15 @@ def _hours(each: Expectation) -> Array:
     return np.asarray(usual @ (each.population.weights @ each.by_month[:3]))
 
 
-def _chance(each: Expectation, share: float) -> Array:
-    """For stretches of this share of all months. Failures come as a Poisson count, except that one which
-    renews a worn unit puts the next one off."""
-    population, model = each.population, each.population.scenario.model
-    inspections, planned, failures, cost = population.weights @ each.by_month
-    own, (planned_price, _) = each.by_unit[2], prices_of(model)
-    renews = own / np.maximum(own + each.by_unit[1], 1e-300)
-    regular = 0 if model.type in ("periodic_replacement", "redundant_channels") else 1 - _variation(each)
-    dispersion = (
-        own @ (1 - np.minimum(own * share, 1) * renews * regular) / max(own.sum(), 1e-300) * (1 - each.noise)
-    )
-    others = inspections * model.prices.get("inspection", 0) + planned * planned_price
-    price = max((cost - others).sum(), 0) / failures.sum() if failures.sum() > _NEGLIGIBLE else 0
-    # A hidden failure lies for a share of an interval that is about uniform.
-    unlike = (price - prices_of(model)[1]) ** 2 / 3 * model.fails_unseen
-    found = 0 if each.is_planned_by_date else planned * planned_price**2
-    variance = dispersion * failures
-    return np.array(
-        [variance, variance * price, variance * price**2 + (failures * unlike + found) * (1 - each.noise)]
-    )
-
-
-def _variation(each: Expectation) -> float:
-    """The square of a life's coefficient of variation, but at most 1."""
-    model = each.population.scenario.model
-    life = getattr(model, "lifetime", None) or getattr(model, "time_to_defect", None)
-    return min(life.law.spread**2, 1) if life else 0.25
-
-
 def _caveats(unit: Unit, each: Expectation, horizon: Horizon) -> Iterator[str]:
     scenario = each.population.scenario
     seen = scenario.evidence and hasattr(scenario.model, "lifetime") and scenario.evidence.seen_up_to
     if not has_an_age(unit, scenario.model):
         yield "ages_unknown"
     elif seen:
-        until = min(unit.first if each.is_planned_by_date else math.inf, horizon.edges[-1])
-        again = min(unit.every, horizon.edges[-1] - until) if each.is_planned_by_date else 0
+        renewed_on = max(unit.cap - unit.age, 0) if "interval" in unit.policy else unit.first
+        until = min(renewed_on, horizon.edges[-1])
+        again = min(unit.cap, horizon.edges[-1] - until)
         if max(unit.age + until, again) * unit.per_day > seen:
             yield "beyond_ages_on_record"
     if unit.is_under_review:
@@ -223,13 +193,13 @@ def _ranges(
     means: Array, failures: float, variance: float, covariance: float, of_cost: float
 ) -> ForecastRanges:
     rng, (expected, costs) = np.random.default_rng(0), np.minimum(means, 1e15).T
-    sure = 1 - variance / failures if failures > _NEGLIGIBLE else 0
+    sure = 1 - max(variance, 0) / failures if failures > NEGLIGIBLE else 0
     if sure > 0.01:  # A binomial count with that mean and variance.
         tries = np.maximum(np.ceil(expected / sure), 1)
         counts = rng.binomial(tries.astype(np.int64), expected / tries)
     else:
         counts = rng.poisson(expected)
-    price = covariance / variance if variance > _NEGLIGIBLE else 0
+    price = covariance / variance if variance > NEGLIGIBLE else 0
     costs = (
         costs
         + price * (counts - expected)

@@ -11,7 +11,7 @@ import numpy as np
 
 from maintopt import periods
 from maintopt.advice import Scenario
-from maintopt.models import NEVER, Choice, Model
+from maintopt.models import DECISIONS, NEVER, Choice, Model
 from maintopt.numerics import Array
 
 
@@ -54,6 +54,16 @@ class Unit(NamedTuple):
         """The days of its interval, which is its model's first decision."""
         return round(next(iter(self.policy.values())) / self.per_day, 6)
 
+    @property
+    def cap(self) -> float:
+        """The age at which it is replaced as planned."""
+        policy = dict.fromkeys(DECISIONS, NEVER) | self.policy
+        return min(policy["replacement_age"], policy["max_inspections"] * policy["interval"]) / self.per_day
+
+    @property
+    def shortening(self) -> float:
+        return self.policy.get("shortening", 1)
+
 
 def unit_of(
     start: date,
@@ -94,6 +104,11 @@ class Population(NamedTuple):
     truth: object = None
     """Populations with the same value here share one truth, case by case."""
 
+    @property
+    def is_planned_by_date(self) -> bool:
+        """Otherwise planned work follows from what an inspection finds."""
+        return self.scenario.model.type not in ("delay_time", "delay_time_spare", "measured_wear")
+
     def column(self, name: str) -> Array:
         return np.array([getattr(unit, name) for unit in self.units], float)
 
@@ -108,6 +123,8 @@ class CycleEnds(NamedTuple):
     """By case and month."""
     by_unit: Array
     """The mean over the cases, for all months."""
+    chance: Array | None = None
+    """As in `chance.py`, if paths were played."""
 
     @classmethod
     def none(cls, population: Population, horizon: Horizon) -> "CycleEnds":

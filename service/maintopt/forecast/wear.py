@@ -21,10 +21,10 @@ _TRIES = 8
 def worn(population: Population, horizon: Horizon, repeats: int) -> CycleEnds:
     ledger, rng = Ledger(population, horizon, repeats), np.random.default_rng(0)
     paths = Paths.of(population, repeats)
-    for case, model in enumerate(population.models):
+    for model in ledger.cases():
         if isinstance(model, MeasuredWear):
-            _Wear(model, population, rng).play(paths, horizon.edges[-1], ledger, case)
-    return ledger.ends
+            _Wear(model, population, rng).play(paths, horizon.edges[-1], ledger)
+    return ledger.closed()
 
 
 class _Wear:
@@ -36,7 +36,7 @@ class _Wear:
         self._error = (evidence and evidence.reading_error) or 0
         self._sigma = math.sqrt(math.log1p(model.wear.unit_spread**2))
 
-    def play(self, paths: Paths, end: float, ledger: Ledger, case: int) -> None:
+    def play(self, paths: Paths, end: float, ledger: Ledger) -> None:
         model, (planned, failure) = self._model, prices_of(self._model)
         limit = self._steady(model.failure_level)
         levels = (unit.policy["threshold"] for unit in self._units)
@@ -45,9 +45,7 @@ class _Wear:
         ]
         wear, pace = self._present(paths)
         is_due = wear >= threshold
-        ledger.book(
-            case, paths.unit[is_due], np.zeros(is_due.sum()), np.outer([1, 0, planned], is_due[is_due])
-        )
+        ledger.book(paths.only(is_due), np.zeros(is_due.sum()), np.outer([1, 0, planned], is_due[is_due]))
         wear[is_due], pace[is_due] = 0, self._paces(is_due.sum())
         now = np.zeros(len(wear))
         unread = np.where(is_due, 0, np.nan_to_num(paths.since_passed))
@@ -67,10 +65,7 @@ class _Wear:
             replaced = ~failed & (wear + step >= threshold)
             now = later if model.fails_unseen else np.where(failed, failed_on, later)
             ledger.book(
-                case,
-                paths.unit,
-                now,
-                np.array([replaced, failed, replaced * planned + failed * (failure + down)]),
+                paths, now, np.array([replaced, failed, replaced * planned + failed * (failure + down)])
             )
             wear, is_new = wear + step, failed | replaced
             wear[is_new], pace[is_new] = 0, self._paces(is_new.sum())

@@ -195,6 +195,7 @@ class Model(Input):
             table[4:] *= cycle.length / cycle.discounted_length
         table[0], table[3] = np.add.reduce(table[4:]), math.inf if cycle.endless else cycle.length
         if setting.counts_work:
-            work = np.array([np.broadcast_to(each, count) for each in self.work_in(cycle)])
+            work = np.empty((len(Work._fields), count))
+            work[0], work[1], work[2], work[3] = self.work_in(cycle)
             return np.vstack([table, np.maximum(work, 0.0) / cycle.length])
         return table

@@ -108,7 +108,7 @@ class HiddenFailure(Model):
         return None
 
     @cached_property
-    def _failure(self) -> Law:
+    def hidden_life(self) -> Law:
         """The time to the first failure that is not minor."""
         ages, minor = points_of(self.minor_failure_probability or 0)
         return thinned(with_hazard(self.lifetime.law), ages, 1 - minor) if minor.any() else self.lifetime.law
@@ -125,7 +125,9 @@ class HiddenFailure(Model):
 
     @cached_property
     def _jobs(self) -> JobStream | None:
-        return JobStream(self.jobs.duration, self._failure, self.detection_probability) if self.jobs else None
+        return (
+            JobStream(self.jobs.duration, self.hidden_life, self.detection_probability) if self.jobs else None
+        )
 
     @cached_property
     def prices(self) -> dict[str, float]:
@@ -141,7 +143,7 @@ class HiddenFailure(Model):
 
     @property
     def mean_life(self) -> float:
-        return self._failure.expectation
+        return self.hidden_life.expectation
 
     @property
     def is_rough(self) -> bool:
@@ -151,7 +153,7 @@ class HiddenFailure(Model):
     def cycle(self, policies: Policies, setting: Setting) -> Cycle:
         interval, limit = policies["interval"], policies["max_inspections"]
         grade = ROUGH if self.is_rough else setting.grade
-        failure, detection, minor = self._failure, self.detection_probability, self._minor_failures
+        failure, detection, minor = self.hidden_life, self.detection_probability, self._minor_failures
         if self.schedule == "random":
             return self._cycle_of(at_random(failure, interval, detection, minor, grade))
         if self.jobs and self.jobs.checked and self._jobs:
@@ -177,7 +179,7 @@ class HiddenFailure(Model):
 
     def idle_cycle(self, setting: Setting) -> Cycle:
         if self.jobs and self.jobs.checked:
-            beyond = np.array([2 * (self._failure.end + self.jobs.duration.end)])
+            beyond = np.array([2 * (self.hidden_life.end + self.jobs.duration.end)])
             cycle = self.cycle({"interval": beyond, "max_inspections": np.array([NEVER])}, setting)
             return cycle._replace(amounts={**cycle.amounts, "inspection": 0.0})
         amounts = {
@@ -188,7 +190,7 @@ class HiddenFailure(Model):
         return Cycle(1.0, 0.0, 0.0, amounts, endless=True)
 
     def terrain(self, decision: Decision, others: Policies, *, sparse: bool = False) -> Terrain:
-        law = self._failure
+        law = self.hidden_life
         if self.schedule == "random":
             return Terrain(across([law], 0.3), far=1e10 * law.expectation)
         close = across([law], 0.25 if sparse else 0.12)
@@ -221,7 +223,7 @@ class HiddenFailure(Model):
         return (self.costs.inspection + renewal) / policies["interval"] - self.costs.inspection * unpaid
 
     def accuracy(self, policy: Choice) -> float:
-        error = self._failure.accuracy
+        error = self.hidden_life.accuracy
         if self.jobs and self._jobs and (self.jobs.checked or self.costs.spoiled_job):
             error = max(error, self._jobs.accuracy(policy["interval"], checked=self.jobs.checked))
         return error

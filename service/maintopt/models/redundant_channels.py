@@ -121,6 +121,12 @@ class RedundantChannels(Model):
         }
         return Cycle(interval, interval - down, failures, amounts, down=down)
 
+    def until_next_test(self, ages: Array, gaps: Array) -> tuple[Array, Array]:
+        """From a test at each age to the next one: the time down, and the channels that are found failed."""
+        slot = gaps / self._turns
+        down = [self._in_slots(ages + turn * slot, slot, slot)[0] for turn in range(self._turns)]
+        return np.sum(down, axis=0), -self.channels * np.expm1(-self.coverage * gaps / self.mean_life)
+
     def _between_overhauls(self, slot: Array, overhaul: float) -> Cycle:
         slot, turns, count = np.minimum(slot, overhaul), self._turns, len(slot)
         tests = np.ceil(overhaul / slot * (1 - TIE)) - 1

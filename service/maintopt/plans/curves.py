@@ -68,7 +68,8 @@ class CostCurve:
     @cached_property
     def mean_life(self) -> float:
         models, weights = self.cases
-        return float(quantile(np.array([model.mean_life for model in models]), weights, 0.75))
+        lives = np.array([model.mean_life for model in models])
+        return float(quantile(lives, weights, 0.75) if len(lives) > 1 else lives[0])
 
     def policy(self, time: float) -> Choice:
         other = {self._other: float(self.price(np.array([time]))[Figure.OTHER, 0])} if self._other else {}
@@ -177,7 +178,7 @@ class CostCurve:
             holds = objective.weights @ cases[0].feasible(by_case) >= objective.confidence - 1e-12
         else:
             holds = objective.feasible(by_case)[0]
-        cost, down, _, *work = np.tensordot(self.cases[1], tables, 1)
+        cost, down, _, *work = tables.transpose(1, 2, 0) @ self.cases[1]
         return np.array([cost, *work, ~holds, down, others])
 
 

@@ -31,7 +31,7 @@ def stock_of(part: PartTerms, users: Sequence[Expectation], horizon: Horizon, mo
     for shared in by_truth(users):
         needs = np.sum(
             [
-                each.by_month[2 if each.is_planned_by_date else 1 : 3, :, :12].sum(axis=(0, 2))
+                each.by_month[2 if each.population.is_planned_by_date else 1 : 3, :, :12].sum(axis=(0, 2))
                 for each in shared
             ],
             axis=0,
@@ -39,7 +39,7 @@ def stock_of(part: PartTerms, users: Sequence[Expectation], horizon: Horizon, mo
         truths.append(
             (weights := shared[0].population.weights, yearly * case_by_case(shared, needs[:, None]))
         )
-        planned += sum(weights @ each.by_month[1] * each.is_planned_by_date for each in shared)
+        planned += sum(weights @ each.by_month[1] * each.population.is_planned_by_date for each in shared)
     weights, rates = truths[0]
     if len(truths) > 1:
         weights, rates = (

@@ -18,7 +18,7 @@ def just_after(time: _Time) -> _Time:
     return time * (1 + TIE)
 
 
-def first_from(time: Array, interval: float, origin: Array | float = 0.0) -> Array:
+def first_from(time: Array, interval: Array | float, origin: Array | float = 0.0) -> Array:
     """The number of the first inspection at or after `time`, of those at origin + interval, and so on."""
     return np.maximum(np.ceil((just_before(time) - origin) / interval), 1)
 

@@ -34,6 +34,9 @@ class Cycles(NamedTuple):
     working: Array
     failures: Array
 
+    def with_cost(self, more: Array) -> "Cycles":
+        return self._replace(cost=self.cost + more)
+
 
 class SimulatedFigures(NamedTuple):
     cost_rate: float

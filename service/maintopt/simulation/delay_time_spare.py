@@ -3,20 +3,29 @@
 import numpy as np
 
 from maintopt.models import DelayTimeSpare
+from maintopt.numerics import Array
 from maintopt.simulation.clock import first_from, just_after, just_before
 from maintopt.simulation.cycles import Cycles, Game
 from maintopt.simulation.draws import draw
 
 
 def play(model: DelayTimeSpare, game: Game) -> Cycles:
-    rng, size, costs = game.rng, game.size, model.costs
-    durations = [model.time_to_defect, *(stage.duration for stage in model.defect_stages)]
-    minor, severe, failure = np.cumsum([draw(duration, rng, size) for duration in durations], axis=0)
+    minor = draw(model.time_to_defect, game.rng, game.size)
+    regular, step = first_from(minor, game.interval), np.full(game.size, game.interval / game.shortening)
+    cycles, further = from_defect(model, game.rng, minor, regular * game.interval, step)
+    return cycles.with_cost(model.costs.inspection * (regular + further))
 
-    regular = first_from(minor, game.interval)
-    first_seen = regular * game.interval
+
+def from_defect(
+    model: DelayTimeSpare, rng: np.random.Generator, minor: Array, first_seen: Array, step: Array
+) -> tuple[Cycles, Array]:
+    """Without their inspections: cycles whose defect begins at `minor`, and is first looked for at
+    `first_seen`. It also gives how many inspections follow that one, or −1 if the unit fails before it."""
+    size, costs = len(minor), model.costs
+    severe = minor + draw(model.defect_stages[0].duration, rng, size)
+    failure = severe + draw(model.defect_stages[1].duration, rng, size)
     watched = first_seen < just_before(severe)
-    step = game.interval / game.shortening
+    step = step[watched]
     closer, severe_seen = np.zeros(size), first_seen.copy()
     closer[watched] = first_from(severe[watched], step, first_seen[watched])
     severe_seen[watched] += closer[watched] * step
@@ -33,11 +42,10 @@ def play(model: DelayTimeSpare, game: Game) -> Cycles:
     failed = too_late | (failure < just_before(end))
     working = np.where(failed, failure, end)
     cost = (
-        costs.inspection * (regular + closer - too_late)
-        + spare_cost
+        spare_cost
         + costs.failure * failed
         + costs.holding * (end - delivery)
         + costs.waiting_working * np.maximum(working - needed, 0)
         + costs.waiting_failed * (end - working)
     )
-    return Cycles(cost, end, working, failed.astype(float))
+    return Cycles(cost, end, working, failed.astype(float)), closer - too_late

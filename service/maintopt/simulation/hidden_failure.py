@@ -13,36 +13,39 @@ from maintopt.simulation.hazards import Events, poisson
 
 
 def play(model: HiddenFailure, game: Game) -> Cycles | None:
-    rng, size, costs, jobs = game.rng, game.size, model.costs, model.jobs
+    rng, size, jobs = game.rng, game.size, model.jobs
     if math.isinf(game.interval) and not (jobs and jobs.checked):
         return None
-    minor = model.minor_failure_probability
-    if minor:
+    if minor := model.minor_failure_probability:
         failure = Events(model.lifetime, minor, rest=True).first(rng, size)
     else:
         failure = draw(model.lifetime, rng, size)
     inspections, end = _inspected(model, game, failure)
-    failed = failure <= just_after(end)
-    cost = np.zeros(size)
+    cycles = until(model, rng, failure, end)
+    if (checked := cycles.length < end).any():
+        inspections[checked] = count_until(cycles.length[checked], game.interval)
+    return cycles.with_cost(model.costs.inspection * inspections)
 
-    if jobs:
+
+def until(model: HiddenFailure, rng: np.random.Generator, failure: Array, end: Array) -> Cycles:
+    """Without their inspections: cycles that end at these ages, unless a job's check comes first."""
+    costs, failed, cost = model.costs, failure <= just_after(end), np.zeros(len(end))
+    if jobs := model.jobs:
         last_moment = just_before(end)
-        sound, next_end = series(jobs.duration, rng, np.zeros(size), just_before(np.minimum(failure, end)))
+        sound, next_end = series(jobs.duration, rng, 0 * cost, just_before(np.minimum(failure, end)))
         spoiled = next_end < last_moment
         cost += (costs.spoiled_job or 0) * spoiled
         if jobs.checked:
             cost += (costs.job_check or 0) * (sound + spoiled)
             end = np.where(spoiled, next_end, end)
-            inspections = np.where(spoiled, count_until(next_end, game.interval), inspections)
         else:
             cost += (costs.spoiled_job or 0) * series(jobs.duration, rng, next_end, last_moment).ended
 
-    if minor:
+    if minor := model.minor_failure_probability:
         cost += (costs.minimal_repair or 0) * poisson(rng, Events(model.lifetime, minor).mean_by(end))
     working = np.minimum(failure, end)
     planned = costs.replacement if costs.planned_replacement is None else costs.planned_replacement
-    cost += costs.inspection * inspections + costs.downtime * (end - working)
-    cost += np.where(failed, costs.replacement, planned)
+    cost += costs.downtime * (end - working) + np.where(failed, costs.replacement, planned)
     return Cycles(cost, end, working, failed.astype(float))
 
 

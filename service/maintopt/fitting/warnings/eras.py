@@ -16,8 +16,7 @@ from maintopt.schema import Notice
 
 _CUTS = np.linspace(0.2, 0.85, 8)
 """A change is looked for on the days before which these shares of the lives began."""
-_CRITICAL = NormalDist().inv_cdf(1 - FALSE_ALARM / len(_CUTS))
-"""Neighbouring cuts share most lives, so both directions together give about the chance `FALSE_ALARM`."""
+_CRITICAL = NormalDist().inv_cdf(1 - FALSE_ALARM / 2 / len(_CUTS))
 _MATTERS = math.log(2)
 """A hazard that is less than doubled or halved moves the cost of the best plan by a few percent."""
 _FEWEST_FAILURES = 10
