@@ -40,7 +40,7 @@ TRUTHS = {
 
 
 def one_plant(name, seed):
-    """Its failures on record, the chances that our two ranges and the truth's hold, and the true fill rate."""
+    """Its failures on record, the chances that our ranges and the truth's hold, and the true fill rate."""
     rng = np.random.default_rng([seed, 7])
     one = plant(rng, factors=False, **TRUTHS[name])
     accepted = ["few_failures", "poor_fit", "trend"]

@@ -90,9 +90,7 @@ def speed():
     seconds, _ = timed(
         lambda: AgeReplacementPolicy(Weibull(2.8, 1 / 700)).compute_optimal_ar(cf=costs, cp=500)
     )
-    print(
-        f"  relife's array call, for 1,000 costs on one life, is {alone / seconds:.0f} times as fast as optimize"
-    )
+    print(f"  relife's array call, for 1,000 costs on one life: {alone / seconds:.0f} times as fast")
 
 
 def rounding():

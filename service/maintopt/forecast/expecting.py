@@ -23,6 +23,8 @@ _EXACT_CELLS = 500_000
 _SHORTEST_LIFE = 7
 """In days. A shorter one settles at its long-run rates at once, and a grid of days is too coarse for it."""
 _FEWEST_REPEATS, _MOST_PATHS = 2, 400_000
+_USUAL_STEPS = 20
+"""Where a path takes more cycles or readings than this, fewer paths show as much."""
 
 
 class Expectation(NamedTuple):
@@ -40,7 +42,8 @@ class Expectation(NamedTuple):
 def expect(population: Population, horizon: Horizon, paths: float) -> Expectation:
     """`paths` is how many to play for each unit, where it takes that."""
     count, units = len(population.models), population.units
-    repeats = max(math.ceil(min(paths, _MOST_PATHS / len(units)) / count), _FEWEST_REPEATS)
+    paths = min(paths, _MOST_PATHS / len(units)) / max(_steps(population, horizon) / _USUAL_STEPS, 1)
+    repeats = max(math.ceil(paths / count), _FEWEST_REPEATS)
     by_month, by_unit = np.zeros((4, count, horizon.months)), np.zeros((4, len(units)))
     chance = np.zeros((3, horizon.months + 1))
     for places, ends, on_calendar in _parts(population, horizon, repeats):
@@ -54,6 +57,13 @@ def expect(population: Population, horizon: Horizon, paths: float) -> Expectatio
     return Expectation(population, by_month, by_unit, chance)
 
 
+def _steps(population: Population, horizon: Horizon) -> float:
+    """Roughly how many cycles a path has, or for measured wear how many readings."""
+    model, unit = population.scenario.model, population.units[0]
+    step = unit.every if model.type == "measured_wear" else unit.cap
+    return float(horizon.edges[-1] / max(min(step, population.mean_life / unit.per_day), 1))
+
+
 def has_an_age(unit: Unit, model: Model) -> bool:
     return bool(unit.reading) if model.type == "measured_wear" else not math.isnan(unit.age)
 
@@ -62,10 +72,7 @@ def _parts(
     population: Population, horizon: Horizon, repeats: int
 ) -> Iterator[tuple[list[int], CycleEnds, bool]]:
     """Some units, their ends, and whether their scheduled work is still to be added."""
-    model, life = (
-        population.scenario.model,
-        float(population.weights @ [each.mean_life for each in population.models]),
-    )
+    model, life = population.scenario.model, population.mean_life
     aged: list[int] = []
     ageless: list[int] = []
     for place, unit in enumerate(population.units):

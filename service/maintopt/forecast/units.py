@@ -105,6 +105,10 @@ class Population(NamedTuple):
     """Populations with the same value here share one truth, case by case."""
 
     @property
+    def mean_life(self) -> float:
+        return float(self.weights @ [model.mean_life for model in self.models])
+
+    @property
     def is_planned_by_date(self) -> bool:
         """Otherwise planned work follows from what an inspection finds."""
         return self.scenario.model.type not in ("delay_time", "delay_time_spare", "measured_wear")
