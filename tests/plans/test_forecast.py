@@ -151,6 +151,14 @@ def test_a_replacement_at_a_set_age_needs_no_stock():
     )
 
 
+def test_a_unit_that_has_long_gone_uninspected_has_not_failed_meanwhile():
+    scenario, count = aged("delay_time", 0) | {"calendar": {"last_renewed_on": days_ago(2800)}}, 30_000
+    scenario["model"]["time_to_defect"] = weibull(1, 700)
+    plan = planned([scenario])
+    _, failures, _ = future(np.random.default_rng(0), scenario, plan.tasks[0], START, 365, count)
+    assert plan.forecast.total.failures == pytest.approx(failures.mean(), abs=3 * failures.std() / count**0.5)
+
+
 def test_many_kinds_of_unit_are_played_and_agree_with_a_simulation():
     scenarios, rng = [aged("age_replacement", number % 6) for number in range(60)], np.random.default_rng(0)
     for number, scenario in enumerate(scenarios):

@@ -20,9 +20,10 @@ from maintopt.simulation.cycles import Cycles
 from maintopt.simulation.draws import draw
 
 _TRIES = 30
-"""A present cycle that would have ended already is drawn again so often, and then ends at once."""
+"""A present cycle that would have ended already is drawn again so often. The last try has no onset yet."""
 _MISSED = 5
 """Where inspections can miss, a defect may date from this many mean searches before the last one."""
+_NEGLIGIBLE = 1e-5
 _MOST_CYCLES = 20_000
 
 
@@ -68,14 +69,18 @@ class _CaseCycles:
         if "interval" in self._model.decisions:
             missed = np.nan_to_num(paths.every * _MISSED / max(self._detection, 0.1)) * (self._detection < 1)
             sound = np.maximum(paths.age - paths.since_passed - missed, 0)
+        if stages := getattr(self._model, "defect_stages", None):
+            # An older defect would have ended in a failure by now, so drawing one would only waste tries.
+            longest = sum(stage.duration.law.quantile(1 - _NEGLIGIBLE) for stage in stages)
+            sound = np.maximum(sound, paths.age - longest / paths.per_day)
         days, amounts = self._cycle(paths, -paths.age, sound, shares, is_present=True)
-        for _ in range(_TRIES):
+        for since in [sound] * _TRIES + [paths.age]:
             if not (over := days < 0).any():
                 break
             days[over], amounts[:, over] = self._cycle(
-                paths.only(over), -paths.age[over], sound[over], self._rng.random(over.sum()), is_present=True
+                paths.only(over), -paths.age[over], since[over], self._rng.random(over.sum()), is_present=True
             )
-        return Ending(np.maximum(days, 0), amounts)
+        return Ending(days, amounts)
 
     def from_new(self, paths: Paths, born: Array) -> Ending:
         return self._cycle(paths, born, 0 * born, self._rng.random(len(born)), is_present=False)
