@@ -4,7 +4,7 @@ import io
 
 import pytest
 
-from maintopt.forms import Look, StudyForm
+from maintopt.forms import Earlier, Look, StudyForm
 from maintopt.forms.study import Acceptance
 from maintopt.forms.wording import in_form_words
 from maintopt.notices import type_of
@@ -96,6 +96,14 @@ def test_every_answer_reaches_its_option():
         "constraints": {"min_availability": 0.99975, "max_failure_rate": 0.002},
         "groups": [{"failure_mode": "seal", "costs": {"failure": 0}, "current_policy": {}}],
     }
+
+
+def test_the_next_study_keeps_what_was_chosen_from_lists():
+    sitting = Sitting()
+    before = sitting.send(NEEDED | {"Planned work": "900", "A failure": "9000"}).options()
+    before["records"] |= {"time_unit": "week", "assets_differ": True, "merge_same_day": False}
+    before["type"] = "block_replacement"
+    assert StudyForm({}, sitting._looks, (), Earlier(before)).options() == before
 
 
 def test_a_guess_that_was_taken_away_stays_away_and_a_new_one_is_shown_first():

@@ -50,7 +50,7 @@ def test_no_task_is_late_or_too_early_and_each_is_on_a_visit(unit):
                 <= max(task.every * days / 4, package.every * (days + 1) if package else 0)
             )
     weeks = Counter()
-    for visit in visits_of(found.tasks, found.packages, START, found.ends_on):
+    for visit in visits_of(found, found.tasks, START, found.ends_on):
         weeks[(visit.date - START).days // 7] += sum(task.hours for task in visit.tasks)
     assert all(hours <= found.trades[0].weeks[week] + 1e-9 for week, hours in weeks.items())
 
@@ -90,7 +90,21 @@ def test_the_backlog_goes_by_law_and_then_by_the_cost_of_waiting():
     found = planned(scenarios, tasks=[CREW, {"asset_id": "lawful", "max_days": 365}])
     waits = [(task.next_on - START).days for task in found.tasks]
     assert waits == sorted(waits, reverse=True)
-    assert Counter(waits).keys() == {0, 7, 14, 21, 28}
+    # Later tests meet three in a week anyway, so the backlog is worked off at that pace.
+    assert max(found.trades[0].weeks[5:]) == 3
+    assert Counter(waits) == {0: 3, 7: 3, 14: 3, 21: 1}
+
+
+@pytest.mark.parametrize("months", [6, 11, 12])
+def test_a_backlog_does_not_wait_where_that_makes_no_week_lighter(months):
+    scenarios = [valve(f"V{n}", calendar={"last_inspected_on": days_ago(400)}) for n in range(12)]
+    terms = {"tasks": [CREW | {"package": "Round", "every": 3}], "packages": [{"every": {"value": 3}}]}
+    assert {task.next_on for task in planned(scenarios, months=months, **terms).tasks} == {START}
+
+
+def test_a_visits_cost_with_no_package_is_not_dropped_in_silence():
+    found = planned([valve("V")], packages=[{"visit_cost": 400}])
+    assert "no_packages" in [each.code for each in found.warnings]
 
 
 def test_a_shutdowns_date_wins_and_names_whom_it_makes_late():
@@ -105,7 +119,7 @@ def test_a_shutdowns_date_wins_and_names_whom_it_makes_late():
         "past_max_days",
         "ages_unknown",
     ]
-    visits = visits_of(found.tasks, found.packages, START, found.ends_on)
+    visits = visits_of(found, found.tasks, START, found.ends_on)
     assert [visit.date for visit in visits] == [date(2027, 8, 31), date(2028, 8, 31)]
 
 
@@ -128,6 +142,9 @@ def test_a_location_near_failure_is_read_before_its_interval_is_up():
     ]
     found = planned(scenarios, tasks=[{"every": 52}])
     sound, near, worn = found.tasks
+    first, *_ = visits_of(found, found.tasks, START, found.ends_on)
+    assert first.date == START
+    assert [task.asset_id for task in first.tasks if task.action == "replace"] == [worn.asset_id]
     assert near.due_on < sound.due_on == START + timedelta(weeks=52)
     assert (near.replace_now, worn.replace_now, worn.threshold) == (False, True, 6.3)
     assert found.warnings[0].code == "replace_now"

@@ -136,7 +136,10 @@ def test_the_further_models_start_from_their_ages_too(name):
     total = plan.forecast.total
     for ours, paths in zip((total.planned, total.failures, total.cost), told, strict=True):
         assert abs(ours - paths.mean()) <= 0.005 * paths.mean() + 3 * paths.std() / count**0.5
-    assert 0.85 < np.mean((total.range.cost.low < told[2]) & (told[2] < total.range.cost.high)) < 0.99
+    # A year with no failure has one exact cost, so the share within the range would jump with its low end.
+    low, high = np.quantile(told[2], [0.05, 0.95])
+    wider = np.array([low - total.range.cost.low, total.range.cost.high - high]) / (high - low)
+    assert ((wider > -0.05) & (wider < 0.2)).all()
 
 
 def test_a_replacement_at_a_set_age_needs_no_stock():
@@ -225,6 +228,16 @@ def test_every_model_settles_at_its_long_run_cost(kind):
     plan = planned([scenario | {"asset_id": "A", "calendar": dates}], months=360)
     late = plan.forecast.years[8:]
     assert np.mean([year.cost for year in late]) == pytest.approx(plan.totals.cost_per_year, rel=0.05)
+
+
+def test_a_year_that_most_likely_has_no_failure_costs_what_is_on_the_calendar():
+    dates = {"last_renewed_on": days_ago(0)}
+    scenarios = [replaced(f"A{cost}", 3000, 3, cost, calendar=dates) for cost in (12_000, 80_000)]
+    total = planned(
+        [*scenarios, valve("V", 90_000, 30.0, calendar=dates)], tasks=[{"every": 150}]
+    ).forecast.total
+    assert total.failures < 0.04
+    assert (total.range.cost.low, total.range.cost.high) == pytest.approx([4 * 500 + 2 * 30] * 2, rel=0.01)
 
 
 def test_todays_policy_stands_beside_the_plan():

@@ -1,13 +1,17 @@
 """Plants that break an assumption must be held back or left no worse off, and each remedy must work."""
 
+import json
 import re
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 import maintopt
+from maintopt.cli import main
 from tests.support import hard_plants
 from tests.support import ordinary_plants as plants
+from tests.support.processes import ROOT
 
 
 def made(kind, seed=0, assets=45):
@@ -80,6 +84,15 @@ def test_a_year_without_records_is_found():
     assert "records_have_gap" in result.groups[0].review
     since, until = map(np.datetime64, re.findall(r"\d{4}-\d\d-\d\d", said(result, "records_have_gap")))
     assert since <= np.datetime64(plants.START) + plant.days // 2 < until - np.timedelta64(364, "D")
+
+
+def test_a_quiet_winter_of_the_sample_mains_is_no_gap():
+    files = [ROOT / "examples" / f"mains-{name}.csv" for name in ("breaks", "register")]
+    options = {"time_unit": "day", "event": "repair", "observed_from": "2012-01-01"}
+    result = CliRunner().invoke(main, ["fit", *map(str, files), "--options", json.dumps(options), "--json"])
+    assert "records_have_gap" not in {
+        each["code"] for each in json.loads(result.stdout)["groups"][0]["warnings"]
+    }
 
 
 def test_waves_of_assets_that_were_installed_together_leave_no_gap():

@@ -229,7 +229,7 @@ async def list_visits(id: RunId, service: TheService, query: Annotated[_VisitQue
         after = _BY_DAY.read(query.cursor)
         first, last = after[0] if after else query.from_ or result.starts_on, query.to
         end = min(last, date.max - timedelta(1)) + timedelta(1) if last else result.ends_on
-        every = visits_of(tasks_of(service, id), result.packages, first, end)
+        every = visits_of(result, tasks_of(service, id), first, end)
         later = dropwhile(lambda visit: after and (visit.date, visit.package or "") <= after, every)
         found: list[Record] = [dict(visit) for visit in islice(later, query.limit + 1)]
         cursor = _BY_DAY.after(found, query.limit, lambda visit: (visit["date"], visit["package"] or ""))

@@ -19,7 +19,7 @@ from maintopt.settings import LONGEST_HISTORY_DAYS
 )
 @click.option("--dry-run", is_flag=True, help="Count what would go, and delete nothing.")
 def prune(days: float, dry_run: bool) -> None:
-    """Delete old optimizations, batches, fits and studies. The service may run meanwhile.
+    """Delete old optimizations, batches, fits, studies and plans. The service may run meanwhile.
 
     Whatever a recommendation rests on stays, and so does all that has not ended.
     """

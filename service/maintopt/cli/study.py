@@ -84,15 +84,15 @@ def _lines(result: "StudyResult") -> Iterator[str]:
     counts = totals.model_dump(include={"scheduled", "none_needed", "needs_review", "without_advice"})
     yield f"Assets: {', '.join(f'{count:,} {name}' for name, count in counts.items() if count) or 'none'}."
     year = totals.next_year
-    for name, mean, ends in (
-        ("Next year's cost", year.cost if year else None, year and year.range and year.range.cost),
-        ("Long-run cost", totals.cost_per_year, totals.cost_range),
-        ("Saving", totals.saving_per_year, totals.saving_range),
+    for name, per, mean, ends in (
+        ("Next year's cost", "", year.cost if year else None, year and year.range and year.range.cost),
+        ("Long-run cost", " a year", totals.cost_per_year, totals.cost_range),
+        ("Saving", " a year", totals.saving_per_year, totals.saving_range),
     ):
         if mean is not None and ends:
             low, high = (money(end or 0, totals.currency) for end in (ends.low, ends.high))
             yield (
-                f"{name}: {money(mean, totals.currency)} a year"
+                f"{name}: {money(mean, totals.currency)}{per}"
                 + f" (90% sure: {low} to {high})" * (low != high)
                 + "."
             )

@@ -80,8 +80,9 @@ def _for_stretches(population: Population, means: Array, by_unit: Array, share: 
     # A hidden failure lies for a share of an interval that is about uniform.
     further = failures * (price - failure_price) ** 2 / 3 * model.fails_unseen
     if isinstance(model, RedundantChannels):
-        of_downtime, price = np.maximum(of_failures - failures * failure_price, 0), failure_price
-        further = of_downtime * model.costs.downtime * _outage(model, population, share * days)
+        downtime = max(price - failure_price, 0)
+        outage = model.costs.downtime * _outage(model, population, share * days)
+        further = failures * downtime * max(outage - downtime, 0)
     elif not population.is_planned_by_date:
         further = further + planned * planned_price**2
     return np.array([variance, variance * price, variance * price**2 + further])

@@ -1,6 +1,5 @@
 """Adds up what is expected, and says what range chance and doubt leave about it."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
@@ -13,7 +12,7 @@ from maintopt.advice.result import Range
 from maintopt.forecast.chance import NEGLIGIBLE
 from maintopt.forecast.expecting import Expectation, has_an_age
 from maintopt.forecast.result import ForecastPeriod, ForecastRanges
-from maintopt.forecast.units import Horizon, Unit
+from maintopt.forecast.units import Horizon, Unit, prices_of
 from maintopt.interrupt import checkpoint
 from maintopt.notices import notice
 from maintopt.numerics import Array
@@ -37,8 +36,9 @@ class Sums(BaseModel):
     means: list[list[float]]
     """Inspections, planned work and hours."""
     chance: list[list[float]]
-    """The variance of the failures, their covariance with the cost, and the cost's variance."""
-    chance_in_all: list[float] = [0, 0, 0]
+    """The variance of the failures, their covariance with the cost, and the cost's variance. Then the part of
+    that variance which is due to what inspections find, and the mean cost of those findings."""
+    chance_in_all: list[float] = [0] * 5
     """The same for all months together."""
     doubtful: dict[str, float] = {}
     """The cost that each of the caveats concerns."""
@@ -53,7 +53,7 @@ class Sums(BaseModel):
             failures=[nothing],
             costs=[costs.tolist()],
             means=[nothing, nothing, hours.tolist()],
-            chance=[nothing] * 3,
+            chance=[nothing] * 5,
         )
 
     def as_one(self) -> "Sums":
@@ -87,7 +87,7 @@ def sums_by_truth(expectations: Iterable[Expectation], horizon: Horizon) -> list
     found = []
     for shared in by_truth(expectations):
         weights, by_month = shared[0].population.weights, np.sum([each.by_month for each in shared], axis=0)
-        chance = np.sum([each.chance for each in shared], axis=0)
+        chance = np.sum([np.vstack([each.chance, _of_findings(each)]) for each in shared], axis=0)
         doubtful: dict[str, float] = defaultdict(float)
         for each in shared:
             for unit, cost in zip(each.population.units, each.by_unit[3].tolist(), strict=True):
@@ -109,6 +109,15 @@ def sums_by_truth(expectations: Iterable[Expectation], horizon: Horizon) -> list
             )
         )
     return found
+
+
+def _of_findings(each: Expectation) -> Array:
+    """The last two lines of `Sums.chance`, by month and then for all months."""
+    population, (variance, covariance, of_cost) = each.population, each.chance
+    if population.is_planned_by_date:
+        return np.zeros((2, len(variance)))
+    costs = population.weights @ each.by_month[1] * prices_of(population.scenario.model)[0]
+    return np.array([of_cost - covariance**2 / np.maximum(variance, NEGLIGIBLE), [*costs, costs.sum()]])
 
 
 def _hours(each: Expectation) -> Array:
@@ -173,11 +182,17 @@ def period_of(sums: Sequence[Sums], first: int, end: int, *, with_range: bool = 
     def added(rows: list[list[float]]) -> Array:
         return np.array([sum(row[first:end]) for row in rows])
 
-    truths = [(each.weights, np.transpose([added(each.failures), added(each.costs)])) for each in sums]
-    failures, cost = np.sum([weights @ values for weights, values in truths], axis=0).tolist()
-    inspections, planned, hours = np.sum([added(each.means) for each in sums], axis=0).tolist()
     is_all = end - first >= len(sums[0].costs[0])
-    chance = np.array([each.chance_in_all if is_all else added(each.chance) for each in sums]).sum(axis=0)
+    chances = np.array([each.chance_in_all if is_all else added(each.chance) for each in sums])
+    truths = [
+        (
+            each.weights,
+            np.transpose([own := added(each.failures), added(each.costs), _price(*chance[:2]) * own]),
+        )
+        for each, chance in zip(sums, chances, strict=True)
+    ]
+    failures, cost, _ = np.sum([weights @ values for weights, values in truths], axis=0).tolist()
+    inspections, planned, hours = np.sum([added(each.means) for each in sums], axis=0).tolist()
     return ForecastPeriod(
         starts_on=periods.after(sums[0].start, first, "month"),
         inspections=inspections,
@@ -185,27 +200,41 @@ def period_of(sums: Sequence[Sums], first: int, end: int, *, with_range: bool = 
         failures=failures,
         cost=cost,
         hours=hours,
-        range=_ranges(drawn(truths, 2), failures, *chance.tolist()) if with_range else None,
+        range=_ranges(drawn(truths, 3), failures, chances.sum(axis=0)) if with_range else None,
     )
 
 
-def _ranges(
-    means: Array, failures: float, variance: float, covariance: float, of_cost: float
-) -> ForecastRanges:
-    rng, (expected, costs) = np.random.default_rng(0), np.minimum(means, 1e15).T
+def _price(variance: float, covariance: float) -> float:
+    """What one more failure adds to the cost."""
+    return covariance / variance if variance > NEGLIGIBLE else 0
+
+
+def _ranges(means: Array, failures: float, chance: Array) -> ForecastRanges:
+    """For each draw of the truths, `means` has the failures, the cost, and what of it goes with failures."""
+    variance, covariance, of_cost, of_findings, findings = chance.tolist()
+    rng, (expected, costs, of_failures) = np.random.default_rng(0), np.minimum(means, 1e15).T
     sure = 1 - max(variance, 0) / failures if failures > NEGLIGIBLE else 0
     if sure > 0.01:  # A binomial count with that mean and variance.
         tries = np.maximum(np.ceil(expected / sure), 1)
         counts = rng.binomial(tries.astype(np.int64), expected / tries)
     else:
         counts = rng.poisson(expected)
-    price = covariance / variance if variance > NEGLIGIBLE else 0
-    costs = (
-        costs
-        + price * (counts - expected)
-        + math.sqrt(max(of_cost - price * covariance, 0)) * rng.standard_normal(_DRAWS)
+    # Failures differ in their cost. That scatter comes only with them, so a year with none has none of it.
+    prices = of_failures / np.maximum(expected, NEGLIGIBLE)
+    of_prices = (of_cost - _price(variance, covariance) * covariance - of_findings) / max(
+        failures, NEGLIGIBLE
     )
+    costs = costs - of_failures + counts * prices + _scatter(rng, counts * abs(prices), counts * of_prices)
+    costs += _scatter(rng, np.full(_DRAWS, findings), np.full(_DRAWS, of_findings))
     low, high = np.quantile(
         [counts, np.maximum(costs, 0)], [0.05, 0.95], axis=1, method="inverted_cdf"
     ).tolist()
     return ForecastRanges(failures=Range(low=low[0], high=high[0]), cost=Range(low=low[1], high=high[1]))
+
+
+def _scatter(rng: np.random.Generator, means: Array, variances: Array) -> Array:
+    """How far amounts lie from their means. They follow a gamma law, since no cost is below 0."""
+    varies = (means > NEGLIGIBLE) & (variances > NEGLIGIBLE * means**2)
+    scales, scatter = variances[varies] / means[varies], np.zeros(len(means))
+    scatter[varies] = rng.gamma(means[varies] / scales, scales) - means[varies]
+    return scatter

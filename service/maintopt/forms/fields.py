@@ -105,8 +105,10 @@ class Form:
         before: Any = None,
     ) -> Field:
         """`choices` are labels by value. That of None is the blank one. `before` is an earlier answer."""
-        before = [before] if before is not None else [self.earlier.take(path)] * self.earlier.has(path)
-        added = self._choose(self._add(name, label, "select", path, hint), choices.items(), [guess], before)
+        earlier = [] if before is None else [before]
+        if not earlier and self.earlier.has(path):
+            earlier = [self.earlier.take(path)]
+        added = self._choose(self._add(name, label, "select", path, hint), choices.items(), [guess], earlier)
         added.value = added.value[0] if added.value else None
         return added
 

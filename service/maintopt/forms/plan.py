@@ -12,7 +12,14 @@ _HOURS = {
     "failure": "Hours for a failure",
 }
 _UNITS = {"week": "Weeks", "day": "Days", "month": "Months"}
-_TOGETHER = {None: "None, or as a sheet says", "group": "Those of a group", "site": "Those of a site"}
+_OTHERS = "All together"
+"""The package of the tasks that no group or site puts into another."""
+_TOGETHER = {
+    None: "None, or as a sheet says",
+    "all": "All of them",
+    "group": "Those of a group",
+    "site": "Those of a site",
+}
 _SPARES = {
     "lead_days": "Days to deliver a spare",
     "holding_per_year": "Cost of holding one for a year",
@@ -118,11 +125,11 @@ class PlanForm(Form):
         return entry
 
     def _ask_about_packages(self) -> None:
-        before = None
+        before = "all" if self._take({"package"}, package=_OTHERS) else None
         for name in ("group", "site"):
-            own = [e for e in self._carried if e.keys() == {name, "package"} and e[name] == e["package"]]
-            if own and not before:
+            if own := [e for e in self._carried if e.keys() == {name, "package"} and e[name] == e["package"]]:
                 before, self._carried = name, [entry for entry in self._carried if entry not in own]
+                break
         self.together = self.select("together", "Which tasks go together", _TOGETHER, before=before)
         said, hint = self._of_all("packages"), "What its tasks share, such as travel."
         self.visit = [
@@ -159,10 +166,10 @@ class PlanForm(Form):
             if said or hours:
                 yield said | ({"hours": hours} if hours else {}) | ({"group": group} if group else {})
         if by := self.together.value:
-            yield from (
-                {by: name, "package": name}
-                for name in sorted({getattr(each, by) for each in chosen} - {None})
-            )
+            names = {getattr(each, by, None) for each in chosen}
+            if None in names:
+                yield {"package": _OTHERS}
+            yield from ({by: name, "package": name} for name in sorted(filter(None, names)))
 
 
 def _said(fields: Sequence[Field]) -> dict[str, Any]:

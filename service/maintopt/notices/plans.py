@@ -8,6 +8,10 @@ OF_PLANS = {
         {"Mend or accept its warnings, or pin the task": ""},
     ),
     "pin_breaks_constraint": NoticeType("A pinned interval breaks a constraint of its scenario, and stands"),
+    "no_packages": NoticeType(
+        "A visit's cost or hours are given, but no task is in a package, so they are in no figure",
+        {"Say which tasks go together": ""},
+    ),
     "test_stretched": NoticeType(
         "The test for a hidden failure is stretched past twice its advice",
         {"If the unit protects something, give it a least availability or a longest interval": ""},

@@ -8,7 +8,8 @@ from maintopt.pages.rendering import day
 
 def budget_sentence(year: ForecastPeriod, currency: str | None, lead: str, months: int = 12) -> str:
     ends = year.range.cost if year.range else None
-    sure = f" (90% sure: {number(ends.low or 0)} to {money(ends.high or 0, currency)})" if ends else ""
+    low, high = (ends.low or 0, ends.high or 0) if ends else (0, 0)
+    sure = f" (90% sure: {number(low)} to {money(high, currency)})" if number(low) != number(high) else ""
     return (
         f"{lead} {money(year.cost, currency)} for the {months} months from {day(year.starts_on)}{sure}, "
         f"with about {number(year.failures, 2)} failures."

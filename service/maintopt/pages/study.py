@@ -95,10 +95,12 @@ def _verdict(totals: StudyTotals) -> Iterator[str]:
     if not totals.assets:
         yield "No asset has advice." if totals.without_advice else "No asset is in service."
         return
+    lead = "Under the advice, budget"
     if totals.needs_review == totals.assets:
         yield "All of this advice needs review, so keep the schedules that you have for now."
+        lead = "Following it would cost"
     if year := totals.next_year:
-        yield budget_sentence(year, totals.currency, "Under the advice, budget")
+        yield budget_sentence(year, totals.currency, lead)
     if saving == 0 and totals.assets_in_saving == totals.assets:
         yield "No plan was found that costs less than today’s."
     elif saving is not None:
@@ -149,7 +151,7 @@ def _figures(totals: StudyTotals) -> Iterator[tuple[str, str, str]]:
         note = _between(totals.cost_range, None)
         if totals.assets_in_cost < totals.assets:
             note = f"Of {totals.assets_in_cost:,} assets only. {note}"
-        yield "Long-run average a year", money(totals.cost_per_year, totals.currency), note
+        yield "Long-run cost a year", money(totals.cost_per_year, totals.currency), note
     yield "Scheduled", f"{totals.scheduled:,}", ""
     if totals.none_needed:
         yield "No work pays", f"{totals.none_needed:,}", ""

@@ -74,8 +74,12 @@ class Scheduler:
             for task, series in zip(route.tasks, own, strict=True):
                 if not self._is_overdue(task):
                     loads.add(series)
-        self._catch_up([(task, series) for task, series in placed if self._is_overdue(task)], loads)
+        backlogs = self._backlogs([(task, series) for task, series in placed if self._is_overdue(task)])
+        for backlog in backlogs:
+            loads.catch_up(backlog)
         loads.level([series for task, series in placed if not self._is_overdue(task)])
+        for backlog in backlogs:
+            loads.hasten(backlog)
         for task, series in placed:
             task.next_on = self._start + timedelta(int(series.days[series.chosen]))
         return firsts
@@ -186,7 +190,8 @@ class Scheduler:
         passed = periods.between(visit, self._start - timedelta(1), self._unit) // every + 1
         return periods.after(visit, passed * every, self._unit)
 
-    def _catch_up(self, overdue: list[tuple[DraftTask, RecurringWork]], loads: Loads) -> None:
+    def _backlogs(self, overdue: list[tuple[DraftTask, RecurringWork]]) -> list[list[RecurringWork]]:
+        """Each trade's, with the most urgent first."""
         by_trade = defaultdict(list)
         has_choice = [(task, series) for task, series in overdue if len(series.days) > 1]
         costs = {id(task): self._cost_of_delay(task) for task, _ in has_choice}
@@ -194,8 +199,7 @@ class Scheduler:
             overdue, key=lambda each: (not each[0].is_binding, -costs.get(id(each[0]), 0))
         ):
             by_trade[series.trade].append(series)
-        for backlog in by_trade.values():
-            loads.catch_up(backlog)
+        return list(by_trade.values())
 
     def _cost_of_delay(self, task: DraftTask) -> float:
         """For a day: how fast a cycle's cost grows at the time since it was last done."""

@@ -44,11 +44,15 @@ class Loads:
             np.add.at(self.weeks[series.trade], weeks[weeks < self._horizon], sign * series.hours)
 
     def strain_with(self, more: Iterable[RecurringWork]) -> float:
-        """How uneven the weeks would be with these too."""
+        """How busy their weeks would be with these too, for each of their hours.
+
+        A later start has fewer hours before the horizon, which must not count in its favour.
+        """
         added = Loads(self._horizon)
         for series in more:
             added.add(series)
-        return float(sum(own @ (own + 2 * self.weeks[trade]) for trade, own in added.weeks.items()))
+        strain = sum(own @ (own + 2 * self.weeks[trade]) for trade, own in added.weeks.items())
+        return float(strain / (sum(own.sum() for own in added.weeks.values()) or 1))
 
     def catch_up(self, overdue: Sequence[RecurringWork]) -> None:
         """Adds one trade's backlog in the order given, and fills the weeks that it may take to one level."""
@@ -77,12 +81,24 @@ class Loads:
                 break
         peaks = {trade: weeks.max() for trade, weeks in self.weeks.items()}
         for series in movable:
-            if series.chosen:
-                self.add(series, -1)
-                busiest = self._with(series, slice(series.chosen + 1)).max(axis=1)
-                fitting = np.flatnonzero(busiest <= peaks[series.trade] * (1 + _TIE))
-                series.chosen = int(fitting[0]) if fitting.size else series.chosen
-                self.add(series)
+            self._bring_back(series, 0, peaks[series.trade])
+
+    def hasten(self, overdue: Sequence[RecurringWork]) -> None:
+        """Brings one trade's backlog forward, in its order, as far as that makes no week the busiest."""
+        peak, day = self.weeks[overdue[0].trade].max(), 0
+        for series in overdue:
+            if series.hours and len(series.days) > 1:
+                self._bring_back(series, int(series.days.searchsorted(day // 7 * 7)), peak)
+                day = max(day, int(series.days[series.chosen]))
+
+    def _bring_back(self, series: RecurringWork, first: int, peak: float) -> None:
+        """To the most wanted of its days from the `first` on, at which none of its weeks passes the peak."""
+        if series.chosen > first:
+            self.add(series, -1)
+            busiest = self._with(series, slice(first, series.chosen)).max(axis=1)
+            fitting = np.flatnonzero(busiest <= peak * (1 + _TIE))
+            series.chosen = first + int(fitting[0]) if fitting.size else series.chosen
+            self.add(series)
 
     def _relieve(self, series: RecurringWork, mean: float) -> bool:
         """Whether it has moved. It goes where its weeks lie least above the mean. The busiest count most."""

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from maintopt import periods
+from maintopt.notices import notice
 from maintopt.plans import wording
 from maintopt.plans.calendar import Route, Scheduler
 from maintopt.plans.changes import changes_of
@@ -97,6 +98,8 @@ class _Planning:
         warnings = wording.warnings_of(
             self._work, trades, gap, self._start, self._unit, options.catch_up_days
         )
+        if not packages and any(each.visit_cost or each.visit_hours for each in options.packages or ()):
+            caveats.append(notice("no_packages"))
         return self._whole(
             feasible=True,
             summary=wording.summary_of(totals, len(packages)),

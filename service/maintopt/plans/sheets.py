@@ -83,7 +83,7 @@ def _forecast_rows(result: PlanResult) -> Iterator[list[Written]]:
 
 def _visit_rows(result: PlanResult, tasks: Sequence[Task]) -> Iterator[list[Written]]:
     count = 0
-    for visit in visits_of(tasks, result.packages, result.starts_on, result.ends_on):
+    for visit in visits_of(result, tasks, result.starts_on, result.ends_on):
         if (count := count + len(visit.tasks)) > _MOST_VISIT_ROWS:
             yield [visit.date, "This sheet ends here. The API lists the later visits."]
             return

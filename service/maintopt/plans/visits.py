@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
 from maintopt import periods
 from maintopt.numerics import Array
-from maintopt.plans.result import Package, Task, Visit, VisitTask
+from maintopt.plans.result import Package, PlanResult, Task, Visit, VisitTask
 
 
 def days_of(
@@ -26,34 +27,25 @@ def days_of(
         count += every
 
 
-def visits_of(tasks: Sequence[Task], packages: Sequence[Package], start: date, end: date) -> Iterator[Visit]:
-    """By their days, and then by their packages."""
-    by_name = {package.name: package for package in packages}
+def visits_of(plan: PlanResult, tasks: Sequence[Task], start: date, end: date) -> Iterator[Visit]:
+    """By their days, and then by their packages. What is worn out is replaced on the plan's first day."""
+    by_name = {package.name: package for package in plan.packages}
 
-    def of_task(place: int, task: Task) -> Iterator[tuple[date, str, int]]:
+    def of_task(task: Task) -> Iterator[tuple[date, str, VisitTask]]:
+        names = task.model_dump(include={"asset_id", "site", "failure_mode", "trade"})
+        if task.replace_now and start <= plan.starts_on < end:
+            yield plan.starts_on, "", VisitTask(**names, action="replace", hours=task.hours.planned or 0)
         if task.next_on and task.every:
             anchor = by_name[task.package].first_on if task.package else None
-            yield from (
-                (day, task.package or "", place)
-                for day in days_of(task.next_on, task.every, task.unit, start, end, anchor)
-            )
+            work = VisitTask(**names, action=task.action, hours=task.scheduled_hours)
+            for day in days_of(task.next_on, task.every, task.unit, start, end, anchor):
+                yield day, task.package or "", work
 
-    for (day, name), found in groupby(
-        heapq.merge(*map(of_task, range(len(tasks)), tasks)), lambda each: each[:2]
-    ):
-        own = [tasks[place] for *_, place in found]
-        yield Visit(
-            date=day,
-            package=name or None,
-            hours=sum(task.scheduled_hours for task in own) + (by_name[name].visit_hours if name else 0),
-            tasks=[
-                VisitTask(
-                    **task.model_dump(include={"asset_id", "site", "failure_mode", "action", "trade"}),
-                    hours=task.scheduled_hours,
-                )
-                for task in own
-            ],
-        )
+    visit_of = itemgetter(0, 1)
+    for (day, name), found in groupby(heapq.merge(*map(of_task, tasks), key=visit_of), visit_of):
+        own = [work for *_, work in found]
+        hours = sum(work.hours for work in own) + (by_name[name].visit_hours if name else 0)
+        yield Visit(date=day, package=name or None, hours=hours, tasks=own)
 
 
 def hours_by_week(
@@ -77,4 +69,7 @@ def hours_by_week(
             [(day - start).days // 7 for day in days_of(first, every, unit, start, end, anchor)],
             hours,
         )
+    for task in tasks:
+        if task.replace_now and task.hours.planned:
+            weeks[task.trade][0] += task.hours.planned
     return weeks

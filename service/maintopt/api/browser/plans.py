@@ -100,7 +100,7 @@ async def show_work_list(id: str, request: Request, service: TheService, day: st
             end = start + timedelta(weeks=_WEEKS_PRINTED)
         except (ValueError, OverflowError):
             raise HTTPException(422, "The day must be written as in 2027-03-31.") from None
-        visits = visits_of(tasks_of(service, id), result.packages, start, end)
+        visits = visits_of(result, tasks_of(service, id), start, end)
         return html_page(pages.work_list(viewer_of(request), dict(plan), start, end, visits))
 
     return await service.slowly(show)

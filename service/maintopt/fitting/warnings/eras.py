@@ -22,7 +22,8 @@ _MATTERS = math.log(2)
 _FEWEST_FAILURES = 10
 _FEWEST_DAYS_OF_WORK = 10
 """On each side of a blank stretch. With fewer, it is their dates that are in doubt."""
-_FAR_LONGER = 2
+_FAR_LONGER = 3
+"""Than any other quiet stretch. Where work falls at random, twice as long still comes by chance."""
 _SHORTEST_BLANK = 90
 """In days. A plant's usual shutdown is shorter, and is part of every life."""
 
