@@ -29,7 +29,7 @@ from maintopt.search import (
 ACCURACY = 1e-6
 """The relative error that a cost rate may have without a warning."""
 RANGES_ACCURACY = 1e-2
-"""The same, where ranges are sampled."""
+"""The relative error that it may have where ranges are sampled."""
 NEAR_ZERO = 1e-6
 """Without a `min`, the search stops at this share of the mean life."""
 NEAR_OPTIMAL = 0.05
@@ -37,7 +37,7 @@ NEAR_OPTIMAL = 0.05
 _WORK_ON_DRAWS = 30_000_000
 """The microseconds that a search in each draw may add up to."""
 _MOST_TRUTHS = 4096
-"""Bounds the memory."""
+"""At most this many models are drawn from the ranges, which bounds the memory."""
 _AT_THE_EDGE = 1e-4
 """A figure within this share of its limit is on it."""
 
@@ -80,11 +80,8 @@ class Solution(NamedTuple):
         return trial_beyond(self.scenario, self.best.policy) if self.best.feasible else None
 
     @property
-    def cases(self) -> tuple[list[Model], Array]:
-        """The models that could be true, and their weights."""
-        if isinstance(self.objective, MeanObjective):
-            return [case.model for case in self.objective.cases], self.objective.weights
-        return [self.objective.model], np.ones(1)
+    def cases(self) -> Truths:
+        return cases_of(self.objective)
 
     def costs_by_case(self, point: Point) -> Array:
         if isinstance(self.objective, MeanObjective):
@@ -105,7 +102,8 @@ class Solution(NamedTuple):
 
 
 def solve(scenario: Scenario, also: Sequence[Choice] = ()) -> Solution:
-    """What will `also` be asked for is priced with the optimum, since each pass over the cases is slow."""
+    """Finds the optimum. The policies in `also` are priced with it, since each pass over the cases is
+    slow."""
     if not (uncertainty := scenario.uncertainty):
         return _solve(scenario, None)
     draws = _draws(scenario, uncertainty)
@@ -139,10 +137,8 @@ def _solve(
         if truths:
             objective.points([found.policy, *also, *likely_schedules(scenario, objective, found.policy)])
         (best,), (check,) = objective.points([found.policy]), finer.points([found.policy])
-        error, inherent = (
-            _difference(best, check),
-            max(objective.accuracy(best.policy), usual_accuracy(scenario)),
-        )
+        error = _difference(best, check)
+        inherent = max(objective.accuracy(best.policy), usual_accuracy(scenario))
         solution = Solution(scenario, objective, space, found, best, _power_of_ten(max(2 * error, inherent)))
         # Where a sketch put the optimum on a constraint's edge, noise may have put it over.
         if error <= inherent / 2 and (best.feasible or found.merit >= INFEASIBLE):
@@ -207,6 +203,13 @@ def objective_of(scenario: Scenario, grade: Grade, truths: Truths | None = None)
     return MeanObjective(cases, truths.weights, uncertainty.confidence, drawn=bool(uncertainty.spreads))
 
 
+def cases_of(objective: Objective) -> Truths:
+    """The models that could be true, and their weights. Without uncertainty there is just one."""
+    if isinstance(objective, MeanObjective):
+        return Truths([case.model for case in objective.cases], objective.weights)
+    return Truths([objective.model], np.ones(1))
+
+
 def space_of(scenario: Scenario, truths: Truths | None = None) -> Space:
     life = min(model.mean_life for model in (truths.models if truths else [scenario.model]))
     return {name: _axis(scenario, name, life) for name in scenario.model.decisions}
@@ -257,9 +260,13 @@ def finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def as_policy(choice: Choice) -> Policy:
+    return Policy.model_validate({name: finite(value) for name, value in choice.items()})
+
+
 def outcome_of(point: Point) -> Outcome:
     return Outcome(
-        policy=Policy.model_validate({name: finite(value) for name, value in point.policy.items()}),
+        policy=as_policy(point.policy),
         cost_rate=finite(point.cost_rate),
         availability=point.availability,
         unavailability=point.unavailability,

@@ -2,7 +2,7 @@
 
 from maintopt.plans.local import plan
 from maintopt.plans.planning import make_plan
-from maintopt.plans.request import PlanOptions, PlanRequest
+from maintopt.plans.request import PlanRequest
 from maintopt.plans.result import PlanResult, Task, Visit, WholePlan
 
-__all__ = ["PlanOptions", "PlanRequest", "PlanResult", "Task", "Visit", "WholePlan", "make_plan", "plan"]
+__all__ = ["PlanRequest", "PlanResult", "Task", "Visit", "WholePlan", "make_plan", "plan"]

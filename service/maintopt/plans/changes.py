@@ -21,28 +21,21 @@ def changes_of(
     tasks: list[Task],
     packages: Sequence[Package],
 ) -> tuple[PlanChanges | None, list[Task]]:
-    """With the tasks, each of which then says how it has changed. A what-if has no changes."""
+    """Returns the changes, and the tasks marked as changed or unchanged. A what-if has no changes."""
     if not (in_force := given.in_force):
         return PlanChanges(new=len(tasks)) if given.options.name else None, tasks
     marked = []
     for each, task in zip(work, tasks, strict=True):
         if before := each.before:
-            is_same = (before.status, drafting.in_units(before.every), before.package) == (
-                task.status,
-                each.every,
-                task.package,
-            )
+            is_same = (before.status, before.package) == (task.status, task.package)
+            change = "unchanged" if is_same and drafting.in_units(before.every) == each.every else "changed"
             days = before.every and before.every * periods.DAYS[in_force.unit]
-            task = task.model_copy(
-                update={"change": "unchanged" if is_same else "changed", "days_before": days}
-            )
+            task = task.model_copy(update={"change": change, "days_before": days})
         marked.append(task)
-    counts = Counter(task.change for task in marked)
+    counts = Counter[str](task.change for task in marked)
     saving = _saving(in_force, drafting, tables, [each for each in work if each.before], packages)
     dropped = len(in_force.tasks) - counts["changed"] - counts["unchanged"]
-    return PlanChanges(
-        **{str(name): count for name, count in counts.items()}, dropped=dropped, saving_per_year=saving
-    ), marked
+    return PlanChanges(**counts, dropped=dropped, saving_per_year=saving), marked
 
 
 def _saving(
@@ -52,6 +45,7 @@ def _saving(
     shared: list[DraftTask],
     packages: Sequence[Package],
 ) -> float | None:
+    """What the `shared` tasks and their visits cost under the plan in force, less what they cost now."""
     old: dict[TaskKind, list[float]] = defaultdict(list)
     saving = 0.0
     for task in shared:
@@ -65,15 +59,13 @@ def _saving(
     prices = {package.name: package.visit_cost for package in (*in_force.packages, *packages)}
 
     def visiting(some: Sequence[Package], names: set[str | None], unit: periods.Unit) -> float:
-        visited = (package for package in some if package.name in names)
         return sum(
             prices[each.name] * DAYS_PER_YEAR / periods.DAYS[unit] / each.every
-            for each in visited
-            if each.every
+            for each in some
+            if each.name in names and each.every
         )
 
-    saving += visiting(
-        in_force.packages, {task.before and task.before.package for task in shared}, in_force.unit
-    )
+    old_names = {task.before.package for task in shared if task.before}
+    saving += visiting(in_force.packages, old_names, in_force.unit)
     saving -= visiting(packages, {task.terms.package for task in shared}, tables.unit)
     return saving if math.isfinite(saving) else None

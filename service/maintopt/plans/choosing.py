@@ -1,7 +1,6 @@
 """Chooses all intervals from the tables, prices them in full, and chooses again until the two agree."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,8 +21,9 @@ class NothingFitsError(Exception):
 
 class OverLimitsError(Exception):
     def __init__(self, needed: Array, *, each_alone: bool, is_proved: bool = True) -> None:
+        """`needed` is about the least that each limit would have to be. With `each_alone`, a limit that is
+        too low cannot be met whatever the others are. Otherwise they only cannot be met together."""
         self.needed, self.each_alone, self.is_proved = needed, each_alone, is_proved
-        """For each limit, about the least that would do: by itself, or else for all together."""
 
 
 class Chosen(NamedTuple):
@@ -33,7 +33,7 @@ class Chosen(NamedTuple):
 
 
 def without_limits(problem: IntervalProblem) -> Programme:
-    """Raises `NothingFitsError`."""
+    """The cheapest intervals if hours and money are not limited. Raises `NothingFitsError`."""
     blocks, tables = problem.blocks, problem.tables
     for _ in range(_MOST_ROUNDS):
         picks, scan = [], problem.scan()
@@ -56,8 +56,9 @@ def without_limits(problem: IntervalProblem) -> Programme:
 
 
 def choose(problem: IntervalProblem, deadline: float) -> Chosen:
-    """Raises `NothingFitsError` or `OverLimitsError`."""
-    free, most = without_limits(problem), np.array([limit.most for limit in problem.limits])
+    """The cheapest intervals within the limits. Raises `NothingFitsError` or `OverLimitsError`."""
+    free = without_limits(problem)
+    most = np.array([limit.most for limit in problem.limits])
     if not problem.limits or (_figures(problem, free)[1:] <= most).all():
         return Chosen(free, free, 0)
     if ((least := least_loads(problem)) > most).any():
@@ -80,14 +81,13 @@ def choose(problem: IntervalProblem, deadline: float) -> Chosen:
 
 
 def _figures(problem: IntervalProblem, programme: Programme) -> Array:
-    """Its cost as the tables count it, and then its load on each limit."""
-    blocks: Sequence[Block] = problem.blocks
+    """The programme's cost as the tables count it, and then its load on each limit."""
     parts = [
         np.vstack(problem.of_visits(block, np.array([every])))
-        for block, every in zip(blocks, programme.every, strict=True)
+        for block, every in zip(problem.blocks, programme.every, strict=True)
     ]
     parts += (
         count * np.vstack(problem.of_task(kind, np.array([units])))
-        for kind, units, count in programme.entries(blocks)
+        for kind, units, count in programme.entries(problem.blocks)
     )
     return np.asarray(np.sum(parts, axis=0)[:, 0])

@@ -10,16 +10,17 @@ import numpy as np
 import scipy
 
 from maintopt.advice import Scenario
-from maintopt.advice.problem import objective_of, space_of
+from maintopt.advice.problem import cases_of, objective_of, space_of
 from maintopt.advice.scenario import allowed_in
-from maintopt.models import DECISIONS, NEVER, Choice, Decision, Figures, Model, Policies
+from maintopt.advice.uncertainty import Truths
+from maintopt.models import DECISIONS, NEVER, Choice, Decision, Figures, Policies, Terrain
 from maintopt.numerics import GRADES, Array
 from maintopt.search import Axis, MeanObjective, Objective, optimum, quantile
 from maintopt.validation import parse
 
 
 class Figure(IntEnum):
-    """Of a curve's figures. Rates are for each unit of the scenario's time."""
+    """The rows of a curve's figures. Rates are per unit of the scenario's time."""
 
     COST = 0
     INSPECTIONS = 1
@@ -34,7 +35,8 @@ class Figure(IntEnum):
 
 
 _STEP, _STEPS_IF_DEAR = 0.06, (7, 2)
-"""The gap between nodes, in log time. A dear model takes every seventh, and every second near its best."""
+"""The gap between the nodes of the spline, in log time. A model that is slow to compute takes only every
+seventh node, and every second one near its best interval."""
 _NEAR_THE_BEST = 0.9
 _EDGE = 2e-4
 """A constraint's edge is found to this share, which tells whole days apart for over ten years."""
@@ -59,11 +61,8 @@ class CostCurve:
         return objective_of(self.scenario, GRADES[0])
 
     @cached_property
-    def cases(self) -> tuple[list[Model], Array]:
-        """The models that could be true, and their weights."""
-        if isinstance(objective := self._objective, MeanObjective):
-            return [case.model for case in objective.cases], objective.weights
-        return [objective.model], np.ones(1)
+    def cases(self) -> Truths:
+        return cases_of(self._objective)
 
     @cached_property
     def mean_life(self) -> float:
@@ -76,34 +75,33 @@ class CostCurve:
         return self.scenario.model.in_effect({self.decision: time, **other})
 
     def price(self, times: Array) -> Array:
-        """Every `Figure`, in full. An infinite time is "never"."""
+        """Computes every `Figure` exactly, with a column for each time. An infinite time is "never"."""
         wanted = times.tolist()
         if new := sorted(set(wanted) - self._priced.keys()):
             self._priced.update(zip(new, self._compute(np.array(new)).T, strict=True))
         return np.array([self._priced[time] for time in wanted]).reshape(-1, len(Figure)).T
 
     def estimate(self, times: Array, lines: int) -> tuple[Array, Array]:
-        """The first `lines`, and `Figure.BREAKS`, at finite times in order. Most are interpolated."""
-        work = len(times) * self._objective.pace.effort * len(self.cases[0])
-        if len(times) <= 2 or not (self._is_smooth or self._searches or work > _MOST_WORK):
+        """The first `lines` figures, and `Figure.BREAKS`, at finite rising times. Most are interpolated."""
+        work = len(times) * self._objective.pace.effort * len(self.cases.models)
+        if len(times) <= 2 or not (self._terrain.is_smooth or self._searches or work > _MOST_WORK):
             figures = self.price(times)
             return figures[:lines], figures[Figure.BREAKS]
         if times[0] < self._span[0] or times[-1] > self._span[1]:
             self._trace(min(times[0], self._span[0]), max(times[-1], self._span[1]))
-        figures = scipy.interpolate.PPoly.construct_fast(self._spline.c[..., :lines].copy(), self._spline.x)(
-            np.log(times)
-        ).T
+        spline = scipy.interpolate.PPoly.construct_fast(self._spline.c[..., :lines].copy(), self._spline.x)
+        figures = spline(np.log(times)).T
         figures[0] = np.exp(figures[0])
         figures[1:] = np.maximum(figures[1:], 0) * figures[0]
         return figures, np.ceil(np.interp(times, *self._breaks))
 
     def _trace(self, low: float, high: float) -> None:
-        """The nodes lie on one lattice, so that a wider trace needs only the further ones."""
+        """Fits the spline from `low` to `high`. Its nodes lie on a fixed grid, so a wider fit reuses them."""
         sparse, close = (1, 1) if self._objective.pace.is_cheap else _STEPS_IF_DEAR
         first, last = math.floor(math.log(low) / _STEP / sparse), math.ceil(math.log(high) / _STEP / sparse)
         logs = _STEP * sparse * np.arange(first - 1, last + 2)
         self._span = math.exp(logs[1]), math.exp(logs[-2])
-        features = np.log(self._terrain_points)
+        features = np.log(self._terrain.finite_points)
         if sparse > close:
             figures = self.price(np.exp(logs))
             best = logs[np.lexsort((figures[Figure.COST], figures[Figure.BREAKS]))[0]]
@@ -115,7 +113,9 @@ class CostCurve:
         figures = self.price(times := np.exp(logs))
         costs = np.clip(figures[Figure.COST], 1e-200, 1e200)
         values = np.vstack([np.log(costs), np.minimum(figures[1 : Figure.BREAKS], 1e200) / costs]).T
-        kind = scipy.interpolate.CubicSpline if self._is_smooth else scipy.interpolate.PchipInterpolator
+        kind = (
+            scipy.interpolate.CubicSpline if self._terrain.is_smooth else scipy.interpolate.PchipInterpolator
+        )
         self._spline = kind(logs, values)
         self._breaks = self._with_edges(times, figures[Figure.BREAKS])
 
@@ -128,20 +128,9 @@ class CostCurve:
         return times, breaks
 
     @cached_property
-    def _terrain(self) -> tuple[Array, bool]:
-        others: Policies = (
-            {self._other: np.array([float(DECISIONS[self._other].idle)])} if self._other else {}
-        )
-        terrain = self._objective.terrain(self.decision, others)
-        return terrain.finite_points, terrain.is_smooth
-
-    @property
-    def _terrain_points(self) -> Array:
-        return self._terrain[0]
-
-    @property
-    def _is_smooth(self) -> bool:
-        return self._terrain[1]
+    def _terrain(self) -> Terrain:
+        idle = {name: np.array([float(DECISIONS[name].idle)]) for name in self.scenario.model.decisions[1:]}
+        return self._objective.terrain(self.decision, idle)
 
     @cached_property
     def _other_axis(self) -> Axis:
@@ -149,6 +138,7 @@ class CostCurve:
 
     @property
     def _searches(self) -> bool:
+        """Whether the model's other decision is free, so that each interval needs a search for it."""
         return self._other_axis.size + self._other_axis.never > 1
 
     def _best_other(self, other: Decision, time: float) -> float:
@@ -166,11 +156,11 @@ class CostCurve:
         return short if axis.low <= axis.gauge.margin(short) <= axis.high else value
 
     def _compute(self, times: Array) -> Array:
-        objective, policies, others = self._objective, {self.decision: times}, np.full(len(times), NEVER)
+        objective, policies = self._objective, {self.decision: times}
+        others = np.full(len(times), NEVER)
         if self._other:
-            policies[self._other] = others = np.array(
-                [self._best_other(self._other, t) for t in times.tolist()]
-            )
+            others = np.array([self._best_other(self._other, time) for time in times.tolist()])
+            policies[self._other] = others
         cases = objective.cases if isinstance(objective, MeanObjective) else [objective]
         tables = np.array([_with_work(case, policies) for case in cases])
         by_case = Figures(tables[:, :3].swapaxes(0, 1))
@@ -178,15 +168,13 @@ class CostCurve:
             holds = objective.weights @ cases[0].feasible(by_case) >= objective.confidence - 1e-12
         else:
             holds = objective.feasible(by_case)[0]
-        cost, down, _, *work = tables.transpose(1, 2, 0) @ self.cases[1]
+        cost, down, _, *work = tables.transpose(1, 2, 0) @ self.cases.weights
         return np.array([cost, *work, ~holds, down, others])
 
 
 def _with_work(case: Objective, policies: Policies) -> Array:
-    """The first three figures, and then the work. Hours and budgets are not discounted."""
-    table = (
-        Objective(case.model, case.setting._replace(discount=0, counts_work=True), case.pace)
-        .compute(policies)
-        .table
-    )
+    """The cost rate, unavailability and failure rate, and then the rates of work, which are not
+    discounted."""
+    undiscounted = Objective(case.model, case.setting._replace(discount=0, counts_work=True), case.pace)
+    table = undiscounted.compute(policies).table
     return np.vstack([(case.compute(policies).table if case.setting.discount else table)[:3], table[-4:]])

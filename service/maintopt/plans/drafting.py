@@ -1,6 +1,5 @@
 """A task while its plan is being made: its advice, its terms, and the kind that it is of."""
 
-import json
 import math
 from dataclasses import dataclass, field
 from datetime import date
@@ -21,7 +20,7 @@ from maintopt.plans.terms import PlanTerms, TermsOfTask
 from maintopt.units import time_in_a_day
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class DraftTask:
     subject: Subject
     terms: TermsOfTask
@@ -31,10 +30,12 @@ class DraftTask:
     """None if its unit of time is not tied to the calendar, so that it cannot be priced."""
     curve: CostCurve
     every: int = 0
-    """0 for never."""
+    """Its interval in the plan's unit, or 0 for never."""
     figures: Array = field(default_factory=lambda: np.zeros(len(Figure)))
-    """At that interval, for a year."""
+    """Every `Figure` at that interval, with the rates per year."""
     due_on: date | None = None
+    approved_on: date | None = None
+    """Its next date in the plan in force, if its interval and its due date are still the same."""
     next_on: date | None = None
     expected_failures: float | None = None
 
@@ -48,8 +49,9 @@ class DraftTask:
 
     @property
     def last_done_on(self) -> date | None:
-        fields = ("last_renewed_on", "last_inspected_on")[: 1 + self.inspects]
-        return max(filter(None, map(self.subject.day, fields)), default=None)
+        fields = ["last_renewed_on", "last_inspected_on"] if self.inspects else ["last_renewed_on"]
+        days = filter(None, map(self.subject.calendar.get, fields))
+        return max(map(date.fromisoformat, days), default=None)
 
     @property
     def scheduled_hours(self) -> float:
@@ -65,20 +67,15 @@ class DraftTask:
     @property
     def cost_per_year(self) -> float | None:
         cost = float(self.figures[Figure.COST])
-        return (
-            cost
-            if self.kind and cost < math.inf and (self.every or cost or not self.is_under_review)
-            else None
-        )
+        is_unknown = self.is_under_review and not (self.every or cost)
+        return cost if self.kind and cost < math.inf and not is_unknown else None
 
     def idle_figures(self) -> Array:
-        """What it brings beside its table, if it has no long run: next year's cost and failures."""
+        """For a task with no long run, next year's cost and failures, which its table leaves out."""
         figures = np.zeros(len(Figure))
         if self.kind and not self.kind.has_long_run and self.advice.failures_next_year is not None:
-            figures[[Figure.COST, Figure.FAILURES]] = (
-                self.advice.cost_per_year or 0,
-                self.advice.failures_next_year,
-            )
+            figures[Figure.COST] = self.advice.cost_per_year or 0
+            figures[Figure.FAILURES] = self.advice.failures_next_year
         return figures
 
 
@@ -92,7 +89,7 @@ class Drafting:
         self._curves = cache(
             lambda place, by_calendar: CostCurve(given.questions[place], by_calendar=by_calendar)
         )
-        self._known: dict[str, OwnAdvice] = {}
+        self._known: dict[tuple[int, float], OwnAdvice] = {}
 
     def curve(self, subject: Subject, package: str | None) -> CostCurve:
         by_age = self._given.questions[subject.question]["model"]["type"] == "age_replacement"
@@ -107,8 +104,8 @@ class Drafting:
         checkpoint()
         curve = self.curve(subject, terms.package)
         per_day = time_in_a_day(curve.scenario.time_unit, subject.calendar.get("usage_per_day"))
-        advice, before = subject.advice or self._advice(subject, per_day), self._before.get(subject.key)
-        work = DraftTask(subject, terms, advice, before, None, curve)
+        advice = subject.advice or self._advice(subject, per_day)
+        work = DraftTask(subject, terms, advice, self._before.get(subject.key), None, curve)
         work.kind = self._kind(work, per_day) if per_day else None
         return work
 
@@ -116,16 +113,19 @@ class Drafting:
         terms, advice, model = work.terms, work.advice, work.curve.scenario.model
         visits = self._terms.packages[terms.package].every if terms.package else None
         least_gap = int(min(visits.listed or [visits.min or 1])) if visits else 1
-        approved = (
-            self.in_units(work.before.every) if work.before and work.before.status != "needs_review" else None
-        )
+        approved = None
+        if work.before and work.before.status != "needs_review":
+            approved = self.in_units(work.before.every)
         pinned, held = terms.every, None
         if work.is_under_review:
             held = self._held(work, per_day, approved, least_gap)
             pinned = None if held else 0
         elif advice.failures_next_year is not None and not (pinned or terms.max_days):
             pinned = 0
-        never = work.curve.price(np.array([NEVER]))[Figure.COST, 0] if pinned == 0 else 0
+        has_long_run = True
+        if pinned == 0:
+            is_unbounded = work.curve.price(np.array([NEVER]))[Figure.COST, 0] == math.inf
+            has_long_run = not (model.type == "periodic_replacement" or model.fails_unseen or is_unbounded)
         return TaskKind(
             work.curve,
             per_day,
@@ -133,25 +133,19 @@ class Drafting:
             max_days=terms.max_days,
             pinned=pinned,
             held=held,
-            approved=round(approved)
-            if approved is not None and abs(approved - round(approved)) < 1e-6
-            else None,
+            approved=None if approved is None else _if_whole(approved),
             trade=terms.trade,
             hours=terms.hours,
-            has_long_run=not (
-                pinned == 0
-                and (model.type == "periodic_replacement" or model.fails_unseen or never == math.inf)
-            ),
+            has_long_run=has_long_run,
         )
 
     def _held(self, work: DraftTask, per_day: float, approved: float | None, least_gap: int) -> int | None:
-        """The approved interval, or else today's, cut to its limit."""
-        today = getattr(work.curve.scenario.current_policy, work.curve.decision, None)
-        kept = (
-            (approved or NEVER) * periods.DAYS[self._unit]
-            if approved is not None
-            else (today or NEVER) / per_day
-        )
+        """The interval that a task under review keeps: the approved one or else today's, within
+        `max_days`."""
+        if approved is None:
+            kept = (getattr(work.curve.scenario.current_policy, work.curve.decision, None) or NEVER) / per_day
+        else:
+            kept = (approved or NEVER) * periods.DAYS[self._unit]
         if (days := min(kept, work.terms.max_days or NEVER)) == NEVER:
             return None
         # A shutdown that comes less often than that can only do it every time.
@@ -159,21 +153,25 @@ class Drafting:
         return max(periods.within(days, self._unit), min(least_gap, most))
 
     def _advice(self, subject: Subject, per_day: float | None) -> OwnAdvice:
-        """A plain scenario's is read from its curve. Others are optimised, once for those that are alike."""
+        """A plain scenario's advice is read off its curve. Others are optimised, once for all that are
+        alike."""
         question = self._given.questions[subject.question]
         if per_day and not (subject.condition or question.keys() & {"evidence", "uncertainty"}):
-            key = json.dumps([subject.question, per_day])
-            if found := self._known.get(key) or self._from_curve(
-                TaskKind(self.curve(subject, None), per_day)
-            ):
+            key = subject.question, per_day
+            found = self._known.get(key) or self._from_curve(TaskKind(self.curve(subject, None), per_day))
+            if found:
                 return self._known.setdefault(key, found)
         own: dict[str, Any] = {"calendar": subject.calendar, "condition": subject.condition}
         return OwnAdvice.of(self._optimize(question | own).model_dump(mode="json"))
 
     def _from_curve(self, kind: TaskKind) -> OwnAdvice | None:
-        """None where the best lies at an end, which has rules of its own."""
+        """The best whole days. None if they lie at an end of the table, where only `optimize` can judge."""
         costs = self._in_days.fresh(kind).costs
         days = int(costs.argmin())
         if costs[days] == math.inf or not (1 < days < len(costs) - 1 or kind.curve.allowed.listed):
             return None
         return OwnAdvice("scheduled", days, float(costs[days]))
+
+
+def _if_whole(units: float) -> int | None:
+    return round(units) if abs(units - round(units)) < 1e-6 else None

@@ -2,8 +2,9 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -24,19 +25,23 @@ from maintopt.forecast import (
     unit_of,
 )
 from maintopt.forecast.expecting import times_by_month
+from maintopt.models import Choice
 from maintopt.notices import notice
+from maintopt.plans.calendar import GOLDEN
 from maintopt.plans.curves import CostCurve
 from maintopt.plans.drafting import Drafting, DraftTask
 from maintopt.plans.request import PartTerms, PlanOptions
-from maintopt.plans.result import Package
+from maintopt.plans.result import Package, Stock
 from maintopt.plans.stock import serves_few, stock_of
 from maintopt.plans.tasks import policy_of
 from maintopt.schema import Notice
 from maintopt.units import listed
 
 _PATHS = 2_000_000
-"""For a whole plan, where its units are played."""
-_GOLDEN = 0.6180339887498949
+"""The simulated paths that all units of a plan share, where their forecast needs a simulation."""
+
+_Expected = list[tuple[list[DraftTask], Expectation]]
+"""Each set of tasks that were forecast together, with what to expect of it."""
 
 
 class Forecasting:
@@ -53,107 +58,74 @@ class Forecasting:
     def fields(
         self, packages: Sequence[Package], parts: Mapping[str, PartTerms]
     ) -> tuple[dict[str, Any], list[Notice]]:
-        """Those of the plan's result, and its warnings. It also gives each task its expected failures."""
-        horizon = self._horizon
-        found = self._expected(self._work, horizon, lambda task: task.curve, self._planned)
+        """The result's forecasts and stock, and their warnings. It also sets each task's expected
+        failures."""
+        found = self._expected(self._work, self._horizon)
         for tasks, expectation in found:
             for task, failures in zip(tasks, expectation.by_unit[2].tolist(), strict=True):
                 task.expected_failures = failures
-        sums = [*sums_by_truth((each for _, each in found), horizon), self._of_visits(packages)]
-        fields, warnings = (
-            {"forecast": self._forecast(sums), "current_forecast": self._current()},
-            list(caveats_of(sums)),
-        )
+        sums = [*sums_by_truth((each for _, each in found), self._horizon), self._of_visits(packages)]
+        fields = {"forecast": self._forecast(sums), "current_forecast": self._current()}
+        stocks, warnings = self._stocks(found, parts)
+        return {**fields, "parts": stocks}, [*caveats_of(sums), *warnings]
 
-        if horizon.months < 12:
-            with_parts = [task for task in self._work if task.terms.part]
-            found = self._expected(
-                with_parts, horizon := Horizon(horizon.start, 12), lambda task: task.curve, self._planned
-            )
+    def _stocks(self, found: _Expected, parts: Mapping[str, PartTerms]) -> tuple[list[Stock], list[Notice]]:
+        horizon = self._horizon
+        if horizon.months < 12:  # Stock goes by the need of a whole year.
+            horizon = Horizon(horizon.start, 12)
+            found = self._expected([task for task in self._work if task.terms.part], horizon)
         users = defaultdict(list)
         for tasks, expectation in found:
             users[tasks[0].terms.part].append(expectation)
-        stocks = [
-            stock_of(part, users[name], horizon, self._horizon.months)
-            for name, part in parts.items()
-            if users[name]
-        ]
-        assets = {
-            stock.name: sum(len(each.population.units) for each in users[stock.name]) for stock in stocks
-        }
-        if few := [
-            repr(stock.name) for stock in stocks if serves_few(stock, parts[stock.name], assets[stock.name])
-        ]:
-            finding = f"So few assets use {listed(few)} that failures at random overstate the need for stock."
-            warnings.append(notice("few_assets_for_part", finding))
-        return {**fields, "parts": stocks}, warnings
+        stocks, few = [], []
+        for name, part in parts.items():
+            if users[name]:
+                stocks.append(stock_of(part, users[name], horizon, self._horizon.months))
+                if serves_few(stocks[-1], part, sum(len(each.population.units) for each in users[name])):
+                    few.append(repr(name))
+        finding = f"So few assets use {listed(few)} that failures at random overstate the need for stock."
+        return stocks, [notice("few_assets_for_part", finding)] if few else []
 
-    def _expected(
-        self,
-        work: Sequence[DraftTask],
-        horizon: Horizon,
-        curve_of: Callable[[DraftTask], CostCurve],
-        unit_for: Callable[[int, DraftTask], Unit],
-    ) -> list[tuple[list[DraftTask], Expectation]]:
+    def _expected(self, work: Sequence[DraftTask], horizon: Horizon, *, as_today: bool = False) -> _Expected:
+        """Forecasts the tasks as they are planned, or `as_today` under their current policies."""
         alike: dict[tuple[CostCurve, str | None, str | None], list[DraftTask]] = defaultdict(list)
         for task in work:
-            curve = curve_of(task)
-            alike[
-                curve, task.terms.part, task.subject.failure_mode if curve.scenario.evidence else None
-            ].append(task)
-        found, count = [], 0
+            curve = self._drafting.curve(task.subject, None) if as_today else task.curve
+            mode = task.subject.failure_mode if curve.scenario.evidence else None
+            alike[curve, task.terms.part, mode].append(task)
+        found, numbers = [], count(1)
         for (curve, _, mode), tasks in alike.items():
-            units = [unit_for(count := count + 1, task) for task in tasks]
+            units = [self._today(task, next(numbers)) if as_today else self._planned(task) for task in tasks]
             population = Population(curve.scenario, *curve.cases, units, _truth_of(curve, mode))
             found.append((tasks, expect(population, horizon, self._paths)))
         return found
 
-    def _unit_of(self, task: DraftTask, policy: Any, next_on: date | None, share: float, **more: Any) -> Unit:
-        reading = task.subject.condition if task.advice.read_within is not None else None
-        per_day, start = task.kind.per_day if task.kind else 1, self._horizon.start
-        return unit_of(
-            start,
-            policy,
-            per_day,
-            task.subject.calendar,
-            next_on,
-            share,
-            reading=reading,
-            hours=task.terms.hours,
-            **more,
-        )
-
-    def _planned(self, _: int, task: DraftTask) -> Unit:
+    def _planned(self, task: DraftTask) -> Unit:
+        unit = self._unit_of(task, policy_of(task, self._unit), task.next_on, 0)
         months = self._in_months(task.next_on, task.every)
-        return self._unit_of(
-            task,
-            policy_of(task, self._unit),
-            task.next_on,
-            0,
-            in_months=months,
-            is_under_review=task.is_under_review,
-        )
+        return unit._replace(in_months=months, is_under_review=task.is_under_review)
+
+    def _today(self, task: DraftTask, number: int) -> Unit:
+        """Tasks with no dates are spread over their first interval by their `number`."""
+        scenario = task.curve.scenario
+        policy = choice_of(scenario.model.decisions, scenario.current_policy)
+        return self._unit_of(task, policy, None, number * GOLDEN % 1)
+
+    def _unit_of(self, task: DraftTask, policy: Choice, next_on: date | None, share: float) -> Unit:
+        reading = task.subject.condition if task.advice.read_within is not None else None
+        per_day = task.kind.per_day if task.kind else 1
+        start, dates = self._horizon.start, task.subject.calendar
+        return unit_of(start, policy, per_day, dates, next_on, share, reading=reading, hours=task.terms.hours)
 
     def _in_months(self, first: date | None, every: int) -> tuple[int, int] | None:
-        return (
-            (periods.between(self._horizon.start, first, "month"), every)
-            if first and self._unit == "month"
-            else None
-        )
+        if not first or self._unit != "month":
+            return None
+        return periods.between(self._horizon.start, first, "month"), every
 
     def _current(self) -> Forecast | None:
         if not (self._work and all(task.curve.scenario.current_policy for task in self._work)):
             return None
-
-        def today(number: int, task: DraftTask) -> Unit:
-            scenario = task.curve.scenario
-            return self._unit_of(
-                task, choice_of(scenario.model.decisions, scenario.current_policy), None, number * _GOLDEN % 1
-            )
-
-        found = self._expected(
-            self._work, self._horizon, lambda task: self._drafting.curve(task.subject, None), today
-        )
+        found = self._expected(self._work, self._horizon, as_today=True)
         return self._forecast(sums_by_truth((each for _, each in found), self._horizon))
 
     def _of_visits(self, packages: Sequence[Package]) -> Sums:

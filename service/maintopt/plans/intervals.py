@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt import periods
+from maintopt.advice.scenario import Allowed
 from maintopt.interrupt import checkpoint
 from maintopt.numerics import Array, Index
 from maintopt.plans.tables import CostTables, TaskKind
@@ -18,6 +19,7 @@ from maintopt.plans.terms import Visits
 from maintopt.units import DAYS_PER_YEAR
 
 _TIE = 1e-9
+_ANY = Allowed()
 
 
 class Block(NamedTuple):
@@ -36,18 +38,20 @@ class Pick(NamedTuple):
     every: int
     """The time between visits: 0 for none, and 1 for tasks that need none."""
     units: tuple[int, ...]
-    """For each kind."""
+    """The interval of each kind of task, in the plan's unit."""
 
 
 class Limit(NamedTuple):
     trade: str | None
-    """None for the budget."""
+    """The trade whose hours are limited, or None for the budget."""
     most: float
-    """In a year."""
+    """The hours or the money that the choice of intervals may use in a year."""
+    fixed: float = 0
+    """The yearly load that no interval changes. It has been taken off `most`."""
 
 
 class Prices(NamedTuple):
-    """What the choice goes by: the cost times `of_cost`, and a price for the load on each limit."""
+    """The choice minimises the cost times `of_cost`, plus the load on each limit times its price."""
 
     of_loads: Array
     of_cost: float = 1
@@ -65,9 +69,8 @@ class Scan:
 
     def values(self, kind: TaskKind, units: Index | slice = slice(None)) -> Array:
         table, of_cost = self._problem.tables.of(kind), self._prices.of_cost
-        values = (
-            table.costs[units] * of_cost if of_cost else np.where(np.isinf(table.costs[units]), math.inf, 0)
-        )
+        costs = table.costs[units]
+        values = costs * of_cost if of_cost else np.where(np.isinf(costs), math.inf, 0)
         if price := kind.trade and self._by_trade.get(kind.trade):
             values += price * table.hours[units]
         if price := self._by_trade.get(None):
@@ -75,18 +78,16 @@ class Scan:
         return values
 
     def options(self, kind: TaskKind, every: int) -> Index:
-        """The intervals that it can have at visits so far apart."""
+        """The intervals that this kind can have if the visits are `every` units apart. 0 is never."""
         if kind.held and every:
             return np.array([kind.held // every * every])
         return np.arange(0, len(self._problem.tables.of(kind).costs) if every else 1, every or 1)
 
     def by_visits(self, block: Block) -> tuple[Index, Array]:
-        """Each time between visits that it may have, and the least that the block then costs."""
+        """Each time between visits that the block may have, and the least that it then costs."""
         if not block.visits:
-            least = sum(
-                count * self._least(kind, 1) for kind, count in zip(block.kinds, block.counts, strict=True)
-            )
-            return np.ones(1, np.intp), np.array([least])
+            (kind,), (count,) = block.kinds, block.counts
+            return np.ones(1, np.intp), np.array([count * self.values(kind, self.options(kind, 1)).min()])
         gaps = self._problem.gaps(block)
         cost, loads = self._problem.of_visits(block, gaps)
         totals = self._prices.of_cost * cost + self._prices.of_loads @ loads
@@ -100,26 +101,25 @@ class Scan:
         gaps, totals = self.by_visits(block)
         tied = gaps[totals <= totals.min() * (1 + _TIE)]
         every = int(tied.max() if tied.min() else 0)
-        units = (
-            int((own := self.options(kind, every))[self.values(kind, own).argmin()]) for kind in block.kinds
-        )
-        return Pick(every, tuple(units)), float(totals.min())
+        return Pick(every, tuple(self._best_units(kind, every) for kind in block.kinds)), float(totals.min())
 
-    def _least(self, kind: TaskKind, every: int) -> float:
-        return float(self.values(kind, self.options(kind, every)).min())
+    def _best_units(self, kind: TaskKind, every: int) -> int:
+        options = self.options(kind, every)
+        return int(options[self.values(kind, options).argmin()])
 
     def _best_multiples(self, kind: TaskKind) -> Array:
-        """By the time between visits. The last entry holds for all longer ones."""
+        """The kind's least cost for each time between visits. The last entry holds for all longer times."""
         if kind not in self._best:
             values = self.values(kind)
             if kind.held:
-                best = values[kind.held // (gaps := np.arange(1, len(values))) * gaps]
+                gaps = np.arange(1, len(values))
+                best = values[kind.held // gaps * gaps]
             else:
-                multiples, starts = _multiples(size := _rounded_up(len(values)))
+                size = _rounded_up(len(values))
+                multiples, starts = _multiples(size)
                 padded = np.append(values, np.full(size - len(values), math.inf))
-                best = np.minimum(np.minimum.reduceat(padded[multiples], starts), values[0])[
-                    : len(values) - 1
-                ]
+                least = np.minimum.reduceat(padded[multiples], starts)[: len(values) - 1]
+                best = np.minimum(least, values[0])
             self._best[kind] = np.concatenate([values[:1], best, values[:1]])
         return self._best[kind]
 
@@ -135,40 +135,37 @@ class IntervalProblem:
 
     def gaps(self, block: Block) -> Index:
         """The times between visits that a package may have. It may always have no visits."""
-        allowed, choices = block.visits and block.visits.every, self.tables.choices
-        if allowed and (allowed.listed or allowed.never):
+        allowed, choices = (block.visits and block.visits.every) or _ANY, self.tables.choices
+        if allowed.listed or allowed.never:
             return np.array([0, *allowed.listed], np.intp)
         longest = max(len(self.tables.of(kind).costs) for kind in block.kinds)
-        low, high, step = (
-            (allowed.min or 1, allowed.max or longest, allowed.step or 1) if allowed else (1, longest, 1)
-        )
-        gaps = np.arange(low, min(high, longest) + 1, step).astype(np.intp)
+        gaps = np.arange(allowed.min or 1, min(allowed.max or longest, longest) + 1, allowed.step or 1)
+        gaps = gaps.astype(np.intp)
         return np.append(0, gaps if choices is None else np.intersect1d(gaps, choices))
 
     def of_visits(self, block: Block, gaps: Index) -> tuple[Array, Array]:
-        """The yearly cost of its visits alone, and a row of loads for each limit."""
+        """For each of the `gaps`: the yearly cost of the visits alone, and their load on each limit."""
         if not (visits := block.visits):
             return np.zeros(len(gaps)), np.zeros((len(self.limits), len(gaps)))
         yearly = DAYS_PER_YEAR / periods.DAYS[self.tables.unit] / np.where(gaps > 0, gaps, math.inf)
         each = [
             visits.visit_hours * (trade == visits.trade) if trade else visits.visit_cost
-            for trade, _ in self.limits
+            for trade, *_ in self.limits
         ]
-        return visits.visit_cost * yearly * np.where(
-            gaps == block.approved, 1 - self._keep_within, 1
-        ), np.outer(each, yearly)
+        counted = np.where(gaps == block.approved, 1 - self._keep_within, 1)
+        return visits.visit_cost * yearly * counted, np.outer(each, yearly)
 
     def of_task(self, kind: TaskKind, units: Index) -> tuple[Array, Array]:
-        """Likewise for one task."""
+        """For each of these intervals: the yearly cost of one task, and its load on each limit."""
         table = self.tables.of(kind)
         loads = [
             table.hours[units] * (trade == kind.trade) if trade else table.preventive[units]
-            for trade, _ in self.limits
+            for trade, *_ in self.limits
         ]
         return table.costs[units], np.reshape(loads, (len(self.limits), len(units)))
 
     def of_pick(self, block: Block, pick: Pick) -> Array:
-        """Its cost, and then its load on each limit."""
+        """The block's yearly cost with these intervals, and then its load on each limit."""
         total = np.vstack(self.of_visits(block, np.array([pick.every])))
         for kind, count, units in zip(block.kinds, block.counts, pick.units, strict=True):
             total += count * np.vstack(self.of_task(kind, np.array([units])))
@@ -179,7 +176,7 @@ class Programme(NamedTuple):
     """The intervals of all blocks. Under limits, the tasks of one kind may be split among several."""
 
     every: list[int]
-    """For each block."""
+    """The time between the visits of each block."""
     units: list[list[dict[int, int]]]
     """For each block and kind: how many tasks have each interval."""
 

@@ -21,12 +21,13 @@ class RecurringWork:
     hours: float
     period: float
     days: Index
-    """On which it may first be done, the most wanted first."""
+    """The days on which it may first be done, the most wanted first."""
     chosen: int = 0
-    """Its place in `days`."""
+    """The place in `days` of the day that it has now."""
 
     def weeks(self, horizon: int, places: slice) -> Index:
-        """A row for each of these first days. Whatever lies past the horizon is in one further week."""
+        """The weeks in which it falls, in a row for each of `days[places]`. Later weeks count as
+        `horizon`."""
         later = np.arange(0, 7 * horizon, self.period)
         return np.asarray(np.minimum((self.days[places, None] + later) // 7, horizon), np.intp)
 
@@ -44,7 +45,7 @@ class Loads:
             np.add.at(self.weeks[series.trade], weeks[weeks < self._horizon], sign * series.hours)
 
     def strain_with(self, more: Iterable[RecurringWork]) -> float:
-        """How uneven the weeks would be with these too."""
+        """By how much this further work would raise the sum of the squared weekly hours."""
         added = Loads(self._horizon)
         for series in more:
             added.add(series)
@@ -58,19 +59,20 @@ class Loads:
                 self.add(series)
         free = [series for series in overdue if len(series.days) > 1]
         last = min(max((int(series.days[-1]) // 7 for series in free), default=0), self._horizon - 1)
-        room, week, left = np.sort(loads[: last + 1]), 0, sum(series.hours for series in free)
-        level = ((left + room.cumsum()) / np.arange(1, last + 2)).min()
+        # The level that the backlog reaches if it is poured into the emptiest weeks, like water.
+        backlog = sum(series.hours for series in free)
+        level = ((backlog + np.sort(loads[: last + 1]).cumsum()) / np.arange(1, last + 2)).min()
+        week = 0
         for series in free:
             while week < last and loads[week] + series.hours / 2 > level:
                 week += 1
             series.chosen = min(int(series.days.searchsorted(7 * week)), len(series.days) - 1)
             self.add(series)
 
-    def level(self, movable: Sequence[RecurringWork]) -> None:
-        """They have been added. Each leaves its most wanted day only as far as the busiest week calls for."""
-        movable = sorted(
-            (each for each in movable if each.hours and len(each.days) > 1), key=lambda each: -each.hours
-        )
+    def level(self, work: Iterable[RecurringWork]) -> None:
+        """Levels work that was added before. Each moves from its most wanted day only to lower the peak."""
+        movable = [each for each in work if each.hours and len(each.days) > 1]
+        movable.sort(key=lambda each: -each.hours)
         means = {trade: weeks[:-1].mean() for trade, weeks in self.weeks.items()}
         for _ in range(_MOST_SWEEPS):
             if not sum(self._relieve(series, means[series.trade]) for series in movable):
@@ -85,7 +87,7 @@ class Loads:
                 self.add(series)
 
     def _relieve(self, series: RecurringWork, mean: float) -> bool:
-        """Whether it has moved. It goes where its weeks lie least above the mean. The busiest count most."""
+        """Moves the work to where its weeks lie least above the mean, and says whether it has moved."""
         checkpoint()
         self.add(series, -1)
         strains = (np.maximum(self._with(series, slice(None)) - mean, 0) ** 3).sum(axis=1)

@@ -22,18 +22,20 @@ _AIMED_AT = 0.8 * GAP
 _PRICED = 1e-7
 """The prices are settled once the bound is within this share of the linear programme's cost."""
 _OVERRUN = 1e6
-"""The linear programme may pass a limit, at this many times the whole cost for the whole limit."""
+"""The linear programme may pass a limit, but passing it by 100% costs this many times the plan."""
 _MOST_ROUNDS, _MOST_VARIABLES = 200, 300_000
 _SECONDS_AT_ONCE = 8
 """The solver cannot be interrupted, so it is called for no longer than this."""
 _FIRST_DELTA, _GROWTH = 1e-8, 6
 _MARGIN = 1e-6
 """The solver may pass a limit by its tolerance, so it is given limits that are tighter by this share."""
+_INFEASIBLE = 2
+"""The status by which `scipy.optimize.milp` says that there is no solution."""
 
 
 class Bounded(NamedTuple):
     programme: Programme | None
-    """None if none was found."""
+    """The best plan that was found, if any was."""
     bound: float
     """No plan costs less. It is infinite if there is none."""
 
@@ -52,11 +54,12 @@ class WithinLimits:
         """By how much the linear programme had to pass each limit."""
 
     def solve(self, most: Array) -> Bounded:
-        """`most` are the limits."""
+        """The cheapest programme whose load on each limit is at most `most`."""
         scan, bound = self._prices(most)
         if self.overruns.any():
             return Bounded(None, math.inf)
-        best, cost, delta, lagrangian = None, math.inf, _FIRST_DELTA * bound, bound
+        best, cost = None, math.inf
+        lagrangian, delta = bound, _FIRST_DELTA * bound
         while bound < cost * (1 - _AIMED_AT) and (not best or time.monotonic() < self._deadline):
             checkpoint()
             choice = _IntegerProgramme(self._problem, scan, delta)
@@ -72,22 +75,24 @@ class WithinLimits:
         return Bounded(best, bound)
 
     def _prices(self, most: Array) -> tuple[Scan, float]:
-        problem, prices, self._columns = self._problem, np.zeros(len(most)), {}
+        """Column generation. Returns the scan at the best prices, and the bound that they prove."""
+        self._columns = {}
+        problem, prices = self._problem, np.zeros(len(most))
         best, bound, scale = problem.scan(), -math.inf, 0.0
         for prices_of_one in np.eye(len(most)):
             self._add_columns(problem.scan(Prices(prices_of_one, of_cost=0)))
         for _ in range(_MOST_ROUNDS):
             before = len(self._columns)
-            value = self._add_columns(scan := problem.scan(Prices(prices))) - float(prices @ most)
+            scan = problem.scan(Prices(prices))
+            value = self._add_columns(scan) - float(prices @ most)
             if value > bound:
                 best, bound = scan, value
             if scale and len(self._columns) == before:
                 break
             scale = scale or value or 1
             cost, prices = self._master(most, scale)
-            if cost - bound <= _PRICED * cost or (
-                time.monotonic() > self._deadline and not self.overruns.any()
-            ):
+            is_out_of_time = time.monotonic() > self._deadline and not self.overruns.any()
+            if cost - bound <= _PRICED * cost or is_out_of_time:
                 break
         return best, bound
 
@@ -122,9 +127,10 @@ class WithinLimits:
 
 
 class _IntegerProgramme:
-    """Over the intervals that cost at most `delta` more than their block's best.
+    """The exact choice among the intervals that cost at most `delta` more than their block's best.
 
-    There is a 0 or 1 for each time between a block's visits, and under it a count of tasks for each interval.
+    Each time between a block's visits has a variable that is 0 or 1. For that time, each interval of each
+    kind has a variable that counts the tasks that take it.
     """
 
     def __init__(self, problem: IntervalProblem, scan: Scan, delta: float) -> None:
@@ -146,12 +152,12 @@ class _IntegerProgramme:
                     self._add(number, block, every, left)
 
     def _add(self, number: int, block: Block, every: int, spare: float) -> None:
-        visits = self._variables(self._problem.of_visits(block, np.array([every])), 1, [(number, -1, every)])[
-            0
-        ]
+        of_visits = self._problem.of_visits(block, np.array([every]))
+        (visits,) = self._variables(of_visits, 1, [(number, -1, every)])
         self._sums.append((number, visits, 1))
         for place, (kind, count) in enumerate(zip(block.kinds, block.counts, strict=True)):
-            values = self._scan.values(kind, units := self._scan.options(kind, every))
+            units = self._scan.options(kind, every)
+            values = self._scan.values(kind, units)
             is_near = values <= values.min() + spare
             self.is_whole &= bool((is_near | np.isinf(values)).all())
             meanings = [(number, place, each) for each in units[is_near].tolist()]
@@ -169,19 +175,22 @@ class _IntegerProgramme:
         return range(self.size - len(meanings), self.size)
 
     def solve(self, most: Array, usual_cost: float, deadline: float) -> tuple[Programme | None, float, float]:
-        """The best that it finds, its cost, and a bound on the cost of any other among these intervals."""
-        figures, (rows, columns, terms) = np.hstack(self._figures), np.transpose(self._sums)
+        """Returns the best programme found, its cost, and a lower bound on any among these intervals."""
+        figures, blocks = np.hstack(self._figures), self._problem.blocks
+        rows, columns, terms = np.transpose(self._sums)
         sums = scipy.sparse.csr_array(
             (terms, (rows.astype(int), columns.astype(int))), (self._rows, self.size)
         )
-        ones, sizes = np.arange(self._rows) < len(self._problem.blocks), np.where(most > 0, most, 1) / 1000
+        # The first equations give each block one time between visits. The others add up to 0.
+        totals = (np.arange(self._rows) < len(blocks)).astype(float)
+        sizes = np.where(most > 0, most, 1) / 1000
         scale = (usual_cost or 1) / 1e5
         found = scipy.optimize.milp(
             figures[0] / scale,
             integrality=np.ones(self.size, int),
             bounds=scipy.optimize.Bounds(0, np.concatenate(self._most)),
             constraints=[
-                scipy.optimize.LinearConstraint(sums, 1.0 * ones, 1.0 * ones),
+                scipy.optimize.LinearConstraint(sums, totals, totals),
                 scipy.optimize.LinearConstraint(figures[1:] / sizes[:, None], ub=most / sizes),
             ],
             options={
@@ -191,10 +200,8 @@ class _IntegerProgramme:
         )
         if found.x is None:
             return None, math.inf, math.inf if found.status == _INFEASIBLE else 0
-        counts, blocks = np.round(found.x), self._problem.blocks
-        programme = Programme(
-            [0] * len(blocks), [[defaultdict(int) for _ in block.kinds] for block in blocks]
-        )
+        counts = np.round(found.x)
+        programme = Programme([0] * len(blocks), [[defaultdict(int) for _ in each.kinds] for each in blocks])
         for place in np.flatnonzero(counts).tolist():
             number, kind, units = self._meanings[place]
             if kind < 0:
@@ -202,6 +209,3 @@ class _IntegerProgramme:
             else:
                 programme.units[number][kind][units] += int(counts[place])
         return programme, float(figures[0] @ counts), (found.mip_dual_bound or 0) * scale
-
-
-_INFEASIBLE = 2

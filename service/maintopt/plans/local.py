@@ -22,7 +22,7 @@ class LocalPlanRequest(PlanRequest):
     """With no recommendations at hand, it needs `scenarios` or a `study`."""
 
     study: StudyRequest | None = None
-    """Is run first, and its assets become the tasks."""
+    """A study to run first, whose assets become the tasks."""
 
     @model_validator(mode="after")
     def _has_its_own_tasks(self) -> Self:
@@ -37,7 +37,8 @@ def plan(request: PlanRequest | Mapping[str, Any]) -> WholePlan:
     Raises `InvalidInputError`, which names each field at fault, if the request is not valid.
     """
     said = request.model_dump(exclude_unset=True) if isinstance(request, PlanRequest) else request
-    asked, gathering = parse(LocalPlanRequest, said), Gathering()
+    asked = parse(LocalPlanRequest, said)
+    gathering = Gathering()
     gathering.add_scenarios(asked)
     if asked.study:
         add_study(gathering, LocalStudy(lay_out(asked.study)))

@@ -3,7 +3,6 @@
 import math
 import time
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
@@ -45,16 +44,15 @@ class _Planning:
         self._drafting = Drafting(given, self._terms)
         self._work = list(map(self._drafting.draft_of, given.subjects, self._terms.tasks))
         self._before = {each.name: each for each in given.in_force.packages} if given.in_force else {}
-        self._members: dict[str | TaskKind, dict[TaskKind, list[DraftTask]]] = defaultdict(
-            lambda: defaultdict(list)
-        )
-        """Of each block: a package by its name, or else a kind."""
+        self._members: dict[str | TaskKind, dict[TaskKind, list[DraftTask]]] = {}
+        """The tasks of each block, by their kind. A block is a package, or else the tasks of one kind."""
         for task in self._work:
             if task.kind:
-                self._members[task.terms.package or task.kind][task.kind].append(task)
+                block = self._members.setdefault(task.terms.package or task.kind, {})
+                block.setdefault(task.kind, []).append(task)
 
     def plan(self) -> WholePlan:
-        options, (limits, fixed) = self._options, self._limits()
+        options, limits = self._options, self._limits()
         tables = CostTables(self._unit, options.choices, options.keep_within, with_loads=bool(limits))
         problem = IntervalProblem(list(map(self._block, self._members)), tables, limits, options.keep_within)
         totals = PlanTotals(tasks=len(self._work), currency=self._terms.currency)
@@ -63,36 +61,30 @@ class _Planning:
         except NothingFitsError as error:
             return self._whole(feasible=False, summary=self._nothing_fits(error.block, tables), totals=totals)
         except OverLimitsError as error:
-            summary = wording.over_limits(error, limits, fixed, self._terms.currency)
+            summary = wording.over_limits(error, limits, self._terms.currency)
             return self._whole(feasible=False, summary=summary, totals=totals)
 
         unlimited_cost = self._cost(self._assign(problem, unlimited))
-        without = [task.every for task in self._work]
+        unlimited_every = [task.every for task in self._work]
         every = self._assign(problem, programme)
         packages = self._packages(every, self._date(every))
-        ahead, caveats = Forecasting(options, self._start, self._drafting, self._work).fields(
-            packages, self._terms.parts
-        )
+        forecasting = Forecasting(options, self._start, self._drafting, self._work)
+        ahead, caveats = forecasting.fields(packages, self._terms.parts)
         tasks = [
-            task_of(
-                task,
-                self._unit,
-                self._terms.group_of(task.subject),
-                wording.explanation(task, self._unit, units),
-            )
-            for task, units in zip(self._work, without, strict=True)
+            task_of(task, self._unit, self._terms.group_of(task.subject), units)
+            for task, units in zip(self._work, unlimited_every, strict=True)
         ]
         changes, tasks = changes_of(self._given, self._drafting, tables, self._work, tasks, packages)
-        trades, visits = self._trades(tasks, packages), self._visits(every)
+        trades = self._trades(tasks, packages, every)
+        preventive = sum(task.figures[Figure.PREVENTIVE] for task in self._work)
         figures = {
             "cost_per_year": self._cost(every),
-            "preventive_per_year": sum(task.figures[Figure.PREVENTIVE] for task in self._work)
-            + self._visiting(every),
-            "visits_per_year": sum(visits.values()),
+            "preventive_per_year": preventive + self._cost_of_visits(every),
+            "visits_per_year": sum(self._visits(every).values()),
             "gap": gap,
             "unlimited_cost_per_year": unlimited_cost,
+            "unpackaged_cost_per_year": self._unpackaged() if packages else unlimited_cost,
         }
-        figures["unpackaged_cost_per_year"] = self._unpackaged() if packages else unlimited_cost
         totals = PlanTotals.model_validate(dict(totals) | figures)
         warnings = wording.warnings_of(
             self._work, trades, gap, self._start, self._unit, options.catch_up_days
@@ -114,39 +106,40 @@ class _Planning:
             starts_on=self._start, ends_on=self._end, unit=self._unit, engine_version=__version__, **fields
         )
 
-    def _limits(self) -> tuple[list[Limit], list[float]]:
-        """Each without the load that no interval changes, and that load."""
+    def _limits(self) -> list[Limit]:
+        """The limit on each trade's hours, and then the budget."""
         idle: dict[str | None, float] = defaultdict(float)
         for task in self._work:
             idle[task.terms.trade] += task.terms.failure * task.idle_figures()[Figure.FAILURES]
-        hours = {trade: most for trade, most in self._terms.limits.items() if most is not None}
-        limits = [Limit(trade, most * wording.WEEKS_A_YEAR - idle[trade]) for trade, most in hours.items()]
-        budgets = [
-            Limit(None, most) for most in [self._options.preventive_budget_per_year] if most is not None
+        limits = [
+            Limit(trade, hours * wording.WEEKS_A_YEAR - idle[trade], idle[trade])
+            for trade, hours in self._terms.limits.items()
+            if hours is not None
         ]
-        return limits + budgets, [idle[trade] for trade in hours] + [0] * len(budgets)
+        budget = self._options.preventive_budget_per_year
+        return limits if budget is None else [*limits, Limit(None, budget)]
 
     def _block(self, name: str | TaskKind) -> Block:
         kinds, counts = list(self._members[name]), list(map(len, self._members[name].values()))
         if not isinstance(name, str):
             return Block(kinds, counts)
-        approved = self._drafting.in_units(self._before[name].every) if name in self._before else None
-        return Block(
-            kinds,
-            counts,
-            self._terms.packages[name],
-            int(approved) if approved and not approved % 1 else None,
-        )
+        approved = self._approved(name)
+        whole = int(approved) if approved and not approved % 1 else None
+        return Block(kinds, counts, self._terms.packages[name], whole)
+
+    def _approved(self, package: str) -> float | None:
+        """The time between its visits in the plan in force, in this plan's unit."""
+        return self._drafting.in_units(self._before[package].every) if package in self._before else None
 
     def _nothing_fits(self, block: Block, tables: CostTables) -> str:
-        members = self._members[block.visits.name if block.visits else block.kinds[0]]
-        if hopeless := [kind for kind in members if np.isinf(tables.of(kind).costs).all()]:
-            return wording.nothing_fits(
-                [task for kind in hopeless for task in members[kind]], None, self._unit
-            )
+        package = block.visits.name if block.visits else None
+        members = self._members[package or block.kinds[0]]
+        hopeless = [kind for kind in members if np.isinf(tables.of(kind).costs).all()]
+        if tasks := [task for kind in hopeless for task in members[kind]]:
+            return wording.nothing_fits(tasks, None, self._unit)
         tasks = [task for some in members.values() for task in some]
         narrow = [task for task in tasks if task.terms.every or task.is_binding or task.is_under_review]
-        return wording.nothing_fits(narrow or tasks, block.visits.name if block.visits else None, self._unit)
+        return wording.nothing_fits(narrow or tasks, package, self._unit)
 
     def _assign(self, problem: IntervalProblem, programme: Programme) -> dict[str, int]:
         """Gives each task its interval and its figures, and returns those of the packages."""
@@ -154,31 +147,25 @@ class _Planning:
             for (kind, tasks), counts in zip(members.items(), units, strict=True):
                 figures = dict(zip(counts, problem.tables.yearly(kind, list(counts)).T, strict=True))
                 for task, every in zip(tasks, Counter(counts).elements(), strict=True):
-                    task.every, task.figures = (
-                        every,
-                        figures[every] if every else figures[0] + task.idle_figures(),
-                    )
-        return {
-            name: every
-            for name, every in zip(self._members, programme.every, strict=True)
-            if isinstance(name, str)
-        }
+                    task.every = every
+                    task.figures = figures[every] if every else figures[0] + task.idle_figures()
+        blocks = zip(self._members, programme.every, strict=True)
+        return {name: every for name, every in blocks if isinstance(name, str)}
 
     def _visits(self, every: dict[str, int]) -> dict[str, float]:
-        """How many each package has in a year."""
-        return {
-            name: DAYS_PER_YEAR / periods.DAYS[self._unit] / units for name, units in every.items() if units
-        }
+        """The number of visits that each package has in a year."""
+        units_a_year = DAYS_PER_YEAR / periods.DAYS[self._unit]
+        return {name: units_a_year / units for name, units in every.items() if units}
 
-    def _visiting(self, every: dict[str, int]) -> float:
-        return sum(
-            self._terms.packages[name].visit_cost * count for name, count in self._visits(every).items()
-        )
+    def _cost_of_visits(self, every: dict[str, int]) -> float:
+        packages = self._terms.packages
+        return sum(packages[name].visit_cost * count for name, count in self._visits(every).items())
 
     def _cost(self, every: dict[str, int]) -> float:
-        return sum(task.cost_per_year or 0 for task in self._work) + self._visiting(every)
+        return sum(task.cost_per_year or 0 for task in self._work) + self._cost_of_visits(every)
 
     def _unpackaged(self) -> float | None:
+        """The yearly cost if each task had its own best interval, and paid for a visit each time."""
         kinds = Counter(
             task.kind._replace(
                 curve=self._drafting.curve(task.subject, None),
@@ -198,25 +185,21 @@ class _Planning:
         return float(idle + sum(count * tables.of(kind).costs[units] for kind, units, count in entries))
 
     def _date(self, every: dict[str, int]) -> dict[str, date]:
-        scheduled, kept, members = [task for task in self._work if task.every], {}, defaultdict(list)
-        for task in scheduled:
-            task.due_on, before = self._due_on(task), task.before
+        """Dates every scheduled task, and returns the first visit of each package."""
+        members = defaultdict(list)
+        for task in (task for task in self._work if task.every):
             members[task.terms.package].append(task)
+            task.due_on = self._due_on(task)
             # The same due date shows that it has not been done since.
-            is_same = before and (self._drafting.in_units(before.every), before.due_on) == (
-                task.every,
-                task.due_on,
-            )
-            if before and before.next_on and is_same:
-                kept[id(task)] = before.next_on
+            old = task.before
+            if old and old.due_on == task.due_on and self._drafting.in_units(old.every) == task.every:
+                task.approved_on = old.next_on
         routes = []
         for name, units in every.items():
-            before_too = self._before.get(name)
-            stays = before_too and self._drafting.in_units(before_too.every) == units
-            routes += [
-                Route(self._terms.packages[name], units, members[name], before_too if stays else None)
-            ] * bool(members[name])
-        return Scheduler(self._options, self._start).date_all(members[None], routes, kept)
+            if members[name]:
+                approved_on = self._before[name].first_on if self._approved(name) == units else None
+                routes.append(Route(self._terms.packages[name], units, members[name], approved_on))
+        return Scheduler(self._options, self._start).date_all(members[None], routes)
 
     def _due_on(self, task: DraftTask) -> date | None:
         if not (last := task.last_done_on):
@@ -228,13 +211,10 @@ class _Planning:
         return last + timedelta(min(days, (due - last).days))
 
     def _packages(self, every: dict[str, int], firsts: dict[str, date]) -> list[Package]:
-        counts, costs, visits = (
-            Counter[str | None](),
-            defaultdict[str | None, float](float),
-            self._visits(every),
-        )
+        counts = Counter(task.terms.package for task in self._work)
+        costs: dict[str | None, float] = defaultdict(float)
+        visits = self._visits(every)
         for task in self._work:
-            counts[task.terms.package] += 1
             costs[task.terms.package] += task.cost_per_year or 0
         return [
             Package(
@@ -250,13 +230,12 @@ class _Planning:
             for name, terms in self._terms.packages.items()
         ]
 
-    def _trades(self, tasks: Sequence[Task], packages: Sequence[Package]) -> list[TradeLoad]:
+    def _trades(self, tasks: list[Task], packages: list[Package], every: dict[str, int]) -> list[TradeLoad]:
         yearly: dict[str | None, float] = defaultdict(float, dict.fromkeys(self._terms.limits, 0))
         for task in self._work:
-            yearly[task.terms.trade] += float(
-                task.terms.hours @ task.figures[Figure.INSPECTIONS : Figure.PREVENTIVE]
-            )
-        visits = self._visits({package.name: package.every or 0 for package in packages})
+            work = task.figures[Figure.INSPECTIONS : Figure.PREVENTIVE]
+            yearly[task.terms.trade] += float(task.terms.hours @ work)
+        visits = self._visits(every)
         for package in packages:
             yearly[package.trade] += package.visit_hours * visits.get(package.name, 0)
         weeks = hours_by_week(tasks, packages, self._unit, self._start, self._end)

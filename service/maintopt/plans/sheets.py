@@ -1,4 +1,5 @@
-"""A plan as a workbook, and a sheet of terms for its tasks. The one, edited, is the other."""
+"""Writes a plan as a workbook, and reads a sheet of terms for its tasks, such as that workbook once
+edited."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any
@@ -40,8 +41,8 @@ _STOCK = (
 
 
 def task_cells(task: Task) -> list[Written]:
-    holders = (name.rpartition(".") for name in TASK_COLUMNS)
-    return [getattr(getattr(task, outer) if outer else task, name, None) for outer, _, name in holders]
+    paths = (column.rpartition(".") for column in TASK_COLUMNS)
+    return [getattr(getattr(task, outer) if outer else task, name, None) for outer, _, name in paths]
 
 
 def write_tasks(
@@ -57,10 +58,10 @@ def write_plan(file: IO[bytes], format: SheetFormat, result: PlanResult, tasks: 
     tabs = [
         Tab("Tasks", TASK_COLUMNS, map(task_cells, ordered), _TEXTS, ["explanation"]),
         Tab("Visits", visits, _visit_rows(result, tasks), ["Asset"]),
+        Tab("Forecast", _FORECAST, _forecast_rows(result)),
     ]
-    months = result.forecast.months if result.forecast else []
-    tabs.append(Tab("Forecast", _FORECAST, _forecast_rows(result)))
     if result.parts:
+        months = result.forecast.months if result.forecast else []
         header = (*_STOCK, *(f"Planned from {month.starts_on}" for month in months))
         stocks = (
             [*(value for name, value in part if name != "planned_by_month"), *part.planned_by_month]
@@ -72,9 +73,9 @@ def write_plan(file: IO[bytes], format: SheetFormat, result: PlanResult, tasks: 
 
 def _forecast_rows(result: PlanResult) -> Iterator[list[Written]]:
     for policy, forecast in (("The plan", result.forecast), ("Today's policy", result.current_forecast)):
-        stretches = (
-            {"Total": [forecast.total], "Year": forecast.years, "Month": forecast.months} if forecast else {}
-        )
+        if not forecast:
+            continue
+        stretches = {"Total": [forecast.total], "Year": forecast.years, "Month": forecast.months}
         for stretch, some in stretches.items():
             for each in some:
                 ends = [end for _, own in each.range for _, end in own] if each.range else []
@@ -88,16 +89,8 @@ def _visit_rows(result: PlanResult, tasks: Sequence[Task]) -> Iterator[list[Writ
             yield [visit.date, "This sheet ends here. The API lists the later visits."]
             return
         for task in visit.tasks:
-            yield [
-                visit.date,
-                visit.package,
-                task.asset_id,
-                task.site,
-                task.failure_mode,
-                task.action,
-                task.trade,
-                task.hours,
-            ]
+            names = task.asset_id, task.site, task.failure_mode
+            yield [visit.date, visit.package, *names, task.action, task.trade, task.hours]
 
 
 def read_terms(
@@ -118,14 +111,9 @@ def read_terms(
             try:
                 entries[row.line] = _entry(row, unit, has_pins="pinned" in sheet.columns)
             except InvalidInputError as error:
-                where = [
-                    f"Line {row.line}, column {sheet.columns.get(each.field, each.field)!r}"
-                    for each in error.errors
-                ]
-                faults += (
-                    FieldError(field="file", message=f"{at}: {each.message}")
-                    for at, each in zip(where, error.errors, strict=True)
-                )
+                for each in error.errors:
+                    where = f"Line {row.line}, column {sheet.columns.get(each.field, each.field)!r}"
+                    faults.append(FieldError(field="file", message=f"{where}: {each.message}"))
                 if len(faults) >= MOST_ERRORS:
                     break
     if faults:
@@ -135,7 +123,8 @@ def read_terms(
 
 def _entry(row: Row, unit: str, *, has_pins: bool) -> dict[str, Any]:
     values: dict[str, Any] = dict(row.values)
-    problems, pinned, own_unit = dict(row.problems), str(values.pop("pinned", "")), values.pop("unit", unit)
+    problems = dict(row.problems)
+    pinned, own_unit = str(values.pop("pinned", "")), values.pop("unit", unit)
     if pinned.casefold() not in _YES | _NO:
         problems["pinned"] = f"Must be TRUE or FALSE, and not {pinned[:40]!r}."
     if has_pins and pinned.casefold() not in _YES:
@@ -155,7 +144,8 @@ def _entry(row: Row, unit: str, *, has_pins: bool) -> dict[str, Any]:
 def at_their_lines(
     error: InvalidInputError, before: int, lines: Sequence[int], prefix: str = ""
 ) -> InvalidInputError:
-    """For a request whose `tasks` end with a sheet's entries, after so many others."""
+    """Names the line of each fault in a sheet's entries, which follow `before` others in a request's
+    `tasks`."""
 
     def placed(fault: FieldError) -> FieldError:
         name, place, *_ = [*fault.field.split("."), ""]

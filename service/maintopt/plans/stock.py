@@ -18,39 +18,29 @@ from maintopt.plans.result import Stock
 from maintopt.units import DAYS_PER_YEAR
 
 _MEANS = 400
-"""The doubt of several groups together is held in this many means."""
+"""Where several groups use a part, the uncertain rate of their total need is reduced to this many values."""
 _MOST_LEVELS = 4000
 _MANY_ON_ORDER = 0.1
-"""With this many on order for each asset, those that wait for theirs cannot fail, so Poisson overstates."""
+"""Above this many parts on order per asset, Poisson overstates the need: an asset that waits cannot fail."""
 _FEW_ASSETS = 5
 
 
 def stock_of(part: PartTerms, users: Sequence[Expectation], horizon: Horizon, months: int) -> Stock:
-    """`horizon` covers at least a year."""
-    yearly, truths, planned = DAYS_PER_YEAR / horizon.edges[12], [], np.zeros(horizon.months)
+    """The best stock of a part, from the forecasts of its `users`. `horizon` covers at least a year."""
+    yearly = DAYS_PER_YEAR / horizon.edges[12]
+    truths, planned = [], np.zeros(horizon.months)
     for shared in by_truth(users):
-        needs = np.sum(
-            [
-                each.by_month[2 if each.population.is_planned_by_date else 1 : 3, :, :12].sum(axis=(0, 2))
-                for each in shared
-            ],
-            axis=0,
-        )
-        truths.append(
-            (weights := shared[0].population.weights, yearly * case_by_case(shared, needs[:, None]))
-        )
-        planned += sum(weights @ each.by_month[1] * each.population.is_planned_by_date for each in shared)
+        weights = shared[0].population.weights
+        needs = np.sum([_unplanned_need(each) for each in shared], axis=0)
+        truths.append((weights, yearly * case_by_case(shared, needs[:, None])))
+        planned += sum(weights @ each.by_month[1] for each in shared if each.population.is_planned_by_date)
     weights, rates = truths[0]
     if len(truths) > 1:
-        weights, rates = (
-            np.full(_MEANS, 1 / _MEANS),
-            np.sort(drawn(truths, 1), axis=0).reshape(_MEANS, -1).mean(axis=1),
-        )
-    stock, fill_rate, cost = (
-        (None,) * 3
-        if part.lead_days is None
-        else _best(part, weights, rates.ravel() * part.lead_days / DAYS_PER_YEAR)
-    )
+        weights = np.full(_MEANS, 1 / _MEANS)
+        rates = np.sort(drawn(truths, 1), axis=0).reshape(_MEANS, -1).mean(axis=1)
+    stock = fill_rate = cost = None
+    if part.lead_days is not None:
+        stock, fill_rate, cost = _best(part, weights, rates.ravel() * part.lead_days / DAYS_PER_YEAR)
     return Stock(
         name=part.name or "",
         stock=stock,
@@ -63,15 +53,22 @@ def stock_of(part: PartTerms, users: Sequence[Expectation], horizon: Horizon, mo
     )
 
 
+def _unplanned_need(expected: Expectation) -> Array:
+    """The first year's failures in each case, and the planned work too if no date foretells it."""
+    first = 2 if expected.population.is_planned_by_date else 1
+    return np.asarray(expected.by_month[first:3, :, :12].sum(axis=(0, 2)))
+
+
 def _best(part: PartTerms, weights: Array, means: Array) -> tuple[int, float, float]:
-    """The stock, its fill rate P(X < S), and its cost."""
+    """The best stock S, its fill rate P(X < S) and its yearly cost. `means` is the mean of X in each case."""
     most = math.ceil(means.max() + 12 * math.sqrt(means.max()) + 12)
     levels = np.unique(np.linspace(0, most, min(most + 1, _MOST_LEVELS)).round())[:, None]
     below, two_below = (
         scipy.special.pdtr(np.maximum(levels - gap, 0), means) * (levels >= gap) for gap in (1, 2)
     )
     on_shelf = (levels * below - means * two_below) @ weights
-    short, fill_rates = np.maximum(on_shelf + weights @ means - levels[:, 0], 0), below @ weights
+    short = np.maximum(on_shelf + weights @ means - levels[:, 0], 0)
+    fill_rates = below @ weights
     costs = (part.holding_per_year or 0) * on_shelf + DAYS_PER_YEAR * (part.shortage_per_day or 0) * short
     allowed = np.flatnonzero(fill_rates >= min(part.min_fill_rate or 0, fill_rates[-1]))
     best = allowed[costs[allowed].argmin()] if part.holding_per_year else allowed[0]
@@ -80,6 +77,5 @@ def _best(part: PartTerms, weights: Array, means: Array) -> tuple[int, float, fl
 
 def serves_few(stock: Stock, part: PartTerms, assets: int) -> bool:
     on_order = stock.unplanned_per_year * (part.lead_days or 0) / DAYS_PER_YEAR
-    return bool(stock.stock) and (
-        on_order > _MANY_ON_ORDER * assets or assets <= max(_FEW_ASSETS - 1, stock.stock or 0)
-    )
+    is_small_fleet = assets < _FEW_ASSETS or assets <= (stock.stock or 0)
+    return bool(stock.stock) and (on_order > _MANY_ON_ORDER * assets or is_small_fleet)

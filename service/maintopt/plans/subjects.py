@@ -13,6 +13,9 @@ from maintopt.plans.result import Package, TaskStatus
 from maintopt.standing import Key, shared_part
 from maintopt.validation import InvalidInputError
 
+_USUAL = 0.97
+"""Rounded to whole days, the usual interval is still at least this share of the exact one."""
+
 
 class OwnAdvice(NamedTuple):
     """What a plan needs of an asset's own optimization."""
@@ -21,7 +24,7 @@ class OwnAdvice(NamedTuple):
     days: int | None
     cost_per_year: float | None
     failures_next_year: float | None = None
-    """Only for a unit that is patched up with nothing planned, which has no long run."""
+    """It is given only for a unit that is patched up with nothing planned, and so has no long run."""
     read_within: float | None = None
     """For measured wear: its next reading must come so soon after the last, in the scenario's unit."""
 
@@ -34,8 +37,8 @@ class OwnAdvice(NamedTuple):
         next_year = result.get("next_year") if schedule["status"] == "none_needed" else None
         within = None
         if outlook and not any(each["code"] == "reading_before_renewal" for each in result["warnings"]):
-            # Where only the usual interval bounds it, a longer one must still end before the risk grows.
             within = outlook.get("inspect_within") or 0
+            # If only the usual interval set that limit, a plan may wait until the unit is 5% likely to fail.
             if within >= _USUAL * (policy.get("interval") or 0):
                 within = max(within, outlook["remaining_life"]["low"])
         return cls(
@@ -47,12 +50,8 @@ class OwnAdvice(NamedTuple):
         )
 
 
-_USUAL = 0.97
-"""Whole days leave a schedule's interval within this share of its policy's."""
-
-
 class Subject(NamedTuple):
-    """What gets a task."""
+    """An asset and failure mode that gets a task."""
 
     asset_id: str
     site: str | None
@@ -73,10 +72,7 @@ class Subject(NamedTuple):
     @property
     def name(self) -> str:
         where = ", ".join(filter(None, (self.site, self.failure_mode)))
-        return repr(self.asset_id) + f" ({where})" * bool(where)
-
-    def day(self, field: str) -> date | None:
-        return date.fromisoformat(text) if (text := self.calendar.get(field)) else None
+        return f"{self.asset_id!r} ({where})" if where else repr(self.asset_id)
 
 
 class Approved(NamedTuple):
@@ -100,13 +96,13 @@ class InForce(BaseModel):
 
 class PlanInput(BaseModel):
     options: PlanOptions
-    """With its `starts_on`."""
+    """The options as they were given, with `starts_on` filled in."""
     questions: list[dict[str, Any]]
     """Scenarios without what belongs to one asset, so that assets that are alike share one."""
     subjects: list[Subject]
     in_force: InForce | None = None
     seconds: float = 300
-    """The time limit."""
+    """The time limit for making the plan."""
 
 
 class Gathering:
@@ -128,7 +124,8 @@ class Gathering:
         if not question["model"].get("annual_discount_rate"):
             del question["calendar"]
         place = self._places.setdefault(json.dumps(question), len(self.questions))
-        self.questions += [question] * (place == len(self.questions))
+        if place == len(self.questions):
+            self.questions.append(question)
         self.subjects.append(
             Subject(
                 scenario["asset_id"],
@@ -153,13 +150,10 @@ class Gathering:
                 raise InvalidInputError.about(f"scenarios.{place}", message)
 
     def input_for(self, request: PlanOptions, today: date, **more: Any) -> PlanInput:
-        said = {
-            name: getattr(request, name)
-            for name in request.model_fields_set & PlanOptions.model_fields.keys()
-        }
-        options = PlanOptions.model_construct(**said).model_copy(
-            update={"starts_on": request.starts_on or today}
-        )
+        names = request.model_fields_set & PlanOptions.model_fields.keys()
+        said = {name: getattr(request, name) for name in names}
+        said["starts_on"] = request.starts_on or today
+        options = PlanOptions.model_construct(**said)
         return PlanInput.model_construct(
             options=options, questions=self.questions, subjects=self.subjects, **more
         )

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from maintopt.units import DAYS_PER_YEAR
 
 _YEARS, _YEARS_IF_HIDDEN = 200, 30
 _LIVES = 6
-"""A table reaches this many times the mean life, or the advice if that is longer. Past that, "never" does."""
+"""A table covers this many mean lives, or more if the advice is long. Beyond that, "never" is as good."""
 _CELLS_KEPT = 30_000_000
 _SETTLED = 1e-5
 """A table's entry that was within this share of the full price needs no new search."""
@@ -27,12 +27,12 @@ class TaskKind(NamedTuple):
 
     curve: CostCurve
     per_day: float
-    """The scenario's time in a day."""
+    """How many of the scenario's units of time pass in a day."""
     reach: float = 0
     """The days that its table must cover at least."""
     max_days: float | None = None
     pinned: int | None = None
-    """0 for a task that is not to be scheduled."""
+    """The interval that it must have, which is 0 for a task that is not to be scheduled."""
     held: int | None = None
     """The interval that it keeps, since its advice needs review."""
     approved: int | None = None
@@ -41,7 +41,7 @@ class TaskKind(NamedTuple):
     visit_cost: float = 0
     """What it pays at each inspection or planned replacement, if it goes alone."""
     has_long_run: bool = True
-    """If not, "never" costs nothing here, and each task brings its own figures."""
+    """False if doing nothing has no long-run cost. The table then has 0, and `idle_figures` stands in."""
 
 
 class CostTable(NamedTuple):
@@ -72,7 +72,7 @@ class CostTables:
         return np.where(times > 0, times, NEVER)
 
     def yearly(self, kind: TaskKind, units: Sequence[float]) -> Array:
-        """Every `Figure` in full, with its rates for a year."""
+        """Every `Figure` at these intervals, computed exactly, with the rates per year."""
         figures = kind.curve.price(self.times(kind, units))
         figures[: Figure.BREAKS] *= kind.per_day * DAYS_PER_YEAR
         if not kind.has_long_run:
@@ -89,22 +89,26 @@ class CostTables:
         return self._kept[kind]
 
     def settle(self, chosen: Iterable[tuple[TaskKind, int]]) -> bool:
-        """Prices these entries in full. False if a table was wrong by enough to matter."""
+        """Computes these entries exactly. Returns False if interpolation had one wrong by enough to
+        matter."""
         new: dict[TaskKind, list[int]] = defaultdict(list)
         for kind, units in set(chosen):
-            new[kind] += [units] * (units not in self._settled[kind])
+            if units not in self._settled[kind]:
+                new[kind].append(units)
         self.prepare(new)
         is_settled = True
         for kind, some in new.items():
             self._settled[kind].update(some)
-            table, some = self.of(kind), [units for units in some if units < len(self.of(kind).costs)]
+            table = self.of(kind)
+            some = [units for units in some if units < len(table.costs)]
             before = table.costs[some]
             self._enter_in_full(kind, table, some)
             is_settled &= bool(np.allclose(before, table.costs[some], rtol=_SETTLED, atol=0))
         return is_settled
 
-    def prepare(self, wanted: dict[TaskKind, list[int]] | dict[TaskKind, list[float]]) -> None:
-        """One pass over a curve's cases serves all its kinds."""
+    def prepare(self, wanted: Mapping[TaskKind, Iterable[float]]) -> None:
+        """Prices these intervals ahead of their use, with one pass over each curve's cases for all its
+        kinds."""
         times: dict[CostCurve, list[Array]] = defaultdict(list)
         for kind, units in wanted.items():
             times[kind.curve].append(self.times(kind, units))
@@ -112,13 +116,13 @@ class CostTables:
             curve.price(np.concatenate(some))
 
     def beside(self, kind: TaskKind, units: int) -> list[int]:
-        """With its neighbours, among which interpolation could have chosen wrongly."""
+        """This interval and its allowed neighbours, among which interpolation could have chosen wrongly."""
         allowed = self._allowed(kind)
         place = int(allowed.searchsorted(units))
         return allowed[max(place - 1, 0) : place + 2].tolist() if units else [0]
 
     def fresh(self, kind: TaskKind) -> CostTable:
-        """One that is not kept."""
+        """Computes a table without keeping it."""
         allowed = self._allowed(kind)
         size = int(allowed.max(initial=0)) + 1
         table = CostTable(np.full(size, math.inf), *np.zeros((2, size if self._lines > 1 else 0)))
@@ -126,7 +130,8 @@ class CostTables:
             lines = max(self._lines, Figure.FAILURES if kind.visit_cost else 1)
             figures, breaks = kind.curve.estimate(allowed.astype(float) * (self._days * kind.per_day), lines)
             self._enter(kind, table, allowed, figures * (kind.per_day * DAYS_PER_YEAR), breaks)
-        self._enter_in_full(kind, table, [*(self._settled[kind] - {0}), *[0] * self._may_idle(kind)])
+        settled = list(self._settled[kind] - {0})
+        self._enter_in_full(kind, table, [*settled, 0] if self._may_idle(kind) else settled)
         return table
 
     def _enter_in_full(self, kind: TaskKind, table: CostTable, units: list[int]) -> None:
@@ -137,18 +142,15 @@ class CostTables:
     def _enter(self, kind: TaskKind, table: CostTable, units: Index, figures: Array, breaks: Array) -> None:
         costs = figures[Figure.COST] * np.where(units == kind.approved, 1 - self._keep_within, 1)
         if kind.visit_cost:
-            costs += (
-                kind.visit_cost
-                * figures[Figure.INSPECTIONS if kind.curve.decision == "interval" else Figure.PLANNED]
-            )
+            visits = figures[Figure.INSPECTIONS if kind.curve.decision == "interval" else Figure.PLANNED]
+            costs += kind.visit_cost * visits
         if kind.pinned is None and kind.held is None:
             costs[breaks > 0] = math.inf
         table.costs[units] = costs
         if self._lines > 1:
             # An endless rate of failures has an infinite cost already.
-            table.hours[units] = kind.hours @ np.minimum(
-                figures[Figure.INSPECTIONS : Figure.PREVENTIVE], 1e100
-            )
+            work = np.minimum(figures[Figure.INSPECTIONS : Figure.PREVENTIVE], 1e100)
+            table.hours[units] = kind.hours @ work
             table.preventive[units] = figures[Figure.PREVENTIVE]
 
     def _may_idle(self, kind: TaskKind) -> bool:
@@ -159,15 +161,15 @@ class CostTables:
 
     def _allowed(self, kind: TaskKind) -> Index:
         if kind.pinned is not None:
-            return np.array([kind.pinned] * bool(kind.pinned), np.intp)
+            return np.array([kind.pinned] if kind.pinned else [], np.intp)
         if kind.held:  # A package rounds it down, but not to under a half.
             return np.arange(kind.held // 2 + 1, kind.held + 1)
         allowed, curve = kind.curve.allowed, kind.curve
         given = max([allowed.min or 0, *allowed.listed, curve.mean_life]) / kind.per_day
         years = _YEARS_IF_HIDDEN if curve.scenario.model.fails_unseen else _YEARS
-        days = min(max(_LIVES * given, kind.reach, self._days), years * DAYS_PER_YEAR, kind.max_days or NEVER)
-        if self.choices is not None:
-            days = min(years * DAYS_PER_YEAR, kind.max_days or NEVER)
+        days = min(years * DAYS_PER_YEAR, kind.max_days or NEVER)
+        if self.choices is None:
+            days = min(days, max(_LIVES * given, kind.reach, self._days))
         most = periods.within(min(days, (allowed.max or NEVER) / kind.per_day), self.unit)
         units = np.arange(1, most + 1) if self.choices is None else self.choices[self.choices <= most]
         if allowed.min:
@@ -178,26 +180,21 @@ class CostTables:
         """Each listed value goes to the nearer of its two neighbours that keeps the constraints."""
         one = self._days * kind.per_day
         if allowed.step and allowed.step > one:
-            values = np.arange(
-                allowed.min or 0, min(allowed.max or NEVER, (units[-1] + 1) * one) * (1 + TIE), allowed.step
-            )
+            end = min(allowed.max or NEVER, (units[-1] + 1) * one)
+            values = np.arange(allowed.min or 0, end * (1 + TIE), allowed.step)
             return np.intersect1d(np.round(values / one).astype(np.intp), units)
         if not allowed.listed:
             return units
         wanted = np.array(allowed.listed) / one
-        sides = units.take(
-            [units.searchsorted(wanted * (1 + TIE)) - 1, units.searchsorted(wanted * (1 - TIE))], mode="clip"
-        )
-        breaks = (
-            kind.curve.price(sides.ravel().astype(float) * one)[Figure.BREAKS].reshape(2, -1)
-            if kind.curve.scenario.constraints
-            else 0
-        )
-        ranks = np.abs(sides - wanted) + 1e12 * breaks
+        below, above = units.searchsorted(wanted * (1 + TIE)) - 1, units.searchsorted(wanted * (1 - TIE))
+        sides = units.take([below, above], mode="clip")
+        ranks = np.abs(sides - wanted)
+        if kind.curve.scenario.constraints:
+            ranks += 1e12 * kind.curve.price(sides.ravel().astype(float) * one)[Figure.BREAKS].reshape(2, -1)
         return np.unique(np.take_along_axis(sides, ranks.argmin(axis=0)[None], 0))
 
 
 def reach_for(days: float) -> float:
-    """For a task whose advice, or whose package's least interval, is so many days. It is rounded up, so that
-    tasks can share a table."""
+    """The days that a table must cover if the advice, or the least time between visits, is `days` long. It is
+    rounded up, so that tasks can share a table."""
     return _LIVES * 2.0 ** math.ceil(math.log2(days)) / 2 if days else 0

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from maintopt import periods
 from maintopt.advice.evidence import Hours
-from maintopt.advice.problem import action_of, finite
-from maintopt.advice.result import Policy
+from maintopt.advice.problem import action_of, as_policy, finite
 from maintopt.models import NEVER, Choice, MeasuredWear
 from maintopt.notices import notice
 from maintopt.numerics import TIE
 from maintopt.plans.drafting import DraftTask
 from maintopt.plans.result import Task, TaskStatus
+from maintopt.plans.wording import explanation
 from maintopt.schema import Notice
 from maintopt.units import listed
 
@@ -21,11 +21,11 @@ def policy_of(work: DraftTask, unit: periods.Unit) -> Choice:
     return work.curve.policy(work.every * (periods.DAYS[unit] * work.kind.per_day) or NEVER)
 
 
-def task_of(work: DraftTask, unit: periods.Unit, group: str | None, explanation: str) -> Task:
+def task_of(work: DraftTask, unit: periods.Unit, group: str | None, unlimited: int) -> Task:
+    """`unlimited` is the interval that the task would have without the limits on hours and money."""
     subject, terms, advice, cost = work.subject, work.terms, work.advice, work.cost_per_year
-    status: TaskStatus = (
-        "scheduled" if work.every else "needs_review" if advice.status == "needs_review" else "none_needed"
-    )
+    idle: TaskStatus = "needs_review" if advice.status == "needs_review" else "none_needed"
+    status: TaskStatus = "scheduled" if work.every else idle
     policy = {} if status == "needs_review" else policy_of(work, unit)
     advised = None if advice.status == "needs_review" else advice.cost_per_year
     return Task(
@@ -39,9 +39,7 @@ def task_of(work: DraftTask, unit: periods.Unit, group: str | None, explanation:
         trade=terms.trade,
         every=work.every or None,
         unit=unit,
-        policy=Policy.model_validate({name: finite(value) for name, value in policy.items()})
-        if policy
-        else None,
+        policy=as_policy(policy) if policy else None,
         due_on=work.due_on,
         next_on=work.next_on,
         cost_per_year=cost,
@@ -51,7 +49,7 @@ def task_of(work: DraftTask, unit: periods.Unit, group: str | None, explanation:
         extra_per_year=None if cost is None or advised is None else cost - advised,
         pinned=bool(terms.every),
         reason=terms.reason,
-        explanation=explanation,
+        explanation=explanation(work, unit, unlimited),
         is_under_review=work.is_under_review,
         max_days=terms.max_days,
         hours=Hours.model_construct(

@@ -25,10 +25,11 @@ from maintopt.validation import FieldError, InvalidInputError
 
 _MATCHED = ("site", "group", "failure_mode")
 _HOURS = tuple(Hours.model_fields)
+_Entries = Sequence[PackageTerms | TradeTerms | PartTerms]
 
 
 class TermsOfTask(NamedTuple):
-    """Of one task."""
+    """The terms that hold for one task. The last three are the hours that each kind of work takes."""
 
     package: str | None = None
     trade: str | None = None
@@ -57,7 +58,7 @@ class Visits(NamedTuple):
 
 
 class PlanTerms:
-    """Raises `InvalidInputError`, with the paths of a request."""
+    """The terms of every task, package, trade and part. Raises `InvalidInputError` if some are at fault."""
 
     def __init__(self, given: PlanInput) -> None:
         self._given, options = given, given.options
@@ -70,27 +71,27 @@ class PlanTerms:
         self._wide: dict[tuple[str | None, ...], list[int]] = {}
         self.tasks = list(map(self._of, given.subjects))
         self._refuse_unused()
-        named = dict.fromkeys(each.package for each in self.tasks if each.package)
-        self.packages = {
-            name: Visits(name, **said)
-            for name, said in laid_over("packages", options.packages, list(named), MOST_PACKAGES).items()
-        }
+        packages = _laid_over("packages", options.packages, [t.package for t in self.tasks], MOST_PACKAGES)
+        self.packages = {name: Visits(name, **said) for name, said in packages.items()}
         trades = [each.trade for each in self.tasks] + [each.trade for each in self.packages.values()]
-        said = laid_over("trades", options.trades, list(dict.fromkeys(filter(None, trades))), MOST_TRADES)
+        said = _laid_over("trades", options.trades, trades, MOST_TRADES)
         self.limits: dict[str, float | None] = {name: own.get("hours_per_week") for name, own in said.items()}
-        """Of each trade, in hours a week."""
+        """The limit of each trade, in hours a week."""
         self.parts, self.currency = self._parts(), self._currency()
 
     def group_of(self, subject: Subject) -> str | None:
-        group: str | None = (self._given.questions[subject.question].get("evidence") or {}).get("group")
+        group: str | None = self._evidence_of(subject).get("group")
         return group
+
+    def _evidence_of(self, subject: Subject) -> dict[str, Any]:
+        return self._given.questions[subject.question].get("evidence") or {}
 
     def _of(self, subject: Subject) -> TermsOfTask:
         names = tuple(map(same_name, (subject.site, self.group_of(subject), subject.failure_mode)))
         if names not in self._wide:
             self._wide[names] = self._matching(self._by_asset.get(None, ()), names)
         places = [*self._wide[names], *self._matching(self._by_asset.get(subject.asset_id, ()), names)]
-        recorded = (self._given.questions[subject.question].get("evidence") or {}).get("hours") or {}
+        recorded = self._evidence_of(subject).get("hours") or {}
         said = {name: hours for name, hours in recorded.items() if hours}
         for place in places:
             said |= self._said[place]
@@ -104,61 +105,46 @@ class PlanTerms:
         return terms
 
     def _matching(self, places: Iterable[int], names: tuple[str | None, ...]) -> list[int]:
-        found = [
-            place
-            for place in places
-            if all(
-                same_name(getattr(self._entries[place], field)) in (None, name)
-                for field, name in zip(_MATCHED, names, strict=True)
-            )
-        ]
+        def matches(entry: TaskTerms) -> bool:
+            pairs = zip(_MATCHED, names, strict=True)
+            return all(same_name(getattr(entry, field)) in (None, name) for field, name in pairs)
+
+        found = [place for place in places if matches(self._entries[place])]
         self._used.update(found)
         return found
 
     def _refuse_unused(self) -> None:
-        unused = [place for place in range(len(self._entries)) if place not in self._used][:MOST_ERRORS]
-        if unused and self.tasks:
-            raise InvalidInputError(
-                [
-                    FieldError(field=f"tasks.{place}", message=_matches_none(self._entries[place]))
-                    for place in unused
-                ]
-            )
+        faults = [
+            FieldError(field=f"tasks.{place}", message=_matches_none(self._entries[place]))
+            for place in sorted(set(range(len(self._entries))) - self._used)[:MOST_ERRORS]
+        ]
+        if faults and self.tasks:
+            raise InvalidInputError(faults)
 
     def _parts(self) -> dict[str, PartTerms]:
         """A part that no entry speaks of gets no stock, but its need is still given."""
         entries = self._given.options.parts or []
-        names = list(dict.fromkeys(each.part for each in self.tasks if each.part))
-        parts = {
-            name: PartTerms(name=name, **own)
-            for name, own in laid_over("parts", entries, names, MOST_PARTS).items()
-        }
+        said = _laid_over("parts", entries, [task.part for task in self.tasks], MOST_PARTS)
+        parts = {name: PartTerms(name=name, **own) for name, own in said.items()}
+        last_entry = {entry.name: place for place, entry in enumerate(entries)}
         for name, part in parts.items():
-            own = [
-                place
-                for wanted in (None, name)
-                for place, entry in enumerate(entries)
-                if entry.name == wanted
-            ]
-            if own and part.lead_days is None:
-                raise InvalidInputError.about(
-                    f"parts.{own[-1]}.lead_days", f"Give the lead time of {name!r}."
-                )
-            if own and not (part.min_fill_rate or (part.shortage_per_day and part.holding_per_year)):
-                message = (
-                    f"Give {name!r} a min_fill_rate, or a shortage_per_day and a holding_per_year above 0."
-                )
-                raise InvalidInputError.about(f"parts.{own[-1]}", message)
+            place = last_entry.get(name, last_entry.get(None))
+            if place is None:
+                continue
+            if part.lead_days is None:
+                raise InvalidInputError.about(f"parts.{place}.lead_days", f"Give the lead time of {name!r}.")
+            if not (part.min_fill_rate or (part.shortage_per_day and part.holding_per_year)):
+                remedy = "a min_fill_rate, or a shortage_per_day and a holding_per_year above 0"
+                raise InvalidInputError.about(f"parts.{place}", f"Give {name!r} {remedy}.")
         return parts
 
     def _currency(self) -> str | None:
         named = {currency_code(question.get("currency")) for question in self._given.questions} - {None}
         if len(named) > 1:
-            message = (
-                f"The tasks have several currencies: {listed(sorted(map(str, named)))}. Plan each apart."
-            )
+            field = "select" if self._given.subjects[0].advice else "scenarios"
+            codes = listed(sorted(map(str, named)))
             raise InvalidInputError.about(
-                "select" if self._given.subjects[0].advice else "scenarios", message
+                field, f"The tasks have several currencies: {codes}. Plan each apart."
             )
         return next(iter(named), None)
 
@@ -175,10 +161,9 @@ def _matches_none(entry: TaskTerms) -> str:
     return f"No task has the {' and the '.join(asked)}."
 
 
-def laid_over(
-    field: str, entries: Sequence[PackageTerms | TradeTerms | PartTerms] | None, names: list[str], most: int
-) -> dict[str, dict[str, Any]]:
-    """For each name that some task uses: the defaults, and its own entries over them."""
+def _laid_over(field: str, entries: _Entries | None, used: list[str | None], most: int) -> dict[str, Any]:
+    """For each name that is `used`: the fields of the default entry, with its own entries laid over them."""
+    names = list(dict.fromkeys(filter(None, used)))
     if len(names) > most:
         raise InvalidInputError.about(
             "tasks", f"They name {len(names):,} {field}, and a plan takes {most:,}."

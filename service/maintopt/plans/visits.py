@@ -1,6 +1,7 @@
 """The days on which a plan's work falls, from its tasks and packages."""
 
 import heapq
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -16,7 +17,7 @@ from maintopt.plans.result import Package, Task, Visit, VisitTask
 def days_of(
     first: date, every: int, unit: periods.Unit, start: date, end: date, anchor: date | None = None
 ) -> Iterator[date]:
-    """From `start` up to `end`, which is left out. In a package, months count from the `anchor`."""
+    """The days of recurring work from `start` until before `end`. A package's months count from `anchor`."""
     anchor = anchor or first
     count = periods.between(anchor, first, unit)
     count += max(periods.between(first, start, unit) // every, 0) * every
@@ -27,20 +28,17 @@ def days_of(
 
 
 def visits_of(tasks: Sequence[Task], packages: Sequence[Package], start: date, end: date) -> Iterator[Visit]:
-    """By their days, and then by their packages."""
+    """The visits from `start` until before `end`, ordered by day and then by package."""
     by_name = {package.name: package for package in packages}
 
     def of_task(place: int, task: Task) -> Iterator[tuple[date, str, int]]:
         if task.next_on and task.every:
             anchor = by_name[task.package].first_on if task.package else None
-            yield from (
-                (day, task.package or "", place)
-                for day in days_of(task.next_on, task.every, task.unit, start, end, anchor)
-            )
+            for day in days_of(task.next_on, task.every, task.unit, start, end, anchor):
+                yield day, task.package or "", place
 
-    for (day, name), found in groupby(
-        heapq.merge(*map(of_task, range(len(tasks)), tasks)), lambda each: each[:2]
-    ):
+    in_order = heapq.merge(*(of_task(place, task) for place, task in enumerate(tasks)))
+    for (day, name), found in groupby(in_order, lambda each: each[:2]):
         own = [tasks[place] for *_, place in found]
         yield Visit(
             date=day,
@@ -64,17 +62,13 @@ def hours_by_week(
     series: dict[tuple[str | None, date, int, date | None], float] = defaultdict(float)
     for task in tasks:
         if task.next_on and task.every and task.scheduled_hours:
-            series[task.trade, task.next_on, task.every, anchors.get(task.package or "")] += (
-                task.scheduled_hours
-            )
+            anchor = anchors.get(task.package or "")
+            series[task.trade, task.next_on, task.every, anchor] += task.scheduled_hours
     for package in packages:
         if package.first_on and package.every and package.visit_hours:
             series[package.trade, package.first_on, package.every, None] += package.visit_hours
-    weeks: dict[str | None, Array] = defaultdict(lambda: np.zeros(-((start - end).days // 7)))
+    weeks: dict[str | None, Array] = defaultdict(lambda: np.zeros(math.ceil((end - start).days / 7)))
     for (trade, first, every, anchor), hours in series.items():
-        np.add.at(
-            weeks[trade],
-            [(day - start).days // 7 for day in days_of(first, every, unit, start, end, anchor)],
-            hours,
-        )
+        days = days_of(first, every, unit, start, end, anchor)
+        np.add.at(weeks[trade], [(day - start).days // 7 for day in days], hours)
     return weeks

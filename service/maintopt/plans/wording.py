@@ -19,7 +19,7 @@ WEEKS_A_YEAR = DAYS_PER_YEAR / 7
 _AS_ADVISED = 0.01
 _STRETCHED = 2
 _ROUNDED_UP = 1.005
-"""What would do is given a little high, so that its rounded figure does too."""
+"""A limit that would do is stated this much higher, so that it still does once it is rounded."""
 
 
 def summary_of(totals: PlanTotals, packages: int) -> str:
@@ -27,7 +27,7 @@ def summary_of(totals: PlanTotals, packages: int) -> str:
         return f"{money(abs(amount), totals.currency)} a year"
 
     cost = totals.cost_per_year or 0
-    where = f" in {counted(packages, 'package')}" * bool(packages)
+    where = f" in {counted(packages, 'package')}" if packages else ""
     sentences = [f"The plan for {counted(totals.tasks, 'task')}{where} costs {yearly(cost)} in the long run."]
     free, alone = totals.unlimited_cost_per_year or cost, totals.unpackaged_cost_per_year
     if packages and alone is not None:
@@ -37,21 +37,22 @@ def summary_of(totals: PlanTotals, packages: int) -> str:
     return " ".join(sentences)
 
 
-def over_limits(
-    error: OverLimitsError, limits: Sequence[Limit], fixed: Sequence[float], currency: str | None
-) -> str:
-    """`fixed` is the load on each limit that no interval changes."""
-    short, others = [], []
-    for (trade, most), needed, base in zip(limits, error.needed.tolist(), fixed, strict=True):
+def over_limits(error: OverLimitsError, limits: Sequence[Limit], currency: str | None) -> str:
+    short, all_limits = [], []
+    for (trade, most, fixed), needed in zip(limits, error.needed.tolist(), strict=True):
         has, needs = (
             f"{number(each / WEEKS_A_YEAR, 4)} hours a week" if trade else f"{money(each, currency)} a year"
-            for each in (most + base, (needed + base) * _ROUNDED_UP)
+            for each in (most + fixed, (needed + fixed) * _ROUNDED_UP)
         )
-        others.append(f"the trade {trade!r} has {has}" if trade else f"the budget is {has}")
-        short += [f"{others[-1]}, and {needs} would do"] * bool(needed > most)
+        limit = f"the trade {trade!r} has {has}" if trade else f"the budget is {has}"
+        all_limits.append(limit)
+        if needed > most:
+            short.append(f"{limit}, and {needs} would do")
     lead = "No plan meets the limits" if error.is_proved else "No plan was found within the limits"
     lead += "" if error.each_alone else " together"
-    return f"{lead}: {'; '.join(short or others)}." + " A little more of one would do." * (not short)
+    if short:
+        return f"{lead}: {'; '.join(short)}."
+    return f"{lead}: {'; '.join(all_limits)}. A little more of one would do."
 
 
 def nothing_fits(tasks: Sequence[DraftTask], package: str | None, unit: periods.Unit) -> str:
@@ -76,9 +77,8 @@ def explanation(task: DraftTask, unit: periods.Unit, unlimited: int) -> str:
     if terms.every:
         return f"It is pinned{because}"
     if task.is_under_review:
-        return "Its advice needs review, " + (
-            "so it keeps its interval." if days else "and it has none to keep."
-        )
+        outcome = "so it keeps its interval" if days else "and it has none to keep"
+        return f"Its advice needs review, {outcome}."
     if abs(days - (advised or 0)) <= _AS_ADVISED * days:
         return "As advised."
     if terms.max_days and (advised or float("inf")) > terms.max_days:
@@ -87,12 +87,10 @@ def explanation(task: DraftTask, unit: periods.Unit, unlimited: int) -> str:
         return "It gives way to the limits on hours or money."
     if task.every == task.kind.approved:
         return "It keeps its approved interval, since a change would not pay."
+    if terms.package and days:
+        return f"It goes with the visits of {terms.package}."
     if terms.package:
-        return (
-            f"It goes with the visits of {terms.package}."
-            if days
-            else "It does not pay at its package's visits."
-        )
+        return "It does not pay at its package's visits."
     return f"It is rounded to the {unit}s that may be chosen."
 
 
@@ -145,15 +143,14 @@ def warnings_of(
 def _is_late(task: DraftTask, start: date, catch_up: int) -> bool:
     if not (task.next_on and (task.due_on or task.is_binding)):
         return False
-    return task.next_on > (
-        task.due_on if task.due_on and task.due_on >= start else start + timedelta(catch_up)
-    )
+    if task.due_on and task.due_on >= start:
+        return task.next_on > task.due_on
+    return task.next_on > start + timedelta(catch_up)
 
 
 def _is_past_its_limit(task: DraftTask, unit: periods.Unit) -> bool:
     last, limit = task.last_done_on, task.terms.max_days
     if not (last and limit and task.next_on):
         return False
-    return (task.next_on - last).days > limit and task.next_on > periods.after(
-        last, periods.within(limit, unit), unit
-    )
+    in_whole_units = periods.after(last, periods.within(limit, unit), unit)
+    return (task.next_on - last).days > limit and task.next_on > in_whole_units
