@@ -22,12 +22,12 @@ from maintopt.advice.result import FIGURES, Current, Doubt, NearOptimal, Result,
 from maintopt.advice.scenario import Analyses, Calendar, Condition, CurrentPolicy, Scenario
 from maintopt.advice.schedule import REVIEW, dated, goes_by_next_year, schedule_of
 from maintopt.advice.summary import summary_of
+from maintopt.advice.uncertainty import Truths
 from maintopt.advice.warnings import dates_to_come, half_a_policy, warnings_of
 from maintopt.advice.wording import per_year
 from maintopt.advice.yearly import YearlyCosts
 from maintopt.models import TIMES, Choice, DelayTime, MeasuredWear, Model, PeriodicReplacement
 from maintopt.notices import notice
-from maintopt.numerics import Array
 from maintopt.schema import Notice
 from maintopt.search import Point, stretch
 from maintopt.validation import parse
@@ -67,8 +67,8 @@ class Advice:
 
     def __init__(self, scenario: Scenario | Mapping[str, Any]) -> None:
         self.scenario = scenario = private_copy(scenario)
-        model, certain = scenario.model, scenario.model_copy(update={"uncertainty": None})
-        self._as_given = as_given = solve(certain if scenario.uncertainty else scenario)
+        model = scenario.model
+        self._as_given = as_given = solve(scenario.model_copy(update={"uncertainty": None}))
         references = {
             "idle": choice_of(model.decisions, CurrentPolicy()),
             "current": scenario.current_policy and choice_of(model.decisions, scenario.current_policy),
@@ -77,16 +77,14 @@ class Advice:
         }
         choices = {name: choice for name, choice in references.items() if choice}
         self._solution = solve(scenario, list(choices.values())) if scenario.uncertainty else as_given
-        self._points = dict(
-            zip(choices, self._solution.objective.points(list(choices.values())), strict=True)
-        )
+        points = self._solution.objective.points(list(choices.values()))
+        self._points = dict(zip(choices, points, strict=True))
         outcome = self._solution.outcome
         self._near = _near_optimal(self._solution) if outcome and outcome.cost_rate is not None else None
         self._doubt = doubt_of(self._solution, as_given, self._points.get("current"))
 
     @property
-    def cases(self) -> tuple[list[Model], Array]:
-        """The models that could be true, and their weights."""
+    def cases(self) -> Truths:
         return self._solution.cases
 
     def prepare_for(self, calendars: Iterable[Calendar]) -> None:
@@ -104,9 +102,9 @@ class Advice:
 
         A discounted model needs the same use per day.
         """
-        solution, near, points = self._solution, self._near, self._points
-        solution = solution._replace(scenario=solution.scenario.model_copy(update=changes))
-        scenario, best, outcome = solution.scenario, solution.best, solution.outcome
+        scenario = self._solution.scenario.model_copy(update=changes)
+        solution = self._solution._replace(scenario=scenario)
+        best, outcome, near, points = solution.best, solution.outcome, self._near, self._points
         today, priced = points.get("current"), near is not None
         doubt = self._doubt and with_saving(self._doubt, solution, today)
         schedule, advised, schedule_warnings = schedule_of(solution, near)
@@ -117,10 +115,8 @@ class Advice:
         withheld = holding_back(reservations, solution.action, allows_for_doubt=bool(doubt))
         if withheld and schedule.status != "needs_review":
             schedule, summary = REVIEW, f"Needs review (see the warnings): {summary[0].lower()}{summary[1:]}"
-        costs, (extras, analysis_warnings) = (
-            _yearly(solution, advised, today),
-            _analyses(solution, self._as_given),
-        )
+        costs = _yearly(solution, advised, today)
+        extras, analysis_warnings = _analyses(solution, self._as_given)
         result = Result(
             action=solution.action,
             summary=summary,
@@ -146,7 +142,8 @@ class Advice:
             **extras,
             engine_version=__version__,
         )
-        model, days, outlooks, next_years = scenario.model, scenario.days_per_unit, None, None
+        model, days = scenario.model, scenario.days_per_unit
+        outlooks = next_years = None
         if isinstance(model, MeasuredWear):
             outlooks = Outlooks(scenario, model, *solution.cases)
         elif isinstance(model, PeriodicReplacement) and days and outcome:
@@ -155,7 +152,7 @@ class Advice:
 
 
 def _yearly(solution: Solution, advised: Point, today: Point | None) -> YearlyCosts:
-    year, weights = per_year(1, solution.scenario), solution.cases[1]
+    year, weights = per_year(1, solution.scenario), solution.cases.weights
     if not (year and solution.best.feasible):
         return YearlyCosts(weights)
     now = year * solution.costs_by_case(today) if today else None

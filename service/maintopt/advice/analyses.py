@@ -26,7 +26,8 @@ def simulated(
     solution: Solution, advice: Point, request: SimulationRequest
 ) -> tuple[Simulated | None, list[Notice]]:
     """`solution` is that of the model as given, in which the advice is played."""
-    (best,), estimate = solution.objective.points([advice.policy]), None
+    (best,) = solution.objective.points([advice.policy])
+    estimate = None
     if advice.feasible:
         estimate = simulate(
             solution.scenario.model,
@@ -67,9 +68,8 @@ def sensitivities(solution: Solution, advice: Point, change: float) -> tuple[lis
     if not (advice.feasible and solution.best.feasible):
         return [], []
     scenario, entries, skipped = solution.scenario, [], []
-    for name, given in _parameters(
-        scenario.model.model_dump(exclude_unset=True, exclude=set(scenario.model.limits))
-    ):
+    fields = scenario.model.model_dump(exclude_unset=True, exclude=set(scenario.model.limits))
+    for name, given in _parameters(fields):
         for factor in (1 - change, 1 + change):
             value = _moved(name, given, factor)
             try:
@@ -82,20 +82,15 @@ def sensitivities(solution: Solution, advice: Point, change: float) -> tuple[lis
             else:
                 other = solve(scenario.model_copy(update={"model": model}))
             entries.append(_sensitivity(advice, other, name, given, value))
-    entries.sort(
-        key=lambda entry: (
-            -abs(
-                (math.inf if entry.cost_rate is None else entry.cost_rate)
-                - min(solution.best.cost_rate, 1e300)
-            )
-        )
-    )
+    least = min(solution.best.cost_rate, 1e300)
+    entries.sort(key=lambda entry: -math.inf if entry.cost_rate is None else -abs(entry.cost_rate - least))
     message = f"These changes give no valid model, and were left out: {', '.join(skipped)}."
     return entries, [notice("sensitivity_skipped", message)] if skipped else []
 
 
 def _sensitivity(advice: Point, other: Solution, name: str, given: float, value: float) -> Sensitivity:
-    (kept,), best = other.objective.points([advice.policy]), other.best.cost_rate
+    (kept,) = other.objective.points([advice.policy])
+    best = other.best.cost_rate
     regret = 0.0 if kept.cost_rate == best else kept.cost_rate / best - 1 if best else math.inf
     outcome = other.outcome
     return Sensitivity(

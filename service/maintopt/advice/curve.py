@@ -4,7 +4,7 @@ import numpy as np
 
 from maintopt.advice.advise import private_copy
 from maintopt.advice.doubt import range_of
-from maintopt.advice.problem import choice_of, finite, objective_of, outcome_of, space_of
+from maintopt.advice.problem import cases_of, choice_of, finite, objective_of, outcome_of, space_of
 from maintopt.advice.result import Curve, CurvePoint, Range, Result
 from maintopt.advice.scenario import Scenario
 from maintopt.models import DECISIONS, NEVER, TIMES, Choice, Decision, Gauge, Model
@@ -75,7 +75,7 @@ def _levels(gauge: Gauge) -> Array:
 
 def _times(objective: Objective, policy: Choice, decision: Decision, marks: list[float]) -> Array:
     low, high = min(marks) / 5, max(marks) * 4
-    effort = objective.pace.effort * (len(objective.cases) if isinstance(objective, MeanObjective) else 1)
+    effort = objective.pace.effort * len(cases_of(objective).models)
     evenly, most = (160, 600) if effort < DEAR else (40, 100) if effort < _DEAREST else (30, 10)
     features = profile_values(objective, policy, decision, Axis(low, high))[-most:]
     return np.unique(np.concatenate([np.geomspace(low, high, evenly), features, marks]))

@@ -41,6 +41,7 @@ def chance_of_saving(objective: MeanObjective, advice: Point, today: Point) -> f
 
 
 def doubt_of(solution: Solution, as_given: Solution, today: Point | None) -> Doubt | None:
+    """All but the yearly saving, which `with_saving` adds for each calendar."""
     objective, best = solution.objective, solution.best
     if not isinstance(objective, MeanObjective):
         return None
@@ -72,7 +73,7 @@ def doubt_of(solution: Solution, as_given: Solution, today: Point | None) -> Dou
     found["as_given"] = AsGiven(
         cost_rate=finite(advised.cost_rate), least_cost_rate=as_given.outcome and as_given.outcome.cost_rate
     )
-    return with_saving(Doubt.model_validate(found), solution, today)
+    return Doubt.model_validate(found)
 
 
 def _rests_on_unseen_wear(solution: Solution, today: Point) -> bool:
@@ -92,13 +93,8 @@ def with_saving(doubt: Doubt, solution: Solution, today: Point | None) -> Doubt:
     """With the range of the yearly saving, the one figure here that depends on the calendar."""
     objective, best, ends = solution.objective, solution.best, None
     year = wording.per_year(1, solution.scenario)
-    if (
-        today
-        and year
-        and best.feasible
-        and math.isfinite(best.cost_rate)
-        and isinstance(objective, MeanObjective)
-    ):
+    is_priced = best.feasible and math.isfinite(best.cost_rate)
+    if today and year and is_priced and isinstance(objective, MeanObjective):
         advised, now = (objective.in_each_case(point).cost_rate for point in (best, today))
         ends = range_of((now - advised) * year, objective.weights)
     return doubt.model_copy(update={"saving_per_year": ends})

@@ -33,7 +33,8 @@ class NextYears:
     def __init__(
         self, solution: Solution, advised: Point, days_per_unit: float, *, plans_nothing: bool
     ) -> None:
-        scenario, (models, self._weights) = solution.scenario, solution.cases
+        scenario = solution.scenario
+        models, self._weights = solution.cases
         cases = [model for model in models if isinstance(model, PeriodicReplacement)]
         laws = [with_hazard(case.lifetime.law) for case in cases]
         self.plans_nothing, self._hazards, self._currency = plans_nothing, Hazards(laws), scenario.currency
@@ -82,10 +83,8 @@ class NextYears:
         if ends.low is not None and ends.high is not None and ends.low != ends.high:
             cost += f" (90% sure: {wording.number(ends.low)} to {wording.money(ends.high, self._currency)})"
         if saving := costs.saving:
-            cost += (
-                f", which is {wording.money(abs(saving), self._currency)} "
-                f"{'less' if saving > 0 else 'more'} than today"
-            )
+            amount = wording.money(abs(saving), self._currency)
+            cost += f", which is {amount} {'less' if saving > 0 else 'more'} than today"
         expected = (
             f"In the next year, expect {wording.number(next_year.failures)} failures, at a cost of {cost}."
         )
@@ -96,8 +95,8 @@ class NextYears:
             "current": result.current and result.current.model_copy(update={"saving_per_year": costs.saving}),
         }
         if result.uncertainty:
-            doubt = {"saving_per_year": costs.saving_range}
-            changes["uncertainty"] = result.uncertainty.model_copy(update=doubt | {"chance_of_saving": None})
+            doubt = {"saving_per_year": costs.saving_range, "chance_of_saving": None}
+            changes["uncertainty"] = result.uncertainty.model_copy(update=doubt)
         return result.model_copy(update=changes)
 
     def _short_of_target(self, result: Result, next_year: NextYear, failures: float) -> Result:

@@ -15,7 +15,8 @@ from maintopt.numerics import TIE, Array
 from maintopt.schema import Notice
 from maintopt.units import counted
 
-_SHARES = {"low": 0.05, "median": 0.5, "high": 0.95}
+_SHARES = [0.05, 0.5, 0.95]
+"""The chances of failure at the low, median and high remaining life."""
 _LEAST_RISK = 0.01
 """The chance of a failure before the next reading that any unit may run."""
 
@@ -38,9 +39,8 @@ class Outlooks:
         gauge, advised = self._gauge, result.schedule if result.schedule.interval_days else result.policy
         margin = 0 if advised is None or advised.threshold is None else gauge.margin(advised.threshold)
         reading = WearReading(condition.level, condition.age or 0, condition.from_level, self._error)
-        low, median, high, *limits = self._life.times(
-            reading, [*_SHARES.values(), *[self._risk] * (self._risk < 1)]
-        )
+        shares = [*_SHARES, self._risk] if self._risk < 1 else _SHARES
+        low, median, high, *limits = self._life.times(reading, shares)
         if interval := self._interval(result):
             limits.append(interval)
         if condition.recent_rate:  # Half the life that is left at that rate, as in API 570.

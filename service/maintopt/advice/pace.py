@@ -1,4 +1,4 @@
-"""What a policy of each model takes, as once measured. A clock would make results differ between runs."""
+"""How long it takes to price a policy of each model, as once measured. A clock would make runs differ."""
 
 from maintopt.models import (
     DelayTime,

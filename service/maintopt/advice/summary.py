@@ -26,9 +26,9 @@ def summary_of(
     current: Point | None,
     idle: Point,
 ) -> str:
-    """People type in what it says, so the schedule's policy leads: that is `advised`, if there is one.
+    """The advice in words. People type in what it says, so it gives `advised`, the policy in whole days.
 
-    `idle` is the policy of doing nothing.
+    `current` is today's policy, and `idle` is the policy of doing nothing.
     """
     scenario, best = solution.scenario, solution.best
     order, rate = wording.policy_in_words(outcome_of(best).policy, scenario, near), advised.cost_rate
@@ -44,10 +44,11 @@ def summary_of(
     cost = f"at a cost of {wording.cost_rate(rate, scenario)}"
     if ends := cost_range(solution, advised):
         cost = f"at an expected cost of {wording.cost_rate(rate, scenario)}"
-        cost += f" (90% sure: {wording.cost_range(ends, scenario)})" * (ends.low != ends.high)
+        if ends.low != ends.high:
+            cost += f" (90% sure: {wording.cost_range(ends, scenario)})"
     cost += _against_today(solution, advised, current)
     if isinstance(scenario.model, RedundantChannels) and not solution.left_failed:
-        mean = "expected " * bool(scenario.uncertainty)
+        mean = "expected " if scenario.uncertainty else ""
         cost += f", for an {mean}unavailability (PFDavg) of {_integrity(solution, scenario.model, advised)}"
     trial = _trial(solution)
     if solution.action == "no_scheduled_maintenance" or schedule.status == "none_needed":
@@ -57,7 +58,7 @@ def summary_of(
 
 
 def _trial(solution: Solution) -> str:
-    """It takes the place of the reasons, since those rest on the same unseen ages."""
+    """The sentence about a trial, if this is one. It replaces the reasons, which rest on unseen ages too."""
     if not (seen := solution.trial_beyond):
         return ""
     return (
@@ -114,11 +115,8 @@ def _against_today(solution: Solution, advised: Point, current: Point | None) ->
     if abs(saving) <= SAME_AS_TODAY * current.cost_rate:
         return ", the same as today"
     amount = wording.cost_rate(abs(saving), solution.scenario)
-    if (
-        saving > 0
-        and isinstance(objective := solution.objective, MeanObjective)
-        and not solution.trial_beyond
-    ):
+    objective = solution.objective
+    if saving > 0 and isinstance(objective, MeanObjective) and not solution.trial_beyond:
         chance = wording.chance(chance_of_saving(objective, solution.best, current))
         return f", which is {amount} less than today (the chance of a saving is {chance})"
     return f", which is {amount} {'less' if saving > 0 else 'more'} than today"
@@ -156,11 +154,8 @@ def _why(solution: Solution, leeway: str | None, idle: Point) -> str:
         )
     if solution.at_zero:
         return "The cost keeps falling the more often this is done, so check the costs before using it."
-    nothing = (
-        "grow without limit"
-        if math.isinf(idle.cost_rate)
-        else f"be {wording.cost_rate(idle.cost_rate, scenario)}"
-    )
+    is_unbounded = math.isinf(idle.cost_rate)
+    nothing = "grow without limit" if is_unbounded else f"be {wording.cost_rate(idle.cost_rate, scenario)}"
     reason = leeway or "It is the cheapest of the allowed policies"
     return f"{reason}; with no scheduled maintenance the cost would {nothing}."
 

@@ -45,18 +45,17 @@ def warnings_of(solution: Solution) -> Iterator[Notice]:
         yield notice("under_a_day", f"Inspections are {apart} apart, which is under a day.")
     if solution.accuracy > usual_accuracy(scenario):
         bound = solution.accuracy
+        hint = "" if scenario.uncertainty else " A simulation can confirm it."
         yield notice(
             "reduced_accuracy",
             f"For this scenario the cost rate is accurate to about {bound:.0e} of its value "
-            f"({number(100 * bound)}%), not the usual {usual_accuracy(scenario):.0e}."
-            + " A simulation can confirm it."
-            * (not scenario.uncertainty),
+            f"({number(100 * bound)}%), not the usual {usual_accuracy(scenario):.0e}.{hint}",
         )
 
 
-def dates_to_come(calendar: Calendar | None) -> Iterator[Notice]:
+def dates_to_come(calendar: Calendar) -> Iterator[Notice]:
     latest = date.today() + timedelta(days=1)  # the plant's today may be our tomorrow
-    for name, day in calendar or ():
+    for name, day in calendar:
         if isinstance(day, date) and day > latest:
             yield notice(
                 "date_in_future",

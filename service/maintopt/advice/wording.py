@@ -107,7 +107,7 @@ def chance(share: float, limit: float | None = None) -> str:
 
 
 def confidence(scenario: Scenario) -> str:
-    """To follow a target."""
+    """The words that follow a target under uncertainty, such as ", with 90% confidence"."""
     uncertainty = scenario.uncertainty
     return f", with {as_given(100 * uncertainty.confidence)}% confidence" if uncertainty else ""
 
@@ -202,7 +202,7 @@ def policy_in_words(policy: Policy, scenario: Scenario, near: NearOptimal | None
 
 
 def schedule_in_words(schedule: Schedule, scenario: Scenario) -> str:
-    """Likewise, in whole days."""
+    """An order like that of `policy_in_words`, in whole days."""
     times = {name: whole_days(days, scenario) for name, days in days_of(schedule).items()}
     return _order(scenario, times, schedule).replace("every 1 day", "every day")
 
@@ -213,7 +213,7 @@ def days_of(schedule: Schedule) -> dict[Decision, int]:
 
 
 def whole_days(days: int, scenario: Scenario) -> str:
-    """With the use that they stand for, since a plant may go by the meter."""
+    """The days and the use that they stand for, since a plant may go by the meter."""
     text = duration(days, "day")
     if not (scenario.calendar and (usage := scenario.calendar.usage_per_day)):
         return text
@@ -232,7 +232,7 @@ def _order(scenario: Scenario, times: Mapping[Decision, str], advised: Policy | 
 
 
 def inspection_phrase(model: Model) -> str:
-    """With a place for the interval."""
+    """The order to inspect, with `{}` in place of the interval."""
     match model:
         case HiddenFailure(schedule="random"):
             return "inspect at random, every {} on average"
@@ -244,11 +244,8 @@ def inspection_phrase(model: Model) -> str:
 
 
 def replacement_phrase(model: Model) -> str:
-    return (
-        "replace every {}, whatever the age"
-        if model.type == "block_replacement"
-        else "replace at an age of {}"
-    )
+    is_block = model.type == "block_replacement"
+    return "replace every {}, whatever the age" if is_block else "replace at an age of {}"
 
 
 def follow_up(advised: Policy | Schedule | Period, model: Model | None = None) -> list[str]:
@@ -270,7 +267,7 @@ def follow_up(advised: Policy | Schedule | Period, model: Model | None = None) -
 def in_short(schedule: Schedule, model: Model) -> str:
     """A schedule for a list. Empty if it needs review."""
     if schedule.status != "scheduled":
-        return "No scheduled work" * (schedule.status == "none_needed")
+        return "No scheduled work" if schedule.status == "none_needed" else ""
     parts = []
     if schedule.interval_days:
         parts += [in_days(inspection_phrase(model), schedule.interval_days), *follow_up(schedule, model)]

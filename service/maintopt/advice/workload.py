@@ -45,7 +45,8 @@ def check_workload(scenario: Scenario, seconds: float) -> None:
 
 
 def _load(scenario: Scenario) -> tuple[Scenario, float, float]:
-    """One case as a plain scenario, how many such searches it all amounts to, and the longest of one."""
+    """Returns one case as a plain scenario, the number of its searches that all the work amounts to, and the
+    most seconds that one such search takes."""
     uncertainty = scenario.uncertainty or Uncertainty.model_construct()
     cases = uncertainty.cases or []
     sample = [case for case in cases if case.weight]
@@ -81,10 +82,13 @@ def _timed(scenario: Scenario, patience: float) -> float:
 
 
 def _refusal(uncertainty: Uncertainty, seconds: float, *, has_alternatives: bool) -> InvalidInputError:
-    cuts = ["give fewer cases"] * bool(uncertainty.cases) + ["give a few cases in place of ranges"] * bool(
-        uncertainty.spreads
-    )
-    cuts += ["ask for fewer alternatives"] * has_alternatives + ["fix or list a decision's values in search"]
+    remedies = {
+        "give fewer cases": uncertainty.cases,
+        "give a few cases in place of ranges": uncertainty.spreads,
+        "ask for fewer alternatives": has_alternatives,
+        "fix or list a decision's values in search": True,
+    }
+    cuts = [remedy for remedy, applies in remedies.items() if applies]
     return InvalidInputError.about(
         "uncertainty.cases" if uncertainty.cases else "uncertainty.ranges",
         f"This would take longer than the {seconds:g} seconds that a run may take, since the model must be "

@@ -10,7 +10,15 @@ from maintopt.advice.evidence import Evidence, Hours
 from maintopt.advice.scenario import Calendar, Condition
 from maintopt.asset_risk import AssetRisk
 from maintopt.assets.choice import DELAY
-from maintopt.fitting.result import Asset, FitResult, GroupFit, PlausibleCase, SpeedingWear, WearWithSpeedUp
+from maintopt.fitting.result import (
+    AsRepaired,
+    Asset,
+    FitResult,
+    GroupFit,
+    PlausibleCase,
+    SpeedingWear,
+    WearWithSpeedUp,
+)
 from maintopt.fitting.risk.result import RiskClass
 from maintopt.lifetimes import Weibull
 from maintopt.models import MODELS
@@ -123,19 +131,18 @@ def group_model(
     cases = (group.competing or _speeding_wear(group) or group).plausible if uncertain else []
     # Released clients cannot read two causes in a scenario's model, so those appear only in its cases.
     central = group.plausible[0].values if cases and group.plausible else {}
-    laws, seen = _estimates(group) or central, (group.seen_up_to, group.plan_on_record)
+    laws = _estimates(group) or central
     notices = list(filter(None, [group.error, *group.warnings]))
-    observations, failures, codes = group.observations, group.failures, [each.code for each in notices]
+    codes = [each.code for each in notices]
+    basis: GroupFit | AsRepaired = group
     if model_type == "periodic_replacement" and is_history(fit):
         # Without repairs on record, the cases and the estimate take every failure to make the asset new.
         cases = cases if group.repairs else []
         laws = central if cases else {}
         if repaired := group.as_repaired:
-            laws = {"lifetime": repaired.distribution}
-            observations, failures, codes = repaired.observations, repaired.failures, repaired.warnings
-            seen = repaired.seen_up_to, repaired.plan_on_record
-            if cases and group.competing:  # The cases are the group's, so its warnings hold.
-                codes = [each.code for each in notices]
+            basis, laws = repaired, {"lifetime": repaired.distribution}
+            if not (cases and group.competing):  # With the group's two causes, its own warnings hold.
+                codes = repaired.warnings
         if group.risk and not group.repairs:
             finding = f"{model_type} tells assets apart only if their failures are called repair."
             notices, classes = [*notices, notice("factors_passed_over", finding)], []
@@ -143,22 +150,21 @@ def group_model(
     elif group.repairs and model_type not in ("periodic_replacement", "measured_wear"):
         laws = {}
     # The fit gives one delay, which is of no use to a model that needs two stages.
-    paths = {*MODELS[model_type].model_fields, *[DELAY] * (model_type == "delay_time")}
+    paths = {*MODELS[model_type].model_fields, *([DELAY] if model_type == "delay_time" else [])}
     of_the_records = [each.code for each in fit.warnings if each.code in OF_ALL_RECORDS]
     shared = [code for code in codes if not type_of(code).is_about_some_assets]
+    hours = {name: work.hours for name, work in group.recorded or () if work and work.hours}
     evidence = Evidence(
         fit_id=fit_id,
         group=group.name,
-        observations=observations,
-        failures=failures,
+        observations=basis.observations,
+        failures=basis.failures,
         warnings=list(dict.fromkeys([*shared, *of_the_records])),
         reading_error=group.reading_error,
-        hours=Hours(**hours)
-        if (hours := {n: w.hours for n, w in group.recorded or () if w and w.hours})
-        else None,
+        hours=Hours(**hours) if hours else None,
         assets_differ=bool(cases and classes and group.risk and group.risk.spread) or None,
-        seen_up_to=seen[0],
-        plan_on_record=seen[1],
+        seen_up_to=basis.seen_up_to,
+        plan_on_record=basis.plan_on_record,
     )
     return GroupModel(
         type=model_type,

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from maintopt.asset_risk import AssetRisk, Ends
 from maintopt.fitting.risk.result import Backtest, Risk, RiskClasses
+from maintopt.fitting.spelling import title_of
 from maintopt.lifetimes import Competing, Distribution
 from maintopt.schema import Notice, Output
 from maintopt.units import TimeUnit
@@ -342,7 +343,7 @@ class GroupFit(Output):
 
     @property
     def title(self) -> str:
-        return ", ".join(filter(None, (self.name, self.failure_mode)))
+        return title_of(self.name, self.failure_mode)
 
 
 def roles(fit: GroupFit | Candidate) -> dict[str, Fitted]:

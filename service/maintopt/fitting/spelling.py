@@ -9,6 +9,11 @@ def same_name(name: str | None) -> str | None:
     return name and name.strip().casefold()
 
 
+def title_of(group: str | None, mode: str | None) -> str:
+    """Such as "Pumps, seal". Empty if the records name neither."""
+    return ", ".join(filter(None, (group, mode)))
+
+
 def usual_spellings(names: Iterable[str | None]) -> dict[str | None, str | None]:
     """For each name, its commonest spelling. That changes least from one export to the next."""
     usual: dict[str | None, str] = {}

@@ -6,7 +6,7 @@ import numpy as np
 
 from maintopt.models.base import Cycle, Setting, with_example
 from maintopt.models.decisions import Policies
-from maintopt.models.replacement import Replacement, ReplacementCosts, present_value, run_to_failure
+from maintopt.models.replacement import Replacement, ReplacementCosts, present_value
 
 
 class AgeReplacement(Replacement):
@@ -29,16 +29,11 @@ class AgeReplacement(Replacement):
         age, law = policies["replacement_age"], self.lifetime.law
         failed, length = law.cdf_before(age), law.limited_mean(age)
         if not setting.discount:
-            return Cycle(
-                length, length, failed, {"planned_replacement": 1 - failed, "failure_replacement": failed}
-            )
+            amounts = {"planned_replacement": 1 - failed, "failure_replacement": failed}
+            return Cycle(length, length, failed, amounts)
         amounts = {
             "planned_replacement": (1 - failed) * np.exp(-setting.discount * age),
             "failure_replacement": present_value(law.cdf_before, law.knots, age, setting),
         }
-        return Cycle(
-            length, length, failed, amounts, present_value(law.limited_mean, law.knots, age, setting)
-        )
-
-    def idle_cycle(self, setting: Setting) -> Cycle:
-        return run_to_failure(self.lifetime.law, setting)
+        paid_over = present_value(law.limited_mean, law.knots, age, setting)
+        return Cycle(length, length, failed, amounts, paid_over)

@@ -9,7 +9,7 @@ import numpy as np
 from maintopt.lifetimes import Renewals
 from maintopt.models.base import Cycle, Setting, with_example
 from maintopt.models.decisions import Choice, Decision, Policies
-from maintopt.models.replacement import Replacement, ReplacementCosts, annuity, present_value, run_to_failure
+from maintopt.models.replacement import Replacement, ReplacementCosts, annuity, present_value
 from maintopt.models.terrain import Terrain, jumps_of
 
 
@@ -36,16 +36,9 @@ class BlockReplacement(Replacement):
         """The rate is (c_p + c_f M(A)) / A, with M the renewal function and each term discounted."""
         age, renewals = policies["replacement_age"], self._renewals
         failures = renewals(age)
-        amounts = {
-            "planned_replacement": np.exp(-setting.discount * age),
-            "failure_replacement": present_value(renewals, renewals.knots, age, setting)
-            if setting.discount
-            else failures,
-        }
+        paid = present_value(renewals, renewals.knots, age, setting) if setting.discount else failures
+        amounts = {"planned_replacement": np.exp(-setting.discount * age), "failure_replacement": paid}
         return Cycle(age, age, failures, amounts, annuity(age, setting))
-
-    def idle_cycle(self, setting: Setting) -> Cycle:
-        return run_to_failure(self.lifetime.law, setting)
 
     def terrain(self, decision: Decision, others: Policies, *, sparse: bool = False) -> Terrain:
         terrain = super().terrain(decision, others)

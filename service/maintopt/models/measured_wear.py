@@ -189,8 +189,11 @@ class MeasuredWear(Model):
         points.append(safe / np.arange(1, min(0.5 / spread, _MOST_RIPPLES), 1 / _PER_RIPPLE))
         points.append(life / np.arange(2, 2 * counts * (self.wear.unit_spread > 0), 2 / _PER_RIPPLE))
         far = life * (1e8 if self.fails_unseen else 100 * math.exp(5 * spread))
-        jumps = [life * (1 - 4 * spread), life * (1 + 4 * spread)] * (spread < _KNOWN_LIFE)
-        return Terrain(np.concatenate(points), far, jumps=np.array(jumps[: 1 + self.fails_unseen]))
+        jumps = []
+        if spread < _KNOWN_LIFE:
+            earliest, latest = life * (1 - 4 * spread), life * (1 + 4 * spread)
+            jumps = [earliest, latest] if self.fails_unseen else [earliest]
+        return Terrain(np.concatenate(points), far, jumps=np.array(jumps))
 
     def lower_bound(self, policies: Policies) -> Array:
         """Each interval ends in an inspection or a failure, and no unit outlasts its life by an interval."""

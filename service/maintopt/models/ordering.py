@@ -229,13 +229,9 @@ class OrderAtStart(Ordering):
         stop = np.minimum(np.ceil(self._lead.end / step), np.floor(healthy.end / step) + 1)
         cells = lattice_rule(stop, times[None] / interval, grade.order)
         # A part is one of the shortened intervals within a cell. The last ends with it, and gains nothing.
-        policy, part, cell = np.nonzero(
-            (np.arange(shortening.max())[:, None] < shortening[:, None, None] - 1)
-            & (
-                cells.nodes + np.arange(shortening.max())[:, None] / shortening[:, None, None]
-                < self._lead.end / interval
-            )
-        )
+        parts, counts = np.arange(shortening.max())[:, None], shortening[:, None, None]
+        before_delivery = cells.nodes + parts / counts < self._lead.end / interval
+        policy, part, cell = np.nonzero((parts < counts - 1) & before_delivery)
         width, clean = interval / shortening[policy], cells.nodes[cell] * interval
         end = clean + (part + 1) * width
         rest = clean + interval - end

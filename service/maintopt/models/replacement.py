@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from maintopt.lifetimes import Law, Lifetime
+from maintopt.lifetimes import Lifetime
 from maintopt.models.base import Cycle, Model, Setting
 from maintopt.models.decisions import Choice, Decision, Policies
 from maintopt.models.terrain import Terrain, across, through
@@ -42,6 +42,16 @@ class Replacement(Model):
         rate = math.log1p(self.annual_discount_rate or 0) * days_per_unit / DAYS_PER_YEAR
         return rate if rate * self.mean_life > 1e-30 else 0.0
 
+    def idle_cycle(self, setting: Setting) -> Cycle:
+        """The unit runs to failure, and is then replaced."""
+        law = self.lifetime.law
+        if not setting.discount:
+            return Cycle(law.expectation, law.expectation, 1.0, {"failure_replacement": 1.0})
+        forever = np.array([horizon(setting)])
+        amounts = {"failure_replacement": present_value(law.cdf_before, law.knots, forever, setting)}
+        paid_over = present_value(law.limited_mean, law.knots, forever, setting)
+        return Cycle(law.expectation, law.expectation, 1.0, amounts, paid_over)
+
     def accuracy(self, policy: Choice) -> float:
         return self.lifetime.law.accuracy
 
@@ -49,15 +59,6 @@ class Replacement(Model):
         law = self.lifetime.law
         points = np.concatenate([across([law], 0.08), through(law)])
         return Terrain(points, far=1e12 * law.expectation, breaks=law.kinks)
-
-
-def run_to_failure(law: Law, setting: Setting) -> Cycle:
-    if not setting.discount:
-        return Cycle(law.expectation, law.expectation, 1.0, {"failure_replacement": 1.0})
-    forever = np.array([horizon(setting)])
-    amounts = {"failure_replacement": present_value(law.cdf_before, law.knots, forever, setting)}
-    paid_over = present_value(law.limited_mean, law.knots, forever, setting)
-    return Cycle(law.expectation, law.expectation, 1.0, amounts, paid_over)
 
 
 def horizon(setting: Setting) -> float:

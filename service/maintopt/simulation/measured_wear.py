@@ -47,10 +47,8 @@ class _Paths(NamedTuple):
         (units,) = chosen.nonzero()
         half = (path.end - path.start)[units] / 2
         share = self.rng.beta(self.shape * half, self.shape * half)
-        middle, wear = (
-            path.start[units] + half,
-            path.before[units] + share * (path.after - path.before)[units],
-        )
+        middle = path.start[units] + half
+        wear = path.before[units] + share * (path.after - path.before)[units]
         past = wear >= level[units]
         path.end[units[past]], path.after[units[past]] = middle[past], wear[past]
         path.start[units[~past]], path.before[units[~past]] = middle[~past], wear[~past]

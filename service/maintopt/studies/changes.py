@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
+from maintopt.fitting.spelling import same_name, title_of
 from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.standing import Advised, Key, Offered, Standing
@@ -26,7 +27,7 @@ class _Changed(NamedTuple):
     key: Key
     is_worth_it: bool
     extra: float
-    """For a year. Infinite where the old advice must go whatever it costs."""
+    """What keeping the old advice would cost a year. Infinite where it must go whatever it costs."""
 
 
 class Comparison:
@@ -51,7 +52,7 @@ class Comparison:
         spared_groups = {
             (brief.name, mode or "")
             for brief in failed
-            for mode in (brief.failure_mode, ", ".join(filter(None, (brief.name, brief.failure_mode))))
+            for mode in (brief.failure_mode, title_of(brief.name, brief.failure_mode))
         }
         lacking = sorted(key for key in self._before if standing[key].is_owned and key not in advice)
         self.withdrawn = [
@@ -67,7 +68,9 @@ class Comparison:
             key not in self._before and not (key in standing and standing[key].is_later) for key in advice
         )
         taken = (standing[key] for key in self._before if key in advice and not standing[key].is_owned)
-        largest = [(each.key, each.extra) for each in _largest_of_all_groups(self._changed, advice)]
+        largest = _largest_of_all_groups(self._changed, advice)
+        examples = [self._example(each.key, each.extra) for each in largest]
+        examples += (self._example(key, math.inf) for key in self.withdrawn[:_EXAMPLES])
         return StudyChanges(
             new=new,
             changed=len(self._changed),
@@ -76,14 +79,11 @@ class Comparison:
             withdrawn=len(self.withdrawn),
             kept=self._kept,
             taken_from=Counter(each.study for each in taken if each.study),
-            examples=[
-                self._example(*each)
-                for each in (*largest, *((k, math.inf) for k in self.withdrawn[:_EXAMPLES]))
-            ],
+            examples=examples,
         )
 
     def records_shrank(self, extent: Extent, earlier: Extent) -> Notice | None:
-        """Against the last study that its name published."""
+        """Warns if the records seem incomplete beside the `earlier` ones, which this name last published."""
         losses, removed = list(extent.losses(earlier)), set(extent.removed)
         owned = sum(self._standing[key].is_owned for key in self._before)
         unexplained = sum(key[:2] not in removed for key in self.withdrawn)
@@ -140,5 +140,5 @@ def _largest_of_all_groups(changed: Iterable[_Changed], advice: Mapping[Key, Off
 
 def similar_names(name: str | None, in_use: Iterable[str]) -> Iterator[Notice]:
     for other in in_use:
-        if name and other != name and other.strip().casefold() == name.strip().casefold():
+        if name and other != name and same_name(other) == same_name(name):
             yield notice("similar_study_name", f"This study is called {name!r}, and another {other!r}.")

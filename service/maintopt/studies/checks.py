@@ -9,6 +9,7 @@ from maintopt.advice.variants import value_at
 from maintopt.assets import FITTED, ModelType, misfit
 from maintopt.fitting.portions import Outline
 from maintopt.fitting.result import Asset
+from maintopt.fitting.spelling import title_of
 from maintopt.fitting.tables import GroupName
 from maintopt.models import MODELS
 from maintopt.schema import LARGEST
@@ -86,7 +87,7 @@ def _passed_over(applied: Applied, time_unit: TimeUnit) -> list[str]:
 
 
 def _with_example(terms: TermsInForce) -> Assembled:
-    """With the model's own example in place of the fit."""
+    """Assembles a scenario from the terms, with the model's own example in place of the fit."""
     fitted = _example(terms.type)
     if terms.type == "measured_wear" and terms.new_level is None:
         # The fit will give it, and until then no threshold can be checked.
@@ -102,7 +103,7 @@ def _example(model_type: ModelType) -> dict[str, object]:
 
 
 def _whose(name: GroupName, asset: Asset | None) -> str:
-    title = ", ".join(filter(None, name))
+    title = title_of(*name)
     group = f"the group {title!r}" if title else "these records"
     return f"{asset.asset_id!r} in {group}" if asset else group
 
@@ -111,21 +112,19 @@ def _faults(
     error: InvalidInputError, levels: list[Level], model_type: str, whose: str
 ) -> Iterator[FieldError]:
     for fault in error.errors:
-        if isinstance(error, MissingCostsError) or fault.field.startswith("costs."):
-            meaning = StudyCosts.model_fields[fault.field.partition(".")[2]].description
+        field = fault.field
+        if isinstance(error, MissingCostsError) or field.startswith("costs."):
+            meaning = StudyCosts.model_fields[field.partition(".")[2]].description
             message = f"The model for {whose} is {model_type}, which needs this cost. {meaning}"
-            yield FieldError(field=fault.field, message=message)
-        elif fault.field == "model.failure_level" and not any(fault.field in each.said for each in levels):
+        elif field == "model.failure_level" and not any(field in each.said for each in levels):
             message = f"For {whose}, give the reading at which a unit has failed, such as the least wall."
-            yield FieldError(field=fault.field, message=message)
         else:
-            yield FieldError(
-                field=_field(fault.field, levels), message=f"For {whose}, in {model_type}: {fault.message}"
-            )
+            field, message = _field(field, levels), f"For {whose}, in {model_type}: {fault.message}"
+        yield FieldError(field=field, message=message)
 
 
 def _field(path: str, levels: list[Level]) -> str:
-    """Where the narrowest level that speaks of it has it."""
+    """The term's path in the request, at the narrowest level that sets it."""
     speaking = (
         level for level in reversed(levels) if any(f"{path}.".startswith(f"{p}.") for p in level.said)
     )

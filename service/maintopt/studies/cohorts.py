@@ -9,12 +9,11 @@ from maintopt.advice import Result, Scenario
 from maintopt.advice.advise import Advice, Undated
 from maintopt.advice.evidence import Evidence
 from maintopt.advice.scenario import Calendar
+from maintopt.advice.uncertainty import Truths
 from maintopt.assets import AssetModel, GroupModel
 from maintopt.fitting.result import GroupFit
 from maintopt.interrupt import checkpoint
-from maintopt.models import Model
 from maintopt.notices import notice
-from maintopt.numerics import Array
 from maintopt.schema import Notice
 from maintopt.studies.borne_out import borne_out
 from maintopt.studies.overhauls import keeping_overhauls, overhaul_limit
@@ -26,13 +25,13 @@ from maintopt.studies.wear import level_notices, new_level_of
 from maintopt.units import DAYS_PER_UNIT, TimeUnit
 
 MOST_USAGES, _USAGE_STEP = 100, 1.01
-"""In a group with more uses per day than the first, each is rounded up by at most 1%. No meter foretells next
-year's use more closely, and assets can then share their days."""
+"""If a group has over `MOST_USAGES` different uses per day, each is rounded up by at most 1%. No meter
+foretells next year's use more closely, and assets can then share their days."""
 
 
 class Optimized(NamedTuple):
     row: int | None
-    """None for the group's own."""
+    """The asset's row in the study, or None for the advice of the group as a whole."""
     scenario: dict[str, Any]
     """JSON values. Any `uncertainty` is without its cases, which are the group's."""
     result: Result
@@ -52,7 +51,7 @@ class Question(NamedTuple):
     step: Step | None
     accepted: set[str]
     warnings: list[Notice]
-    """Those that are known before the search."""
+    """The warnings that are known before the search."""
 
 
 class Circumstances(NamedTuple):
@@ -73,8 +72,9 @@ class Cohort(NamedTuple):
     advice: Undated
     as_read: Mapping[int, Result]
     """The results of the assets that have a reading, each with its own outlook."""
-    truths: tuple[Scenario, list[Model], Array]
-    """Its scenario, the models that could be true, and their weights."""
+    parsed: Scenario
+    """The scenario that was solved."""
+    truths: Truths
 
     @property
     def result(self) -> Result:
@@ -90,17 +90,13 @@ class Cohort(NamedTuple):
         for row, asset in self.assets.items():
             checkpoint()
             calendar = asset.calendar.model_copy(update={"usage_per_day": self.usage_per_day})
-            own = {"calendar": calendar, "condition": asset.condition}
-            scenario = {name: value for name, value in asset.name._asdict().items() if value}
-            scenario |= self.scenario | {
-                name: fields
-                for name, value in own.items()
-                if value and (fields := value.model_dump(mode="json", exclude_none=True))
-            }
+            scenario = {name: value for name, value in asset.name._asdict().items() if value} | self.scenario
+            for name, own in (("calendar", calendar), ("condition", asset.condition)):
+                if own and (fields := own.model_dump(mode="json", exclude_none=True)):
+                    scenario[name] = fields
             if asset.risk:
-                scenario["evidence"] = scenario["evidence"] | {
-                    "asset": asset.risk.model_dump(exclude_none=True)
-                }
+                risk = asset.risk.model_dump(exclude_none=True)
+                scenario["evidence"] = scenario["evidence"] | {"asset": risk}
             result = self.as_read.get(row) or self.advice.for_asset(calendar, None)[0]
             yield Optimized(row, scenario, result, self.question.risk_class)
 
@@ -143,16 +139,8 @@ def question_of(
             )
         warnings.append(notice("terms_passed_over", message))
     scenario, step, of_the_step = limited(scenario, terms, model, fit)
-    return Question(
-        terms,
-        model,
-        risk_class,
-        scenario,
-        assembled.model.discounts,
-        step,
-        accepted,
-        [*warnings, *of_the_step],
-    )
+    warnings += of_the_step
+    return Question(terms, model, risk_class, scenario, assembled.model.discounts, step, accepted, warnings)
 
 
 def by_circumstances(
@@ -173,7 +161,7 @@ def by_circumstances(
 
 def answer(
     question: Question,
-    wanted: list[tuple[Circumstances, Mapping[int, AssetModel]]],
+    wanted: list[tuple[Circumstances, dict[int, AssetModel]]],
     fit: GroupFit,
     on_variation: Callable[[], None],
 ) -> list[Cohort]:
@@ -181,18 +169,17 @@ def answer(
     whole = question.scenario
     if cases := question.model.cases_as_json():
         whole = whole | {"uncertainty": whole["uncertainty"] | {"cases": cases}}
-    usage = wanted[0][0].usage_per_day
-    codes, remarks = whole["evidence"]["warnings"], list[Notice]()
-    whole = whole | {"calendar": {"usage_per_day": usage}}
+    whole = whole | {"calendar": {"usage_per_day": wanted[0][0].usage_per_day}}
+    codes = whole["evidence"]["warnings"]
+    remarks: list[Notice] = []
     if limit := overhaul_limit(whole["model"], question.model.evidence, question.terms.max_step):
         whole["search"], remarks = keeping_overhauls(whole, limit)
         question = question._replace(scenario=question.scenario | {"search": whole["search"]})
     first = Advice(whole)
     if question.step or {"poor_fit", "life_longer_lately", "life_shorter_lately"} & {*codes}:
         result = first.undated().result
-        if "against_later_records" not in question.accepted and is_against_later_records(
-            first.scenario, result
-        ):
+        is_accepted = "against_later_records" in question.accepted
+        if not is_accepted and is_against_later_records(first.scenario, result):
             codes = [*codes, "against_later_records"]
         if question.step and (remark := step_limited(question.step, first.scenario, result, fit)):
             remarks.append(remark)
@@ -204,32 +191,21 @@ def answer(
         first.prepare_for(Calendar(usage_per_day=each.usage_per_day) for each, _ in wanted)
     for (usage, warnings), assets in wanted:
         checkpoint()
-        calendar, evidence = (
-            Calendar(usage_per_day=usage),
-            whole["evidence"] | {"warnings": [*codes, *warnings]},
-        )
+        calendar = Calendar(usage_per_day=usage)
+        evidence = whole["evidence"] | {"warnings": [*codes, *warnings]}
         is_shared = not question.discounts or calendar == first.scenario.calendar
         if not is_shared:
             on_variation()
         solved = first if is_shared else Advice(whole | {"calendar": calendar})
         advice = _with_remarks(solved.undated(calendar=calendar, evidence=Evidence(**evidence)), remarks)
         as_read = {row: _as_read(advice, asset) for row, asset in assets.items() if asset.condition}
-        cohorts.append(
-            Cohort(
-                question,
-                question.scenario | {"evidence": evidence},
-                usage,
-                assets,
-                advice,
-                as_read,
-                (first.scenario, *first.cases),
-            )
-        )
+        own = question.scenario | {"evidence": evidence}
+        cohorts.append(Cohort(question, own, usage, assets, advice, as_read, first.scenario, first.cases))
     return cohorts
 
 
 def _with_remarks(advice: Undated, remarks: list[Notice]) -> Undated:
-    """A step that binds is no bound to be widened."""
+    """Adds the remarks. If the step limits the advice, the warning to widen the search is dropped."""
     is_stepped = any(each.code == "step_limited" for each in remarks)
     others = (each for each in advice.result.warnings if not (is_stepped and each.code == "on_bound"))
     return advice._replace(result=advice.result.model_copy(update={"warnings": [*remarks, *others]}))

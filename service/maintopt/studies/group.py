@@ -1,7 +1,7 @@
 """The advice for one group and each of its assets, from its brief and its fit."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from datetime import date
 from statistics import median_low
 from typing import Any, NamedTuple
@@ -63,9 +63,8 @@ class GroupAdvice(NamedTuple):
 
     def cases(self) -> dict[int, list[dict[str, Any]]]:
         """The cases that its scenarios share, as JSON, by class of risk."""
-        models = {
-            each.question.risk_class: each.question.model for each in self._all() if each.question.model.cases
-        }
+        questions = (each.question for each in self._all())
+        models = {each.risk_class: each.model for each in questions if each.model.cases}
         return {number: model.cases_as_json() for number, model in models.items()}
 
     def optimizations(self) -> Iterator[Optimized]:
@@ -76,7 +75,8 @@ class GroupAdvice(NamedTuple):
             yield from cohort.optimizations()
 
     def outcome(self, optimization_id: str | None = None) -> GroupOutcome:
-        every, tally = self._all(), sums_of(each for cohort in self.cohorts for each in cohort.amounts())
+        every = self._all()
+        tally = sums_of(each for cohort in self.cohorts for each in cohort.amounts())
         if any(cohort.question.model.evidence.assets_differ for cohort in self.cohorts):
             tally = with_independent_assets(tally)
         # A life table names no assets, so nothing says how many there are or how old.
@@ -147,16 +147,13 @@ def advise_group(
         try:
             for risk_class, assets in sorted(classes.items()):
                 question = question_of(terms, model, risk_class, fit, frame.time_unit)
-                wanted: list[tuple[Circumstances, Mapping[int, AssetModel]]] = []
-                wanted += by_circumstances(question, assets, rounds_usage=rounds_usage).items()
+                wanted = list(by_circumstances(question, assets, rounds_usage=rounds_usage).items())
                 if number or risk_class:
                     on_variation()
                     cohorts += answer(question, wanted, fit, on_variation)
                 else:
-                    typical = _typical_usage(fit, frame) or terms.usage_per_day
-                    own, *cohorts = answer(
-                        question, [(Circumstances(typical), {}), *wanted], fit, on_variation
-                    )
+                    typical = Circumstances(_typical_usage(fit, frame) or terms.usage_per_day)
+                    own, *cohorts = answer(question, [(typical, {}), *wanted], fit, on_variation)
         except InvalidInputError as error:
             whose = f"For {next(iter(members.values())).asset_id!r}: " if number else ""
             raise NoAdviceError(notice("invalid_input", f"{whose}{error}")) from None

@@ -15,6 +15,7 @@ from maintopt.assets import AssetName, ModelType, is_history, usual_type
 from maintopt.fitting import FitRequest, FitResult
 from maintopt.fitting.portions import Outline, Split
 from maintopt.fitting.result import Asset
+from maintopt.fitting.spelling import title_of
 from maintopt.fitting.wear.screening import KnownLevels, LevelsOf
 from maintopt.notices import notice
 from maintopt.schema import Notice
@@ -57,7 +58,7 @@ class GroupBrief(BaseModel):
     """False if only its assets have all that the model needs."""
     members: list[Member]
     first_row: int
-    """That of its first member, among those of all groups."""
+    """The row of its first member, counted through the members of all groups."""
     error: Notice | None
 
     @property
@@ -69,7 +70,7 @@ class GroupBrief(BaseModel):
         return range(self.first_row, self.first_row + len(self.members))
 
     def levels_of(self) -> LevelsOf:
-        """For the fit of wear. An asset that has left service has the group's."""
+        """Each asset's levels when new and failed, for the fit of wear. One that is gone has the group's."""
         known = [KnownLevels(each.new_level, each.root.get("model.failure_level")) for each in self.terms]
         own = {(each.asset_id, each.site): known[each.terms] for each in self.members if each.terms}
         return lambda book: own.get((book.asset_id, book.site), known[0])
@@ -83,10 +84,9 @@ class StudyLayout:
     ) -> None:
         """`expected_modes` may be named in `groups` though no record has them today."""
         self.settings, self._split, self.extent = settings, Split(records), Extent.of(records)
-        said = settings.model_dump(
+        self.options: dict[str, Any] = settings.model_dump(
             mode="json", exclude_unset=True, exclude={"records": _LEFT_OUT, "publish": True}
         )
-        self.options: dict[str, Any] = said
         """All that it was told but its records, as JSON."""
         outlines = self._split.outlines
         if not outlines:
@@ -115,8 +115,9 @@ class StudyLayout:
         return self._split.portions()
 
     def _brief(self, place: int, group: Outline) -> tuple[GroupBrief, list[Applied]]:
-        """With those of its terms that must make a scenario."""
-        (name, mode), wide = group.name, self._levels.of_group(group.name)
+        """The group's brief, and those sets of its terms that must be able to make a scenario."""
+        name, mode = group.name
+        wide = self._levels.of_group(group.name)
         numbers: dict[str, int] = {}
         variations: list[Applied] = []
         members, plain = [], None
@@ -151,7 +152,7 @@ class StudyLayout:
         """An asset that is in several groups has a recommendation for each, as in the export of a fit."""
         if self._times_in_service[asset.asset_id, asset.site, group.name[1]] == 1:
             return group.name[1]
-        return ", ".join(filter(None, group.name)) or None
+        return title_of(*group.name) or None
 
 
 def _applied(group: Outline, levels: list[Level], asset: Asset | None) -> Applied:
@@ -163,7 +164,8 @@ def _applied(group: Outline, levels: list[Level], asset: Asset | None) -> Applie
         for name, work in group.recorded or ()
         if work and work.cost and name in COST_PATHS[said["type"]] and f"costs.{name}" not in said
     }
-    said |= means | {FROM_RECORDS: list(means)} if means else {}
+    if means:
+        said |= means | {FROM_RECORDS: list(means)}
     return Applied(TermsInForce(said), levels, group, asset)
 
 

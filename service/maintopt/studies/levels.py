@@ -41,9 +41,8 @@ class Levels:
             if key in self._groups and self._groups[key].said != said_by(entry):
                 message = f"{self._groups[key].where[:-1]} is for the same groups. Put the two together."
                 raise InvalidInputError.about(f"groups.{place}", message)
-            if key not in known and not (
-                key[1] in expected_modes and (not key[0] or (key[0], None) in known)
-            ):
+            is_expected = key[1] in expected_modes and (not key[0] or (key[0], None) in known)
+            if key not in known and not is_expected:
                 raise _no_such_group(f"groups.{place}", entry, names)
             self._groups[key] = _level(f"groups.{place}.", said_by(entry))
         self._assets: dict[str, list[tuple[StudyAsset, Level]]] = defaultdict(list)
@@ -102,10 +101,9 @@ def _no_such_group(where: str, entry: GroupTerms, names: list[GroupName]) -> Inv
     wanted = same_name(entry.name)
     groups = list(dict.fromkeys(group for group, _ in names if group))
     modes = list(dict.fromkeys(mode for group, mode in names if mode and wanted in (None, same_name(group))))
-    is_name = wanted is not None and wanted not in map(same_name, groups)
-    field, given, known = (
-        ("name", entry.name, groups) if is_name else ("failure_mode", entry.failure_mode, modes)
-    )
+    if wanted is not None and wanted not in map(same_name, groups):
+        field, what, given, known = "name", "group", entry.name, groups
+    else:
+        field, what, given, known = "failure_mode", "failure mode", entry.failure_mode, modes
     hint = suggestion(given or "", known[:_MOST_NAMES_SHOWN]) if known else "They name none."
-    what = "group" if is_name else "failure mode"
     return InvalidInputError.about(f"{where}.{field}", f"The records have no {what} {given!r}. {hint}")

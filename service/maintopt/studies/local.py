@@ -60,7 +60,7 @@ class _Ended(NamedTuple):
     brief: GroupBrief
     outcome: GroupOutcome
     rows: list[Optimized]
-    cases: Mapping[int, list[dict[str, Any]]] | None = None
+    cases: Mapping[int, list[dict[str, Any]]] = {}
     """By class of risk."""
 
 
@@ -88,10 +88,10 @@ class LocalStudy:
         )
 
     def optimizations(self) -> Iterator[tuple[str, list[dict[str, Any]] | None, Optimized]]:
-        """Each asset's, after its cases and a name for them."""
+        """For each asset: a name for its list of cases, those cases, and its optimization."""
         for group in self._groups:
             for row in group.rows:
-                cases = (group.cases or {}).get(row.risk_class) if "uncertainty" in row.scenario else None
+                cases = group.cases.get(row.risk_class) if "uncertainty" in row.scenario else None
                 yield f"{group.brief.place}/{row.risk_class}/{bool(cases)}", cases, row
 
     def write(self, file: IO[bytes], format: SheetFormat) -> None:

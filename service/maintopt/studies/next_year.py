@@ -12,7 +12,7 @@ from maintopt.studies.cohorts import Cohort
 from maintopt.units import time_in_a_day
 
 _PATHS = 200_000
-"""For a whole group, where its units are played."""
+"""The simulated paths that all units of a group share, where their forecast needs a simulation."""
 
 
 def next_year_of(cohorts: Sequence[Cohort], start: date) -> list[Sums]:
@@ -20,19 +20,17 @@ def next_year_of(cohorts: Sequence[Cohort], start: date) -> list[Sums]:
     for cohort in cohorts:
         alike[id(cohort.question)].append(cohort)
     populations = [
-        Population(*some[0].truths, units, truth="the group's")
+        Population(some[0].parsed, *some[0].truths, units, truth="the group's")
         for some in alike.values()
         if (units := [unit for cohort in some for unit in _units(cohort, start)])
     ]
     paths = _PATHS / max(sum(len(each.units) for each in populations), 1)
-    return [
-        each.as_one()
-        for each in sums_by_truth((expect(each, horizon, paths) for each in populations), horizon)
-    ]
+    expected = (expect(each, horizon, paths) for each in populations)
+    return [each.as_one() for each in sums_by_truth(expected, horizon)]
 
 
 def _units(cohort: Cohort, start: date) -> Iterator[Unit]:
-    scenario, result = cohort.truths[0], cohort.advice.result
+    scenario, result = cohort.parsed, cohort.advice.result
     per_day, schedule = time_in_a_day(scenario.time_unit, cohort.usage_per_day), result.schedule
     if not (per_day and result.policy):
         return

@@ -7,6 +7,7 @@ from pydantic import Field
 from maintopt.advice.result import Action, Doubt, Policy, Range, Schedule
 from maintopt.fitting.result import LeftOut, RecordsRead
 from maintopt.fitting.risk.result import Backtest, Risk
+from maintopt.fitting.spelling import title_of
 from maintopt.forecast import ForecastPeriod
 from maintopt.schema import Notice, Output
 from maintopt.units import TimeUnit
@@ -96,7 +97,7 @@ class StudyGroup(Output):
 
     @property
     def title(self) -> str:
-        return ", ".join(filter(None, (self.name, self.failure_mode)))
+        return title_of(self.name, self.failure_mode)
 
 
 class Days(Output):

@@ -53,7 +53,8 @@ def assemble(terms: TermsInForce, fitted: Mapping[str, Any]) -> Assembled:
         if section not in ("search", "constraints", "current_policy"):
             continue
         if name and not _applies(model, name):
-            passed_over += [path] * (value is not None)
+            if value is not None:
+                passed_over.append(path)
         elif value is not None or section == "current_policy":
             scenario.setdefault(section, {}).update({name: value} if name else {})
     return Assembled(scenario, model, passed_over)

@@ -44,7 +44,8 @@ def limited(
     typed, unit = scenario.get("current_policy", {}).get(decision), scenario["time_unit"]
     if not (today := todays_plan(typed, model.evidence.plan_on_record)):
         return scenario, None, []
-    limit, warnings = float(f"{max(today, (1 + terms.max_step) * seen):.12g}"), []
+    limit = float(f"{max(today, (1 + terms.max_step) * seen):.12g}")
+    warnings = []
     if typed and typed > limit:
         given, shown = wording.duration(typed, unit), wording.duration(today, unit)
         warnings.append(
@@ -102,7 +103,7 @@ def is_against_later_records(scenario: Scenario, result: Result) -> bool:
 
 
 def step_limited(step: Step, scenario: Scenario, result: Result, fit: GroupFit) -> Notice | None:
-    """If the step binds. It then takes a second search, to say what the fit alone would advise."""
+    """A warning if the step limits the advice. A second search then says what the fit alone would advise."""
     value, allowed = getattr(result.policy, step.decision, None), allowed_in(scenario, step.decision)
     largest = max(allowed.choices or [step.limit])
     if value is None or value + (allowed.step or 0) < largest * (1 - TIE):
@@ -140,7 +141,7 @@ def _next_step(step: Step, value: float, fit: GroupFit, cycle_length: float, uni
 
 
 def _until_enough(ages: Sequence[float], new_age: float, surviving: float) -> float:
-    """Each asset gets there once in every cycle, unless it fails first."""
+    """The time until enough lives reach the new age. An asset does so once a cycle, unless it fails first."""
     waits = np.sort(np.maximum(new_age - np.array(ages), 0))
     cycles, place = divmod(math.ceil(ENOUGH_LIVES / max(surviving, _MOSTLY_SEEN)) - 1, len(waits))
     return float(waits[place] + cycles * new_age)

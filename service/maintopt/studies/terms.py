@@ -67,7 +67,8 @@ def said_by(level: Terms | StudyAsset) -> Said:
             if name == "current_policy" and not value:
                 said[name] = {}
         elif name == "max_step":  # Its null lifts the limit, so leaving it out must be told from that.
-            said |= {name: value} if value is not UNSAID else {}
+            if value is not UNSAID:
+                said[name] = value
         elif value is not None:
             said[name] = value
     if isinstance(said.get("model.costs"), dict):

@@ -58,7 +58,8 @@ def sums_of(all_amounts: Iterable[CohortAmounts]) -> GroupSums:
         costs = costs + assets * yearly.advised
         if yearly.today is not None and (saving := yearly.saving) is not None:
             counts["assets_in_saving"] += assets
-            savings = savings + assets * (yearly.today - yearly.advised) * bool(saving)
+            if saving:
+                savings = savings + assets * (yearly.today - yearly.advised)
             under_review += assets * saving * (result.schedule.status == "needs_review")
             unproven += assets * saving * result.is_trial
     return GroupSums(
@@ -81,11 +82,11 @@ def totals_of(tallies: Sequence[GroupSums]) -> StudyTotals:
     counts: Counter[str] = Counter()
     for tally in tallies:
         counts.update(tally.counts)
-    currencies = {currency for tally in tallies for currency in tally.currencies}
-    named = currencies - {None}
-    has_cost, has_saving = (
-        bool(counts[name]) and len(named) < 2 for name in ("assets_in_cost", "assets_in_saving")
-    )
+    named = {currency for tally in tallies for currency in tally.currencies} - {None}
+    has_one_currency = len(named) < 2
+    has_cost = has_one_currency and counts["assets_in_cost"] > 0
+    has_saving = has_one_currency and counts["assets_in_saving"] > 0
+    years = [sums for tally in tallies for sums in tally.next_year]
     cost, cost_range = _sum([(t.weights, t.costs) for t in tallies]) if has_cost else (None, None)
     saving, saving_range = _sum([(t.weights, t.savings) for t in tallies]) if has_saving else (None, None)
     statuses = {name: counts[name] for name in ("scheduled", "none_needed", "needs_review")}
@@ -98,9 +99,7 @@ def totals_of(tallies: Sequence[GroupSums]) -> StudyTotals:
         cost_range=cost_range,
         saving_per_year=saving,
         saving_range=saving_range,
-        next_year=period_of(years, 0, 1)
-        if (years := [s for t in tallies for s in t.next_year]) and len(named) < 2
-        else None,
+        next_year=period_of(years, 0, 1) if years and has_one_currency else None,
         saving_under_review=sum(tally.saving_under_review for tally in tallies) if has_saving else None,
         saving_unproven=sum(tally.saving_unproven for tally in tallies) if has_saving else None,
     )

@@ -16,10 +16,10 @@ from maintopt.validation import InvalidInputError
 def new_level_of(fit: GroupFit, terms: TermsInForce) -> float:
     """Raises `InvalidInputError` if the readings move away from the failure level."""
     given = terms.new_level
-    new = fit.new_level or 0 if given is None else given
+    new = (fit.new_level or 0) if given is None else given
     if (terms.section("model")["failure_level"] > new) != fit.wear_rises:
         moves, side = ("rise", "above") if fit.wear_rises else ("fall", "below")
-        source = " by the readings. Correct it, or give model.new_level" * (given is None)
+        source = " by the readings. Correct it, or give model.new_level" if given is None else ""
         message = f"The readings {moves}, so it must lie {side} the level when new: {number(new)}{source}."
         raise InvalidInputError.about("model.failure_level", message)
     return new
