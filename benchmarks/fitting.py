@@ -21,7 +21,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a worker
 
 import numpy as np
 
-from maintopt.fitting import FitOptions, FitRequest, fit, method, read_records
+from maintopt.fitting import FitOptions, FitRequest, fit, method, read_files
 from tests.fitting import plants, simulated
 from tests.fitting.simulated import DELAY, ONSET, TRUTHS
 
@@ -77,7 +77,7 @@ def measure(records):
     options = FitOptions(time_unit="day", observed_until=records["observed_until"])
 
     def work():
-        return fit(read_records(file, options)).groups[0]
+        return fit(read_files([("", file)], options)).groups[0]
 
     (seconds,) = fastest([work], 2)
     tracemalloc.start()

@@ -3,7 +3,7 @@ from io import BytesIO
 
 import pytest
 
-from maintopt.fitting import FitOptions, fit, read_records
+from maintopt.fitting import FitOptions, fit, read_files
 from maintopt.sheets import Limits, TooLargeError
 from maintopt.validation import InvalidInputError, parse
 from tests.fitting.simulated import codes
@@ -25,7 +25,8 @@ ORDER_OPTIONS = {
 
 
 def read(text, encoding="utf-8", **options):
-    return read_records(BytesIO(text.encode(encoding)), parse(FitOptions, {"time_unit": "day"} | options))
+    file = BytesIO(text.encode(encoding))
+    return read_files([("", file)], parse(FitOptions, {"time_unit": "day"} | options))
 
 
 @pytest.mark.parametrize(
@@ -145,4 +146,4 @@ def test_a_file_full_of_faults_gets_a_short_answer():
 
 def test_a_file_past_the_limit_is_too_large():
     with pytest.raises(TooLargeError):
-        read_records(BytesIO(HISTORY.encode()), FitOptions(time_unit="day"), Limits(rows=1))
+        read_files([("", BytesIO(HISTORY.encode()))], FitOptions(time_unit="day"), Limits(rows=1))

@@ -262,7 +262,7 @@ def test_assets_share_a_computation_and_each_gets_what_its_own_would_give(model,
     assert len({result.schedule.replacement_days for _, result in found}) > 10
 
     with (FOLDER / "files/seals-odometer.csv").open("rb") as file:
-        task = maintopt.fitting.read_records(file, maintopt.fitting.FitOptions(**records))
+        task = maintopt.fitting.read_files([("", file)], maintopt.fitting.FitOptions(**records))
     cases = maintopt.fit(task).groups[0].model_dump(mode="json")["plausible"]
     for scenario, result in found[:4]:
         alone = maintopt.optimize(scenario | {"uncertainty": {"cases": cases}})

@@ -2,7 +2,7 @@
 
 from maintopt.fitting.groups import fit
 from maintopt.fitting.reading.options import MAX_FILES, FitOptions
-from maintopt.fitting.reading.upload import read_files, read_records
+from maintopt.fitting.reading.upload import read_files
 from maintopt.fitting.request import MAX_RECORDS, FitRequest, SourcedRequest, load_request
 from maintopt.fitting.result import FitResult
 
@@ -16,5 +16,4 @@ __all__ = [
     "fit",
     "load_request",
     "read_files",
-    "read_records",
 ]

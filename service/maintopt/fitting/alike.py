@@ -8,47 +8,46 @@ from maintopt.fitting.history import ages_seen
 from maintopt.fitting.history.lives import History
 from maintopt.fitting.likelihood.families import FAMILIES, WEIBULL, Family, KnownWeibull
 from maintopt.fitting.likelihood.lives import Lives
-from maintopt.fitting.posterior import Posterior, TwoCauses, two_causes
+from maintopt.fitting.posterior.cases import Posterior
+from maintopt.fitting.posterior.two_causes import TwoCauses, two_causes
 from maintopt.fitting.request import FitSettings, Prior
 from maintopt.fitting.result import AsRepaired, Candidate, CompetingFit, Fitted
 from maintopt.fitting.survival import survival_plot
-from maintopt.fitting.warnings import estimate_warnings, no_estimate, poor_fit, with_two_causes
+from maintopt.fitting.warnings.estimate import estimate_warnings, with_two_causes
+from maintopt.fitting.warnings.misfit import poor_fit
+from maintopt.fitting.warnings.no_estimate import no_estimate
 from maintopt.lifetimes import Competing
 from maintopt.schema import Notice
 
 
 class AlikeFit:
     def __init__(self, settings: FitSettings, cases: int) -> None:
-        """`cases` is the most that a group gets."""
-        self.prior = (
-            settings.prior if settings.prior and (settings.prior.shape or settings.prior.scale) else None
-        )
+        """`cases` is the greatest number of plausible cases that a group gets."""
+        prior = settings.prior
+        self.prior = prior if prior and (prior.shape or prior.scale) else None
         self.weibull, self.cases = _weibull(self.prior), cases
         asked = [family for name, family in FAMILIES.items() if name in settings.families]
         self.families = [self.weibull] if self.prior else asked
-        self._tries_two_causes = WEIBULL in asked and not self.prior
+        self._tries_two = WEIBULL in asked and not self.prior
 
     def best(self, lives: Lives, competing: CompetingFit | None) -> Trial | None:
-        """For a part of the lives. It tries two causes if all the lives are likely to have them."""
+        """The best fit of some of a group's lives. It tries two causes if the whole group likely has them."""
         best = next(iter(Contest(lives, self.families).ranking()), None)
         two = two_causes(lives, best) if best and competing and competing.is_likely else None
         return two.trial if two else best
 
     def fields(self, contest: Contest, lives: Lives, repairs: int) -> dict[str, Any]:
-        """`lives` are those of the first distribution."""
+        """The fields of the `GroupFit`. For delay times, `lives` are the times to a defect."""
         sample, estimates = contest.sample, contest.estimates()
         best, *others = contest.ranking() if estimates else [None]
         # A unit that is patched up fails many times, so there is no share of units that survive.
         plot = survival_plot(sample, best) if sample.observations and not repairs else None
         posterior = Posterior(contest, self.prior, has_repairs=bool(repairs))
         misfit = list(poor_fit(lives, best.first_part())) if best else []
-        warnings, competing = [*misfit, *estimate_warnings(contest, best, plot, self.prior)], None
-        if (
-            best
-            and isinstance(sample, Lives)
-            and self._tries_two_causes
-            and (two := two_causes(sample, best))
-        ):
+        warnings = [*misfit, *estimate_warnings(contest, best, plot, self.prior)]
+        competing = None
+        two = two_causes(sample, best) if best and isinstance(sample, Lives) and self._tries_two else None
+        if two:
             competing = self._competing(two, posterior)
             warnings = with_two_causes(warnings, lives, two, competing) if competing else warnings
         return {
@@ -81,7 +80,8 @@ class AlikeFit:
         contest = Contest(lives, [self.weibull])
         if not (estimates := contest.estimates()):
             return None
-        (best,), has_repairs = contest.ranking(), "repair" in history.kinds
+        (best,) = contest.ranking()
+        has_repairs = "repair" in history.kinds
         # A trend is what this fit allows for.
         lasting = [notice for notice in suspicions if notice.code != "trend" or has_repairs]
         notices = [*lasting, *poor_fit(lives, best), *estimate_warnings(contest, best, None, self.prior)]

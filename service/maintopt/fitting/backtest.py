@@ -27,7 +27,7 @@ _FALSE_ALARM, _MATTERS = 0.01, 1.2
 _NUDGE = 1e-4
 
 Refit = Callable[[Lives], Trial | Regression | None]
-"""Takes a life for each of the history's stretches."""
+"""Fits the earlier lives, of which there is one for each of the history's stretches."""
 
 
 class Verdict(NamedTuple):
@@ -87,16 +87,13 @@ class _Later:
             | {"low": low, "high": high, "top_tenth": self._top_tenth(), "steps": steps}
         )
         below, up_to = chance_up_to(np.array([observed - 1, observed]))
-        is_missed = (
-            2 * min(up_to, 1 - below) < _FALSE_ALARM and not 1 / _MATTERS < observed / expected < _MATTERS
-        )
-        return Verdict(found, [_missed(found)] * bool(is_missed))
+        is_unlikely = 2 * min(up_to, 1 - below) < _FALSE_ALARM
+        is_missed = is_unlikely and not 1 / _MATTERS < observed / expected < _MATTERS
+        return Verdict(found, [_missed(found)] if is_missed else [])
 
     def _risks(self, point: Array) -> Array:
-        """Of each stretch, as they stood on the day."""
-        if not (fit := self._regression):
-            return np.ones(len(self._assets))
-        return np.asarray((fit.lives.design.risks(point[2:-1]) * fit.own_factors(point))[self._assets])
+        """The multiple of the baseline hazard for each stretch, as it was known when the test began."""
+        return self._regression.risks(point)[self._assets] if self._regression else np.ones(len(self._assets))
 
     def _hazards(self, point: Array) -> OwnHazards:
         if self._regression and self._follows_z:
@@ -106,19 +103,16 @@ class _Later:
         )
 
     def _expected(self, own: OwnHazards, until: float = math.inf) -> Array:
-        """For each stretch."""
+        """The failures to expect in each stretch, from the start of the test up to the day `until`."""
         history, lives = self._history, self._history.lives
-        ages = (
-            lives.lower
-            if until == math.inf
-            else np.clip(history.ages_on(until + 0.5), self._cuts, lives.lower)
-        )
-        upper = np.where(history.stretches["last_day"] <= until, lives.upper, math.inf)
-        so_far = (
-            own.until_failure(replace(lives, lower=ages, upper=upper))
-            if history.has_findings
-            else own.by_age(ages)
-        )
+        ages = lives.lower
+        if until < math.inf:
+            ages = np.clip(history.ages_on(until + 0.5), self._cuts, lives.lower)
+        if history.has_findings:
+            upper = np.where(history.stretches["last_day"] <= until, lives.upper, math.inf)
+            so_far = own.until_failure(replace(lives, lower=ages, upper=upper))
+        else:
+            so_far = own.by_age(ages)
         expected = so_far - own.by_age(self._cuts)
         return np.asarray(np.clip(expected, 1e-300, 1e6) * self._is_later)
 

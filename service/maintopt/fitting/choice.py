@@ -42,8 +42,15 @@ class Trial:
         """The axes that were estimated."""
         return np.flatnonzero(self.surface.lower < self.surface.upper)
 
+    def standard_errors(self) -> Array:
+        """For each axis, from the curvature at the peak. 0 for one that was not estimated."""
+        free, errors = self.free, np.zeros_like(self.top.point)
+        errors[free] = np.sqrt(np.diag(np.linalg.inv(-self.top.hessian[np.ix_(free, free)])))
+        return errors
+
     def first_part(self) -> "Trial":
-        """Of delay times, the time to a defect alone. Only its `families` and its point are then true."""
+        """For delay times, the time to a defect alone. Only the `families` and the point are cut down to
+        it."""
         return Trial(self.families[:1], self.surface, self.top._replace(point=self.top.point[:2]))
 
     @property

@@ -15,7 +15,9 @@ from maintopt.fitting.records import Life
 from maintopt.fitting.request import FitRequest, SourcedRequest
 from maintopt.fitting.result import MOST_DRAWN, FitResult, GroupFit, RecordsRead
 from maintopt.fitting.tables import GroupName, tables
-from maintopt.fitting.warnings import assets_unmatched, no_survivors, record_warnings
+from maintopt.fitting.warnings.records import record_warnings
+from maintopt.fitting.warnings.survivors import no_survivors
+from maintopt.fitting.warnings.unmatched import assets_unmatched
 from maintopt.fitting.wear.screening import KnownLevels, LevelsOf
 from maintopt.schema import Notice
 from maintopt.units import DAYS_PER_UNIT
@@ -50,11 +52,8 @@ class Fitting:
 
     def __init__(self, request: FitRequest) -> None:
         self._request, self._omissions = request, Omissions()
-        self.sourced = (
-            request
-            if isinstance(request, SourcedRequest)
-            else SourcedRequest.model_construct(time_unit=request.time_unit)
-        )
+        unsourced = SourcedRequest.model_construct(time_unit=request.time_unit)
+        self.sourced = request if isinstance(request, SourcedRequest) else unsourced
         self.sources = Sources(len(request.events or ()), self.sourced.rows or (), self.sourced.files)
         self.until = request.until
         has_register = any(file.holds == "assets" for file in self.sourced.files)
@@ -66,11 +65,11 @@ class Fitting:
         """The warnings about a group that only the records of all groups can show."""
 
     def groups(self, in_all: int = 0) -> Iterator[Unfitted]:
-        """`in_all` is their number, where these are only some of them."""
+        """The groups, ready to be fitted. If the request is one portion, `in_all` counts those of all."""
         return self._of_tables(in_all) if self._request.lifetimes else self._of_histories(in_all)
 
     def result(self, groups: list[GroupFit]) -> FitResult:
-        """Once all `groups` have been taken, which shows the rows that none has used."""
+        """Call it only after going through `groups()`, which finds the rows that no group has used."""
         request, sourced = self._request, self.sourced
         left_out = merged([*sourced.left_out, *self._omissions.summary(self.sources)])
         return FitResult(

@@ -80,8 +80,9 @@ class Sources:
                 parts.append(", ".join(f"{source or 'events'}.{number}" for number in numbers))
             else:
                 of_file = f" of {source!r}" if source else ""
-                parts.append(f"line{'s' * (len(numbers) > 1)} {', '.join(numbers)}{of_file}")
-        return "; ".join(parts) + f" and {len(rows) - _NAMED:,} more" * (len(rows) > _NAMED)
+                parts.append(f"{'lines' if len(numbers) > 1 else 'line'} {', '.join(numbers)}{of_file}")
+        more = f" and {len(rows) - _NAMED:,} more" if len(rows) > _NAMED else ""
+        return "; ".join(parts) + more
 
 
 class Omissions:
@@ -98,7 +99,7 @@ class Omissions:
             if rows := sorted(self._rows.get(reason, ())):
                 places = [sources.place(row) if sources else ("", row) for row in rows[:_EXAMPLES]]
                 files, lines = map(list, zip(*places, strict=True))
-                files *= any(files)
+                files = files if any(files) else []
                 found.append(LeftOut(code=reason, message=message, count=len(rows), rows=lines, files=files))
         return found
 
@@ -112,6 +113,7 @@ def merged(entries: Iterable[LeftOut]) -> list[LeftOut]:
     for code, alike in by_code.items():
         rows = [row for each in alike for row in each.rows][:_EXAMPLES]
         files = [file for each in alike for file in each.files or [""] * len(each.rows)][:_EXAMPLES]
+        files = files if any(files) else []
         count, message = sum(each.count for each in alike), alike[0].message
-        found.append(LeftOut(code=code, message=message, count=count, rows=rows, files=files * any(files)))
+        found.append(LeftOut(code=code, message=message, count=count, rows=rows, files=files))
     return found

@@ -15,7 +15,7 @@ from maintopt.fitting.history.time_lines import history_plot
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.likelihood.families import WEIBULL
 from maintopt.fitting.likelihood.lives import Lives
-from maintopt.fitting.posterior import MOST_CASES
+from maintopt.fitting.posterior.cases import MOST_CASES
 from maintopt.fitting.records import Life
 from maintopt.fitting.request import FitSettings
 from maintopt.fitting.result import GroupFit
@@ -24,15 +24,11 @@ from maintopt.fitting.risk.fields import unlike_fields
 from maintopt.fitting.risk.next_year import with_next_year
 from maintopt.fitting.risk.regression import Regression, regress
 from maintopt.fitting.tables import GroupName
-from maintopt.fitting.warnings import (
-    Scrutiny,
-    Slips,
-    assets_differ,
-    passed_over,
-    poor_fit,
-    practice_warnings,
-    spread_among,
-)
+from maintopt.fitting.warnings.misfit import poor_fit
+from maintopt.fitting.warnings.practice import practice_warnings
+from maintopt.fitting.warnings.scrutiny import Scrutiny
+from maintopt.fitting.warnings.slips import Slips
+from maintopt.fitting.warnings.unlike import assets_differ, passed_over, spread_among
 from maintopt.fitting.wear.estimate import wear_fields
 from maintopt.fitting.wear.screening import LevelsOf
 from maintopt.numerics import Array
@@ -80,7 +76,8 @@ class Method:
         *,
         is_drawn: bool,
     ) -> GroupFit:
-        slips = Slips(history, sources, amounts := amounts_of(history))
+        amounts = amounts_of(history)
+        slips = Slips(history, sources, amounts)
         suspicions = [*doubts, *slips.warnings]
         if history.series:
             fields = wear_fields(history, sources, levels_of, self._alike.cases, is_drawn=is_drawn)
@@ -102,14 +99,11 @@ class Method:
         )
         if regression := self._regress(history, design, history.lives):
             differ = settings.assets_differ and not history.has_findings
-            fields, near_peak = (
-                unlike_fields(regression, history, alike.prior, alike.cases, assets_differ=differ),
-                None,
-            )
+            fields = unlike_fields(regression, history, alike.prior, alike.cases, assets_differ=differ)
+            near_peak = None
         else:
-            fields = alike.fields(
-                contest := Contest(history.sample(), alike.families), history.lives, repairs
-            )
+            contest = Contest(history.sample(), alike.families)
+            fields = alike.fields(contest, history.lives, repairs)
             fields["assets"] = with_next_year(history, fields.get("lifetime"), fields["competing"])
             weibull = None if has_defects else contest.trial((WEIBULL,))
             near_peak = weibull.top.point if weibull else None
@@ -117,8 +111,9 @@ class Method:
         scrutiny, notes, explained = self._judge(history, sources, design, regression, near_peak)
         records = "delay times" if has_defects else "proof tests" if history.has_findings else "lives"
         notes += passed_over(settings, records, is_fitted=bool(regression))
-        if verdict := None if has_defects else self._backtest(history, regression, fields):
-            fields["backtest"], notes = verdict.backtest, [*notes, *verdict.warnings]
+        if not has_defects and (verdict := self._backtest(history, regression, fields)):
+            fields["backtest"] = verdict.backtest
+            notes += verdict.warnings
         seen = ages_seen.of_inspections(history) if has_defects else ages_seen.of_lives(history)
         of_plans = practice_warnings(history, seen, tells_assets_apart=bool(regression))
         suspicions = [*suspicions, *scrutiny.warnings, *history.warnings(), *of_plans]

@@ -4,7 +4,7 @@ Groups that share an asset id stay together, since an asset's meter and its sign
 """
 
 from bisect import bisect_right
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from copy import copy
 from datetime import date
@@ -15,6 +15,7 @@ from pydantic import model_validator
 
 from maintopt.fitting.groups import FitOfGroup, Fitting
 from maintopt.fitting.history.costs import amounts_of
+from maintopt.fitting.history.lives import History
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.records import EventKind, RegisteredAsset
 from maintopt.fitting.request import BacktestOptions, FitRequest, FitSettings, SourcedRequest, load_request
@@ -41,7 +42,7 @@ class Outline(NamedTuple):
 
 
 class _Portion(SourcedRequest):
-    """Its `rows` go on with the position of each record that came as JSON."""
+    """One portion's request. After the lines of files, its `rows` hold the positions of records in JSON."""
 
     rows_of_files: int
     groups_in_all: int
@@ -49,7 +50,7 @@ class _Portion(SourcedRequest):
 
     @model_validator(mode="after")
     def _records_can_be_fitted(self) -> Self:
-        """That was asked of the whole. A portion may well have nothing before `observed_until`."""
+        """The whole request has passed this check. A portion may have nothing before `observed_until`."""
         return self
 
 
@@ -65,24 +66,13 @@ class _SourcesOfPortion(Sources):
 class Split:
     def __init__(self, request: FitRequest) -> None:
         self._request, self._fitting = request, Fitting(request)
-        self.outlines = [
-            Outline(
-                name,
-                history.kinds,
-                [*history.in_service.values()],
-                bool(history.series),
-                amounts_of(history).recorded,
-            )
-            if history
-            else Outline(name, set(), [])
-            for name, history, _ in self._fitting.groups()
-        ]
+        self.outlines = [_outline(group.name, group.history) for group in self._fitting.groups()]
         self.frame = self._fitting.result([])
         """The fit's result, but for its groups."""
         self.portion_of = self._portions_of_groups()
 
     def portions(self) -> Iterator[tuple[int, str]]:
-        """Each with its number, as JSON for `fits_of`."""
+        """Each portion's number, and its records as JSON for `fits_of`."""
         request, portion_of = self._request, self.portion_of
         records: list[Any] = request.lifetimes or [*(request.events or ()), *(request.assets or ())]
         books = () if request.lifetimes else request.logbooks.books
@@ -103,13 +93,11 @@ class Split:
     def _portions_of_groups(self) -> dict[str | None, int]:
         request = self._request
         if request.lifetimes:
-            sizes, links = (
-                Counter({name: len(rows) for name, rows in by_group(request.lifetimes).items()}),
-                [],
-            )
+            sizes = {name: len(rows) for name, rows in by_group(request.lifetimes).items()}
+            links = []
         else:
             groups = request.logbooks.groups
-            sizes = Counter({name: sum(1 + len(own) for _, own in g.members) for name, g in groups.items()})
+            sizes = {name: sum(1 + len(own) for _, own in group.members) for name, group in groups.items()}
             links = [(book.asset_id, name) for book in request.logbooks.books for name in book.groups]
         portion_of: dict[str | None, int] = {}
         portion = filled = 0
@@ -145,6 +133,13 @@ class Split:
             groups_in_all=len(self.outlines),
             doubts=[(name, fitting.doubts[name]) for name in groups & fitting.doubts.keys()],
         ).stored()
+
+
+def _outline(name: GroupName, history: History | None) -> Outline:
+    if not history:
+        return Outline(name, set(), [])
+    assets = list(history.in_service.values())
+    return Outline(name, history.kinds, assets, bool(history.series), amounts_of(history).recorded)
 
 
 def fits_of(text: str, names: Collection[GroupName]) -> dict[GroupName, FitOfGroup]:

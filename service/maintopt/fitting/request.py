@@ -24,9 +24,10 @@ MAX_RECORDS_OF_MODES = 10_000_000
 """A record that concerns all modes of its group counts once for each."""
 MAX_ASSETS_OF_MODES = 1_000_000
 """An asset counts once for each failure mode of its group."""
-_FREE_TEXT = 200, 5, 50_000
-"""A group's modes are taken for free text if there are more than the first number, with fewer rows each than
-the second. They are then refused once assets times modes pass the third."""
+_MOST_MODES, _FEWEST_ROWS = 200, 5
+"""A group's modes are taken for free text if there are over 200 of them, with under 5 rows each."""
+_MOST_PAIRS = 50_000
+"""Free text is refused once the assets times the modes exceed this."""
 
 FamilyName = Literal["weibull", "lognormal", "gamma", "exponential"]
 _LISTS = ("lifetimes", "events", "assets")
@@ -262,12 +263,12 @@ class FitRequest(FitSettings):
 
     def _check_modes(self) -> None:
         """Every asset is followed for every mode of its group, so they are counted first."""
-        (most_modes, fewest_rows, most_pairs), in_all = _FREE_TEXT, 0
+        in_all = 0
         for name, group in self.logbooks.groups.items():
             modes, assets = len(group.modes), len(group.members)
             in_all += modes * assets
-            is_text = modes > most_modes and group.records_of_one_mode < fewest_rows * modes
-            if modes > 1 and (in_all > MAX_ASSETS_OF_MODES or (is_text and modes * assets > most_pairs)):
+            is_text = modes > _MOST_MODES and group.records_of_one_mode < _FEWEST_ROWS * modes
+            if modes > 1 and (in_all > MAX_ASSETS_OF_MODES or (is_text and modes * assets > _MOST_PAIRS)):
                 raise refusal(
                     "events",
                     f"{f'The group {name!r}' if name else 'The history'} has {modes:,} failure modes, each "

@@ -1,7 +1,5 @@
 """The records' own survival curve, beside the fitted one."""
 
-import math
-
 import numpy as np
 from pydantic import TypeAdapter
 
@@ -30,16 +28,13 @@ def survival_plot(sample: Sample, best: Trial | None, risks: Array | None = None
         ages = np.linspace(youngest, oldest, _CURVE_POINTS)
         logs = np.zeros_like(ages)
         logs[ages > 0] = best.families[0].log_survival(np.log(ages[ages > 0]), best.top.point)[0]
-        some = (
-            np.ones(1)
-            if risks is None
-            else np.quantile(risks, _SHARES, weights=lives.count, method="inverted_cdf")
-        )
+        some = np.ones(1)
+        if risks is not None:
+            some = np.quantile(risks, _SHARES, weights=lives.count, method="inverted_cdf")
         fitted = _points(ages, np.exp(np.outer(some, logs - logs[0])).mean(axis=0))
-    vague = (lives.lower < lives.upper) & (lives.upper < math.inf)
     return SurvivalPlot(
         of="lifetime" if lives is sample else "time_to_defect",
-        method="turnbull" if vague.any() else "kaplan_meier",
+        method="turnbull" if lives.found_later.any() else "kaplan_meier",
         observed=observed,
         fitted=fitted,
     )

@@ -32,7 +32,7 @@ def reached_by_enough(ages: Array, counts: Array | None = None) -> float | None:
 
 
 def of_lives(history: History, *, as_repaired: bool = False) -> AgesSeen:
-    """`as_repaired` takes only a planned renewal to end a life."""
+    """The ages that the lives have reached. With `as_repaired`, only a planned renewal ends a life."""
     table, whole = history.stretches, ~history.ended_by("repair")
     ages = history.lives.lower
     if as_repaired:
@@ -48,11 +48,11 @@ def of_lives(history: History, *, as_repaired: bool = False) -> AgesSeen:
 
 
 def of_inspections(history: History) -> AgesSeen:
-    """For delay times, which show only in the time since the last inspection."""
+    """The times since the last inspection that were reached, since a delay shows only within those."""
     gaps, table = history.gaps, history.stretches[history.went_wrong]
-    if not gaps.size:
-        return AgesSeen(reached_by_enough(table["end"] - table["passed"]))
     lengths, since = gaps["length"], table["end"] - table["passed"]
+    if not gaps.size:
+        return AgesSeen(reached_by_enough(since))
     is_long = _too_long(lengths, lengths, gaps["day"])
     since = since[~_too_long(since, lengths, gaps["day"])]
     up_to = reached_by_enough(since if since.size else lengths[~is_long])
@@ -60,6 +60,6 @@ def of_inspections(history: History) -> AgesSeen:
 
 
 def _too_long(times: Array, planned: Array, days: Array) -> Mask:
-    """By the latest of the `planned` times, so that a plan that was lengthened on purpose counts."""
+    """Which times far exceed the plan. The latest `planned` times set it, as it may have been lengthened."""
     latest = planned[np.lexsort((planned, days))[-ENOUGH_LIVES:]]
     return np.asarray(times > TOO_LONG * np.median(latest))

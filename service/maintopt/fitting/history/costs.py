@@ -29,7 +29,7 @@ class Amounts(NamedTuple):
     recorded: Recorded | None
     outlying: list[tuple[Entry, Amount]]
     weighty: list[tuple[Entry, Amount]]
-    """These are in the means, and each moves its mean."""
+    """The amounts that count in the means, but are large enough to move them."""
 
 
 def amounts_of(history: History) -> Amounts:
@@ -38,7 +38,9 @@ def amounts_of(history: History) -> Amounts:
         has_amount = entry.event and max(entry.event.cost or 0, entry.event.hours or 0) > 0
         if has_amount and entry.kind in _WORK and (entry.kind != "reading" or entry.level is not None):
             orders[_WORK[entry.kind]].append(entry)
-    works, outlying, weighty = {}, list[tuple[Entry, Amount]](), list[tuple[Entry, Amount]]()
+    outlying: list[tuple[Entry, Amount]] = []
+    weighty: list[tuple[Entry, Amount]] = []
+    works = {}
     for work, entries in orders.items():
         means: dict[str, float] = {}
         rows = set()

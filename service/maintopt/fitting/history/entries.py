@@ -23,7 +23,7 @@ class Entry:
     day: int = 0
     """Counted as `date.toordinal` does, and 0 if it has no date."""
     at: float = math.nan
-    """On the clock. Infinite if it lies before the meter's first reading or after its last."""
+    """Its day or its meter, whichever gives the ages. Infinite if it lies outside the meter's readings."""
     work_ended: int = 0
     group: str | None = None
     mode: str | None = None

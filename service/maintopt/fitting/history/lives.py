@@ -42,11 +42,11 @@ class History:
     """With the fields of `Gap`, likewise."""
     books: list[Logbook]
     in_service: dict[int, Asset]
-    """By their places in `books`."""
+    """The assets that are still in service, by their places in `books`."""
     findings: Findings
-    """Without its stretches and gaps."""
+    """What else the walks found. Its stretches and gaps have been moved to the tables above."""
     entries: list[list[Entry]]
-    """Of each asset, in order."""
+    """The entries of each asset, in the order of time."""
     watch: Watch
     series: list[Series]
     """The readings of wear, if there are any."""
@@ -116,12 +116,12 @@ class History:
                 "not be fitted. The asset was probably replaced since, and the register has the new one.",
             )
         if unknown := self.findings.unknown_ages - early:
+            hint = " If every asset was new when its meter read 0, set `new_at_zero`."
             yield notice(
                 "age_unknown",
                 f"{counted(unknown, 'event')} came at an unknown age, before the asset's "
                 "first new life or after its removal, and could not be fitted."
-                + " If every asset was new when its meter read 0, set `new_at_zero`."
-                * self.watch.is_metered,
+                + (hint if self.watch.is_metered else ""),
             )
         if shared := sum(len(book.groups) > 1 for book in self.books):
             yield notice(

@@ -59,7 +59,7 @@ class Logbooks:
         records: list[Event | RegisteredAsset] = [*events, *register]
         self._sites = _Sites(records)
         self.spellings = usual_spellings(record.group for record in records)
-        """Of the groups' names."""
+        """The usual spelling of each group's name."""
         self._unwanted = unwanted
         self._books: dict[tuple[str | None, str], Logbook] = {}
         self._events = len(events)
@@ -87,7 +87,7 @@ class Logbooks:
         for group in self.groups.values():
             group.modes = dict(group.modes) or {None: set()}
         self.dates = self._span()
-        """The first and the last."""
+        """The first and the last date in the records, if they have any."""
 
     @property
     def books(self) -> list[Logbook]:

@@ -17,7 +17,7 @@ class Series:
 
     asset: int
     born_at: float | None = None
-    """On the clock, if the records say."""
+    """The day or the meter at which this life began, if the records say."""
     readings: list[Entry] = field(default_factory=list)
     """In order. There may be several of one day."""
 
@@ -34,7 +34,7 @@ class Series:
 def series_of(
     asset: int, entries: Iterable[Entry], left_out: dict[int, Reason], *, is_metered: bool
 ) -> list[Series]:
-    """The last is the present life, and may have no reading yet."""
+    """Splits an asset's readings into lives. The last is the present life, and may have no reading yet."""
     lives = [Series(asset)]
     for at, same in groupby(entries, lambda entry: entry.at):
         moment = list(same)

@@ -15,7 +15,7 @@ from maintopt.units import DAYS_PER_YEAR
 _STEPS = 150
 _TIME_LINES = 40
 _MARKS = 200
-"""Across the whole width. Any more could not be told apart."""
+"""A time line has at most this many marks across its width. More could not be told apart."""
 _MILLENNIUM = date(2000, 1, 1).toordinal()
 
 
@@ -69,9 +69,8 @@ def _apart(places: Array, near: float) -> list[float]:
 
 def _mean_counts(lives: Lives) -> list[CountPoint]:
     """Nelson's estimate: each failure adds one over the number of assets that were watched at that age."""
-    failed = np.isfinite(lives.upper)
-    ends = np.where(failed, lives.upper, lives.lower)
-    ages = np.sort(ends[failed])
+    ends = lives.last_ages
+    ages = np.sort(ends[lives.failed])
     # Sums of ages differ in their last digits, and a life must not overlap the next.
     before = ages * (1 - 1e-9)
     watched = np.searchsorted(np.sort(lives.entry), before) - np.searchsorted(np.sort(ends), before)

@@ -31,7 +31,7 @@ class Watch:
     days_per_unit: float | None
     """None for a unit of usage."""
     merges_same_day: bool | None = None
-    """None if the user has not said, and then it does."""
+    """Whether repairs of one day count as one. None if the user has not said, and then they do."""
 
     @property
     def tick(self) -> float:
@@ -53,14 +53,14 @@ class Spell(NamedTuple):
     used: float
     """How long the asset had run when this life began, since its last planned renewal or first record."""
     used_is_known: bool
-    """Whether that counts from a renewal."""
+    """Whether `used` counts from a renewal, and not just from the first record."""
     asset: int
     born_at: float
     """When this life began, on the clock."""
     first_day: float
     last_day: float
     row: int
-    """Of the event that ended it."""
+    """The row of the event that ended it."""
 
 
 class Gap(NamedTuple):
@@ -113,16 +113,15 @@ class Walk:
         self._end(Entry(-1, "removed", int(last_day), self._closes), STILL_RUNNING)
         if not self._in_service:
             return None
+        age = None if self._born is None else max(self._closes - self._born, 0) * (self._watch.tick or 1)
         return Asset(
             asset_id=self._book.asset_id,
             site=self._book.site,
             last_renewed_on=date.fromordinal(self._renewed_on) if self._renewed_on else None,
             last_inspected_on=date.fromordinal(self._inspected_on) if self._inspected_on else None,
             usage_per_day=self._book.usage_per_day,
-            warnings=["outlying_readings"] * bool(self._book.mistyped),
-            present_age=None
-            if self._born is None
-            else max(self._closes - self._born, 0) * (self._watch.tick or 1),
+            warnings=["outlying_readings"] if self._book.mistyped else [],
+            present_age=age,
         )
 
     def _one_of_each_kind(self, entries: list[Entry]) -> dict[EventKind, Entry]:
@@ -133,7 +132,8 @@ class Walk:
                 continue
             if entry.kind != "repair" or self._watch.merges_same_day is not False:
                 self._leave_out("duplicate", entry)
-                self._findings.merged_repairs += [entry.row] * (entry.kind == "repair")
+                if entry.kind == "repair":
+                    self._findings.merged_repairs.append(entry.row)
         self._findings.kinds.update(firsts)
         return firsts
 

@@ -207,7 +207,6 @@ class _Sum:
         self.hessian += weighted.reshape(4, -1) @ scores.reshape(4, -1).T
         self.hessian -= by_life / np.maximum(counts, 1) @ by_life.T
         self.hessian[:2, :2] += (sound[1:3] * sound_weights) @ sound[1:3].T
-        self.hessian[:2, :2] += (onset[3:].reshape(3, -1) @ weights.ravel() + sound[3:] @ sound_weights)[
-            HESSIAN - 3
-        ]
+        onset_bends = onset[3:].reshape(3, -1) @ weights.ravel() + sound[3:] @ sound_weights
+        self.hessian[:2, :2] += onset_bends[HESSIAN - 3]
         self.hessian[2:, 2:] += (delay[3:].reshape(3, -1) @ weights.ravel())[HESSIAN - 3]

@@ -49,11 +49,15 @@ class Family(ABC):
     def log_density(self, log_age: Array, point: Array) -> Array:
         """The jet of the density of the log age. Take `log_age` off for the density of the age."""
 
-    @abstractmethod
-    def log_survival(self, log_age: Array, point: Array) -> Array: ...
+    def log_survival(self, log_age: Array, point: Array) -> Array:
+        return self._tail(log_age, point, 1)
+
+    def log_cdf(self, log_age: Array, point: Array) -> Array:
+        return self._tail(log_age, point, -1)
 
     @abstractmethod
-    def log_cdf(self, log_age: Array, point: Array) -> Array: ...
+    def _tail(self, log_age: Array, point: Array, side: int) -> Array:
+        """The jet of the log chance that a life ends after this age (`side` 1), or before it (−1)."""
 
     @abstractmethod
     def hazards(self, log_age: Array, points: Array) -> tuple[Array, Array]:
@@ -93,20 +97,18 @@ class _Weibull(_LocationScale):
         jet[2] += 1
         return jet
 
-    def log_survival(self, log_age: Array, point: Array) -> Array:
-        z = self._standardised(log_age, point)
-        value = -_exp(z)
-        return self._chain(z, point, value, value, value)
-
     def log_hazard(self, log_age: Array, point: Array) -> Array:
         z = self._standardised(log_age, point)
         jet = self._chain(z, point, z + point[1], np.ones_like(z), 0.0)
         jet[2] += 1
         return jet
 
-    def log_cdf(self, log_age: Array, point: Array) -> Array:
+    def _tail(self, log_age: Array, point: Array, side: int) -> Array:
         z = self._standardised(log_age, point)
         hazard = _exp(z)
+        if side > 0:
+            value = -hazard
+            return self._chain(z, point, value, value, value)
         value = np.where(z < -40, z, np.log(-np.expm1(-hazard)))
         slope = np.exp(z - hazard - value)
         return self._chain(z, point, value, slope, slope * (1 - hazard - slope))
@@ -141,12 +143,6 @@ class _Lognormal(_LocationScale):
         jet[2] += 1
         return jet
 
-    def log_survival(self, log_age: Array, point: Array) -> Array:
-        return self._tail(log_age, point, 1)
-
-    def log_cdf(self, log_age: Array, point: Array) -> Array:
-        return self._tail(log_age, point, -1)
-
     def hazards(self, log_age: Array, points: Array) -> tuple[Array, Array]:
         z = np.exp(points[:, 1:]) * (log_age - points[:, :1])
         cumulative = -scipy.special.log_ndtr(-z)
@@ -174,12 +170,6 @@ class _Gamma(Family):
         return np.stack(
             [core + constant, rise, 2 * (core + slope), -shape - rise, 2 * rise, 4 * (core + bend)]
         )
-
-    def log_survival(self, log_age: Array, point: Array) -> Array:
-        return self._tail(log_age, point, 1)
-
-    def log_cdf(self, log_age: Array, point: Array) -> Array:
-        return self._tail(log_age, point, -1)
 
     def hazards(self, log_age: Array, points: Array) -> tuple[Array, Array]:
         shape = np.exp(2 * points[:, 1:])

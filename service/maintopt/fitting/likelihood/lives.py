@@ -44,8 +44,22 @@ class Lives:
         return int(self.count.sum())
 
     @property
+    def failed(self) -> NDArray[np.bool_]:
+        return self.upper < math.inf
+
+    @property
+    def found_later(self) -> NDArray[np.bool_]:
+        """True for the failures that are known only to lie between two ages."""
+        return self.failed & (self.lower < self.upper)
+
+    @property
+    def last_ages(self) -> Array:
+        """The age at which each life was found failed, or else was last seen running."""
+        return np.where(self.failed, self.upper, self.lower)
+
+    @property
     def failures(self) -> int:
-        return int(self.count[self.upper < math.inf].sum())
+        return int(self.count[self.failed].sum())
 
     @property
     def evidence(self) -> tuple[int]:
@@ -54,7 +68,7 @@ class Lives:
 
     @property
     def oldest(self) -> float:
-        return float(np.where(self.upper < math.inf, self.upper, self.lower).max())
+        return float(self.last_ages.max())
 
     @property
     def oldest_survivor(self) -> float:
@@ -67,7 +81,7 @@ class Lives:
     @property
     def are_informative(self) -> NDArray[np.bool_]:
         """False for the units that were never known to work or to fail."""
-        return (self.lower > self.entry) | (self.upper < math.inf)
+        return (self.lower > self.entry) | self.failed
 
     def informative(self) -> "Lives":
         return self.only(self.are_informative)
@@ -91,14 +105,14 @@ class Lives:
 
     def starts(self, families: tuple[Family, ...], known: Array | None) -> list[Array]:
         """Where to climb from. `known` is the peak of another family, if one has been found."""
-        reached = np.where(self.upper < math.inf, (self.lower + self.upper) / 2, self.lower)
+        reached = np.where(self.failed, (self.lower + self.upper) / 2, self.lower)
         mean = math.log(self.count @ (reached - self.entry) / max(self.failures, 1) or 1)
         if families[0] is EXPONENTIAL:
             return [np.array([mean, 0])]
         if families[0].held:
             return [np.array([math.log(self.oldest), 0])]
         # For failures that were seen, the Weibull's likelihood has one peak even with late entry.
-        are_seen = (self.lower == self.upper)[self.upper < math.inf].all()
+        are_seen = (self.lower == self.upper)[self.failed].all()
         if not self.entry.any() or (families[0] is WEIBULL and are_seen):
             # From another family's peak, one outlier can put the Weibull's hazard out of all range.
             return [np.array([mean, 0]) if known is None or families[0] is WEIBULL else known]
@@ -116,9 +130,7 @@ class Lives:
         between = ~(exact | running | before)
         middle = (self.lower + self.upper)[exact] / 2
         constant = np.log(np.where(width[exact] > 0, width[exact], 1) / middle) @ self.count[exact]
-        pairs, index = np.unique(
-            (self.lower + 1j * np.where(between, self.upper, 0))[between], return_inverse=True
-        )
+        pairs, index = np.unique(self.lower[between] + 1j * self.upper[between], return_inverse=True)
         return _Terms(
             constant=float(constant),
             exact=_tally(middle, self.count[exact]),

@@ -26,9 +26,9 @@ _DRAWS_FOR_A_CASE = {1: 8, 2: 3}
 _OUT_OF_THE_RUNNING = 25
 """This far behind in AIC, a family would get no case under any sound prior."""
 _WEIGHT_OF_TWO_CAUSES = 1
-"""Before the records, they are as likely as the lognormal."""
+"""The prior weight of two causes, which makes them as likely as the lognormal."""
 _LEAST_WEIGHT = 0.1
-"""With less, two causes would hardly change the advice, and are not given."""
+"""With less weight than this, two causes would hardly change the advice, and are not given."""
 _PATHS = {1: ["lifetime"], 2: ["time_to_defect", "defect_stages.0.duration"]}
 _LAWS: dict[str, Any] = {
     "weibull": Weibull,
@@ -60,7 +60,7 @@ class Posterior:
         return _shared_out(self._rivals, most)
 
     def with_two_causes(self, density: Density, most: int) -> tuple[float, list[PlausibleCase]]:
-        """Their weight, and the cases of all families. There are none if that weight is too small to show."""
+        """The weight of two causes, and the cases of all families. There are no cases if it is too small."""
         rivals = [*self._rivals, _rival(density, _WEIGHT_OF_TWO_CAUSES)._replace(has_two_causes=True)]
         weight = float(_shares(rivals)[-1])
         return weight, _shared_out(rivals, most) if weight >= _LEAST_WEIGHT else []

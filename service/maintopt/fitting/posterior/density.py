@@ -41,7 +41,7 @@ class NormalPrior(NamedTuple):
 
 @dataclass(frozen=True)
 class Density:
-    """Over the coordinates that are not known.
+    """The posterior density over the coordinates that are not known.
 
     Where the scale has no belief of its own, its coordinate is z = sharpness × (usual log age - location).
     With few failures the posterior is a bent ridge in the location, but nearly straight in z.
@@ -54,7 +54,7 @@ class Density:
     """The rest of the log density, at points."""
     trial: Trial | None
     usual_ages: Array | None = None
-    """One logarithm for each family."""
+    """The usual log age for each family, if the coordinates are z and not the location."""
 
     @property
     def free(self) -> Index:
@@ -75,7 +75,8 @@ class Density:
             scores = (points[:, normal] - means[normal]) / deviations[normal]
             logs = self.of_records(points) - (scores**2).sum(axis=1) / 2
         logs -= np.log(deviations[normal] * math.sqrt(2 * math.pi)).sum()
-        logs -= points[:, 1::2].sum(axis=1) * (self.usual_ages is not None)
+        if self.usual_ages is not None:  # The Jacobian of the change from the location to z.
+            logs -= points[:, 1::2].sum(axis=1)
         return np.where(np.isfinite(logs), logs, -math.inf)
 
     def first_guess(self) -> tuple[Array, Array]:
@@ -100,9 +101,7 @@ class Density:
 def is_pinned(trial: Trial | None) -> bool:
     if not trial:
         return False
-    free = trial.free
-    errors = np.zeros_like(trial.top.point)
-    errors[free] = np.sqrt(np.diag(np.linalg.inv(-trial.top.hessian[np.ix_(free, free)])))
+    errors = trial.standard_errors()
     errors[::2] *= np.exp(trial.top.point[1::2])
     return bool((errors.reshape(-1, 2) < _PINNED[len(trial.families)]).all())
 
@@ -121,7 +120,7 @@ def of_lives(lives: PooledLives, family: Family, prior: Prior, trial: Trial | No
 
 
 def beliefs_about(family: Family, prior: Prior) -> list[NormalPrior]:
-    """About its location and its log sharpness."""
+    """The priors of a family's location and of its log sharpness."""
     scale = NormalPrior.of(prior.scale) if prior.scale else NormalPrior(0, math.inf)
     return [scale, NormalPrior.of(prior.shape) if prior.shape else _usual_sharpness(family)]
 

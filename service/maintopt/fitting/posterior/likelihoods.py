@@ -4,7 +4,6 @@ A point is a row of a location and a log sharpness for each distribution. Ages t
 pooled, so the time hardly depends on the number of records.
 """
 
-import math
 from functools import reduce
 
 import numpy as np
@@ -37,13 +36,13 @@ class PooledLives:
         """How many lives were last known to work at each age, less those that entered at it."""
         exact = lives.lower == lives.upper
         self.failures = pooled(lives.upper[exact], lives.count[exact])
-        vague = ~exact & (lives.upper < math.inf)
+        vague = lives.found_later
         pools = len(exact) if exactly else _POOLS_OF_INTERVALS
         self.intervals = _pooled_pairs(lives.lower[vague], lives.upper[vague], lives.count[vague], pools)
         """The ends and the counts of the failures that are known only between two ages."""
         running = lives.count * (lives.lower - lives.entry)
         self.usual_age = float(running @ np.log(np.where(running > 0, lives.lower, 1)) / running.sum())
-        """Its logarithm. The records say most about the hazard up to about this age."""
+        """The logarithm of a typical age. The records say most about the hazard up to about that age."""
 
     def expected(self, family: Family, points: Array) -> tuple[Array, Array]:
         """The failures expected in the time that units were seen to work, and how fast that falls with the
@@ -95,7 +94,7 @@ def _survival(family: Family, ages: Array, points: Array) -> Array:
 
 
 def _pooled(ages: Array, counts: Array) -> tuple[Array, Array]:
-    """Log ages and their counts."""
+    """Pools ages that lie close together, and returns the mean log age and the count of each pool."""
     logs = np.log(ages)
     if len(ages) <= 3 * _POOLS:
         return logs, counts
@@ -108,7 +107,7 @@ def _pooled(ages: Array, counts: Array) -> tuple[Array, Array]:
 
 
 def _pooled_pairs(lower: Array, upper: Array, counts: Array, pools: int) -> list[Array]:
-    """Their ends and counts. One that starts at 0, or has no width, is never pooled with one that has."""
+    """Pools intervals, and returns their ends and counts. Those from 0, or of no width, are kept apart."""
     if len(lower) <= pools**2:
         return [lower, upper, counts]
     shares = np.linspace(0, 1, pools + 1)[1:-1]

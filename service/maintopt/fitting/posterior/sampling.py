@@ -27,7 +27,7 @@ _TAIL_FAVOUR, _FURTHEST_FAVOURED = 0.55, 3
 dense grid, that halves the error of a mean cost."""
 _RANK_BITS = 10
 _TO_MATCH_MOMENTS = 8
-"""The points needed for each coordinate."""
+"""The covariance is matched only if there are this many points for each coordinate."""
 
 LogDensity = Callable[[Array], Array]
 
@@ -35,7 +35,7 @@ LogDensity = Callable[[Array], Array]
 class Draws(NamedTuple):
     coordinates: Array
     logs: Array
-    """Of the weights, whose mean is the integral of the density."""
+    """The logarithms of the weights. The mean of the weights is the integral of the density."""
 
     @property
     def log_mass(self) -> float:

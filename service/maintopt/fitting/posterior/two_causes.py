@@ -24,7 +24,7 @@ from maintopt.fitting.posterior.likelihoods import PooledLives
 from maintopt.numerics import Array
 
 _FEWEST_FAILURES = 15
-"""Four parameters need about this many."""
+"""Two causes have four parameters, which need about this many failures."""
 _BOTH = (WEIBULL, WEIBULL)
 _SHAPES = (0.1, 50.0)
 """With no upper limit, a cause that strikes at exactly the oldest failure's age has an endless likelihood."""
@@ -56,7 +56,8 @@ def two_causes(lives: Lives, best: Trial) -> TwoCauses | None:
     mode = _mode(lives, pooled)
     if not _surface(pooled, lives.oldest).at(mode.point).value > single + _LEAST_GAIN:
         return None
-    exact = _surface(unpooled := PooledLives(lives, exactly=True), lives.oldest)
+    unpooled = PooledLives(lives, exactly=True)
+    exact = _surface(unpooled, lives.oldest)
     summit = maximise(exact, [mode.point])
     top = summit.height if summit.finite else exact.at(mode.point)
     # So far the density was that of the log age.
@@ -93,8 +94,8 @@ def _of_records(lives: PooledLives, points: Array) -> Array:
 
 def _starts(lives: Lives) -> list[Array]:
     """Wear-out that sets in among the usual failures, and among the oldest."""
-    failed = lives.upper < math.inf
-    mean = math.log(lives.count @ (np.where(failed, lives.upper, lives.lower) - lives.entry) / lives.failures)
+    failed = lives.failed
+    mean = math.log(lives.count @ (lives.last_ages - lives.entry) / lives.failures)
     ages = np.quantile(lives.upper[failed], [0.6, 1], weights=lives.count[failed], method="inverted_cdf")
     return [np.array([mean + 1, _BELIEFS[0, 1], math.log(1.2 * age), _BELIEFS[0, 3]]) for age in ages]
 
@@ -112,7 +113,8 @@ def _surface(lives: PooledLives, oldest: float, *, with_prior: bool = False) -> 
 
 
 def _log_likelihood(lives: PooledLives, point: Array) -> tuple[float, Array, Array]:
-    """With its gradient and its Hessian. Each array of jets has the causes along its first axis."""
+    """The log-likelihood, its gradient and its Hessian. Arrays of jets have the causes on their first
+    axis."""
 
     def cumulative(ages: Array) -> Array:
         jets, logs = np.zeros((2, 6, len(ages))), np.log(ages[ages > 0])

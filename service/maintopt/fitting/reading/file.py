@@ -34,7 +34,7 @@ _ENDLESS = {"inf", "+inf", "infinity", "∞"}
 _BLANKS = dict.fromkeys(("entry", "meter", "level", "end_date", "installed_on", "removed_on"), _NO_VALUE)
 _BLANKS["upper"] = _NO_VALUE | _ENDLESS
 _OF_THE_ASSET = ("reading", "removed")
-"""Their text names no part, and they are needed all the same."""
+"""These events concern the whole asset, so they are kept though their text names no failure mode."""
 
 
 class FileReading:
@@ -64,13 +64,13 @@ class FileReading:
         self.sightings: dict[tuple[str | None, str], date] = {}
         """By site and asset, the date of the last order that was about something else."""
 
+        self.headers = [*self._sheet.columns.values(), *self._sheet.other_headers]
         self._require_named_columns()
         self._refuse_misspelt_columns()
         self._factors = [name for name in self._sheet.columns if name.startswith(FACTOR)]
         self.columns = {n: h for n, h in self._sheet.columns.items() if n in (*self._names, *self._factors)}
-        self.headers = [*self._sheet.columns.values(), *self._sheet.other_headers]
         self.records: dict[int, Any] = {row.line: r for row in self._sheet if (r := self._record(row))}
-        """By line."""
+        """The records, by their lines in the file."""
         self._vocabulary.require_all_known(self._sheet.columns.get(self.layout.coded, ""))
         if (more := self._bad_rows - _MOST_BAD_ROWS) > 0:
             self._faults.append(FieldError(field="file", message=f"{more:,} more rows have faults too."))
@@ -91,7 +91,7 @@ class FileReading:
             wanted[WORDS_COLUMN] = WORDS_COLUMN, words.column
         for name, (field, header) in wanted.items():
             if name not in self._sheet.columns:
-                found = ", ".join(map(repr, [*self._sheet.columns.values(), *self._sheet.other_headers][:40]))
+                found = ", ".join(map(repr, self.headers[:40]))
                 raise InvalidInputError.about(field, f"The file has no column {header!r}. It has {found}.")
 
     def _refuse_misspelt_columns(self) -> None:
@@ -99,14 +99,10 @@ class FileReading:
         paths = [column.name for column in self.layout.further if "." in column.name]
         for header in self._sheet.other_headers:
             start, dot, rest = header.casefold().partition(".")
-            if (
-                dot
-                and rest[:1].isalpha()
-                and (alike := [p for p in paths if p.startswith((f"{start}.", f"{start}s."))])
-            ):
-                raise InvalidInputError.about(
-                    "file", f"There is no column {header!r}. {suggestion(header, alike)}"
-                )
+            alike = [path for path in paths if path.startswith((f"{start}.", f"{start}s."))]
+            if dot and rest[:1].isalpha() and alike:
+                message = f"There is no column {header!r}. {suggestion(header, alike)}"
+                raise InvalidInputError.about("file", message)
 
     def _record(self, row: Row) -> object | None:
         values: dict[str, Any] = {
@@ -219,7 +215,8 @@ class FileReading:
                 if name not in (*self._names, self.layout.coded, "level")
                 and (name in ON_REQUEST or name not in found)
             ]
-            advice = f" If one of them is the {' or '.join(optional)}, name it in `columns`." * bool(optional)
+            names = " or ".join(optional)
+            advice = f" If one of them is the {names}, name it in `columns`." if names else ""
             if self.layout is HISTORY and "meter" in found.keys() - self._names:
                 advice += " To take ages from the meter, give a `time_unit` of usage, such as operating_hour."
             yield notice(

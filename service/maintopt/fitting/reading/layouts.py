@@ -22,7 +22,7 @@ class Layout(NamedTuple):
     coded: str = ""
     """The column whose values `event_map` translates."""
     words: tuple[str, ...] = ()
-    """What they can mean."""
+    """What the values of that column can mean."""
     further: tuple[Column, ...] = ()
     """Columns that the caller's own kind of `record` takes."""
 
@@ -116,7 +116,7 @@ def _columns(names: Collection[str], options: FileOptions, typed: bool, register
 
 
 def _named_layouts(options: FileOptions, register: Layout) -> list[Layout]:
-    """Those that have all the fields that the options speak of."""
+    """The layouts that have every field that the options name."""
     layouts = (HISTORY, LIFE_TABLE, register)
     if fitting := [layout for layout in layouts if options.columns.keys() <= set(layout.names)]:
         return fitting

@@ -79,7 +79,7 @@ class FitOptions(FileOptions, FitSettings):
 def tables_in(name: str, spoken_of: Collection[str]) -> list[str]:
     """The names under which a file is read, given the keys of `files`."""
     worksheets = [key for key in spoken_of if key.startswith(f"{name}#")]
-    return [*[name] * (name in spoken_of or not worksheets), *worksheets]
+    return [name, *worksheets] if name in spoken_of or not worksheets else worksheets
 
 
 def worksheet_in(table: str, name: str) -> dict[str, str]:

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import IO, Any
+from typing import Any
 
 from maintopt.fitting.left_out import merged
 from maintopt.fitting.reading.file import FileReading
@@ -25,24 +25,24 @@ _COLUMNS_HINT = (
 )
 
 
-def read_records(file: IO[bytes], options: FitOptions, limits: Limits | None = None) -> SourcedRequest:
-    return read_files([("", file)], options, limits)
-
-
 def read_files(
     files: Sequence[NamedFile], options: FitOptions, limits: Limits | None = None, register: Layout = REGISTER
 ) -> SourcedRequest:
     """Raises `InvalidInputError` about `file` or one of the `options`. The rows of all files count."""
-    limits, readings = limits or Limits(rows=MAX_RECORDS), []
+    limits = limits or Limits(rows=MAX_RECORDS)
+    readings = []
     tables = [(table, name, file) for name, file in files for table in tables_in(name, options.files)]
     _check_names([table for table, _, _ in tables], options)
     for table, name, file in tables:
         own = _options_for(table, options, worksheet_in(table, name))
         try:
-            readings.append((table, reading := _read(file, own, options, limits, register)))
+            opened = open_table(file, own, limits, register, options)
+            with opened.sheet:
+                reading = FileReading(opened, own)
         except InvalidInputError as error:
             faults = [_about_file(fault, table, options, len(tables) > 1) for fault in error.errors]
             raise type(error)(faults) from None
+        readings.append((table, reading))
         limits = replace(limits, rows=limits.rows - len(reading.records))
     readings.sort(key=lambda each: each[1].layout.is_register)
     _require_factors([reading for _, reading in readings], options)
@@ -77,14 +77,6 @@ def _options_for(name: str, options: FitOptions, implied: dict[str, str]) -> Fil
     return options.model_copy(update=implied | {field: getattr(own, field) for field in own.model_fields_set})
 
 
-def _read(
-    file: IO[bytes], options: FileOptions, settings: FitSettings, limits: Limits, register: Layout
-) -> FileReading:
-    table = open_table(file, options, limits, register, settings)
-    with table.sheet:
-        return FileReading(table, options)
-
-
 def _sourced(readings: list[tuple[str, FileReading]], options: FitOptions) -> dict[str, Any]:
     several = len(readings) > 1
     sourced: dict[str, Any] = {
@@ -94,7 +86,7 @@ def _sourced(readings: list[tuple[str, FileReading]], options: FitOptions) -> di
     for _, reading in readings:
         lists.setdefault(reading.layout.field, []).extend(reading.records.values())
     left_out = merged(
-        entry.model_copy(update={"files": [name] * len(entry.rows) * several})
+        entry.model_copy(update={"files": [name] * len(entry.rows) if several else []})
         for name, reading in readings
         for entry in reading.left_out
     )
@@ -107,20 +99,18 @@ def _sourced(readings: list[tuple[str, FileReading]], options: FitOptions) -> di
     if "assets" in lists:
         _take_display_names(lists["assets"], {event.asset_id for event in lists.get("events", ())})
         lists["assets"] += options.assets or []
-    return (
-        sourced
-        | lists
-        | {
-            "rows": [line for _, reading in readings for line in reading.records],
-            "files": [
-                FileRead(name=name, holds=each.layout.field, records=len(each.records), columns=each.columns)
-                for name, each in readings
-            ],
-            "left_out": left_out,
-            "sightings": [(*key, day) for _, each in readings for key, day in each.sightings.items()],
-            "warnings": list(_warnings(readings, options)),
-        }
-    )
+    return {
+        **sourced,
+        **lists,
+        "rows": [line for _, reading in readings for line in reading.records],
+        "files": [
+            FileRead(name=name, holds=each.layout.field, records=len(each.records), columns=each.columns)
+            for name, each in readings
+        ],
+        "left_out": left_out,
+        "sightings": [(*key, day) for _, each in readings for key, day in each.sightings.items()],
+        "warnings": list(_warnings(readings, options)),
+    }
 
 
 def _take_display_names(register: list[RegisteredAsset], in_orders: set[str]) -> None:
@@ -140,7 +130,7 @@ def _take_display_names(register: list[RegisteredAsset], in_orders: set[str]) ->
 def _warnings(readings: list[tuple[str, FileReading]], options: FitOptions) -> Iterator[Notice]:
     for name, reading in readings:
         for each in reading.warnings:
-            yield Notice(code=each.code, message=f"In {name!r}: " * (len(readings) > 1) + each.message)
+            yield Notice(code=each.code, message=_in_file(name, each.message, len(readings) > 1))
     asked = (each.modes_by_words for each in (options, *options.files.values()))
     if modes := {mode for words in asked if words for mode in words.modes}:
         found = {
@@ -155,9 +145,14 @@ def _about_file(fault: FieldError, name: str, options: FitOptions, several: bool
     if option in FileOptions.model_fields:
         is_own = name in options.files and option in options.files[name].model_fields_set
         field = f"options.files.{name}.{fault.field}" if is_own else f"options.{fault.field}"
-    lacks_columns = fault.message.startswith(("No header", "There is no column"))
-    message = f"In {name!r}: " * several + fault.message + f" {_COLUMNS_HINT}" * lacks_columns
+    message = _in_file(name, fault.message, several)
+    if fault.message.startswith(("No header", "There is no column")):
+        message += f" {_COLUMNS_HINT}"
     return FieldError(field=field, message=message)
+
+
+def _in_file(name: str, message: str, several: bool) -> str:
+    return f"In {name!r}: {message}" if several else message
 
 
 def _about_records(fault: FieldError, readings: list[tuple[str, FileReading]]) -> FieldError:
@@ -170,7 +165,7 @@ def _about_records(fault: FieldError, readings: list[tuple[str, FileReading]]) -
                 continue
             if place < len(reading.records):
                 message = reading.fault(list(reading.records)[place], record[3], fault.message).message
-                return FieldError(field="file", message=f"In {name!r}: " * (len(readings) > 1) + message)
+                return FieldError(field="file", message=_in_file(name, message, len(readings) > 1))
             place -= len(reading.records)
         field = f"{record[1]}.{place}.{record[3]}"
     is_option = field.split(".")[0] in FitOptions.model_fields

@@ -23,26 +23,28 @@ from maintopt.units import counted
 
 _CLASSES = 30
 _TYPICAL_WIDTH, _CAUTIOUS_WIDTH, _WIDEST = 0.2, 0.02, 0.5
-"""Of a class, in log risk. An interval for a hazard that is off by δ costs at most about δ²/8 more, which is
-0.8% at the edge of the widest."""
+"""The widths of a class, in log risk. An interval for a hazard that is off by δ costs at most about δ²/8
+more, which is 0.8% at the edge of the widest."""
 _WORST = 10
 _WORTH_NAMING = 1.2
 
 
 class AssetRisks:
-    """For the assets in service."""
+    """The risks of a group's assets that are in service."""
 
     def __init__(self, history: History, regression: Regression, cases: Cases) -> None:
         self._regression, self._cases = regression, cases
         self._assets, self._places = list(history.in_service.values()), np.array(list(history.in_service))
         self._next_year = YearAhead(history, Baseline(regression.trial.families, regression.point))
+        self._points = np.vstack([regression.point, cases.points])
+        """The best estimate, and then each case."""
         self._own = regression.own_factors(regression.point)[self._places]
-        self._risks = regression.lives.design.risks(regression.point[2:-1])[self._places] * self._own
-        """As multiples of the reference asset's hazard."""
+        self._risks = regression.risks(regression.point)[self._places]
+        """Each asset's hazard, as a multiple of the reference asset's."""
         self._relative = self._risks / self._risks.mean()
         self._failures = self._next_year.failures(self._risks)
         self._by_case = np.empty((len(cases.points), len(self._places)))
-        """The logarithms of the risks."""
+        """The logarithm of each asset's risk, with a row for each case."""
         self._log_means = np.array([self._fill(number) for number in range(len(cases.points))])
 
     @property
@@ -50,10 +52,10 @@ class AssetRisks:
         return float(np.nansum(self._failures)) if self._next_year.is_known.any() else None
 
     def _fill(self, number: int) -> float:
-        """Gives the logarithm of the mean risk in this case."""
+        """Fills in this case's row of `_by_case`, and returns the logarithm of its mean risk."""
         checkpoint()
         point, lives = self._cases.points[number], self._regression.lives
-        risks = (lives.design.risks(point[2:-1]) * self._regression.own_factors(point))[self._places]
+        risks = self._regression.risks(point)[self._places]
         self._by_case[number] = np.log(risks)
         if theta := point[-1]:  # Given its record, z follows a gamma law of the shape 1/θ + its failures.
             shapes, which = np.unique(1 / theta + lives.failures_by_asset[self._places], return_inverse=True)
@@ -64,8 +66,8 @@ class AssetRisks:
     def _against_estimate(self, ages: Array) -> Array:
         """By case: the logarithms of the risks that would give the same hazard at these ages, with the
         estimate's shape and scale."""
-        points = np.vstack([self._regression.point, self._cases.points])
-        logs = points[:, 1:2] + np.exp(points[:, 1:2]) * (np.log(ages) - points[:, :1])
+        locations, log_shapes = self._points[:, :1], self._points[:, 1:2]
+        logs = log_shapes + np.exp(log_shapes) * (np.log(ages) - locations)
         return np.asarray(self._by_case + (logs[1:] - logs[0]))
 
     def assets(self) -> list[Asset]:
@@ -74,32 +76,24 @@ class AssetRisks:
         middle = np.where(year.is_known, year.ages + year.years / 2, 1)
         ends = np.exp(np.minimum(np.quantile(self._against_estimate(middle), [0.05, 0.95], axis=0), 60))
         figures = np.vstack([self._relative, relative, self._failures, *map(year.failures, ends)]).T.tolist()
-        return [
-            asset.model_copy(
-                update={"relative_risk": risk, "relative_risk_range": Ends(low=low, high=high)}
-                | (
-                    {}
-                    if math.isnan(failures)
-                    else {
-                        "failures_next_year": failures,
-                        "failures_next_year_range": Ends(low=few, high=many),
-                    }
-                )
-            )
-            for asset, (risk, low, high, failures, few, many) in zip(self._assets, figures, strict=True)
-        ]
+        assets = []
+        for asset, (risk, low, high, failures, few, many) in zip(self._assets, figures, strict=True):
+            own = {"relative_risk": risk, "relative_risk_range": Ends(low=low, high=high)}
+            if not math.isnan(failures):
+                own |= {"failures_next_year": failures, "failures_next_year_range": Ends(low=few, high=many)}
+            assets.append(asset.model_copy(update=own))
+        return assets
 
     def classes(self) -> RiskClasses:
         lives = self._regression.lives
-        usual_age = np.median(lives.upper[lives.upper < math.inf], keepdims=True)
+        usual_age = np.median(lives.upper[lives.failed], keepdims=True)
         feared = np.quantile(self._against_estimate(usual_age), 0.9, axis=0)
         typical, cautious = [], []
         for members in self._alike(_TYPICAL_WIDTH):
             mean = self._risks[members].mean()
             nearest = members[np.abs(self._risks[members] - mean).argmin()]
-            typical.append(
-                self._class(members, mean, self._by_case[:, nearest] + math.log(mean / self._risks[nearest]))
-            )
+            logs_by_case = self._by_case[:, nearest] + math.log(mean / self._risks[nearest])
+            typical.append(self._class(members, mean, logs_by_case))
         for members in self._alike(_CAUTIOUS_WIDTH):
             worst = members[feared[members].argmax()]
             cautious.append(self._class(members, self._risks[members].max(), self._by_case[:, worst]))
@@ -112,8 +106,7 @@ class AssetRisks:
         return (np.flatnonzero(numbers == number) for number in np.unique(numbers))
 
     def _class(self, members: Index, risk: float, logs_by_case: Array) -> RiskClass:
-        points = np.vstack([self._regression.point, self._cases.points])
-        logs = points[:, 0] - np.append(math.log(risk), logs_by_case) / np.exp(points[:, 1])
+        logs = self._points[:, 0] - np.append(math.log(risk), logs_by_case) / np.exp(self._points[:, 1])
         scale, *scales = rounded(np.exp(np.clip(logs, math.log(SMALLEST) + 1, math.log(LARGEST) - 1)))
         return RiskClass(up_to=self._relative[members].max(), scale=scale, scales=scales)
 

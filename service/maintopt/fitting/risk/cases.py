@@ -19,11 +19,11 @@ _WIDEST_LOG_VARIANCE = 0.8
 
 
 class Cases(NamedTuple):
-    """They are equally likely."""
+    """The points that could be the truth, which are all equally likely."""
 
     points: Array
     own_scores: Array
-    """For each: where an asset's z lies within what its record allows, as a normal score."""
+    """For each case: where an asset's own factor z lies within what its record allows, as a normal score."""
 
 
 def cases_of(regression: Regression, prior: Prior, most: int) -> Cases:

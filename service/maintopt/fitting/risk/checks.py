@@ -8,7 +8,7 @@ from maintopt.schema import refusal, suggestion
 
 MOST_FACTORS, MOST_LEVELS = 20, 200
 MOST_CELLS = 20_000_000
-"""Of one group: its assets, times its numeric factors and its levels. They take 160 MB."""
+"""A group's assets times its numeric factors and levels may be at most this, which takes 160 MB."""
 _FEW = 20
 """Up to this many assets may each have a value of their own."""
 
@@ -16,7 +16,7 @@ Values = Mapping[str, FactorValue]
 
 
 def given_in(values: Values | None) -> dict[str, FactorValue]:
-    """Without the blanks."""
+    """The factors that have a value."""
     return {name: value for name, value in (values or {}).items() if _is_given(value)}
 
 
@@ -47,7 +47,7 @@ def check_factors(
             known = sorted({key for some in records.values() for each in some for key in each.factors or ()})
             hint = suggestion(name, known[:100]) if known and name not in known else ""
             raise refusal(option, f"No record has a value for {name!r}. {hint}".rstrip())
-    for field, value, _ in _cells(records, size) if size else ():
+    for field, value in _cells(records, size) if size else ():
         if not (is_number(value) and float(value or 0) >= 0):
             raise refusal(field, f"A size must be a number of 0 or more, and not {as_level(value)[:60]!r}.")
     for assets in groups:
@@ -57,17 +57,19 @@ def check_factors(
             raise refusal("factors", message)
 
 
-def _cells(records: Mapping[str, Sequence[Any]], name: str) -> Iterator[tuple[str, FactorValue, Any]]:
+def _cells(records: Mapping[str, Sequence[Any]], name: str) -> Iterator[tuple[str, FactorValue]]:
     for field, some in records.items():
         for row, record in enumerate(some):
             if record.factors and _is_given(value := record.factors.get(name)):
-                yield f"{field}.{row}.factors.{name}", value, record
+                yield f"{field}.{row}.factors.{name}", value
 
 
 def _columns(name: str, values: list[FactorValue], records: Mapping[str, Sequence[Any]]) -> int:
-    """How many ratios it takes in one group."""
+    """How many hazard ratios this factor needs in one group."""
     numbers = [value for value in values if type(value) is float]
-    if len(numbers) == len(values) or len(numbers) == len(values := list(filter(_is_given, values))):
+    if len(numbers) < len(values):
+        values = list(filter(_is_given, values))
+    if len(numbers) == len(values):
         if len(numbers) > _FEW and _are_serial(numbers):
             raise refusal("factors", _names_assets(name, len(numbers), len(numbers)))
         return 1
@@ -75,7 +77,7 @@ def _columns(name: str, values: list[FactorValue], records: Mapping[str, Sequenc
     if levels <= max(_FEW, min(MOST_LEVELS, len(values) // 2)):
         return levels
     if 2 * len(numbers) > len(values):
-        field, value, _ = next(cell for cell in _cells(records, name) if not is_number(cell[1]))
+        field, value = next(cell for cell in _cells(records, name) if not is_number(cell[1]))
         raise refusal(
             field, f"Must be a number, as the rest of {name!r} are, and not {as_level(value)[:60]!r}."
         )

@@ -31,7 +31,7 @@ class Design:
     def __init__(
         self, assets: Sequence[Values], weights: Array, factors: Sequence[str] = (), size: str | None = None
     ) -> None:
-        """`weights` say how many units each stands for."""
+        """`weights` say how many units each of the `assets` stands for."""
         self._weights, self.size = weights, size
         self.values = list(map(given_in, assets)) if factors or size else []
         self.effects: list[ColumnMeaning] = []
@@ -41,11 +41,11 @@ class Design:
         self.blank: dict[str, list[int]] = {}
         """By factor, the assets that take the typical value for want of their own."""
         self.mistyped: dict[str, list[int]] = {}
-        """Likewise, those whose own lies far from all others."""
+        """By factor, the assets that take the typical value because their own lies far from all others."""
         columns = [column for name in factors for column in self._columns(name)]
         self.columns: Array = np.array(columns, float).reshape(len(columns), len(assets)).T
         self.sizes = self._sizes(size) if size else np.ones(len(assets))
-        """As multiples of the reference asset's."""
+        """Each asset's size, as a multiple of the reference asset's."""
 
     def risks(self, coefficients: Array) -> Array:
         """Each asset's hazard, as a multiple of the reference asset's."""
@@ -60,10 +60,10 @@ class Design:
     def _columns(self, name: str) -> list[Array]:
         values = self._of(name)
         given = [value for value in values if value is not None]
-        columns = (
-            [] if not given else (self._number if all(map(is_number, given)) else self._levels)(name, values)
-        )
-        self.constant += [name] * (not columns)
+        as_columns = self._number if all(map(is_number, given)) else self._levels
+        columns = as_columns(name, values) if given else []
+        if not columns:
+            self.constant.append(name)
         return columns
 
     def _number(self, name: str, values: list[FactorValue]) -> list[Array]:

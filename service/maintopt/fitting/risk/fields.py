@@ -12,7 +12,9 @@ from maintopt.fitting.risk.cases import cases_of
 from maintopt.fitting.risk.regression import Regression
 from maintopt.fitting.risk.result import HazardRatio, Risk
 from maintopt.fitting.survival import survival_plot
-from maintopt.fitting.warnings import estimate_warnings, factor_warnings, poor_fit
+from maintopt.fitting.warnings.estimate import estimate_warnings
+from maintopt.fitting.warnings.misfit import poor_fit
+from maintopt.fitting.warnings.unlike import factor_warnings
 
 _SCORE_AT_97_5 = 1.959963984540054
 
@@ -20,8 +22,9 @@ _SCORE_AT_97_5 = 1.959963984540054
 def unlike_fields(
     fit: Regression, history: History | None, prior: Prior | None, most_cases: int, *, assets_differ: bool
 ) -> dict[str, Any]:
-    lives, best, (estimate,) = fit.lives, fit.trial.first_part(), fit.contest.estimates()
-    risks = (lives.design.risks(fit.point[2:-1]) * fit.own_factors(fit.point))[lives.assets]
+    lives, best = fit.lives, fit.trial.first_part()
+    (estimate,) = fit.contest.estimates()
+    risks = fit.risks(fit.point)[lives.assets]
     is_repaired = history and "repair" in history.kinds
     plot = None if is_repaired else survival_plot(lives.informative(), best, risks[lives.are_informative])
     cases = cases_of(fit, prior or Prior(), most_cases)
@@ -52,10 +55,8 @@ def unlike_fields(
 
 
 def _ratios(fit: Regression) -> list[HazardRatio]:
-    """With Wald's intervals."""
-    free, errors = fit.trial.free, np.zeros(len(fit.point))
-    errors[free] = np.sqrt(np.diag(np.linalg.inv(-fit.trial.top.hessian[np.ix_(free, free)])))
-    effects = fit.lives.design.effects
+    """The hazard ratio of each effect, with its 95% Wald interval."""
+    effects, errors = fit.lives.design.effects, fit.trial.standard_errors()
     logs = (fit.point + np.outer([0, -_SCORE_AT_97_5, _SCORE_AT_97_5], errors))[:, 2:-1]
     ratios = np.exp(np.clip(logs / [each.unit for each in effects], -700, 700)).T.tolist()
     return [

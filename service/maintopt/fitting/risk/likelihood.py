@@ -23,7 +23,7 @@ from maintopt.fitting.risk.design import Design
 from maintopt.numerics import Array, Index
 
 LEAST_VARIANCE, _MOST_VARIANCE = 1e-3, 100.0
-"""Of z. With less, assets differ by under 3%, and are taken to be alike."""
+"""The limits of the variance of z. With less, assets differ by under 3%, and are taken to be alike."""
 _WIDEST_EFFECT = 40.0
 
 
@@ -52,10 +52,10 @@ class _Spans(NamedTuple):
 @dataclass(frozen=True)
 class RiskLives(Lives):
     assets: Index
-    """Of each life: its asset's row in the design."""
+    """For each life, its asset's row in the design."""
     design: Design
     precisions: Array
-    """Of the normal prior about 0 that holds each coefficient back. 0 for none."""
+    """For each coefficient, the precision of the normal prior that draws it towards 0, or 0 for none."""
     has_spread: bool = False
     start: Array | None = None
 
@@ -82,9 +82,7 @@ class RiskLives(Lives):
 
     @cached_property
     def failures_by_asset(self) -> Array:
-        return np.bincount(self.assets, self.count * (self.upper < math.inf), len(self.design.sizes)).astype(
-            float
-        )
+        return np.bincount(self.assets, self.count * self.failed, len(self.design.sizes)).astype(float)
 
     def penalty(self, point: Array) -> float:
         return float(self.precisions @ point[2:-1] ** 2 / 2)
@@ -108,13 +106,14 @@ class RiskLives(Lives):
     @cached_property
     def _found(self) -> tuple[_Spans, Index, Array]:
         """Of the failures between two ages: those ages, and their assets and counts."""
-        (found,) = np.nonzero((self.lower < self.upper) & (self.upper < math.inf))
+        (found,) = np.nonzero(self.found_later)
         spans = _Spans.of(self.lower[found], self.upper[found], np.ones(len(found)), np.arange(len(found)))
         return spans, self.assets[found], self.count[found]
 
     def _with_risks(self, point: Array) -> Height:
         total, theta = _WithDerivatives(point), float(point[-1])
-        risks, (logs, counts, failures) = self.design.risks(point[2:-1]), self._seen
+        risks = self.design.risks(point[2:-1])
+        logs, counts, failures = self._seen
         total.add_failures(logs, counts, float(failures @ np.log(risks)), failures @ self.design.columns)
 
         moments = risks * self._watched.moments(point, len(risks))
@@ -187,8 +186,6 @@ class _WithDerivatives:
     def _weighted(self, moments: Array, linear: Array, weights: Array) -> Array:
         """The gradient of a weighted sum of the rows' cumulative hazards."""
         gradient = np.zeros(len(self._point))
-        gradient[self._linear], gradient[1] = (
-            self._scales * ((weights * moments[0]) @ linear),
-            weights @ moments[1],
-        )
+        gradient[self._linear] = self._scales * ((weights * moments[0]) @ linear)
+        gradient[1] = weights @ moments[1]
         return gradient

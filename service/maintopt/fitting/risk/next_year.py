@@ -23,7 +23,7 @@ _MOST = 1e12
 
 
 class YearAhead:
-    """For the assets of a history that are in service."""
+    """The coming year of a history's assets that are in service."""
 
     def __init__(self, history: History, baseline: Hazard) -> None:
         assets, days = history.in_service.values(), history.watch.days_per_unit

@@ -1,6 +1,5 @@
 """The failures to expect of each asset at each moment, given its factors and its record until then."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,7 +24,8 @@ class Baseline:
 
 
 class OwnHazards:
-    """Over any part of the lives, the failures less these have the mean 0 if the fit is right."""
+    """The failures to expect in each life. If the fit is right, any part of the lives has as many on
+    average."""
 
     def __init__(
         self, lives: Lives, assets: Index, baseline: Baseline, risks: Array | float = 1, variance: float = 0
@@ -35,22 +35,23 @@ class OwnHazards:
         self._at_entry = baseline(lives.entry)
         if variance:
             first = np.searchsorted(assets, assets)
-            so_far = np.array([risks * (baseline(lives.lower) - self._at_entry), lives.upper < math.inf])
+            so_far = np.array([risks * (baseline(lives.lower) - self._at_entry), lives.failed])
             so_far = so_far.cumsum(axis=1) - so_far
             self._hazard_before, self._failures_before = so_far - so_far[:, first]
 
     def by_age(self, ages: Array) -> Array:
-        """For each life, from its entry to this age."""
+        """The failures to expect in each life, from its entry to this age."""
         return self.by_baseline(self._baseline(ages))
 
     def until_failure(self, lives: Lives) -> Array:
-        """For each life, up to its end. One that failed between two ages gets the mean over that interval."""
+        """The failures to expect in each whole life. One that failed between two ages gets the mean over
+        them."""
         working = self.by_age(lives.lower)
-        within = self.by_age(np.where(lives.upper < math.inf, lives.upper, lives.lower)) - working
+        within = self.by_age(lives.last_ages) - working
         return np.asarray(working + 1 - 1 / scipy.special.exprel(np.minimum(within, 500)))
 
     def by_baseline(self, hazards: Array) -> Array:
-        """The same for the age at which the reference asset has this cumulative hazard."""
+        """As `by_age`, for the ages at which the reference asset has these cumulative hazards."""
         own, theta = self._risks * np.maximum(hazards - self._at_entry, 0), self._variance
         if not theta:
             return own

@@ -16,7 +16,7 @@ from maintopt.fitting.risk.own_hazards import Baseline, OwnHazards
 from maintopt.numerics import Array, Index
 
 TO_TELL_APART = 5
-"""The fewest failures. With fewer, the normal law says too little of what the truth could be."""
+"""Assets are told apart only with this many failures. With fewer, the normal approximation is too poor."""
 _FEWEST_OF_A_LEVEL = 3
 _MOST_DOUBT = 1.5
 """A log ratio with a greater standard error is held back: its 95% interval spans a factor of 350."""
@@ -37,7 +37,7 @@ class Regression(NamedTuple):
 
     @property
     def variance(self) -> float:
-        """Of z."""
+        """The variance of the assets' own factors z."""
         return float(self.point[-1])
 
     @property
@@ -50,6 +50,10 @@ class Regression(NamedTuple):
         return np.asarray(
             (1 + theta * self.lives.failures_by_asset) / (1 + theta * self.lives.hazards(point))
         )
+
+    def risks(self, point: Array) -> Array:
+        """Each asset's hazard as a multiple of the reference asset's, by its factors and its own record."""
+        return self.lives.design.risks(point[2:-1]) * self.own_factors(point)
 
     def own_hazards(self, lives: Lives, assets: Index, point: Array | None = None) -> OwnHazards:
         point = self.point if point is None else point
@@ -74,7 +78,7 @@ def regress(
 
 
 def with_spread(alike: Regression) -> Regression | None:
-    """The same with each asset's own z. None if the assets are no more unlike than chance makes them."""
+    """Fits again with each asset's own factor z. None if the assets differ no more than by chance."""
     sample = replace(alike.lives, has_spread=True, start=np.append(alike.point[:-1], 0.3))
     (weibull,) = alike.trial.families
     top = _top(sample, weibull)

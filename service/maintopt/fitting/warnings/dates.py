@@ -58,7 +58,7 @@ def late_start(history: History, fit: Height) -> int | None:
 
 
 def _is_too_quiet(rest: Lives, whole: Lives, fit: Height) -> bool:
-    """`whole` is `rest` and the early years."""
+    """Whether the early years have too few failures. `whole` has those years, and `rest` does not."""
     if rest.failures < FEWEST_FAILURES or not rest.admits(WEIBULL):
         return False
     without, together = peak(rest, fit.point), peak(whole, fit.point)
@@ -70,7 +70,7 @@ def _is_too_quiet(rest: Lives, whole: Lives, fit: Height) -> bool:
 class Outliers(NamedTuple):
     entries: list[Entry]
     first_day: int
-    """Of the other entries."""
+    """The first day of the entries that are no outliers."""
     last_day: int
 
 
@@ -107,15 +107,12 @@ def outlasting(history: History, fit: Height) -> int | None:
         return None
     rest = leaving(lives, np.full(len(lives.lower), lives.lower[second]))
     whole = replace(lives, upper=np.where(lives.lower > lives.lower[second], math.inf, lives.upper))
-    without, together = peak(rest, fit.point), peak(whole.informative(), fit.point)
-    if highest(rest, without) - highest(whole.informative(), together) < SURPRISE or not moves(
-        without, together
-    ):
+    whole = whole.informative()
+    without, together = peak(rest, fit.point), peak(whole, fit.point)
+    if highest(rest, without) - highest(whole, together) < SURPRISE or not moves(without, together):
         return None
-    table = history.stretches[longest]
-    return (
-        int(table["row"]) if table["row"] >= 0 else max(history.books[table["asset"]].entries, key=_meter).row
-    )
+    row, asset = history.stretches[longest]["row"], history.stretches[longest]["asset"]
+    return int(row) if row >= 0 else max(history.books[asset].entries, key=_meter).row
 
 
 def _meter(entry: Entry) -> float:

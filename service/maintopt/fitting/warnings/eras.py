@@ -21,21 +21,18 @@ _MATTERS = math.log(2)
 """A hazard that is less than doubled or halved moves the cost of the best plan by a few percent."""
 _FEWEST_FAILURES = 10
 _FEWEST_DAYS_OF_WORK = 10
-"""On each side of a blank stretch. With fewer, it is their dates that are in doubt."""
+"""A blank stretch needs this many days of work on each side. With fewer, those dates are in doubt."""
 _FAR_LONGER = 2
 _SHORTEST_BLANK = 90
-"""In days. A plant's usual shutdown is shorter, and is part of every life."""
+"""A blank must last this many days. A plant's usual shutdown is shorter, and is part of every life."""
 
 
 def life_changed(history: History, own: OwnHazards | None) -> Iterator[Notice]:
     """Do the units that were fitted from some day on last longer, or less long, than those before?"""
     table = history.stretches
     dated = table["follows_work"] & (table["first_day"] > 0)
-    if (
-        history.has_findings
-        or "repair" in history.kinds
-        or history.went_wrong[dated].sum() < _FEWEST_FAILURES
-    ):
+    failures = history.went_wrong[dated].sum()
+    if history.has_findings or "repair" in history.kinds or failures < _FEWEST_FAILURES:
         return
     begun = table["first_day"][dated]
     days = np.unique(np.quantile(begun, _CUTS, method="lower"))
@@ -62,10 +59,8 @@ def records_have_gap(history: History) -> Iterator[Notice]:
     if blank < _SHORTEST_BLANK or np.sum(_FAR_LONGER * np.diff(days) > blank) > 1:
         return
     # Assets that were installed together fail in waves, but the lives between two waves are as long as any.
-    lengths, spans = (
-        table["last_day"] - table["first_day"],
-        (table["first_day"] < last) & (table["last_day"] > first),
-    )
+    lengths = table["last_day"] - table["first_day"]
+    spans = (table["first_day"] < last) & (table["last_day"] > first)
     if spans.any() and not spans.all() and np.median(lengths[spans]) > np.median(lengths[~spans]) + blank / 2:
         since, until = (date.fromordinal(int(day)) for day in (first, last))
         yield notice(

@@ -11,7 +11,7 @@ from maintopt.fitting.likelihood.families import EXPONENTIAL, WEIBULL
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.likelihood.maximum import Summit
 from maintopt.fitting.likelihood.profile import critical_ratio
-from maintopt.fitting.posterior import TwoCauses
+from maintopt.fitting.posterior.two_causes import TwoCauses
 from maintopt.fitting.request import Prior
 from maintopt.fitting.result import CompetingFit, SurvivalPlot
 from maintopt.fitting.risk.likelihood import RiskLives
@@ -48,7 +48,8 @@ def with_two_causes(
         f"{min(competing.weight, 0.99):.0%}. About {two.early_share:.0%} of the failures are early ones "
         f"(Weibull shape {early:.2g}), and the rest come from wear-out (shape {late:.2g})."
     )
-    finding += " Replacing sooner does not cure the early ones." * bool(early < _HARDLY_AGEING)
+    if early < _HARDLY_AGEING:
+        finding += " Replacing sooner does not cure the early ones."
     kept = [
         each for each in warnings if each.code not in ("poor_fit", "early_failures", "wear_out_not_shown")
     ]

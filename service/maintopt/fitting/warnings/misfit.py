@@ -39,8 +39,7 @@ def poor_fit(lives: Lives, fit: Trial, own: OwnHazards | None = None) -> Iterato
         return
     marks = cumulative(edges)[:, None]
     entry, lower = in_bands(lives.entry), in_bands(lives.lower)
-    vague = (lives.lower < lives.upper) & (lives.upper < math.inf)
-    exact = lives.lower == lives.upper
+    vague, exact = lives.found_later, lives.lower == lives.upper
     exposure = (lower - entry) @ lives.count
     seen = np.bincount(np.searchsorted(edges, lives.upper[exact]) - 1, lives.count[exact], len(edges))
     within = (in_bands(np.where(vague, lives.upper, 0)) if vague.any() else lower)[:, vague] - lower[:, vague]
@@ -63,7 +62,7 @@ def poor_fit(lives: Lives, fit: Trial, own: OwnHazards | None = None) -> Iterato
         return
     worst = int(np.argmax((np.sqrt(observed) - np.sqrt(expected)) ** 2))
     band = " to ".join(f"{float(f'{edge:.3g}'):,.15g}" for edge in edges[worst : worst + 2])
-    band += " on" * (worst + 1 == len(edges))
+    band += " on" if worst + 1 == len(edges) else ""
     yield notice(
         "poor_fit",
         f"The fitted curve misses the records. At ages from {band} it expects "
@@ -75,9 +74,8 @@ def _edges(lives: Lives) -> Array:
     """Where each band starts. They lie between the ages of failures, so that rounded ages do no harm."""
     if not lives.failures:
         return np.zeros(1)
-    failed = lives.upper < math.inf
-    ages, index = np.unique((lives.lower + lives.upper)[failed] / 2, return_inverse=True)
-    so_far = np.cumsum(np.bincount(index, lives.count[failed]))
+    ages, index = np.unique((lives.lower + lives.upper)[lives.failed] / 2, return_inverse=True)
+    so_far = np.cumsum(np.bincount(index, lives.count[lives.failed]))
     edges, below = [0.0], 0
     for place in np.searchsorted(so_far, _SHARES * lives.failures).tolist():
         if min(so_far[place] - below, so_far[-1] - so_far[place]) >= _FEWEST_IN_A_BAND:

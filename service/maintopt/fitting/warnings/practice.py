@@ -39,10 +39,10 @@ def practice_warnings(history: History, seen: AgesSeen, *, tells_assets_apart: b
 def _plans_differ(history: History) -> Iterator[Notice]:
     """Are some assets on a far shorter plan than the rest, because they fail sooner?"""
     table, renewed = history.stretches, history.ended_by("renewal")
-    planned = (history.gaps["asset"], history.gaps["length"])
-    assets, plans = _medians(
-        *planned if history.has_findings else (table["asset"][renewed], table["end"][renewed])
-    )
+    if history.has_findings:
+        assets, plans = _medians(history.gaps["asset"], history.gaps["length"])
+    else:
+        assets, plans = _medians(table["asset"][renewed], table["end"][renewed])
     order = np.argsort(plans)
     jumps = np.diff(np.log(plans[order]))[_FEWEST_ASSETS - 1 : max(len(plans) - _FEWEST_ASSETS, 0)]
     if not jumps.size or jumps.max() < math.log(TOO_LONG):
@@ -50,10 +50,8 @@ def _plans_differ(history: History) -> Iterator[Notice]:
     short, long = np.split(order, [_FEWEST_ASSETS + jumps.argmax()])
     among = np.isin(table["asset"], assets)
     if contrast(history, among, np.isin(table["asset"][among], assets[short]).astype(float)).z > _FAIL_SOONER:
-        work, ratio = (
-            "inspected" if history.has_findings else "renewed",
-            np.median(plans[long]) / np.median(plans[short]),
-        )
+        work = "inspected" if history.has_findings else "renewed"
+        ratio = np.median(plans[long]) / np.median(plans[short])
         names = listed([history.books[place].name for place in np.sort(assets[short]).tolist()])
         yield notice(
             "plans_differ",

@@ -47,13 +47,9 @@ def record_warnings(
             f"The records are taken to end on {until}, "
             f"which leaves out {counted(len(cut), 'later failure')}: {sources.named(cut)}.",
         )
-    sighted = max(book.sighted for book in logbooks.books) if logbooks.books else 0
-    if (
-        until
-        and not request.observed_until
-        and until != request.observed_at_least_until
-        and sighted > until.toordinal() + _MONTH
-    ):
+    sighted = max((book.sighted for book in logbooks.books), default=0)
+    is_given = request.observed_until or until == request.observed_at_least_until
+    if until and not is_given and sighted > until.toordinal() + _MONTH:
         yield notice(
             "records_go_on",
             f"The history is taken to end with its last event, on {until}, but other orders go on "
@@ -69,15 +65,14 @@ def record_warnings(
 
 def _incomplete(request: FitRequest, blank: list[LeftOut]) -> Notice:
     count, is_file = sum(each.count for each in blank), bool(getattr(request, "files", None))
-    places = [
-        f"{f'line {row}' if is_file and file != 'assets' else f'row {row}'}{f' of {file!r}' * bool(file)}"
-        for each in blank
-        for row, file in zip_longest(each.rows, each.files, fillvalue="")
-    ][:_NAMED]
-    finding = (
-        f"Rows without an asset, an event, a true date, a meter or a level were left out: {count:,} "
-        f"({', '.join(places)}{' and more' * (count > len(places))})."
-    )
+    places = []
+    for each in blank:
+        for row, file in zip_longest(each.rows, each.files, fillvalue=""):
+            place = f"line {row}" if is_file and file != "assets" else f"row {row}"
+            places.append(f"{place} of {file!r}" if file else place)
+    shown = ", ".join(places[:_NAMED]) + (" and more" if count > len(places[:_NAMED]) else "")
+    finding = f"Rows without an asset, an event, a true date, a meter or a level were left out: {count:,}"
+    finding += f" ({shown})."
     last = () if request.lifetimes else request.logbooks.without_level()
     if names := list(dict.fromkeys(book.name for book, _, is_last in last if is_last)):
         finding += f" The last reading of {listed(names)} has no level, so the advice rests on an older one."

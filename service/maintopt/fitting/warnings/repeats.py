@@ -36,15 +36,14 @@ def too_short(history: History, fit: Height, own: OwnHazards | None) -> Mask | N
     """
     table, failed = history.stretches, history.went_wrong
     lengths = table["end"] - table["entry"]
+    is_days_later = (table["first_day"] > 0) & (table["last_day"] - table["first_day"] > LONGEST_REPEAT)
     suspects: dict[int, tuple[float, Mask]] = {}
     for share in _WINDOWS:
         window = share * lengths[failed].mean()
         if tick := history.watch.tick:  # Half way between whole days, where rounding does not matter.
             window = (min(max(math.floor(window / tick), 1), LONGEST_REPEAT) + 0.5) * tick
         short = failed & table["follows_work"] & (lengths <= window)
-        if (
-            short & (table["first_day"] > 0) & (table["last_day"] - table["first_day"] > LONGEST_REPEAT)
-        ).any():
+        if (short & is_days_later).any():
             continue
         if short.any() and (failed & ~short).sum() >= FEWEST_FAILURES:
             suspects[int(short.sum())] = window, short  # For the same lives, the narrowest window.

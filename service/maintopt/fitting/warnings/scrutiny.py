@@ -78,7 +78,8 @@ class Scrutiny:
         if not (apart and max(entry.day for entry in apart.entries) > apart.last_day):
             self.silent_since = silent(history, fit, self._own)
             yield from self._silent()
-        yield from () if direction else life_changed(history, self._own)
+        if not direction:
+            yield from life_changed(history, self._own)
 
     def _trend(self, direction: int) -> Notice:
         failures = np.bincount(self._history.stretches["asset"][self._history.went_wrong])

@@ -39,7 +39,8 @@ def silent(history: History, fit: Height | None, own: OwnHazards | None = None) 
 
 
 def _by_lives(history: History, last: dict[int, int], fit: Height, own: OwnHazards | None) -> list[int]:
-    """It should have failed by now. A meter that is no longer read adds no life, and needs no such test."""
+    """The assets that should have failed by now. A meter that is not read adds no life, so it needs no
+    test."""
     if history.watch.is_metered or "found_failed" in history.kinds:
         return []
     table, lives = history.stretches, history.lives
@@ -58,7 +59,7 @@ def _by_lives(history: History, last: dict[int, int], fit: Height, own: OwnHazar
 
 
 def _by_gaps(history: History, days: list[list[int]], last: dict[int, int]) -> list[int]:
-    """Some order should have come by now, if only an inspection or a reading."""
+    """The assets that should have had some order by now, if only an inspection or a reading."""
     first, until = history.watch.first_day, history.watch.last_day
     starts = np.array([day for each in days for day in each[:-1]] + list(last.values()), dtype=float)
     ends = np.array([day for each in days for day in each[1:]] + [until] * len(last), dtype=float)
@@ -67,9 +68,8 @@ def _by_gaps(history: History, days: list[list[int]], last: dict[int, int]) -> l
     closed = gaps[~is_open & (ends > first)]
     if len(closed) < FEWEST_FAILURES:
         return []
-    (running,) = np.nonzero(
-        (is_open & (gaps - entry > _FAR_LONGER * np.quantile(closed, 0.99)))[ends > first]
-    )
+    is_long = is_open & (gaps - entry > _FAR_LONGER * np.quantile(closed, 0.99))
+    (running,) = np.nonzero(is_long[ends > first])
     if not running.size:
         return []
     lives = Lives(gaps, np.where(is_open, math.inf, gaps), entry, np.ones(len(gaps))).only(ends > first)

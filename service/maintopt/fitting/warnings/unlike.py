@@ -44,7 +44,7 @@ def spread_among(history: History, lives: Lives, design: Design) -> Regression |
         return None
     # A spread could also just mend the curve's shape. So the lives of one asset must resemble each other.
     expected = alike.own_hazards(lives, assets).by_age(lives.lower)
-    surplus = (lives.upper < math.inf) - expected
+    surplus = lives.failed - expected
     together = (np.bincount(assets, surplus) ** 2).sum() - surplus @ surplus
     if together <= _ALIKE_BY_CHANCE * math.sqrt(2 * (np.bincount(assets, expected) ** 2).sum()):
         return None
@@ -69,7 +69,7 @@ def assets_differ(history: History, unlike: Regression) -> Notice:
 
 
 def factor_warnings(fit: Regression, books: Sequence[Logbook]) -> Iterator[Notice]:
-    """A life table has no `books`."""
+    """Warns of factors that are blank, mistyped, constant or held back. A life table has no `books`."""
     design = fit.lives.design
 
     def whose(places: list[int]) -> str:
@@ -99,16 +99,9 @@ def factor_warnings(fit: Regression, books: Sequence[Logbook]) -> Iterator[Notic
 def passed_over(settings: FitSettings, records: str, *, is_fitted: bool) -> Iterator[Notice]:
     """`records` names their kind, and `is_fitted` says whether their assets were told apart."""
     takes_factors, takes_own_history = _TAKES[records]
-    lost = [
-        f"`{option}`"
-        for option, is_taken in (
-            ("factors", takes_factors),
-            ("size", takes_factors),
-            ("assets_differ", takes_own_history),
-        )
-        if getattr(settings, option) and not is_taken
-    ]
-    findings = [f"A fit of {records} takes no {' or '.join(lost)}."] * bool(lost)
+    taken = {"factors": takes_factors, "size": takes_factors, "assets_differ": takes_own_history}
+    lost = [f"`{option}`" for option in taken if getattr(settings, option) and not taken[option]]
+    findings = [f"A fit of {records} takes no {' or '.join(lost)}."] if lost else []
     is_asked = (settings.factor_names and takes_factors) or (settings.assets_differ and takes_own_history)
     if is_asked and not is_fitted:
         findings.append(

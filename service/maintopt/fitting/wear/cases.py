@@ -23,7 +23,7 @@ _STEP = 0.01
 
 
 def plausible_processes(steps: Steps, best: Process, most: int) -> list[tuple[Process, float, float]]:
-    """Each with its speed-up and its weight, the most central first. Steady `steps` stay steady."""
+    """Plausible processes with their speed-ups and weights, the most central first. Steady wear stays so."""
     span = float(steps.times.sum()) / len(steps.firsts)
     change = math.sqrt(np.mean(np.add.reduceat(steps.changes, steps.firsts) ** 2)) or 1
     usual, doubts = np.log([change / span, (change / 4) ** 2 / span, _USUAL_SPREAD, change / 20]), _DOUBTS

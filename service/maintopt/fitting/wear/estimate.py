@@ -28,7 +28,7 @@ _TRACKS, _POINTS = 40, 60
 def wear_fields(
     history: History, sources: Sources, levels_of: LevelsOf, most_cases: int, *, is_drawn: bool
 ) -> dict[str, Any]:
-    """Those of its `GroupFit`."""
+    """The fields of the `GroupFit` for a history with readings of wear."""
     known, tick = list(map(levels_of, history.books)), history.watch.tick or 1
     readings = screened(history.series, known)
     lives = with_steps(readings.lives, known)

@@ -65,6 +65,11 @@ class Steps:
     """Where each life starts."""
     speed_up: float = 0.0
 
+    @property
+    def lasts(self) -> Index:
+        """The last step of each life."""
+        return np.append(self.firsts[1:] - 1, len(self.times) - 1)
+
     @cached_property
     def changes(self) -> Array:
         return np.asarray(np.diff(evened(self.ends, self.speed_up), axis=0)[0])
@@ -83,7 +88,7 @@ class Steps:
 
         A life's sum of squares is (change − mean)² / variance + a constant, so three points give both.
         """
-        lasts, squares = np.append(self.firsts[1:], len(self.times)) - 1, []
+        lasts, squares = self.lasts, []
         for shift in (-1, 0, 1):
             moved = copy(self)
             vars(moved)["changes"] = self.changes + shift * np.isin(np.arange(len(self.times)), lasts)
@@ -126,7 +131,7 @@ class Steps:
         return len(self.times) * math.log(size) + log_determinant, process
 
     def _sums(self, within: float, error: float, rate: float) -> _Sums:
-        """Of the changes less what `rate` expects."""
+        """The sums for the changes, after taking off the change that `rate` expects."""
         checkpoint()
         before, after = error * self._error_scales
         bands = np.array([-before, within * self.times + before + after])

@@ -36,7 +36,7 @@ class WearProcess:
     tick: float
     time: float
     level: float
-    """Negative if the readings fall."""
+    """Its own unit of level, which is negative if the readings fall."""
     middle: float
 
     @classmethod
@@ -101,9 +101,8 @@ class WearProcess:
     def jumped(self, in_service: list[Series], *, in_study: bool) -> list[Series]:
         """Those of these lives whose last step is faster than the fit of all other readings explains."""
         steps, running = self.steps, set(map(id, in_service))
-        lasts = np.append(steps.firsts[1:], len(steps.times)) - 1
         excess = (steps.changes - np.median(steps.changes / steps.times) * steps.times) / np.sqrt(steps.times)
-        stands_out = excess[lasts] > max(_STANDS_OUT * robust_deviation(excess), _NEGLIGIBLE)
+        stands_out = excess[steps.lasts] > max(_STANDS_OUT * robust_deviation(excess), _NEGLIGIBLE)
         doubted = [life for life, is_large in zip(self.lives, stands_out, strict=True) if is_large]
         doubted = [life for life in doubted if id(life) in running]
         if not (doubted and (others := self.without_last_readings(doubted))):
@@ -118,17 +117,15 @@ class WearProcess:
         return self.of([life for life in shorter if len(life.readings) > 1], self.tick)
 
     def _chances_of_last_steps(self, lives: list[Series]) -> Array:
-        """Of a step at least as large, by a gamma law with the mean, variance and skew that are expected."""
+        """The chance of so large a last step, by a gamma law with the expected mean, variance and skew."""
         fitted, process = self._speeding or (self.steps, self.best)
         steps = replace(replace(self, lives=lives).steps, speed_up=fitted.speed_up)
-        lasts = np.append(steps.firsts[1:], len(steps.times)) - 1
         mean, variance = steps.last_steps_expected(process)
-        third_cumulant = 2 * process.variance**2 / process.rate * steps.times[lasts]
+        third_cumulant = 2 * process.variance**2 / process.rate * steps.times[steps.lasts]
         shape = np.minimum(4 * variance**3 / np.maximum(third_cumulant, 1e-100) ** 2, 1e6)
         # Student's t widens the score for a variance that is itself estimated.
-        tail = scipy.special.stdtr(
-            len(self.steps.times) - 3, (mean - steps.changes[lasts]) / np.sqrt(variance)
-        )
+        shortfall = (mean - steps.changes[steps.lasts]) / np.sqrt(variance)
+        tail = scipy.special.stdtr(len(self.steps.times) - 3, shortfall)
         score = -scipy.special.ndtri(np.maximum(tail, 1e-300))
         return np.asarray(scipy.special.gammaincc(shape, np.maximum(shape + score * np.sqrt(shape), 0)))
 

@@ -27,9 +27,9 @@ LevelsOf = Callable[[Logbook], KnownLevels]
 
 class Screened(NamedTuple):
     lives: list[Series]
-    """With one reading for each day."""
+    """The lives, each with one reading for a day."""
     outlying: list[tuple[int, Entry]]
-    """Each with the place of its asset."""
+    """The readings that cannot be true, each with the place of its asset."""
     holes: dict[int, Entry]
     """By the asset's place: a last reading that is outlying beyond failure. It may yet be true."""
     reach: float | None
@@ -37,7 +37,7 @@ class Screened(NamedTuple):
 
 
 def screened(series: Sequence[Series], known: Sequence[KnownLevels]) -> Screened:
-    """`known` is by the places of the assets."""
+    """Keeps the worst credible reading of each day. `known` has the levels of each asset, by its place."""
     usual_first = float(np.median([life.levels[0] for life in series if life.readings] or [0]))
     drift = sum(np.sign(np.mean(each[-2:]) - np.mean(each[:2])) for life in series if (each := life.levels))
     lives, outlying, shares = [], [], []
@@ -50,11 +50,8 @@ def screened(series: Sequence[Series], known: Sequence[KnownLevels]) -> Screened
         if failed is not None and failed != new:
             kept = []
             for entry in life.readings:
-                if (
-                    -_BETTER_THAN_NEW
-                    <= (worn := ((entry.level or 0) - new) / (failed - new))
-                    <= 1 + _PAST_FAILURE
-                ):
+                worn = ((entry.level or 0) - new) / (failed - new)
+                if -_BETTER_THAN_NEW <= worn <= 1 + _PAST_FAILURE:
                     kept.append(entry)
                     shares.append(worn)
                     continue
@@ -64,9 +61,8 @@ def screened(series: Sequence[Series], known: Sequence[KnownLevels]) -> Screened
         days = groupby(kept, lambda entry: entry.at)
         worst = [max(day, key=lambda entry: direction * (entry.level or 0)) for _, day in days]
         lives.append(replace(life, readings=worst))
-    if 2 * len(outlying) > sum(
-        len(life.readings) for life in series
-    ):  # Then it is the levels that are wrong.
+    # If most readings are outlying, it is the known levels that are wrong.
+    if 2 * len(outlying) > sum(len(life.readings) for life in series):
         return screened(series, [KnownLevels()] * len(known))
     return Screened(lives, outlying, holes, max(shares, default=None))
 

@@ -46,10 +46,8 @@ def _lasting_trend(steps: Steps) -> int:
             if 0 <= neighbour < len(lives) and lives[neighbour] == lives[step]:
                 times[neighbour] += times[step]
                 changes[neighbour] += changes[step]
-            if (
-                _trend(np.delete(times, step), np.delete(changes, step), np.delete(lives, step))[0]
-                != direction
-            ):
+            without, _ = _trend(np.delete(times, step), np.delete(changes, step), np.delete(lives, step))
+            if without != direction:
                 return 0
     return direction
 
@@ -73,4 +71,4 @@ def _trend(times: Array, changes: Array, lives: Index) -> tuple[int, Array]:
     slope = float(parts.sum()) / spread
     error = math.sqrt(times @ (paces - slope * ages) ** 2 / freedom / spread)
     is_clear = abs(slope) > max(scipy.special.stdtrit(freedom, 1 - _FALSE_ALARM / 2) * error, 1e-9)
-    return int(np.sign(slope)) * bool(is_clear), parts
+    return int(np.sign(slope)) if is_clear else 0, parts
