@@ -102,8 +102,7 @@ class Solution(NamedTuple):
 
 
 def solve(scenario: Scenario, also: Sequence[Choice] = ()) -> Solution:
-    """Finds the optimum. The policies in `also` are priced with it, since each pass over the cases is
-    slow."""
+    """Finds the optimum. Policies in `also` are priced with it, as each pass over the cases is slow."""
     if not (uncertainty := scenario.uncertainty):
         return _solve(scenario, None)
     draws = _draws(scenario, uncertainty)

@@ -58,7 +58,7 @@ def summary_of(
 
 
 def _trial(solution: Solution) -> str:
-    """The sentence about a trial, if this is one. It replaces the reasons, which rest on unseen ages too."""
+    """The sentence about a trial, if this is one. It replaces the reasons, which rest on unseen ages."""
     if not (seen := solution.trial_beyond):
         return ""
     return (

@@ -33,7 +33,7 @@ def swapped(model: Model, values: Mapping[str, object]) -> Model:
 
 
 def value_at(model: Model, path: str) -> object:
-    """As JSON. None if there is none."""
+    """The model's value at this path, as JSON. None if it has none."""
     value: Any = model.model_dump()
     for name in path.split("."):
         value = _children(value).get(name)

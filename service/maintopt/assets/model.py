@@ -97,7 +97,7 @@ class AssetModel(NamedTuple):
     """The codes that its evidence has beyond the group's."""
     risk: AssetRisk | None = None
     risk_class: int = 0
-    """For `GroupModel.of_class`."""
+    """The number of its class of risk, as `GroupModel.of_class` takes it."""
 
 
 def _with_scale(weibull: BaseModel, scale: float) -> BaseModel:

@@ -28,7 +28,7 @@ class AlikeFit:
         self.weibull, self.cases = _weibull(self.prior), cases
         asked = [family for name, family in FAMILIES.items() if name in settings.families]
         self.families = [self.weibull] if self.prior else asked
-        self._tries_two = WEIBULL in asked and not self.prior
+        self._tries_two_causes = WEIBULL in asked and not self.prior
 
     def best(self, lives: Lives, competing: CompetingFit | None) -> Trial | None:
         """The best fit of some of a group's lives. It tries two causes if the whole group likely has them."""
@@ -46,8 +46,8 @@ class AlikeFit:
         misfit = list(poor_fit(lives, best.first_part())) if best else []
         warnings = [*misfit, *estimate_warnings(contest, best, plot, self.prior)]
         competing = None
-        two = two_causes(sample, best) if best and isinstance(sample, Lives) and self._tries_two else None
-        if two:
+        single = best if self._tries_two_causes else None
+        if single and isinstance(sample, Lives) and (two := two_causes(sample, single)):
             competing = self._competing(two, posterior)
             warnings = with_two_causes(warnings, lives, two, competing) if competing else warnings
         return {

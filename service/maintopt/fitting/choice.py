@@ -49,8 +49,7 @@ class Trial:
         return errors
 
     def first_part(self) -> "Trial":
-        """For delay times, the time to a defect alone. Only the `families` and the point are cut down to
-        it."""
+        """For delay times, the time to a defect alone. Only its `families` and its point are valid."""
         return Trial(self.families[:1], self.surface, self.top._replace(point=self.top.point[:2]))
 
     @property

@@ -65,10 +65,11 @@ class Sources:
             return "", row
         return self._names[bisect_right(self._ends, row)] if self._names else "", self._lines[row]
 
-    def column(self, row: int, field: str) -> str:
-        """What the row's file calls the field."""
-        place = bisect_right(self._ends, row)
-        return self._files[place].columns.get(field, field) if place < len(self._files) else field
+    def cells(self, rows: Sequence[int], field: str) -> str:
+        """Such as "lines 4, 9, column 'Meter'". The field is called what the first row's file calls it."""
+        place = bisect_right(self._ends, rows[0])
+        header = self._files[place].columns.get(field, field) if place < len(self._files) else field
+        return f"{self.named(rows)}, column {header!r}"
 
     def named(self, rows: Iterable[int]) -> str:
         """Such as "lines 4, 9 of 'orders.csv' and 12 more"."""

@@ -36,7 +36,7 @@ class Outline(NamedTuple):
     name: GroupName
     kinds: set[EventKind]
     assets: list[Asset]
-    """Those in service."""
+    """The assets that are in service."""
     has_levels: bool = False
     recorded: Recorded | None = None
 

@@ -97,7 +97,7 @@ class Model(Input):
 
     @abstractmethod
     def cycle(self, policies: Policies, setting: Setting) -> Cycle:
-        """For policies that schedule something."""
+        """The expected cycle under each policy. Each of them schedules some work."""
 
     @abstractmethod
     def idle_cycle(self, setting: Setting) -> Cycle:
@@ -141,7 +141,7 @@ class Model(Input):
         return None
 
     def lower_bound(self, policies: Policies) -> Array:
-        """Of the cost rate, in closed form."""
+        """A lower bound on each policy's cost rate, in closed form."""
         return np.zeros(len(policies[self.decisions[0]]))
 
     def accuracy(self, policy: Choice) -> float:

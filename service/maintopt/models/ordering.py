@@ -32,7 +32,7 @@ class Supply(NamedTuple):
 
 
 class _Onset(NamedTuple):
-    """Of the severe stage."""
+    """When the severe stage begins."""
 
     law: Law
     """Counted from the last inspection before the defect."""

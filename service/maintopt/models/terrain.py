@@ -37,7 +37,7 @@ class Terrain(NamedTuple):
     kinks: Array = _NONE
     """The cost may have a kink where the decision is one of these divided by a whole number."""
     jumps: Array = _NONE
-    """Likewise, but it may jump."""
+    """The cost may jump where the decision is one of these divided by a whole number."""
     multiples: Array = _NONE
     """The cost may jump where the decision is one of these times a whole number."""
     fractions: tuple[Fractions, ...] = ()
@@ -45,7 +45,7 @@ class Terrain(NamedTuple):
     """Those of the points at which the cost may have a lone jump or kink."""
 
     def of_line(self, number: int) -> "Terrain":
-        """For that one of the other decision's values."""
+        """The terrain at one of the other decision's values, given by its place among them."""
         kinks, jumps, multiples = (
             each if each.ndim == 1 else each[number] for each in (self.kinks, self.jumps, self.multiples)
         )
@@ -53,7 +53,7 @@ class Terrain(NamedTuple):
 
     @property
     def finite_points(self) -> Array:
-        """In rising order."""
+        """The points that are positive and finite, in rising order."""
         return np.sort(self.points[(self.points > 0) & (self.points < math.inf)])
 
     @property

@@ -4,7 +4,7 @@ from maintopt.notices import advice, files, fits, plans, runs
 from maintopt.notices.entry import Effect, NoticeType
 from maintopt.schema import Notice
 
-__all__ = ["ACCEPTABLE", "CATALOGUE", "SECTIONS", "Effect", "NoticeType", "finding_of", "notice", "type_of"]
+__all__ = ["ACCEPTABLE", "CATALOGUE", "SECTIONS", "Effect", "finding_of", "notice", "type_of"]
 
 SECTIONS = {
     "Reading files": files.OF_FILES,

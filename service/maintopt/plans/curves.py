@@ -173,8 +173,7 @@ class CostCurve:
 
 
 def _with_work(case: Objective, policies: Policies) -> Array:
-    """The cost rate, unavailability and failure rate, and then the rates of work, which are not
-    discounted."""
+    """The cost rate, unavailability and failure rate, and then the undiscounted rates of work."""
     undiscounted = Objective(case.model, case.setting._replace(discount=0, counts_work=True), case.pace)
     table = undiscounted.compute(policies).table
     return np.vstack([(case.compute(policies).table if case.setting.discount else table)[:3], table[-4:]])

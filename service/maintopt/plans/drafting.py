@@ -140,8 +140,7 @@ class Drafting:
         )
 
     def _held(self, work: DraftTask, per_day: float, approved: float | None, least_gap: int) -> int | None:
-        """The interval that a task under review keeps: the approved one or else today's, within
-        `max_days`."""
+        """The interval that a task under review keeps: the approved one, or today's, up to `max_days`."""
         if approved is None:
             kept = (getattr(work.curve.scenario.current_policy, work.curve.decision, None) or NEVER) / per_day
         else:
@@ -153,8 +152,7 @@ class Drafting:
         return max(periods.within(days, self._unit), min(least_gap, most))
 
     def _advice(self, subject: Subject, per_day: float | None) -> OwnAdvice:
-        """A plain scenario's advice is read off its curve. Others are optimised, once for all that are
-        alike."""
+        """A plain scenario's advice is read off its curve. Others are optimised, once for each kind."""
         question = self._given.questions[subject.question]
         if per_day and not (subject.condition or question.keys() & {"evidence", "uncertainty"}):
             key = subject.question, per_day

@@ -58,8 +58,7 @@ class Forecasting:
     def fields(
         self, packages: Sequence[Package], parts: Mapping[str, PartTerms]
     ) -> tuple[dict[str, Any], list[Notice]]:
-        """The result's forecasts and stock, and their warnings. It also sets each task's expected
-        failures."""
+        """The forecasts and the stock, with their warnings. It also sets each task's expected failures."""
         found = self._expected(self._work, self._horizon)
         for tasks, expectation in found:
             for task, failures in zip(tasks, expectation.by_unit[2].tolist(), strict=True):

@@ -26,8 +26,7 @@ class RecurringWork:
     """The place in `days` of the day that it has now."""
 
     def weeks(self, horizon: int, places: slice) -> Index:
-        """The weeks in which it falls, in a row for each of `days[places]`. Later weeks count as
-        `horizon`."""
+        """The weeks in which it falls, in a row for each of `days[places]`. None is past `horizon`."""
         later = np.arange(0, 7 * horizon, self.period)
         return np.asarray(np.minimum((self.days[places, None] + later) // 7, horizon), np.intp)
 

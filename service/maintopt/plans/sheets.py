@@ -144,8 +144,7 @@ def _entry(row: Row, unit: str, *, has_pins: bool) -> dict[str, Any]:
 def at_their_lines(
     error: InvalidInputError, before: int, lines: Sequence[int], prefix: str = ""
 ) -> InvalidInputError:
-    """Names the line of each fault in a sheet's entries, which follow `before` others in a request's
-    `tasks`."""
+    """Gives faults their lines, where a request's `tasks` have `before` entries and then a sheet's."""
 
     def placed(fault: FieldError) -> FieldError:
         name, place, *_ = [*fault.field.split("."), ""]

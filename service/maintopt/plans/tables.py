@@ -89,8 +89,7 @@ class CostTables:
         return self._kept[kind]
 
     def settle(self, chosen: Iterable[tuple[TaskKind, int]]) -> bool:
-        """Computes these entries exactly. Returns False if interpolation had one wrong by enough to
-        matter."""
+        """Computes these entries exactly. False if interpolation had one wrong by enough to matter."""
         new: dict[TaskKind, list[int]] = defaultdict(list)
         for kind, units in set(chosen):
             if units not in self._settled[kind]:
@@ -107,8 +106,7 @@ class CostTables:
         return is_settled
 
     def prepare(self, wanted: Mapping[TaskKind, Iterable[float]]) -> None:
-        """Prices these intervals ahead of their use, with one pass over each curve's cases for all its
-        kinds."""
+        """Prices these intervals in advance, with one pass over each curve's cases for all its kinds."""
         times: dict[CostCurve, list[Array]] = defaultdict(list)
         for kind, units in wanted.items():
             times[kind.curve].append(self.times(kind, units))

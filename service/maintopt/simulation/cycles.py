@@ -41,7 +41,7 @@ class Cycles(NamedTuple):
 class SimulatedFigures(NamedTuple):
     cost_rate: float
     standard_error: float
-    """Of the cost rate."""
+    """The standard error of the cost rate."""
     availability: float
     failure_rate: float
     cycles: int

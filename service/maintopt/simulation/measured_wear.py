@@ -29,7 +29,7 @@ class _Paths(NamedTuple):
 
     rng: np.random.Generator
     shape: float
-    """Of one step's wear, whose scale is 1."""
+    """The gamma shape of one step's wear, whose scale is 1."""
 
     def beyond(self, level: Array) -> _PathSegment:
         """Twice as many steps each time, until the level is reached."""

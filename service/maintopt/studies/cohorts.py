@@ -68,7 +68,7 @@ class Cohort(NamedTuple):
     """The question's, with these circumstances."""
     usage_per_day: float | None
     assets: Mapping[int, AssetModel]
-    """By their rows."""
+    """The assets, by their rows in the study."""
     advice: Undated
     as_read: Mapping[int, Result]
     """The results of the assets that have a reading, each with its own outlook."""
@@ -78,7 +78,7 @@ class Cohort(NamedTuple):
 
     @property
     def result(self) -> Result:
-        """For a new unit with no dates."""
+        """The result for a new unit with no dates."""
         return self.advice.for_asset(Calendar(), None)[0]
 
     def as_a_whole(self) -> Optimized:

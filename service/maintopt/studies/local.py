@@ -61,7 +61,7 @@ class _Ended(NamedTuple):
     outcome: GroupOutcome
     rows: list[Optimized]
     cases: Mapping[int, list[dict[str, Any]]] = {}
-    """By class of risk."""
+    """The cases that its scenarios share, by class of risk."""
 
 
 class LocalStudy:

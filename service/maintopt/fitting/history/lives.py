@@ -37,9 +37,9 @@ class History:
     """What befell one group's assets by one failure mode."""
 
     stretches: NDArray[Any]
-    """With the fields of `Spell`, and ages in the fit's unit."""
+    """A table with the fields of `Spell`, and ages in the fit's unit."""
     gaps: NDArray[Any]
-    """With the fields of `Gap`, likewise."""
+    """A table with the fields of `Gap`, and lengths in the fit's unit."""
     books: list[Logbook]
     in_service: dict[int, Asset]
     """The assets that are still in service, by their places in `books`."""

@@ -19,7 +19,7 @@ class Series:
     born_at: float | None = None
     """The day or the meter at which this life began, if the records say."""
     readings: list[Entry] = field(default_factory=list)
-    """In order. There may be several of one day."""
+    """The readings in the order of time. There may be several of one day."""
 
     @property
     def levels(self) -> list[float]:

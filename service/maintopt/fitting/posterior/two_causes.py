@@ -113,8 +113,7 @@ def _surface(lives: PooledLives, oldest: float, *, with_prior: bool = False) -> 
 
 
 def _log_likelihood(lives: PooledLives, point: Array) -> tuple[float, Array, Array]:
-    """The log-likelihood, its gradient and its Hessian. Arrays of jets have the causes on their first
-    axis."""
+    """The log-likelihood, its gradient and its Hessian. Jets have the causes along their first axis."""
 
     def cumulative(ages: Array) -> Array:
         jets, logs = np.zeros((2, 6, len(ages))), np.log(ages[ages > 0])

@@ -24,8 +24,7 @@ class Baseline:
 
 
 class OwnHazards:
-    """The failures to expect in each life. If the fit is right, any part of the lives has as many on
-    average."""
+    """The failures to expect in each life. If the fit is right, they hold for any part of the lives."""
 
     def __init__(
         self, lives: Lives, assets: Index, baseline: Baseline, risks: Array | float = 1, variance: float = 0
@@ -44,8 +43,7 @@ class OwnHazards:
         return self.by_baseline(self._baseline(ages))
 
     def until_failure(self, lives: Lives) -> Array:
-        """The failures to expect in each whole life. One that failed between two ages gets the mean over
-        them."""
+        """The failures to expect in each whole life. If it failed between two ages, the mean over those."""
         working = self.by_age(lives.lower)
         within = self.by_age(lives.last_ages) - working
         return np.asarray(working + 1 - 1 / scipy.special.exprel(np.minimum(within, 500)))

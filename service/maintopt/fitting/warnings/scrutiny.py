@@ -65,7 +65,7 @@ class Scrutiny:
             self._short = short
             yield self._repeats(short)
         if (row := outlasting(history, fit)) is not None:
-            where = f"{self._sources.named([row])}, column {self._sources.column(row, 'meter')!r}"
+            where = self._sources.cells([row], "meter")
             yield notice(
                 "outlying_values", f"One life is far longer than all others, and moves the fit ({where})."
             )

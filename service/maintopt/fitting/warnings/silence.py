@@ -39,8 +39,7 @@ def silent(history: History, fit: Height | None, own: OwnHazards | None = None) 
 
 
 def _by_lives(history: History, last: dict[int, int], fit: Height, own: OwnHazards | None) -> list[int]:
-    """The assets that should have failed by now. A meter that is not read adds no life, so it needs no
-    test."""
+    """The assets that should have failed by now. An unread meter adds no life, and needs no test."""
     if history.watch.is_metered or "found_failed" in history.kinds:
         return []
     table, lives = history.stretches, history.lives

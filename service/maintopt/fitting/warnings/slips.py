@@ -1,7 +1,7 @@
 """Finds single cells that lie far outside their column's range, in any kind of history."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import date
 from itertools import pairwise
 from statistics import median
@@ -38,11 +38,8 @@ class Slips:
 
     def _about(self, code: str, finding: str, found: list[tuple[int, Entry]], field: str) -> Notice:
         self.named[code] += dict.fromkeys(self._history.books[place].asset_id for place, _ in found)
-        return notice(code, f"{finding} ({self._cells((entry for _, entry in found), field)}).")
-
-    def _cells(self, entries: Iterable[Entry], field: str) -> str:
-        rows = [entry.row for entry in entries]
-        return f"{self._sources.named(rows)}, column {self._sources.column(rows[0], field)!r}"
+        cells = self._sources.cells([entry.row for _, entry in found], field)
+        return notice(code, f"{finding} ({cells}).")
 
     def _long_work(self) -> Iterator[Notice]:
         took = [(place, e, e.work_ended - e.day) for place, e in self._entries if e.event and e.day]
@@ -106,10 +103,10 @@ class Slips:
             "lie far above the rest, and raise the means": amounts.weighty,
         }
         findings = [
-            f"Some amounts {what}: {self._cells(entries, field)}."
+            f"Some amounts {what}: {self._sources.cells(rows, field)}."
             for what, found in kinds.items()
             for field in ("cost", "hours")
-            if (entries := [entry for entry, amount in found if amount == field])
+            if (rows := [entry.row for entry, amount in found if amount == field])
         ]
         if findings:
             yield notice("outlying_costs", " ".join(findings))
