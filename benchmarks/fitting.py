@@ -13,6 +13,7 @@ import os
 import sys
 import time
 import tracemalloc
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from types import SimpleNamespace
 from unittest.mock import patch
@@ -21,9 +22,26 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as in a worker
 
 import numpy as np
 
-from maintopt.fitting import FitOptions, FitRequest, fit, method, read_records
+from maintopt.fitting import FitOptions, FitRequest, alike, fit, method, read_files
 from tests.fitting import plants, simulated
 from tests.fitting.simulated import DELAY, ONSET, TRUTHS
+
+
+def without_cases():
+    none = SimpleNamespace(cases=lambda _: [], with_two_causes=lambda *_: (0, []))
+    return patch.object(alike, "Posterior", lambda *_, **__: none)
+
+
+@contextmanager
+def without_checks():
+    none = SimpleNamespace(warnings=[], named={}, silent_since={}, trusted=lambda: None)
+    checks = {
+        "Scrutiny": lambda *_: none,
+        "spread_among": lambda *_: None,
+        "practice_warnings": lambda *_, **__: [],
+    }
+    with patch.multiple(method, **checks), patch.object(alike, "poor_fit", lambda *_: ()):
+        yield
 
 
 def fastest(works, repeats):
@@ -54,7 +72,7 @@ def against_surpyval(scheme):
         lambda: FitRequest.model_validate(body),
         lambda: surpyval.Weibull.fit(**arrays),
     ]
-    with patch.object(method, "plausible", lambda *_, **__: []):  # The peer has nothing like them.
+    with without_cases():  # The peer has nothing like them.
         fitting, checking, peer = fastest(works, 25)
     print(
         f"{scheme:12} {checking * 1e3:3.0f} ms to validate and {fitting * 1e3:3.0f} ms to fit, SurPyval "
@@ -77,7 +95,7 @@ def measure(records):
     options = FitOptions(time_unit="day", observed_until=records["observed_until"])
 
     def work():
-        return fit(read_records(file, options)).groups[0]
+        return fit(read_files([("", file)], options)).groups[0]
 
     (seconds,) = fastest([work], 2)
     tracemalloc.start()
@@ -125,15 +143,13 @@ def extras_part(_):
         "Repeat orders": plants.FAULTS["repeat_orders"](rng).faulty,
         "Delay times of 24 assets": simulated.history(rng, ONSET, DELAY, 24, 2000),
     }
-    no_scrutiny = SimpleNamespace(warnings=[], silent_since={})
-    unchecked = {"Scrutiny": lambda *_: no_scrutiny, "poor_fit": lambda *_: ()}
     for name, records in requests.items():
 
-        def work(records=records, **parts):
-            with patch.dict(vars(method), parts):
+        def work(leaving_out=nullcontext, records=records):
+            with leaving_out():
                 fit(FitRequest(**{"time_unit": "day"} | records))
 
-        works = [work, partial(work, **unchecked), partial(work, plausible=lambda *_, **__: [])]
+        works = [work, partial(work, without_checks), partial(work, without_cases)]
         whole, *without = fastest(works, 5)
         checks, cases = whole / without
         print(f"{name:28}{whole * 1e3:6.0f} ms: the checks {checks:.2f}, the cases {cases:.2f}")

@@ -65,10 +65,11 @@ class Sources:
             return "", row
         return self._names[bisect_right(self._ends, row)] if self._names else "", self._lines[row]
 
-    def column(self, row: int, field: str) -> str:
-        """What the row's file calls the field."""
-        place = bisect_right(self._ends, row)
-        return self._files[place].columns.get(field, field) if place < len(self._files) else field
+    def cells(self, rows: Sequence[int], field: str) -> str:
+        """Such as "lines 4, 9, column 'Meter'". The field is called what the first row's file calls it."""
+        place = bisect_right(self._ends, rows[0])
+        header = self._files[place].columns.get(field, field) if place < len(self._files) else field
+        return f"{self.named(rows)}, column {header!r}"
 
     def named(self, rows: Iterable[int]) -> str:
         """Such as "lines 4, 9 of 'orders.csv' and 12 more"."""
@@ -80,8 +81,9 @@ class Sources:
                 parts.append(", ".join(f"{source or 'events'}.{number}" for number in numbers))
             else:
                 of_file = f" of {source!r}" if source else ""
-                parts.append(f"line{'s' * (len(numbers) > 1)} {', '.join(numbers)}{of_file}")
-        return "; ".join(parts) + f" and {len(rows) - _NAMED:,} more" * (len(rows) > _NAMED)
+                parts.append(f"{'lines' if len(numbers) > 1 else 'line'} {', '.join(numbers)}{of_file}")
+        more = f" and {len(rows) - _NAMED:,} more" if len(rows) > _NAMED else ""
+        return "; ".join(parts) + more
 
 
 class Omissions:
@@ -98,7 +100,7 @@ class Omissions:
             if rows := sorted(self._rows.get(reason, ())):
                 places = [sources.place(row) if sources else ("", row) for row in rows[:_EXAMPLES]]
                 files, lines = map(list, zip(*places, strict=True))
-                files *= any(files)
+                files = files if any(files) else []
                 found.append(LeftOut(code=reason, message=message, count=len(rows), rows=lines, files=files))
         return found
 
@@ -112,6 +114,7 @@ def merged(entries: Iterable[LeftOut]) -> list[LeftOut]:
     for code, alike in by_code.items():
         rows = [row for each in alike for row in each.rows][:_EXAMPLES]
         files = [file for each in alike for file in each.files or [""] * len(each.rows)][:_EXAMPLES]
+        files = files if any(files) else []
         count, message = sum(each.count for each in alike), alike[0].message
-        found.append(LeftOut(code=code, message=message, count=count, rows=rows, files=files * any(files)))
+        found.append(LeftOut(code=code, message=message, count=count, rows=rows, files=files))
     return found

@@ -1,6 +1,7 @@
 """The days on which a plan's work falls, from its tasks and packages."""
 
 import heapq
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -17,7 +18,7 @@ from maintopt.plans.result import Package, PlanResult, Task, Visit, VisitTask
 def days_of(
     first: date, every: int, unit: periods.Unit, start: date, end: date, anchor: date | None = None
 ) -> Iterator[date]:
-    """From `start` up to `end`, which is left out. In a package, months count from the `anchor`."""
+    """The days of recurring work from `start` until before `end`. A package's months count from `anchor`."""
     anchor = anchor or first
     count = periods.between(anchor, first, unit)
     count += max(periods.between(first, start, unit) // every, 0) * every
@@ -28,7 +29,7 @@ def days_of(
 
 
 def visits_of(plan: PlanResult, tasks: Sequence[Task], start: date, end: date) -> Iterator[Visit]:
-    """By their days, and then by their packages. What is worn out is replaced on the plan's first day."""
+    """Those from `start` until before `end`, by day and package. What is worn out is replaced at once."""
     by_name = {package.name: package for package in plan.packages}
 
     def of_task(task: Task) -> Iterator[tuple[date, str, VisitTask]]:
@@ -56,19 +57,15 @@ def hours_by_week(
     series: dict[tuple[str | None, date, int, date | None], float] = defaultdict(float)
     for task in tasks:
         if task.next_on and task.every and task.scheduled_hours:
-            series[task.trade, task.next_on, task.every, anchors.get(task.package or "")] += (
-                task.scheduled_hours
-            )
+            anchor = anchors.get(task.package or "")
+            series[task.trade, task.next_on, task.every, anchor] += task.scheduled_hours
     for package in packages:
         if package.first_on and package.every and package.visit_hours:
             series[package.trade, package.first_on, package.every, None] += package.visit_hours
-    weeks: dict[str | None, Array] = defaultdict(lambda: np.zeros(-((start - end).days // 7)))
+    weeks: dict[str | None, Array] = defaultdict(lambda: np.zeros(math.ceil((end - start).days / 7)))
     for (trade, first, every, anchor), hours in series.items():
-        np.add.at(
-            weeks[trade],
-            [(day - start).days // 7 for day in days_of(first, every, unit, start, end, anchor)],
-            hours,
-        )
+        days = days_of(first, every, unit, start, end, anchor)
+        np.add.at(weeks[trade], [(day - start).days // 7 for day in days], hours)
     for task in tasks:
         if task.replace_now and task.hours.planned:
             weeks[task.trade][0] += task.hours.planned

@@ -29,7 +29,7 @@ class _Paths(NamedTuple):
 
     rng: np.random.Generator
     shape: float
-    """Of one step's wear, whose scale is 1."""
+    """The gamma shape of one step's wear, whose scale is 1."""
 
     def beyond(self, level: Array) -> _PathSegment:
         """Twice as many steps each time, until the level is reached."""
@@ -47,10 +47,8 @@ class _Paths(NamedTuple):
         (units,) = chosen.nonzero()
         half = (path.end - path.start)[units] / 2
         share = self.rng.beta(self.shape * half, self.shape * half)
-        middle, wear = (
-            path.start[units] + half,
-            path.before[units] + share * (path.after - path.before)[units],
-        )
+        middle = path.start[units] + half
+        wear = path.before[units] + share * (path.after - path.before)[units]
         past = wear >= level[units]
         path.end[units[past]], path.after[units[past]] = middle[past], wear[past]
         path.start[units[~past]], path.before[units[~past]] = middle[~past], wear[~past]

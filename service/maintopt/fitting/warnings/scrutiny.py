@@ -65,7 +65,7 @@ class Scrutiny:
             self._short = short
             yield self._repeats(short)
         if (row := outlasting(history, fit)) is not None:
-            where = f"{self._sources.named([row])}, column {self._sources.column(row, 'meter')!r}"
+            where = self._sources.cells([row], "meter")
             yield notice(
                 "outlying_values", f"One life is far longer than all others, and moves the fit ({where})."
             )
@@ -78,7 +78,8 @@ class Scrutiny:
         if not (apart and max(entry.day for entry in apart.entries) > apart.last_day):
             self.silent_since = silent(history, fit, self._own)
             yield from self._silent()
-        yield from () if direction else life_changed(history, self._own)
+        if not direction:
+            yield from life_changed(history, self._own)
 
     def _trend(self, direction: int) -> Notice:
         failures = np.bincount(self._history.stretches["asset"][self._history.went_wrong])
