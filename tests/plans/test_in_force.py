@@ -1,5 +1,6 @@
 """Plans on a real server: approval, the next month, the sync, sheets, pruning and the browser."""
 
+import base64
 import io
 import json
 import subprocess
@@ -47,6 +48,8 @@ def test_intervals_stay_until_a_change_pays_and_a_sync_sees_only_that(database_u
         advise(http, *(valve(name, **DATED) for name in "ABC"), replaced("D"))
         first = made(http, NORTH)
         assert (items(http, "/v1/tasks"), first["result"]["changes"]["new"]) == ([], 4)
+        far = base64.urlsafe_b64encode(str(2**40).encode()).decode()
+        assert list(refused(http.get(f"/v1/plans/{first['id']}/tasks", params={"cursor": far}))) == ["cursor"]
         stale = made(http, NORTH)
         done = ok(http.post(f"/v1/plans/{first['id']}/approve", json={"note": "Agreed"}))
         assert ok(http.post(f"/v1/plans/{first['id']}/approve"))["approved"] == done["approved"]

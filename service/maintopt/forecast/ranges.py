@@ -184,13 +184,12 @@ def period_of(sums: Sequence[Sums], first: int, end: int, *, with_range: bool = 
 
     is_all = end - first >= len(sums[0].costs[0])
     chances = np.array([each.chance_in_all if is_all else added(each.chance) for each in sums])
-    truths = [
-        (
-            each.weights,
-            np.transpose([own := added(each.failures), added(each.costs), _price(*chance[:2]) * own]),
+    truths = []
+    for each, (variance, covariance, *_) in zip(sums, chances, strict=True):
+        own = added(each.failures)
+        truths.append(
+            (each.weights, np.transpose([own, added(each.costs), _price(variance, covariance) * own]))
         )
-        for each, chance in zip(sums, chances, strict=True)
-    ]
     failures, cost, _ = np.sum([weights @ values for weights, values in truths], axis=0).tolist()
     inspections, planned, hours = np.sum([added(each.means) for each in sums], axis=0).tolist()
     return ForecastPeriod(
@@ -221,9 +220,8 @@ def _ranges(means: Array, failures: float, chance: Array) -> ForecastRanges:
         counts = rng.poisson(expected)
     # Failures differ in their cost. That scatter comes only with them, so a year with none has none of it.
     prices = of_failures / np.maximum(expected, NEGLIGIBLE)
-    of_prices = (of_cost - _price(variance, covariance) * covariance - of_findings) / max(
-        failures, NEGLIGIBLE
-    )
+    unexplained = of_cost - _price(variance, covariance) * covariance - of_findings
+    of_prices = unexplained / max(failures, NEGLIGIBLE)
     costs = costs - of_failures + counts * prices + _scatter(rng, counts * abs(prices), counts * of_prices)
     costs += _scatter(rng, np.full(_DRAWS, findings), np.full(_DRAWS, of_findings))
     low, high = np.quantile(
