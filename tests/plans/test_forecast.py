@@ -62,6 +62,28 @@ def test_the_means_and_ranges_are_those_of_a_simulated_plant(kind):
         assert 0.85 < np.mean((ends.low - 1 < paths) & (paths < ends.high + 1)) < 0.99
 
 
+@pytest.mark.parametrize("months", [7, 360])
+def test_units_that_run_to_failure_follow_the_closed_form_of_two_exponential_stages(months):
+    scales, ages = np.linspace(200, 900, 20), np.array([0, 1, 350, 350, 2000, 9000])
+    cases = [{"weight": 1, "values": {"lifetime.scale": scale}} for scale in scales.tolist()]
+    scenarios = [
+        replaced(
+            f"A{n}", failure=500, calendar={"last_renewed_on": days_ago(age)}, uncertainty={"cases": cases}
+        )
+        for n, age in enumerate(ages)
+    ]
+    for scenario in scenarios:
+        scenario["model"]["lifetime"] = {"family": "gamma", "shape": 2, "scale": 500}
+    plan = planned(scenarios, months=months)
+    edges = [*(month.starts_on for month in plan.forecast.months), plan.ends_on]
+    stages = np.array([(edge - START).days for edge in edges]) / scales[:, None, None]
+    in_second_stage = (ages / (scales[:, None] + ages))[:, :, None]
+    so_far = (stages / 2 + (2 * in_second_stage - 1) * (1 - np.exp(-2 * stages)) / 4).mean(axis=0)
+    assert [task.expected_failures for task in plan.tasks] == pytest.approx(so_far[:, -1], rel=1e-4)
+    by_month = [month.failures for month in plan.forecast.months]
+    assert by_month == pytest.approx(np.diff(so_far.sum(axis=0)), rel=1e-3)
+
+
 TESTED = {"type": "hidden_failure", "lifetime": weibull(2.5, 900)}
 TEST_COSTS = {"inspection": 30, "replacement": 1500, "downtime": 60}
 WATCHED = {

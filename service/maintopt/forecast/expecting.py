@@ -109,9 +109,8 @@ def _replaced(
     if len(kinds) > max(2, _EXACT_CELLS / len(population.models) / horizon.edges[-1]):
         yield aged, played(population.only(aged), horizon, repeats), is_block
         return
-    for (_, every, _), places in kinds.items():
-        solve = renewals.by_calendar if is_block and every < NEVER else renewals.by_age
-        yield places, solve(population.only(places), horizon), is_block
+    for places in kinds.values():
+        yield places, renewals.renewed(population.only(places), horizon), is_block
 
 
 def _long_run(population: Population) -> Array:

@@ -18,33 +18,57 @@ from maintopt.models.replacement import Replacement
 from maintopt.numerics import Array
 
 _SURELY_FAILED = 1e-280
+_STILL_LIKELY = 1e-6
+"""A unit with a lower survival is worked out alone, since dividing by that would magnify an FFT's noise."""
 _CELLS_AT_ONCE = 2_000_000
+_CASE_DAYS_AT_ONCE = 150_000
+"""Cases × days that are solved together. Thirty years of all cases at once would take hundreds of MB."""
 _MOST = 1e12
 
 
-def by_age(population: Population, horizon: Horizon) -> CycleEnds:
-    """For units with one use and one interval. With no interval, they run to failure."""
+def renewed(population: Population, horizon: Horizon) -> CycleEnds:
+    """For units with one use and one interval, and under block replacement one first day."""
+    is_block = population.scenario.model.type == "block_replacement"
+    solve = _by_calendar if is_block and population.units[0].every < NEVER else _by_age
+    ends, size = CycleEnds.none(population, horizon), max(int(_CASE_DAYS_AT_ONCE / horizon.edges[-1]), 1)
+    for start in range(0, len(population.models), size):
+        cases = slice(start, start + size)
+        some = population._replace(models=population.models[cases], weights=population.weights[cases])
+        found = solve(some, horizon)
+        ends.by_month[:, cases] = found.by_month
+        ends.by_unit[:] += found.by_unit
+    return _priced(population, ends)
+
+
+def _by_age(population: Population, horizon: Horizon) -> CycleEnds:
+    """Planned replacements and failures. With no interval, the units run to failure."""
     days, every = int(horizon.edges[-1]), population.units[0].every
     lives = _Lives(population, days, every)
     whole, planned_kernel = max(round(every), 1) if every <= days else days + 1, np.zeros_like(lives.failing)
     planned_kernel[:, whole : whole + 1] = lives.reaching[:, None]
     renewing = _inverse(lives.failing + planned_kernel)
     # After a life that began so many days before the end, and counted as far as the end.
-    further = [_so_far(_product(renewing, kernel))[:, ::-1] for kernel in (planned_kernel, lives.failing)]
-
-    first, on_the_day, ends = (
-        np.zeros_like(renewing),
-        np.zeros_like(renewing),
-        CycleEnds.none(population, horizon),
+    further = np.array(
+        [_so_far(_product(renewing, kernel))[:, ::-1] for kernel in (planned_kernel, lives.failing)]
     )
-    for place, unit in enumerate(population.units):
+    # The same with the failure that began that life. Half of the last day lies past the end.
+    with_failure = further.copy()
+    with_failure[1] += np.append(np.ones(days), 0.5)
+
+    first, on_the_day = np.zeros((2, *renewing.shape))
+    ends, ages = CycleEnds.none(population, horizon), population.column("age").round()
+    together = (population.column("first") > days) & (lives.at(ages).min(axis=0) > _STILL_LIKELY)
+    if together.any():
+        first, own = lives.left_alone(ages[together], with_failure)
+        ends.by_unit[:2, together] = population.weights @ own
+    for place in np.flatnonzero(~together).tolist():
+        unit = population.units[place]
         failing, lasting = lives.present(unit.age, unit.first)
         first[:, : failing.shape[1]] += failing
-        own = np.array([np.einsum("cd,cd->c", failing, each[:, : failing.shape[1]]) for each in further])
-        own[1] += failing.sum(axis=1) - failing[:, days:].sum(axis=1) / 2
+        own = np.einsum("cd,lcd->lc", failing, with_failure[:, :, : failing.shape[1]])
         if unit.first < days:
             on_the_day[:, day := int(unit.first)] += lasting
-            own += lasting * np.array([each[:, day] for each in further]) + [lasting, 0 * lasting]
+            own += lasting * further[:, :, day] + [lasting, 0 * lasting]
         ends.by_unit[:2, place] = own @ population.weights
 
     # Work that follows no failure lies on its very day. All else is spread about the nearest one.
@@ -57,11 +81,11 @@ def by_age(population: Population, horizon: Horizon) -> CycleEnds:
     edges = horizon.edges.astype(int)
     exact = np.pad(never_failed.cumsum(axis=1), ((0, 0), (1, 0)))
     ends.by_month[:2] = np.diff([_so_far(planned)[:, edges] + exact[:, edges], _so_far(failures)[:, edges]])
-    return _priced(population, ends)
+    return ends
 
 
-def by_calendar(population: Population, horizon: Horizon) -> CycleEnds:
-    """Only the failures, for units with one use, one interval and one first day."""
+def _by_calendar(population: Population, horizon: Horizon) -> CycleEnds:
+    """Only the failures, since the planned replacements are counted from the calendar."""
     days, (_, _, first_day, *_), every = (
         int(horizon.edges[-1]),
         population.units[0],
@@ -80,7 +104,7 @@ def by_calendar(population: Population, horizon: Horizon) -> CycleEnds:
     until = np.minimum(horizon.edges, cut).astype(int)
     first[:, cut] *= 2 if cut else 1  # Its last entry holds only the half day before the cut.
     ends.by_month[1] = np.diff(_so_far(_product(first, renewing))[:, until] + len(population.units) * later)
-    return _priced(population, ends)
+    return ends
 
 
 def patched_up(population: Population, horizon: Horizon) -> CycleEnds:
@@ -134,6 +158,24 @@ class _Lives:
         self.failing[:, : len(new) - 1] = -np.diff(from_new)
         self.reaching = from_new[:, -1]
         """The chance that it lasts until it is replaced."""
+
+    def at(self, ages: Array) -> Array:
+        """By case and unit: the survival to these present ages, in whole days."""
+        return np.array([self._at[age] for age in ages.tolist()]).T
+
+    def left_alone(self, ages: Array, counts: Array) -> tuple[Array, Array]:
+        """For units with no planned work before the end, all at once: their first failures on each day, and
+        by case and unit the mean of each line of `counts`, which has a value for each day of that failure."""
+        now, starts = self.at(ages), ages.astype(int) - self._youngest
+        failing = -np.diff(self._middles, prepend=self._middles[:, :1])
+        # A unit has already lived through the first half of its present day.
+        past = failing[:, starts] - (now - self._middles[:, starts])
+        oldest, by_age = starts.max(), np.zeros((len(now), starts.max() + 1))
+        np.add.at(by_age.T, oldest - starts, 1 / now.T)
+        first = _product(failing, by_age)[:, oldest : oldest + self._days + 1]
+        first[:, 0] -= (past / now).sum(axis=1)
+        own = np.array([_product(failing, line[:, ::-1])[:, self._days + starts] for line in counts])
+        return first, np.maximum(own - counts[:, :, :1] * past, 0) / now
 
     def present(self, age: float, first: float) -> tuple[Array, Array]:
         """The chance that a life of this age fails on each day up to the `first`, and that it does not."""
