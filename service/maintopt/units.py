@@ -26,8 +26,10 @@ def unit_name(unit: TimeUnit, *, plural: bool = False) -> str:
     return f"{name}s" if plural and unit != "km" else name
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def counted(number: int | str, noun: str) -> str:
+    """Such as "1 task" or "2.5 hours". A number that is not whole comes already written out."""
+    text = number if isinstance(number, str) else f"{number:,}"
+    return f"{text} {noun}{'' if text == '1' else 's'}"
 
 
 def listed(names: Sequence[str], most: int = 10) -> str:

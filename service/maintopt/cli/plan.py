@@ -78,8 +78,6 @@ def _lines(whole: "WholePlan") -> Iterator[str]:
         )
         yield f"  {package.name}: {counted(package.tasks, 'task')}, {visits}"
     for trade in whole.trades:
-        hours = (
-            f"{number(trade.hours_per_week)} hours a week, and at most {number(trade.peak_hours)} scheduled"
-        )
-        yield f"  {trade.name or 'No trade'}: {hours}"
+        mean, peak = counted(number(trade.hours_per_week), "hour"), number(trade.peak_hours)
+        yield f"  {trade.name or 'No trade'}: {mean} a week, and at most {peak} scheduled"
     yield from (wrapped(f"Warning: {each.message}") for each in whole.warnings)

@@ -4,16 +4,16 @@ from maintopt.advice.wording import money, number
 from maintopt.forecast import Forecast, ForecastPeriod
 from maintopt.pages.charts import Chart, ChartAxis, path
 from maintopt.pages.rendering import day
+from maintopt.units import counted
 
 
 def budget_sentence(year: ForecastPeriod, currency: str | None, lead: str, months: int = 12) -> str:
     ends = year.range.cost if year.range else None
     low, high = (ends.low or 0, ends.high or 0) if ends else (0, 0)
     sure = f" (90% sure: {number(low)} to {money(high, currency)})" if number(low) != number(high) else ""
-    return (
-        f"{lead} {money(year.cost, currency)} for the {months} months from {day(year.starts_on)}{sure}, "
-        f"with about {number(year.failures, 2)} failures."
-    )
+    period = f"the {counted(months, 'month')} from {day(year.starts_on)}"
+    failures = counted(number(year.failures, 2), "failure")
+    return f"{lead} {money(year.cost, currency)} for {period}{sure}, with about {failures}."
 
 
 def years_chart(forecast: Forecast, today: Forecast | None, currency: str | None) -> Chart | None:

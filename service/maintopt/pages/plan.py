@@ -152,6 +152,6 @@ def _chart(trade: TradeLoad, start: date) -> Chart:
     key = [("observed", "Scheduled hours")]
     if trade.limit is not None:
         lines.append(("never", path(x, y, [(0, trade.limit), (x.high, trade.limit)])))
-        key.append(("never", f"The limit of {number(trade.limit)} hours a week"))
-    note = f"With failures, the long-run mean is {number(trade.hours_per_week)} hours a week."
+        key.append(("never", f"The limit of {counted(number(trade.limit), 'hour')} a week"))
+    note = f"With failures, the long-run mean is {counted(number(trade.hours_per_week), 'hour')} a week."
     return Chart(trade.name or "Work that has no crew", x, y, lines, key, note=note)

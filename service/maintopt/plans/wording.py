@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
 from maintopt import periods
-from maintopt.advice.wording import money, number, percent
+from maintopt.advice.wording import as_given, money, number, percent
 from maintopt.notices import notice
 from maintopt.plans.choosing import OverLimitsError
 from maintopt.plans.curves import Figure
@@ -41,7 +41,9 @@ def over_limits(error: OverLimitsError, limits: Sequence[Limit], currency: str |
     short, all_limits = [], []
     for (trade, most, fixed), needed in zip(limits, error.needed.tolist(), strict=True):
         has, needs = (
-            f"{number(each / WEEKS_A_YEAR, 4)} hours a week" if trade else f"{money(each, currency)} a year"
+            f"{counted(number(each / WEEKS_A_YEAR, 4), 'hour')} a week"
+            if trade
+            else f"{money(each, currency)} a year"
             for each in (most + fixed, (needed + fixed) * _ROUNDED_UP)
         )
         limit = f"the trade {trade!r} has {has}" if trade else f"the budget is {has}"
@@ -82,7 +84,7 @@ def explanation(task: DraftTask, unit: periods.Unit, unlimited: int) -> str:
     if abs(days - (advised or 0)) <= _AS_ADVISED * days:
         return "As advised."
     if terms.max_days and (advised or float("inf")) > terms.max_days:
-        return f"It may be at most {terms.max_days:g} days{because}"
+        return f"It may be at most {counted(as_given(terms.max_days), 'day')}{because}"
     if task.every != unlimited:
         return "It gives way to the limits on hours or money."
     if task.every == task.kind.approved:
@@ -127,7 +129,7 @@ def warnings_of(
     if past := [task for task in tasks if _is_past_its_limit(task, unit)]:
         yield notice("past_max_days", f"These are next done later than their max_days allow: {named(past)}.")
     if busy := [
-        f"{trade.name!r} in {counted(over, 'week')}, with up to {number(trade.peak_hours)} hours"
+        f"{trade.name!r} in {counted(over, 'week')}, with up to {counted(number(trade.peak_hours), 'hour')}"
         for trade in trades
         if trade.limit is not None and (over := sum(hours > trade.limit for hours in trade.weeks))
     ]:

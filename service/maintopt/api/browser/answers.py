@@ -1,5 +1,6 @@
 """What the routes for people share: a page for every refusal, forms, and redirects."""
 
+import json
 from collections.abc import Callable, Coroutine
 from typing import Any
 
@@ -58,6 +59,12 @@ def viewer_of(request: Request) -> Viewer:
 
 def html_page(html: str, status: int = 200) -> Response:
     return HTMLResponse(html, status, _HEADERS)
+
+
+def json_file(name: str, content: dict[str, Any]) -> Response:
+    text = json.dumps(content, indent=2, ensure_ascii=False)
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(f"{text}\n", headers=headers, media_type="application/json")
 
 
 def see(place: str) -> Response:

@@ -1,6 +1,5 @@
 """The steps of a plan: choose and say the terms, read it, pin tasks, approve."""
 
-import json
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from maintopt.api.bodies import BrowserForm
-from maintopt.api.browser.answers import PageRoute, html_page, see, viewer_of, with_form
+from maintopt.api.browser.answers import PageRoute, html_page, json_file, see, viewer_of, with_form
 from maintopt.api.plans import PLANS, ApprovalRequest, Plan, approve, submit, succeeded, tasks_of, terms_in
 from maintopt.api.service import Service, TheService
 from maintopt.forms.plan import AdvisedAsset, PinForm, PlanForm, with_pin
@@ -108,12 +107,7 @@ async def show_work_list(id: str, request: Request, service: TheService, day: st
 
 @router.get("/{id}/options.json")
 def download_options_of_plan(id: str, service: TheService) -> Response:
-    text = json.dumps(_options(service, id), indent=2, ensure_ascii=False)
-    return Response(
-        text,
-        media_type="application/json",
-        headers={"Content-Disposition": 'attachment; filename="plan.json"'},
-    )
+    return json_file("plan.json", _options(service, id))
 
 
 def _options(service: Service, plan_id: str) -> dict[str, Any]:

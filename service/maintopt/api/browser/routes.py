@@ -1,13 +1,12 @@
 """The steps: upload, say what it means, read the result, publish."""
 
-import json
 from typing import Any
 
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from maintopt import forms
 from maintopt.api.bodies import BrowserForm
-from maintopt.api.browser.answers import PageRoute, html_page, see, viewer_of, with_form
+from maintopt.api.browser.answers import PageRoute, html_page, json_file, see, viewer_of, with_form
 from maintopt.api.browser.draft import VALUES_SEEN, OpenDraft, options_of
 from maintopt.api.service import Service, TheService
 from maintopt.api.studies import STUDIES, Study, publish
@@ -55,7 +54,7 @@ async def publish_waiting_study(id: str, service: TheService) -> Response:
 
 @router.get("/of/{id}/options.json")
 def download_options_of_study(id: str, service: TheService) -> Response:
-    return _options_file(_nightly(service, id)[1])
+    return json_file("options.json", _nightly(service, id)[1])
 
 
 @router.get("/{id}/discard")
@@ -133,7 +132,7 @@ def download_options(id: str, service: TheService) -> Response:
     draft = OpenDraft(service, id)
     if not draft.study:
         raise HTTPException(404, "There are no options until the study has been run.")
-    return _options_file(forms.nightly_options(draft.options, draft.study.result))
+    return json_file("options.json", forms.nightly_options(draft.options, draft.study.result))
 
 
 def _nightly(service: Service, study_id: str) -> tuple[Study, dict[str, Any]]:
@@ -142,12 +141,6 @@ def _nightly(service: Service, study_id: str) -> tuple[Study, dict[str, Any]]:
         name: value for name, value in options_of(service.database, study_id).items() if name != VALUES_SEEN
     }
     return study, forms.nightly_options(options, study.result) if "records" in options else options
-
-
-def _options_file(options: dict[str, Any]) -> Response:
-    text = json.dumps(options, indent=2, ensure_ascii=False)
-    headers = {"Content-Disposition": 'attachment; filename="options.json"'}
-    return Response(f"{text}\n", headers=headers, media_type="application/json")
 
 
 def _upload_page(request: Request, service: Service, error: str = "", study_id: str = "") -> Response:
