@@ -262,6 +262,17 @@ def test_a_year_that_most_likely_has_no_failure_costs_what_is_on_the_calendar():
     assert (total.range.cost.low, total.range.cost.high) == pytest.approx([4 * 500 + 2 * 30] * 2, rel=0.01)
 
 
+def test_a_unit_that_all_but_never_fails_takes_only_the_hours_of_its_planned_work():
+    shocks = {"family": "cumulative_damage", "shock_arrivals": {"family": "exponential", "mean": 295}}
+    shocks |= {"damage_per_shock": {"family": "gamma", "shape": 49, "scale": 0.02}, "damage_limit": 20}
+    for age in range(0, 600, 150):
+        scenario = replaced("A", calendar={"last_renewed_on": days_ago(age)})
+        scenario["model"]["lifetime"] = shocks
+        plan = planned([scenario], tasks=[{"every": 300, "hours": {"planned": 4, "failure": 9}}])
+        assert 0 <= plan.tasks[0].expected_failures < 1e-6
+        assert plan.forecast.total.hours == pytest.approx(4 * round(plan.forecast.total.planned))
+
+
 def test_todays_policy_stands_beside_the_plan():
     life = stats.weibull_min(2.8, scale=7000)
     old = replaced("A", 7000, calendar={"last_renewed_on": days_ago(9000)}, current_policy={})

@@ -69,7 +69,7 @@ def _for_stretches(population: Population, means: Array, by_unit: Array, share: 
     """For stretches of this share of all the days. Failures come as a Poisson count, except that one which
     renews a worn unit puts the next one off."""
     model, (inspections, planned, failures, cost) = population.scenario.model, means
-    own, (planned_price, failure_price) = np.maximum(by_unit[2], 0), prices_of(model)
+    own, (planned_price, failure_price) = by_unit[2], prices_of(model)
     renews = own / np.maximum(own + by_unit[1], NEGLIGIBLE)
     regular = (
         0 if model.type in ("periodic_replacement", "redundant_channels") else 1 - _variation(population)

@@ -49,8 +49,9 @@ def expect(population: Population, horizon: Horizon, paths: float) -> Expectatio
     for places, ends, on_calendar in _parts(population, horizon, repeats):
         some = population.only(places)
         monthly, own = _scheduled(some, horizon, on_calendar=on_calendar)
-        monthly[1:] += ends.by_month
-        own[1:] += ends.by_unit
+        # Where next to nothing fails, rounding errors can make a count negative.
+        monthly[1:] += np.maximum(ends.by_month, 0)
+        own[1:] += np.maximum(ends.by_unit, 0)
         by_month += monthly
         by_unit[:, places] = own
         chance += estimated(some, monthly, own, horizon) if ends.chance is None else ends.chance

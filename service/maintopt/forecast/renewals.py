@@ -175,7 +175,7 @@ class _Lives:
         first = _product(failing, by_age)[:, oldest : oldest + self._days + 1]
         first[:, 0] -= (past / now).sum(axis=1)
         own = np.array([_product(failing, line[:, ::-1])[:, self._days + starts] for line in counts])
-        return first, np.maximum(own - counts[:, :, :1] * past, 0) / now
+        return first, (own - counts[:, :, :1] * past) / now
 
     def present(self, age: float, first: float) -> tuple[Array, Array]:
         """The chance that a life of this age fails on each day up to the `first`, and that it does not."""
@@ -193,7 +193,6 @@ class _Lives:
 
 def _priced(population: Population, ends: CycleEnds) -> CycleEnds:
     prices = np.array([prices_of(model) for model in population.models]).T
-    ends.by_month[:2] = np.maximum(ends.by_month[:2], 0)
     ends.by_month[2] = (prices[:, :, None] * ends.by_month[:2]).sum(axis=0)
     ends.by_unit[2] = prices @ population.weights @ ends.by_unit[:2]
     return ends
