@@ -119,6 +119,47 @@ def test_a_task_costs_what_an_optimization_gives_at_its_interval(kind):
     assert 0 < found.totals.preventive_per_year < task.cost_per_year
 
 
+def steadily_worn(rate, variance, failure_level, inspection, downtime=None):
+    """Its life is nearly known, so its cost has a narrow valley at each whole fraction of that life."""
+    costs = {"inspection": inspection, "planned_replacement": 700, "failure_replacement": 1500}
+    model = {
+        "type": "measured_wear",
+        "wear": {"rate": rate, "variance": variance},
+        "new_level": 0,
+        "failure_level": failure_level,
+        "failure": "hidden" if downtime else "revealed",
+        "costs": costs | ({"downtime": downtime} if downtime else {}),
+    }
+    return {"asset_id": "W", "time_unit": "day", "model": model}
+
+
+@pytest.mark.parametrize("wear", [(2.7, 72, 4370, 1.2, 1100), (0.053, 0.047, 277, 15, 480)])
+def test_a_task_alone_gets_its_advice_even_in_a_narrow_valley(wear):
+    scenario = steadily_worn(*wear)
+    (task,), advice = planned([scenario], unit="day").tasks, maintopt.optimize(scenario).schedule
+    assert task.advised_days == advice.interval_days
+    assert task.cost_per_year == pytest.approx(advice.cost_per_year, rel=1e-5)
+
+
+def test_a_limit_on_the_interval_leads_to_the_best_of_the_other_valleys():
+    scenario = steadily_worn(0.053, 0.047, 277, 15, 480)
+    (task,) = planned([scenario], unit="day", tasks=[{"max_days": 4000}]).tasks
+    best = maintopt.optimize(scenario | {"search": {"interval": {"max": 4000}}}).schedule
+    assert task.cost_per_year == pytest.approx(best.cost_per_year, rel=1e-4)
+
+
+def test_the_hours_that_would_do_are_enough_where_costs_are_interpolated():
+    scenario = steadily_worn(2.6, 11, 1485, 107, 22)
+    terms = {"tasks": [{"trade": "m", "hours": HOURS}], "choices": [13, 26, 104]}
+    scenario["model"]["costs"] |= {"planned_replacement": 905, "failure_replacement": 1010}
+    least = min(
+        planned([scenario], tasks=[{"trade": "m", "hours": HOURS, "every": weeks}]).trades[0].hours_per_week
+        for weeks in terms["choices"]
+    )
+    short = planned([scenario], **terms, trades=[{"hours_per_week": 0.001}])
+    assert least <= float(short.summary.partition(", and ")[2].split()[0]) <= 1.01 * least
+
+
 def test_a_simulated_route_costs_what_the_plan_says():
     """Failures renew a unit between visits, and the calendar goes on."""
     scenarios = [replaced("B", 500.0), valve("V")]

@@ -1,13 +1,14 @@
 """Chooses all intervals from the tables, prices them in full, and chooses again until the two agree."""
 
 import math
+import time
 from typing import NamedTuple
 
 import numpy as np
 
 from maintopt.numerics import Array
 from maintopt.plans.intervals import Block, IntervalProblem, Programme
-from maintopt.plans.limits import WithinLimits, least_loads
+from maintopt.plans.limits import GAP, WithinLimits, lightest_programmes
 
 _MOST_ROUNDS = 8
 
@@ -61,23 +62,47 @@ def choose(problem: IntervalProblem, deadline: float) -> Chosen:
     most = np.array([limit.most for limit in problem.limits])
     if not problem.limits or (_figures(problem, free)[1:] <= most).all():
         return Chosen(free, free, 0)
-    if ((least := least_loads(problem)) > most).any():
-        raise OverLimitsError(least, each_alone=True)
+    _check_each_limit(problem, most)
     search, aimed_at, bound = WithinLimits(problem, deadline), most, None
+    best, least_cost = None, math.inf
     for _ in range(_MOST_ROUNDS):
         programme, found_bound = search.solve(aimed_at)
         if not programme:
-            is_proved = found_bound == math.inf and bound is None
-            raise OverLimitsError(most + search.overruns, each_alone=False, is_proved=is_proved)
+            break
         # The bound holds for the limits as given, and for the tables as they were last corrected.
         bound = found_bound if bound is None or aimed_at is most else bound
-        problem.tables.settle((kind, units) for kind, units, _ in programme.entries(problem.blocks))
+        was_right = _settle(problem, programme)
         cost, *loads = _figures(problem, programme).tolist()
-        if cost < math.inf and (loads <= most).all():
-            return Chosen(programme, free, max(1 - bound / cost, 0) if cost else 0)
-        if cost < math.inf:  # Interpolation had the loads a little too low.
+        if (loads <= most).all() and cost < math.inf:
+            best, least_cost = (programme, cost) if cost < least_cost else (best, least_cost)
+            if was_right or bound >= least_cost * (1 - GAP) or time.monotonic() > deadline:
+                break
+        elif cost < math.inf:  # Interpolation had the loads a little too low.
             aimed_at = aimed_at - 2 * np.maximum(loads - most, 0)
-    raise OverLimitsError(most, each_alone=False, is_proved=False)
+    if best and bound is not None:
+        return Chosen(best, free, max(1 - bound / least_cost, 0) if least_cost else 0)
+    is_proved = found_bound == math.inf and bound is None
+    raise OverLimitsError(most + search.overruns, each_alone=False, is_proved=is_proved)
+
+
+def _check_each_limit(problem: IntervalProblem, most: Array) -> None:
+    """Raises `OverLimitsError` if a limit cannot be met even alone. What would do is priced in full."""
+    before = None
+    for _ in range(_MOST_ROUNDS):
+        lightest = lightest_programmes(problem)
+        least = np.array([_figures(problem, each)[1 + place] for place, each in enumerate(lightest)])
+        if (least <= most).all():
+            return
+        if before is not None and np.allclose(least, before, rtol=GAP, atol=0):
+            break
+        before = least
+        for place in np.flatnonzero(least > most).tolist():
+            _settle(problem, lightest[place])
+    raise OverLimitsError(least, each_alone=True)
+
+
+def _settle(problem: IntervalProblem, programme: Programme) -> bool:
+    return problem.tables.settle((kind, units) for kind, units, _ in programme.entries(problem.blocks))
 
 
 def _figures(problem: IntervalProblem, programme: Programme) -> Array:

@@ -38,6 +38,12 @@ _STEP, _STEPS_IF_DEAR = 0.06, (7, 2)
 """The gap between the nodes of the spline, in log time. A model that is slow to compute takes only every
 seventh node, and every second one near its best interval."""
 _NEAR_THE_BEST = 0.9
+_FINEST = _STEP / 16
+"""Nodes lie on a grid of this step. Closer ones would magnify the noise of quadrature."""
+_ERROR_AT_THE_BEST, _ERROR_OF_EXCESS = 1e-4, 0.01
+"""The spline's cost may be off by the first share, plus the second share of its excess over the least."""
+_MOST_ADDED = 160
+"""No more nodes are added to reach that accuracy, which a model with noisy costs never would."""
 _EDGE = 2e-4
 """A constraint's edge is found to this share, which tells whole days apart for over ten years."""
 _MOST_WORK = 2e7
@@ -69,6 +75,11 @@ class CostCurve:
         models, weights = self.cases
         lives = np.array([model.mean_life for model in models])
         return float(quantile(lives, weights, 0.75) if len(lives) > 1 else lives[0])
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether its cost may have narrow valleys, kinks or jumps."""
+        return self._searches or not self._terrain.is_smooth
 
     def policy(self, time: float) -> Choice:
         other = {self._other: float(self.price(np.array([time]))[Figure.OTHER, 0])} if self._other else {}
@@ -107,17 +118,35 @@ class CostCurve:
             best = logs[np.lexsort((figures[Figure.COST], figures[Figure.BREAKS]))[0]]
             steps = np.arange(sparse * (first - 1), sparse * (last + 1), close) * _STEP
             features = steps[np.abs(steps - best) < _NEAR_THE_BEST]
-        # Nodes that almost coincide would magnify the noise of quadrature.
-        features = np.round(features[(features > logs[0]) & (features < logs[-1])] / _STEP * 8)
-        logs = np.unique(np.append(np.round(logs / _STEP * 8), features)) * _STEP / 8
-        figures = self.price(times := np.exp(logs))
+        logs = np.append(logs, features[(features > logs[0]) & (features < logs[-1])])
+        nodes = np.unique(2 * np.round(logs / _FINEST / 2))
+        most = len(nodes) + _MOST_ADDED * (self.is_rough or sparse > close)
+        while True:
+            figures = self.price(times := np.exp(nodes * _FINEST))
+            self._spline = self._through(nodes * _FINEST, figures)
+            if len(nodes) >= most or not (more := self._doubtful(nodes, figures[Figure.BREAKS])).size:
+                break
+            nodes = np.union1d(nodes, more[: most - len(nodes)])
+        self._breaks = self._with_edges(times, figures[Figure.BREAKS])
+
+    def _through(self, logs: Array, figures: Array) -> Any:
+        """The spline of the cost's logarithm, and of the other figures as shares of the cost."""
         costs = np.clip(figures[Figure.COST], 1e-200, 1e200)
         values = np.vstack([np.log(costs), np.minimum(figures[1 : Figure.BREAKS], 1e200) / costs]).T
-        kind = (
-            scipy.interpolate.CubicSpline if self._terrain.is_smooth else scipy.interpolate.PchipInterpolator
-        )
-        self._spline = kind(logs, values)
-        self._breaks = self._with_edges(times, figures[Figure.BREAKS])
+        if self._terrain.is_smooth:
+            return scipy.interpolate.CubicSpline(logs, values)
+        return scipy.interpolate.PchipInterpolator(logs, values)
+
+    def _doubtful(self, nodes: Array, breaks: Array) -> Array:
+        """The middles of the gaps in which a spline of a higher degree disagrees with ours, worst first."""
+        middles, costs = (nodes[:-1] + nodes[1:]) // 2, self._spline(nodes * _FINEST)[:, 0]
+        degree = 5 if len(nodes) > 5 else 2
+        ours = self._spline(middles * _FINEST)[:, 0]
+        other = scipy.interpolate.make_interp_spline(nodes, costs, degree)(middles)
+        excess = np.min([ours, costs[:-1], costs[1:]], axis=0) - costs[np.lexsort((costs, breaks))[0]]
+        errors = np.abs(ours - other) / (_ERROR_AT_THE_BEST + _ERROR_OF_EXCESS * np.maximum(excess, 0))
+        errors[(middles == nodes[:-1]) | (breaks[:-1] * breaks[1:] > 0)] = 0
+        return np.asarray(middles[np.argsort(-errors)[: np.sum(errors > 1)]])
 
     def _with_edges(self, times: Array, breaks: Array) -> tuple[Array, Array]:
         parts = 8 if self._objective.pace.is_cheap else 2

@@ -163,7 +163,9 @@ class Drafting:
         return OwnAdvice.of(self._optimize(question | own).model_dump(mode="json"))
 
     def _from_curve(self, kind: TaskKind) -> OwnAdvice | None:
-        """The best whole days. None if they lie at an end of the table, where only `optimize` can judge."""
+        """The best whole days. None where only `optimize` can judge: on a rough curve, or at its end."""
+        if kind.curve.is_rough:
+            return None
         costs = self._in_days.fresh(kind).costs
         days = int(costs.argmin())
         if costs[days] == math.inf or not (1 < days < len(costs) - 1 or kind.curve.allowed.listed):

@@ -40,10 +40,10 @@ class Bounded(NamedTuple):
     """No plan costs less. It is infinite if there is none."""
 
 
-def least_loads(problem: IntervalProblem) -> Array:
-    """For each limit: the least load of any plan, whatever it costs."""
+def lightest_programmes(problem: IntervalProblem) -> list[Programme]:
+    """For each limit: the programme with the least load on it, whatever that costs."""
     scans = (problem.scan(Prices(prices, of_cost=0)) for prices in np.eye(len(problem.limits)))
-    return np.array([sum(scan.best(block)[1] for block in problem.blocks) for scan in scans])
+    return [Programme.of(problem.blocks, [scan.best(block)[0] for block in problem.blocks]) for scan in scans]
 
 
 class WithinLimits:
@@ -194,6 +194,8 @@ class _IntegerProgramme:
                 scipy.optimize.LinearConstraint(figures[1:] / sizes[:, None], ub=most / sizes),
             ],
             options={
+                # With thousands of nearly equal intervals, presolving takes all the time that there is.
+                "presolve": False,
                 "mip_rel_gap": _AIMED_AT / 2,
                 "time_limit": min(max(deadline - time.monotonic(), 1), _SECONDS_AT_ONCE),
             },

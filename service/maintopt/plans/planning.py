@@ -55,6 +55,7 @@ class _Planning:
     def plan(self) -> WholePlan:
         options, limits = self._options, self._limits()
         tables = CostTables(self._unit, options.choices, options.keep_within, with_loads=bool(limits))
+        tables.settle_near((task.kind, task.advice.days) for task in self._work if task.kind)
         problem = IntervalProblem(list(map(self._block, self._members)), tables, limits, options.keep_within)
         totals = PlanTotals(tasks=len(self._work), currency=self._terms.currency)
         try:
@@ -169,16 +170,17 @@ class _Planning:
 
     def _unpackaged(self) -> float | None:
         """The yearly cost if each task had its own best interval, and paid for a visit each time."""
-        kinds = Counter(
-            task.kind._replace(
+        alone = {
+            task: task.kind._replace(
                 curve=self._drafting.curve(task.subject, None),
                 visit_cost=self._terms.packages[task.terms.package].visit_cost if task.terms.package else 0,
                 approved=None,
             )
             for task in self._work
             if task.kind
-        )
-        tables = CostTables(self._unit, self._options.choices)
+        }
+        kinds, tables = Counter(alone.values()), CostTables(self._unit, self._options.choices)
+        tables.settle_near((kind, task.advice.days) for task, kind in alone.items())
         blocks = [Block([kind], [count]) for kind, count in kinds.items()]
         try:
             entries = without_limits(IntervalProblem(blocks, tables, [], 0)).entries(blocks)

@@ -105,6 +105,15 @@ class CostTables:
             is_settled &= bool(np.allclose(before, table.costs[some], rtol=_SETTLED, atol=0))
         return is_settled
 
+    def settle_near(self, advised: Iterable[tuple[TaskKind, float | None]]) -> None:
+        """Computes the entries beside these days of advice, where it may lie in a valley between nodes."""
+        self.settle(
+            (kind, units)
+            for kind, days in set(advised)
+            if days and kind.curve.is_rough
+            for units in self.beside(kind, math.ceil(days / self._days))
+        )
+
     def prepare(self, wanted: Mapping[TaskKind, Iterable[float]]) -> None:
         """Prices these intervals in advance, with one pass over each curve's cases for all its kinds."""
         times: dict[CostCurve, list[Array]] = defaultdict(list)
