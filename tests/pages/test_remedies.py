@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from tests.pages.test_steps import fits, press, run
+from tests.pages.test_steps import fits, press, run, unfold
 from tests.sheets.samples import workbook
 from tests.support.http import items
 from tests.support.processes import Server
@@ -28,10 +28,6 @@ def export():
     orders[1][-1] = date(2045, 3, 1)
     data = workbook(["asset_id", "date", "event", "Actual", "end_date"], *orders, edit=add_register)
     return {"name": "plant.xlsx", "mimeType": "application/octet-stream", "buffer": data}
-
-
-def unfold(page):
-    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
 
 
 def test_each_remedy_is_an_answer_on_the_form(browser, sqlite_url):

@@ -34,7 +34,13 @@ def press(page, name):
         page.get_by_role("button", name=name).click()
 
 
+def unfold(page):
+    page.wait_for_load_state()  # A click on a link returns while the next page is still arriving.
+    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+
+
 def fits(page):
+    page.wait_for_load_state()
     for width in (360, 1100):
         page.set_viewport_size({"width": width, "height": 800})
         assert page.evaluate(FAULTS) == [], width
@@ -44,6 +50,7 @@ def fits(page):
 def run(page, button):
     press(page, button)
     page.wait_for_selector("#nightly", timeout=90_000)
+    page.wait_for_load_state()
 
 
 def test_from_upload_to_publication_and_on_to_every_night(browser, sqlite_url, tmp_path):
@@ -83,7 +90,7 @@ def test_from_upload_to_publication_and_on_to_every_night(browser, sqlite_url, t
         assert page.locator("[aria-invalid]").count() == 1
         assert page.locator(f"[id='{missing.get_attribute('aria-describedby')}']").is_visible()
         assert page.get_by_label("Name of the study").input_value() == MARKUP
-        page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+        unfold(page)
         fits(page)
 
         missing.fill("12 000")

@@ -12,8 +12,7 @@ import pytest
 from maintopt.cli.serving import open_database
 from maintopt.store import keys
 from tests.pages.test_months import export
-from tests.pages.test_remedies import unfold
-from tests.pages.test_steps import fits, press, run
+from tests.pages.test_steps import fits, press, run, unfold
 from tests.support.http import csv_rows, items, ok, problem, refused
 from tests.support.pages import follow, quoted
 from tests.support.plans import START, days_ago, replaced, valve

@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 import maintopt
-from tests.pages.test_remedies import unfold
-from tests.pages.test_steps import fits, press, run
+from tests.pages.test_steps import fits, press, run, unfold
 from tests.support.http import csv_rows, items, ok
 from tests.support.pages import follow, quoted
 from tests.support.processes import Server
