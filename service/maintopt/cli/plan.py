@@ -61,7 +61,7 @@ def _fleet(file: Path, reading: dict[str, str | None]) -> list[Any]:
 
 
 def _lines(whole: "WholePlan") -> Iterator[str]:
-    from maintopt.advice.wording import number
+    from maintopt.advice.wording import duration, number
     from maintopt.cli.printing import wrapped
     from maintopt.pages.forecast import budget_sentence
 
@@ -78,6 +78,6 @@ def _lines(whole: "WholePlan") -> Iterator[str]:
         )
         yield f"  {package.name}: {counted(package.tasks, 'task')}, {visits}"
     for trade in whole.trades:
-        mean, peak = counted(number(trade.hours_per_week), "hour"), number(trade.peak_hours)
+        mean, peak = duration(trade.hours_per_week, "hour"), number(trade.peak_hours)
         yield f"  {trade.name or 'No trade'}: {mean} a week, and at most {peak} scheduled"
     yield from (wrapped(f"Warning: {each.message}") for each in whole.warnings)

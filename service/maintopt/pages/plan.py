@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from maintopt import periods
-from maintopt.advice.wording import as_given, money, number
+from maintopt.advice.wording import as_given, duration, money, number
 from maintopt.forms.plan import PinForm, PlanForm
 from maintopt.pages.cells import signed_money
 from maintopt.pages.charts import Chart, ChartAxis, path
@@ -152,6 +152,6 @@ def _chart(trade: TradeLoad, start: date) -> Chart:
     key = [("observed", "Scheduled hours")]
     if trade.limit is not None:
         lines.append(("never", path(x, y, [(0, trade.limit), (x.high, trade.limit)])))
-        key.append(("never", f"The limit of {counted(number(trade.limit), 'hour')} a week"))
-    note = f"With failures, the long-run mean is {counted(number(trade.hours_per_week), 'hour')} a week."
+        key.append(("never", f"The limit of {duration(trade.limit, 'hour')} a week"))
+    note = f"With failures, the long-run mean is {duration(trade.hours_per_week, 'hour')} a week."
     return Chart(trade.name or "Work that has no crew", x, y, lines, key, note=note)

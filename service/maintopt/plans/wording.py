@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
 from maintopt import periods
-from maintopt.advice.wording import as_given, money, number, percent
+from maintopt.advice.wording import as_given, duration, money, number, percent
 from maintopt.notices import notice
 from maintopt.plans.choosing import OverLimitsError
 from maintopt.plans.curves import Figure
@@ -129,7 +129,7 @@ def warnings_of(
     if past := [task for task in tasks if _is_past_its_limit(task, unit)]:
         yield notice("past_max_days", f"These are next done later than their max_days allow: {named(past)}.")
     if busy := [
-        f"{trade.name!r} in {counted(over, 'week')}, with up to {counted(number(trade.peak_hours), 'hour')}"
+        f"{trade.name!r} in {counted(over, 'week')}, with up to {duration(trade.peak_hours, 'hour')}"
         for trade in trades
         if trade.limit is not None and (over := sum(hours > trade.limit for hours in trade.weeks))
     ]:
