@@ -8,7 +8,7 @@ import numpy as np
 
 from maintopt.numerics import Array
 from maintopt.plans.intervals import Block, IntervalProblem, Programme
-from maintopt.plans.limits import GAP, WithinLimits, lightest_programmes
+from maintopt.plans.limits import GAP, WithinLimits, least_loads
 
 _MOST_ROUNDS = 8
 
@@ -89,8 +89,7 @@ def _check_each_limit(problem: IntervalProblem, most: Array) -> None:
     """Raises `OverLimitsError` if a limit cannot be met even alone. What would do is priced in full."""
     before = None
     for _ in range(_MOST_ROUNDS):
-        lightest = lightest_programmes(problem)
-        least = np.array([_figures(problem, each)[1 + place] for place, each in enumerate(lightest)])
+        least, lightest = least_loads(problem)
         if (least <= most).all():
             return
         if before is not None and np.allclose(least, before, rtol=GAP, atol=0):

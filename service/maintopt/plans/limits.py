@@ -40,10 +40,15 @@ class Bounded(NamedTuple):
     """No plan costs less. It is infinite if there is none."""
 
 
-def lightest_programmes(problem: IntervalProblem) -> list[Programme]:
-    """For each limit: the programme with the least load on it, whatever that costs."""
-    scans = (problem.scan(Prices(prices, of_cost=0)) for prices in np.eye(len(problem.limits)))
-    return [Programme.of(problem.blocks, [scan.best(block)[0] for block in problem.blocks]) for scan in scans]
+def least_loads(problem: IntervalProblem) -> tuple[Array, list[Programme]]:
+    """For each limit: the least load of any plan, whatever it costs, and the programme that has it."""
+    least, programmes = [], []
+    for prices in np.eye(len(problem.limits)):
+        scan = problem.scan(Prices(prices, of_cost=0))
+        picks, loads = zip(*map(scan.best, problem.blocks), strict=True)
+        least.append(sum(loads))
+        programmes.append(Programme.of(problem.blocks, picks))
+    return np.array(least), programmes
 
 
 class WithinLimits:
