@@ -119,7 +119,7 @@ def test_a_task_costs_what_an_optimization_gives_at_its_interval(kind):
     assert 0 < found.totals.preventive_per_year < task.cost_per_year
 
 
-def steadily_worn(rate, variance, failure_level, inspection, downtime=None):
+def steadily_worn(rate, variance, failure_level, inspection, downtime):
     """Its life is nearly known, so its cost has a narrow valley at each whole fraction of that life."""
     costs = {"inspection": inspection, "planned_replacement": 700, "failure_replacement": 1500}
     model = {
@@ -127,8 +127,8 @@ def steadily_worn(rate, variance, failure_level, inspection, downtime=None):
         "wear": {"rate": rate, "variance": variance},
         "new_level": 0,
         "failure_level": failure_level,
-        "failure": "hidden" if downtime else "revealed",
-        "costs": costs | ({"downtime": downtime} if downtime else {}),
+        "failure": "hidden",
+        "costs": costs | {"downtime": downtime},
     }
     return {"asset_id": "W", "time_unit": "day", "model": model}
 
