@@ -12,7 +12,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from maintopt.sheets import read_sheet, write_sheet
+from maintopt.sheets import Tab, read_sheet, write_sheet
 from maintopt.validation import InvalidInputError
 from tests.sheets.exports import EXPORTS
 from tests.sheets.samples import COLUMNS, SEEDED, column, listed, refusal, rows, unzipped, workbook, zipped
@@ -140,7 +140,7 @@ def test_quoted_text_is_read_as_the_csv_module_wrote_it(texts, separator):
 def test_what_we_write_we_read(format, table):
     assume(not any(looks_like_rows(text, ",", 2) for text, _ in table))
     file = io.BytesIO()
-    write_sheet(file, format, ["asset_id", "cost", "event"], [[*row, "x"] for row in table])
+    write_sheet(file, format, Tab("Table", ["asset_id", "cost", "event"], [[*row, "x"] for row in table]))
     read = [row.values for row in rows(file.getvalue())]
     assert [row["asset_id"] for row in read] == [text for text, _ in table]
     # XLSX is written with 16 digits, one more than Excel keeps.
@@ -174,7 +174,9 @@ def test_memory_does_not_grow_with_the_file(format, tmp_path):
         path = tmp_path / str(count)
         tracemalloc.start()
         with path.open("wb") as file:
-            write_sheet(file, format, ["asset_id", "cost"], ([f"{n:05000}", n] for n in range(count)))
+            write_sheet(
+                file, format, Tab("Table", ["asset_id", "cost"], ([f"{n:05000}", n] for n in range(count)))
+            )
         with read_sheet(path, COLUMNS) as sheet:
             assert sum(row.values["cost"] for row in sheet) == count * (count - 1) / 2
         _, most = tracemalloc.get_traced_memory()

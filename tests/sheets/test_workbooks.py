@@ -9,7 +9,7 @@ import pytest
 import xlsxwriter
 from openpyxl.utils.datetime import MAC_EPOCH
 
-from maintopt.sheets import Limits, TooLargeError, write_sheet
+from maintopt.sheets import Limits, Tab, TooLargeError, write_sheet
 from tests.sheets.samples import column, opened, refusal, rows, unzipped, workbook, zipped
 
 HEADER = ["asset_id", "cost", "date"]
@@ -242,5 +242,5 @@ def test_a_full_disk_is_not_blamed_on_the_workbook(monkeypatch):
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
 def test_a_full_disk_is_an_os_error_in_writing_too():
     with pytest.raises(OSError, match="No space"):
-        write_sheet(FullDisk(), "xlsx", HEADER, [])
+        write_sheet(FullDisk(), "xlsx", Tab("Table", HEADER, []))
     gc.collect()  # The half-written archive complains as it goes.

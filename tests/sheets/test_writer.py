@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 import openpyxl
 import pytest
 
-from maintopt.sheets import write_sheet
+from maintopt.sheets import Tab, write_sheet
 from tests.sheets.samples import rows
 
 IDS = [
@@ -24,7 +24,7 @@ IDS = [
 
 def written(format, header, table, **extras):
     file = io.BytesIO()
-    write_sheet(file, format, header, iter(table), **extras)
+    write_sheet(file, format, Tab("Table", header, iter(table), is_report=False, **extras))
     return file.getvalue()
 
 

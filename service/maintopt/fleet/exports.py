@@ -14,8 +14,7 @@ from maintopt.fleet.overview import HEADERS, overview_row
 from maintopt.fleet.paths import flatten
 from maintopt.fleet.rows import Rejection
 from maintopt.fleet.table import date_paths, with_dates, write_scenarios
-from maintopt.sheets import SheetFormat, Written, write_sheet
-from maintopt.sheets.writer import Overview
+from maintopt.sheets import SheetFormat, Tab, Written, write_sheet
 from maintopt.standing import KEY_NAMES
 from maintopt.validation import FieldError
 
@@ -102,13 +101,11 @@ def write_recommendations(
     items, again = tee(recommendations)
     cells = ({**item, **_result_cells(item, _ADVICE)} for item in items)
     rows = (list(map(row.get, header)) for row in cells)
-    overview = (
-        Overview(HEADERS, map(overview_row, again), ("What to do", "Warnings")) if format == "xlsx" else None
-    )
+    tabs = [Tab("Recommendations", header, rows, KEY_NAMES, is_report=False)]
+    if format == "xlsx":
+        tabs += [Tab("Overview", HEADERS, map(overview_row, again), HEADERS[:1], ("What to do", "Warnings"))]
     del again  # Or it would hold every item.
-    write_sheet(
-        file, format, header, rows, title="Recommendations", text_columns=KEY_NAMES, overview=overview
-    )
+    write_sheet(file, format, *tabs)
 
 
 def _is_what_if_by_default(scenario: Mapping[str, Any] | None) -> bool:

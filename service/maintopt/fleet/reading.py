@@ -17,14 +17,11 @@ from maintopt.fleet.rows import FleetRow, one_for_each_recommendation
 from maintopt.notices import notice
 from maintopt.schema import Notice
 from maintopt.sheets import Column, Limits, ReadOptions, Row, Sheet, blank_dates, header_key, read_sheet
+from maintopt.sheets.cells import FLAGS
 from maintopt.units import listed
 from maintopt.validation import FieldError, InvalidInputError, parse, storable
 
 _ESSENTIAL = ("time_unit", "model.type")
-_FLAGS = {
-    **dict.fromkeys(("true", "yes", "y", "1", "x", "wahr", "ja", "vrai", "oui", "verdadero", "waar"), True),
-    **dict.fromkeys(("false", "no", "n", "0", "falsch", "nein", "faux", "non", "falso", "onwaar"), False),
-}
 _MOST_OTHER_COLUMNS = 500
 
 
@@ -135,7 +132,7 @@ def _value(cell: str | float, field: FieldSchema) -> object:
     if isinstance(cell, float):
         return int(cell) if "number" not in field.types and cell.is_integer() else cell
     if "boolean" in field.types:
-        return _FLAGS.get(cell.casefold(), cell)
+        return FLAGS.get(cell.casefold(), cell)
     if field.choices and cell not in field.choices.values():
         word = header_key(cell)
         return field.choices.get(word) or field.choices.get(word.removesuffix("s"), cell)

@@ -9,7 +9,7 @@ from typing import IO
 from maintopt.advice import Scenario
 from maintopt.fleet.cases import in_parts
 from maintopt.fleet.fields import FieldSchema, fields_of
-from maintopt.sheets import SheetFormat, Spool, Written, write_sheet
+from maintopt.sheets import SheetFormat, Spool, Tab, Written, write_sheet
 from maintopt.standing import KEY_NAMES
 
 _MOST_COLUMNS = 1000
@@ -37,7 +37,7 @@ def write_scenarios(
         header = [name for name in first if name in seen]
         header += sorted((name for name in seen if name not in first), key=fields_of(Scenario).position)
         table = (list(map(row.get, header)) for row in spool)
-        write_sheet(file, format, header, table, title="Fleet", text_columns=KEY_NAMES, help=help)
+        write_sheet(file, format, Tab("Fleet", header, table, KEY_NAMES, help=help or {}, is_report=False))
 
 
 def date_paths(fields: FieldSchema) -> list[str]:

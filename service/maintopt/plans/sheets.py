@@ -9,8 +9,9 @@ from maintopt.plans.request import MOST_TASKS, TaskTerms
 from maintopt.plans.result import PlanResult, Task
 from maintopt.plans.visits import visits_of
 from maintopt.schema import MOST_ERRORS
-from maintopt.sheets import Column, Limits, ReadOptions, Row, SheetFormat, Written, read_sheet
-from maintopt.sheets.writer import Tab, write_tabs
+from maintopt.sheets import Column, Limits, ReadOptions, Row, SheetFormat, Tab, Written, read_sheet
+from maintopt.sheets.cells import FLAGS
+from maintopt.sheets.writer import write_sheet
 from maintopt.validation import FieldError, InvalidInputError, parse
 
 _NAMES = ("asset_id", "site", "failure_mode", "group")
@@ -23,7 +24,6 @@ TASK_COLUMNS = (
     *("policy.shortening", "cost_per_year", "advised_days", "extra_per_year", "change", "explanation"),
     *("expected_failures", "part", *_NUMBERS[2:]),
 )
-_YES, _NO = {"true", "yes", "y", "x", "1", "wahr", "ja"}, {"false", "no", "n", "0", "falsch", "nein", ""}
 _MOST_VISIT_ROWS = 500_000
 _FORECAST = (
     *("Under", "Period", "From", "Inspections", "Planned work", "Failures", "Cost", "Hours"),
@@ -48,7 +48,7 @@ def task_cells(task: Task) -> list[Written]:
 def write_tasks(
     file: IO[bytes], format: SheetFormat, further: Sequence[str], rows: Iterable[Sequence[Written]]
 ) -> None:
-    write_tabs(file, format, [Tab("Tasks", (*TASK_COLUMNS, *further), rows, _TEXTS, ["explanation"])])
+    write_sheet(file, format, Tab("Tasks", (*TASK_COLUMNS, *further), rows, _TEXTS, ["explanation"]))
 
 
 def write_plan(file: IO[bytes], format: SheetFormat, result: PlanResult, tasks: Sequence[Task]) -> None:
@@ -68,7 +68,7 @@ def write_plan(file: IO[bytes], format: SheetFormat, result: PlanResult, tasks: 
             for part in result.parts
         )
         tabs.append(Tab("Stock", header, stocks, _STOCK[:1]))
-    write_tabs(file, format, tabs)
+    write_sheet(file, format, *tabs)
 
 
 def _forecast_rows(result: PlanResult) -> Iterator[list[Written]]:
@@ -124,10 +124,10 @@ def read_terms(
 def _entry(row: Row, unit: str, *, has_pins: bool) -> dict[str, Any]:
     values: dict[str, Any] = dict(row.values)
     problems = dict(row.problems)
-    pinned, own_unit = str(values.pop("pinned", "")), values.pop("unit", unit)
-    if pinned.casefold() not in _YES | _NO:
+    pinned, own_unit = str(values.pop("pinned", "no")), values.pop("unit", unit)
+    if pinned.casefold() not in FLAGS:
         problems["pinned"] = f"Must be TRUE or FALSE, and not {pinned[:40]!r}."
-    if has_pins and pinned.casefold() not in _YES:
+    if has_pins and not FLAGS.get(pinned.casefold()):
         values.pop("every", None)
         problems.pop("every", None)
     elif has_pins and "every" not in values:

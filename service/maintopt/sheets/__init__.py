@@ -8,7 +8,7 @@ from maintopt.sheets.placeholders import blank_dates
 from maintopt.sheets.reader import read_sheet
 from maintopt.sheets.sheet import Row, Sheet
 from maintopt.sheets.spool import Spool
-from maintopt.sheets.writer import MEDIA_TYPES, SheetFormat, Written, write_sheet
+from maintopt.sheets.writer import MEDIA_TYPES, SheetFormat, Tab, Written, write_sheet
 
 __all__ = [
     "MEDIA_TYPES",
@@ -19,6 +19,7 @@ __all__ = [
     "Sheet",
     "SheetFormat",
     "Spool",
+    "Tab",
     "TooLargeError",
     "Written",
     "blank_dates",

@@ -27,6 +27,11 @@ class UnreadableError(ValueError):
     """One cell cannot be read as its column's kind."""
 
 
+FLAGS = {
+    **dict.fromkeys(("true", "yes", "y", "1", "x", "wahr", "ja", "vrai", "oui", "verdadero", "waar"), True),
+    **dict.fromkeys(("false", "no", "n", "0", "falsch", "nein", "faux", "non", "falso", "onwaar"), False),
+}
+"""How people and spreadsheets write yes and no, in lower case."""
 _PADDING = " \t\r\n\0\x1a\xa0\u2007\u200b\u202f\u3000\ufeff"
 _MISREAD_BYTE_ORDER_MARK = "ï»¿"
 _PLAIN_SPACES = str.maketrans("\xa0\u2007\u202f", "   ")

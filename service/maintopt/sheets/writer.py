@@ -5,7 +5,7 @@ import csv
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, date, datetime
-from itertools import chain
+from itertools import chain, zip_longest
 from tempfile import TemporaryDirectory
 from typing import IO, Any, Literal, NamedTuple
 
@@ -21,62 +21,36 @@ Written = str | float | bool | date | None
 """A `datetime` is a `date` too."""
 
 
-class Overview(NamedTuple):
-    """A second sheet for people, with a row for each of the first. The workbook opens on it."""
-
-    header: Sequence[str]
-    rows: Iterable[Sequence[Written]]
-    wide: Collection[str]
-    """The columns that hold sentences."""
-
-
-def write_sheet(
-    file: IO[bytes],
-    format: SheetFormat,
-    header: Sequence[str],
-    rows: Iterable[Sequence[Written]],
-    *,
-    title: str = "Sheet1",
-    text_columns: Iterable[str] = (),
-    help: Mapping[str, str] | None = None,
-    overview: Overview | None = None,
-) -> None:
-    """In XLSX, `text_columns` keep the zeros of ids typed later, and `help` shows beside the cells."""
-    if format == "csv":
-        _write_csv(file, chain([header], rows))
-        return
-    with _workbook(file) as book:
-        tabs, tables = [_WrittenTab(book, title, header, set(text_columns), help or {})], [rows]
-        if overview:
-            tabs.append(_WrittenTab(book, "Overview", overview.header, set(overview.header[:1]), {}))
-            tabs[-1].present(overview.wide)
-            tables.append(overview.rows)
-        for together in zip(*tables, strict=True):
-            for tab, row in zip(tabs, together, strict=True):
-                tab.add(row)
-
-
 class Tab(NamedTuple):
-    """One of several worksheets that each have their own rows."""
+    """One worksheet. Only XLSX keeps what follows the `rows`."""
 
     title: str
     header: Sequence[str]
     rows: Iterable[Sequence[Written]]
     text_columns: Collection[str] = ()
+    """They keep the zeros of ids that are typed later."""
     wide: Collection[str] = ()
+    """The columns that hold sentences."""
+    help: Mapping[str, str] = {}
+    """By column: what shows beside its cells."""
+    is_report: bool = True
+    """Whether it is laid out to be read and printed, and not to be filled in or imported."""
 
 
-def write_tabs(file: IO[bytes], format: SheetFormat, tabs: Sequence[Tab]) -> None:
-    """A workbook opens on the first, and CSV has only that."""
+def write_sheet(file: IO[bytes], format: SheetFormat, *tabs: Tab) -> None:
+    """CSV has only the first tab. A workbook opens on its first report."""
     if format == "csv":
         _write_csv(file, chain([tabs[0].header], tabs[0].rows))
         return
     with _workbook(file) as book:
-        written = [_WrittenTab(book, tab.title, tab.header, set(tab.text_columns), {}) for tab in tabs]
-        for tab, sheet in zip(tabs, written, strict=True):
-            sheet.present(tab.wide, opens=tab is tabs[0])
-            for row in tab.rows:
-                sheet.add(row)
+        written = [_WrittenTab(book, tab) for tab in tabs]
+        for place, report in enumerate(each for each in written if each.tab.is_report):
+            report.lay_out(opens=place == 0)
+        # The tabs take turns, so that two of them can share one stream of rows in flat memory.
+        for rows in zip_longest(*(tab.rows for tab in tabs)):
+            for sheet, row in zip(written, rows, strict=True):
+                if row is not None:
+                    sheet.add(row)
 
 
 @contextmanager
@@ -113,11 +87,8 @@ def _as_text(value: Written) -> str:
 
 
 class _WrittenTab:
-    def __init__(
-        self, book: Any, title: str, header: Sequence[str], text_columns: set[str], help: Mapping[str, str]
-    ) -> None:
-        self._book, self._title, self._header = book, title, header
-        self._text_columns, self._help = text_columns, help
+    def __init__(self, book: Any, tab: Tab) -> None:
+        self._book, self.tab = book, tab
         self._heading = book.add_format({"bold": True, "bg_color": "#E8EDF2", "bottom": 1})
         # The format keeps an id as text when its cell is edited.
         self._text = book.add_format({"num_format": "@"})
@@ -134,27 +105,27 @@ class _WrittenTab:
             if value is not None:
                 self._write(self._sheet, self._line, place, value)
 
-    def present(self, wide: Collection[str], *, opens: bool = True) -> None:
-        """To be read and printed: it has filters, and fits a page's width."""
+    def lay_out(self, *, opens: bool) -> None:
+        """A report has filters, and fits a page's width."""
         if opens:
             self._sheet.activate()
-        self._sheet.autofilter(0, 0, MOST_ROWS - 1, len(self._header) - 1)
+        self._sheet.autofilter(0, 0, MOST_ROWS - 1, len(self.tab.header) - 1)
         self._sheet.set_landscape()
         self._sheet.fit_to_pages(1, 0)
         self._sheet.repeat_rows(0)
-        for place, name in enumerate(self._header):
-            if name in wide:
+        for place, name in enumerate(self.tab.header):
+            if name in self.tab.wide:
                 self._sheet.set_column(place, place, 60, self._book.add_format({"text_wrap": True}))
 
     def _add_sheet(self) -> Any:
         self._sheets += 1
-        sheet = self._book.add_worksheet(self._title + f" {self._sheets}" * (self._sheets > 1))
+        sheet = self._book.add_worksheet(self.tab.title + f" {self._sheets}" * (self._sheets > 1))
         sheet.freeze_panes(1, 0)
-        for place, name in enumerate(self._header):
-            is_text = name in self._text_columns
+        for place, name in enumerate(self.tab.header):
+            is_text = name in self.tab.text_columns
             sheet.set_column(place, place, min(max(len(name) + 2, 20), 60), self._text if is_text else None)
             _write_text(sheet, 0, place, name, self._heading)
-            if hint := self._help.get(name):
+            if hint := self.tab.help.get(name):
                 sheet.data_validation(
                     0, place, MOST_ROWS - 1, place, {"validate": "any", "input_message": hint[:255]}
                 )
