@@ -7,7 +7,6 @@ from fastapi_offline import FastAPIOffline
 
 from maintopt.api import (
     batches,
-    browser,
     fits,
     health,
     optimizations,
@@ -20,6 +19,7 @@ from maintopt.api import (
 )
 from maintopt.api.access import DOCS_FILES, Access
 from maintopt.api.browser import plans as browser_plans
+from maintopt.api.browser import routes as browser_studies
 from maintopt.api.error_pages import ErrorPages
 from maintopt.api.metrics import Metrics
 from maintopt.api.problems import answer_errors, declared
@@ -56,7 +56,7 @@ def create_app(settings: Settings, database: Database) -> FastAPI:
         app.include_router(
             resource.router, dependencies=[Depends(no_repeats)], responses=declared(401, 403, 422, 503)
         )
-    app.include_router(browser.router)
+    app.include_router(browser_studies.router)
     app.include_router(browser_plans.router)
     app.include_router(health.router)
     answer_errors(app)

@@ -6,7 +6,9 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from maintopt.api.problems import MEDIA_TYPE
-from maintopt.pages import CONTENT_SECURITY_POLICY, steps
+from maintopt.pages import CONTENT_SECURITY_POLICY
+from maintopt.pages.rendering import render
+from maintopt.pages.steps import Viewer
 
 _SIGN_IN = (
     "This service needs a key. Reload the page, "
@@ -39,7 +41,7 @@ class ErrorPages:
                     if start["status"] == 401
                     else json.loads(message["body"] or "{}").get("detail", "")
                 )
-                page = steps.refusal_page(steps.Viewer(root, "", None), why).encode()
+                page = render("refusal.html", viewer=Viewer(root, "", None), why=why).encode()
                 MutableHeaders(scope=start).update(
                     {
                         "content-type": "text/html; charset=utf-8",

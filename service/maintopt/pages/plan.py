@@ -1,68 +1,31 @@
-"""A plan's report for a manager, and the pages on which a planner makes it."""
+"""A plan's report for a manager."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import date, timedelta
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from maintopt import periods
 from maintopt.advice.wording import as_given, duration, money, number
-from maintopt.forms.plan import PinForm, PlanForm
 from maintopt.pages.cells import signed_money
 from maintopt.pages.charts import Chart, ChartAxis, path
 from maintopt.pages.forecast import budget_sentence, years_chart
 from maintopt.pages.rendering import RunInfo, day, render
-from maintopt.pages.steps import Viewer
-from maintopt.plans import PlanResult, Task, Visit
+from maintopt.plans import PlanResult, Task
 from maintopt.plans.result import TradeLoad
 from maintopt.units import counted
 
 _MOST_ROWS, _MOST_DRAWN = 200, 12
 _FAR = 0.25
 """A task is listed as far from its advice if its interval differs by this share."""
-_WORK = {"inspect": "Inspect", "replace": "Replace", "inspect_and_replace": "Inspect"}
+WORK = {"inspect": "Inspect", "replace": "Replace", "inspect_and_replace": "Inspect"}
 
 
 def plan_report(run: RunInfo, plan: Mapping[str, Any], tasks: Sequence[Task]) -> str:
-    return render("plan.html", run=run, result=plan["result"], **_context(plan, tasks, "../../../"))
+    return render("plan.html", run=run, result=plan["result"], **plan_context(plan, tasks, "../../../"))
 
 
-def plan_page(
-    viewer: Viewer, plan: Mapping[str, Any], tasks: Sequence[Task], pins: PinForm, fault: str
-) -> str:
-    return render(
-        "plan_steps.html", viewer=viewer, pins=pins, fault=fault, **_context(plan, tasks, viewer.root)
-    )
-
-
-def form_page(
-    viewer: Viewer,
-    form: PlanForm,
-    after: str,
-    faults: Sequence[str],
-    approved: Sequence[Mapping[str, Any]],
-    latest: Sequence[Mapping[str, Any]],
-) -> str:
-    return render(
-        "plan_form.html",
-        viewer=viewer,
-        form=form,
-        after=after,
-        faults=faults,
-        approved=approved,
-        latest=latest,
-    )
-
-
-def work_list(
-    viewer: Viewer, plan: Mapping[str, Any], start: date, end: date, visits: Iterable[Visit]
-) -> str:
-    days = {"start": start, "end": end, "last": end - timedelta(1)}
-    return render(
-        "work_list.html", viewer=viewer, plan=plan, visits=visits, work=_WORK, number=number, **days
-    )
-
-
-def _context(plan: Mapping[str, Any], tasks: Sequence[Task], root: str) -> dict[str, Any]:
+def plan_context(plan: Mapping[str, Any], tasks: Sequence[Task], root: str) -> dict[str, Any]:
+    """For the template `plan_body.html`. `root` leads to the fleet page."""
     result: PlanResult | None = plan["result"]
     if not (result and result.feasible):
         return {"plan": plan, "root": root}
@@ -86,7 +49,6 @@ def _context(plan: Mapping[str, Any], tasks: Sequence[Task], root: str) -> dict[
         "figures": list(_figures(result, tasks)),
         "budget": _budget(result),
         "years": result.forecast and years_chart(result.forecast, result.current_forecast, currency),
-        "number": number,
         "charts": [_chart(trade, result.starts_on) for trade in result.trades if trade.peak_hours][
             :_MOST_DRAWN
         ],
@@ -117,7 +79,7 @@ def _interval(task: Task) -> str:
     if not task.every:
         return "Needs review" if task.status == "needs_review" else "No scheduled work"
     level = "" if task.threshold is None else f", replace at a reading of {as_given(task.threshold)}"
-    return f"{_WORK[task.action]} every {counted(task.every, task.unit)}{level}"
+    return f"{WORK[task.action]} every {counted(task.every, task.unit)}{level}"
 
 
 def _figures(result: PlanResult, tasks: Sequence[Task]) -> Iterator[tuple[str, str, str]]:

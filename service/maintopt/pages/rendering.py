@@ -9,6 +9,7 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from maintopt.advice.wording import number
 from maintopt.pages.notices import explained
 from maintopt.schema import Notice
 
@@ -59,7 +60,7 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_TEMPLATES.globals["style"] = Markup(_STYLE)
+_TEMPLATES.globals.update(style=Markup(_STYLE), number=number)
 _TEMPLATES.filters.update(day=day, grouped=_grouped, explained=explained)
 
 

@@ -1,21 +1,18 @@
-"""The pages on the way from an export to published advice."""
+"""What the templates need on the way from an export to published advice."""
 
 import json
 import re
 import shlex
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from datetime import datetime
 from typing import Any, NamedTuple
 
 from maintopt import forms
 from maintopt.forms import Acceptance, StudyForm
 from maintopt.forms.fields import token
 from maintopt.pages.notices import explained
-from maintopt.pages.rendering import render
 from maintopt.pages.study import study_context
 from maintopt.schema import Notice
-from maintopt.settings import MEGABYTE
 from maintopt.studies.result import StudyGroup, StudyResult
 
 
@@ -27,69 +24,30 @@ class Viewer(NamedTuple):
     """That of the key, if the service has keys."""
 
 
-def upload_page(
-    viewer: Viewer,
-    drafts: Sequence[tuple[str, datetime, list[str]]],
-    studies: Sequence[Mapping[Any, Any]],
-    *,
-    most_bytes: int,
-    days: int,
-    error: str,
-    study: Mapping[str, Any] | None = None,
-    options: Mapping[str, Any] | None = None,
-) -> str:
-    """With a `study`, as in the API, the new one starts from its `options`."""
-    result = study and study["result"]
+def upload_context(viewer: Viewer, result: StudyResult | None, options: Mapping[str, Any]) -> dict[str, Any]:
+    """`result` and `options` are those of the study that the new one starts from."""
     files = [file.name for file in result.read.files] if result and result.read else []
-    megabytes = f"{most_bytes / MEGABYTE:.4g}"
-    return render(
-        "upload.html",
-        viewer=viewer,
-        drafts=drafts,
-        studies=studies,
-        megabytes=megabytes,
-        days=days,
-        error=error,
-        study=study,
-        shrank=[each for each in result.warnings if each.code == "records_shrank"] if result else [],
-        files=files,
-        **_nightly(viewer, files, options or {}),
-    )
+    shrank = [each for each in result.warnings if each.code == "records_shrank"] if result else []
+    return {"shrank": shrank, **_nightly(viewer, files, options)}
 
 
-def _nightly(viewer: Viewer, files: Sequence[str], options: Mapping[str, Any]) -> dict[str, object]:
+def _nightly(viewer: Viewer, files: Sequence[str], options: Mapping[str, Any]) -> dict[str, Any]:
     """For the template `nightly.html`."""
-    text = json.dumps(options, indent=2, ensure_ascii=False)
-    return {"options": text, "records": options.get("records"), "command": curl_line(viewer, files)}
+    text, command = json.dumps(options, indent=2, ensure_ascii=False), curl_line(viewer, files)
+    return {"files": files, "options": text, "records": options.get("records"), "command": command}
 
 
-def discard_page(viewer: Viewer, draft_id: str, files: Sequence[str]) -> str:
-    return render("discard.html", viewer=viewer, draft_id=draft_id, files=files)
-
-
-def questions_page(
-    viewer: Viewer,
-    draft_id: str,
-    form: StudyForm,
-    last: StudyResult | None,
-    faults: Sequence[str] | None = None,
-) -> str:
+def questions_context(
+    form: StudyForm, last: StudyResult | None, faults: Sequence[str] | None = None
+) -> dict[str, Any]:
     """`faults` are those with no field. Until a run is tried there is no list, and a blank is no fault."""
     if faults is None:
         of_files = [field for file in form.files for field in file.fields.values()]
         for field in form.fields:
             if not field.typed and field not in of_files:
                 field.error = ""
-    return render(
-        "questions.html",
-        viewer=viewer,
-        draft_id=draft_id,
-        form=form,
-        faults=faults,
-        has_result=bool(last),
-        warned=_by_place(last.groups if last else []),
-        token=token,
-    )
+    warned = _by_place(last.groups if last else [])
+    return {"form": form, "faults": faults, "has_result": bool(last), "warned": warned, "token": token}
 
 
 def _by_place(groups: Sequence[StudyGroup]) -> dict[str, list[tuple[str, Notice]]]:
@@ -102,38 +60,20 @@ def _by_place(groups: Sequence[StudyGroup]) -> dict[str, list[tuple[str, Notice]
     return dict(warned)
 
 
-def result_page(
-    viewer: Viewer,
-    draft_id: str,
-    run: Mapping[str, Any],
-    *,
-    options: Mapping[str, Any],
-    files: Sequence[str],
-    accepted: Sequence[Acceptance],
-    conflict: str,
-    is_stale: bool = False,
-) -> str:
-    """`run` has the fields of a study in the API, and `options` are those that it was run with."""
+def result_context(
+    viewer: Viewer, draft_id: str, run: Mapping[str, Any], options: Mapping[str, Any], files: Sequence[str]
+) -> dict[str, Any]:
+    """`run` has the fields of a study in the API. It was run with these `options` and `files`."""
     result = run["result"]
-    return render(
-        "result.html",
-        viewer=viewer,
-        draft_id=draft_id,
-        run=run,
-        files=files,
-        accepted=accepted,
-        offered=forms.acceptable(result, ()),
-        token=token,
-        conflict=conflict,
-        is_stale=is_stale,
-        acceptance_of=Acceptance.of,
+    return {
+        "run": run,
+        "accepted": Acceptance.all_in(options),
+        "offered": forms.acceptable(result, ()),
+        "token": token,
+        "acceptance_of": Acceptance.of,
         **_nightly(viewer, files, forms.nightly_options(options, result)),
         **(study_context(result, run["id"], viewer.root, f"../{draft_id}") if result else {}),
-    )
-
-
-def refusal_page(viewer: Viewer, why: str) -> str:
-    return render("refusal.html", viewer=viewer, why=why)
+    }
 
 
 def curl_line(viewer: Viewer, files: Sequence[str]) -> str:

@@ -12,7 +12,8 @@ from maintopt.api.access import is_from_another_site
 from maintopt.api.bodies import BrowserForm, read_form
 from maintopt.api.service import Service
 from maintopt.fitting import MAX_FILES
-from maintopt.pages import CONTENT_SECURITY_POLICY, steps
+from maintopt.pages import CONTENT_SECURITY_POLICY
+from maintopt.pages.rendering import render
 from maintopt.pages.steps import Viewer
 from maintopt.store.drafts import KEPT_DAYS, DraftGoneError
 
@@ -39,7 +40,7 @@ class PageRoute(APIRoute):
                 status, why = 404, f"This draft was discarded, or left alone for over {KEPT_DAYS} days."
             except HTTPException as error:
                 status, why = error.status_code, error.detail
-            return html_page(steps.refusal_page(viewer_of(request), why), status)
+            return html_page(request, "refusal.html", status, why=why)
 
         return answer
 
@@ -57,8 +58,8 @@ def viewer_of(request: Request) -> Viewer:
     )
 
 
-def html_page(html: str, status: int = 200) -> Response:
-    return HTMLResponse(html, status, _HEADERS)
+def html_page(request: Request, template: str, status: int = 200, **values: Any) -> Response:
+    return HTMLResponse(render(template, viewer=viewer_of(request), **values), status, _HEADERS)
 
 
 def json_file(name: str, content: dict[str, Any]) -> Response:

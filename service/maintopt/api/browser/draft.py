@@ -37,8 +37,9 @@ class OpenDraft:
         files, options = _without_options(files, service.settings)
         _check(files, {}, service.settings)
         earlier = options_of(service.database, study_id) if study_id else {}
+        values_seen = earlier.pop(VALUES_SEEN, {})
         draft = cls(service, drafts.create(service.database, service.settings, files))
-        draft._save(earlier=options or earlier, values_seen=earlier.pop(VALUES_SEEN, {}))
+        draft._save(earlier=options or earlier, values_seen=values_seen)
         draft.answer({})
         return draft
 
@@ -50,11 +51,6 @@ class OpenDraft:
     @property
     def files_of_run(self) -> list[str]:
         return list(self._state.get("files", ()))
-
-    @property
-    def accepted(self) -> list[Acceptance]:
-        """The warnings that its last run was told to accept."""
-        return Acceptance.all_in(self.options)
 
     @property
     def is_stale(self) -> bool:
@@ -95,7 +91,8 @@ class OpenDraft:
     def form(self) -> StudyForm:
         looks = {name: Look.model_validate(seen["look"]) for name, seen in self._looks().items()}
         earlier = Earlier(self._state.get("earlier", {}), self._state.get("values_seen"))
-        return StudyForm(self._answers, looks, forms.acceptable(self.result, self.accepted), earlier)
+        offered = forms.acceptable(self.result, Acceptance.all_in(self.options))
+        return StudyForm(self._answers, looks, offered, earlier)
 
     def run(self, form: StudyForm) -> None:
         """It is held back, to be read before it is published."""

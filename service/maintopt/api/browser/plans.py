@@ -12,7 +12,7 @@ from maintopt.api.plans import PLANS, ApprovalRequest, Plan, approve, submit, su
 from maintopt.api.service import Service, TheService
 from maintopt.forms.plan import AdvisedAsset, PinForm, PlanForm, with_pin
 from maintopt.jobs.intake import QueueFullError
-from maintopt.pages import plan as pages
+from maintopt.pages.plan import WORK, plan_context
 from maintopt.plans.sheets import at_their_lines
 from maintopt.plans.visits import visits_of
 from maintopt.sheets import ReadOptions
@@ -100,7 +100,8 @@ async def show_work_list(id: str, request: Request, service: TheService, day: st
         except (ValueError, OverflowError):
             raise HTTPException(422, "The day must be written as in 2027-03-31.") from None
         visits = visits_of(result, tasks_of(service, id), start, end)
-        return html_page(pages.work_list(viewer_of(request), dict(plan), start, end, visits))
+        days = {"start": start, "end": end, "last": end - timedelta(1)}
+        return html_page(request, "work_list.html", 200, plan=plan, visits=visits, work=WORK, **days)
 
     return await service.slowly(show)
 
@@ -126,9 +127,9 @@ def _form_page(
     faults: Sequence[str] = (),
     status: int = 200,
 ) -> Response:
-    database = service.database
-    lists = plans.approved(database), plans.history(database, None, None, _LISTED)
-    return html_page(pages.form_page(viewer_of(request), form, after, faults, *lists), status)
+    approved, latest = plans.approved(service.database), plans.history(service.database, None, None, _LISTED)
+    shown = {"form": form, "after": after, "faults": faults, "approved": approved, "latest": latest}
+    return html_page(request, "plan_form.html", status, **shown)
 
 
 def _plan_page(
@@ -143,4 +144,5 @@ def _plan_page(
     tasks = tasks_of(service, plan_id)
     assets = sorted({task.asset_id for task in tasks})[:_SUGGESTED]
     pins = PinForm(answers or {}, plan.result.unit if plan.result else "", assets)
-    return html_page(pages.plan_page(viewer_of(request), dict(plan), tasks, pins, fault), status)
+    shown = plan_context(dict(plan), tasks, viewer_of(request).root)
+    return html_page(request, "plan_steps.html", status, pins=pins, fault=fault, **shown)

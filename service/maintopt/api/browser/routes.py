@@ -13,6 +13,7 @@ from maintopt.api.studies import STUDIES, Study, publish
 from maintopt.forms.fields import token
 from maintopt.jobs.intake import QueueFullError
 from maintopt.pages import steps
+from maintopt.settings import MEGABYTE
 from maintopt.store import drafts, studies
 from maintopt.store.drafts import KEPT_DAYS, FilesRefusedError
 from maintopt.validation import InvalidInputError
@@ -59,14 +60,15 @@ def download_options_of_study(id: str, service: TheService) -> Response:
 
 @router.get("/{id}/discard")
 def ask_to_discard(id: str, request: Request, service: TheService) -> Response:
-    return html_page(steps.discard_page(viewer_of(request), id, list(OpenDraft(service, id).files)))
+    return html_page(request, "discard.html", draft_id=id, files=OpenDraft(service, id).files)
 
 
 @router.get("/{id}")
 async def show_questions(id: str, request: Request, service: TheService) -> Response:
     def show() -> Response:
         draft = OpenDraft(service, id)
-        return html_page(steps.questions_page(viewer_of(request), id, draft.form(), draft.result))
+        questions = steps.questions_context(draft.form(), draft.result)
+        return html_page(request, "questions.html", draft_id=id, **questions)
 
     return await service.slowly(show)
 
@@ -97,7 +99,8 @@ async def take_answers(id: str, request: Request, service: TheService) -> Respon
                 faults += form.place(error.errors)
             except QueueFullError as error:
                 faults.append(f"{error} Try again later.")
-        return html_page(steps.questions_page(viewer_of(request), id, form, draft.result, faults), 422)
+        questions = steps.questions_context(form, draft.result, faults)
+        return html_page(request, "questions.html", 422, draft_id=id, **questions)
 
     return await with_form(request, service, take)
 
@@ -144,33 +147,24 @@ def _nightly(service: Service, study_id: str) -> tuple[Study, dict[str, Any]]:
 
 
 def _upload_page(request: Request, service: Service, error: str = "", study_id: str = "") -> Response:
-    waiting = [(draft.id, draft.saved_at, list(draft.files)) for draft in drafts.every(service.database)]
-    latest = studies.history(service.database, None, None, STUDIES_LISTED)
     study, options = _nightly(service, study_id) if study_id else (None, {})
-    html = steps.upload_page(
-        viewer_of(request),
-        waiting,
-        latest,
-        most_bytes=service.settings.max_upload_bytes,
+    return html_page(
+        request,
+        "upload.html",
+        422 if error else 200,
+        drafts=drafts.every(service.database),
+        studies=studies.history(service.database, None, None, STUDIES_LISTED),
+        megabytes=f"{service.settings.max_upload_bytes / MEGABYTE:.4g}",
         days=KEPT_DAYS,
         error=error,
-        study=dict(study) if study else None,
-        options=options,
+        study=study,
+        **steps.upload_context(viewer_of(request), study.result if study else None, options),
     )
-    return html_page(html, 422 if error else 200)
 
 
 def _result_page(request: Request, draft: OpenDraft, conflict: str = "") -> Response:
     if not (study := draft.study):
         return see(f"../{draft.id}")
-    html = steps.result_page(
-        viewer_of(request),
-        draft.id,
-        dict(study),
-        options=draft.options,
-        files=draft.files_of_run,
-        accepted=draft.accepted,
-        conflict=conflict,
-        is_stale=bool(study.result) and draft.is_stale,
-    )
-    return html_page(html, 409 if conflict else 200)
+    shown = steps.result_context(viewer_of(request), draft.id, dict(study), draft.options, draft.files_of_run)
+    shown |= {"conflict": conflict, "is_stale": bool(study.result) and draft.is_stale}
+    return html_page(request, "result.html", 409 if conflict else 200, draft_id=draft.id, **shown)
