@@ -10,7 +10,7 @@ from platformdirs import user_data_path
 from pydantic import BeforeValidator, Field, PositiveInt
 
 from maintopt.schema import Input
-from maintopt.validation import FieldError, InvalidInputError, parse
+from maintopt.validation import InvalidInputError, parse
 
 PREFIX = "MAINTOPT_"
 MEGABYTE = 2**20
@@ -63,8 +63,7 @@ def read_settings(environment: Mapping[str, str] = os.environ) -> Settings:
     try:
         return parse(Settings, given)
     except InvalidInputError as error:
-        faults = [FieldError(field=variable_of(fault.field), message=fault.message) for fault in error.errors]
-        raise InvalidInputError(faults) from None
+        raise error.at(variable_of) from None
 
 
 def variable_of(setting: str) -> str:

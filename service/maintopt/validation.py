@@ -1,8 +1,8 @@
 """Turns bad input into errors that name the field as the user wrote it and say what would be right."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -30,6 +30,14 @@ class InvalidInputError(ValueError):
     @classmethod
     def about(cls, field: str, message: str) -> "InvalidInputError":
         return cls([FieldError(field=field, message=message)])
+
+    def at(self, path_of: Callable[[str], str]) -> Self:
+        """The same faults, with each field's path rewritten."""
+        return type(self)([FieldError(field=path_of(e.field), message=e.message) for e in self.errors])
+
+    def within(self, path: str) -> Self:
+        """The same faults, for an input that stood at this path of a larger one."""
+        return self.at(lambda field: f"{path}.{field}")
 
     def __str__(self) -> str:
         return "\n".join(f"{e.field}: {e.message}" if e.field else e.message for e in self.errors)

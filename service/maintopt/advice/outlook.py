@@ -8,7 +8,7 @@ from maintopt.advice import wording
 from maintopt.advice.result import Outlook, RemainingLife, Result
 from maintopt.advice.scenario import Calendar, Condition, Scenario
 from maintopt.advice.schedule import due_on
-from maintopt.models import MeasuredWear, Model
+from maintopt.models import NEVER, MeasuredWear, Model
 from maintopt.models.measured_wear import LifeLeft, WearReading
 from maintopt.notices import notice
 from maintopt.numerics import TIE, Array
@@ -37,7 +37,7 @@ class Outlooks:
     def added_to(self, result: Result, condition: Condition, calendar: Calendar) -> Result:
         """`result` has the calendar's dates already."""
         gauge, advised = self._gauge, result.schedule if result.schedule.interval_days else result.policy
-        margin = 0 if advised is None or advised.threshold is None else gauge.margin(advised.threshold)
+        threshold = NEVER if advised is None or advised.threshold is None else advised.threshold
         reading = WearReading(condition.level, condition.age or 0, condition.from_level, self._error)
         shares = [*_SHARES, self._risk] if self._risk < 1 else _SHARES
         low, median, high, *limits = self._life.times(reading, shares)
@@ -46,7 +46,7 @@ class Outlooks:
         if condition.recent_rate:  # Half the life that is left at that rate, as in API 570.
             limits.append(max(gauge.margin(condition.level), 0) / condition.recent_rate / 2)
         outlook = Outlook(
-            replace_now=gauge.margin(condition.level) <= margin + TIE * gauge.span,
+            replace_now=gauge.has_reached(condition.level, threshold),
             remaining_life=RemainingLife(low=low, median=median, high=high),
             inspect_within=min(limits, default=None),
         )

@@ -1,4 +1,5 @@
-"""How long it takes to price a policy of each model, as once measured. A clock would make runs differ."""
+"""How long it takes to price a policy of each model. The figures are fixed, since timing it on the spot
+would make results differ from run to run."""
 
 from maintopt.models import (
     DelayTime,

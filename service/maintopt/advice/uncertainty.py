@@ -99,7 +99,7 @@ class Uncertainty(Input):
 
     @property
     def fewest_draws(self) -> int:
-        """So many cases that they share the draws get two each, or half the sample would be the whole."""
+        """Cases that share the draws get at least two each, so that accuracy can be checked on half."""
         cases = len(self.cases or ())
         return _FEWEST_DRAWS if cases <= _FEW_CASES else max(_FEWEST_DRAWS, 2 << (cases - 1).bit_length())
 

@@ -29,7 +29,7 @@ from maintopt.sheets import Limits, ReadOptions, SheetFormat
 from maintopt.store import plans, runs
 from maintopt.store.database import Database, Record
 from maintopt.store.runs import Idempotency
-from maintopt.validation import FieldError, InvalidInputError, parse
+from maintopt.validation import InvalidInputError, parse
 
 router = APIRouter(prefix="/v1/plans", tags=["plans"])
 
@@ -132,11 +132,7 @@ def submit(service: Service, given: object, repeatable: Idempotency | None = Non
         try:
             check_workload(scenario, seconds)
         except InvalidInputError as error:
-            faults = [
-                FieldError(field=f"scenarios.{place}.{each.field}", message=each.message)
-                for each in error.errors
-            ]
-            raise InvalidInputError(faults) from None
+            raise error.within(f"scenarios.{place}") from None
     run, beside = new_plan(service.database, request, seconds)
     return service.queue.submit(run, repeatable, beside)
 
@@ -176,7 +172,7 @@ async def upload_plan(
             try:
                 own = parse(PlanRequest, given).tasks or []
             except InvalidInputError as error:
-                raise at_their_lines(error, 2 * MOST_TASKS, [], "options.") from None
+                raise error.within("options") from None
             entries = terms_in(service, file, given, reading)
             try:
                 return submit(

@@ -52,7 +52,7 @@ def misfit(model_type: ModelType, group: Outline) -> str | None:
     usual = usual_type(group, downtime_may_cost=False)
     if FITTED[model_type] != FITTED[usual]:
         return f"{model_type} cannot use these records, which suit {usual}.{_NEEDS.get(model_type, '')}"
-    if usual == "periodic_replacement" != model_type:
+    if usual == "periodic_replacement" and model_type != usual:
         return (
             f"{model_type} takes a failure to make the unit new, and these records have repairs. Use {usual}."
         )

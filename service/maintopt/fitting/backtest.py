@@ -16,7 +16,7 @@ from maintopt.fitting.risk.own_hazards import Baseline, OwnHazards
 from maintopt.fitting.risk.regression import Regression
 from maintopt.fitting.risk.result import Backtest, BacktestStep
 from maintopt.notices import notice
-from maintopt.numerics import Array
+from maintopt.numerics import Array, Mask
 from maintopt.schema import Notice
 
 _FEWEST_FAILURES, _FEWEST_ASSETS = 10, 30
@@ -58,14 +58,15 @@ class _Later:
         history: History,
         day: int,
         cuts: Array,
-        is_later: np.typing.NDArray[np.bool_],
+        is_later: Mask,
         fit: Trial | Regression,
     ) -> None:
         self._history, self._day, self._cuts, self._is_later = history, day, cuts, is_later
         self._assets, self._failed = history.stretches["asset"], history.went_wrong & is_later
         self._regression = fit if isinstance(fit, Regression) else None
         self._trial = fit.trial if isinstance(fit, Regression) else fit
-        # With renewals the real ages betray z, so there it must follow the record.
+        # If failures renew an asset, its later ages already show how often it has failed. So its own risk
+        # factor z must then be updated after each failure.
         self._follows_z = bool(self._regression and "repair" not in history.kinds)
 
     def verdict(self, end: int) -> Verdict:

@@ -49,7 +49,7 @@ _NAMED = 10
 
 
 class Sources:
-    """Rows count through the request's records, and on through its register."""
+    """Turns a row's number into a file and a line. The records are numbered first, and then the register."""
 
     def __init__(self, records: int, lines: Sequence[int] = (), files: Sequence[FileRead] = ()) -> None:
         self._lines, self._register_from = lines, len(lines) or records

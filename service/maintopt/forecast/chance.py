@@ -18,7 +18,7 @@ NEGLIGIBLE = 1e-9
 
 
 class Scatter:
-    """Measures it from the paths of one case. Path number p is of the unit p // `repeats`."""
+    """Measures those variances from the paths of one case. Path p belongs to unit p // `repeats`."""
 
     def __init__(self, units: int, repeats: int, horizon: Horizon) -> None:
         self._months, self._years, self._repeats = horizon.months, math.ceil(horizon.months / 12), repeats
@@ -35,10 +35,8 @@ class Scatter:
 
     def measured(self) -> Array:
         self._close(np.arange(len(self._year)))
-        by_unit, in_all = (
-            self._by_unit.reshape(2, -1, self._years),
-            self._in_all.reshape(2, -1, self._repeats),
-        )
+        by_unit = self._by_unit.reshape(2, -1, self._years)
+        in_all = self._in_all.reshape(2, -1, self._repeats)
         squares = np.column_stack([self._squares, _products(self._in_all).sum(axis=1)])
         sums = np.concatenate([by_unit, in_all.sum(axis=2, keepdims=True)], axis=2)
         variances = (squares - _products(sums).sum(axis=1) / self._repeats) / (self._repeats - 1)

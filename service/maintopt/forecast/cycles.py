@@ -54,7 +54,7 @@ def played(population: Population, horizon: Horizon, repeats: int) -> CycleEnds:
 
 
 class _CaseCycles:
-    """Of one case. The onset is when a unit fails, seen or not, or else when its defect begins."""
+    """Draws one case's cycles. The onset is when the defect begins or, with no defect, when a unit fails."""
 
     def __init__(self, model: Model, paths: Paths, rng: np.random.Generator) -> None:
         self._model, self._rng, self._prices = model, rng, prices_of(model)
@@ -64,7 +64,7 @@ class _CaseCycles:
         self._detection = min(getattr(each, "detection_probability", 1) for each in watchers)
 
     def present(self, paths: Paths, shares: Array) -> Ending:
-        """It passed its last inspection, and has not been seen to fail."""
+        """How the present cycle ends, given that the unit passed its last inspection and is still in use."""
         sound = paths.age
         if "interval" in self._model.decisions:
             missed = np.nan_to_num(paths.every * _MISSED / max(self._detection, 0.1)) * (self._detection < 1)

@@ -36,7 +36,7 @@ class Expectation(NamedTuple):
     by_unit: Array
     """The mean over the cases, for all months."""
     chance: Array
-    """As in `chance.py`."""
+    """The variances of the failures and the cost, as `chance.py` lays them out."""
 
 
 def expect(population: Population, horizon: Horizon, paths: float) -> Expectation:
@@ -124,7 +124,7 @@ def _long_run(population: Population) -> Array:
         cost, *_, inspections, planned, failures, _ = (
             Objective(model, Setting(GRADES[0], counts_work=True), pace_of(model)).compute(asked).table
         )
-        # Those that a closer watch adds are not on the calendar.
+        # The extra inspections after a minor defect is found are not on the calendar.
         scheduled = np.minimum(inspections, getattr(model, "channels", 1) / asked.get("interval", NEVER))
         tables.append([planned, failures, cost - scheduled * model.prices.get("inspection", 0)])
     own = [places[tuple(unit.policy.values())] for unit in population.units]

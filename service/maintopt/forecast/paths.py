@@ -62,10 +62,8 @@ class Ledger:
     def cases(self) -> Iterator[Model]:
         """What is booked is for the one that was given last."""
         for case, model in enumerate(self._population.models):
-            self._case, self._scatter = (
-                case,
-                Scatter(len(self._population.units), self._repeats, self._horizon),
-            )
+            self._case = case
+            self._scatter = Scatter(len(self._population.units), self._repeats, self._horizon)
             yield model
             self._chance += self._population.weights[case] * self._scatter.measured()
 
@@ -79,6 +77,6 @@ class Ledger:
             ends.by_unit[line] += weight * np.bincount(paths.unit[inside], own, ends.by_unit.shape[1])
 
     def closed(self) -> CycleEnds:
-        # With so few paths, a share of chance already shows as a difference between the cases.
+        # With few paths the cases' means differ by chance too. That share already counts as doubt.
         shown = (len(self._population.models) > 1) / self._repeats
         return self._ends._replace(chance=self._chance * (1 - shown))

@@ -20,7 +20,7 @@ from maintopt.numerics.scores import as_independent
 from maintopt.schema import Notice
 
 _DRAWS = 20_000
-"""Of the groups' cases together. The ends of a range are then off by about 0.5% of its width."""
+"""So many combinations of the groups' cases are drawn. A range's ends are then off by 0.5% of its width."""
 _WORTH_SAYING = 0.005
 """A share of the cost that rests on something doubtful is named from this size on."""
 
@@ -45,7 +45,7 @@ class Sums(BaseModel):
 
     @classmethod
     def certain(cls, start: date, costs: Array, hours: Array) -> "Sums":
-        """Of visits."""
+        """Sums for costs and hours that have neither chance nor doubt, such as those of visits."""
         nothing = [0.0] * len(costs)
         return cls(
             start=start,

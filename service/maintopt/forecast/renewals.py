@@ -86,11 +86,7 @@ def _by_age(population: Population, horizon: Horizon) -> CycleEnds:
 
 def _by_calendar(population: Population, horizon: Horizon) -> CycleEnds:
     """Only the failures, since the planned replacements are counted from the calendar."""
-    days, (_, _, first_day, *_), every = (
-        int(horizon.edges[-1]),
-        population.units[0],
-        population.units[0].every,
-    )
+    days, first_day, every = int(horizon.edges[-1]), population.units[0].first, population.units[0].every
     lives, ends = _Lives(population, days, NEVER), CycleEnds.none(population, horizon)
     renewing, first = _inverse(lives.failing), np.zeros_like(lives.failing)
     from_new, cut = _so_far(_product(renewing, lives.failing)), int(min(first_day, days))
@@ -112,10 +108,8 @@ def patched_up(population: Population, horizon: Horizon) -> CycleEnds:
     hazards = Hazards(
         [with_hazard(model.lifetime.law) for model in population.models if isinstance(model, Replacement)]
     )
-    ends, size = (
-        CycleEnds.none(population, horizon),
-        max(_CELLS_AT_ONCE // (len(population.models) * len(horizon.edges)), 1),
-    )
+    ends = CycleEnds.none(population, horizon)
+    size = max(_CELLS_AT_ONCE // (len(population.models) * len(horizon.edges)), 1)
     for start in range(0, len(population.units), size):
         checkpoint()
         some = population._replace(units=population.units[start : start + size])
@@ -142,12 +136,9 @@ class _Lives:
         reach = ages + np.minimum(population.column("first"), days)
         self._youngest, self._days = int(ages.min()), days
         laws = [model.lifetime.law for model in population.models if isinstance(model, Replacement)]
-        per_day, new = (
-            population.units[0].per_day,
-            np.minimum(np.arange(math.floor(min(every, days)) + 2) - 0.5, every),
-        )
+        new = np.minimum(np.arange(math.floor(min(every, days)) + 2) - 0.5, every)
         middles, starts = np.arange(self._youngest, reach.max() + 1) + 0.5, np.unique(np.append(ages, reach))
-        times = np.concatenate([np.maximum(new, 0), middles, starts]) * per_day
+        times = np.concatenate([np.maximum(new, 0), middles, starts]) * population.units[0].per_day
         from_new, self._middles, at_starts = np.split(
             np.array([law.sf(times) for law in laws]), np.cumsum([len(new), len(middles)]), axis=1
         )

@@ -128,7 +128,7 @@ class CycleEnds(NamedTuple):
     by_unit: Array
     """The mean over the cases, for all months."""
     chance: Array | None = None
-    """As in `chance.py`, if paths were played."""
+    """The variances, as `chance.py` lays them out. None if no paths were played."""
 
     @classmethod
     def none(cls, population: Population, horizon: Horizon) -> "CycleEnds":

@@ -69,13 +69,8 @@ class _Wear:
             )
             wear, is_new = wear + step, failed | replaced
             wear[is_new], pace[is_new] = 0, self._paces(is_new.sum())
-            paths, now, wear, pace, threshold = (
-                paths.only(going := now < end),
-                now[going],
-                wear[going],
-                pace[going],
-                threshold[going],
-            )
+            paths = paths.only(going := now < end)
+            now, wear, pace, threshold = now[going], wear[going], pace[going], threshold[going]
 
     def _steady(self, level: float) -> float:
         model, wear = self._model, self._model.wear
@@ -95,11 +90,8 @@ class _Wear:
             [0 if each.get("from_level") is None else self._steady(each["from_level"]) for each in readings]
         )
         times = np.array([each.get("age") or 0 for each in readings], float)[:, None]
-        law, paces, worn = (
-            self._model.wear,
-            np.exp(self._sigma * _SCORES - self._sigma**2 / 2),
-            (wear - before)[:, None],
-        )
+        law, worn = self._model.wear, (wear - before)[:, None]
+        paces = np.exp(self._sigma * _SCORES - self._sigma**2 / 2)
         if self._error:
             variance = paces**2 * law.variance * times + 2 * self._error**2
             logs = -((worn - paces * law.rate * times) ** 2) / variance / 2 - np.log(variance) / 2

@@ -89,7 +89,7 @@ class Attempts:
         return bool(stuck)
 
     def persist(self, step: Callable[[], Value]) -> Value:
-        """Try until the database takes it. To give up would cost what was claimed an attempt."""
+        """Retry until the database accepts the step, or each claimed run would lose an attempt."""
         while True:
             try:
                 return step()

@@ -48,12 +48,18 @@ def conclude(database: Database, study: Record) -> None:
         with publication.transaction() as connection:
             if not ((now := studies.look_up(connection, study["id"])) and now["status"] in UNFINISHED):
                 return
-            comparison = Comparison(publication.advice, publication.standing, failed, priced)
             warnings = [*result.warnings, *similar_names(study["name"], publication.names_in_use())]
-            shrank = _shrank(publication, comparison, extent)
-            result = result.model_copy(update={"warnings": [shrank, *warnings] if shrank else warnings})
-            publishes = study["publishes"] and (not shrank or shrank.code in accepted)
-            result = _settled(result, publication, comparison, publishes=publishes)
+            if now["replaced"]:
+                changes = StudyChanges(
+                    new=0, changed=0, worth_changing=0, unchanged=len(publication.advice), withdrawn=0
+                )
+                result = result.model_copy(update={"changes": changes, "warnings": [*warnings, _OVERTAKEN]})
+            else:
+                comparison = Comparison(publication.advice, publication.standing, failed, priced)
+                shrank = _shrank(publication, comparison, extent)
+                result = result.model_copy(update={"warnings": [shrank, *warnings] if shrank else warnings})
+                publishes = study["publishes"] and (not shrank or shrank.code in accepted)
+                result = _settled(result, publication, comparison, publishes=publishes)
             studies.succeed(connection, study, result.model_dump_json(), fit)
 
 
@@ -68,7 +74,7 @@ def publish(database: Database, study: Record) -> None:
             now = studies.look_up(connection, study["id"]) or {**study, "publication": "closed"}
             if not _awaits_publication(now):
                 return
-            if publication.is_overtaken():
+            if now["replaced"]:
                 raise CannotPublishError(_OVERTAKEN.message)
             comparison = Comparison(publication.advice, publication.standing, failed, priced)
             result = _settled(
@@ -91,7 +97,7 @@ def _priced(database: Database, publication: Publication) -> Priced:
 
 
 def _shrank(publication: Publication, comparison: Comparison, extent: Extent) -> Notice | None:
-    if publication.is_overtaken() or not (last := publication.last_published()):
+    if not (last := publication.last_published()):
         return None
     # Version 0.2 kept no extent, so after it only the withdrawals can be judged.
     return comparison.records_shrank(extent, Extent.model_validate(last["extent"] or {}))
@@ -121,11 +127,6 @@ def _settled(
     result: StudyResult, publication: Publication, comparison: Comparison, *, publishes: bool
 ) -> StudyResult:
     """The result with its changes, which are made if it `publishes`."""
-    if publication.is_overtaken():
-        changes = StudyChanges(
-            new=0, changed=0, worth_changing=0, unchanged=len(publication.advice), withdrawn=0
-        )
-        return result.model_copy(update={"changes": changes, "warnings": [*result.warnings, _OVERTAKEN]})
     if publishes:
         publication.publish(comparison.withdrawn)
     return result.model_copy(update={"changes": comparison.changes(), "published": publishes})

@@ -98,7 +98,8 @@ class Worker:
             time.sleep(1)
 
     def _answer(self, lane: str) -> None:
-        """Workers that race for a job slow each other. So the last winner goes first, and the busy last."""
+        """Workers that all look for a job at once slow each other. So the one that took the last job looks
+        at once, other idle ones a little later, and busy ones last."""
         turn = 2 if self._busy_with else 0 if self._took_the_last else 1
         self._took_the_last = False
         if turn:
@@ -163,7 +164,8 @@ class Worker:
         workers.tidy(self._database)
         drafts.tidy(self._database)
         self._rescue()  # Also clears away the jobs of the dead whose runs have ended.
-        # A successor stays for a while, so that a replay of the job before it finds its id taken.
+        # Finished jobs are kept for a while. If the job before one is replayed, it then finds that its
+        # successor's id is taken, and does not enqueue it twice.
         before = (datetime.now(UTC) - timedelta(seconds=TIDY_SECONDS)).isoformat()
         done = DBOS.list_workflows(
             status="SUCCESS", completed_before=before, limit=5000, load_input=False, load_output=False

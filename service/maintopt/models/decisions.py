@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from maintopt.numerics import Array
+from maintopt.numerics import TIE, Array
 
 Decision = Literal["interval", "replacement_age", "max_inspections", "shortening", "threshold"]
 NEVER = math.inf
@@ -73,6 +73,11 @@ class Gauge(NamedTuple):
     def margin(self, level: float) -> float:
         """What is left until failure."""
         return self.direction * (self.failed - level)
+
+    def has_reached(self, level: float, threshold: float) -> bool:
+        """Whether a reading is at or past the threshold, or with "never" at or past failure."""
+        left = self.margin(threshold) if threshold < NEVER else 0
+        return bool(self.margin(level) <= left + TIE * self.span)
 
     def levels(self, margins: Array) -> Array:
         """Without the noise of the subtraction, so that a level that a user gave comes back as it was."""

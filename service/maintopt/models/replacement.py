@@ -73,9 +73,7 @@ def present_value(count: Function, knots: Array, ages: Array, setting: Setting) 
         return count(ages)
     ages = np.minimum(ages, horizon(setting))
     knots = fill_geometric(np.unique(np.concatenate([knots, _decay(setting)])))
-    earlier = accumulate(
-        lambda t: rate * np.exp(-rate * t) * count(t), lambda t: t, knots, ages, setting.grade.order + 4
-    )
+    earlier = accumulate(lambda t: rate * np.exp(-rate * t) * count(t), knots, ages, setting.grade.order + 4)
     return np.exp(-rate * ages) * count(ages) + earlier
 
 

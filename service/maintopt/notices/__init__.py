@@ -38,4 +38,4 @@ def type_of(code: str) -> NoticeType:
 def finding_of(said: Notice) -> str | None:
     """The message without its remedies. None if it has none of today's, as when an old version stored it."""
     remedy = type_of(said.code).remedy
-    return said.message.rpartition(f" {remedy}")[0] or None if remedy else None
+    return (said.message.rpartition(f" {remedy}")[0] or None) if remedy else None

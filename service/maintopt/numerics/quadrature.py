@@ -16,6 +16,7 @@ from maintopt.interrupt import checkpoint
 
 Array = NDArray[np.float64]
 Index = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 Function = Callable[[Array], Array]
 Scalar = TypeVar("Scalar", np.float64, np.complex128)
 
@@ -50,7 +51,7 @@ class Rule(NamedTuple):
         """For each row, the weighted sum of `values`, which are given at the nodes."""
         return np.bincount(self.row, self.weights * values, self.rows).astype(float, copy=False)
 
-    def where(self, chosen: NDArray[np.bool_]) -> "Rule":
+    def where(self, chosen: Mask) -> "Rule":
         return Rule(self.row[chosen], self.nodes[chosen], self.weights[chosen], self.rows)
 
     def for_rows(self, rows: Index) -> "Rule":
@@ -116,12 +117,11 @@ def plain_rule(panels: Panels, order: int) -> Rule:
     return stieltjes(panels, lambda _, times: times, order)
 
 
-def accumulate(integrand: Function, cumulative: Function, knots: Array, ends: Array, order: int) -> Array:
-    """∫ integrand dC from zero to each of `ends`, which are finite."""
+def accumulate(integrand: Function, knots: Array, ends: Array, order: int) -> Array:
+    """∫ integrand dt from zero to each of `ends`, which are finite."""
     edges = np.unique(np.concatenate([[0.0], knots[knots < ends.max(initial=0)], ends]))
     count = len(edges) - 1
-    panels = Panels(np.arange(count), edges[:-1], edges[1:], count)
-    rule = stieltjes(panels, lambda _, times: cumulative(times), order)
+    rule = plain_rule(Panels(np.arange(count), edges[:-1], edges[1:], count), order)
     running = np.concatenate([[0.0], np.cumsum(rule.total(integrand(rule.nodes)))])
     return running[np.searchsorted(edges, ends)]
 

@@ -13,12 +13,11 @@ import numpy as np
 from maintopt import periods
 from maintopt.advice.scenario import Allowed
 from maintopt.interrupt import checkpoint
-from maintopt.numerics import Array, Index
+from maintopt.numerics import TIE, Array, Index
 from maintopt.plans.tables import CostTables, TaskKind
 from maintopt.plans.terms import Visits
 from maintopt.units import DAYS_PER_YEAR
 
-_TIE = 1e-9
 _ANY = Allowed()
 
 
@@ -28,7 +27,7 @@ class Block(NamedTuple):
     kinds: list[TaskKind]
     counts: list[int]
     visits: Visits | None = None
-    approved: int | None = None
+    approved: float | None = None
     """The time between its visits that is in force."""
 
 
@@ -99,7 +98,7 @@ class Scan:
         """Of equal costs, the fewest visits win. The cost is infinite if nothing is allowed."""
         checkpoint()
         gaps, totals = self.by_visits(block)
-        tied = gaps[totals <= totals.min() * (1 + _TIE)]
+        tied = gaps[totals <= totals.min() * (1 + TIE)]
         every = int(tied.max() if tied.min() else 0)
         return Pick(every, tuple(self._best_units(kind, every) for kind in block.kinds)), float(totals.min())
 

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintopt.interrupt import checkpoint
-from maintopt.numerics import Array, Index
+from maintopt.numerics import TIE, Array, Index
 
 _MOST_SWEEPS = 4
-_TIE = 1e-9
 
 
 @dataclass(slots=True)
@@ -97,7 +96,7 @@ class Loads:
         if series.chosen > first:
             self.add(series, -1)
             busiest = self._with(series, slice(first, series.chosen)).max(axis=1)
-            fitting = np.flatnonzero(busiest <= peak * (1 + _TIE))
+            fitting = np.flatnonzero(busiest <= peak * (1 + TIE))
             series.chosen = first + int(fitting[0]) if fitting.size else series.chosen
             self.add(series)
 
@@ -107,7 +106,7 @@ class Loads:
         self.add(series, -1)
         strains = (np.maximum(self._with(series, slice(None)) - mean, 0) ** 3).sum(axis=1)
         before, best = series.chosen, int(strains.argmin())
-        series.chosen = best if strains[best] < strains[before] * (1 - _TIE) else before
+        series.chosen = best if strains[best] < strains[before] * (1 - TIE) else before
         self.add(series)
         return series.chosen != before
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from maintopt import periods
 from maintopt.notices import notice
+from maintopt.numerics import TIE
 from maintopt.plans import wording
 from maintopt.plans.calendar import Route, Scheduler
 from maintopt.plans.changes import changes_of
@@ -127,9 +128,7 @@ class _Planning:
         kinds, counts = list(self._members[name]), list(map(len, self._members[name].values()))
         if not isinstance(name, str):
             return Block(kinds, counts)
-        approved = self._approved(name)
-        whole = int(approved) if approved and not approved % 1 else None
-        return Block(kinds, counts, self._terms.packages[name], whole)
+        return Block(kinds, counts, self._terms.packages[name], self._approved(name))
 
     def _approved(self, package: str) -> float | None:
         """The time between its visits in the plan in force, in this plan's unit."""
@@ -212,7 +211,7 @@ class _Planning:
         due = periods.after(last, task.every, self._unit)
         if task.advice.read_within is None or not task.kind:
             return due
-        days = math.floor(task.advice.read_within / task.kind.per_day * (1 + 1e-9))
+        days = math.floor(task.advice.read_within / task.kind.per_day * (1 + TIE))
         return last + timedelta(min(days, (due - last).days))
 
     def _packages(self, every: dict[str, int], firsts: dict[str, date]) -> list[Package]:

@@ -7,7 +7,6 @@ from maintopt.advice.evidence import Hours
 from maintopt.advice.problem import action_of, as_policy, finite
 from maintopt.models import NEVER, Choice, MeasuredWear
 from maintopt.notices import notice
-from maintopt.numerics import TIE
 from maintopt.plans.drafting import DraftTask
 from maintopt.plans.result import Task, TaskStatus
 from maintopt.plans.wording import explanation
@@ -67,8 +66,7 @@ def _is_worn_out(work: DraftTask, threshold: float) -> bool:
     model, reading = work.curve.scenario.model, work.subject.condition
     if not (isinstance(model, MeasuredWear) and reading and work.advice.read_within is not None):
         return False
-    margin = model.gauge.margin(threshold) if threshold < NEVER else 0
-    return bool(model.gauge.margin(reading["level"]) <= margin + TIE * model.gauge.span)
+    return model.gauge.has_reached(reading["level"], threshold)
 
 
 def urgent_notices(work: Sequence[DraftTask], tasks: Sequence[Task]) -> Iterator[Notice]:

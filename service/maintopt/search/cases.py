@@ -5,10 +5,9 @@ from copy import copy
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintopt.models import Choice, Decision, Figures, Policies, Terrain, overlaid
-from maintopt.numerics import Array
+from maintopt.numerics import Array, Mask
 from maintopt.search.objective import Objective, Point, part_of
 from maintopt.search.optimum import Space, optimum
 from maintopt.search.pace import Pace
@@ -103,7 +102,7 @@ class MeanObjective(Objective):
         negated, failure_rate = quantile(shortfalls.T, self.weights, self.confidence).tolist()
         return -negated, failure_rate
 
-    def chance(self, holds: NDArray[np.bool_]) -> float:
+    def chance(self, holds: Mask) -> float:
         """The total weight of the chosen cases, rounded so that nine tenths do not come out as 0.8999…."""
         return round(float(self.weights @ holds), 12)
 

@@ -6,10 +6,9 @@ from functools import cache
 from itertools import islice, repeat
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintopt.models import NEVER, Terrain
-from maintopt.numerics import TIE, Array
+from maintopt.numerics import TIE, Array, Index, Mask
 from maintopt.search.axis import Axis
 from maintopt.search.bracket import LEFT, RIGHT, SAME_VALUE, Bracket
 from maintopt.search.breakpoints import OVER_A_STEP, density, families, is_breakpoint
@@ -144,7 +143,7 @@ class Line:
         values = np.array(candidates)
         return np.asarray(values[self.merits.take(self._beside(values), mode="clip").min(axis=0) <= most])
 
-    def has_room(self, lows: Array, highs: Array) -> NDArray[np.bool_]:
+    def has_room(self, lows: Array, highs: Array) -> Mask:
         """For each gap, whether the axis has a value in it that ties with neither end."""
         return np.asarray(highs * (1 - _CLEAR_OF_TIES) > lows + OVER_A_STEP * self.axis.step)
 
@@ -160,6 +159,6 @@ class Line:
             value, merit = max(tied, key=lambda each: (self.is_corner(each[0]), -each[1], each[0]))
         return (NEVER, self.never) if self.never <= merit * (1 + SAME_COST) else (value, merit)
 
-    def _beside(self, values: Array) -> NDArray[np.intp]:
+    def _beside(self, values: Array) -> Index:
         after = self.values.searchsorted(values)
         return np.array([after - 1, after])

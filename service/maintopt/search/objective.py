@@ -5,10 +5,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintopt.models import TIMES, Choice, Decision, Figures, Model, Policies, Setting, Terrain
-from maintopt.numerics import ROUGH, Array
+from maintopt.numerics import ROUGH, Array, Mask
 from maintopt.search.pace import Pace
 
 INFEASIBLE = 1e250
@@ -41,7 +40,7 @@ class Point(NamedTuple):
         return 1 - self.unavailability
 
 
-def part_of(policies: Policies, chosen: NDArray[np.bool_] | slice) -> Policies:
+def part_of(policies: Policies, chosen: Mask | slice) -> Policies:
     return {name: values[chosen] for name, values in policies.items()}
 
 
@@ -107,7 +106,7 @@ class Objective:
             violation += np.log1p(excess / (self.max_failure_rate + 1e-100))
         return violation
 
-    def feasible(self, figures: Figures) -> NDArray[np.bool_]:
+    def feasible(self, figures: Figures) -> Mask:
         return self.violation(figures) < _ON_THE_EDGE
 
     def merit(self, policies: Policies) -> Array:

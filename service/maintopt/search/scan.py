@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintopt.models import NEVER
-from maintopt.numerics import Array
+from maintopt.numerics import Array, Mask
 from maintopt.search.breakpoints import (
     JUST_PAST,
     WIDELY_SPACED,
@@ -41,7 +40,7 @@ def scan(lines: Lines) -> None:
     bounds, waiting = lines.lower_bounds(numbers, values), np.ones(len(values), dtype=bool)
     lines.is_pruned = True
 
-    def price(stage: NDArray[np.bool_], bounds: Array) -> None:
+    def price(stage: Mask, bounds: Array) -> None:
         """Prices the values of this stage that could get under the cutoff, and their neighbours, to bracket
         them."""
         under, same_line = bounds <= lines.cutoff, numbers[1:] == numbers[:-1]

@@ -9,10 +9,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintopt.models import NEVER, TIMES, Choice, Decision, Figures, Policies, Terrain
-from maintopt.numerics import ROUGH, TIE, Array, Index, chebyshev_nodes
+from maintopt.numerics import ROUGH, TIE, Array, Index, Mask, chebyshev_nodes
 from maintopt.search.axis import Axis
 from maintopt.search.cases import MeanObjective, own_optimum
 from maintopt.search.objective import INFEASIBLE, WORST, part_of
@@ -209,7 +208,7 @@ class _Sketch(MeanObjective):
         estimate = self._whole.at(times)
         return np.array([self._merit_of(estimate.figures(shift)) for shift in (0, -1, 1)])
 
-    def _finely(self, times: Array) -> tuple[Array, NDArray[np.bool_]]:
+    def _finely(self, times: Array) -> tuple[Array, Mask]:
         """The merits by the fine trace, and which of them are as good as computed."""
         estimate = self._valley.at(times)
         cost, error = self.weights @ estimate.values[0], self.weights @ estimate.errors[0]

@@ -4,10 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintopt.models import Figures
-from maintopt.numerics import Array, Index, stencils
+from maintopt.numerics import Array, Index, Mask, stencils
 
 _TINY = 1e-100
 
@@ -40,7 +39,7 @@ class Trace:
         """By figure, case and gap. One may be small by chance, so a gap goes by its neighbours' too."""
         self._doubts = safety[:, None] * self.last_terms
 
-    def spans(self, times: Array) -> NDArray[np.bool_]:
+    def spans(self, times: Array) -> Mask:
         return np.asarray((times >= self.times[0]) & (times <= self.times[-1]))
 
     def gap_of(self, times: Array) -> Index:

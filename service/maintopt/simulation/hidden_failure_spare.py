@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintopt.models import HiddenFailureSpare
-from maintopt.numerics import Array
+from maintopt.numerics import Array, Mask
 from maintopt.simulation.clock import first_from, just_before
 from maintopt.simulation.cycles import Cycles, Game
 from maintopt.simulation.draws import draw
@@ -30,7 +29,7 @@ def from_need(
     rng: np.random.Generator,
     failure: Array,
     needed: Array,
-    failed: NDArray[np.bool_],
+    failed: Mask,
 ) -> Cycles:
     """Without their inspections: cycles whose spare is needed at these ages."""
     costs, delivery = model.costs, draw(model.lead_time, rng, len(needed))

@@ -4,11 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintopt.interrupt import checkpoint
 from maintopt.models import MeasuredWear
-from maintopt.numerics import Array
+from maintopt.numerics import Array, Mask
 from maintopt.simulation.cycles import Cycles, Game
 
 _HALVINGS = 30
@@ -41,7 +40,7 @@ class _Paths(NamedTuple):
             path.after[going] += self.rng.standard_gamma(self.shape * (path.end - path.start)[going])
         return path
 
-    def halve(self, path: _PathSegment, level: Array, chosen: NDArray[np.bool_]) -> None:
+    def halve(self, path: _PathSegment, level: Array, chosen: Mask) -> None:
         """Keep the half in which the level is reached."""
         checkpoint()
         (units,) = chosen.nonzero()

@@ -57,7 +57,8 @@ def staged(database: Database, rows: Iterable[NewRow]) -> Iterator[tuple[Connect
     connection. Memory stays flat, and the transaction that accepts them is as short as it can be.
     """
     with database.engine.connect() as connection, ExitStack() as stack:
-        stack.callback(connection.invalidate)  # Until then it counts towards the pool's limit.
+        # Closing the connection drops the temporary table. Until then it counts towards the pool's limit.
+        stack.callback(connection.invalidate)
         _staged.create(connection)
         remaining, good, blank = iter(rows), [], dict.fromkeys(_staged.c.keys())
         while some := list(islice(remaining, _ROWS_AT_ONCE)):

@@ -20,7 +20,7 @@ Sort = Literal["asset", "saving", "due", "failures"]
 
 _R = recommendations.c
 _KEY = [_R[name] for name in KEY_NAMES]
-# None is null, which would not compare. Savings in different currencies cannot be ranked with each other.
+# No sort key may be NULL, which cannot be compared. Savings are ranked within each currency.
 _RANKS: dict[Sort, list[ColumnElement[Any]]] = {
     "asset": [],
     "saving": [

@@ -7,7 +7,6 @@ because a withdrawal may be ranked by any study's number.
 
 import json
 import time
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import timedelta
 from functools import partial
@@ -51,7 +50,7 @@ def old_runs(database: Database, days: float) -> OldRuns:
 
 
 def carry_out(database: Database, steps: Iterable[PruningStep], *, dry_run: bool) -> dict[str, int]:
-    counts: Counter[str] = Counter()
+    counts = dict.fromkeys(NAMES, 0)
     for name, count, step in steps:
         counts[name] += count
         if not dry_run:
@@ -60,7 +59,7 @@ def carry_out(database: Database, steps: Iterable[PruningStep], *, dry_run: bool
                 step(connection)
             if database.is_sqlite:  # Its writers do not queue, but try again, and must find a gap.
                 time.sleep(time.monotonic() - started)
-    return {name: counts[name] for name in NAMES}
+    return counts
 
 
 def in_words(counts: dict[str, int]) -> str:
@@ -142,7 +141,7 @@ def _fits_in_use(database: Database) -> set[str]:
 
 
 def _delete_runs(ids: Sequence[str], connection: Connection) -> None:
-    """Of a run with an idempotency key, the key stays. A late repeat would else overrule newer advice."""
+    """A run with an idempotency key is only emptied, or a late retry would overrule newer advice."""
     chosen = runs.c.id.in_(ids)
     has_key = runs.c.idempotency_key.concat("").is_not(None)  # In a form that fits no index.
     connection.execute(delete(runs).where(chosen, ~has_key, runs.c.kind.not_in(["study", PRUNED])))

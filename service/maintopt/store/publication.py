@@ -56,18 +56,13 @@ class Publication:
         self._mark = store.FEED.latest_change(database)
         self.advice: dict[Key, Offered] = {}
         self.standing: dict[Key, Standing] = {}
-        """Those that the study gives too, and those that its name owns."""
+        """The recommendations for this study's assets, and any others that a study of its name published."""
 
     @contextmanager
     def transaction(self) -> Iterator[Connection]:
         with self._database.write(self._connection):
             self.read_standing(changed_after=self._mark)
             yield self._connection
-
-    def is_overtaken(self) -> bool:
-        """Whether a later study of its name has published."""
-        later = select(studies.c.id).where(self._same_name, studies.c.number > self._study["number"])
-        return bool(self._connection.scalar(later.filter_by(publication="published").limit(1)))
 
     def last_published(self) -> Record | None:
         """The `extent` of the study of this name whose advice is in force."""

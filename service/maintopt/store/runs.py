@@ -33,7 +33,7 @@ _UNFINISHED_IN_SQL = [literal_column(f"'{status}'", Text) for status in UNFINISH
 is_unfinished = runs.c.status.in_(_UNFINISHED_IN_SQL)
 still_unfinished = runs.c.status.concat("").in_(_UNFINISHED_IN_SQL)
 """The same in a form that fits no index, for queries that have a narrower one. See `matching`."""
-# The order keeps PostgreSQL on an index. With EXISTS it bets on an early hit in a scan of the table.
+# ORDER BY makes PostgreSQL use the index. With EXISTS it would scan the table, expecting an early match.
 one_unfinished = select(runs.c.status).where(is_unfinished).order_by(runs.c.status).limit(1)
 _ONE_UNFINISHED_ROW = one_unfinished.where(runs.c.batch_id == bindparam("batch_id"))
 _STATUS = select(runs.c.status).where(runs.c.id == bindparam("id"))

@@ -39,8 +39,7 @@ def lay_out_files(
     try:
         sourced = read_files(files, reading, limits, _register())
     except InvalidInputError as error:
-        faults = [(re.sub(r"^options\.", "options.records.", e.field), e.message) for e in error.errors]
-        raise type(error)([FieldError(field=field, message=message) for field, message in faults]) from None
+        raise error.at(lambda field: re.sub(r"^options\.", "options.records.", field)) from None
     asked = (each.modes_by_words for each in (reading, *reading.files.values()))
     try:
         return StudyLayout(

@@ -27,7 +27,7 @@ steps."""
 
 
 class _Unsaid(float):
-    """The usual step, where a level does not speak of it."""
+    """Marks a `max_step` that was left out. It equals the default, but `is UNSAID` tells them apart."""
 
 
 UNSAID = _Unsaid(USUAL_STEP)

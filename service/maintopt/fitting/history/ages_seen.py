@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.fitting.history.lives import History, Mask
-from maintopt.numerics import Array, Index
+from maintopt.fitting.history.lives import History
+from maintopt.numerics import Array, Index, Mask
 
 ENOUGH_LIVES = 10
 """An age counts as seen once this many lives have reached it, and this many planned renewals show a plan."""
@@ -60,6 +60,6 @@ def of_inspections(history: History) -> AgesSeen:
 
 
 def _too_long(times: Array, planned: Array, days: Array) -> Mask:
-    """Which times far exceed the plan. The latest `planned` times set it, as it may have been lengthened."""
+    """Which times far exceed the plan. Only the latest `planned` times show it, since plans change."""
     latest = planned[np.lexsort((planned, days))[-ENOUGH_LIVES:]]
     return np.asarray(times > TOO_LONG * np.median(latest))

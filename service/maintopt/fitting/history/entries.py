@@ -88,13 +88,13 @@ class Logbook:
             (e for e in self.entries if e.day and not math.isnan(e.at)), key=lambda e: (e.day, e.at)
         )
 
-    def read_meter(self, events: int) -> list[Entry]:
+    def read_meter(self) -> list[Entry]:
         """Check the meter, and place by their dates the entries that lack it. Gives those it estimated."""
         read = self.meters_read()
         for earlier, later in pairwise(read):
             if later.at < earlier.at:
                 raise refusal(
-                    f"events.{later.row}.meter" if later.row < events else f"events.{earlier.row}.date",
+                    f"events.{later.row}.meter" if later.event else f"events.{earlier.row}.date",
                     f"The meter of {self.name} runs backwards, from {earlier.at:,.10g} on "
                     f"{date.fromordinal(earlier.day)} to {later.at:,.10g} on {date.fromordinal(later.day)}. "
                     "Correct one. If the meter was exchanged, add its last reading to the later ones.",

@@ -23,11 +23,10 @@ from maintopt.fitting.result import Asset
 from maintopt.fitting.tables import GroupName
 from maintopt.interrupt import checkpoint
 from maintopt.notices import notice
-from maintopt.numerics import Array
+from maintopt.numerics import Array, Mask
 from maintopt.schema import Notice
 from maintopt.units import counted
 
-Mask = NDArray[np.bool_]
 _COLUMNS = np.dtype(list(Spell.__annotations__.items()))
 _AGES = ("entry", "passed", "end", "used")
 
@@ -147,8 +146,8 @@ def histories(logbooks: Logbooks, watch: Watch, omissions: Omissions) -> Iterato
         members = list(_members(group, watch))
         concerns.update({entry.row: len(group.modes) for member in members for entry in member.shared})
         for mode in group.modes if members else ():
-            history, left_out = _history(members, mode, watch, is_worn=mode in group.worn)
-            for row, reason in left_out.items():
+            history = _history(members, mode, watch, is_worn=mode in group.worn)
+            for row, reason in history.findings.left_out.items():
                 unused[row].append(reason)
             yield (name, mode), history
     for row, reasons in unused.items():
@@ -179,9 +178,7 @@ def _members(group: Group, watch: Watch) -> Iterator[_Member]:
         yield member
 
 
-def _history(
-    members: list[_Member], mode: str | None, watch: Watch, *, is_worn: bool
-) -> tuple[History, dict[int, Reason]]:
+def _history(members: list[_Member], mode: str | None, watch: Watch, *, is_worn: bool) -> History:
     findings, in_service, series, followed = Findings(), {}, [], []
     for place, member in enumerate(members):
         checkpoint()
@@ -201,5 +198,4 @@ def _history(
         findings.left_out |= dict.fromkeys(late.tolist(), "before_observed_from")
     books = [member.book for member in members]
     findings.stretches, findings.gaps = [], []
-    history = History(table, gaps, books, in_service, findings, followed, watch, series)
-    return history, findings.left_out
+    return History(table, gaps, books, in_service, findings, followed, watch, series)

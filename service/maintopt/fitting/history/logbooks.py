@@ -172,25 +172,25 @@ class Logbooks:
                 book.entries.append(Entry(row, "removed", removed, at, removed, group))
 
     def _file(self, book: Logbook, new_at_zero: bool) -> None:
-        """An event with no group takes its asset's only one. The register speaks of all that it has."""
+        """An event with no group takes its asset's only one. Such an entry of the register goes into all."""
         if new_at_zero and not any(
             e.at == 0 and e.kind == "renewal" and not (e.mode or e.group) for e in book.entries
         ):
             book.entries.append(Entry(NO_ROW, "renewal", at=0))
         if self.is_metered:
-            self.estimated += (entry.row for entry in book.read_meter(self._events))
+            self.estimated += (entry.row for entry in book.read_meter())
         book.entries.sort(key=in_order)
-        # The register counts first, and then the latest order. Its text settles a tie, and not its row.
+        # A factor comes from the register, or else from the latest order. Orders of the same moment are
+        # sorted by the text of their factors, so that the order of the rows does not matter.
         said = [(e.day, e.at, str(own), own) for e in book.entries if e.event and (own := e.event.factors)]
         for *_, own in sorted(said, key=lambda each: each[:3], reverse=True):
             book.factors = given_in(own) | book.factors
         only = next(iter(book.groups)) if len(book.groups) == 1 else None
-        if not book.groups or any(not (e.group or only) and 0 <= e.row < self._events for e in book.entries):
+        if not book.groups or any(not (e.group or only) and e.event for e in book.entries):
             book.groups[None] = None
         by_group: dict[str | None, list[Entry]] = {name: [] for name in book.groups}
         for entry in book.entries:
-            is_event = 0 <= entry.row < self._events
-            for name in [entry.group or only] if entry.group or is_event else book.groups:
+            for name in [entry.group or only] if entry.group or entry.event else book.groups:
                 by_group[name].append(entry)
         for name, entries in by_group.items():
             self.groups[name].add(book, entries)
@@ -202,7 +202,7 @@ class Logbooks:
             entry.day
             for book in self._books.values()
             for entry in book.entries
-            if entry.day and (entry.row < self._events or entry.day <= today)
+            if entry.day and (entry.event or entry.day <= today)
         }
         return (date.fromordinal(min(days)), date.fromordinal(max(days))) if days else None
 

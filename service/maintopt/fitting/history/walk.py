@@ -127,7 +127,7 @@ class Walk:
     def _one_of_each_kind(self, entries: list[Entry]) -> dict[EventKind, Entry]:
         firsts: dict[EventKind, Entry] = {}
         for entry in sorted(entries, key=lambda entry: -entry.count) if len(entries) > 1 else entries:
-            # Of readings, a second does no harm, and `series_of` says which levels count.
+            # A second reading at the same time is no duplicate: `series_of` decides which levels count.
             if firsts.setdefault(entry.kind, entry) is entry or entry.kind == "reading":
                 continue
             if entry.kind != "repair" or self._watch.merges_same_day is not False:

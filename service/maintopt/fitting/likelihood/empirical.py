@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.interrupt import checkpoint
-from maintopt.numerics import Array
+from maintopt.numerics import Array, Index
 
 _MAX_ROUNDS = 500
 _SETTLED = 1e-5
@@ -66,7 +65,7 @@ class _Cells:
         self.survived = self._tally(before[joins], lives.count) - self._tally(before[first], lives.count)
         self.present = np.cumsum(self.survived + self._tally(self.start, self.counts))[:-1]
 
-    def _tally(self, index: NDArray[np.intp], weights: Array) -> Array:
+    def _tally(self, index: Index, weights: Array) -> Array:
         return np.bincount(index, weights, len(self.ages) + 1).astype(float, copy=False)
 
     def shared_out(self, cumulative: Array) -> Array:

@@ -15,11 +15,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintopt.fitting.likelihood.families import EXPONENTIAL, WEIBULL, Family
 from maintopt.fitting.likelihood.maximum import Height, Surface
-from maintopt.numerics import Array
+from maintopt.numerics import Array, Mask
 
 _SHARPNESS = (0.01, 1e4)
 _NARROW = 1e-6
@@ -44,11 +43,11 @@ class Lives:
         return int(self.count.sum())
 
     @property
-    def failed(self) -> NDArray[np.bool_]:
+    def failed(self) -> Mask:
         return self.upper < math.inf
 
     @property
-    def found_later(self) -> NDArray[np.bool_]:
+    def found_later(self) -> Mask:
         """True for the failures that are known only to lie between two ages."""
         return self.failed & (self.lower < self.upper)
 
@@ -75,11 +74,11 @@ class Lives:
         """The greatest age that a unit was watched to reach in working order."""
         return float(self.lower.max(where=self.lower > self.entry, initial=0))
 
-    def only(self, kept: NDArray[np.bool_]) -> "Lives":
+    def only(self, kept: Mask) -> "Lives":
         return Lives(self.lower[kept], self.upper[kept], self.entry[kept], self.count[kept])
 
     @property
-    def are_informative(self) -> NDArray[np.bool_]:
+    def are_informative(self) -> Mask:
         """False for the units that were never known to work or to fail."""
         return (self.lower > self.entry) | self.failed
 

@@ -9,7 +9,7 @@ import numpy as np
 from maintopt.fitting.records import FactorValue
 from maintopt.fitting.risk.checks import Values, as_level, given_in, is_number
 from maintopt.fitting.spelling import usual_spellings
-from maintopt.numerics import Array
+from maintopt.numerics import Array, Mask
 
 _FAR_OUT = 4
 """A lone value is taken for a typing error if it lies this many ranges of the rest beyond them."""
@@ -99,7 +99,7 @@ class Design:
             self._doubt(name, sizes, sizes > _FAR_LARGER * known[-2])
         return self._filled(name, sizes) / float(self.reference[name])
 
-    def _doubt(self, name: str, numbers: Array, far: np.typing.NDArray[np.bool_]) -> None:
+    def _doubt(self, name: str, numbers: Array, far: Mask) -> None:
         if far.any():
             self.mistyped[name], numbers[far] = np.flatnonzero(far).tolist(), np.nan
 

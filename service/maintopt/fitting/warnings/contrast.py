@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.fitting.history.lives import History, Mask
+from maintopt.fitting.history.lives import History
 from maintopt.fitting.risk.own_hazards import OwnHazards
-from maintopt.numerics import Array
+from maintopt.numerics import Array, Mask
 
 
 class Contrast(NamedTuple):

@@ -92,11 +92,14 @@ def outliers(history: History, fit: Height) -> Outliers | None:
         return None
     # Only their survival counts, since a density would bring the unit of time into the ratio.
     whole = replace(lives, upper=np.where(early | (lives.upper > ends), math.inf, lives.upper)).informative()
+    surprise = SURPRISE + math.log(len(history.books)) / 2
+    return Outliers(apart, first, last) if _do_not_belong(rest, whole, fit, surprise) else None
+
+
+def _do_not_belong(rest: Lives, whole: Lives, fit: Height, surprise: float) -> bool:
+    """Whether what `whole` adds to `rest` moves the fit, and lowers its log-likelihood by over `surprise`."""
     without, together = peak(rest, fit.point), peak(whole, fit.point)
-    rise = highest(rest, without) - highest(whole, together)
-    if rise > SURPRISE + math.log(len(history.books)) / 2 and moves(without, together):
-        return Outliers(apart, first, last)
-    return None
+    return moves(without, together) and highest(rest, without) - highest(whole, together) > surprise
 
 
 def outlasting(history: History, fit: Height) -> int | None:
@@ -107,9 +110,7 @@ def outlasting(history: History, fit: Height) -> int | None:
         return None
     rest = leaving(lives, np.full(len(lives.lower), lives.lower[second]))
     whole = replace(lives, upper=np.where(lives.lower > lives.lower[second], math.inf, lives.upper))
-    whole = whole.informative()
-    without, together = peak(rest, fit.point), peak(whole, fit.point)
-    if highest(rest, without) - highest(whole, together) < SURPRISE or not moves(without, together):
+    if not _do_not_belong(rest, whole.informative(), fit, SURPRISE):
         return None
     row, asset = history.stretches[longest]["row"], history.stretches[longest]["asset"]
     return int(row) if row >= 0 else max(history.books[asset].entries, key=_meter).row

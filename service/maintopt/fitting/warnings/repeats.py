@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 import scipy
 
-from maintopt.fitting.history.lives import History, Mask
+from maintopt.fitting.history.lives import History
 from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.likelihood.maximum import Height
 from maintopt.fitting.posterior.two_causes import height_of_two_causes
@@ -20,7 +20,7 @@ from maintopt.fitting.warnings.refits import (
     moves,
     peak,
 )
-from maintopt.numerics import Array
+from maintopt.numerics import Array, Mask
 
 _WINDOWS = (1 / 8, 1 / 30, 1 / 100)
 """What counts as short, as shares of the mean time between failures."""

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from maintopt.fitting.history.lives import History, Mask
+from maintopt.fitting.history.lives import History
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.likelihood.families import WEIBULL
 from maintopt.fitting.likelihood.lives import Lives
@@ -19,7 +19,7 @@ from maintopt.fitting.warnings.repeats import too_short
 from maintopt.fitting.warnings.silence import silent
 from maintopt.fitting.warnings.trend import trend
 from maintopt.notices import notice
-from maintopt.numerics import Array
+from maintopt.numerics import Array, Mask
 from maintopt.schema import Notice
 from maintopt.units import counted, listed
 

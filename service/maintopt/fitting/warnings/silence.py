@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintopt.fitting.history.lives import History
 from maintopt.fitting.likelihood.lives import Lives
@@ -11,9 +10,8 @@ from maintopt.fitting.likelihood.maximum import Height
 from maintopt.fitting.records import WENT_WRONG
 from maintopt.fitting.risk.own_hazards import OwnHazards
 from maintopt.fitting.warnings.refits import FEWEST_FAILURES, SURPRISE, hazard, highest, leaving, peak
-from maintopt.numerics import Array
+from maintopt.numerics import Array, Index
 
-_Places = NDArray[np.intp]
 _EVENTS_FOR_EACH = 3
 """At most one asset is doubted for every three failures: where most assets never fail, silence is normal."""
 _FAR_LONGER = 1.5
@@ -79,10 +77,10 @@ def _by_gaps(history: History, days: list[list[int]], last: dict[int, int]) -> l
     return list(places[running[found]].tolist())
 
 
-def _outlasting(lives: Lives, running: _Places, since: Array, start: Array, chances: int = 0) -> _Places:
+def _outlasting(lives: Lives, running: Index, since: Array, start: Array, chances: int = 0) -> Index:
     """Which of the `running` lives have lasted too long `since` an age, by the fit of all the rest."""
 
-    def without(doubted: _Places) -> Lives:
+    def without(doubted: Index) -> Lives:
         ends = np.full(len(lives.lower), math.inf)
         ends[running[doubted]] = since[doubted]
         return leaving(lives, ends)

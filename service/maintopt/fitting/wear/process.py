@@ -25,7 +25,7 @@ _STANDS_OUT = 3
 _FALSE_ALARM, _FALSE_ALARM_OF_ONE = 0.02, 1e-3
 """The chance of calling an ordinary last step a jump: in a whole group, and at most for one unit."""
 _MISTYPED = 1e-5
-"""A fit on its own gives no dates, so it keeps every step but one that is as unlikely as this."""
+"""Outside a study, which would schedule a new reading, a last step is doubted only below this chance."""
 
 
 @dataclass(frozen=True)
