@@ -1,7 +1,8 @@
 """What a fit knows of each asset: all of a scenario but the costs, which only the user can give."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
@@ -10,6 +11,7 @@ from maintopt.advice.evidence import Evidence, Hours
 from maintopt.advice.scenario import Calendar, Condition
 from maintopt.asset_risk import AssetRisk
 from maintopt.assets.choice import DELAY
+from maintopt.fitting.portions import Outline
 from maintopt.fitting.result import (
     AsRepaired,
     Asset,
@@ -20,6 +22,8 @@ from maintopt.fitting.result import (
     WearWithSpeedUp,
 )
 from maintopt.fitting.risk.result import RiskClass
+from maintopt.fitting.spelling import title_of
+from maintopt.fitting.tables import GroupName
 from maintopt.lifetimes import Weibull
 from maintopt.models import MODELS
 from maintopt.notices import notice, type_of
@@ -33,6 +37,19 @@ class AssetName(NamedTuple):
     asset_id: str | None
     site: str | None
     failure_mode: str | None
+
+
+class AssetNames:
+    """An asset that is in several groups has a recommendation for each, named by the group's title."""
+
+    def __init__(self, groups: Iterable[Outline]) -> None:
+        self._groups_of = Counter(
+            (a.asset_id, a.site, group.name[1]) for group in groups for a in group.assets
+        )
+
+    def of(self, asset: Asset, group: GroupName) -> AssetName:
+        is_shared = self._groups_of[asset.asset_id, asset.site, group[1]] > 1
+        return AssetName(asset.asset_id, asset.site, (title_of(*group) or None) if is_shared else group[1])
 
 
 class GroupModel(NamedTuple):

@@ -1,12 +1,19 @@
 """The assets of a fit as a sheet, with their distributions filled in and their costs left to type."""
 
 import json
-from collections import Counter
 from collections.abc import Iterator
 from typing import IO
 
 from maintopt.advice import Scenario
-from maintopt.assets import AssetModel, AssetName, GroupModel, group_model, is_history, outline_of, usual_type
+from maintopt.assets import (
+    AssetModel,
+    AssetNames,
+    GroupModel,
+    group_model,
+    is_history,
+    outline_of,
+    usual_type,
+)
 from maintopt.fitting.result import FitResult, GroupFit
 from maintopt.fleet.cases import CODES
 from maintopt.fleet.columns import FIT_PREFIX
@@ -59,7 +66,7 @@ def _rows(
     result: FitResult, groups: list[tuple[GroupFit, GroupModel]], uncertain: bool
 ) -> Iterator[SheetRow]:
     filled = tuple({f"model.{path}." for _, model in groups for path in model.laws})
-    groups_of = Counter((a.asset_id, a.site, g.failure_mode) for g in result.groups for a in g.assets)
+    names = AssetNames(map(outline_of, result.groups))
     for group, model in groups:
         row: SheetRow = {path: None for path in example_cells(model.type) if not path.startswith(filled)}
         row |= _blanks(model.type, result) | {"time_unit": result.time_unit, "model.type": model.type}
@@ -70,9 +77,7 @@ def _rows(
         for asset in sorted(
             group.assets, key=lambda each: -(each.failures_next_year or 0) * bool(group.risk)
         ):
-            is_shared = groups_of[asset.asset_id, asset.site, group.failure_mode] > 1
-            mode = (group.title or None) if is_shared else group.failure_mode
-            name = AssetName(asset.asset_id, asset.site, mode)
+            name = names.of(asset, (group.name, group.failure_mode))
             own = model.of_asset(name, asset, knows_new_level=False)
             yield row | of_classes[own.risk_class] | _own_cells(own)
 

@@ -124,6 +124,12 @@ def _label(value: float, largest: float) -> str:
     return number(value, 7)
 
 
+def stairs(points: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
+    """A line that keeps each point's height until the next point."""
+    pairs = itertools.pairwise(points)
+    return [points[0], *((across, up) for (_, before), (across, after) in pairs for up in (before, after))]
+
+
 def path(x: ChartAxis, y: ChartAxis, points: Iterable[tuple[float, float | None]]) -> str:
     """SVG path data, with a gap wherever a point has no height."""
     commands, joined = [], False

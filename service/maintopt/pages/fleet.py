@@ -15,21 +15,12 @@ from maintopt.units import unit_name
 
 
 class _Row(NamedTuple):
-    optimization_id: str
-    asset_id: str
-    labels: list[str]
-    advice: str
-    needs_review: bool
-    replace_now: bool
-    warnings: int
-    due: date | None
-    what_is_due: str
+    item: Mapping[str, Any]
+    listed: Listed
     cost: str
     period: str
     likely: str
     saving: str
-    failures: str
-    relative_risk: str
     updated: datetime
 
 
@@ -93,32 +84,19 @@ def _figures(totals: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, str, st
 
 
 def _row(item: Mapping[str, Any]) -> _Row:
-    (schedule, advice, replace_now, due_on, what_is_due), currency = Listed.of(item), item["currency"]
-    rate, period, saving = schedule.cost_per_year, "a year", schedule.saving_per_year
+    listed, currency = Listed.of(item), item["currency"]
+    rate, period, saving = listed.schedule.cost_per_year, "a year", listed.schedule.saving_per_year
     if rate is None:
         rate, period = item["cost_rate"], f"per {unit_name(item['time_unit'])}"
     return _Row(
-        optimization_id=item["optimization_id"],
-        asset_id=item["asset_id"],
-        labels=[label for label in (item["site"], item["failure_mode"]) if label],
-        advice=advice,
-        needs_review=schedule.status == "needs_review",
-        replace_now=replace_now,
-        warnings=len(item["warnings"]),
-        due=due_on,
-        what_is_due=what_is_due,
+        item=item,
+        listed=listed,
         cost="" if rate is None else wording.money(rate, currency),
         period=period,
         likely=_likely(item, rate),
         saving="" if saving is None else signed_money(saving, currency),
-        failures=_briefly(item.get("failures_next_year")),
-        relative_risk=_briefly(item.get("relative_risk")),
         updated=datetime.fromisoformat(item["updated_at"]),
     )
-
-
-def _briefly(figure: float | None) -> str:
-    return "" if figure is None else wording.number(figure, 2)
 
 
 def _likely(item: Mapping[str, Any], rate: float | None) -> str:

@@ -1,13 +1,12 @@
 """A history in pictures: failures against age, where a trend shows, and time lines, where gaps do."""
 
-import itertools
 from typing import NamedTuple
 
 import numpy as np
 
 from maintopt.fitting.result import GroupFit, HistoryPlot, TimeLine
 from maintopt.lifetimes import Weibull
-from maintopt.pages.charts import Band, Chart, ChartAxis, Tick, path
+from maintopt.pages.charts import Band, Chart, ChartAxis, Tick, path, stairs
 from maintopt.units import TimeUnit, unit_name
 
 _CURVE_POINTS = 60
@@ -36,10 +35,7 @@ def count_chart(fit: GroupFit, history: HistoryPlot, unit: TimeUnit) -> Chart | 
         return None
     x = ChartAxis.rounded(f"Age since a planned renewal, in {unit_name(unit, plural=True)}", 0, oldest)
     y = ChartAxis.rounded("Failures so far, for one asset", 0, most)
-    steps = counts[:1]
-    for (_, before), (age, after) in itertools.pairwise(counts):
-        steps += [(age, before), (age, after)]
-    lines, key = [("observed", path(x, y, steps))], [("observed", "The records")]
+    lines, key = [("observed", path(x, y, stairs(counts)))], [("observed", "The records")]
     note = "If the count keeps bending upwards, mending does not make an asset new."
     if any(warning.code == "age_unknown" for warning in fit.warnings):
         note += " Where an installation is not on record, age counts from the first failure."

@@ -1,13 +1,11 @@
 """A fitted life against the records: the share that survives, and with two causes the hazard."""
 
-import itertools
-
 import numpy as np
 
 from maintopt.advice.wording import duration
 from maintopt.fitting.result import CompetingFit, GroupFit, SurvivalPlot, roles
 from maintopt.lifetimes import Weibull
-from maintopt.pages.charts import Band, Chart, ChartAxis, path
+from maintopt.pages.charts import Band, Chart, ChartAxis, path, stairs
 from maintopt.pages.distributions import family_name
 from maintopt.units import DAYS_PER_UNIT, DAYS_PER_YEAR, TimeUnit, unit_name
 
@@ -31,10 +29,7 @@ def survival_chart(fit: GroupFit, plot: SurvivalPlot, unit: TimeUnit) -> Chart:
     least = min(share for _, share in (*observed, *fitted))
     state = "still working" if plot.of == "lifetime" else "still free of defects"
     y = ChartAxis.rounded(f"Share {state}, in %", least if 50 < least < 100 else 0, 100)
-    steps = observed[:1]
-    for (_, before), (age, after) in itertools.pairwise(observed):
-        steps += [(age, before), (age, after)]
-    lines = [("curve", path(x, y, fitted))] * bool(fitted) + [("observed", path(x, y, steps))]
+    lines = [("curve", path(x, y, fitted))] * bool(fitted) + [("observed", path(x, y, stairs(observed)))]
     bands, meanings = _unseen(x, seen, unit)
     key = [("observed", f"The records ({_METHODS[plot.method]})"), *key, *meanings]
     note = f"Records begin at {duration(youngest, unit)}, so these are shares of the units that got so far."

@@ -8,7 +8,7 @@ from maintopt.fitting.reading.vocabulary import folded
 from maintopt.preview import guesses
 from maintopt.preview.guesses import CODED, Holds
 from maintopt.preview.survey import Survey, SurveyedColumn, Tally, survey
-from maintopt.schema import Input, NamedFile, Output, suggestion
+from maintopt.schema import Input, NamedFile, Output
 from maintopt.sheets import Limits
 from maintopt.studies.request import StudyFileOptions, StudyOptions, StudyRecordsOptions
 from maintopt.units import TimeUnit
@@ -70,8 +70,7 @@ def preview(files: Sequence[NamedFile], sent: object, limits: Limits) -> Preview
     given = parse(_Sent, {"options": sent}).options
     records, options = given.records, given.model_dump(mode="json", exclude_unset=True)
     filled = options.setdefault("records", {})
-    tables = [(table, name, file) for name, file in files for table in tables_in(name, records.files)]
-    _check_names([table for table, _, _ in tables], list(records.files))
+    tables = tables_in(files, records.files, "options.records.files", distinct=True)
     surveyed = []
     for name, file_name, file in tables:
         is_own = len(tables) > 1 or name in records.files
@@ -100,16 +99,6 @@ def preview(files: Sequence[NamedFile], sent: object, limits: Limits) -> Preview
         why = "Give the unit of the ages. Hours of running are operating_hour, and hours of the clock hour."
         questions.append(FieldError(field="records.time_unit", message=why))
     return Preview(files=shown, options=options, guessed=guessed, questions=questions)
-
-
-def _check_names(names: list[str], spoken_of: list[str]) -> None:
-    for name in names:
-        if names.count(name) > 1:
-            raise InvalidInputError.about("file", f"Two files are called {name!r}. Rename one.")
-    for name in spoken_of:
-        if name not in names:
-            message = f"No file of this name was sent. {suggestion(name, names)}"
-            raise InvalidInputError.about(f"options.records.files.{name}", message)
 
 
 def _about(name: str, path: str, fault: FieldError) -> FieldError:

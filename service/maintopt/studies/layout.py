@@ -11,11 +11,10 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from maintopt.assets import AssetName, ModelType, is_history, usual_type
+from maintopt.assets import AssetName, AssetNames, ModelType, is_history, usual_type
 from maintopt.fitting import FitRequest, FitResult
 from maintopt.fitting.portions import Outline, Split
 from maintopt.fitting.result import Asset
-from maintopt.fitting.spelling import title_of
 from maintopt.fitting.wear.screening import KnownLevels, LevelsOf
 from maintopt.notices import notice
 from maintopt.schema import Notice
@@ -94,9 +93,7 @@ class StudyLayout:
         self.frame: FitResult = self._split.frame
         """The fit's result, but for its groups."""
         self._levels = Levels(settings, records, [group.name for group in outlines], expected_modes)
-        self._times_in_service = Counter(
-            (asset.asset_id, asset.site, group.name[1]) for group in outlines for asset in group.assets
-        )
+        self._names = AssetNames(outlines)
         self.rows = 0
         """How many members all groups have."""
         self.briefs: dict[int, list[GroupBrief]] = defaultdict(list)
@@ -129,7 +126,7 @@ class StudyLayout:
                     variations.append(_applied(group, [*wide, level], asset))
             else:
                 plain = plain or asset
-            members.append(Member(asset.asset_id, asset.site, self._mode_of(asset, group), number))
+            members.append(Member(*self._names.of(asset, group.name), number))
         if not is_history(self.frame):
             members.append(Member(name or self.settings.name, None, mode, 0))
         own = _applied(group, wide, plain if variations else None)
@@ -147,12 +144,6 @@ class StudyLayout:
             error=notice("model_does_not_suit", why) if why else None,
         )
         return brief, needed
-
-    def _mode_of(self, asset: Asset, group: Outline) -> str | None:
-        """An asset that is in several groups has a recommendation for each, as in the export of a fit."""
-        if self._times_in_service[asset.asset_id, asset.site, group.name[1]] == 1:
-            return group.name[1]
-        return title_of(*group.name) or None
 
 
 def _applied(group: Outline, levels: list[Level], asset: Asset | None) -> Applied:

@@ -1,14 +1,15 @@
 """How to read a fit's files."""
 
-from collections.abc import Collection
-from typing import Annotated, Literal
+from collections.abc import Collection, Sequence
+from typing import IO, Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
 from maintopt.fitting.records import EventKind, LifeStatus
 from maintopt.fitting.request import FitSettings
-from maintopt.schema import Input, Label
+from maintopt.schema import Input, Label, NamedFile, suggestion
 from maintopt.sheets import ReadOptions, keyword
+from maintopt.validation import InvalidInputError
 
 MAX_FILES = 50
 
@@ -76,10 +77,24 @@ class FitOptions(FileOptions, FitSettings):
     such as `plant.xlsx#Register` reads that worksheet, so one workbook can give several tables."""
 
 
-def tables_in(name: str, spoken_of: Collection[str]) -> list[str]:
-    """The names under which a file is read, given the keys of `files`."""
-    worksheets = [key for key in spoken_of if key.startswith(f"{name}#")]
-    return [name, *worksheets] if name in spoken_of or not worksheets else worksheets
+def tables_in(
+    files: Sequence[NamedFile], spoken_of: Collection[str], path: str, *, distinct: bool = False
+) -> list[tuple[str, str, IO[bytes]]]:
+    """The name of each table, with that of its file and the file. `spoken_of` are the keys of the option at
+    `path`. Two files may share a name, unless it is spoken of or all must be `distinct`."""
+    tables = []
+    for name, file in files:
+        worksheets = [key for key in spoken_of if key.startswith(f"{name}#")]
+        own = [name, *worksheets] if name in spoken_of or not worksheets else worksheets
+        tables += [(table, name, file) for table in own]
+    names = [table for table, _, _ in tables]
+    for name in [*names, *spoken_of] if distinct else spoken_of:
+        if name not in names:
+            message = f"No file of this name was sent. {suggestion(name, names)}"
+            raise InvalidInputError.about(f"{path}.{name}", message)
+        if names.count(name) > 1:
+            raise InvalidInputError.about("file", f"Two files are called {name!r}. Rename one.")
+    return tables
 
 
 def worksheet_in(table: str, name: str) -> dict[str, str]:

@@ -31,8 +31,7 @@ def read_files(
     """Raises `InvalidInputError` about `file` or one of the `options`. The rows of all files count."""
     limits = limits or Limits(rows=MAX_RECORDS)
     readings = []
-    tables = [(table, name, file) for name, file in files for table in tables_in(name, options.files)]
-    _check_names([table for table, _, _ in tables], options)
+    tables = tables_in(files, options.files, "options.files")
     for table, name, file in tables:
         own = _options_for(table, options, worksheet_in(table, name))
         try:
@@ -50,15 +49,6 @@ def read_files(
         return parse(SourcedRequest, _sourced(readings, options))
     except InvalidInputError as error:
         raise InvalidInputError([_about_records(fault, readings) for fault in error.errors]) from None
-
-
-def _check_names(names: list[str], options: FitOptions) -> None:
-    for name in options.files:
-        if name not in names:
-            message = f"No file of this name was sent. {suggestion(name, names)}"
-            raise InvalidInputError.about(f"options.files.{name}", message)
-        if names.count(name) > 1:
-            raise InvalidInputError.about("file", f"Two files are called {name!r}. Rename one.")
 
 
 def _require_factors(readings: list[FileReading], options: FitOptions) -> None:
