@@ -1,5 +1,7 @@
 """The exponential mean is the time on test over the failures, so it shows which lives a history gave."""
 
+import math
+
 import pytest
 
 from maintopt.fitting import FitRequest, fit
@@ -122,3 +124,25 @@ def test_a_refusal_names_the_field(changes, field):
     with pytest.raises(InvalidInputError) as refusal:
         parse(FitRequest, {"time_unit": "day", "events": diary("0 renewal")} | changes)
     assert [error.field for error in refusal.value.errors] == [field]
+
+
+def test_a_history_on_meters_is_fitted_where_only_one_unit_ever_passed_a_test():
+    ends = [*(("found_failed", meter) for meter in (100, 200, 300, 400)), ("inspection_ok", 500)]
+    events = [
+        {"asset_id": name, "event": event, "meter": meter}
+        for name, end in zip("ABCDE", ends, strict=True)
+        for event, meter in (("renewal", 0), end)
+    ]
+    (group,) = fit(FitRequest(time_unit="operating_hour", families=["exponential"], events=events)).groups
+    # At the peak of the likelihood, the sum of t / (e^(t / mean) - 1) over the failed tests is 500.
+    mean = group.lifetime.distribution.mean
+    assert sum(meter / math.expm1(meter / mean) for _, meter in ends[:4]) == pytest.approx(500, rel=1e-4)
+
+
+def test_a_refusal_names_a_group_as_it_was_typed():
+    events = [
+        {"asset_id": "A", "group": "Pumps Thermal Oil", "date": day(days), "event": event}
+        for days, event in ((0, "renewal"), (10, "repair"), (20, "found_failed"))
+    ]
+    with pytest.raises(InvalidInputError, match="The group 'Pumps Thermal Oil' has both"):
+        parse(FitRequest, {"time_unit": "day", "events": events})

@@ -250,8 +250,8 @@ class FitRequest(FitSettings):
             raise refusal("events", f"With their counts, there are over {MAX_RECORDS:,}. Check the counts.")
         for name, group in self.logbooks.groups.items():
             for mode, kinds in group.modes.items():
-                where = " ".join(f"The {what} {n!r}" for what, n in (("group", name), ("mode", mode)) if n)
-                where = where.replace(" The", " in the") or "The history"
+                named = [f"{what} {text!r}" for what, text in (("group", name), ("mode", mode)) if text]
+                where = f"The {' in the '.join(named) or 'history'}"
                 if len(rivals := sorted(kinds & {"defect_found", "found_failed", "repair"})) > 1:
                     raise refusal(
                         "events",

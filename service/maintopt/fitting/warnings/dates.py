@@ -110,7 +110,7 @@ def outlasting(history: History, fit: Height) -> int | None:
         return None
     rest = leaving(lives, np.full(len(lives.lower), lives.lower[second]))
     whole = replace(lives, upper=np.where(lives.lower > lives.lower[second], math.inf, lives.upper))
-    if not _do_not_belong(rest, whole.informative(), fit, SURPRISE):
+    if not (rest.observations and _do_not_belong(rest, whole.informative(), fit, SURPRISE)):
         return None
     row, asset = history.stretches[longest]["row"], history.stretches[longest]["asset"]
     return int(row) if row >= 0 else max(history.books[asset].entries, key=_meter).row
