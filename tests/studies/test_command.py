@@ -25,6 +25,14 @@ def test_a_sheet_goes_in_and_a_sheet_comes_out(tmp_path):
     assert (refused.exit_code, "options.costs.failure" in refused.output) == (1, True)
 
 
+def test_a_wrong_kind_of_output_is_refused_before_the_work():
+    options = json.dumps({"records": {"time_unit": "day"}, "costs": COSTS})
+    refused = CliRunner().invoke(main, ["study", SEALS, "--options", options, "-o", "out.txt"])
+    assert refused.exit_code == 2
+    assert "Must end in" in refused.output
+    assert "Assets:" not in refused.output
+
+
 def test_the_example_in_the_docs_runs():
     page = (ROOT / "docs/studies.md").read_text(encoding="utf-8")
     given = re.search(r"```json\n(.*?)```", page, re.DOTALL)[1]

@@ -21,7 +21,17 @@ SOURCE = click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path
 FILE = click.argument("file", type=SOURCE)
 FILES = click.argument("files", metavar="FILE...", nargs=-1, required=True, type=SOURCE)
 JSON = click.option("--json", "as_json", is_flag=True, help="Print the whole result as JSON.")
-OUTPUT = click.Path(dir_okay=False, path_type=Path)
+
+
+class _SheetPath(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        """It is checked before the work, which may take minutes."""
+        if Path(value).suffix.lower() not in (".csv", ".xlsx"):
+            self.fail("Must end in .xlsx or .csv.", param, ctx)
+        return super().convert(value, param, ctx)
+
+
+OUTPUT = _SheetPath(dir_okay=False, path_type=Path)
 
 
 def sheet_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -74,8 +84,8 @@ def opened_sheets(files: Sequence[Path]) -> Iterator[list[NamedFile]]:
 @contextmanager
 def writing(output: Path, *sources: Path) -> Iterator[tuple[IO[bytes], "SheetFormat"]]:
     """A file of that name is replaced only by a whole sheet."""
-    if output.suffix.lower() not in (".csv", ".xlsx") or output.resolve() in map(Path.resolve, sources):
-        raise click.BadParameter("Must end in .xlsx or .csv, and not be the input.", param_hint="--output")
+    if output.resolve() in map(Path.resolve, sources):
+        raise click.BadParameter("Must not be the input.", param_hint="--output")
     draft = output.with_name(f"{output.name}.part")
     try:
         with draft.open("wb") as file:
