@@ -159,7 +159,8 @@ def list_recommendations(service: TheService, query: Annotated[SyncQuery, Query(
 async def export_recommendations(
     service: TheService, query: Annotated[_RecommendationsExportQuery, Query()]
 ) -> Response:
-    """The whole list as a sheet."""
+    """The whole list as a sheet. With `changed_since` it has every change, oldest first, so that none is
+    missed: `q`, `overdue`, `needs_review` and `sort` then have no effect."""
 
     def write(file: IO[bytes]) -> None:
         database, since = service.database, query.changed_after()
