@@ -319,3 +319,32 @@ def test_a_part_for_few_assets_gets_a_warning():
     part = {"name": "Seal", "lead_days": 90, "min_fill_rate": 0.95}
     plan = planned([replaced("A", 200, 1)], tasks=[{"part": "Seal"}], parts=[part])
     assert "few_assets_for_part" in [warning.code for warning in plan.warnings]
+
+
+@pytest.mark.parametrize("kind", ["age_replacement", "block_replacement"])
+def test_a_unit_past_its_longest_life_that_is_replaced_at_once_does_not_fail_too(kind):
+    scenario = replaced("A", kind=kind, calendar={"last_renewed_on": days_ago(3000)})
+    scenario["model"]["lifetime"] = {"family": "uniform", "min": 800, "max": 1000}
+    plan = planned([scenario])
+    assert plan.tasks[0].next_on == START
+    assert plan.tasks[0].expected_failures == pytest.approx(0, abs=1e-9)
+    assert (plan.forecast.total.planned, plan.forecast.total.failures) == pytest.approx((1, 0), abs=1e-9)
+
+
+def test_a_unit_far_past_a_tabulated_life_fails_at_once_and_then_lives_as_a_new_one():
+    life = {
+        "family": "shock_wear",
+        "shock_arrivals": weibull(6.8, 17.5),
+        "wear_per_shock": weibull(2.9, 17.5),
+        "mean_wear_limit": 12_000,
+        "fatal_probability": 0.008,
+    }
+
+    def failures(age):
+        scenario = replaced("A", failure=400, calendar={"last_renewed_on": days_ago(age)})
+        scenario["model"]["lifetime"] = life
+        return planned([scenario]).forecast.total.failures
+
+    # Noise in the table may put the first failure off by some days, which is under one life of 32 days.
+    new = failures(0)
+    assert all(new <= failures(age) <= new + 1.001 for age in range(50, 110, 3))

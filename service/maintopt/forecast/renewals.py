@@ -176,7 +176,10 @@ class _Lives:
             np.column_stack([now, self._middles[:, start : start + count], then])
             / np.maximum(now, _SURELY_FAILED)[:, None]
         )
-        lasting[:, 0] = 1
+        # It works now, and so still does if it is replaced at once. Far beyond its life, a tabulated
+        # survival is rounding noise, which may rise or be negative.
+        lasting[:, : 1 if count else 2] = 1
+        lasting = np.minimum.accumulate(np.maximum(lasting, 0), axis=1)
         failing = -np.diff(lasting)
         failing[:, -1] *= 2 if first > self._days else 1  # It goes on past the end, where a day counts half.
         return failing, lasting[:, -1]
