@@ -6,7 +6,9 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+import maintopt
 from maintopt import periods
+from maintopt.models import MODELS
 from maintopt.plans.visits import visits_of
 from tests.plans.test_intervals import planned
 from tests.support.plans import START, days_ago, mixed, replaced, valve
@@ -148,3 +150,51 @@ def test_a_location_near_failure_is_read_before_its_interval_is_up():
     assert near.due_on < sound.due_on == START + timedelta(weeks=52)
     assert (near.replace_now, worn.replace_now, worn.threshold) == (False, True, 6.3)
     assert found.warnings[0].code == "replace_now"
+
+
+def spare_not_worth_inspecting(**more):
+    model = MODELS["hidden_failure_spare"].example()
+    model["costs"]["inspection"] = 50_000
+    calendar = {"last_renewed_on": days_ago(365), "last_inspected_on": days_ago(30)}
+    return {"asset_id": "S", "time_unit": "day", "model": model, "calendar": calendar, **more}
+
+
+def overhauled(**more):
+    model = MODELS["redundant_channels"].example() | {"overhaul_interval": 180}
+    calendar = {"last_renewed_on": days_ago(100)}
+    return {"asset_id": "C", "time_unit": "day", "model": model, "calendar": calendar, **more}
+
+
+@pytest.mark.parametrize(
+    ("search", "terms"), [({}, {}), ({}, {"every": 900}), ({"interval": {"never": True}}, {})]
+)
+def test_a_replacement_that_comes_before_any_inspection_is_dated_and_timed_as_one(search, terms):
+    scenario = spare_not_worth_inspecting(search=search)
+    advice = maintopt.optimize(scenario).schedule
+    plan = planned([scenario], unit="day", tasks=[{"hours": {"inspection": 1, "planned": 8}, **terms}])
+    (task,) = plan.tasks
+    assert (task.action, task.scheduled_hours, task.policy.interval) == ("replace", 8, None)
+    assert abs((task.due_on - advice.next_replacement_on).days) <= 1
+    assert task.cost_per_year == pytest.approx(advice.cost_per_year, rel=1e-5)
+    assert plan.forecast.total.inspections == 0
+
+
+@pytest.mark.parametrize("search", [{}, {"interval": {"never": True}}])
+def test_no_test_is_booked_where_the_overhauls_suffice(search):
+    scenario = overhauled(search=search)
+    advice = maintopt.optimize(scenario).schedule
+    plan = planned([scenario], tasks=[{"hours": {"inspection": 1}, "package": "Route"}])
+    (task,) = plan.tasks
+    assert advice.status == task.status == "none_needed"
+    assert (task.every, task.next_on, plan.packages[0].every) == (None, None, None)
+    assert task.cost_per_year == pytest.approx(advice.cost_per_year, rel=1e-5)
+    assert plan.forecast.total.inspections == 0
+    assert plan.forecast.total.planned == pytest.approx(2), "The overhauls are on days 80 and 260."
+
+
+@pytest.mark.parametrize("terms", [{"every": 52}, {"max_days": 365}])
+def test_a_test_that_is_asked_for_is_a_test_even_where_the_overhauls_suffice(terms):
+    plan = planned([overhauled()], unit="week", tasks=[terms])
+    (task,) = plan.tasks
+    assert (task.status, task.action, task.policy.interval) == ("scheduled", "inspect", 7 * task.every)
+    assert plan.forecast.total.inspections > 0

@@ -143,7 +143,10 @@ def test_the_workbook_edited_is_the_terms_of_the_next_plan(server):
         5,
         "It is pinned: Warranty",
     )
-    assert "Line 2, column 'unit'" in problem(upload(unit="month"), 422)["errors"][0]["message"]
+    assert ok(upload(pinned="FAUX"), 201)["result"]["totals"] == plan["result"]["totals"]
+    assert (
+        "Line 2, column 'unit'" in problem(upload(pinned="VRAI", unit="month"), 422)["errors"][0]["message"]
+    )
     assert "Line 2: No task has" in problem(upload(unit="week", asset_id="7"), 422)["errors"][0]["message"]
 
 

@@ -160,6 +160,36 @@ def test_the_hours_that_would_do_are_enough_where_costs_are_interpolated():
     assert least <= float(short.summary.partition(", and ")[2].split()[0]) <= 1.01 * least
 
 
+def test_a_budget_gets_the_best_interval_where_loads_are_interpolated():
+    costs = {"inspection": 28, "planned_replacement": 356, "failure_replacement": 460_000}
+    wear = {"wear": {"rate": 3.6, "variance": 1275}, "new_level": 5733, "failure_level": -787}
+    model = {"type": "measured_wear", **wear, "costs": costs}
+    scenario = {"asset_id": "W", "time_unit": "day", "model": model}
+    figures = {}
+    for months in range(1, 81):
+        search = {"threshold": {"min": 1137}, "interval": {"value": months * 365.25 / 12}}
+        found = maintopt.optimize(scenario | {"search": search})
+        spent = found.cost_breakdown["inspection"] + found.cost_breakdown["planned_replacement"]
+        figures[months] = found.cost_per_year, 365.25 * spent
+    scenario["search"] = {"threshold": {"min": 1137}}
+    terms = {"unit": "month", "tasks": [{"max_days": 2440}]}
+    for budget in (20, 60, 80, 180):
+        plan = planned([scenario], **terms, preventive_budget_per_year=budget)
+        least = min(cost for cost, spent in figures.values() if spent <= budget)
+        assert plan.totals.cost_per_year == pytest.approx(least, rel=1e-3)
+
+
+@pytest.mark.parametrize("terms", [{}, {"tasks": [{"package": "R"}]}, {"preventive_budget_per_year": 300}])
+def test_a_replacement_that_costs_no_less_than_a_failure_is_never_scheduled(terms):
+    needless = [
+        replaced(f"A{number}", *each)
+        for number, each in enumerate(itertools.product((40, 700, 3000), (2.5, 4, 8), (300, 450, 500)))
+    ]
+    *tasks, worthwhile = planned([*needless, replaced("B")], **terms).tasks
+    assert {(task.status, task.advised_days) for task in tasks} == {("none_needed", None)}
+    assert worthwhile.status == "scheduled"
+
+
 def test_a_simulated_route_costs_what_the_plan_says():
     """Failures renew a unit between visits, and the calendar goes on."""
     scenarios = [replaced("B", 500.0), valve("V")]

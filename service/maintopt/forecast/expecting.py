@@ -77,7 +77,7 @@ def _parts(
     aged: list[int] = []
     ageless: list[int] = []
     for place, unit in enumerate(population.units):
-        never_ends = model.fails_unseen and unit.every == unit.cap == NEVER
+        never_ends = model.needs_tests and unit.every == unit.cap == NEVER
         is_followed = has_an_age(unit, model) and life >= _SHORTEST_LIFE * unit.per_day and not never_ends
         if model.type == "periodic_replacement":
             # With nothing planned it has no long run, and counts as new.

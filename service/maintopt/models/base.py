@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import ConfigDict
 
 from maintopt.interrupt import checkpoint
-from maintopt.models.decisions import TIMES, Choice, Decision, Gauge, Policies
+from maintopt.models.decisions import NEVER, TIMES, Choice, Decision, Gauge, Policies
 from maintopt.models.terrain import Terrain
 from maintopt.numerics import Array, Grade
 from maintopt.schema import Input
@@ -123,6 +123,16 @@ class Model(Input):
     def stands_still(self) -> bool:
         """Whether availability can be below 1."""
         return self.fails_unseen
+
+    @property
+    def superseded_from(self) -> float:
+        """An interval of this length or more never comes due, since the model's own overhaul comes first."""
+        return NEVER
+
+    @property
+    def needs_tests(self) -> bool:
+        """Whether a failure would stay for ever without them."""
+        return self.fails_unseen and self.superseded_from == NEVER
 
     @property
     def gauge(self) -> Gauge:

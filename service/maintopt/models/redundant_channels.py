@@ -1,6 +1,5 @@
 """A protective system that works while enough of its channels do."""
 
-import math
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -102,6 +101,10 @@ class RedundantChannels(Model):
         return self.lifetime.mean
 
     @property
+    def superseded_from(self) -> float:
+        return (self.overhaul_interval or NEVER) * self._turns
+
+    @property
     def _turns(self) -> int:
         """How many times in an interval there is a test."""
         return self.channels if self.staggered else 1
@@ -193,9 +196,8 @@ class RedundantChannels(Model):
         points = self.mean_life * _SCANNED
         if not self.overhaul_interval:
             return Terrain(points, far=1e8 * self.mean_life)
-        last = self.overhaul_interval * self._turns
+        last = self.superseded_from
         return Terrain(np.append(points, last * _SCANNED / _SCANNED[-1]), far=last, jumps=np.array([last]))
 
     def in_effect(self, policy: Choice) -> Choice:
-        last = (self.overhaul_interval or math.inf) * self._turns
-        return {"interval": NEVER} if policy["interval"] >= last * (1 - TIE) else policy
+        return {"interval": NEVER} if policy["interval"] >= self.superseded_from * (1 - TIE) else policy

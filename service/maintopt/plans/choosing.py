@@ -11,6 +11,9 @@ from maintopt.plans.intervals import Block, IntervalProblem, Programme
 from maintopt.plans.limits import GAP, WithinLimits, least_loads
 
 _MOST_ROUNDS = 8
+_FEW_KINDS = 50
+"""With no more kinds of task than this, one interval that interpolation wrongly puts over a limit can make
+the plan much dearer, so the neighbours of each choice are priced too. With more, other tasks use the room."""
 
 
 class NothingFitsError(Exception):
@@ -65,19 +68,26 @@ def choose(problem: IntervalProblem, deadline: float) -> Chosen:
     _check_each_limit(problem, most)
     search, aimed_at, bound = WithinLimits(problem, deadline), most, None
     best, least_cost = None, math.inf
+    is_small = sum(len(block.kinds) for block in problem.blocks) <= _FEW_KINDS
     for _ in range(_MOST_ROUNDS):
         programme, found_bound = search.solve(aimed_at)
+        is_lowered = (aimed_at < most).any()
         if not programme:
-            break
+            if not is_lowered:
+                break
+            aimed_at = most
+            continue
         # The bound holds for the limits as given, and for the tables as they were last corrected.
-        bound = found_bound if bound is None or aimed_at is most else bound
-        was_right = _settle(problem, programme)
+        bound = bound if is_lowered and bound is not None else found_bound
+        was_right = _settle(problem, programme, with_neighbours=is_small)
         cost, *loads = _figures(problem, programme).tolist()
         if (loads <= most).all() and cost < math.inf:
             best, least_cost = (programme, cost) if cost < least_cost else (best, least_cost)
-            if was_right or bound >= least_cost * (1 - GAP) or time.monotonic() > deadline:
+            is_close = bound >= least_cost * (1 - GAP) and (was_right or not is_small)
+            if is_close or (was_right and not is_lowered) or time.monotonic() > deadline:
                 break
-        elif cost < math.inf:  # Interpolation had the loads a little too low.
+            aimed_at = np.minimum(aimed_at + most - loads, most)  # It may have been lowered too far.
+        elif cost < math.inf:  # Interpolation had the loads too low.
             aimed_at = aimed_at - 2 * np.maximum(loads - most, 0)
     if best and bound is not None:
         return Chosen(best, free, max(1 - bound / least_cost, 0) if least_cost else 0)
@@ -100,8 +110,12 @@ def _check_each_limit(problem: IntervalProblem, most: Array) -> None:
     raise OverLimitsError(least, each_alone=True)
 
 
-def _settle(problem: IntervalProblem, programme: Programme) -> bool:
-    return problem.tables.settle((kind, units) for kind, units, _ in programme.entries(problem.blocks))
+def _settle(problem: IntervalProblem, programme: Programme, *, with_neighbours: bool = False) -> bool:
+    return problem.tables.settle(
+        (kind, each)
+        for kind, units, _ in programme.entries(problem.blocks)
+        for each in (problem.tables.beside(kind, units) if with_neighbours else [units])
+    )
 
 
 def _figures(problem: IntervalProblem, programme: Programme) -> Array:

@@ -14,7 +14,7 @@ from maintopt.advice.problem import cases_of, objective_of, space_of
 from maintopt.advice.scenario import allowed_in
 from maintopt.advice.uncertainty import Truths
 from maintopt.models import DECISIONS, NEVER, Choice, Decision, Figures, Policies, Terrain
-from maintopt.numerics import GRADES, Array
+from maintopt.numerics import GRADES, TIE, Array
 from maintopt.search import Axis, MeanObjective, Objective, optimum, quantile
 from maintopt.validation import parse
 
@@ -42,6 +42,8 @@ _FINEST = _STEP / 16
 """Nodes lie on a grid of this step. Closer ones would magnify the noise of quadrature."""
 _ERROR_AT_THE_BEST, _ERROR_OF_EXCESS = 1e-4, 0.01
 """The spline's cost may be off by the first share, plus the second share of its excess over the least."""
+_FLOOR = 0.01
+"""A load below this share of its upper quartile along the curve need not be interpolated closely."""
 _MOST_ADDED = 160
 """No more nodes are added to reach that accuracy, which a model with noisy costs never would."""
 _EDGE = 2e-4
@@ -56,9 +58,12 @@ class CostCurve:
         if by_calendar:
             question = {**question, "model": question["model"] | {"type": "block_replacement"}}
         self.scenario = scenario = parse(Scenario, question)
-        self.decision: Decision = scenario.model.decisions[0]
+        decisions = list(scenario.model.decisions)
+        if "replacement_age" in decisions[1:] and allowed_in(scenario, "interval").never:
+            decisions.reverse()
+        self.decision: Decision = decisions[0]
         self.allowed = allowed_in(scenario, self.decision)
-        self._other = next(iter(scenario.model.decisions[1:]), None)
+        self._other = next(iter(decisions[1:]), None)
         self._priced: dict[float, Array] = {}
         self._span = NEVER, 0.0
 
@@ -82,8 +87,12 @@ class CostCurve:
         return self._searches or not self._terrain.is_smooth
 
     def policy(self, time: float) -> Choice:
-        other = {self._other: float(self.price(np.array([time]))[Figure.OTHER, 0])} if self._other else {}
-        return self.scenario.model.in_effect({self.decision: time, **other})
+        model, given = self.scenario.model, {self.decision: time}
+        if self._other:
+            given[self._other] = float(self.price(np.array([time]))[Figure.OTHER, 0])
+        given = {name: given[name] for name in model.decisions}
+        # A test that a pin or a limit asks for is done, even if an overhaul has come first.
+        return given if model.superseded_from <= time * (1 + TIE) < NEVER else model.in_effect(given)
 
     def price(self, times: Array) -> Array:
         """Computes every `Figure` exactly, with a column for each time. An infinite time is "never"."""
@@ -101,9 +110,7 @@ class CostCurve:
         if times[0] < self._span[0] or times[-1] > self._span[1]:
             self._trace(min(times[0], self._span[0]), max(times[-1], self._span[1]))
         spline = scipy.interpolate.PPoly.construct_fast(self._spline.c[..., :lines].copy(), self._spline.x)
-        figures = spline(np.log(times)).T
-        figures[0] = np.exp(figures[0])
-        figures[1:] = np.maximum(figures[1:], 0) * figures[0]
+        figures = np.maximum(np.exp(spline(np.log(times))) - self._floors[:lines], 0).T
         return figures, np.ceil(np.interp(times, *self._breaks))
 
     def _trace(self, low: float, high: float) -> None:
@@ -130,9 +137,10 @@ class CostCurve:
         self._breaks = self._with_edges(times, figures[Figure.BREAKS])
 
     def _through(self, logs: Array, figures: Array) -> Any:
-        """The spline of the cost's logarithm, and of the other figures as shares of the cost."""
-        costs = np.clip(figures[Figure.COST], 1e-200, 1e200)
-        values = np.vstack([np.log(costs), np.minimum(figures[1 : Figure.BREAKS], 1e200) / costs]).T
+        """The spline of each figure's logarithm. A floor is added to the loads first, since they can be 0."""
+        figures = np.clip(figures[: Figure.BREAKS].T, 1e-200, 1e200)
+        self._floors = np.append(0, _FLOOR * np.quantile(figures[:, 1:], 0.75, axis=0))
+        values = np.log(figures + self._floors)
         if self._terrain.is_smooth:
             return scipy.interpolate.CubicSpline(logs, values)
         return scipy.interpolate.PchipInterpolator(logs, values)
@@ -158,7 +166,7 @@ class CostCurve:
 
     @cached_property
     def _terrain(self) -> Terrain:
-        idle = {name: np.array([float(DECISIONS[name].idle)]) for name in self.scenario.model.decisions[1:]}
+        idle = {name: np.array([float(DECISIONS[name].idle)]) for name in filter(None, [self._other])}
         return self._objective.terrain(self.decision, idle)
 
     @cached_property

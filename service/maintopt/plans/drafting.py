@@ -10,12 +10,13 @@ import numpy as np
 
 from maintopt import periods
 from maintopt.advice import row_optimizer
+from maintopt.advice.problem import action_of
 from maintopt.interrupt import checkpoint
-from maintopt.models import NEVER
+from maintopt.models import NEVER, Choice
 from maintopt.numerics import Array
 from maintopt.plans.curves import CostCurve, Figure
 from maintopt.plans.subjects import Approved, OwnAdvice, PlanInput, Subject
-from maintopt.plans.tables import CostTables, TaskKind, reach_for
+from maintopt.plans.tables import AS_NEVER, CostTables, TaskKind, reach_for
 from maintopt.plans.terms import PlanTerms, TermsOfTask
 from maintopt.units import time_in_a_day
 
@@ -31,6 +32,8 @@ class DraftTask:
     curve: CostCurve
     every: int = 0
     """Its interval in the plan's unit, or 0 for never."""
+    policy: Choice = field(default_factory=dict)
+    """All its decisions at that interval."""
     figures: Array = field(default_factory=lambda: np.zeros(len(Figure)))
     """Every `Figure` at that interval, with the rates per year."""
     due_on: date | None = None
@@ -45,7 +48,8 @@ class DraftTask:
 
     @property
     def inspects(self) -> bool:
-        return self.curve.decision == "interval"
+        """Otherwise its work is a replacement, as it also is if that comes before any inspection."""
+        return self.curve.decision == "interval" and action_of(self.policy) != "replace"
 
     @property
     def last_done_on(self) -> date | None:
@@ -137,6 +141,7 @@ class Drafting:
             trade=terms.trade,
             hours=terms.hours,
             has_long_run=has_long_run,
+            is_needless=advice.status == "none_needed",
         )
 
     def _held(self, work: DraftTask, per_day: float, approved: float | None, least_gap: int) -> int | None:
@@ -163,12 +168,14 @@ class Drafting:
         return OwnAdvice.of(self._optimize(question | own).model_dump(mode="json"))
 
     def _from_curve(self, kind: TaskKind) -> OwnAdvice | None:
-        """The best whole days. None where only `optimize` can judge: on a rough curve, or at its end."""
+        """The best whole days. None where only `optimize` can judge: on a rough curve, at its end, or
+        where "never" costs about the same."""
         if kind.curve.is_rough:
             return None
         costs = self._in_days.fresh(kind).costs
         days = int(costs.argmin())
-        if costs[days] == math.inf or not (1 < days < len(costs) - 1 or kind.curve.allowed.listed):
+        is_inside = 1 < days < len(costs) - 1 or kind.curve.allowed.listed
+        if not (is_inside and costs[days] < costs[0] * (1 - AS_NEVER)):
             return None
         return OwnAdvice("scheduled", days, float(costs[days]))
 

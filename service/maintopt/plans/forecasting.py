@@ -33,7 +33,6 @@ from maintopt.plans.drafting import Drafting, DraftTask
 from maintopt.plans.request import PartTerms, PlanOptions
 from maintopt.plans.result import Package, Stock
 from maintopt.plans.stock import serves_few, stock_of
-from maintopt.plans.tasks import policy_of
 from maintopt.schema import Notice
 from maintopt.units import listed
 
@@ -49,10 +48,7 @@ class Forecasting:
         self, options: PlanOptions, start: date, drafting: Drafting, work: Sequence[DraftTask]
     ) -> None:
         self._unit, self._drafting, self._horizon = options.unit, drafting, Horizon(start, options.months)
-        # A hidden failure with no test that we know of could cost anything.
-        self._work = [
-            task for task in work if task.kind and (task.every or not task.curve.scenario.model.fails_unseen)
-        ]
+        self._work = [task for task in work if task.kind and (task.every or not _is_unknown(task))]
         self._paths = _PATHS / max(len(self._work), 1)
 
     def fields(
@@ -100,7 +96,7 @@ class Forecasting:
         return found
 
     def _planned(self, task: DraftTask) -> Unit:
-        unit = self._unit_of(task, policy_of(task, self._unit), task.next_on, 0)
+        unit = self._unit_of(task, task.policy, task.next_on, 0)
         months = self._in_months(task.next_on, task.every)
         return unit._replace(in_months=months, is_under_review=task.is_under_review)
 
@@ -144,6 +140,11 @@ class Forecasting:
             years=years,
             months=[period_of(sums, month, month + 1, with_range=False) for month in range(months)],
         )
+
+
+def _is_unknown(task: DraftTask) -> bool:
+    """A hidden failure with no test that we know of could cost anything."""
+    return task.is_under_review and task.curve.scenario.model.fails_unseen
 
 
 def _truth_of(curve: CostCurve, mode: str | None) -> object:

@@ -149,8 +149,10 @@ class _Planning:
         for members, units in zip(self._members.values(), programme.units, strict=True):
             for (kind, tasks), counts in zip(members.items(), units, strict=True):
                 figures = dict(zip(counts, problem.tables.yearly(kind, list(counts)).T, strict=True))
+                times = problem.tables.times(kind, counts).tolist()
+                policies = dict(zip(counts, map(kind.curve.policy, times), strict=True))
                 for task, every in zip(tasks, Counter(counts).elements(), strict=True):
-                    task.every = every
+                    task.every, task.policy = every, policies[every]
                     task.figures = figures[every] if every else figures[0] + task.idle_figures()
         blocks = zip(self._members, programme.every, strict=True)
         return {name: every for name, every in blocks if isinstance(name, str)}
@@ -209,9 +211,13 @@ class _Planning:
         if not (last := task.last_done_on):
             return None
         due = periods.after(last, task.every, self._unit)
-        if task.advice.read_within is None or not task.kind:
+        # A reading of wear may call for the work sooner, and so may an age that comes before any inspection.
+        sooner = task.advice.read_within
+        if task.curve.decision == "interval" and not task.inspects:
+            sooner = task.policy["replacement_age"]
+        if sooner is None or not task.kind:
             return due
-        days = math.floor(task.advice.read_within / task.kind.per_day * (1 + TIE))
+        days = math.floor(sooner / task.kind.per_day * (1 + TIE))
         return last + timedelta(min(days, (due - last).days))
 
     def _packages(self, every: dict[str, int], firsts: dict[str, date]) -> list[Package]:

@@ -17,6 +17,8 @@ from maintopt.units import DAYS_PER_YEAR
 _YEARS, _YEARS_IF_HIDDEN = 200, 30
 _LIVES = 6
 """A table covers this many mean lives, or more if the advice is long. Beyond that, "never" is as good."""
+AS_NEVER = 1e-3
+"""Interpolation cannot tell a cost within this share of that of "never" from it, as late in any life."""
 _CELLS_KEPT = 30_000_000
 _SETTLED = 1e-5
 """A table's entry that was within this share of the full price needs no new search."""
@@ -42,6 +44,8 @@ class TaskKind(NamedTuple):
     """What it pays at each inspection or planned replacement, if it goes alone."""
     has_long_run: bool = True
     """False if doing nothing has no long-run cost. The table then has 0, and `idle_figures` stands in."""
+    is_needless: bool = False
+    """Whether its advice is to schedule nothing."""
 
 
 class CostTable(NamedTuple):
@@ -49,6 +53,9 @@ class CostTable(NamedTuple):
     """Infinite where the interval is not allowed. An approved one is counted cheaper."""
     hours: Array
     preventive: Array
+
+    def at(self, units: list[int]) -> Array:
+        return np.array([line[units] for line in self if line.size])
 
 
 class CostTables:
@@ -100,9 +107,9 @@ class CostTables:
             self._settled[kind].update(some)
             table = self.of(kind)
             some = [units for units in some if units < len(table.costs)]
-            before = table.costs[some]
+            before = table.at(some)
             self._enter_in_full(kind, table, some)
-            is_settled &= bool(np.allclose(before, table.costs[some], rtol=_SETTLED, atol=0))
+            is_settled &= bool(np.allclose(before, table.at(some), rtol=_SETTLED, atol=0))
         return is_settled
 
     def settle_near(self, advised: Iterable[tuple[TaskKind, float | None]]) -> None:
@@ -147,7 +154,12 @@ class CostTables:
             self._enter(kind, table, np.array(units), figures, figures[Figure.BREAKS])
 
     def _enter(self, kind: TaskKind, table: CostTable, units: Index, figures: Array, breaks: Array) -> None:
-        costs = figures[Figure.COST] * np.where(units == kind.approved, 1 - self._keep_within, 1)
+        costs = figures[Figure.COST]
+        if kind.is_needless and self._may_idle(kind):
+            never = self.yearly(kind, [0])[Figure.COST, 0]
+            is_alike = (units > 0) & np.isclose(costs, never, rtol=AS_NEVER, atol=0)
+            costs = np.where(is_alike, never * (1 + AS_NEVER), costs)
+        costs = costs * np.where(units == kind.approved, 1 - self._keep_within, 1)
         if kind.visit_cost:
             visits = figures[Figure.INSPECTIONS if kind.curve.decision == "interval" else Figure.PLANNED]
             costs += kind.visit_cost * visits
@@ -161,10 +173,10 @@ class CostTables:
             table.preventive[units] = figures[Figure.PREVENTIVE]
 
     def _may_idle(self, kind: TaskKind) -> bool:
-        allowed = kind.curve.allowed
+        allowed, model = kind.curve.allowed, kind.curve.scenario.model
         if kind.pinned is not None or kind.held is not None:
             return kind.pinned == 0
-        return not (kind.max_days or kind.curve.scenario.model.fails_unseen or allowed.max or allowed.listed)
+        return not (kind.max_days or model.needs_tests or allowed.max or allowed.listed)
 
     def _allowed(self, kind: TaskKind) -> Index:
         if kind.pinned is not None:
@@ -179,6 +191,9 @@ class CostTables:
             days = min(days, max(_LIVES * given, kind.reach, self._days))
         most = periods.within(min(days, (allowed.max or NEVER) / kind.per_day), self.unit)
         units = np.arange(1, most + 1) if self.choices is None else self.choices[self.choices <= most]
+        if self._may_idle(kind):  # "Never" stands for the intervals that would never come due.
+            superseded = curve.scenario.model.superseded_from / kind.per_day
+            units = units[units * self._days < superseded * (1 - TIE)]
         if allowed.min:
             units = units[np.ceil(units * self._days) * kind.per_day >= allowed.min * (1 - TIE)]
         return units[:0] if allowed.never or not units.size else self._nearest(kind, allowed, units)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from maintopt import periods
 from maintopt.advice.evidence import Hours
 from maintopt.advice.problem import action_of, as_policy, finite
-from maintopt.models import NEVER, Choice, MeasuredWear
+from maintopt.models import NEVER, MeasuredWear
 from maintopt.notices import notice
 from maintopt.plans.drafting import DraftTask
 from maintopt.plans.result import Task, TaskStatus
@@ -14,18 +14,12 @@ from maintopt.schema import Notice
 from maintopt.units import listed
 
 
-def policy_of(work: DraftTask, unit: periods.Unit) -> Choice:
-    if not work.kind:
-        return {}
-    return work.curve.policy(work.every * (periods.DAYS[unit] * work.kind.per_day) or NEVER)
-
-
 def task_of(work: DraftTask, unit: periods.Unit, group: str | None, unlimited: int) -> Task:
     """`unlimited` is the interval that the task would have without the limits on hours and money."""
     subject, terms, advice, cost = work.subject, work.terms, work.advice, work.cost_per_year
     idle: TaskStatus = "needs_review" if advice.status == "needs_review" else "none_needed"
     status: TaskStatus = "scheduled" if work.every else idle
-    policy = {} if status == "needs_review" else policy_of(work, unit)
+    policy = {} if status == "needs_review" else work.policy
     advised = None if advice.status == "needs_review" else advice.cost_per_year
     return Task(
         asset_id=subject.asset_id,

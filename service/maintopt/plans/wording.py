@@ -1,5 +1,6 @@
 """A plan in words: its summary, its warnings, and why each task is as it is."""
 
+import math
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
@@ -83,7 +84,7 @@ def explanation(task: DraftTask, unit: periods.Unit, unlimited: int) -> str:
         return f"Its advice needs review, {outcome}."
     if abs(days - (advised or 0)) <= _AS_ADVISED * days:
         return "As advised."
-    if terms.max_days and (advised or float("inf")) > terms.max_days:
+    if terms.max_days and (advised or math.inf) > terms.max_days:
         return f"It may be at most {counted(as_given(terms.max_days), 'day')}{because}"
     if task.every != unlimited:
         return "It gives way to the limits on hours or money."
@@ -118,7 +119,7 @@ def warnings_of(
         f"{task.subject.name} ({percent(1 - task.figures[Figure.UNAVAILABILITY])})"
         for task in tasks
         if task.curve.scenario.model.fails_unseen and task.advice.days
-        if task.every * periods.DAYS[unit] > _STRETCHED * task.advice.days
+        if (task.every or math.inf) * periods.DAYS[unit] > _STRETCHED * task.advice.days
     ]:
         finding = "These tests are stretched past twice their advice, and leave this availability"
         yield notice("test_stretched", f"{finding}: {listed(stretched)}.")
