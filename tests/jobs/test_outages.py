@@ -53,7 +53,7 @@ def test_rows_are_computed_once_however_often_the_database_fails(database, compu
     left = refuse(database, statement, 3 * MAX_ATTEMPTS)
     while desk.status(job.run_id) != "succeeded":
         with suppress(exc.OperationalError):  # As a worker does.
-            desk.runner.take_turn(job)
+            desk.take_turn(job)
     assert [row["result"] for row in desk.rows(job.run_id)] == [{"given": {"n": 1}}, {"given": {"n": 2}}]
     assert (computed.mock_calls, left) == ([call({"n": 1}), call({"n": 2})], [])
 
@@ -64,9 +64,9 @@ def test_workers_that_are_stopped_with_a_result_in_hand_count_no_attempt(databas
     for _ in range(MAX_ATTEMPTS):
         desk, before = Desk(database), len(left)
         with ThreadPoolExecutor(1) as pool:
-            pool.submit(desk.runner.take_turn, Job(run))
+            pool.submit(desk.take_turn, Job(run))
             wait_until(lambda before=before: len(left) < before)
-            desk.runner.stopping.set()
+            desk.attempts.stopping.set()
     left.clear()
     assert desk.status(Desk(database).work(run)) == "succeeded"
 
@@ -77,7 +77,7 @@ def test_waiting_for_the_database_does_not_use_up_the_time_limit(database, monke
     def slowly(*given):
         if not gate.exists():
             time.sleep(0.35)
-            assert not desk.runner.fail_stuck_runs(grace=0)
+            assert not desk.attempts.fail_stuck_runs(grace=0)
             gate.touch()
         return status_of(*given)
 

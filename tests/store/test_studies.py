@@ -264,8 +264,8 @@ def test_a_worker_that_stops_hands_the_group_back_uncounted(desk, monkeypatch):
     study_id, add = desk.accept(PUMPS + FANS), study_groups.add_optimizations
     monkeypatch.setattr("maintopt.jobs.attempts.LOOK_SECONDS", 0)
     monkeypatch.setattr(turns, "_ROWS_AT_ONCE", 1)
-    monkeypatch.setattr(study_groups, "add_optimizations", lambda *a: desk.runner.stopping.set() or add(*a))
-    assert not desk.runner.take_turn(Job(study_id, 1, 2))
+    monkeypatch.setattr(study_groups, "add_optimizations", lambda *a: desk.attempts.stopping.set() or add(*a))
+    assert not desk.take_turn(Job(study_id, 1, 2))
     assert study_groups.claim(desk.database, study_id, 1) == 0
 
 

@@ -1,7 +1,10 @@
 """Submits toy runs and plays the worker by hand, so that a test decides the order of events."""
 
+from functools import partial
+
+from maintopt.jobs.attempts import Attempts
+from maintopt.jobs.kinds import take_turn
 from maintopt.jobs.queue import Queue
-from maintopt.jobs.runner import Runner
 from maintopt.settings import Settings
 from maintopt.store import batches, recommendations, runs
 from maintopt.store.work import Job
@@ -12,7 +15,8 @@ class Desk:
     def __init__(self, database, compute=compute, **settings):
         self.database, settings = database, Settings(**settings)
         self.queue = Queue(database, settings)
-        self.runner = Runner(database, settings.max_run_seconds, kinds_computing(compute))
+        self.attempts = Attempts(database, settings.max_run_seconds)
+        self.take_turn = partial(take_turn, self.attempts, kinds=kinds_computing(compute))
 
     def submit(self, *names, **given):
         return self.queue.submit(toy(*names, **given))
@@ -21,7 +25,7 @@ class Desk:
         return self.queue.submit(BATCH, contents=rows(toys))
 
     def work(self, run_id, *stretch):
-        assert self.runner.take_turn(Job(run_id, *stretch))
+        assert self.take_turn(Job(run_id, *stretch))
         return run_id
 
     def get(self, run_id, kind="optimization"):

@@ -79,9 +79,7 @@ class NextYears:
 
     def _by_next_year(self, result: Result, next_year: NextYear, costs: YearlyCosts) -> Result:
         ends = range_of(np.asarray(costs.advised), self._weights)
-        cost = wording.money(next_year.cost, self._currency)
-        if ends.low is not None and ends.high is not None and ends.low != ends.high:
-            cost += f" (90% sure: {wording.number(ends.low)} to {wording.money(ends.high, self._currency)})"
+        cost = wording.money(next_year.cost, self._currency) + wording.sure_of(ends, self._currency)
         if saving := costs.saving:
             amount = wording.money(abs(saving), self._currency)
             cost += f", which is {amount} {'less' if saving > 0 else 'more'} than today"

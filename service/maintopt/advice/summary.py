@@ -149,9 +149,7 @@ def _why(solution: Solution, leeway: str | None, idle: Point) -> str:
         return f"This is the cheapest policy that keeps {binding}{wording.confidence(scenario)}."
     if not _is_free(solution):
         name = max(best.breakdown, key=best.breakdown.__getitem__).rpartition(".")[2]
-        return (
-            f"This policy was given, not optimised; its largest cost is {wording.COST_NAMES.get(name, name)}."
-        )
+        return f"This policy was given, not optimised; its largest cost is {wording.cost_words(name).total}."
     if solution.at_zero:
         return "The cost keeps falling the more often this is done, so check the costs before using it."
     is_unbounded = math.isinf(idle.cost_rate)

@@ -10,24 +10,38 @@ from maintopt.models import TIMES, Decision, Gauge, HiddenFailure, Model, Redund
 from maintopt.numerics import TIE
 from maintopt.units import DAYS_PER_YEAR, TimeUnit, unit_name
 
-COST_NAMES = {
-    "inspection": "inspections",
-    "failure": "failures",
-    "repair_cost": "repairs of defects",
-    "replacement": "replacements",
-    "planned_replacement": "planned replacements",
-    "failure_replacement": "replacements after failure",
-    "emergency_replacement": "emergency replacements",
-    "minimal_repair": "minimal repairs",
-    "overhaul": "overhauls",
-    "downtime": "unnoticed downtime",
-    "job_check": "checks after jobs",
-    "spoiled_job": "spoiled jobs",
-    "holding": "keeping the spare in stock",
-    "waiting": "waiting for the spare",
-    "waiting_working": "running while the spare is awaited",
-    "waiting_failed": "standing failed while the spare is awaited",
+
+class CostWords(NamedTuple):
+    total: str
+    """What its share of the cost is spent on."""
+    price: str
+    """What its price is for."""
+    is_running: bool = False
+    """Whether it is paid by the unit of time."""
+
+
+_COSTS = {
+    "inspection": CostWords("inspections", "an inspection"),
+    "failure": CostWords("failures", "a failure"),
+    "repair_cost": CostWords("repairs of defects", "a repair"),
+    "replacement": CostWords("replacements", "a replacement"),
+    "planned_replacement": CostWords("planned replacements", "a planned replacement"),
+    "failure_replacement": CostWords("replacements after failure", "a replacement after failure"),
+    "emergency_replacement": CostWords("emergency replacements", "an emergency replacement"),
+    "minimal_repair": CostWords("minimal repairs", "a minimal repair"),
+    "overhaul": CostWords("overhauls", "an overhaul"),
+    "job_check": CostWords("checks after jobs", "a check after a job"),
+    "spoiled_job": CostWords("spoiled jobs", "a spoiled job"),
+    "downtime": CostWords("unnoticed downtime", "lying failed unnoticed", True),
+    "holding": CostWords("keeping the spare in stock", "keeping the spare in stock", True),
+    "waiting": CostWords("waiting for the spare", "standing still for the spare", True),
+    "waiting_working": CostWords("running without a spare", "running without a spare", True),
+    "waiting_failed": CostWords("standing failed without a spare", "standing failed without a spare", True),
 }
+
+
+def cost_words(name: str) -> CostWords:
+    return _COSTS.get(name, CostWords(name.replace("_", " "), name.replace("_", " ")))
 
 
 class RoundingLimits(NamedTuple):
@@ -165,7 +179,14 @@ def limits_of(
 
 
 def money(amount: float, currency: str | None) -> str:
-    return f"{number(amount)} {currency}" if currency else number(amount)
+    return "−" * (amount < 0) + number(abs(amount)) + (f" {currency}" if currency else "")
+
+
+def sure_of(ends: Range | None, currency: str | None, form: str = " (90% sure: {})") -> str:
+    """A range of money, put into that form. Empty if it has no two ends that read differently."""
+    if not ends or ends.low is None or ends.high is None or number(ends.low) == number(ends.high):
+        return ""
+    return form.format(f"{money(ends.low, None)} to {money(ends.high, currency)}")
 
 
 def per_year(rate: float, scenario: Scenario) -> float | None:

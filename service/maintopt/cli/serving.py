@@ -90,23 +90,22 @@ def worker(check: bool, supervised: bool) -> None:
     lifeline = Lifeline() if supervised else None
     settings = _start_process()
 
+    from maintopt.jobs.attempts import Attempts
     from maintopt.jobs.lanes import OWN_CONNECTIONS
-    from maintopt.jobs.runner import Runner
     from maintopt.jobs.worker import Worker
     from maintopt.store.database import Database
 
     if not lifeline:
         open_database(settings.database_url).engine.dispose()
-    database = Database(settings.database_url, OWN_CONNECTIONS)
-    runner = Runner(database, settings.max_run_seconds)
+    attempts = Attempts(Database(settings.database_url, OWN_CONNECTIONS), settings.max_run_seconds)
     if lifeline:
         lifeline.released.wait()
-        lifeline.on_end = runner.stopping.set
+        lifeline.on_end = attempts.stopping.set
     for number in (signal.SIGTERM, signal.SIGINT):
         # From another thread, since the one that is interrupted may hold the event's lock.
-        signal.signal(number, lambda *_: Thread(target=runner.stopping.set).start())
+        signal.signal(number, lambda *_: Thread(target=attempts.stopping.set).start())
     _finish_loading()
-    sound = Worker(database, runner, settings.prune_after_days).run()
+    sound = Worker(attempts, settings.prune_after_days).run()
     logging.shutdown()
     os._exit(0 if sound else 1)  # A plain exit would wait for threads that never end.
 

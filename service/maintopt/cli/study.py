@@ -65,7 +65,7 @@ def _layout(files: tuple[Path, ...], options: dict[str, Any]) -> "StudyLayout":
 
 
 def _lines(result: "StudyResult") -> Iterator[str]:
-    from maintopt.advice.wording import money
+    from maintopt.advice.wording import money, sure_of
     from maintopt.cli.fit_text import risk_lines
     from maintopt.cli.printing import wrapped
 
@@ -90,11 +90,6 @@ def _lines(result: "StudyResult") -> Iterator[str]:
         ("Saving", " a year", totals.saving_per_year, totals.saving_range),
     ):
         if mean is not None and ends:
-            low, high = (money(end or 0, totals.currency) for end in (ends.low, ends.high))
-            yield (
-                f"{name}: {money(mean, totals.currency)}{per}"
-                + f" (90% sure: {low} to {high})" * (low != high)
-                + "."
-            )
+            yield f"{name}: {money(mean, totals.currency)}{per}{sure_of(ends, totals.currency)}."
     if totals.saving_under_review:
         yield f"Of that saving, {money(totals.saving_under_review, totals.currency)} needs review."

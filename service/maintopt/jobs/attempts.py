@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from threading import Event
 from typing import TypeVar
 
@@ -88,12 +88,18 @@ class Attempts:
             give_up(self._out_of_time, watch.seconds)
         return bool(stuck)
 
-    def persist(self, step: Callable[[], Value]) -> Value:
-        """Retry until the database accepts the step, or each claimed run would lose an attempt."""
+    def persist(self, step: Callable[[], Value], hand_back: Callable[[], None] = lambda: None) -> Value:
+        """Retry until the database accepts the step, or each claimed run would lose an attempt.
+
+        On a full disk the small write of `hand_back` may still work. If the worker is then stopped, or taken
+        for dead, the attempt is not held against the runs.
+        """
         while True:
             try:
                 return step()
             except REFUSING as error:
+                with suppress(*REFUSING):
+                    hand_back()
                 if self.stopping.is_set():
                     raise
                 log.warning("The database is not available: %s", reason_of(error))

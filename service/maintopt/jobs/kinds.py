@@ -1,6 +1,6 @@
 """Each kind of run, described once: its lane, and how it is split, computed and pruned."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from maintopt.jobs.intake import Intake, Pieces, in_one_job
 from maintopt.jobs.lanes import Lane
 from maintopt.jobs.studies import in_groups, take_study_turn
 from maintopt.jobs.turns import computing, storing
-from maintopt.store import pruning
+from maintopt.store import pruning, runs
 from maintopt.store.database import Database
 from maintopt.store.pruning import OldRuns, PruningStep
 from maintopt.store.runs import Kind
@@ -40,6 +40,12 @@ KINDS: dict[Kind, RunKind] = {
     "plan": RunKind("fit", plans.with_its_name, storing(plans.compute), pruning.of_plans),
 }
 """They are pruned in this order, since a study can go only once the rows of its batch have gone."""
+
+
+def take_turn(attempts: Attempts, job: Job, kinds: Mapping[Kind, RunKind] = KINDS) -> bool:
+    """Work on the job for a while. True if nothing is left of it, as when its run has been pruned."""
+    kind = runs.kind_of(attempts.database, job.run_id)
+    return kind is None or kinds[kind].take_turn(attempts, job)
 
 
 def prune(database: Database, days: float, *, dry_run: bool = False) -> dict[str, int]:

@@ -194,15 +194,8 @@ class _StudyTurn:
         log.info("The study %s", "failed" if error else "has ended")
 
     def _persist(self, row: int | None, step: Callable[[], Value]) -> Value:
-        def attempt() -> Value:
-            try:
-                return step()
-            except REFUSING:
-                self._hand_back(row)  # On a full disk this small write may still work.
-                raise
-
         try:
-            return self._attempts.persist(attempt)
+            return self._attempts.persist(step, partial(self._hand_back, row))
         except REFUSING:  # The worker is stopping, which is no fault of the group.
             raise LetGo from None
 

@@ -14,7 +14,7 @@ from maintopt.jobs.attempts import Attempts, LetGo
 from maintopt.logs import logging_with
 from maintopt.schema import Notice
 from maintopt.store import work
-from maintopt.store.database import REFUSING, Record
+from maintopt.store.database import Record
 from maintopt.store.work import LARGEST_CHUNK, EndedRun, Job
 
 SAVE_SECONDS = 1
@@ -63,19 +63,15 @@ class _Turn:
         """Keep the results for as long as the database does not take them. True if the job is done."""
         counted = list(claimed)
 
-        def store() -> bool:
-            try:
-                done = work.finish(self._database, self._job, endings, handed_back=counted[len(endings) :])
-            except REFUSING:
-                # On a full disk this small write may still work. If the worker is then stopped, or taken
-                # for dead, the attempt is not held against the runs.
-                if counted:
-                    work.hand_back(self._database, counted)
-                    counted.clear()
-                raise
-            return done and (self._job.is_chunk or bool(endings))
+        def finish() -> bool:
+            return work.finish(self._database, self._job, endings, handed_back=counted[len(endings) :])
 
-        return self._attempts.persist(store)
+        def hand_back() -> None:
+            if counted:
+                work.hand_back(self._database, counted)
+                counted.clear()
+
+        return self._attempts.persist(finish, hand_back) and (self._job.is_chunk or bool(endings))
 
     def _end_some(self, claimed: list[Record]) -> list[EndedRun]:
         endings: list[EndedRun] = []

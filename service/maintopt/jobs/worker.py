@@ -9,12 +9,12 @@ from threading import Event, Thread, Timer
 
 from dbos import DBOS
 
-from maintopt.jobs.kinds import prune
+from maintopt.jobs.attempts import Attempts
+from maintopt.jobs.kinds import prune, take_turn
 from maintopt.jobs.lanes import JOBS_AT_ONCE
-from maintopt.jobs.runner import Runner
 from maintopt.jobs.workflow import Workflow, launch
 from maintopt.store import drafts, pruning, statistics, workers
-from maintopt.store.database import UNAVAILABLE, Database, reason_of
+from maintopt.store.database import UNAVAILABLE, reason_of
 from maintopt.store.doorbell import Doorbell
 from maintopt.store.work import Job
 
@@ -31,17 +31,17 @@ log = logging.getLogger(__name__)
 
 
 class Worker:
-    def __init__(self, database: Database, runner: Runner, prune_after_days: float | None = None) -> None:
-        self._database, self._runner, self._prune_after_days = database, runner, prune_after_days
+    def __init__(self, attempts: Attempts, prune_after_days: float | None = None) -> None:
+        self._database, self._attempts, self._prune_after_days = attempts.database, attempts, prune_after_days
         self._id = workers.new_id()
-        self._doorbell = Doorbell(database)
+        self._doorbell = Doorbell(self._database)
         self._workflow = Workflow(self._take_turn, self._look_for_more)
         self._busy_with: list[Job] = []
         self._held_while_idle: set[str] = set()
         self._took_the_last = True
 
     def run(self) -> bool:
-        """Work until the runner is told to stop (True), or cannot go on (False). The process must then end.
+        """Work until it is told to stop (True), or cannot go on (False). The process must then end.
 
         There is no orderly end for DBOS. The jobs that it still holds go the way of a dead worker's.
         """
@@ -52,7 +52,7 @@ class Worker:
             Thread(target=self._keep_pruning, args=[self._prune_after_days], daemon=True).start()
         log.info("Worker %s is ready", self._id)
         sound = self._keep_house()
-        self._runner.stopping.set()
+        self._attempts.stopping.set()
         deadline = time.monotonic() + HAND_BACK_SECONDS
         while self._busy_with and time.monotonic() < deadline:
             time.sleep(0.02)
@@ -71,16 +71,16 @@ class Worker:
     def _take_turn(self, job: Job) -> bool:
         """Never raises: DBOS would drop the job, and its runs would never end."""
         self._took_the_last = True
-        while not self._runner.stopping.is_set():
+        while not self._attempts.stopping.is_set():
             self._busy_with.append(job)
             try:
                 with _surviving():
-                    done = self._runner.take_turn(job)
-                    if done or not self._runner.stopping.is_set():
+                    done = take_turn(self._attempts, job)
+                    if done or not self._attempts.stopping.is_set():
                         return done
             finally:
                 self._busy_with.remove(job)
-            self._runner.stopping.wait(1)
+            self._attempts.stopping.wait(1)
         return Event().wait()  # Hold on to the job, so that no other is started here, until the process ends.
 
     def _look_for_more(self, lane: str) -> None:
@@ -136,10 +136,10 @@ class Worker:
                 if now >= max(tidy_at, judge_from):
                     tidy_at = now + TIDY_SECONDS
                     self._tidy()
-                if self._runner.fail_stuck_runs(STUCK_SECONDS):
+                if self._attempts.fail_stuck_runs(STUCK_SECONDS):
                     log.error("A run went on past its time limit. Only the end of this process stops it")
                     return False
-            if self._runner.stopping.wait(BEAT_SECONDS):
+            if self._attempts.stopping.wait(BEAT_SECONDS):
                 return True
 
     def _rescue(self) -> None:

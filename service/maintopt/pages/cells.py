@@ -88,7 +88,3 @@ class TableCells:
 
     def policy(self, policy: Policy) -> str:
         return sentence_case(wording.policy_in_words(policy, self.scenario, self.near))
-
-
-def signed_money(amount: float, currency: str | None) -> str:
-    return "−" * (amount < 0) + wording.money(abs(amount), currency)

@@ -130,6 +130,11 @@ def stairs(points: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
     return [points[0], *((across, up) for (_, before), (across, after) in pairs for up in (before, after))]
 
 
+def bars(heights: Iterable[float]) -> list[tuple[float, float]]:
+    """A line along the tops of bars that are one unit wide."""
+    return [(place + end, height) for place, height in enumerate(heights) for end in (0, 1)]
+
+
 def path(x: ChartAxis, y: ChartAxis, points: Iterable[tuple[float, float | None]]) -> str:
     """SVG path data, with a gap wherever a point has no height."""
     commands, joined = [], False

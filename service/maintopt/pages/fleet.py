@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from maintopt.advice import wording
 from maintopt.fleet.overview import Listed
 from maintopt.models import DelayTime
-from maintopt.pages.cells import signed_money
 from maintopt.pages.rendering import render
 from maintopt.units import unit_name
 
@@ -79,8 +78,8 @@ def _figures(totals: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, str, st
             if total[f"with_{name}"] < total["count"] or len(totals) > 1:
                 notes.append(f"over {total[f'with_{name}']:,} of them")
             if name == "saving" and (held := total["saving_under_review"]):
-                notes.append(f"{signed_money(held, currency)} of it needs review")
-            yield title, signed_money(total[name], currency), "; ".join(notes)
+                notes.append(f"{wording.money(held, currency)} of it needs review")
+            yield title, wording.money(total[name], currency), "; ".join(notes)
 
 
 def _row(item: Mapping[str, Any]) -> _Row:
@@ -94,7 +93,7 @@ def _row(item: Mapping[str, Any]) -> _Row:
         cost="" if rate is None else wording.money(rate, currency),
         period=period,
         likely=_likely(item, rate),
-        saving="" if saving is None else signed_money(saving, currency),
+        saving="" if saving is None else wording.money(saving, currency),
         updated=datetime.fromisoformat(item["updated_at"]),
     )
 

@@ -1,16 +1,14 @@
 """A forecast for a manager: what to budget, and the years with their ranges."""
 
-from maintopt.advice.wording import money, number
+from maintopt.advice.wording import money, number, sure_of
 from maintopt.forecast import Forecast, ForecastPeriod
-from maintopt.pages.charts import Chart, ChartAxis, path
+from maintopt.pages.charts import Chart, ChartAxis, bars, path
 from maintopt.pages.rendering import day
 from maintopt.units import counted
 
 
 def budget_sentence(year: ForecastPeriod, currency: str | None, lead: str, months: int = 12) -> str:
-    ends = year.range.cost if year.range else None
-    low, high = (ends.low or 0, ends.high or 0) if ends else (0, 0)
-    sure = f" (90% sure: {number(low)} to {money(high, currency)})" if number(low) != number(high) else ""
+    sure = sure_of(year.range.cost if year.range else None, currency)
     period = f"the {counted(months, 'month')} from {day(year.starts_on)}"
     failures = counted(number(year.failures, 2), "failure")
     return f"{lead} {money(year.cost, currency)} for {period}{sure}, with about {failures}."
@@ -28,15 +26,12 @@ def years_chart(forecast: Forecast, today: Forecast | None, currency: str | None
     x = ChartAxis(f"Years from {day(years[0].starts_on)}", 0, len(years))
     y = ChartAxis.rounded(f"Cost a year{f', {currency}' if currency else ''}", 0, max([*highs, *current]))
 
-    def steps(values: list[float]) -> list[tuple[float, float]]:
-        return [(year + end, value) for year, value in enumerate(values) for end in (0, 1)]
-
     lines = [
-        ("likely", path(x, y, [*steps(lows), *reversed(steps(highs))]) + "Z"),
-        ("curve", path(x, y, steps([year.cost for year in years]))),
+        ("likely", path(x, y, [*bars(lows), *reversed(bars(highs))]) + "Z"),
+        ("curve", path(x, y, bars([year.cost for year in years]))),
     ]
     key = [("curve", "Expected under the plan"), ("likely", "90% sure")]
     if current:
-        lines.append(("never", path(x, y, steps(current))))
+        lines.append(("never", path(x, y, bars(current))))
         key.append(("never", "Under today’s policy"))
     return Chart("The cost of each year", x, y, lines, key)

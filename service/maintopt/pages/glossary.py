@@ -1,5 +1,6 @@
 """What a report calls the models and their fields. A name that is not listed is spelt out as it stands."""
 
+from maintopt.advice.wording import cost_words
 from maintopt.models import Model
 from maintopt.pages.rendering import sentence_case
 
@@ -78,28 +79,6 @@ _FIELDS = {
     "max": "longest",
 }
 
-_COSTS = {
-    "inspection": "an inspection",
-    "failure": "a failure",
-    "replacement": "a replacement",
-    "planned_replacement": "a planned replacement",
-    "failure_replacement": "a replacement after failure",
-    "emergency_replacement": "an emergency replacement",
-    "minimal_repair": "a minimal repair",
-    "overhaul": "an overhaul",
-    "job_check": "a check after a job",
-    "spoiled_job": "a spoiled job",
-}
-
-RUNNING_COSTS = {
-    "downtime": "lying failed unnoticed",
-    "holding": "keeping the spare in stock",
-    "waiting": "standing still for the spare",
-    "waiting_working": "running while the spare is awaited",
-    "waiting_failed": "standing failed while the spare is awaited",
-}
-"""Those that are paid by the unit of time."""
-
 
 def title_and_story(model: Model) -> tuple[str, str]:
     title, story = _MODELS.get(model.type, (sentence_case(field_name(model.type)), ""))
@@ -118,7 +97,7 @@ def input_name(model: Model, path: str) -> str:
         case ["costs", "inspection" | "replacement" as name] if model.type == "redundant_channels":
             return f"Cost of {'testing' if name == 'inspection' else 'mending'} one channel"
         case ["costs", name]:
-            return f"Cost of {(_COSTS | RUNNING_COSTS).get(name, field_name(name))}"
+            return f"Cost of {cost_words(name).price}"
         case [life, "causes", cause, *rest] if cause.isdigit():
             rest = [life, f"cause {int(cause) + 1}", *rest]
         case ["lifetime", *rest] if model.type == "redundant_channels":

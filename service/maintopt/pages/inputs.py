@@ -14,7 +14,7 @@ from maintopt.models import DECISIONS, TIMES, Decision
 from maintopt.pages.cells import TableCells
 from maintopt.pages.distributions import described, exact
 from maintopt.pages.doubt import evidence_facts, uncertain_inputs
-from maintopt.pages.glossary import RUNNING_COSTS, input_name
+from maintopt.pages.glossary import input_name
 from maintopt.pages.rendering import Facts, day, sentence_case
 
 _OPTIONS = {
@@ -72,7 +72,7 @@ def _value(scenario: Scenario, path: str, value: object) -> str:
         case bool():
             return "yes" if value else "no"
         case int() | float() if "cost" in path:
-            per = TableCells(scenario).per_unit if name in RUNNING_COSTS else None
+            per = TableCells(scenario).per_unit if wording.cost_words(name).is_running else None
             return " ".join(filter(None, [exact(value), scenario.currency, per]))
         case int() | float() if is_probability(path) or name in ("annual_discount_rate", "unit_spread"):
             return _percent(value)

@@ -68,12 +68,7 @@ def _findings(cells: TableCells, result: Result) -> dict[str, object]:
         "charts": list(cost_charts(cells, result)),
         "options": list(_options(cells, result)),
         "spending": [
-            (
-                sentence_case(wording.COST_NAMES.get(name, name)),
-                part / rate,
-                cells.cost(part),
-                share(part / rate),
-            )
+            (sentence_case(wording.cost_words(name).total), part / rate, cells.cost(part), share(part / rate))
             for name, part in spending
             if rate and part > 0
         ],

@@ -6,8 +6,7 @@ from typing import Any
 
 from maintopt import periods
 from maintopt.advice.wording import as_given, duration, money, number
-from maintopt.pages.cells import signed_money
-from maintopt.pages.charts import Chart, ChartAxis, path
+from maintopt.pages.charts import Chart, ChartAxis, bars, path
 from maintopt.pages.forecast import budget_sentence, years_chart
 from maintopt.pages.rendering import RunInfo, day, render
 from maintopt.plans import PlanResult, Task
@@ -58,7 +57,7 @@ def plan_context(plan: Mapping[str, Any], tasks: Sequence[Task], root: str) -> d
         "changed": [row(task, task.days_before) for task in changed[:_MOST_ROWS]],
         "saving": result.changes
         and result.changes.saving_per_year is not None
-        and signed_money(result.changes.saving_per_year, currency),
+        and money(result.changes.saving_per_year, currency),
     }
 
 
@@ -92,7 +91,7 @@ def _figures(result: PlanResult, tasks: Sequence[Task]) -> Iterator[tuple[str, s
     )
     if result.packages and totals.unpackaged_cost_per_year is not None:
         visits = f"with {number(totals.visits_per_year or 0)} visits a year"
-        yield "Packaging saves", signed_money(totals.unpackaged_cost_per_year - free, currency), visits
+        yield "Packaging saves", money(totals.unpackaged_cost_per_year - free, currency), visits
     if cost > free:
         yield (
             "The limits cost",
@@ -105,12 +104,7 @@ def _figures(result: PlanResult, tasks: Sequence[Task]) -> Iterator[tuple[str, s
 def _chart(trade: TradeLoad, start: date) -> Chart:
     x = ChartAxis(f"Weeks from {day(start)}", 0, len(trade.weeks))
     y = ChartAxis.rounded("Hours", 0, max(trade.peak_hours, trade.limit or 0))
-    lines = [
-        (
-            "observed",
-            path(x, y, [(week + end, hours) for week, hours in enumerate(trade.weeks) for end in (0, 1)]),
-        )
-    ]
+    lines = [("observed", path(x, y, bars(trade.weeks)))]
     key = [("observed", "Scheduled hours")]
     if trade.limit is not None:
         lines.append(("never", path(x, y, [(0, trade.limit), (x.high, trade.limit)])))

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from maintopt.advice.result import Range, Schedule
-from maintopt.advice.wording import as_given, follow_up, money, number
+from maintopt.advice.wording import as_given, follow_up, money, sure_of
 from maintopt.fitting.result import MOST_DRAWN
 from maintopt.notices import ACCEPTABLE, CATALOGUE, Effect
-from maintopt.pages.cells import signed_money
 from maintopt.pages.forecast import budget_sentence
 from maintopt.pages.rendering import RunInfo, day, render, sentence_case
 from maintopt.pages.risk import backtest_view, risk_view
@@ -110,14 +109,14 @@ def _verdict(totals: StudyTotals) -> Iterator[str]:
         effect = (
             f"save {amount(saving)}{part}" if saving >= 0 else f"cost {amount(saving)} more than today{part}"
         )
-        sure = _sure(totals.saving_range, totals.currency, saving < 0)
+        sure = sure_of(_negated(totals.saving_range) if saving < 0 else totals.saving_range, totals.currency)
         yield f"In the long run, the advice is expected to {effect}{sure}."
         if (unproven := totals.saving_unproven) and unproven > 0:
             yield f"Of that, {amount(unproven)} is unproven: it rests on trials beyond the ages on record."
         if doubtful and doubtful > 0 and totals.needs_review < totals.assets:
             yield f"Do not count on {amount(doubtful)} of the saving until that advice has been reviewed."
     elif cost is not None:
-        sure = _sure(totals.cost_range, totals.currency)
+        sure = sure_of(totals.cost_range, totals.currency)
         yield f"In the long run, maintenance and failures are expected to cost {amount(cost)}{sure}."
         yield "Give today’s plan to see the saving."
     else:
@@ -126,29 +125,21 @@ def _verdict(totals: StudyTotals) -> Iterator[str]:
         yield f"That leaves out {counted(totals.without_advice, 'asset')} with no advice."
 
 
-def _sure(ends: Range | None, currency: str | None, negated: bool = False) -> str:
-    words = _between(ends, currency, negated)
-    return words and f" ({words})"
+def _negated(ends: Range | None) -> Range | None:
+    return ends and Range(low=ends.high and -ends.high, high=ends.low and -ends.low)
 
 
-def _between(ends: Range | None, currency: str | None, negated: bool = False) -> str:
-    if not ends or ends.low is None or ends.high is None or number(ends.low) == number(ends.high):
-        return ""
-    low, high = (-ends.high, -ends.low) if negated else (ends.low, ends.high)
-    return f"90% sure: {signed_money(low, None)} to {signed_money(high, currency)}"
+def _note(ends: Range | None) -> str:
+    return sure_of(ends, None, "90% sure: {}")
 
 
 def _figures(totals: StudyTotals) -> Iterator[tuple[str, str, str]]:
     if (year := totals.next_year) and year.range:
-        yield "Cost next year", money(year.cost, totals.currency), _between(year.range.cost, None)
+        yield "Cost next year", money(year.cost, totals.currency), _note(year.range.cost)
     if totals.saving_per_year is not None:
-        yield (
-            "Saving a year",
-            signed_money(totals.saving_per_year, totals.currency),
-            _between(totals.saving_range, None),
-        )
+        yield "Saving a year", money(totals.saving_per_year, totals.currency), _note(totals.saving_range)
     if totals.cost_per_year is not None:
-        note = _between(totals.cost_range, None)
+        note = _note(totals.cost_range)
         if totals.assets_in_cost < totals.assets:
             note = f"Of {totals.assets_in_cost:,} assets only. {note}"
         yield "Long-run cost a year", money(totals.cost_per_year, totals.currency), note
@@ -199,8 +190,7 @@ def _money(group: StudyGroup) -> Iterator[tuple[str, str]]:
     """The cost and the saving, each with its range."""
     for mean, ends in (("cost_per_year", "cost_range"), ("saving_per_year", "saving_range")):
         if group.totals and (amount := getattr(group.totals, mean)) is not None:
-            between = _between(getattr(group.totals, ends), None).removeprefix("90% sure: ")
-            yield signed_money(amount, group.totals.currency), between
+            yield money(amount, group.totals.currency), sure_of(getattr(group.totals, ends), None, "{}")
         else:
             yield "–", ""
 

@@ -84,9 +84,9 @@ def test_a_row_that_keeps_crashing_workers_fails_alone(desk):
 def test_a_stopping_worker_hands_back_its_rows_with_no_attempt_counted(desk):
     job = Job(desk.submit_batch([toy(), toy(seconds=600), toy()]), 1, 3)
     with ThreadPoolExecutor(1) as pool:
-        working = pool.submit(desk.runner.take_turn, job)
+        working = pool.submit(desk.take_turn, job)
         wait_until(lambda: desk.status(job.run_id) == "running")
-        desk.runner.stopping.set()
+        desk.attempts.stopping.set()
         assert working.result(30) is False
     found = [(row["status"], row["attempts"]) for row in desk.rows(job.run_id)]
     assert found == [("succeeded", 1), ("queued", 0), ("queued", 0)]
