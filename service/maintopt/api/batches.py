@@ -16,7 +16,7 @@ from maintopt.api.optimizations import OPTIMIZATIONS, OptimizationPage
 from maintopt.api.paging import BY_ROW, PageQuery
 from maintopt.api.problems import declared
 from maintopt.api.rows import new_row, outcome_of
-from maintopt.api.runs import BY_ID_ALONE, GetQuery, Resource, Run, RunId, SubmitQuery
+from maintopt.api.runs import Resource, Run, RunId, SubmitQuery
 from maintopt.api.service import Service, TheService
 from maintopt.fleet import (
     FleetRow,
@@ -138,16 +138,11 @@ async def get_batch_template(service: TheService, query: Annotated[ModelSheetQue
     )
 
 
-@router.get("/{id}", responses=declared(404))
-async def get_batch(id: RunId, service: TheService, query: GetQuery) -> Batch:
-    """A batch's progress."""
-    return await BATCHES.get(service, id, query.wait)
-
-
-@router.post("/{id}/cancel", **BY_ID_ALONE)
-async def cancel_batch(id: RunId, service: TheService) -> Batch:
-    """Stop the rows that have not ended. The others keep their results and recommendations."""
-    return await BATCHES.cancel(service, id)
+BATCHES.add_routes(
+    router,
+    get="A batch's progress.",
+    cancel="Stop the rows that have not ended. The others keep their results and recommendations.",
+)
 
 
 @router.get("/{id}/results", response_model_exclude_unset=True, responses=declared(404))

@@ -8,8 +8,7 @@ from maintopt import jsontext
 from maintopt.api.bodies import MULTIPART, SheetFile, read_json, read_upload, takes
 from maintopt.api.files import SHEET, ModelSheetQuery, sheet
 from maintopt.api.idempotency import IdempotencyKey, idempotency
-from maintopt.api.problems import declared
-from maintopt.api.runs import BY_ID_ALONE, NO_RESULT, GetQuery, Resource, Run, RunId, SubmitQuery, no_result
+from maintopt.api.runs import NO_RESULT, Resource, Run, RunId, SubmitQuery, no_result
 from maintopt.api.service import TheService
 from maintopt.fitting import (
     MAX_FILES,
@@ -95,16 +94,7 @@ async def upload_fit(
     return await FITS.submitted(service, fit_id, query.wait, response)
 
 
-@router.get("/{id}", responses=declared(404))
-async def get_fit(id: RunId, service: TheService, query: GetQuery) -> Fit:
-    """One fit, with its result once it has succeeded."""
-    return await FITS.get(service, id, query.wait)
-
-
-@router.post("/{id}/cancel", **BY_ID_ALONE)
-async def cancel_fit(id: RunId, service: TheService) -> Fit:
-    """Stop it. One that has ended stays as it is."""
-    return await FITS.cancel(service, id)
+FITS.add_routes(router)
 
 
 @router.get("/{id}/export", response_class=Response, responses=SHEET | NO_RESULT)

@@ -10,8 +10,7 @@ from maintopt.advice import Result, Scenario
 from maintopt.api.bodies import read_json, takes
 from maintopt.api.idempotency import IdempotencyKey, idempotency
 from maintopt.api.paging import BY_NUMBER, Page, PageQuery
-from maintopt.api.problems import declared
-from maintopt.api.runs import BY_ID_ALONE, GetQuery, Resource, Run, RunId, SubmitQuery
+from maintopt.api.runs import Resource, Run, SubmitQuery
 from maintopt.api.scenarios import new_optimization
 from maintopt.api.service import TheService
 from maintopt.schema import Input, Label, Notice
@@ -93,13 +92,4 @@ def list_optimizations(
     )
 
 
-@router.get("/{id}", response_model_exclude_unset=True, responses=declared(404))
-async def get_optimization(id: RunId, service: TheService, query: GetQuery) -> Optimization:
-    """One optimization, with its result once it has succeeded."""
-    return await OPTIMIZATIONS.get(service, id, query.wait)
-
-
-@router.post("/{id}/cancel", response_model_exclude_unset=True, **BY_ID_ALONE)
-async def cancel_optimization(id: RunId, service: TheService) -> Optimization:
-    """Stop it. One that has ended stays as it is, so look at the `status` in the answer."""
-    return await OPTIMIZATIONS.cancel(service, id)
+OPTIMIZATIONS.add_routes(router, as_stored=True)

@@ -17,7 +17,7 @@ from maintopt.api.files import SHEET, report, sheet
 from maintopt.api.idempotency import IdempotencyKey, idempotency
 from maintopt.api.paging import BY_NUMBER, BY_ROW, Cursors, KeyPart, NamedRunsQuery, Page, PageQuery
 from maintopt.api.problems import declared
-from maintopt.api.runs import BY_ID_ALONE, NO_RESULT, GetQuery, Resource, Run, RunId, SubmitQuery, no_result
+from maintopt.api.runs import NO_RESULT, Resource, Run, RunId, SubmitQuery, no_result
 from maintopt.api.service import Service, TheService, no_query
 from maintopt.jobs.plans import new_plan
 from maintopt.plans import PlanRequest, PlanResult, Task, Visit
@@ -195,16 +195,7 @@ def list_plans(service: TheService, query: Annotated[NamedRunsQuery, Query()]) -
     )
 
 
-@router.get("/{id}", responses=declared(404))
-async def get_plan(id: RunId, service: TheService, query: GetQuery) -> Plan:
-    """One plan, with its result once it has succeeded."""
-    return await PLANS.get(service, id, query.wait)
-
-
-@router.post("/{id}/cancel", **BY_ID_ALONE)
-async def cancel_plan(id: RunId, service: TheService) -> Plan:
-    """Stop it. One that has ended stays as it is."""
-    return await PLANS.cancel(service, id)
+PLANS.add_routes(router)
 
 
 @router.get("/{id}/tasks", responses=NO_RESULT)

@@ -10,12 +10,12 @@ from datetime import datetime
 from typing import Annotated, Any, Generic, TypeVar
 
 import anyio
-from fastapi import Depends, HTTPException, Path, Query, Response
+from fastapi import APIRouter, Depends, HTTPException, Path, Query, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
 from maintopt.api.problems import declared
-from maintopt.api.service import Service, no_query
+from maintopt.api.service import Service, TheService, no_query
 from maintopt.logs import logging_with
 from maintopt.schema import Input, Output
 from maintopt.store import runs
@@ -23,6 +23,8 @@ from maintopt.store.database import UNAVAILABLE, Database, Record
 from maintopt.store.runs import UNFINISHED, Kind, Status
 
 _QUICKEST_SECONDS = 0.015
+_CANCEL = "Stop it. One that has ended stays as it is, so look at the `status` in the answer."
+_BY_ID_ALONE: dict[str, Any] = {"responses": declared(404), "dependencies": [Depends(no_query)]}
 
 log = logging.getLogger(__name__)
 
@@ -49,7 +51,6 @@ class _GetQuery(Input):
 
 
 SubmitQuery = Annotated[_SubmitQuery, Query()]
-GetQuery = Annotated[_GetQuery, Query()]
 RunId = Annotated[str, Path(description="The `id` in the answer to its submission.")]
 Shown = TypeVar("Shown", bound=Run)
 
@@ -78,6 +79,23 @@ class Resource(Generic[Shown]):
             },
         }
 
+    def add_routes(
+        self, router: APIRouter, *, get: str = "", cancel: str = _CANCEL, as_stored: bool = False
+    ) -> None:
+        """Those that get one and cancel one, with their descriptions. `as_stored` leaves out unset fields."""
+        get = get or f"One {self.kind}, with its result once it has succeeded."
+        shared: dict[str, Any] = {"response_model": self.model, "response_model_exclude_unset": as_stored}
+
+        @router.get("/{id}", name=f"get_{self.kind}", description=get, responses=declared(404), **shared)
+        async def get_one(id: RunId, service: TheService, query: Annotated[_GetQuery, Query()]) -> Run:
+            return await self.get(service, id, query.wait)
+
+        @router.post("/{id}/cancel", name=f"cancel_{self.kind}", description=cancel, **shared, **_BY_ID_ALONE)
+        async def cancel_one(id: RunId, service: TheService) -> Run:
+            await run_in_threadpool(self.find, service.database, id)
+            await run_in_threadpool(self.stop, service.database, id)
+            return await self.get(service, id)
+
     async def submitted(self, service: Service, run_id: str, wait: float, response: Response) -> Shown:
         with logging_with(run_id=run_id):
             log.info("The %s is accepted", self.kind)
@@ -94,11 +112,6 @@ class Resource(Generic[Shown]):
                 await self._wait_for_end(service, run_id, wait)
                 run = await run_in_threadpool(self.load, service.database, run_id)
         return run
-
-    async def cancel(self, service: Service, run_id: str) -> Shown:
-        await run_in_threadpool(self.find, service.database, run_id)
-        await run_in_threadpool(self.stop, service.database, run_id)
-        return await self.get(service, run_id)
 
     def find(self, database: Database, run_id: str) -> Record:
         if re.fullmatch(r"[0-9a-f-]{36}", run_id) and (record := runs.get(database, run_id, self.kind)):
@@ -120,8 +133,6 @@ class Resource(Generic[Shown]):
                 return
 
 
-BY_ID_ALONE: dict[str, Any] = {"responses": declared(404), "dependencies": [Depends(no_query)]}
-"""The arguments of a route that takes a run's id and no query."""
 NO_RESULT = declared(404) | declared(409, meaning="The run has not succeeded, so it has no result.")
 
 

@@ -14,7 +14,7 @@ from maintopt.api.idempotency import IdempotencyKey, idempotency
 from maintopt.api.paging import BY_NUMBER, NamedRunsQuery, Page
 from maintopt.api.problems import declared
 from maintopt.api.rows import outcome_of
-from maintopt.api.runs import BY_ID_ALONE, NO_RESULT, GetQuery, Resource, Run, RunId, SubmitQuery, no_result
+from maintopt.api.runs import NO_RESULT, Resource, Run, RunId, SubmitQuery, no_result
 from maintopt.api.service import Service, TheService, no_query
 from maintopt.fitting import MAX_FILES, MAX_RECORDS
 from maintopt.jobs import publishing
@@ -142,16 +142,7 @@ def list_studies(service: TheService, query: Annotated[NamedRunsQuery, Query()])
     )
 
 
-@router.get("/{id}", responses=declared(404))
-async def get_study(id: RunId, service: TheService, query: GetQuery) -> Study:
-    """One study, with its result once it has succeeded."""
-    return await STUDIES.get(service, id, query.wait)
-
-
-@router.post("/{id}/cancel", **BY_ID_ALONE)
-async def cancel_study(id: RunId, service: TheService) -> Study:
-    """Stop it, so that it publishes nothing. One that has ended stays as it is."""
-    return await STUDIES.cancel(service, id)
+STUDIES.add_routes(router, cancel="Stop it, so that it publishes nothing. One that has ended stays as it is.")
 
 
 _TOO_LATE = declared(
