@@ -119,6 +119,29 @@ def test_a_task_costs_what_an_optimization_gives_at_its_interval(kind):
     assert 0 < found.totals.preventive_per_year < task.cost_per_year
 
 
+@pytest.mark.parametrize(
+    ("entry", "allowed"),
+    [
+        ({"min": 200}, range(29, 200)),
+        ({"max": 60}, range(1, 9)),
+        ({"min": 42, "step": 42}, range(6, 200, 6)),
+        ({"choices": [30, 180, 365]}, [4, 26, 52]),
+        ({"value": 365}, [52]),
+    ],
+)
+def test_a_scenarios_own_search_limits_its_task(entry, allowed):
+    scenario = valve("V", search={"interval": entry})
+    (task,) = planned([scenario]).tasks
+    assert task.every == min(allowed, key=lambda weeks: by_hand(scenario["model"], weeks)[0])
+
+
+def test_a_fixed_interval_goes_to_the_nearest_week_that_keeps_the_target():
+    target = {"min_availability": 3000 / 68 * -math.expm1(-68 / 3000) - 1e-6}
+    scenario = valve("V", search={"interval": {"value": 68}})
+    assert planned([scenario]).tasks[0].every == 10
+    assert planned([scenario | {"constraints": target}]).tasks[0].every == 9
+
+
 def steadily_worn(rate, variance, failure_level, inspection, downtime):
     """Its life is nearly known, so its cost has a narrow valley at each whole fraction of that life."""
     costs = {"inspection": inspection, "planned_replacement": 700, "failure_replacement": 1500}
