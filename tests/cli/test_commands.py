@@ -3,6 +3,7 @@
 import csv
 import json
 import logging
+import os
 import re
 import subprocess
 import sys
@@ -29,6 +30,20 @@ def run(tmp_path, monkeypatch, sqlite_url):
 def rows_of(path):
     with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("code_page", ["cp1252", "cp1251"])
+def test_a_name_that_the_outputs_code_page_lacks_is_escaped(code_page):
+    lives = [{"time": time, "status": "failed", "group": "Насосы à 𠮷"} for time in (100, 150, 230, 300)]
+    given = json.dumps({"time_unit": "day", "lifetimes": lives})
+
+    def output(*flags):
+        command = [sys.executable, "-m", "maintopt", "fit", "-", *flags]
+        env = os.environ | {"PYTHONIOENCODING": code_page}
+        return subprocess.check_output(command, input=given, env=env, encoding=code_page)
+
+    assert json.loads(output("--json"))["groups"][0]["name"] == "Насосы à 𠮷"
+    assert "4 failures" in output()
 
 
 def test_optimize_needs_no_database(run, tmp_path):

@@ -1,5 +1,8 @@
 """The command line. Each command imports what it needs when it runs, so that all start quickly."""
 
+import codecs
+import io
+import json
 import os
 import sys
 from typing import Any
@@ -55,3 +58,11 @@ def main() -> None:
     # Work is spread over processes, so threads inside NumPy would only compete. It reads these as it loads.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        codecs.register_error("json_escapes", _json_escapes)
+        sys.stdout.reconfigure(errors="json_escapes")
+
+
+def _json_escapes(error: Any) -> tuple[str, int]:
+    """On Windows, redirected output is in a code page that lacks most letters. These keep JSON valid."""
+    return json.dumps(error.object[error.start : error.end])[1:-1], error.end

@@ -90,6 +90,7 @@ def _lines(result: "StudyResult") -> Iterator[str]:
         ("Saving", " a year", totals.saving_per_year, totals.saving_range),
     ):
         if mean is not None and ends:
-            yield f"{name}: {money(mean, totals.currency)}{per}{sure_of(ends, totals.currency)}."
+            line = f"{name}: {money(mean, totals.currency)}{per}{sure_of(ends, totals.currency)}."
+            yield line.replace("−", "-")  # Code pages have no minus sign.
     if totals.saving_under_review:
         yield f"Of that saving, {money(totals.saving_under_review, totals.currency)} needs review."
