@@ -82,7 +82,8 @@ class Resource(Generic[Shown]):
     def add_routes(
         self, router: APIRouter, *, get: str = "", cancel: str = _CANCEL, as_stored: bool = False
     ) -> None:
-        """Those that get one and cancel one, with their descriptions. `as_stored` leaves out unset fields."""
+        """Adds the routes that get a run and cancel it, which `get` and `cancel` describe in the spec. With
+        `as_stored`, an answer leaves out the fields that were never set."""
         get = get or f"One {self.kind}, with its result once it has succeeded."
         shared: dict[str, Any] = {"response_model": self.model, "response_model_exclude_unset": as_stored}
 

@@ -18,7 +18,8 @@ _YEARS, _YEARS_IF_HIDDEN = 200, 30
 _LIVES = 6
 """A table covers this many mean lives, or more if the advice is long. Beyond that, "never" is as good."""
 AS_NEVER = 1e-3
-"""Interpolation cannot tell a cost within this share of that of "never" from it, as late in any life."""
+"""A replacement at a great age costs almost what "never" does. Within this share, interpolation cannot tell
+which is cheaper, so the task's own advice decides."""
 _CELLS_KEPT = 30_000_000
 _SETTLED = 1e-5
 """A table's entry that was within this share of the full price needs no new search."""
