@@ -40,10 +40,10 @@ def _span(low: str, high: str) -> str:
 def _saving(ends: Range, scenario: Scenario) -> str:
     if ends.low is None:
         return "unlimited"
-    low = wording.number(ends.low).replace("-", "−")
+    low = wording.money(ends.low, None)
     if ends.high is None:
         return f"{low} or more"
-    return f"{low} to {wording.money(ends.high, scenario.currency).replace('-', '−', ends.high < 0)}"
+    return f"{low} to {wording.money(ends.high, scenario.currency)}"
 
 
 def uncertain_inputs(scenario: Scenario) -> Iterator[tuple[str, str]]:
