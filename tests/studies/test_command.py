@@ -6,6 +6,7 @@ from click.testing import CliRunner
 
 import maintopt
 from maintopt.cli import main
+from maintopt.studies import LocalStudy
 from tests.support.cases import FOLDER
 from tests.support.processes import ROOT, run_command
 from tests.support.records import COSTS, history, request, unseen
@@ -46,3 +47,13 @@ def test_in_several_processes_it_gives_what_python_does_and_says_that_a_group_fa
     done = run_command("sqlite:///unused.db", "study", tmp_path / "study.json", "--json")
     assert (done.returncode, done.stderr) == (1, "")
     assert json.loads(done.stdout) == maintopt.study(given).model_dump(mode="json")
+
+
+def test_a_loss_is_printed_with_a_sign_that_every_code_page_has(monkeypatch):
+    given = request(history("A"), current_policy={})
+    result = maintopt.study(given)
+    totals = result.totals.model_copy(update={"saving_per_year": -500.0, "saving_under_review": -200.0})
+    monkeypatch.setattr(LocalStudy, "result", lambda _: result.model_copy(update={"totals": totals}))
+    printed = CliRunner().invoke(main, ["study", "-"], input=json.dumps(given)).output
+    assert "Saving: -500 a year" in printed
+    assert "Of that saving, -200 needs review." in printed

@@ -14,6 +14,7 @@ from maintopt.validation import parse
 
 if TYPE_CHECKING:
     from maintopt.studies import StudyLayout, StudyResult
+    from maintopt.studies.result import StudyTotals
 
 _MOST_PROCESSES = 16
 """Each takes about 150 MB."""
@@ -65,7 +66,6 @@ def _layout(files: tuple[Path, ...], options: dict[str, Any]) -> "StudyLayout":
 
 
 def _lines(result: "StudyResult") -> Iterator[str]:
-    from maintopt.advice.wording import money, sure_of
     from maintopt.cli.fit_text import risk_lines
     from maintopt.cli.printing import wrapped
 
@@ -83,6 +83,12 @@ def _lines(result: "StudyResult") -> Iterator[str]:
     totals = result.totals
     counts = totals.model_dump(include={"scheduled", "none_needed", "needs_review", "without_advice"})
     yield f"Assets: {', '.join(f'{count:,} {name}' for name, count in counts.items() if count) or 'none'}."
+    yield from (line.replace("−", "-") for line in _money_lines(totals))  # Code pages have no minus sign.
+
+
+def _money_lines(totals: "StudyTotals") -> Iterator[str]:
+    from maintopt.advice.wording import money, sure_of
+
     year = totals.next_year
     for name, per, mean, ends in (
         ("Next year's cost", "", year.cost if year else None, year and year.range and year.range.cost),
@@ -90,7 +96,6 @@ def _lines(result: "StudyResult") -> Iterator[str]:
         ("Saving", " a year", totals.saving_per_year, totals.saving_range),
     ):
         if mean is not None and ends:
-            line = f"{name}: {money(mean, totals.currency)}{per}{sure_of(ends, totals.currency)}."
-            yield line.replace("−", "-")  # Code pages have no minus sign.
+            yield f"{name}: {money(mean, totals.currency)}{per}{sure_of(ends, totals.currency)}."
     if totals.saving_under_review:
         yield f"Of that saving, {money(totals.saving_under_review, totals.currency)} needs review."
