@@ -225,7 +225,7 @@ def fill(database_url, size, scenario):
     for first in range(0, size, 1000):
         job = work.Job(batch_id, first, first + 999)
         work.finish(
-            database, job, [work.Ending(run, 0, result) for run in work.claim(database, job, 1000)], []
+            database, job, [work.EndedRun(run, 0, result) for run in work.claim(database, job, 1000)], []
         )
     database.engine.dispose()
     return database_url
