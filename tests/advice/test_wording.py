@@ -11,7 +11,7 @@ from maintopt.cli.printing import advice_text
 from maintopt.pages import optimization_report
 from tests.advice.test_search import overhaul
 from tests.pages.samples import RUN
-from tests.support.builders import advise, exponential, valve
+from tests.support.builders import advise, evaluate, exponential, fixed, uniform, valve
 
 MEAN = 14_640
 VALVE = valve(650, 2400, 0, exponential(MEAN))
@@ -55,6 +55,15 @@ def test_a_time_is_rounded_into_the_search(search, shown):
 def test_the_summary_gives_the_stretch_that_costs_about_the_same():
     """The cost is proportional to A/100 + 100/A, which is 5% above its least at 72.98 and 137.02."""
     assert "Anything from 73 to 137 days costs at most 5% more;" in advise(overhaul()).summary
+
+
+def test_the_largest_cost_counts_the_repairs_of_both_stages_together():
+    """The first inspection finds every defect, half of them in each stage. It costs 100, and a repair 150."""
+    stages = [{"duration": fixed(days), "repair_cost": 150} for days in (5, 20)]
+    model = {"type": "delay_time", "time_to_defect": uniform(0, 10), "defect_stages": stages}
+    result = evaluate(model | {"costs": {"inspection": 100, "failure": 1000}}, interval=10)
+    assert result.cost_breakdown == pytest.approx({"inspection": 10, "failure": 0, "repair_cost": 15})
+    assert result.summary.endswith("its largest cost is repairs of defects.")
 
 
 def test_a_near_miss_does_not_read_as_the_target():

@@ -123,7 +123,7 @@ class Advice:
             **{name: getattr(outcome, name, None) for name in ("policy", *FIGURES)},
             accuracy=solution.accuracy,
             cost_per_year=per_year(best.cost_rate, scenario) if priced else None,
-            cost_breakdown=_breakdown(best) if priced else None,
+            cost_breakdown=solution.breakdown if priced else None,
             cycle_length=finite(best.cycle_length) if outcome else None,
             near_optimal=near,
             current=_current(solution, today) if today else None,
@@ -171,14 +171,6 @@ def _half_pf_policy(model: Model) -> Choice | None:
     if isinstance(model, DelayTime) and len(model.defect_stages) == 1:
         return {"interval": model.defect_stages[0].duration.expectation / 2}
     return None
-
-
-def _breakdown(point: Point) -> dict[str, float]:
-    breakdown: dict[str, float] = {}
-    for path, rate in point.breakdown.items():
-        name = path.rpartition(".")[2]
-        breakdown[name] = breakdown.get(name, 0) + rate
-    return breakdown
 
 
 def _near_optimal(solution: Solution) -> NearOptimal:

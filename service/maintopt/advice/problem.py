@@ -61,6 +61,15 @@ class Solution(NamedTuple):
         return outcome_of(self.best) if self.best.feasible else None
 
     @property
+    def breakdown(self) -> dict[str, float]:
+        """The cost rate by the names of the costs. The repairs of all stages of a defect count as one."""
+        totals: dict[str, float] = {}
+        for path, rate in self.best.breakdown.items():
+            name = path.rpartition(".")[2]
+            totals[name] = totals.get(name, 0) + rate
+        return totals
+
+    @property
     def left_failed(self) -> bool:
         return self.scenario.model.fails_unseen and math.isinf(self.best.cycle_length)
 

@@ -144,11 +144,11 @@ def _leeway(solution: Solution, schedule: Schedule, near: NearOptimal | None) ->
 
 
 def _why(solution: Solution, leeway: str | None, idle: Point) -> str:
-    scenario, best = solution.scenario, solution.best
+    scenario = solution.scenario
     if binding := _binding(solution):
         return f"This is the cheapest policy that keeps {binding}{wording.confidence(scenario)}."
     if not _is_free(solution):
-        name = max(best.breakdown, key=best.breakdown.__getitem__).rpartition(".")[2]
+        name = max(solution.breakdown, key=solution.breakdown.__getitem__)
         return f"This policy was given, not optimised; its largest cost is {wording.cost_words(name).total}."
     if solution.at_zero:
         return "The cost keeps falling the more often this is done, so check the costs before using it."
