@@ -106,6 +106,26 @@ def test_the_next_study_keeps_what_was_chosen_from_lists():
     assert StudyForm({}, sitting._looks, (), Earlier(before)).options() == before
 
 
+@pytest.mark.parametrize(("emptied", "kept"), [(0, [1, 2]), (1, [0, 2]), (2, [0, 1])])
+def test_an_emptied_row_takes_its_carried_options_along_and_leaves_the_others_theirs(emptied, kept):
+    """The form has no field for a group's `currency`, or for an asset's `costs`."""
+    groups = [{"name": "A", "currency": "EUR"}, {"name": "B"}, {"name": "C", "currency": "USD"}]
+    assets = [
+        {"asset_id": "P1", "costs": {"failure": 90_000}},
+        {"asset_id": "P2", "removed_on": "2024-06-01"},
+        {"asset_id": "P3", "costs": {"planned": 500}},
+    ]
+    sitting = Sitting()
+    before = sitting.send(NEEDED).options() | {"groups": groups}
+    before["records"]["assets"] = assets
+    shown = StudyForm({}, sitting._looks, (), Earlier(before))
+    rows = (f"group.{emptied}.", f"gone.{emptied}.")
+    answers = {field.name: [""] if field.name.startswith(rows) else field.typed for field in shown.fields}
+    options = StudyForm(answers, sitting._looks, (), Earlier(before)).options()
+    assert options["records"]["assets"] == [assets[place] for place in kept]
+    assert options["groups"] == [groups[place] for place in kept]
+
+
 def test_a_guess_that_was_taken_away_stays_away_and_a_new_one_is_shown_first():
     sitting = Sitting({"orders.csv": ORDERS.replace("seal leaks", "Breakdown")}).send(NEEDED | {"Status": []})
     assert "only_rows" not in sitting.options()["records"]

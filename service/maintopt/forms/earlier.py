@@ -22,13 +22,25 @@ class Earlier:
         self.options, self.records = options, options.get("records") or {}
         self.values_seen = values_seen or {}
         """By a column's header: the values that it had when rows to keep were last chosen."""
-        self._left = {".".join(map(str, steps)): (steps, value) for steps, value in _leaves(options, ())}
+        self._left = {_path(steps): (steps, value) for steps, value in _leaves(options, ())}
 
     def has(self, path: str) -> bool:
         return path in self._left
 
     def take(self, path: str) -> Any:
         return self._left.pop(path, ((), None))[1]
+
+    def remove(self, entry: str) -> None:
+        """Take an entry, such as `groups.1`, out of its list. The later entries move up."""
+        listed, _, removed = entry.rpartition(".")
+        depth, left = len(listed.split(".")), {}
+        for path, (steps, value) in self._left.items():
+            if path.startswith(f"{listed}.") and int(steps[depth]) > int(removed):
+                moved = (*steps[:depth], int(steps[depth]) - 1, *steps[depth + 1 :])
+                left[_path(moved)] = moved, value
+            elif not path.startswith(f"{entry}."):
+                left[path] = steps, value
+        self._left = left
 
     def of_file(self, name: str, headers: Collection[str] = ()) -> dict[str, Any]:
         """Its options. A new export may have a new name, so one with the same columns will do."""
@@ -67,6 +79,10 @@ class Earlier:
                 else:
                     level = level.setdefault(step, [] if step in _LISTS else {})
             level.setdefault(last, value)
+
+
+def _path(steps: Steps) -> str:
+    return ".".join(map(str, steps))
 
 
 def _leaves(value: Any, steps: Steps) -> Iterator[tuple[Steps, Any]]:

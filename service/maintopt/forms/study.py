@@ -167,7 +167,7 @@ class StudyForm(Form):
             if self.has_column("site"):
                 fields.append(self.text(f"{row}.site", "Site", f"{path}.site"))
             self.gone.append(fields)
-            if _in_use(fields):
+            if self._in_use(fields, path):
                 self._gone.append(fields)
                 asset.require("Name the asset.")
                 if any(each.get("asset_id") == asset.text for each in before):
@@ -187,7 +187,7 @@ class StudyForm(Form):
             asset.suggestions = self._values_of("asset_id")
             day = self.day(f"{row}.date", "That are dated", f"{path}.date")
             self.left_out.append(fields := [asset, day])
-            if _in_use(fields):
+            if self._in_use(fields, path):
                 self._left_out.append(fields)
                 asset.require("Name the asset.")
                 day.require("Give the date as the records have it.")
@@ -231,16 +231,16 @@ class StudyForm(Form):
         self.groups: list[tuple[list[Field], _TermFields]] = []
         self._groups: list[tuple[list[Field], _TermFields]] = []
         for row in self.rows("group", 1, len(self.earlier.options.get("groups") or ())):
-            path = f"groups.{len(self._groups)}."
-            name = self.text(f"{row}.name", "Group", f"{path}name")
-            mode = self.text(f"{row}.failure_mode", "Failure mode", f"{path}failure_mode")
+            path = f"groups.{len(self._groups)}"
+            name = self.text(f"{row}.name", "Group", f"{path}.name")
+            mode = self.text(f"{row}.failure_mode", "Failure mode", f"{path}.failure_mode")
             name.suggestions, mode.suggestions = self._values_of("group"), self._values_of("failure_mode")
             mode.suggestions += [
                 title.value for table in self.tables for title, _ in table.modes if title.value
             ]
-            terms = _TermFields(self, row, path, hints=False)
+            terms = _TermFields(self, row, f"{path}.", hints=False)
             self.groups.append(([name, mode], terms))
-            if _in_use([name, mode, *terms.fields]):
+            if self._in_use([name, mode, *terms.fields], path):
                 self._groups.append(self.groups[-1])
                 if not mode.value:
                     name.require("Name a group, a failure mode, or both.")
@@ -258,6 +258,15 @@ class StudyForm(Form):
         )
         # A group may have gone from the records since its warning was accepted.
         self.accepted.paths = [f"groups.{len(self._groups) + place}" for place in range(len(offered))]
+
+    def _in_use(self, row: list[Field], path: str) -> bool:
+        """A blank row is in no option, and the next row takes its `path`. So no fault can be about it, and
+        what the earlier study said there is not carried over."""
+        if not (used := any(field.typed for field in row)):
+            self.earlier.remove(path)
+            for field in row:
+                field.paths = ()
+        return used
 
     def _values_of(self, field: str) -> list[str]:
         return sorted({value for table in self.tables for value in table.values_of(field) or ()})
@@ -336,11 +345,3 @@ class _TermFields:
 
 def _whose(group: Mapping[str, Any]) -> tuple[str | None, str | None]:
     return same_name(group.get("name")), same_name(group.get("failure_mode"))
-
-
-def _in_use(row: list[Field]) -> bool:
-    """A blank row is in no option, so no fault can be about it."""
-    if not (used := any(field.typed for field in row)):
-        for field in row:
-            field.paths = ()
-    return used
