@@ -6,7 +6,7 @@ import pytest
 
 from maintopt import study
 from maintopt.models import RedundantChannels
-from tests.support.builders import advise, codes, exponential, valve, weibull
+from tests.support.builders import advise, codes, exponential, valve, wall, weibull
 from tests.support.records import history, request
 
 
@@ -49,6 +49,21 @@ def test_a_study_adds_up_each_assets_own_next_year():
     costs = [asset.result.next_year.cost for asset in result.assets]
     assert len(set(costs)) > 1
     assert result.totals.cost_per_year == pytest.approx(sum(costs))
+
+
+@pytest.mark.parametrize(("failures", "is_proven"), [(2, False), (3, True)])
+def test_the_summary_gives_no_chance_for_a_saving_that_is_unproven(failures, is_proven):
+    result = advise(
+        wall(wear={"rate": 0.1, "variance": 0.04, "speed_up": 0.3}),
+        "year",
+        search={"interval": {"value": 1}, "threshold": {"value": 10}},
+        current_policy={"interval": 5, "threshold": 7},
+        evidence={"observations": 40, "failures": failures},
+        uncertainty={"cases": [{}, {"values": {"wear.rate": 0.12}}]},
+    )
+    assert "less than today" in result.summary
+    assert ("saving_unproven" not in codes(result)) == is_proven
+    assert ("the chance of a saving" in result.summary) == is_proven
 
 
 def test_nothing_is_scheduled_beyond_200_years():

@@ -111,7 +111,7 @@ class Advice:
         plans_nothing = goes_by_next_year(scenario, schedule) or math.isinf(best.cost_rate)
         # Where there is no long run, neither is there any doubt about it.
         reservations = _reservations(solution, None if plans_nothing else doubt, today)
-        summary = summary_of(solution, schedule, advised, near, today, points["idle"])
+        summary = summary_of(solution, schedule, advised, near, today, points["idle"], doubt)
         withheld = holding_back(reservations, solution.action, allows_for_doubt=bool(doubt))
         if withheld and schedule.status != "needs_review":
             schedule, summary = REVIEW, f"Needs review (see the warnings): {summary[0].lower()}{summary[1:]}"

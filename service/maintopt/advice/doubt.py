@@ -35,11 +35,6 @@ def cost_range(solution: Solution, point: Point) -> Range | None:
     return range_of(objective.in_each_case(point).cost_rate, objective.weights)
 
 
-def chance_of_saving(objective: MeanObjective, advice: Point, today: Point) -> float:
-    advised, now = (objective.in_each_case(point).cost_rate for point in (advice, today))
-    return objective.chance(advised < now * (1 - TIE))
-
-
 def doubt_of(solution: Solution, as_given: Solution, today: Point | None) -> Doubt | None:
     """All but the yearly saving, which `with_saving` adds for each calendar."""
     objective, best = solution.objective, solution.best
@@ -60,7 +55,8 @@ def doubt_of(solution: Solution, as_given: Solution, today: Point | None) -> Dou
     for name in FIGURES:
         found[name] = range_of(getattr(own, name), objective.weights)
     if today and not (solution.trial_beyond or _rests_on_unseen_wear(solution, today)):
-        found["chance_of_saving"] = chance_of_saving(objective, best, today)
+        now = solution.costs_by_case(today)
+        found["chance_of_saving"] = objective.chance(own.cost_rate < now * (1 - TIE))
     if math.isfinite(best.cost_rate):
         optima = objective.own_optima(solution.space, _KNOWING_TO * best.cost_rate)
         # Knowing saves nothing in a case that no policy can satisfy.

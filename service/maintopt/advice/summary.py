@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from maintopt.advice import wording
-from maintopt.advice.doubt import chance_of_saving, cost_range
+from maintopt.advice.doubt import cost_range
 from maintopt.advice.problem import NEAR_OPTIMAL, Solution, outcome_of
-from maintopt.advice.result import NearOptimal, Schedule
+from maintopt.advice.result import Doubt, NearOptimal, Schedule
 from maintopt.advice.scenario import Constraints
 from maintopt.advice.schedule import HORIZON_YEARS, goes_by_next_year
 from maintopt.advice.variants import swapped
@@ -25,6 +25,7 @@ def summary_of(
     near: NearOptimal | None,
     current: Point | None,
     idle: Point,
+    doubt: Doubt | None,
 ) -> str:
     """The advice in words. People type in what it says, so it gives `advised`, the policy in whole days.
 
@@ -46,7 +47,7 @@ def summary_of(
         cost = f"at an expected cost of {wording.cost_rate(rate, scenario)}"
         if ends.low != ends.high:
             cost += f" (90% sure: {wording.cost_range(ends, scenario)})"
-    cost += _against_today(solution, advised, current)
+    cost += _against_today(solution, advised, current, doubt)
     if isinstance(scenario.model, RedundantChannels) and not solution.left_failed:
         mean = "expected " if scenario.uncertainty else ""
         cost += f", for an {mean}unavailability (PFDavg) of {_integrity(solution, scenario.model, advised)}"
@@ -108,16 +109,15 @@ def _doing_nothing(solution: Solution, cost: str) -> str:
     return f"{lead}: run the unit to failure, {cost}."
 
 
-def _against_today(solution: Solution, advised: Point, current: Point | None) -> str:
+def _against_today(solution: Solution, advised: Point, current: Point | None, doubt: Doubt | None) -> str:
     if current is None or math.isinf(current.cost_rate):
         return ""
     saving = current.cost_rate - advised.cost_rate
     if abs(saving) <= SAME_AS_TODAY * current.cost_rate:
         return ", the same as today"
     amount = wording.cost_rate(abs(saving), solution.scenario)
-    objective = solution.objective
-    if saving > 0 and isinstance(objective, MeanObjective) and not solution.trial_beyond:
-        chance = wording.chance(chance_of_saving(objective, solution.best, current))
+    if saving > 0 and doubt and doubt.chance_of_saving is not None:
+        chance = wording.chance(doubt.chance_of_saving)
         return f", which is {amount} less than today (the chance of a saving is {chance})"
     return f", which is {amount} {'less' if saving > 0 else 'more'} than today"
 
