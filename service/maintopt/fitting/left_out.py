@@ -3,46 +3,33 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from enum import Enum, unique
 from itertools import accumulate, groupby
-from typing import Literal
 
 from maintopt.fitting.result import FileRead, LeftOut
 
-Reason = Literal[
-    "filtered",
-    "ignored",
-    "no_mode",
-    "no_event",
-    "no_asset",
-    "no_date",
-    "no_meter",
-    "no_level",
-    "duplicate",
-    "same_day",
-    "repeat",
-    "during_work",
-    "age_unknown",
-    "before_observed_from",
-    "after_observed_until",
-]
 
-_MESSAGES: dict[Reason, str] = {
-    "filtered": "Not among the rows to keep",
-    "ignored": "Of an order type that is left out, or named in leave_out",
-    "no_mode": "Has none of the words of any failure mode",
-    "no_event": "The event is blank",
-    "no_asset": "The asset is blank",
-    "no_date": "The date is blank, or stands for a blank",
-    "no_meter": "The meter is blank, and was not read both before and after",
-    "no_level": "A reading of wear whose level is blank",
-    "duplicate": "The same event of the same asset on the same day, or at the same meter, as another row",
-    "same_day": "Outranked by another event of the same asset on the same day, or at the same meter",
-    "repeat": "The same breakdown as an earlier row, by same_failure_within",
-    "during_work": "A failure or finding before the work on the last one had ended",
-    "age_unknown": "Before the asset's first renewal or failure, or after its removal, so at an unknown age",
-    "before_observed_from": "Before observed_from, or for delay times in a life that began before it",
-    "after_observed_until": "Dated after observed_until",
-}
+@unique
+class Reason(Enum):
+    """Why a row is not used. The name is the code in the result, and the value is the message."""
+
+    filtered = "Not among the rows to keep"
+    ignored = "Of an order type that is left out, or named in leave_out"
+    no_mode = "Has none of the words of any failure mode"
+    no_event = "The event is blank"
+    no_asset = "The asset is blank"
+    no_date = "The date is blank, or stands for a blank"
+    no_meter = "The meter is blank, and was not read both before and after"
+    no_level = "A reading of wear whose level is blank"
+    duplicate = "The same event of the same asset on the same day, or at the same meter, as another row"
+    same_day = "Outranked by another event of the same asset on the same day, or at the same meter"
+    repeat = "The same breakdown as an earlier row, by same_failure_within"
+    during_work = "A failure or finding before the work on the last one had ended"
+    age_unknown = "Before the asset's first renewal or failure, or after its removal, so at an unknown age"
+    before_observed_from = "Before observed_from, or for delay times in a life that began before it"
+    after_observed_until = "Dated after observed_until"
+
+
 INCOMPLETE = ("no_event", "no_asset", "no_date", "no_meter", "no_level")
 _EXAMPLES = 20
 _NAMED = 10
@@ -96,12 +83,14 @@ class Omissions:
     def summary(self, sources: Sources | None = None) -> list[LeftOut]:
         """Without `sources`, the rows are lines already."""
         found = []
-        for reason, message in _MESSAGES.items():
+        for reason in Reason:
             if rows := sorted(self._rows.get(reason, ())):
                 places = [sources.place(row) if sources else ("", row) for row in rows[:_EXAMPLES]]
                 files, lines = map(list, zip(*places, strict=True))
                 files = files if any(files) else []
-                found.append(LeftOut(code=reason, message=message, count=len(rows), rows=lines, files=files))
+                found.append(
+                    LeftOut(code=reason.name, message=reason.value, count=len(rows), rows=lines, files=files)
+                )
         return found
 
 

@@ -134,11 +134,14 @@ class History:
 
 def histories(logbooks: Logbooks, watch: Watch, omissions: Omissions) -> Iterator[tuple[GroupName, History]]:
     """A row is left out only if no group or mode that it concerns has used it."""
-    omissions.add("no_date", *logbooks.undated)
-    omissions.add("ignored", *logbooks.ignored)
-    omissions.add("no_level", *(e.row for _, e, _ in logbooks.without_level() if e.day <= watch.last_day))
+    omissions.add(Reason.no_date, *logbooks.undated)
+    omissions.add(Reason.ignored, *logbooks.ignored)
     omissions.add(
-        "after_observed_until", *{e.row for b in logbooks.books for e in b.entries if e.day > watch.last_day}
+        Reason.no_level, *(e.row for _, e, _ in logbooks.without_level() if e.day <= watch.last_day)
+    )
+    omissions.add(
+        Reason.after_observed_until,
+        *{e.row for b in logbooks.books for e in b.entries if e.day > watch.last_day},
     )
     concerns: Counter[int] = Counter()
     unused: dict[int, list[Reason]] = defaultdict(list)
@@ -195,7 +198,7 @@ def _history(members: list[_Member], mode: str | None, watch: Watch, *, is_worn:
         table[name] *= watch.tick
     if "defect_found" in findings.kinds:  # The likelihood of delay times has no late entry.
         late = table["row"][~table["follows_work"] & (table["ending"] < ENDINGS.index("renewal"))]
-        findings.left_out |= dict.fromkeys(late.tolist(), "before_observed_from")
+        findings.left_out |= dict.fromkeys(late.tolist(), Reason.before_observed_from)
     books = [member.book for member in members]
     findings.stretches, findings.gaps = [], []
     return History(table, gaps, books, in_service, findings, followed, watch, series)

@@ -44,7 +44,7 @@ def series_of(
             lives.append(Series(asset, (at if is_metered else work[0].work_ended) if is_new else None))
         read = sorted((entry for entry in moment if entry.level is not None), key=attrgetter("level"))
         if math.isinf(at):
-            left_out |= {entry.row: "no_meter" for entry in read}
+            left_out |= {entry.row: Reason.no_meter for entry in read}
             continue
         owners = [life if work and life.is_continued_by(entry.level or 0) else lives[-1] for entry in read]
         for owner, entry in zip(owners, read, strict=True):

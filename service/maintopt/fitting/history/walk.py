@@ -131,7 +131,7 @@ class Walk:
             if firsts.setdefault(entry.kind, entry) is entry or entry.kind == "reading":
                 continue
             if entry.kind != "repair" or self._watch.merges_same_day is not False:
-                self._leave_out("duplicate", entry)
+                self._leave_out(Reason.duplicate, entry)
                 if entry.kind == "repair":
                     self._findings.merged_repairs.append(entry.row)
         self._findings.kinds.update(firsts)
@@ -151,7 +151,7 @@ class Walk:
         check = moment.get("inspection_ok") if outcome is None or outcome.kind == "renewal" else None
         for entry in moment.values():
             if entry.kind != "reading" and not (entry is outcome or entry is removal or entry is check):
-                self._leave_out("same_day", entry)
+                self._leave_out(Reason.same_day, entry)
         for used in (outcome, removal, check):
             if used:
                 self._account_for(used)
@@ -177,9 +177,9 @@ class Walk:
             if (entry := moment.get(kind)) is None:
                 continue
             if self._born is not None and entry.at <= self._born and kind != "renewal":
-                self._leave_out("during_work", moment.pop(kind))
+                self._leave_out(Reason.during_work, moment.pop(kind))
             elif kind in ("failure", "repair") and self._is_repeat(entry):
-                self._leave_out("repeat", moment.pop(kind))
+                self._leave_out(Reason.repeat, moment.pop(kind))
             else:
                 return entry
         return None
@@ -197,16 +197,16 @@ class Walk:
         """Note an entry that counts, but adds no observation."""
         if math.isinf(entry.at):
             if entry.kind != "removed":
-                self._leave_out("no_meter", entry)
+                self._leave_out(Reason.no_meter, entry)
         elif entry.kind == "renewal":
             return
         elif entry.at < self._opens and entry.kind != "removed":
-            self._leave_out("before_observed_from", entry)
+            self._leave_out(Reason.before_observed_from, entry)
         elif self._born is None:
             self._findings.unknown_ages += 1
             self._findings.before_installation += 0 < entry.day < self._book.installed
             if entry.kind not in _NEW_LIFE:
-                self._leave_out("age_unknown", entry)
+                self._leave_out(Reason.age_unknown, entry)
 
     def _begin(self, entry: Entry, work_ended: int, planned: bool) -> None:
         at = entry.at if self._watch.is_metered else max(work_ended, self._born or 0)

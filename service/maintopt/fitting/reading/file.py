@@ -120,7 +120,7 @@ class FileReading:
             reason = self._interpret(row, values) or self._lacks({*values, *problems})
             if reason:
                 self._omissions.add(reason, row.line)
-                if reason in ("ignored", "no_mode") and "asset_id" in values and "date" in values:
+                if reason in (Reason.ignored, Reason.no_mode) and "asset_id" in values and "date" in values:
                     key = values.get("site"), values["asset_id"]
                     self.sightings[key] = max(values["date"], self.sightings.get(key, date.min))
                 return None
@@ -152,10 +152,10 @@ class FileReading:
             is_done = all(header_key(states[name]) not in NOT_DONE for name in unlisted)
             if meaning in WENT_WRONG and is_done:
                 self._filtered[unlisted[0].partition(".")[2], states[unlisted[0]]] += 1
-            return "filtered"
+            return Reason.filtered
         meaning = self._vocabulary.meaning(values.pop(coded, None)) if self._is_coded else self._options.event
         if meaning == IGNORE:
-            return "ignored"
+            return Reason.ignored
         if meaning and coded:
             values[coded] = meaning
         if self._modes and meaning:
@@ -163,16 +163,16 @@ class FileReading:
             values["failure_mode"] = mode = self._modes.mode_in(str(text))
             # In a life table, a unit that ran or failed otherwise counts for every mode.
             if not mode and self.layout is HISTORY and meaning not in _OF_THE_ASSET:
-                return "no_mode"
+                return Reason.no_mode
         return None
 
     def _lacks(self, given: set[str]) -> Reason | None:
         if self.layout is HISTORY and "event" not in given:
-            return "no_event"
+            return Reason.no_event
         if self.layout is not LIFE_TABLE and "asset_id" not in given:
-            return "no_asset"
+            return Reason.no_asset
         if self.layout is HISTORY and not given & {"date", "meter"}:
-            return "no_date" if "date" in self._names else "no_meter"
+            return Reason.no_date if "date" in self._names else Reason.no_meter
         return None
 
     def _note_state(self, row: Row) -> None:
