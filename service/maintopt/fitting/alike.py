@@ -23,12 +23,12 @@ from maintopt.schema import Notice
 class AlikeFit:
     def __init__(self, settings: FitSettings, cases: int) -> None:
         """`cases` is the greatest number of plausible cases that a group gets."""
-        prior = settings.prior
-        self.prior = prior if prior and (prior.shape or prior.scale) else None
+        self.prior = settings.prior or Prior()
+        has_beliefs = bool(self.prior.shape or self.prior.scale)
         self.weibull, self.cases = _weibull(self.prior), cases
         asked = [family for name, family in FAMILIES.items() if name in settings.families]
-        self.families = [self.weibull] if self.prior else asked
-        self._tries_two_causes = WEIBULL in asked and not self.prior
+        self.families = [self.weibull] if has_beliefs else asked
+        self._tries_two_causes = WEIBULL in asked and not has_beliefs
 
     def best(self, lives: Lives, competing: CompetingFit | None) -> Trial | None:
         """The best fit of some of a group's lives. It tries two causes if the whole group likely has them."""
@@ -96,9 +96,10 @@ class AlikeFit:
         )
 
 
-def _weibull(prior: Prior | None) -> Family:
-    beliefs = (prior.shape, prior.scale) if prior else (None, None)
-    shape, scale = (each.low if each and each.low == each.high else None for each in beliefs)
+def _weibull(prior: Prior) -> Family:
+    shape, scale = (
+        each.low if each and each.low == each.high else None for each in (prior.shape, prior.scale)
+    )
     return KnownWeibull(shape, scale) if shape or scale else WEIBULL
 
 

@@ -98,7 +98,7 @@ class _Later:
 
     def _hazards(self, point: Array) -> OwnHazards:
         if self._regression and self._follows_z:
-            return self._regression.own_hazards(self._history.lives, self._assets, point)
+            return self._regression.own_hazards(self._history.lives, point)
         return OwnHazards(
             self._history.lives, self._assets, Baseline(self._trial.families, point), self._risks(point)
         )

@@ -13,7 +13,7 @@ from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.method import Method
 from maintopt.fitting.records import Life
 from maintopt.fitting.request import FitRequest, SourcedRequest
-from maintopt.fitting.result import MOST_DRAWN, FitResult, GroupFit, RecordsRead
+from maintopt.fitting.result import FitResult, GroupFit, RecordsRead
 from maintopt.fitting.tables import GroupName, tables
 from maintopt.fitting.warnings.records import record_warnings
 from maintopt.fitting.warnings.survivors import no_survivors
@@ -106,14 +106,9 @@ class Fitting:
             merges_same_day=request.merge_same_day,
         )
         method = Method(request, in_all or sum(len(group.modes) for group in logbooks.groups.values()))
-
-        def fit_history(name: GroupName, history: History, place: int, levels_of: LevelsOf) -> GroupFit:
-            return method.fit_history(
-                name, history, self.sources, levels_of, self._doubts_of(name), is_drawn=place < MOST_DRAWN
-            )
-
         for name, history in histories(logbooks, watch, self._omissions):
-            yield Unfitted(name, history, partial(fit_history, name, history))
+            fit_group = partial(method.fit_history, name, history, self.sources, self._doubts_of(name))
+            yield Unfitted(name, history, fit_group)
 
 
 def _read(request: FitRequest, sourced: SourcedRequest) -> RecordsRead:

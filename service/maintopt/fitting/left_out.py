@@ -38,7 +38,7 @@ _NAMED = 10
 class Sources:
     """Turns a row's number into a file and a line. The records are numbered first, and then the register."""
 
-    def __init__(self, records: int, lines: Sequence[int] = (), files: Sequence[FileRead] = ()) -> None:
+    def __init__(self, records: int, lines: Sequence[int], files: Sequence[FileRead]) -> None:
         self._lines, self._register_from = lines, len(lines) or records
         self._files = files
         self._names = [file.name for file in files] if len(files) > 1 else []

@@ -18,7 +18,7 @@ from maintopt.fitting.likelihood.lives import Lives
 from maintopt.fitting.posterior.cases import MOST_CASES
 from maintopt.fitting.records import Life
 from maintopt.fitting.request import FitSettings
-from maintopt.fitting.result import GroupFit
+from maintopt.fitting.result import MOST_DRAWN, GroupFit
 from maintopt.fitting.risk.design import Design
 from maintopt.fitting.risk.fields import unlike_fields
 from maintopt.fitting.risk.next_year import with_next_year
@@ -53,9 +53,7 @@ class Method:
     def fit_table(self, name: GroupName, lives: Lives, rows: list[Life], doubts: list[Notice]) -> GroupFit:
         settings, alike, regression = self._settings, self._alike, None
         if settings.factor_names:
-            design = Design(
-                [row.factors or {} for row in rows], lives.count, settings.factors or (), settings.size
-            )
+            design = Design([row.factors or {} for row in rows], lives.count, settings)
             regression = regress(lives, np.arange(len(rows)), design, alike.weibull, assets_differ=False)
         if regression:
             fields = unlike_fields(regression, None, alike.prior, alike.cases, assets_differ=False)
@@ -71,12 +69,12 @@ class Method:
         name: GroupName,
         history: History,
         sources: Sources,
-        levels_of: LevelsOf,
         doubts: list[Notice],
-        *,
-        is_drawn: bool,
+        place: int,
+        levels_of: LevelsOf,
     ) -> GroupFit:
-        amounts = amounts_of(history)
+        """`place` is the group's among all. Only the first groups get plots."""
+        amounts, is_drawn = amounts_of(history), place < MOST_DRAWN
         slips = Slips(history, sources, amounts)
         suspicions = [*doubts, *slips.warnings]
         if history.series:
@@ -94,9 +92,7 @@ class Method:
     ) -> dict[str, Any]:
         settings, alike, books = self._settings, self._alike, history.books
         has_defects, repairs = "defect_found" in history.kinds, int(history.ended_by("repair").sum())
-        design = Design(
-            [book.factors for book in books], np.ones(len(books)), settings.factors or (), settings.size
-        )
+        design = Design([book.factors for book in books], np.ones(len(books)), settings)
         if regression := self._regress(history, design, history.lives):
             differ = settings.assets_differ and not history.has_findings
             fields = unlike_fields(regression, history, alike.prior, alike.cases, assets_differ=differ)
@@ -151,11 +147,11 @@ class Method:
         near_peak: Array | None,
     ) -> _Judged:
         """The tests of suspect records go by the best account of how the assets differ."""
-        lives, assets = history.lives, history.stretches["asset"]
-        scrutiny = Scrutiny(history, sources, near_peak, fit.own_hazards(lives, assets) if fit else None)
+        lives = history.lives
+        scrutiny = Scrutiny(history, sources, near_peak, fit.own_hazards(lives) if fit else None)
         if self._settings.assets_differ or not (unlike := spread_among(history, scrutiny.trusted(), design)):
             return _Judged(scrutiny, [], set())
-        own = unlike.own_hazards(lives, assets)
+        own = unlike.own_hazards(lives)
         explained = set() if any(poor_fit(lives, unlike.trial.first_part(), own)) else {"poor_fit"}
         return _Judged(
             Scrutiny(history, sources, near_peak, own), [assets_differ(history, unlike)], explained

@@ -49,7 +49,7 @@ class Logbooks:
         register: list[RegisteredAsset],
         unit: TimeUnit,
         new_at_zero: bool,
-        unwanted: Collection[tuple[str, date]] = (),
+        unwanted: Collection[tuple[str, date]],
     ) -> None:
         """`unwanted` are the ids and days of the events to leave out."""
         days = {day for event in events for day in (event.date, event.end_date)}

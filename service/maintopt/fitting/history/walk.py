@@ -7,7 +7,7 @@ from datetime import date
 from itertools import groupby
 from typing import NamedTuple
 
-from maintopt.fitting.history.entries import Entry, Logbook
+from maintopt.fitting.history.entries import NO_ROW, Entry, Logbook
 from maintopt.fitting.left_out import Reason
 from maintopt.fitting.records import EventKind
 from maintopt.fitting.result import Asset
@@ -30,7 +30,7 @@ class Watch:
     repeat_days: float
     days_per_unit: float | None
     """None for a unit of usage."""
-    merges_same_day: bool | None = None
+    merges_same_day: bool | None
     """Whether repairs of one day count as one. None if the user has not said, and then they do."""
 
     @property
@@ -110,7 +110,7 @@ class Walk:
         last_day = self._watch.last_day
         if self._watch.is_metered:
             last_day = min(self._book.readings[-1][0], last_day) if self._book.readings else 0
-        self._end(Entry(-1, "removed", int(last_day), self._closes), STILL_RUNNING)
+        self._end(Entry(NO_ROW, "removed", int(last_day), self._closes), STILL_RUNNING)
         if not self._in_service:
             return None
         age = None if self._born is None else max(self._closes - self._born, 0) * (self._watch.tick or 1)
@@ -145,7 +145,6 @@ class Walk:
         retires = "removed" in moment and _retires(entries)
         self._is_retired = retires or (self._is_retired and not planned)
         outcome = self._outcome(moment)
-        renews = outcome is not None and outcome.kind != "repair"
         # A removal with a renewal is an exchange, and a check on the day of a failure is of the mended unit.
         removal = None if planned and not retires else moment.get("removed")
         check = moment.get("inspection_ok") if outcome is None or outcome.kind == "renewal" else None
@@ -165,7 +164,7 @@ class Walk:
             counts = [entry.count for entry in entries if entry.kind == last.kind == "repair"] or [1]
             times = sum(counts) if self._watch.merges_same_day is False else max(counts)
             self._end(last, ENDINGS.index(last.kind), times)
-        if outcome and renews:
+        if outcome and outcome.kind in _NEW_LIFE:
             self._begin(outcome, work_ended, planned)
         self._in_service = not (removal or self._is_retired)
         if not self._in_service:

@@ -49,7 +49,7 @@ class _Cells:
         ranks[inner] = index + 1
         # Place 2i is the age ages[i] itself, and place 2i + 1 the stretch from there to the next age.
         joins, first, last = 2 * ranks
-        failed, exact = lives.upper < math.inf, first == last
+        failed, exact = lives.failed, first == last
         first += ~exact
         joins = np.minimum(joins + 1, first)
 

@@ -11,6 +11,8 @@ from maintopt.fitting.likelihood.families import Family
 from maintopt.interrupt import checkpoint
 from maintopt.numerics import Array
 
+ROUGHLY = 1e-3
+"""A `tolerance` for `climb`, in log-likelihood, that is fine enough for a test or a confidence limit."""
 _MAX_STEPS = 300
 _LONGEST_STEP = 8.0
 _LOCATION_RANGE = 40.0

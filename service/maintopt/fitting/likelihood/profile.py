@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from maintopt.fitting.likelihood.families import Parameter
-from maintopt.fitting.likelihood.maximum import Height, Surface, climb
+from maintopt.fitting.likelihood.maximum import ROUGHLY, Height, Surface, climb
 from maintopt.numerics import Array
 
 _CHI_SQUARE_95 = 3.841458820694124
-_NEAR_ENOUGH = 1e-3
 
 
 class HigherPointError(Exception):
@@ -77,14 +76,12 @@ def _limit(surface: Surface, top: Height, axis: int, side: int, ratio: float) ->
         held = centre + side * distance
         across = surface.holding(axis, held)
         start = base.point + trend * (held - base.point[axis])
-        here, rise = climb(across, start, _NEAR_ENOUGH)
+        here, rise = climb(across, start, ROUGHLY)
         if top.value - here.value > 2 * ratio:  # suspiciously low: the ridge may have bent away
-            here, rise = max(
-                (here, rise), climb(across, base.point, _NEAR_ENOUGH), key=lambda end: end[0].value
-            )
+            here, rise = max((here, rise), climb(across, base.point, ROUGHLY), key=lambda end: end[0].value)
         if here.value > top.value + 1e-5:
             raise HigherPointError(here.point)
-        root = math.sqrt(max(2 * (top.value - here.value - (rise if rise < _NEAR_ENOUGH else 0)), 1e-12))
+        root = math.sqrt(max(2 * (top.value - here.value - (rise if rise < ROUGHLY else 0)), 1e-12))
         ridge = _ridge(surface, here, axis) if root < math.inf else trend
         if root < target:
             if distance >= wall:

@@ -49,10 +49,10 @@ class _Rival(NamedTuple):
 
 
 class Posterior:
-    def __init__(self, contest: Contest, prior: Prior | None, *, has_repairs: bool) -> None:
+    def __init__(self, contest: Contest, prior: Prior, *, has_repairs: bool) -> None:
         self._rivals = [
             _rival(density, math.prod(FAMILY_WEIGHTS[family.name] for family in density.families))
-            for density in _densities(contest, prior or Prior(), _entrants(contest, has_repairs))
+            for density in _densities(contest, prior, _entrants(contest, has_repairs))
         ]
 
     def cases(self, most: int) -> list[PlausibleCase]:

@@ -92,12 +92,11 @@ def thinned(draws: Draws, count: int) -> tuple[Array, Array]:
     picked, times = np.unique(order[steps], return_counts=True)
     shares = times / favour[picked] / (times @ (1 / favour[picked]))
     scores = np.transpose([_spread_out(values[picked], shares, values, weights) for values in scores.T])
-    weights = shares
     if dimensions > 1 and len(picked) >= _TO_MATCH_MOMENTS * dimensions:
-        own_mean, own = _moments(scores, weights)
+        own_mean, own = _moments(scores, shares)
         scores = np.linalg.solve(np.linalg.cholesky(own), (scores - own_mean).T).T
     central = np.argsort((scores**2).sum(axis=1))
-    return mean + scores[central] @ root.T, weights[central]
+    return mean + scores[central] @ root.T, shares[central]
 
 
 def _spread_out(picked: Array, shares: Array, values: Array, weights: Array) -> Array:

@@ -18,7 +18,7 @@ import scipy
 from maintopt.fitting.choice import Trial
 from maintopt.fitting.likelihood.families import WEIBULL
 from maintopt.fitting.likelihood.lives import HESSIAN, Lives
-from maintopt.fitting.likelihood.maximum import Height, Surface, climb, maximise
+from maintopt.fitting.likelihood.maximum import ROUGHLY, Height, Surface, climb, maximise
 from maintopt.fitting.posterior.density import Density
 from maintopt.fitting.posterior.likelihoods import PooledLives
 from maintopt.numerics import Array
@@ -35,7 +35,6 @@ _PRECISIONS = _BELIEFS[1] ** -2
 _LEAST_GAIN = 2
 """Two causes are considered only if they raise the log-likelihood by as much as AIC asks of two parameters.
 Otherwise a young fleet would get a second cause that no record shows."""
-_ROUGHLY = 1e-3
 
 
 class TwoCauses(NamedTuple):
@@ -79,7 +78,7 @@ def height_of_two_causes(lives: Lives) -> float:
 
 def _mode(lives: Lives, terms: PooledLives) -> Height:
     surface = _surface(terms, lives.oldest, with_prior=True)
-    return max((climb(surface, start, _ROUGHLY)[0] for start in _starts(lives)), key=lambda end: end.value)
+    return max((climb(surface, start, ROUGHLY)[0] for start in _starts(lives)), key=lambda end: end.value)
 
 
 def _of_records(lives: PooledLives, points: Array) -> Array:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.fitting.records import FactorValue
+from maintopt.fitting.request import FitSettings
 from maintopt.fitting.risk.checks import Values, as_level, given_in, is_number
 from maintopt.fitting.spelling import usual_spellings
 from maintopt.numerics import Array, Mask
@@ -28,10 +29,9 @@ class ColumnMeaning(NamedTuple):
 
 
 class Design:
-    def __init__(
-        self, assets: Sequence[Values], weights: Array, factors: Sequence[str] = (), size: str | None = None
-    ) -> None:
+    def __init__(self, assets: Sequence[Values], weights: Array, settings: FitSettings) -> None:
         """`weights` say how many units each of the `assets` stands for."""
+        factors, size = settings.factors or (), settings.size
         self._weights, self.size = weights, size
         self.values = list(map(given_in, assets)) if factors or size else []
         self.effects: list[ColumnMeaning] = []

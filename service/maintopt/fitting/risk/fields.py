@@ -20,14 +20,14 @@ _SCORE_AT_97_5 = 1.959963984540054
 
 
 def unlike_fields(
-    fit: Regression, history: History | None, prior: Prior | None, most_cases: int, *, assets_differ: bool
+    fit: Regression, history: History | None, prior: Prior, most_cases: int, *, assets_differ: bool
 ) -> dict[str, Any]:
     lives, best = fit.lives, fit.trial.first_part()
     (estimate,) = fit.contest.estimates()
     risks = fit.risks(fit.point)[lives.assets]
     is_repaired = history and "repair" in history.kinds
     plot = None if is_repaired else survival_plot(lives.informative(), best, risks[lives.are_informative])
-    cases = cases_of(fit, prior or Prior(), most_cases)
+    cases = cases_of(fit, prior, most_cases)
     laws = laws_at(fit.trial.families[0], cases.points[:, :2])
     fields: dict[str, Any] = {
         "observations": lives.informative().observations,
@@ -35,7 +35,7 @@ def unlike_fields(
         "lifetime": estimate,
         "survival": plot,
         "warnings": [
-            *poor_fit(lives, best, fit.own_hazards(lives, lives.assets)),
+            *poor_fit(lives, best, fit.own_hazards(lives)),
             *estimate_warnings(fit.contest, fit.trial, plot, prior),
             *factor_warnings(fit, history.books if history else []),
         ],

@@ -9,7 +9,7 @@ import numpy as np
 from maintopt.fitting.choice import Contest, Trial
 from maintopt.fitting.likelihood.families import Family
 from maintopt.fitting.likelihood.lives import Lives
-from maintopt.fitting.likelihood.maximum import Height, climb
+from maintopt.fitting.likelihood.maximum import ROUGHLY, Height, climb
 from maintopt.fitting.risk.design import Design
 from maintopt.fitting.risk.likelihood import LEAST_VARIANCE, RiskLives
 from maintopt.fitting.risk.own_hazards import Baseline, OwnHazards
@@ -55,8 +55,10 @@ class Regression(NamedTuple):
         """Each asset's hazard as a multiple of the reference asset's, by its factors and its own record."""
         return self.lives.design.risks(point[2:-1]) * self.own_factors(point)
 
-    def own_hazards(self, lives: Lives, assets: Index, point: Array | None = None) -> OwnHazards:
+    def own_hazards(self, lives: Lives, point: Array | None = None) -> OwnHazards:
+        """`lives` are those that were fitted, one for one, but may run on to later ages."""
         point = self.point if point is None else point
+        assets = self.lives.assets
         risks = self.lives.design.risks(point[2:-1])[assets]
         return OwnHazards(lives, assets, Baseline(self.trial.families, point), risks, max(point[-1], 0))
 
@@ -88,7 +90,7 @@ def with_spread(alike: Regression) -> Regression | None:
 
 
 def _top(sample: RiskLives, weibull: Family) -> Height:
-    return climb(sample.surface((weibull,)), sample.starts((weibull,), None)[0], 1e-3)[0]
+    return climb(sample.surface((weibull,)), sample.starts((weibull,), None)[0], ROUGHLY)[0]
 
 
 def _settled(sample: RiskLives, weibull: Family) -> Regression | None:

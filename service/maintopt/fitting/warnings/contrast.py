@@ -35,12 +35,12 @@ def contrast(history: History, among: Mask, values: Array, own: OwnHazards | Non
         values = values - expected @ values / expected.sum()
         return Contrast(float(values @ (failed - expected)), float(expected @ values**2))
     ages, entry = table["end"][failed], np.minimum(table["entry"], np.nextafter(table["end"], -math.inf))
-    at_risk, first, second = _from(table["end"], values, ages) - _from(entry, values, ages)
+    at_risk, first, second = _sums_from(table["end"], values, ages) - _sums_from(entry, values, ages)
     means = first / at_risk
     return Contrast(float((values[failed] - means).sum()), float((second / at_risk - means**2).sum()))
 
 
-def _from(ends: Array, values: Array, ages: Array) -> Array:
+def _sums_from(ends: Array, values: Array, ages: Array) -> Array:
     """For each age, the count, the sum and the sum of squares of the values whose end is no less."""
     order = np.argsort(-ends)
     sums = np.cumsum(values[order] ** np.arange(3)[:, None], axis=1)

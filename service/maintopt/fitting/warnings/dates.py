@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.fitting.history.entries import Entry
+from maintopt.fitting.history.entries import NO_ROW, Entry
 from maintopt.fitting.history.lives import History
 from maintopt.fitting.likelihood.families import WEIBULL
 from maintopt.fitting.likelihood.lives import Lives
@@ -113,7 +113,7 @@ def outlasting(history: History, fit: Height) -> int | None:
     if not (rest.observations and _do_not_belong(rest, whole.informative(), fit, SURPRISE)):
         return None
     row, asset = history.stretches[longest]["row"], history.stretches[longest]["asset"]
-    return int(row) if row >= 0 else max(history.books[asset].entries, key=_meter).row
+    return int(row) if row != NO_ROW else max(history.books[asset].entries, key=_meter).row
 
 
 def _meter(entry: Entry) -> float:

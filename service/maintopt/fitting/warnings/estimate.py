@@ -26,7 +26,7 @@ _HARDLY_AGEING = 1.5
 
 
 def estimate_warnings(
-    contest: Contest, best: Trial | None, plot: SurvivalPlot | None, prior: Prior | None
+    contest: Contest, best: Trial | None, plot: SurvivalPlot | None, prior: Prior
 ) -> list[Notice]:
     if not best:
         return list(_early_failures(contest, contest.entrants[0][1:]))
@@ -105,9 +105,9 @@ def _early_failures(contest: Contest, delay: Families) -> Iterator[Notice]:
         )
 
 
-def _wear_out_not_shown(contest: Contest, best: Trial, prior: Prior | None) -> Iterator[Notice]:
+def _wear_out_not_shown(contest: Contest, best: Trial, prior: Prior) -> Iterator[Notice]:
     ageing = _shown_ageing(contest, best.families[1:])
-    if not (ageing and ageing.finite) and not (prior and prior.shape and prior.shape.low > 1):
+    if not (ageing and ageing.finite) and not (prior.shape and prior.shape.low > 1):
         what = "failures" if len(best.families) == 1 else "defects"
         yield notice(
             "wear_out_not_shown",

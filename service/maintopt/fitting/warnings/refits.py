@@ -7,7 +7,7 @@ import numpy as np
 
 from maintopt.fitting.likelihood.families import GAMMA, LOGNORMAL, WEIBULL, Family, cumulative_hazard
 from maintopt.fitting.likelihood.lives import Lives
-from maintopt.fitting.likelihood.maximum import Height, climb
+from maintopt.fitting.likelihood.maximum import ROUGHLY, Height, climb
 from maintopt.numerics import Array
 
 FALSE_ALARM = 0.01
@@ -15,13 +15,12 @@ FALSE_ALARM = 0.01
 SURPRISE = -math.log(FALSE_ALARM)
 FEWEST_FAILURES = 4
 """The tests need this many failures, since a Weibull's two parameters can explain any three."""
-_NEAR_ENOUGH = 1e-3
 _MATTERS = 0.05
 """A change in the logarithm of the Weibull's shape or scale. Less moves the cost by a few percent."""
 
 
 def peak(lives: Lives, start: Array, family: Family = WEIBULL) -> Height:
-    return climb(lives.surface((family,)), start, _NEAR_ENOUGH)[0]
+    return climb(lives.surface((family,)), start, ROUGHLY)[0]
 
 
 def highest(lives: Lives, weibull: Height) -> float:

@@ -29,7 +29,7 @@ _day = date.fromordinal
 
 class Scrutiny:
     def __init__(
-        self, history: History, sources: Sources, near_peak: Array | None, own: OwnHazards | None = None
+        self, history: History, sources: Sources, near_peak: Array | None, own: OwnHazards | None
     ) -> None:
         """`near_peak` is where a Weibull fits the history's lives, if that is known. Where assets differ, the
         tests go by their `own` hazards."""

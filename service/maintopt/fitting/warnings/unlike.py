@@ -43,7 +43,7 @@ def spread_among(history: History, lives: Lives, design: Design) -> Regression |
     if not (alike := regress(lives, assets, design, WEIBULL, assets_differ=False)):
         return None
     # A spread could also just mend the curve's shape. So the lives of one asset must resemble each other.
-    expected = alike.own_hazards(lives, assets).by_age(lives.lower)
+    expected = alike.own_hazards(lives).by_age(lives.lower)
     surplus = lives.failed - expected
     together = (np.bincount(assets, surplus) ** 2).sum() - surplus @ surplus
     if together <= _ALIKE_BY_CHANCE * math.sqrt(2 * (np.bincount(assets, expected) ** 2).sum()):
