@@ -23,7 +23,7 @@ _FEWEST_FAILURES, _FEWEST_ASSETS = 10, 30
 _LAST_SHARE = 0.25
 _STEPS = 12
 _FALSE_ALARM, _MATTERS = 0.01, 1.2
-"""A miss is named if chance explains it this seldom, and it is by at least this factor."""
+"""A warning needs a count that chance gives less often than 1%, and that is off by a factor of 1.2."""
 _NUDGE = 1e-4
 
 Refit = Callable[[Lives], Trial | Regression | None]
@@ -118,7 +118,7 @@ class _Later:
         return np.asarray(np.clip(expected, 1e-300, 1e6) * self._is_later)
 
     def _doubt(self, expected: Array) -> float:
-        """The variance of the number to expect, as a share of its square."""
+        """The squared coefficient of variation of the expected count, from the uncertainty of the fit."""
         top, free, total = self._trial.top, self._trial.free, expected.sum()
         curvatures, axes = np.linalg.eigh(-top.hessian[np.ix_(free, free)])
         steps = np.zeros((len(free), len(top.point)))

@@ -26,7 +26,7 @@ from maintopt.schema import Notice
 from maintopt.validation import parse
 
 _SMALL_PORTION = 2000
-"""Small groups are put together up to this many records, which take a tenth of one fit's time to read."""
+"""Small groups share a portion of up to this many records. Reading it takes a tenth of the time of a fit."""
 _NESTING = 8
 
 

@@ -29,7 +29,7 @@ _ROUGHNESS = 1e-5
 _END_SHARE = 1e-9
 _NODES_AT_ONCE = 16_384
 _ONE_PEAK = 50
-"""With this many failures and as many defects found, one climb is enough."""
+"""With this many failures and as many defects found, one starting point is enough to find the maximum."""
 
 
 class Ending(IntEnum):

@@ -80,7 +80,7 @@ class _Cells:
         return np.append(0, np.cumsum(-np.log1p(-hazard)))
 
     def newton_step(self, cumulative: Array) -> Array:
-        """A step that keeps the values in order (the iterative convex minorant). EM alone takes thousands."""
+        """A step that keeps the values in order (iterative convex minorant). EM alone is far slower."""
         odds = 1 / np.expm1(np.clip(cumulative[self.stop] - cumulative[self.start], 1e-100, 100))
         slopes, bends = self.counts * odds, self.counts * odds * (1 + odds)
         gradient = (self.survived + self._tally(self.stop, slopes) - self._tally(self.start, slopes))[1:]

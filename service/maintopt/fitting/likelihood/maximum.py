@@ -92,7 +92,7 @@ def climb(surface: Surface, start: Array, tolerance: float = 1e-11) -> tuple[Hei
         if rise < tolerance + 1e-14 * abs(here.value) or radius < 1e-10:
             break
         if rise < 1e-8 * abs(here.value) and np.abs(lengths).max() < 1e-4 and curvatures[0] > 1:
-            # So short a last step lands where the parabola says, and needs no look at the ground.
+            # The quadratic model is accurate over so short a last step, which saves an evaluation.
             step = directions @ lengths
             point = np.clip(here.point + step, surface.lower, surface.upper)
             return Height(point, here.value + rise, here.gradient + here.hessian @ step, here.hessian), 0.0
@@ -125,7 +125,7 @@ def _is_a_peak(surface: Surface, height: Height) -> bool:
         return False
     if curvatures[0] > max(1, 1e-4 * curvatures[-1]):
         return True
-    # The curvature is weak, and may be rounding: walk out both ways and see that the ground falls.
+    # The curvature is weak, and may be rounding: step out both ways and check that the likelihood falls.
     weakest = np.zeros_like(height.point)
     weakest[free] = directions[:, 0]
     axis = int(np.abs(weakest).argmax())

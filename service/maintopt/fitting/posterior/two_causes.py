@@ -59,7 +59,7 @@ def two_causes(lives: Lives, best: Trial) -> TwoCauses | None:
     exact = _surface(unpooled, lives.oldest)
     summit = maximise(exact, [mode.point])
     top = summit.height if summit.finite else exact.at(mode.point)
-    # So far the density was that of the log age.
+    # Taking off the log ages of the failures turns the density of the log age into that of the age.
     trial = Trial(_BOTH, exact, top._replace(value=top.value - float(np.dot(*unpooled.failures))))
     if not trial.distributions or np.linalg.eigvalsh(-mode.hessian).min() <= 0:
         return None

@@ -23,7 +23,7 @@ _MOST_DOUBT = 1.5
 _HELD_TO = 0.7
 """The prior standard deviation of a log ratio that is held back: 95% sure within a factor of 4 either way."""
 _FAINTLY = 1e-3
-"""A precision that changes no real estimate, but ends a climb towards infinity."""
+"""The precision of a prior so weak that it changes no real estimate, but keeps every log ratio finite."""
 
 
 class Regression(NamedTuple):

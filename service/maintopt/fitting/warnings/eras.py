@@ -23,7 +23,7 @@ _FEWEST_FAILURES = 10
 _FEWEST_DAYS_OF_WORK = 10
 """A blank stretch needs this many days of work on each side. With fewer, those dates are in doubt."""
 _FAR_LONGER = 3
-"""It must be this many times as long as any other. Where work falls at random, twice comes by chance."""
+"""A blank must be this many times as long as any other gap. A factor of 2 often comes by chance."""
 _SHORTEST_BLANK = 90
 """A blank must last this many days. A plant's usual shutdown is shorter, and is part of every life."""
 

@@ -57,7 +57,8 @@ def poor_fit(lives: Lives, fit: Trial, own: OwnHazards | None = None) -> Iterato
     observed = seen + _shared_out(factors[:, None] * within) @ counts
     expected = np.where(factors > 0, observed / np.maximum(factors, 1e-300), exposure)
     misplaced = np.abs(np.cumsum(observed - expected)).max() / lives.failures
-    freedom = len(edges) - fit.parameters + 0.5  # A fit to exact ages takes away less than one each.
+    # A parameter that was fitted to the exact ages, and not to the bands, costs under one degree of freedom.
+    freedom = len(edges) - fit.parameters + 0.5
     if misplaced < _MATTERS or not scipy.special.chdtrc(freedom, ratio) < _FALSE_ALARM:
         return
     worst = int(np.argmax((np.sqrt(observed) - np.sqrt(expected)) ** 2))

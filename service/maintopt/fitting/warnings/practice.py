@@ -17,7 +17,7 @@ from maintopt.units import listed
 _FEWEST_ASSETS = 3
 """So many must be on each of two plans, and each must show its plan at least twice."""
 _FAIL_SOONER = NormalDist().inv_cdf(0.95)
-"""It takes less proof than other tests do, since a planner who makes two plans mostly has a reason."""
+"""The critical z, at 5% and not the usual 1%, since a planner who makes two plans mostly has a reason."""
 _NEIGHBOURS = 9
 """A gap between inspections is set against the lower quartile of this many of the asset's own around it."""
 _ON_TIME = 0.2

@@ -32,7 +32,8 @@ _SURPRISE = NormalDist().inv_cdf(1 - FALSE_ALARM / len(_WINDOWS)) ** 2 / 2
 def too_short(history: History, fit: Height, own: OwnHazards | None) -> Mask | None:
     """The stretches that end in a failure just after some work, if no curve for the others explains them.
 
-    The likelihood ratio of a chance of its own for failing in that window, against one curve for all ages.
+    It is a likelihood-ratio test: one curve for all ages, against a curve plus a separate probability of
+    failing within a short window after the work.
     """
     table, failed = history.stretches, history.went_wrong
     lengths = table["end"] - table["entry"]

@@ -74,7 +74,7 @@ class Scrutiny:
         # Assets that wear out and are patched up have quiet early years too, but their pace goes on rising.
         elif (first := late_start(history, fit)) and trend(history, since=first) <= 0:
             yield self._late_start(first)
-        # One date far ahead leaves every asset silent.
+        # One mistyped date far ahead makes every asset look silent, so that test is then skipped.
         if not (apart and max(entry.day for entry in apart.entries) > apart.last_day):
             self.silent_since = silent(history, fit, self._own)
             yield from self._silent()

@@ -98,6 +98,6 @@ def _outlasting(lives: Lives, running: Index, since: Array, start: Array, chance
         return nobody
     rest, whole = without(doubted), lives.informative()
     rise = highest(rest, peak(rest, rough.point)) - highest(whole, peak(whole, start))
-    # Of many assets, some are bound to be the quietest.
+    # Of many assets, some are bound to be the quietest. So allow for the number of ways to choose them.
     ways = math.lgamma(chances + 1) - math.lgamma(len(doubted) + 1) - math.lgamma(chances - len(doubted) + 1)
     return doubted if rise > SURPRISE + ways + len(doubted) / 2 else nobody

@@ -31,7 +31,7 @@ class Screened(NamedTuple):
     outlying: list[tuple[int, Entry]]
     """The readings that cannot be true, each with the place of its asset."""
     holes: dict[int, Entry]
-    """By the asset's place: a last reading that is outlying beyond failure. It may yet be true."""
+    """By the asset's place: a last reading far beyond failure. It is not fitted, but may be a real hole."""
     reach: float | None
     """How far the most worn unit has got from new to failure, as a share."""
 
