@@ -211,7 +211,7 @@ def test_only_the_job_with_the_last_group_ends_it_and_a_cancel_leaves_nothing(de
     assert (desk.status(cancelled), desk.count(tables.runs), desk.recommended()) == ("cancelled", 2, {})
 
     desk.work(ends, 2, 2)
-    assert study_groups.claim_the_end(desk.database, Job(ends, 2, 2)) is None
+    assert study_groups.claim(desk.database, Job(ends, 2, 2), None) is None
     desk.work(ends, 1, 1)
     studies.abandon(desk.database, ends)
     assert (desk.status(ends), len(desk.recommended()), desk.count(tables.study_parts)) == ("succeeded", 5, 0)
@@ -230,7 +230,7 @@ def test_a_group_that_is_too_slow_or_kills_workers_fails_alone(database, monkeyp
     monkeypatch.setattr(turns, "_computed", stall_at_the_last_pump)
     study_id = desk.accept(PUMPS + FANS + history("K", 2))
     for _ in range(MAX_ATTEMPTS):
-        study_groups.claim(database, study_id, 3)
+        study_groups.claim(database, Job(study_id, 3, 3), 3)
     result = desk.finish(study_id)
     assert [g["error"] and g["error"]["code"] for g in result["groups"]] == [
         "time_limit",
@@ -266,7 +266,7 @@ def test_a_worker_that_stops_hands_the_group_back_uncounted(desk, monkeypatch):
     monkeypatch.setattr(turns, "_ROWS_AT_ONCE", 1)
     monkeypatch.setattr(study_groups, "add_optimizations", lambda *a: desk.attempts.stopping.set() or add(*a))
     assert not desk.take_turn(Job(study_id, 1, 2))
-    assert study_groups.claim(desk.database, study_id, 1) == 0
+    assert study_groups.claim(desk.database, Job(study_id, 1, 2), 1) == 0
 
 
 def test_pruning_keeps_a_study_while_a_recommendation_needs_its_cases(desk):

@@ -63,6 +63,19 @@ class Stopwatch:
             self._paused_at = None
 
 
+class Claim:
+    """Work that a worker has taken on. An attempt is counted against it, unless it is handed back."""
+
+    def __init__(self, take_back_the_attempt: Callable[[], None]) -> None:
+        self._take_back_the_attempt = take_back_the_attempt
+        self.is_counted = True
+
+    def hand_back(self) -> None:
+        if self.is_counted:
+            self._take_back_the_attempt()
+            self.is_counted = False
+
+
 class Attempts:
     def __init__(self, database: Database, time_limit: float) -> None:
         self.database, self._time_limit = database, time_limit
@@ -88,18 +101,19 @@ class Attempts:
             give_up(self._out_of_time, watch.seconds)
         return bool(stuck)
 
-    def persist(self, step: Callable[[], Value], hand_back: Callable[[], None] = lambda: None) -> Value:
+    def persist(self, step: Callable[[], Value], claim: Claim | None = None) -> Value:
         """Retry until the database accepts the step, or each claimed run would lose an attempt.
 
-        On a full disk the small write of `hand_back` may still work. If the worker is then stopped, or taken
-        for dead, the attempt is not held against the runs.
+        On a full disk the small write that hands the `claim` back may still work. If the worker is then
+        stopped, or taken for dead, the attempt is not held against the runs.
         """
         while True:
             try:
                 return step()
             except REFUSING as error:
                 with suppress(*REFUSING):
-                    hand_back()
+                    if claim:
+                        claim.hand_back()
                 if self.stopping.is_set():
                     raise
                 log.warning("The database is not available: %s", reason_of(error))

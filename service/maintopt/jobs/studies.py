@@ -18,7 +18,7 @@ from maintopt.fitting.result import GroupFit
 from maintopt.fitting.tables import GroupName
 from maintopt.interrupt import interruptible
 from maintopt.jobs import turns
-from maintopt.jobs.attempts import Attempts, LetGo, Stopwatch, Value
+from maintopt.jobs.attempts import Attempts, Claim, LetGo, Stopwatch, Value
 from maintopt.jobs.intake import Intake, Pieces
 from maintopt.jobs.publishing import conclude
 from maintopt.logs import logging_with
@@ -91,8 +91,8 @@ class _StudyTurn:
         ]
         self._fits: dict[GroupName, FitOfGroup] = {}
         self._reading_seconds = 0.0
-        self._counted = False
-        """Whether an attempt is held against what is under way."""
+        self._claim: Claim | None = None
+        """On the group, or the end of the study, that is under way."""
 
     def take(self, seconds: float) -> bool:
         """Work for about so long. True if nothing is left of the job."""
@@ -102,26 +102,21 @@ class _StudyTurn:
                 # The next turn reads the records again, which should stay a small part of the work.
                 if time.monotonic() - started > seconds + 10 * self._reading_seconds:
                     return False
-                claim = partial(study_groups.claim, self._database, self._id, group["row"])
-                if not self._if_claimed(claim, group["row"], partial(self._do_group, group, brief)):
+                if not self._if_claimed(group["row"], partial(self._do_group, group, brief)):
                     return False
             self._left, self._fits = [], {}
-            return self._if_claimed(
-                partial(study_groups.claim_the_end, self._database, self._job), None, self._do_end
-            )
+            return self._if_claimed(None, self._do_end)
 
-    def _if_claimed(
-        self, claim: Callable[[], int | None], row: int | None, work: Callable[[Record], None]
-    ) -> bool:
-        """False if the work was let go."""
+    def _if_claimed(self, row: int | None, work: Callable[[Record], None]) -> bool:
+        """Work on a group, or with no `row` on the study's end. False if the work was let go."""
         if self._attempts.stopping.is_set():
             return False
-        if (attempts := claim()) is not None:
-            self._counted = True
+        if (attempts := study_groups.claim(self._database, self._job, row)) is not None:
+            self._claim = Claim(partial(study_groups.hand_back, self._database, self._job, row))
             try:
-                work({"id": self._id, "attempts": attempts, "row": row})
+                work({"id": self._id, "attempts": attempts})
             except LetGo:
-                self._attempts.persist(partial(self._hand_back, row))
+                self._attempts.persist(self._claim.hand_back)
                 return False
         return True
 
@@ -151,14 +146,14 @@ class _StudyTurn:
                 logging.INFO if error else logging.DEBUG, "Group %d ended in %.3f s", group["row"], seconds
             )
 
-        self._persist(group["row"], partial(end, *self._attempts.make(claimed, compute, end)))
+        self._persist(partial(end, *self._attempts.make(claimed, compute, end)))
 
     def _fit_of(self, group: Record, brief: GroupBrief, watch: Stopwatch) -> GroupFit:
         if not self._fits:
             started = time.monotonic()
             with watch.paused():
                 records = self._persist(
-                    group["row"], partial(study_groups.records, self._database, self._id, group["part"])
+                    partial(study_groups.records, self._database, self._id, group["part"])
                 )
             if records is None:
                 raise LetGo
@@ -172,7 +167,7 @@ class _StudyTurn:
         while some := list(islice(computed, _ROWS_AT_ONCE)):
             adding = partial(study_groups.add_optimizations, self._database, self._study, group, some, cases)
             with watch.paused():
-                if not self._persist(group["row"], adding):
+                if not self._persist(adding):
                     raise LetGo
             if cases:  # The group's own comes first. In a life table it is the one row.
                 own_id = study_groups.id_of_row(self._study, some[0].row) if some[0].row else group["id"]
@@ -183,26 +178,21 @@ class _StudyTurn:
         def compute(watch: Stopwatch) -> None:
             # The time limit is for each group. What is left now grows only with the number of assets.
             with watch.paused(), interruptible(lambda: None):
-                self._persist(None, partial(conclude, self._database, self._study))
+                self._persist(partial(conclude, self._database, self._study))
 
         def fail(error: Notice, _: float) -> None:
             studies.abandon(self._database, self._id, error.model_dump_json())
 
         error, seconds = self._attempts.make(claimed, compute, fail)
         if error:
-            self._persist(None, partial(fail, error, seconds))
+            self._persist(partial(fail, error, seconds))
         log.info("The study %s", "failed" if error else "has ended")
 
-    def _persist(self, row: int | None, step: Callable[[], Value]) -> Value:
+    def _persist(self, step: Callable[[], Value]) -> Value:
         try:
-            return self._attempts.persist(step, partial(self._hand_back, row))
+            return self._attempts.persist(step, self._claim)
         except REFUSING:  # The worker is stopping, which is no fault of the group.
             raise LetGo from None
-
-    def _hand_back(self, row: int | None) -> None:
-        if self._counted:
-            study_groups.hand_back(self._database, self._id, row)
-            self._counted = False
 
 
 def _computed(optimized: Optimized, group_id: str) -> Computed:

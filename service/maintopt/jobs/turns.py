@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 from sqlalchemy import Connection
 
-from maintopt.jobs.attempts import Attempts, LetGo
+from maintopt.jobs.attempts import Attempts, Claim, LetGo
 from maintopt.logs import logging_with
 from maintopt.schema import Notice
 from maintopt.store import work
@@ -61,17 +61,13 @@ class _Turn:
 
     def _store(self, endings: list[EndedRun], claimed: list[Record]) -> bool:
         """Keep the results for as long as the database does not take them. True if the job is done."""
-        counted = list(claimed)
+        claim = Claim(partial(work.hand_back, self._database, claimed))
 
         def finish() -> bool:
-            return work.finish(self._database, self._job, endings, handed_back=counted[len(endings) :])
+            not_reached = claimed[len(endings) :] if claim.is_counted else []
+            return work.finish(self._database, self._job, endings, handed_back=not_reached)
 
-        def hand_back() -> None:
-            if counted:
-                work.hand_back(self._database, counted)
-                counted.clear()
-
-        return self._attempts.persist(finish, hand_back) and (self._job.is_chunk or bool(endings))
+        return self._attempts.persist(finish, claim) and (self._job.is_chunk or bool(endings))
 
     def _end_some(self, claimed: list[Record]) -> list[EndedRun]:
         endings: list[EndedRun] = []

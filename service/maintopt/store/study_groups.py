@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from uuid import UUID
 
-from sqlalchemy import ColumnElement, delete, exists, select, update
+from sqlalchemy import ColumnElement, Executable, delete, exists, select, update
 
 from maintopt.store import statistics
 from maintopt.store.clock import NOW
@@ -36,22 +36,32 @@ def left_of(database: Database, job: Job) -> list[Record]:
     return database.rows(query.where(*_open(job.run_id), in_the_job))
 
 
-def claim(database: Database, study_id: str, row: int) -> int | None:
-    """Count an attempt at a group, and give the number made before. None if it has ended."""
-    counting = update(study_groups).where(*_open(study_id, row)).values(attempts=study_groups.c.attempts + 1)
+def claim(database: Database, job: Job, row: int | None) -> int | None:
+    """Count an attempt at a group, or with no `row` at the study's end, and give the number made before.
+
+    None if there is nothing to do.
+    """
     with database.write(durable=False) as connection:
-        connection.execute(update(runs).filter_by(id=study_id, status="queued").values(status="running"))
-        attempts: int | None = connection.scalar(counting.returning(study_groups.c.attempts))
+        connection.execute(update(runs).filter_by(id=job.run_id, status="queued").values(status="running"))
+        attempts: int | None = connection.scalar(_counting(job, row, +1))
     return attempts and attempts - 1
 
 
-def hand_back(database: Database, study_id: str, row: int | None) -> None:
-    """Take back an attempt: at a group, or with no `row` at the study's end."""
-    table, chosen = (study_groups, _open(study_id, row)) if row else (runs, [runs.c.id == study_id])
+def hand_back(database: Database, job: Job, row: int | None) -> None:
+    """Take back the attempt that `claim` has counted."""
     with database.write() as connection:
-        connection.execute(
-            update(table).where(*chosen, table.c.attempts > 0).values(attempts=table.c.attempts - 1)
-        )
+        connection.scalar(_counting(job, row, -1))
+
+
+def _counting(job: Job, row: int | None, change: int) -> Executable:
+    """Ending the study falls to the one job that holds the group that ended last."""
+    is_last = exists().where(
+        studies.c.id == job.run_id, studies.c.last_group.between(job.first_row, job.last_row)
+    )
+    its_end = [runs.c.id == job.run_id, still_unfinished, is_last]
+    table, chosen = (study_groups, _open(job.run_id, row)) if row else (runs, its_end)
+    attempts = table.c.attempts + change
+    return update(table).where(*chosen, attempts >= 0).values(attempts=attempts).returning(table.c.attempts)
 
 
 def records(database: Database, study_id: str, part: int) -> str | None:
@@ -110,19 +120,6 @@ def end(
         if not connection.scalar(select(study_groups.c.row).where(*_open(study["id"])).limit(1)):
             connection.execute(update(studies).filter_by(id=study["id"]).values(last_group=group["row"]))
         statistics.add_run_times(connection, [("study_group", status, seconds)])
-
-
-def claim_the_end(database: Database, job: Job) -> int | None:
-    """Like `claim`, for ending the study. That falls to the one job that holds the group that ended last."""
-    is_last = exists().where(
-        studies.c.id == job.run_id, studies.c.last_group.between(job.first_row, job.last_row)
-    )
-    counting = update(runs).where(runs.c.id == job.run_id, still_unfinished, is_last)
-    with database.write(durable=False) as connection:
-        attempts: int | None = connection.scalar(
-            counting.values(attempts=runs.c.attempts + 1).returning(runs.c.attempts)
-        )
-    return attempts and attempts - 1
 
 
 def _open(study_id: str, row: int | None = None) -> list[ColumnElement[bool]]:
