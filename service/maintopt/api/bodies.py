@@ -31,8 +31,13 @@ _TOO_LONG = (
 )
 
 
+BODIES: dict[type[BaseModel], str] = {}
+"""The model of each body that a route has declared, with its media type. The spec describes them all."""
+
+
 def takes(model: type[BaseModel], media_type: str = JSON) -> dict[str, Any]:
-    """A route's `openapi_extra`. The model must also be listed in `spec.BODIES`."""
+    """A route's `openapi_extra`."""
+    BODIES[model] = media_type
     schema = {"$ref": f"#/components/schemas/{model.__name__}"}
     return {"requestBody": {"required": True, "content": {media_type: {"schema": schema}}}}
 

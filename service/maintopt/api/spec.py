@@ -5,46 +5,24 @@ from typing import Any
 
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
+from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from maintopt.advice import Scenario
-from maintopt.api.batches import BatchRequest, BatchUpload
-from maintopt.api.fits import FitUpload
-from maintopt.api.plans import ApprovalRequest, PlanUpload
-from maintopt.api.previews import PreviewUpload
+from maintopt.api.bodies import BODIES, MULTIPART
 from maintopt.api.problems import Problem, ValidationProblem
-from maintopt.api.studies import StudyUpload
-from maintopt.fitting import FitOptions, FitRequest
-from maintopt.plans import PlanRequest
-from maintopt.studies import StudyOptions, StudyRequest
+from maintopt.fitting import FitOptions
+from maintopt.studies import StudyOptions
 
-BODIES = (
-    Scenario,
-    BatchRequest,
-    BatchUpload,
-    FitRequest,
-    FitUpload,
-    FitOptions,
-    PreviewUpload,
-    StudyRequest,
-    StudyUpload,
-    StudyOptions,
-    PlanRequest,
-    PlanUpload,
-    ApprovalRequest,
-)
-
-_UPLOADS: dict[str, dict[str, Any]] = {
-    "BatchUpload": {},
+_SENT_AS_TEXT: tuple[type[BaseModel], ...] = (FitOptions, StudyOptions)
+"""An upload has these as JSON in a field of text, so no other schema refers to them."""
+_OPTIONS_OFFERED: dict[str, dict[str, Any]] = {
     "FitUpload": {"time_unit": "day"},
-    "PreviewUpload": {},
-    "PlanUpload": {},
     "StudyUpload": {
         "records": {"time_unit": "day"},
         "costs": {"inspection": 60, "planned": 900, "failure": 12000},
     },
 }
-"""With the `options` that /docs offers."""
+"""What /docs fills in as the `options` of an upload that needs some."""
 _KEY = "A key from `maintopt keys create`. None is needed on this machine until the first is made."
 _SECURITY_SCHEMES = {
     "bearer": {"type": "http", "scheme": "bearer", "description": _KEY},
@@ -56,7 +34,7 @@ def build_spec(app: FastAPI) -> dict[str, Any]:
     spec = get_openapi(title=app.title, version=app.version, description=app.description, routes=app.routes)
     _, ours = models_json_schema(
         [
-            *((body, "validation") for body in BODIES),
+            *((body, "validation") for body in (*BODIES, *_SENT_AS_TEXT)),
             (Problem, "serialization"),
             (ValidationProblem, "serialization"),
         ],
@@ -66,11 +44,11 @@ def build_spec(app: FastAPI) -> dict[str, Any]:
     for schema in schemas.values():
         for field in schema.get("properties", {}).values():
             field.pop("title", None)  # Generators would name classes after these.
-    for name, options in _UPLOADS.items():
+    for name in (body.__name__ for body, media_type in BODIES.items() if media_type == MULTIPART):
         for title, field in schemas[name]["properties"].items():
             _never_null(field)
             if title != "file":  # With no example, /docs would fill it in with "string".
-                field["example"] = json.dumps(options) if title == "options" else ""
+                field["example"] = json.dumps(_OPTIONS_OFFERED.get(name, {})) if title == "options" else ""
     for operations in spec["paths"].values():
         for operation in operations.values():
             operation["responses"] = dict(sorted(operation["responses"].items()))
