@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from maintopt.lifetimes.bounded import Fixed
+from maintopt.lifetimes.derived import TabledLaw, survival_table
 from maintopt.lifetimes.distributions import AnyFamily, Distribution, takes_time
 from maintopt.lifetimes.family import ParametricLife
 from maintopt.lifetimes.law import HazardLaw, Law
@@ -17,7 +18,7 @@ _NEVER_REACHED = 1e-9
 """A cause leaves no mark on the life if fewer units than this live to the age at which it sets in."""
 
 
-class Competing(ParametricLife, HazardLaw):
+class Competing(ParametricLife, TabledLaw, HazardLaw):
     """Ends at the first of its causes, so its survival is the product of theirs.
 
     A Weibull with a shape below 1 beside one with a shape above 1 makes the bathtub curve.
@@ -47,24 +48,13 @@ class Competing(ParametricLife, HazardLaw):
     def final_hazard(self) -> float:
         return sum(cause.final_hazard if isinstance(cause, HazardLaw) else np.inf for cause in self.causes)
 
-    def limited_mean(self, t: Array) -> Array:
-        return self._area(t)
-
     def overrun(self, t: Array) -> Array:
         return self._overrun(t) + np.maximum(t - self.end, 0)
 
     @cached_property
-    def expectation(self) -> float:
-        return float(self._area(self.knots[-1:])[0])
-
-    @cached_property
     def _area(self) -> PolynomialTable:
         bulk = float((self.knots * self.sf(self.knots)).max())
-
-        def allowed(ends: Array, values: Array) -> Array:
-            return 1e-10 * (values[:, 0] + 1e-3 * np.minimum(1, bulk / ends))
-
-        return tabulate(self.sf, np.append(0.0, self.knots), allowed, 12).integral()
+        return survival_table(self.sf, np.append(0.0, self.knots), bulk).integral()
 
     @cached_property
     def _overrun(self) -> PolynomialTable:

@@ -13,8 +13,9 @@ from maintopt.lifetimes.smooth import Exponential, Weibull
 from maintopt.numerics import Array, Function, Grade, PolynomialTable, beside, fill_geometric, tabulate
 
 
-class _Tabled(Law):
-    """A law whose survival is a piecewise polynomial."""
+class TabledLaw(Law):
+    """A law whose means come from a table of its survival. A subclass gives that table, or else its
+    integral `_area` and the `knots`."""
 
     _survival: PolynomialTable
 
@@ -34,7 +35,16 @@ class _Tabled(Law):
         return self._survival.knots[1:]
 
 
-class FromHazard(_Tabled, HazardLaw):
+def survival_table(survival: Function, knots: Array, bulk: float) -> PolynomialTable:
+    """`bulk` is the greatest t·S(t). Beyond it, the error allowed falls as 1/t, to keep the mean accurate."""
+
+    def allowed(ends: Array, values: Array) -> Array:
+        return 1e-10 * (values[:, 0] + 1e-3 * np.minimum(1, bulk / ends))
+
+    return tabulate(survival, knots, allowed, 12)
+
+
+class FromHazard(TabledLaw, HazardLaw):
     """The law with a given cumulative hazard. `scale` is any time of its order of magnitude."""
 
     def __init__(
@@ -56,12 +66,7 @@ class FromHazard(_Tabled, HazardLaw):
         knots = np.unique(
             [0, *ladder[first : last + 1], *(bend for bend in self._bends if bend < ladder[last])]
         )
-        self._survival = tabulate(
-            lambda t: np.exp(-hazard(t)),
-            knots,
-            lambda end, values: 1e-10 * (values[:, 0] + 1e-3 * np.minimum(1, bulk / end)),
-            12,
-        )
+        self._survival = survival_table(lambda t: np.exp(-hazard(t)), knots, bulk)
 
     def cumulative_hazard(self, t: Array) -> Array:
         return self._hazard(t)
@@ -101,7 +106,7 @@ def thinned(law: HazardLaw, ages: Array, shares: Array) -> HazardLaw:
     return FromHazard(hazard, shares[-1] * law.final_hazard, law.median, bends, law.accuracy, law.bulks[1:])
 
 
-class Tabulated(_Tabled):
+class Tabulated(TabledLaw):
     """The law with a given distribution function, which is exact to a share of `floor` where it is less."""
 
     def __init__(
