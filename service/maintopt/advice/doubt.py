@@ -28,13 +28,6 @@ def range_of(values: Array, weights: Array) -> Range:
     return Range(low=low, high=high)
 
 
-def cost_range(solution: Solution, point: Point) -> Range | None:
-    objective = solution.objective
-    if not isinstance(objective, MeanObjective):
-        return None
-    return range_of(objective.in_each_case(point).cost_rate, objective.weights)
-
-
 def doubt_of(solution: Solution, as_given: Solution, today: Point | None) -> Doubt | None:
     """All but the yearly saving, which `with_saving` adds for each calendar."""
     objective, best = solution.objective, solution.best
@@ -87,12 +80,11 @@ def _rests_on_unseen_wear(solution: Solution, today: Point) -> bool:
 
 def with_saving(doubt: Doubt, solution: Solution, today: Point | None) -> Doubt:
     """With the range of the yearly saving, the one figure here that depends on the calendar."""
-    objective, best, ends = solution.objective, solution.best, None
+    best, ends = solution.best, None
     year = wording.per_year(1, solution.scenario)
-    is_priced = best.feasible and math.isfinite(best.cost_rate)
-    if today and year and is_priced and isinstance(objective, MeanObjective):
-        advised, now = (objective.in_each_case(point).cost_rate for point in (best, today))
-        ends = range_of((now - advised) * year, objective.weights)
+    if today and year and best.feasible and math.isfinite(best.cost_rate):
+        savings = solution.costs_by_case(today) - solution.costs_by_case(best)
+        ends = range_of(savings * year, solution.cases.weights)
     return doubt.model_copy(update={"saving_per_year": ends})
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from maintopt.advice import wording
 from maintopt.advice.doubt import range_of
 from maintopt.advice.problem import Solution, outcome_of
-from maintopt.advice.result import NextYear, Result
+from maintopt.advice.result import FIGURES, NextYear, Result
 from maintopt.advice.scenario import Calendar, Constraints
 from maintopt.advice.schedule import REVIEW
 from maintopt.advice.yearly import YearlyCosts
@@ -106,8 +106,8 @@ class NextYears:
         nearest = {"meets_constraints": False, "failure_rate": next_year.failures / self._year}
         return result.model_copy(
             update={
-                **dict.fromkeys(("policy", "cost_rate", "cost_per_year", "cost_breakdown", "near_optimal")),
-                **dict.fromkeys(("availability", "unavailability", "failure_rate", "uncertainty")),
+                **dict.fromkeys(FIGURES),
+                **dict.fromkeys(("policy", "cost_per_year", "cost_breakdown", "near_optimal", "uncertainty")),
                 "action": "no_feasible_policy",
                 "summary": f"No allowed policy meets the constraints. {finding}",
                 "nearest": self._nearest.model_copy(update=nearest),

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from maintopt.advice import wording
-from maintopt.advice.doubt import cost_range
-from maintopt.advice.problem import NEAR_OPTIMAL, Solution, outcome_of
+from maintopt.advice.doubt import range_of
+from maintopt.advice.problem import NEAR_OPTIMAL, Solution, as_policy
 from maintopt.advice.result import Doubt, NearOptimal, Schedule
 from maintopt.advice.scenario import Constraints
 from maintopt.advice.schedule import HORIZON_YEARS, goes_by_next_year
@@ -14,7 +14,7 @@ from maintopt.advice.variants import swapped
 from maintopt.advice.yearly import SAME_AS_TODAY
 from maintopt.models import DECISIONS, NEVER, TIMES, RedundantChannels
 from maintopt.numerics import TIE
-from maintopt.search import MeanObjective, Point
+from maintopt.search import Point
 from maintopt.units import unit_name
 
 
@@ -32,9 +32,9 @@ def summary_of(
     `current` is today's policy, and `idle` is the policy of doing nothing.
     """
     scenario, best = solution.scenario, solution.best
-    order, rate = wording.policy_in_words(outcome_of(best).policy, scenario, near), advised.cost_rate
+    order, rate = wording.policy_in_words(as_policy(best.policy), scenario, near), advised.cost_rate
     if not best.feasible:
-        nearest = f"The nearest is to {order}: {_shortfall(solution)}."
+        nearest = f"The nearest is to {order}: {_shortfall(solution, doubt)}."
         return f"No allowed policy meets the constraints{wording.confidence(scenario)}. {nearest}"
     if math.isinf(rate):
         return "With no scheduled maintenance, repairs come ever more often and the cost grows without limit."
@@ -43,7 +43,8 @@ def summary_of(
     if schedule.status == "scheduled":
         order = wording.schedule_in_words(schedule, scenario)
     cost = f"at a cost of {wording.cost_rate(rate, scenario)}"
-    if ends := cost_range(solution, advised):
+    if doubt:
+        ends = range_of(solution.costs_by_case(advised), solution.cases.weights)
         cost = f"at an expected cost of {wording.cost_rate(rate, scenario)}"
         if ends.low != ends.high:
             cost += f" (90% sure: {wording.cost_range(ends, scenario)})"
@@ -124,7 +125,7 @@ def _against_today(solution: Solution, advised: Point, current: Point | None, do
 
 def _leeway(solution: Solution, schedule: Schedule, near: NearOptimal | None) -> str | None:
     """The stretch that costs about the same, where the advice is one time that may be anywhere in it."""
-    scenario, policy = solution.scenario, outcome_of(solution.best).policy
+    scenario, policy = solution.scenario, as_policy(solution.best.policy)
     name, *others = [name for name in TIMES if getattr(policy, name)]
     stretch, axis = getattr(near, name, None), solution.space[name]
     if others or not stretch or axis.choices or axis.step:
@@ -169,9 +170,9 @@ def _binding(solution: Solution) -> str | None:
     return None
 
 
-def _shortfall(solution: Solution) -> str:
-    if isinstance(objective := solution.objective, MeanObjective):
-        chance = wording.chance(objective.chance_of_meeting(solution.best), objective.confidence)
+def _shortfall(solution: Solution, doubt: Doubt | None) -> str:
+    if doubt:
+        chance = wording.chance(doubt.chance_of_meeting_constraints, doubt.confidence)
         return f"the chance that they hold is then {chance}"
     constraints, best, phrases = solution.scenario.constraints or Constraints(), solution.best, []
     if (least := constraints.min_availability) is not None:

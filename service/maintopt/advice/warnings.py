@@ -40,7 +40,7 @@ def warnings_of(solution: Solution) -> Iterator[Notice]:
     if best.policy.get("threshold", NEVER) < NEVER:
         yield from _of_a_threshold(solution)
     gap = best.policy.get("interval", NEVER) / best.policy.get("shortening", 1)
-    if scenario.days_per_unit and gap * scenario.days_per_unit < 1 - 1e-9:
+    if scenario.days_per_unit and gap * scenario.days_per_unit < 1 - TIE:
         apart = duration(gap, scenario.time_unit, RoundingLimits(high=gap))
         yield notice("under_a_day", f"Inspections are {apart} apart, which is under a day.")
     if solution.accuracy > usual_accuracy(scenario):

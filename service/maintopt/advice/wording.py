@@ -212,7 +212,7 @@ def in_days(phrase: str, days: int) -> str:
     return phrase.format(duration(days, "day")).replace("every 1 day", "every day")
 
 
-def policy_in_words(policy: Policy, scenario: Scenario, near: NearOptimal | None = None) -> str:
+def policy_in_words(policy: Policy, scenario: Scenario, near: NearOptimal | None) -> str:
     """An order without a capital or a full stop, such as "inspect every 19.4 days"."""
     times = {
         name: duration(value, scenario.time_unit, limits_of(scenario, name, value, near))
