@@ -62,7 +62,7 @@ class Terrain(NamedTuple):
         return not (self.fractions or self.breaks or any(np.isfinite(each).any() for each in families))
 
 
-def overlaid(terrains: Sequence[Terrain], weights: Array, least_weight: float = 0.0) -> Terrain:
+def overlaid(terrains: Sequence[Terrain], weights: Array, least_weight: float) -> Terrain:
     """The terrain of a weighted mean of costs. Families with under `least_weight` in all are left out."""
     dips: dict[float, float] = defaultdict(float)
     shares: dict[float, float] = defaultdict(float)
@@ -110,7 +110,7 @@ def _merged(series: list[Array]) -> Array:
     return points[kept]
 
 
-def across(laws: Sequence[Law], log_step: float = 0.12) -> Array:
+def across(laws: Sequence[Law], log_step: float) -> Array:
     """Points across the time scales of some durations that follow one another."""
     low = min(law.median for law in laws) / 8
     high = 1.5 * sum(law.quantile(0.995) for law in laws)
