@@ -8,19 +8,14 @@ from datetime import datetime, time
 
 @dataclass(frozen=True)
 class Fault:
-    """A cell whose value is lost."""
+    """A cell whose value cannot be had, such as one that shows #N/A."""
 
     shown: str
     message: str
 
 
-def duration_cell(days: float) -> str:
-    """As the format `[h]:mm:ss` shows it, which is also what a spreadsheet saves in a text file."""
-    minutes, seconds = divmod(round(abs(days) * 86_400), 60)
-    return f"{'-' * (days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-
-
-Cell = str | float | datetime | Fault
+CellValue = str | float | datetime
+Cell = CellValue | Fault
 
 
 class UnreadableError(ValueError):
@@ -37,12 +32,12 @@ _MISREAD_BYTE_ORDER_MARK = "ï»¿"
 _PLAIN_SPACES = str.maketrans("\xa0\u2007\u202f", "   ")
 _ERROR_VALUE = re.compile(r"#(N/A|N/D|N/B|NV|Н/Д|[¡¿]?[^\W\d][\w/]*[!?]|#{2,})|Err:5\d\d")
 _ROUNDED_ID = re.compile(r"\d([.,]\d+)?E\+(1[1-9]|[2-9]\d)")
-# An Excel that splits at semicolons starts a cell in the middle of ours, too.
+# Where Excel splits a CSV file at semicolons, a formula can also start in the middle of one of our cells.
 _CELL_START = r"(?:^|(?<=[;\t\r\n]))"
 _FORMULA = r"""(?=['" \t\r\n]{0,200}+[=+\-@＝＋－＠])"""
 _UNGUARDED, _GUARDED = re.compile(_CELL_START + _FORMULA), re.compile(f"{_CELL_START}'{_FORMULA}")
 # A spreadsheet keeps 15 digits of a number.
-_EXACT_BELOW = 1e15
+EXACT_BELOW = 1e15
 
 
 def keyword(text: str) -> str:
@@ -61,7 +56,7 @@ def guard(text: str) -> str:
 
 
 def keep_apostrophes(text: str) -> str:
-    """For where no guard is needed: double an apostrophe that would be taken for one."""
+    """Double an apostrophe that `trimmed` would take for that of `guard`, and so remove on reading."""
     return _GUARDED.sub("''", text)
 
 
@@ -77,6 +72,14 @@ def whole_characters(text: str) -> str:
     return joined.encode(errors="backslashreplace").decode()
 
 
+def flag_cell(is_true: object) -> str:
+    return "TRUE" if is_true else "FALSE"
+
+
+def error_cell(error: str) -> Fault:
+    return Fault(error, f"The cell shows the error {error}. Mend its formula, or type the value.")
+
+
 def shown(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell
@@ -84,7 +87,7 @@ def shown(cell: Cell) -> str:
         return cell.shown
     if isinstance(cell, datetime):
         return cell.date().isoformat() if cell.time() == time() else cell.isoformat(" ", "seconds")
-    return f"{cell:.0f}" if cell.is_integer() and abs(cell) < _EXACT_BELOW else repr(cell).upper()
+    return f"{cell:.0f}" if cell.is_integer() and abs(cell) < EXACT_BELOW else repr(cell).upper()
 
 
 def quoted(cell: Cell) -> str:
@@ -93,19 +96,19 @@ def quoted(cell: Cell) -> str:
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
 
 
-def intact(cell: Cell) -> str | float | datetime:
+def intact(cell: Cell) -> CellValue:
     if isinstance(cell, Fault):
         raise UnreadableError(cell.message)
     if isinstance(cell, str) and cell[0] in "#E" and _ERROR_VALUE.fullmatch(cell):
-        raise UnreadableError(f"The cell shows the error {cell}. Mend its formula, or type the value.")
+        raise UnreadableError(error_cell(cell).message)
     return cell
 
 
-def read_text(cell: str | float | datetime) -> str:
+def read_text(cell: CellValue) -> str:
     text = shown(cell)
     if isinstance(cell, datetime):
         harm = "turned this text into a date"
-    elif _ROUNDED_ID.fullmatch(text) or (isinstance(cell, float) and abs(cell) >= _EXACT_BELOW):
+    elif _ROUNDED_ID.fullmatch(text) or (isinstance(cell, float) and abs(cell) >= EXACT_BELOW):
         harm = "taken this text for a number and rounded it"
     else:
         return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_PLAIN_SPACES))

@@ -48,7 +48,8 @@ class Clutter:
         return None
 
     def _is_total(self, cells: dict[int, Cell], place: int, mark: str) -> bool:
-        """An asset may be called 'Total 1' or '*7', but then its row says more about it than sums do."""
+        """An asset may be called 'Total 1' or '*7'. But its row has other texts or dates, and a total's has
+        only numbers."""
         if place not in self._labels and not mark.strip("* "):
             return True
         others = self._labels - {place}

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from maintopt.notices import notice
 from maintopt.schema import Notice
-from maintopt.sheets.cells import UnreadableError, quoted, shown
+from maintopt.sheets.cells import CellValue, UnreadableError, quoted, shown
 from maintopt.sheets.convention import Convention
 from maintopt.sheets.numbers import number_readings
 from maintopt.sheets.placeholders import blank_dates, is_never_real
@@ -21,9 +21,9 @@ _NO_DAY = re.compile(
     r"|(0?1[-/.]00?[-/.](19)?00|00?[-/. ](0?1|Jan)[-/. ](19)?00|1900-01-00)([ T].*)?"
 )
 _YEARS = range(1800, 2200)
-# From 1927 to 2118. A smaller number is more likely a year or a count.
+# The day numbers of a spreadsheet from 1927 to 2118. A smaller number is more likely a year or a count.
 _SERIALS = 10_000, 80_000
-_LAST_SERIAL = 2_958_465
+_LAST_SERIAL = 2_958_465  # 31 December 9999
 _MILLISECONDS = re.compile(r"[1-3][0-9]{12}")
 _LONGEST = 100
 
@@ -95,7 +95,7 @@ class Dates(Convention[datetime]):
             )
         super().settle()
 
-    def convert(self, cell: str | float | datetime) -> datetime | None:
+    def convert(self, cell: CellValue) -> datetime | None:
         """None for what can only stand for a blank."""
         if not isinstance(cell, datetime):
             if _NO_DAY.fullmatch(text := shown(cell)):
@@ -108,7 +108,7 @@ class Dates(Convention[datetime]):
         return cell
 
     def _from_number(self, text: str) -> Moment:
-        if not text[:5].isdigit():  # 45.123 is no serial number, whatever it is in German.
+        if not text[:5].isdigit():  # 45.123 is no day number, though in German it reads as 45123.
             return None
         if _MILLISECONDS.fullmatch(text):
             return from_unix(int(text))

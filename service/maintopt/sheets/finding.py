@@ -5,7 +5,6 @@ from contextlib import closing
 from itertools import islice, pairwise
 
 from maintopt.interrupt import checkpoint
-from maintopt.sheets.cells import quoted
 from maintopt.sheets.grid import MOST_ROWS, Grid, GridRow
 from maintopt.sheets.header import LONGEST_HEADER, Column, Header, Recognise, letters
 from maintopt.sheets.options import Limits, TooLargeError
@@ -75,13 +74,12 @@ def _columns(record: GridRow, recognise: Recognise) -> list[tuple[int, Column]]:
 
 def _no_header(widest: Header, expected: Sequence[str]) -> str:
     names = ", ".join(map(repr, expected))
-    found = ", ".join(map(quoted, islice(widest.record.cells.values(), 40)))
     if widest.grid.has_named_fields:
-        return f"No header was found: no row has a field such as {names}. They have {found or 'none'}."
+        return f"No header was found: no row has a field such as {names}. They have {widest.cited or 'none'}."
     advice = " If its letters are garbled, set `encoding`." if widest.grid.encoding_is_assumed else ""
     return (
         f"No header was found: none of the first {_SEARCHED_ROWS} rows names a column such as "
-        f"{names}. Line {widest.record.line} has {found}.{advice}"
+        f"{names}. Line {widest.record.line} has {widest.cited}.{advice}"
     )
 
 

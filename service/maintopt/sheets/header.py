@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from maintopt.schema import Notice
-from maintopt.sheets.cells import header_key, shown
+from maintopt.sheets.cells import header_key, quoted, shown
 from maintopt.sheets.grid import Grid, GridRow
 from maintopt.sheets.numbers import number_readings
 from maintopt.sheets.timestamps import date_readings
@@ -47,6 +47,11 @@ class Header:
     @property
     def where(self) -> str:
         return f"The header, on line {self.record.line}," if self.record.line else "The list"
+
+    @property
+    def cited(self) -> str:
+        """Its first titles, as a message lists them."""
+        return ", ".join(map(quoted, list(self.record.cells.values())[:40]))
 
     @property
     def score(self) -> int:

@@ -5,10 +5,10 @@ from datetime import datetime
 from functools import lru_cache
 from math import isfinite
 
-from maintopt.sheets.cells import UnreadableError, shown
+from maintopt.sheets.cells import CellValue, UnreadableError, shown
 from maintopt.sheets.convention import Convention
 
-# Not NFKC, which would make 102 of 10².
+# Full-width characters, and odd spaces and dashes, as ASCII. Unicode's own NFKC would turn 10² into 102.
 PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
     "\xa0\u2007\u2009\u202f\u3000−–’", "     --'"
 )
@@ -84,7 +84,7 @@ class Numbers(Convention[float]):
     def describe(self, value: float) -> str:
         return shown(value)
 
-    def convert(self, cell: str | float | datetime) -> float:
+    def convert(self, cell: CellValue) -> float:
         if isinstance(cell, datetime):
             raise UnreadableError(
                 f"Must be a number, but the cell is the date or time {shown(cell)}. A spreadsheet does that "
@@ -97,7 +97,7 @@ class Numbers(Convention[float]):
             )
         return self.read(cell) if isinstance(cell, str) else cell
 
-    def convert_hours(self, cell: str | float | datetime) -> float:
+    def convert_hours(self, cell: CellValue) -> float:
         hours = _hours_in(cell) if isinstance(cell, str) else None
         return self.convert(cell) if hours is None else hours
 

@@ -8,7 +8,7 @@ from typing import Self
 
 from maintopt.notices import notice
 from maintopt.schema import Notice
-from maintopt.sheets.cells import Cell, UnreadableError, intact, quoted, read_text, shown
+from maintopt.sheets.cells import Cell, CellValue, UnreadableError, intact, quoted, read_text, shown
 from maintopt.sheets.clutter import Clutter
 from maintopt.sheets.dates import Dates
 from maintopt.sheets.encoding import check_decoded
@@ -20,8 +20,6 @@ from maintopt.sheets.options import Limits, ReadOptions, TooLargeError
 from maintopt.sheets.spool import Spool
 from maintopt.units import counted
 from maintopt.validation import InvalidInputError
-
-CellValue = str | float | datetime
 
 
 @dataclass
@@ -94,10 +92,9 @@ class Sheet:
 
     def require(self, *names: str) -> None:
         if missing := [name for name in names if name not in self.columns]:
-            found = ", ".join(map(quoted, list(self._header.record.cells.values())[:40]))
+            names_missing, header = ", ".join(map(repr, missing)), self._header
             raise InvalidInputError.about(
-                "file",
-                f"There is no column for {', '.join(map(repr, missing))}. {self._header.where} has {found}.",
+                "file", f"There is no column for {names_missing}. {header.where} has {header.cited}."
             )
 
     def lines_without(self, *names: str) -> list[int]:

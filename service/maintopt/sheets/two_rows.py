@@ -8,7 +8,7 @@ from maintopt.sheets.cells import Cell, quoted, shown
 from maintopt.sheets.grid import GridRow
 from maintopt.sheets.header import LONGEST_HEADER, Column, Header, Recognise, kind_of
 
-# Labels are slow to tell from values, and every two rows above the header are tried.
+# Longer pairs of rows are not tried as a header, since it is slow to tell a label from a value.
 _MOST_LABELS = 1000
 _DIGIT = re.compile(r"\d")
 _NO_VALUE = re.compile(r"\W*|n/?a|nan|null|none|unknown|tbd|#.*", re.IGNORECASE)
@@ -70,7 +70,8 @@ def with_captions(header: Header, below: list[GridRow]) -> Header:
 
 
 def _names_numbers_and_texts(header: Header, second: GridRow, rows: list[GridRow]) -> bool:
-    """Units alone stay a faulty row, so that nobody takes them to be converted."""
+    """Whether the row has captions over columns of text too, and not only over numbers or dates. A row of
+    units alone is left as a faulty row of data, so that nobody thinks that the units were converted."""
     texts = {at for at, column in header.columns if column.kind == "text"}
     typed = ({at for at, _ in header.columns} - texts) & second.cells.keys()
     over_digits = any(_DIGIT.search(shown(row.cells.get(at, ""))) for row in rows for at in typed)

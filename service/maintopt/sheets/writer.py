@@ -9,7 +9,7 @@ from itertools import chain, zip_longest
 from tempfile import TemporaryDirectory
 from typing import IO, Any, Literal, NamedTuple
 
-from maintopt.sheets.cells import guard, keep_apostrophes, shown
+from maintopt.sheets.cells import flag_cell, guard, keep_apostrophes, shown
 from maintopt.sheets.grid import MOST_ROWS
 
 SheetFormat = Literal["csv", "xlsx"]
@@ -28,7 +28,7 @@ class Tab(NamedTuple):
     header: Sequence[str]
     rows: Iterable[Sequence[Written]]
     text_columns: Collection[str] = ()
-    """They keep the zeros of ids that are typed later."""
+    """The columns that are formatted as text, so that an id typed into them keeps its leading zeros."""
     wide: Collection[str] = ()
     """The columns that hold sentences."""
     help: Mapping[str, str] = {}
@@ -82,7 +82,7 @@ def _as_text(value: Written) -> str:
     if isinstance(value, str):
         return guard(value)
     if isinstance(value, bool):
-        return "TRUE" if value else "FALSE"
+        return flag_cell(value)
     return value.isoformat() if isinstance(value, date) else shown(float(value))
 
 

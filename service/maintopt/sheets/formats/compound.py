@@ -23,7 +23,7 @@ class CompoundFile:
         self._size = 1 << shift
         self._body = memoryview(data)[self._size :]
         sectors = len(self._body) // self._size + 1
-        # A sector of the table has a place for each of so many others, so a few of them cover any file.
+        # One sector of the allocation table lists `size / 4` sectors. Read no more of it than the file needs.
         fat_size = min(fat_size, sectors // (self._size // 4) + 1)
         places = islice(self._fat_sectors(data, extension), fat_size)
         self._fat = _numbers(b"".join(self._sector(place) for place in places))

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import deque
 from collections.abc import Generator, Iterator
+from contextlib import closing
 from itertools import count
 
 from maintopt.sheets.cells import Cell, Fault
@@ -59,12 +60,11 @@ class _Delimited(Grid):
         self._field = re.compile(rf'(?: *"((?:[^"]|"")*+)" *|([^{mark}]*)){mark}')
 
     def records(self) -> Generator[GridRow]:
-        source = self._text.lines()
-        lines = _RememberedLines(source)
-        if self._declared:
-            next(lines)  # Excel does not show this line, so it has no number.
-        rows = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
-        try:
+        with closing(self._text.lines()) as source:
+            lines = _RememberedLines(source)
+            if self._declared:
+                next(lines)  # Excel does not show the `sep=` line, so it has no number.
+            rows = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
             for line in count(1):
                 lines.taken.clear()
                 fields = self._next_row(rows, lines)
@@ -75,8 +75,6 @@ class _Delimited(Grid):
                 self.ends_in_mid_line = lines.taken[-1][-1] not in "\r\n"
                 cells = {at: cell for at, field in enumerate(fields) if field and (cell := _cell(field))}
                 yield GridRow(line, cells, len(fields))
-        finally:
-            source.close()
 
     def _next_row(
         self, rows: Iterator[list[str]], lines: _RememberedLines

@@ -27,7 +27,7 @@ _LONGEST_ATTRIBUTES = 10_000
 def tokens(stream: IO[str]) -> Iterator[tuple[str, str]]:
     """A tag in lower case, such as `td` or `/td`, with the rest of it. A text has an empty tag."""
     held = ""
-    # A token that has not ended is matched anew, so the pieces grow with it.
+    # An unfinished tag is matched again after each read. Doubling the reads keeps a long one quick.
     while piece := stream.read(max(_CHUNK, len(held))):
         checkpoint()
         held, at = held + piece, 0

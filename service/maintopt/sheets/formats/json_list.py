@@ -8,11 +8,12 @@ from typing import IO, Any
 
 from maintopt.interrupt import checkpoint
 from maintopt.notices import notice
-from maintopt.sheets.cells import Cell, trimmed, whole_characters
+from maintopt.sheets.cells import Cell, flag_cell, trimmed, whole_characters
 from maintopt.sheets.formats.reading import RowDraft, SheetReading, unreadable
-from maintopt.sheets.formats.spreadsheets import flag_cell, number_cell
+from maintopt.sheets.formats.spreadsheets import number_cell
 from maintopt.sheets.formats.text import Text
 from maintopt.sheets.grid import LONGEST_ROW, MOST_COLUMNS, Grid, GridRow
+from maintopt.sheets.header import LONGEST_HEADER
 from maintopt.sheets.options import TooLargeError
 from maintopt.sheets.spool import Spool
 from maintopt.validation import InvalidInputError
@@ -22,7 +23,6 @@ _LISTS = ("value", "d", "results", "member", "rdfs:member", "data")
 _NEXT_PAGE = re.compile(r"@?odata\.nextLink|@nextLink|has_next_page|__next|nextPage|oslc:nextPage")
 _METADATA = ("@odata.", "odata.", "__", "_rowstamp")
 _SPACE = re.compile(r"[ \t\r\n\ufeff]*")
-_LONGEST_NAME = 300
 _NO_LIST = (
     "This JSON holds no list of rows. Send a list of objects, by itself or under `value`, `d.results`, "
     "`member` or `data`. A request in our own JSON is sent as the body, not as a file."
@@ -55,7 +55,7 @@ def _scanning(text: Text) -> Iterator["_Scanner"]:
 
 
 class _Scanner:
-    """Keeps more than the longest row in view, so that a value that does not end there is at fault."""
+    """Reads ahead by more than the longest row allowed, so a value that runs past that is faulty."""
 
     def __init__(self, stream: IO[str]) -> None:
         self._stream = stream
@@ -185,7 +185,7 @@ class JsonList(Grid):
         for key, value in item.items():
             if key.startswith(_METADATA):
                 continue
-            name = _plain(path + key.removeprefix("spi:"))[:_LONGEST_NAME] or "(no name)"
+            name = _plain(path + key.removeprefix("spi:"))[:LONGEST_HEADER] or "(no name)"
             # In a field that the caller knows, a null can mean something, such as 'never'.
             if isinstance(value, dict) and not (None in value.values() and self._reading.recognise(name)):
                 yield from self._fields(value, f"{name}.")

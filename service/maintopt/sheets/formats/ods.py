@@ -4,7 +4,7 @@ from contextlib import suppress
 from datetime import datetime
 from zipfile import ZipFile
 
-from maintopt.sheets.cells import Cell, trimmed
+from maintopt.sheets.cells import Cell, error_cell, flag_cell, trimmed
 from maintopt.sheets.formats.reading import (
     KeptWorksheets,
     RowDraft,
@@ -12,7 +12,7 @@ from maintopt.sheets.formats.reading import (
     refusing_damage,
     unreadable,
 )
-from maintopt.sheets.formats.spreadsheets import NOT_CALCULATED, as_shown, error_cell, flag_cell
+from maintopt.sheets.formats.spreadsheets import NOT_CALCULATED, as_shown
 from maintopt.sheets.formats.text import Text
 from maintopt.sheets.formats.xml_stream import Attributes, XmlStream
 from maintopt.sheets.grid import Grid

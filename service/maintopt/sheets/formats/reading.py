@@ -27,7 +27,7 @@ _LAST_LINE = 1 << 24
 _MOST_WORKSHEETS = 2000
 # About what a cell takes in XML, were it written out.
 _CELL_BYTES = 50
-# Room for titles and subtotals beside the rows of data, and then as many again.
+# To leave room for titles and subtotals, a worksheet may have twice the limit of rows, and this many more.
 _SPARE_ROWS = 1000
 
 
@@ -72,12 +72,13 @@ def unreadable(message: str) -> InvalidInputError:
 
 
 @contextmanager
-def refusing_damage(kind: str) -> Iterator[None]:
+def refusing_damage(kind: str, *library_errors: type[Exception]) -> Iterator[None]:
+    """Turns what a damaged file makes a reader raise into a message for the user."""
     try:
         yield
     except InvalidInputError:
         raise
-    except _DAMAGE as error:
+    except _DAMAGE + library_errors as error:
         # A full disk is no fault of the file's. A seek to before its start is.
         if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
             raise

@@ -10,7 +10,7 @@ from math import isfinite
 from typing import IO, Literal
 from zipfile import ZipFile
 
-from maintopt.sheets.cells import Cell, Fault, duration_cell
+from maintopt.sheets.cells import EXACT_BELOW, Cell, Fault, error_cell
 from maintopt.sheets.dates import WINDOWS_EPOCH, from_serial
 from maintopt.sheets.grid import Grid
 from maintopt.sheets.options import TooLargeError
@@ -29,29 +29,30 @@ _LONGEST_FORMAT = 255
 _MOST_TEXTS = 20_000_000
 
 
-def error_cell(error: str | int) -> Fault:
+def numbered_error(number: int) -> Fault:
     """The binary formats store an error as a number."""
-    text = error if isinstance(error, str) else _ERRORS.get(error, "#ERROR!")
-    return Fault(text, f"The cell shows the error {text}. Mend its formula, or type the value.")
-
-
-def flag_cell(is_true: object) -> str:
-    return "TRUE" if is_true else "FALSE"
+    return error_cell(_ERRORS.get(number, "#ERROR!"))
 
 
 def number_cell(number: float, style: Style, epoch: datetime) -> Cell:
     if not isfinite(number):
         return repr(number)
     if style == "duration":
-        return duration_cell(number)
+        return _duration(number)
     if style == "date":
         try:
             return from_serial(number, epoch)
         except OverflowError:
             return repr(number)
-    if style and number.is_integer() and 0 <= number < 1e15:
+    if style and number.is_integer() and 0 <= number < EXACT_BELOW:
         return f"{number:0{style}.0f}"
     return number
+
+
+def _duration(days: float) -> str:
+    """As the format `[h]:mm:ss` shows it, which is also what a spreadsheet saves in a text file."""
+    minutes, seconds = divmod(round(abs(days) * 86_400), 60)
+    return f"{'-' * (days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
 def as_shown(number: float, text: str) -> Cell:

@@ -6,7 +6,6 @@ from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from typing import IO
 
-from maintopt.interrupt import checkpoint
 from maintopt.sheets.cells import trimmed
 from maintopt.sheets.encoding import STRAY_BYTES, declared_encoding, find_encoding
 from maintopt.sheets.grid import LONGEST_ROW, Grid
@@ -27,7 +26,7 @@ class Text:
     def __init__(self, file: IO[bytes], given: str | None, mail_header: str = "") -> None:
         self.file = file
         self._encoding, self._assumed = find_encoding(file, given)
-        # Pages often name a code page and are UTF-8, so the name counts only where that fails.
+        # Web pages in UTF-8 often declare another encoding, so what they declare counts only if UTF-8 fails.
         if self._assumed and (
             declared := declared_encoding(self.head()) or declared_encoding(f"<{mail_header}")
         ):
@@ -46,12 +45,6 @@ class Text:
                 if len(line) == LONGEST_ROW:
                     raise TooLargeError.about("file", f"A line has {LONGEST_ROW:,} characters or more.")
                 yield line
-
-    def chunks(self, size: int) -> Generator[str]:
-        with self.opened() as stream:
-            while chunk := stream.read(size):
-                checkpoint()
-                yield chunk
 
     @contextmanager
     def opened(self) -> Iterator[IO[str]]:

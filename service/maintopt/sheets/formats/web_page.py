@@ -18,7 +18,7 @@ from maintopt.sheets.numbers import number_readings
 from maintopt.sheets.options import TooLargeError
 from maintopt.validation import InvalidInputError
 
-# Cells that span rows are stepped over one by one.
+# Each row steps over the cells that reach into it from above, so a wider table would be too slow.
 _WIDEST = 1000
 _DEEPEST = 50
 _HEADER_ROWS = 20
@@ -53,7 +53,7 @@ class WebPage(Grid):
 
 @dataclass
 class _OpenTable:
-    """A table that is open."""
+    """A table whose closing tag has not come yet."""
 
     attributes: dict[str, str] | None = None
     """Those of the cell that is open, if one is."""

@@ -8,17 +8,11 @@ from typing import IO, Any
 import xlrd  # type: ignore[import-untyped]
 
 from maintopt.interrupt import checkpoint
-from maintopt.sheets.cells import Cell, trimmed
+from maintopt.sheets.cells import Cell, flag_cell, trimmed
 from maintopt.sheets.dates import MAC_EPOCH, WINDOWS_EPOCH
 from maintopt.sheets.formats.compound import SIGNATURE, CompoundFile
 from maintopt.sheets.formats.reading import RowDraft, SheetReading, refusing_damage, unreadable
-from maintopt.sheets.formats.spreadsheets import (
-    NOT_CALCULATED,
-    error_cell,
-    flag_cell,
-    number_cell,
-    numbered_style,
-)
+from maintopt.sheets.formats.spreadsheets import NOT_CALCULATED, number_cell, numbered_error, numbered_style
 from maintopt.sheets.grid import Grid, GridRow
 from maintopt.sheets.options import TooLargeError
 from maintopt.validation import InvalidInputError
@@ -50,7 +44,7 @@ def xls_grids(file: IO[bytes], reading: SheetReading) -> list[Grid]:
     if file.seek(0, io.SEEK_END) > _LARGEST:
         raise _too_large()
     file.seek(0)
-    with refusing_damage(_KIND):
+    with refusing_damage(_KIND, xlrd.XLRDError):
         book = _XlsBook(_with_cells_only(_records_in(file.read())), reading.options.encoding)
     return reading.chosen([_XlsTab(book, index) for index in range(len(book.names))])
 
@@ -115,22 +109,19 @@ class _XlsBook:
     """Keeps one worksheet in memory at a time."""
 
     def __init__(self, stream: bytearray, encoding: str | None) -> None:
-        try:
-            self._book = xlrd.open_workbook(
-                file_contents=bytes(stream),
-                logfile=_Silence(),
-                encoding_override=encoding,
-                formatting_info=True,
-                on_demand=True,
-                ragged_rows=True,
-            )
-        except xlrd.XLRDError as error:
-            raise ValueError(error) from None
+        self._book = xlrd.open_workbook(
+            file_contents=bytes(stream),
+            logfile=_Silence(),
+            encoding_override=encoding,
+            formatting_info=True,
+            on_demand=True,
+            ragged_rows=True,
+        )
         own = {number: each.format_str for number, each in self._book.format_map.items()}
         self.styles = {xf.xf_index: numbered_style(xf.format_key, own) for xf in self._book.xf_list}
         self.epoch = MAC_EPOCH if self._book.datemode else WINDOWS_EPOCH
         self.names: list[str] = self._book.sheet_names()
-        # The public way to it would load every worksheet.
+        # xlrd's public way to tell a hidden worksheet would load every worksheet.
         self.hidden: list[int] = self._book._sheet_visibility
         self._loaded = 0
 
@@ -139,10 +130,7 @@ class _XlsBook:
         if index != self._loaded:
             self._book.unload_sheet(self._loaded)
             self._loaded = index
-        try:
-            return self._book.sheet_by_index(index)
-        except xlrd.XLRDError as error:
-            raise ValueError(error) from None
+        return self._book.sheet_by_index(index)
 
 
 class _Silence(io.TextIOBase):
@@ -157,7 +145,7 @@ class _XlsTab(Grid):
         self.name, self.is_visible, self.epoch = book.names[index], not book.hidden[index], book.epoch
 
     def records(self) -> Generator[GridRow]:
-        with refusing_damage(_KIND):
+        with refusing_damage(_KIND, xlrd.XLRDError):
             sheet, row = self._book.worksheet(self._index), RowDraft()
             for top, below, left, _ in sheet.merged_cells:
                 self.merge(top + 1, left, below)
@@ -172,5 +160,5 @@ class _XlsTab(Grid):
         if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
             return number_cell(float(cell.value), self._book.styles.get(cell.xf_index), self.epoch)
         if cell.ctype == xlrd.XL_CELL_ERROR:
-            return NOT_CALCULATED if cell.value == _UNCALCULATED else error_cell(cell.value)
+            return NOT_CALCULATED if cell.value == _UNCALCULATED else numbered_error(cell.value)
         return flag_cell(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else trimmed(cell.value)

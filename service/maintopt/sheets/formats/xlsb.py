@@ -8,7 +8,7 @@ from xml.etree.ElementTree import fromstring
 from zipfile import ZipFile
 
 from maintopt.interrupt import checkpoint
-from maintopt.sheets.cells import Cell, trimmed, whole_characters
+from maintopt.sheets.cells import Cell, flag_cell, trimmed, whole_characters
 from maintopt.sheets.dates import MAC_EPOCH
 from maintopt.sheets.formats.archives import has_part
 from maintopt.sheets.formats.reading import RowDraft, SheetReading, refusing_damage
@@ -17,9 +17,8 @@ from maintopt.sheets.formats.spreadsheets import (
     SharedStrings,
     Style,
     ZippedTab,
-    error_cell,
-    flag_cell,
     number_cell,
+    numbered_error,
     numbered_style,
 )
 from maintopt.sheets.grid import LONGEST_ROW, Grid, GridRow
@@ -171,4 +170,4 @@ class _XlsbTab(ZippedTab):
             return _text(data, 4 if kind == "text" else 5)
         if kind == "blank":
             return ""
-        return error_cell(data[4]) if kind == "error" else flag_cell(data[4])
+        return numbered_error(data[4]) if kind == "error" else flag_cell(data[4])

@@ -10,19 +10,13 @@ from typing import IO
 from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.escape import unescape
 
-from maintopt.sheets.cells import Cell, trimmed, whole_characters
+from maintopt.sheets.cells import Cell, error_cell, flag_cell, trimmed, whole_characters
 from maintopt.sheets.formats.reading import RowDraft
-from maintopt.sheets.formats.spreadsheets import (
-    NOT_CALCULATED,
-    Book,
-    SharedStrings,
-    error_cell,
-    flag_cell,
-    number_cell,
-)
+from maintopt.sheets.formats.spreadsheets import NOT_CALCULATED, Book, SharedStrings, number_cell
 from maintopt.sheets.formats.xml_stream import Attributes, XmlStream, pieces_of
 from maintopt.sheets.grid import Grid, GridRow
 
+# The pronunciation that Japanese Excel stores beside a text. It is no part of the text.
 _READING_AID = "rPh"
 
 

@@ -3,17 +3,10 @@
 from contextlib import suppress
 from datetime import date, datetime
 
-from maintopt.sheets.cells import Cell, trimmed
+from maintopt.sheets.cells import Cell, error_cell, flag_cell, trimmed
 from maintopt.sheets.dates import MAC_EPOCH, WINDOWS_EPOCH
 from maintopt.sheets.formats.reading import KeptWorksheets, RowDraft, SheetReading
-from maintopt.sheets.formats.spreadsheets import (
-    NOT_CALCULATED,
-    Style,
-    error_cell,
-    flag_cell,
-    number_cell,
-    style_of,
-)
+from maintopt.sheets.formats.spreadsheets import NOT_CALCULATED, Style, number_cell, style_of
 from maintopt.sheets.formats.text import Text
 from maintopt.sheets.formats.xml_stream import Attributes, XmlStream, unprefixed
 from maintopt.sheets.grid import Grid

@@ -108,6 +108,6 @@ class XmlStream:
 
 def _from_first_tag(text: Text) -> Generator[str]:
     """Web systems often print blank lines before the declaration, where XML allows none."""
-    with closing(text.chunks(_CHUNK)) as chunks:
-        yield next(chunks, "").lstrip("\ufeff \t\r\n")
-        yield from chunks
+    with text.opened() as stream:
+        yield stream.read(_CHUNK).lstrip("\ufeff \t\r\n")
+        yield from iter(lambda: stream.read(_CHUNK), "")
