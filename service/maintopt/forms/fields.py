@@ -73,7 +73,7 @@ class Form:
         return not any(field.error for field in self.fields)
 
     def text(self, name: str, label: str, path: str = "", hint: str = "", before: str | None = None) -> Field:
-        self.recall(added := self._add(name, label, "text", path, hint), before)
+        self._recall(added := self._add(name, label, "text", path, hint), before)
         return self._read(added, str)
 
     def reciprocal(self, name: str, label: str, path: str = "", hint: str = "") -> Field:
@@ -154,7 +154,7 @@ class Form:
         self.fields.append(added := Field(name, label, kind, typed, hint, [path] if path else []))
         return added
 
-    def recall(self, added: Field, text: str | None) -> None:
+    def _recall(self, added: Field, text: str | None) -> None:
         if text is not None and added.name not in self._answers:
             added.typed = [text]
 
@@ -162,7 +162,7 @@ class Form:
         self, added: Field, convert: Callable[[str], object], shown: Callable[[Any], str] | None = None
     ) -> Field:
         if added.paths and (before := self.earlier.take(added.paths[0])) is not None:
-            self.recall(added, (shown or as_typed)(before))
+            self._recall(added, (shown or as_typed)(before))
         try:
             added.value = convert(added.text) if added.text else None
         except ValueError as error:
@@ -200,7 +200,7 @@ def nested(fields: Iterable[Field], below: str = "") -> dict[str, Any]:
 
 
 def as_typed(value: object) -> str:
-    """As a person would type it. A number gets no three decimals, which could be read as thousands."""
+    """As a person would type it. 1.125 is written 1.1250, since three decimals could be read as thousands."""
     if not isinstance(value, float):
         return str(value)
     text = f"{value:.12g}"

@@ -56,17 +56,14 @@ class FileFields:
         self.warnings: list[Notice] = []
 
     @property
-    def options(self) -> dict[str, Any]:
-        return {option: field.value for option, field in self.fields.items() if field.value}
-
-    @property
     def tables(self) -> list[str]:
         """The names under which the file is read."""
         others = dict.fromkeys(filter(None, map(str.strip, self.others.text.split(";"))))
         return [self.name, *(f"{self.name}#{worksheet}" for worksheet in list(others)[:_MOST_WORKSHEETS])]
 
     def options_of(self, table: str) -> dict[str, Any]:
-        return self.options | worksheet_in(table, self.name)
+        typed = {option: field.value for option, field in self.fields.items() if field.value}
+        return typed | worksheet_in(table, self.name)
 
     def show(self, table: str, look: Look) -> None:
         self.warnings += look.survey.warnings if look.survey else []

@@ -177,9 +177,12 @@ def _said(fields: Sequence[Field]) -> dict[str, Any]:
 
 
 def _matching(entries: list[dict[str, Any]], advised: Sequence[AdvisedAsset]) -> list[dict[str, Any]]:
+    """The entries whose id, site, failure mode and group, as far as given, are those of some asset."""
+
     def folded(names: Sequence[str | None]) -> tuple[str, ...]:
         return tuple((name or "").casefold() for name in names)
 
+    # A shape says which of the names an entry gives. Each asset is known by just those, for every shape.
     shapes = {tuple(bool(entry.get(name)) for name in AdvisedAsset._fields[:4]) for entry in entries}
     known = {
         folded([name if is_given else None for name, is_given in zip(each, shape, strict=False)])

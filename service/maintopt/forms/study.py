@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from typing import Any, NamedTuple, get_args
 
 from maintopt.fitting.request import FamilyName
-from maintopt.fitting.spelling import same_name
+from maintopt.fitting.spelling import same_name, title_of
 from maintopt.forms import labels
 from maintopt.forms.earlier import Earlier
 from maintopt.forms.fields import Answers, Field, Form, nested
@@ -133,8 +133,7 @@ class StudyForm(Form):
             return add(option, OPTIONS[option], path=f"records.{option}", **more)
 
         has_meter = self.has_column("meter")
-        units = {guesses.time_unit(table.headers) for table in self.tables if table.kind != "assets"}
-        guess = units.pop() if len(units) == 1 else None
+        guess = guesses.time_unit((table.kind, table.headers) for table in self.tables)
         hint = "Of the ages, and of the times that you type below."
         hint += " To go by the meter, choose its unit." * has_meter
         unit = ask(self.select, "time_unit", choices={None: "Choose…"} | labels.UNITS, hint=hint, guess=guess)
@@ -156,8 +155,8 @@ class StudyForm(Form):
     def _ask_about_gone_assets(self) -> None:
         self.gone: list[list[Field]] = []
         self._gone: list[list[Field]] = []
-        lists = [table.values_of("asset_id") for table in self.tables]
-        known = sorted({asset for assets in lists for asset in assets or ()})
+        known = self._values_of("asset_id")
+        knows_all = all(table.values_of("asset_id") is not None for table in self.tables)
         before = self.earlier.records.get("assets") or ()
         for row in self.rows("gone", 5, len(before)) if self.has_history else ():
             path = f"records.assets.{len(self._gone)}"
@@ -173,7 +172,7 @@ class StudyForm(Form):
                 if any(each.get("asset_id") == asset.text for each in before):
                     continue  # It may have other terms, or have left a rolling export since.
                 day.require("Give the day on which it left service.")
-                if None not in lists and asset.value not in known:
+                if knows_all and asset.value not in known:
                     near = get_close_matches(asset.text, known, 1)
                     asset.refuse("The files have no such asset." + "".join(f" Is it {n}?" for n in near))
 
@@ -249,7 +248,7 @@ class StudyForm(Form):
         before = Acceptance.all_in(self.earlier.options)
         offered = list(dict.fromkeys([*offered, *before]))
         choices = {
-            each: f"{', '.join(filter(None, each[:2])) or 'All groups'}: {type_of(each.code).title}"
+            each: f"{title_of(each.name, each.failure_mode) or 'All groups'}: {type_of(each.code).title}"
             + f" ({listed(each.assets, 5)})" * bool(each.assets)
             for each in offered
         }

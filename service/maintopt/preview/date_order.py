@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Literal
 
 _DATE = re.compile(r"(\d\d?)[-/](\d\d?)[-/](\d{4}|\d\d)(?!\d)")
-"""Wherever dates are written with points, the day comes first."""
+"""Dates with points are left out, since in those the day always comes first."""
 _FEWEST_DATES = 5
 """With fewer, a sequence may be in order by chance."""
 

@@ -84,16 +84,16 @@ def preview(files: Sequence[NamedFile], sent: object, limits: Limits) -> Preview
             raise type(error)([_about(name, path, fault) for fault in error.errors]) from None
         surveyed.append((name, path, own, table, reading))
     ids = guesses.ids_in_orders((table, dict[Any, str](reading.columns)) for *_, table, reading in surveyed)
-    shown, guessed, questions, units = [], [], [], set()
+    shown, guessed, questions, headers = [], [], [], []
     for name, path, own, table, reading in surveyed:
         guess = _Guess(table, reading, ids)
         own |= guess.options
         guessed += [f"{path}.{field}" for field in guess.guessed]
         questions += [FieldError(field=f"{path}.{field}", message=why) for field, why in guess.questions()]
         shown.append(PreviewedFile(**dict(table), name=name, holds=guess.holds, order_types=guess.types))
-        units |= {guesses.time_unit(guess.columns)} if guess.holds != "assets" else set()
-    if not records.time_unit and len(units) == 1 and None not in units:
-        filled["time_unit"] = units.pop()
+        headers.append((guess.holds, guess.columns))
+    if not records.time_unit and (unit := guesses.time_unit(headers)):
+        filled["time_unit"] = unit
         guessed.append("records.time_unit")
     elif not records.time_unit:
         why = "Give the unit of the ages. Hours of running are operating_hour, and hours of the clock hour."

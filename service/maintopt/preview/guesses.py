@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Literal
 
-from maintopt.fitting.reading.layouts import ON_REQUEST
+from maintopt.fitting.reading.layouts import HISTORY, LIFE_TABLE, ON_REQUEST, REGISTER
 from maintopt.fitting.reading.vocabulary import NOT_DONE
 from maintopt.preview.names import (
     GIVE_WAY,
@@ -39,14 +39,15 @@ FIELDS: dict[Holds, tuple[str, ...]] = {
     "lifetimes": ("time", "status", "count", "group", "failure_mode", "upper", "entry"),
     "assets": ("asset_id", "installed_on", "removed_on", "group", "site", *TERMS),
 }
-CODED: dict[Holds, str] = {"events": "event", "lifetimes": "status", "assets": ""}
+CODED: dict[Holds, str] = {layout.field: layout.coded for layout in (HISTORY, LIFE_TABLE, REGISTER)}
 """The field whose values `event_map` translates."""
 
 _KINDS = dict.fromkeys(("date", "end_date", "installed_on", "removed_on"), "date") | dict.fromkeys(
     ("meter", "level", "time", "count", "upper", "entry"), "number"
 )
 _WELL_FILLED = 0.9
-"""A column loses to a less likely one that is far fuller: only breakdowns have a malfunction's start."""
+"""A column with a likely name is chosen only if it has this share of the cells of its fullest rival. SAP's
+"Malfunction start", for one, is filled only for breakdowns, and so would leave other orders with no date."""
 
 
 def holds(table: Survey, given: Mapping[str, str], event: str | None = None) -> Holds:
@@ -180,7 +181,13 @@ def date_order(table: Survey, found: Mapping[str, str]) -> str | None:
     return likely.pop() if len(likely) == 1 else "open"
 
 
-def time_unit(found: Mapping[str, str]) -> str | None:
+def time_unit(tables: Iterable[tuple[Holds, Mapping[str, str]]]) -> str | None:
+    """The unit on which all tables but registers agree. Each comes with the headers of its fields."""
+    units = {_unit_of(found) for kind, found in tables if kind != "assets"}
+    return units.pop() if len(units) == 1 else None
+
+
+def _unit_of(found: Mapping[str, str]) -> str | None:
     """Dates give days. Ages and meters give what their header says."""
     if "date" in found:
         return "day"

@@ -113,7 +113,8 @@ def _tallies(counts: Counter[str], most: int | None = None) -> list[Tally]:
 
 
 def _open(file: IO[bytes], options: ReadOptions, limits: Limits, known: set[str]) -> Sheet:
-    """The header is the row with most known names. One alone may be a title's, so then any label counts."""
+    """The header is the row with most known names. A single known name may be part of a title, so with
+    fewer than two, the header is the row with most texts."""
 
     def read(is_header: Callable[[str], bool]) -> Sheet:
         numbers = count()  # Each gets a name of its own, since a header may come twice.
