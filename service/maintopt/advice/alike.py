@@ -21,7 +21,7 @@ def row_optimizer() -> Callable[[Mapping[str, Any]], Result]:
 
     @lru_cache(_RESULTS_KEPT)
     def place_for(digest: bytes) -> list[Undated]:
-        """By a digest, since a scenario may take a megabyte."""
+        """A list that holds the advice once it is known. The key is a digest, as a scenario may be large."""
         return []
 
     def optimize_row(scenario: Mapping[str, Any]) -> Result:

@@ -90,7 +90,7 @@ def with_saving(doubt: Doubt, solution: Solution, today: Point | None) -> Doubt:
 
 def doubts(solution: Solution, doubt: Doubt, today: Point | None) -> Iterator[Notice]:
     scenario, rate = solution.scenario, solution.best.cost_rate
-    # A trial is how the plant finds out.
+    # A trial is not held back as too uncertain, since it is the way to get the missing data.
     value = None if solution.trial_beyond else doubt.value_of_knowing
     if value and value > _TOO_UNCERTAIN * rate and not _held_back(solution):
         yield notice(
@@ -110,7 +110,8 @@ def doubts(solution: Solution, doubt: Doubt, today: Point | None) -> Iterator[No
 
 
 def _held_back(solution: Solution) -> bool:
-    """Whether a constraint binds. Among listed values, one may do so from well off its edge."""
+    """Whether a constraint rules out the cheapest policy. If only listed values are allowed, it may do so
+    although the advice meets it with room to spare."""
     if solution.binding or not solution.objective.constrained:
         return bool(solution.binding)
     unbound = solve(solution.scenario.model_copy(update={"constraints": None})).best

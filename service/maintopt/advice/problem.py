@@ -119,7 +119,8 @@ def solve(scenario: Scenario, also: Sequence[Choice] = ()) -> Solution:
     enough = draws >= uncertainty.wanted_draws(constrained=bool(scenario.constraints))
     if not uncertainty.spreads or (enough and not solution.binding):
         return solution
-    # A small sample, or a constraint's edge far out in a tail. Half the sample errs about twice as much.
+    # The sample is small, or a constraint depends on its tail. To estimate the error, solve again with half
+    # of the draws, which errs about twice as much.
     half = _solve(scenario, truths_of(scenario.model, uncertainty, draws // 2))
     error = _difference(solution.best, half.best) / 2
     return solution._replace(accuracy=_power_of_ten(max(solution.accuracy, error)))
@@ -148,7 +149,7 @@ def _solve(
         error = _difference(best, check)
         inherent = max(objective.accuracy(best.policy), usual_accuracy(scenario))
         solution = Solution(scenario, objective, space, found, best, _power_of_ten(max(2 * error, inherent)))
-        # Where a sketch put the optimum on a constraint's edge, noise may have put it over.
+        # An optimum found on a constraint's edge by interpolation may break it when it is priced exactly.
         if error <= inherent / 2 and (best.feasible or found.merit >= INFEASIBLE):
             break
         objective = finer if finer is not objective else objective_of(scenario, finer_grade, truths)
@@ -234,7 +235,7 @@ def _axis(scenario: Scenario, decision: Decision, mean_life: float) -> Axis:
     if about.kind == "time":
         high = allowed.max or NEVER
         low = allowed.min or min(NEAR_ZERO * mean_life, high / 10)
-        # A step that floating point cannot tell from none is none.
+        # A step so small that it would be lost in rounding is ignored.
         step = allowed.step if allowed.step and allowed.step > 1e-12 * low else 0.0
         return Axis(low, high, step, never=not allowed.max)
     low, step = allowed.min or 1.0, allowed.step or 1.0

@@ -10,7 +10,7 @@ STEPPED: dict[str, Decision] = {
     "periodic_replacement": "replacement_age",
     "delay_time": "interval",
 }
-"""For each model, the decision that keeps the records from showing more."""
+"""For each model, the decision that cuts lives short, so that the records show little beyond its value."""
 _FAR_LONGER = 1.5
 """A plan that was typed as this many times the one on record is most likely in another unit."""
 

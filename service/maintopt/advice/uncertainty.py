@@ -114,7 +114,8 @@ class Uncertainty(Input):
         return self.fewest_draws * self.copies if self.spreads else len(self.cases or ()) or 1
 
     def wanted_draws(self, *, constrained: bool) -> int:
-        """Enough for 1% on ranges of a factor of ten, as measured. A constraint goes by a tail."""
+        """Enough draws for an error of 1% where a range spans a factor of ten, as measured. A constraint
+        depends on the tail of the sample, so it needs more."""
         dimensions = len(self.spreads) + (len(self.cases or ()) > _FEW_CASES)
         draws = (256 if dimensions == 1 else 1024) * (4 if constrained else 1)
         return max(draws, self.fewest_draws)

@@ -82,7 +82,8 @@ def number(value: float, digits: int = 3, within: RoundingLimits = _ANY) -> str:
 
 
 def against(value: float, limit: float | None, digits: int = 3, *, most: bool) -> str:
-    """A figure that meets a limit, which is a `most` or a least, or else is seen to miss it."""
+    """A figure, rounded so that it stays on its side of a limit: an upper one with `most`, else a lower one.
+    If it misses the limit, it gets enough digits to differ from it."""
     within = RoundingLimits.beside(value, limit)
     if limit is not None and math.isfinite(within.low if most else within.high):
         while digits < _MOST_DIGITS and number(value, digits, within) == number(limit, _MOST_DIGITS):

@@ -17,7 +17,8 @@ from maintopt.validation import InvalidInputError
 _SAMPLE = 10
 """So many cases are looked at, to see how hard they all are."""
 _IF_SMOOTH, _IF_NOT, _PER_FAMILY = 0.3, 2.0, 0.05
-"""What a case takes as a multiple of its own search, as measured. Dear cases also try each other's kinks."""
+"""The time that each case adds, as a measured multiple of a search in that case alone: where the cost is
+smooth, and where it is not. A slow model adds more for each family of kinks, which all the cases must try."""
 _MOST_POLICIES = 1000
 """A search along one decision tries fewer, and one along two fewer than ten times as many."""
 _LONGEST_TRIAL = 2.0

@@ -67,7 +67,7 @@ class Competing(ParametricLife, TabledLaw, HazardLaw):
 
     @cached_property
     def knots(self) -> Array:
-        """Everywhere as close as those of the cause that needs them closest, and no closer."""
+        """At each age, the knots are as dense as those of the cause whose knots are densest there."""
         own = [np.log(cause.knots) for cause in self.causes]
         end = min(cause.end for cause in self.causes)
         edges = distinct(np.minimum(np.concatenate(own), np.log(end)))

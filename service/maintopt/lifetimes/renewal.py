@@ -47,7 +47,7 @@ class Renewals:
         first = law.cdf(within)
         later = np.zeros_like(within)
         levels = np.floor(np.log(self.horizon / np.maximum(within, 1e-200)) / math.log(_LEVEL_RATIO))
-        # Second ends are rarer than the square of first ones.
+        # The chance of two ends by t is at most F(t)², which is negligible where F is this small.
         levels[first < 1e-8] = -1
         for level in distinct(levels[levels >= 0]):
             later[levels == level] = _interpolate(*self._level(int(level)), within[levels == level])

@@ -147,7 +147,7 @@ class HiddenFailure(Model):
 
     @property
     def is_rough(self) -> bool:
-        """Checks after jobs that are not exponential are no better than rough, so more is not spent."""
+        """With checked jobs that are not exponential, costs are good to 1e-3 whatever the quadrature."""
         return bool(self.jobs and self.jobs.checked and self.jobs.duration.family != "exponential")
 
     def cycle(self, policies: Policies, setting: Setting) -> Cycle:

@@ -12,7 +12,7 @@ from maintopt.models.inspections import Deadline, EventStream, InspectionFinding
 from maintopt.numerics import TIE, Array, Grade, beside, decay_knots, lattice_rule, split, stieltjes
 
 _MOST_INSPECTIONS = 16_384
-"""Summed one by one, where the ends of jobs beat against them."""
+"""At most this many inspections are summed one by one, to follow how each falls among the ends of jobs."""
 
 
 class JobStream:
@@ -151,7 +151,7 @@ class JobStream:
         return counts
 
     def _ended_by(self, age: Array) -> Array:
-        """Past the jobs that are followed one by one, the steps of the count are smoothed."""
+        """The jobs ended by each age. Past those followed one by one, the count is a straight line."""
         if isinstance(self._job, Fixed) and not isinstance(self._failure, Fixed):
             return np.where(age < self._ends.knots[-1], self._ends(age), age / self._job.value - 0.5)
         return self._ends(age)

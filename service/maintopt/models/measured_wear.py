@@ -31,7 +31,7 @@ _AT_FAILURE = 1e-11
 _ODDS = np.arange(-3, 6.5, 0.75)
 """The search first scans the thresholds that divide the span from new to failure at these log odds."""
 _LOG_STEP = math.log(2) / 3
-"""Between the intervals that are scanned."""
+"""The intervals that are scanned lie this far apart on a log scale: three to each doubling."""
 _PER_RIPPLE, _MOST_RIPPLES = 4, 12
 """Where the life is nearly known: the points in each valley, and how many valleys are resolved."""
 _STEADY, _MOST_COUNTS = 500, 40

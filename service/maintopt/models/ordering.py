@@ -123,7 +123,7 @@ class Ordering(ABC):
 
 
 def _marks(law: Law) -> list[float]:
-    """Where a law is sharp enough to show through in a sum."""
+    """The times at which a law is so sharp that its sum with another still has a kink or a steep rise."""
     return [*law.kinks] or ([law.median] if law.spread < 0.3 else [])
 
 
@@ -192,7 +192,8 @@ class OrderAtStart(Ordering):
     def supply(self, interval: float, shortening: Array) -> Supply:
         closer, lead, grade = interval / shortening, self._lead, self._grade
         watched = self._watch(interval, closer, _NO_KNOTS)
-        # First as if the closer watch were always on; then the defects that it never met are put right.
+        # First as if the shorter interval held from new. `_unwarned` then corrects for the defects that
+        # turned severe before any inspection had found them.
         gaps, passed = self._severe_age.arrivals(
             0 * closer,
             closer,

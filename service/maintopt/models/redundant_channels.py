@@ -161,12 +161,12 @@ class RedundantChannels(Model):
     def _down(self, since: Array, start: Array, step: Array) -> tuple[Array, Array]:
         """The chance that the system is down, and the rate at which it fails, some time into a slot.
 
-        The last shock that tests can find spares the channels that were tested after it. Those then fail
-        independently. Every term is positive, so a tiny chance keeps its digits.
+        After the last common-cause failure that tests can find, only the channels tested since have been
+        mended. Those then fail independently. Every term is positive, so a tiny chance keeps its digits.
         """
         rate, shared, now = 1 / self.mean_life, self.common_cause, start + since
         unseen = (1 - self.coverage) * rate * now if self.coverage < 1 else 0.0
-        # By how many work. The last line is for more than are required.
+        # Line k is the chance that k channels work. The last line is for more than are required.
         working, states = np.zeros((2, self.required + 2, *now.shape))
         working[0] = 1
         before: Array | float = 0.0

@@ -96,7 +96,7 @@ def _shared(anchors: list[Array], weights: Array, least_weight: float) -> Array:
 
 
 def _merged(series: list[Array]) -> Array:
-    """Everywhere about as close as the closest of them."""
+    """One series of points, which is everywhere about as dense as the densest of these."""
     if len(series) == 1:
         return series[0]
     points = np.concatenate(series)

@@ -19,8 +19,8 @@ def play(model: DelayTimeSpare, game: Game) -> Cycles:
 def from_defect(
     model: DelayTimeSpare, rng: np.random.Generator, minor: Array, first_seen: Array, step: Array
 ) -> tuple[Cycles, Array]:
-    """Without their inspections: cycles whose defect begins at `minor`, and is first looked for at
-    `first_seen`. It also gives how many inspections follow that one, or −1 if the unit fails before it."""
+    """Cycles whose defect begins at `minor`, and is first looked for at `first_seen`. Inspections are not in
+    the cost. It also gives how many inspections follow that one, or −1 if the unit fails before it."""
     size, costs = len(minor), model.costs
     severe = minor + draw(model.defect_stages[0].duration, rng, size)
     failure = severe + draw(model.defect_stages[1].duration, rng, size)

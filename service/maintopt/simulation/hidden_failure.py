@@ -28,7 +28,7 @@ def play(model: HiddenFailure, game: Game) -> Cycles | None:
 
 
 def until(model: HiddenFailure, rng: np.random.Generator, failure: Array, end: Array) -> Cycles:
-    """Without their inspections: cycles that end at these ages, unless a job's check comes first."""
+    """Cycles that end at these ages, unless a job's check comes first. Inspections are not in the cost."""
     costs, failed, cost = model.costs, failure <= just_after(end), np.zeros(len(end))
     if jobs := model.jobs:
         last_moment = just_before(end)

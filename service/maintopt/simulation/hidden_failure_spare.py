@@ -31,7 +31,7 @@ def from_need(
     needed: Array,
     failed: Mask,
 ) -> Cycles:
-    """Without their inspections: cycles whose spare is needed at these ages."""
+    """Cycles whose spare is needed at these ages. Inspections are not in the cost."""
     costs, delivery = model.costs, draw(model.lead_time, rng, len(needed))
     working, end = np.minimum(failure, needed), np.maximum(needed, delivery)
     cost = (

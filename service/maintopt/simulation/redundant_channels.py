@@ -25,7 +25,7 @@ def play(model: RedundantChannels, game: Game) -> Cycles | None:
     first_test = start + interval / count / 2
     tests = (np.ceil((last_test - origins) / interval) - np.ceil((first_test - origins) / interval)).sum()
 
-    # Each channel's own failures, and last the shocks.
+    # The rate of each channel's own failures, and then that of common-cause failures.
     rates = np.append(np.full(count, 1 - model.common_cause), model.common_cause) / model.lifetime.mean
     missed = _waits(rng, (1 - model.coverage) * rates, (game.size, count + 1))
     lost_at = np.minimum(missed[:, :-1], missed[:, -1:])
