@@ -126,6 +126,22 @@ def test_an_emptied_row_takes_its_carried_options_along_and_leaves_the_others_th
     assert options["groups"] == [groups[place] for place in kept]
 
 
+@pytest.mark.parametrize("emptied", [range(0), range(3, 4), range(190, 200)])
+def test_entries_past_the_last_row_of_the_form_are_carried_over(emptied):
+    groups = [{"name": f"G{number}", "costs": {"failure": number}} for number in range(205)]
+    assets = [{"asset_id": f"P{number}", "removed_on": "2024-06-01"} for number in range(205)]
+    sitting = Sitting()
+    before = sitting.send(NEEDED).options() | {"groups": groups}
+    before["records"]["assets"] = assets
+    shown = StudyForm({}, sitting._looks, (), Earlier(before))
+    rows = tuple(f"{prefix}.{row}." for prefix in ("group", "gone") for row in emptied)
+    answers = {field.name: [""] if field.name.startswith(rows) else field.typed for field in shown.fields}
+    options = StudyForm(answers, sitting._looks, (), Earlier(before)).options()
+    kept = [place for place in range(205) if place not in emptied]
+    assert options["records"]["assets"] == [assets[place] for place in kept]
+    assert options["groups"] == [groups[place] for place in kept]
+
+
 def test_a_guess_that_was_taken_away_stays_away_and_a_new_one_is_shown_first():
     sitting = Sitting({"orders.csv": ORDERS.replace("seal leaks", "Breakdown")}).send(NEEDED | {"Status": []})
     assert "only_rows" not in sitting.options()["records"]

@@ -124,14 +124,16 @@ class Form:
         return self._choose(self._add(name, label, "ticks", path, ""), choices.items(), guess, before)
 
     def rows(self, prefix: str, spare: int, before: int = 0) -> list[str]:
-        """The prefixes of the rows of a list: up to the last that holds anything, and some blank ones."""
+        """The prefixes of the rows of a list: up to the last that holds anything, and some blank ones.
+        `before` counts the earlier entries. If they do not all fit, every row is shown, blank or not."""
         used = {
             name.removeprefix(f"{prefix}.").partition(".")[0]
             for name, typed in self._answers.items()
             if name.startswith(f"{prefix}.") and any(typed)
         }
         count = max((row + 1 for row in range(MOST_ROWS) if str(row) in used), default=0)
-        count = count if any(name.startswith(f"{prefix}.") for name in self._answers) else before
+        if before > MOST_ROWS or not any(name.startswith(f"{prefix}.") for name in self._answers):
+            count = before
         return [f"{prefix}.{row}" for row in range(min(count + spare, MOST_ROWS))]
 
     def place(self, faults: Iterable[FieldError]) -> list[str]:

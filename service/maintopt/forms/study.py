@@ -9,7 +9,7 @@ from maintopt.fitting.request import FamilyName
 from maintopt.fitting.spelling import same_name, title_of
 from maintopt.forms import labels
 from maintopt.forms.earlier import Earlier
-from maintopt.forms.fields import Answers, Field, Form, nested
+from maintopt.forms.fields import MOST_ROWS, Answers, Field, Form, nested
 from maintopt.forms.files import FileFields, Look, TableFields
 from maintopt.forms.labels import OPTIONS
 from maintopt.forms.unlike import unlike_fields
@@ -109,9 +109,12 @@ class StudyForm(Form):
         # Where no file is named, tomorrow's export may be called anything.
         options["records"] |= first if all(other == first for other in others) else {"files": by_file}
         for name, rows in (("assets", self._gone), ("leave_out", self._left_out)):
-            if entries := [nested(row, f"records.{name}.{at}.") for at, row in enumerate(rows)]:
+            entries = [nested(row, f"records.{name}.{at}.") for at, row in enumerate(rows)]
+            entries += _past_the_rows(self.earlier.records.get(name)) if self.has_history else []
+            if entries:
                 options["records"][name] = entries
         groups = [terms.options(names) for names, terms in self._groups]
+        groups += _past_the_rows(self.earlier.options.get("groups"))
         self.earlier.add_carried(options := options | {"groups": groups})
         for name, mode, code, assets in self.accepted.value or ():
             whose = {key: value for key, value in (("name", name), ("failure_mode", mode)) if value}
@@ -340,6 +343,11 @@ class _TermFields:
         if self.step.value == labels.NO_LIMIT:
             options["max_step"] = None
         return options | ({"current_policy": {}} if self._unplanned.value else {})
+
+
+def _past_the_rows(earlier: Sequence[object] | None) -> list[dict[str, Any]]:
+    """An empty entry for each earlier one that the form has no row for. `add_carried` fills them in."""
+    return [{} for _ in (earlier or ())[MOST_ROWS:]]
 
 
 def _whose(group: Mapping[str, Any]) -> tuple[str | None, str | None]:
