@@ -80,6 +80,18 @@ def test_repairs_of_one_day_are_one_unless_they_are_counted():
     assert mean_life([*events[:-1], events[-1] | {"count": 3}]) == pytest.approx(300 / 5)
 
 
+def test_repairs_of_one_day_at_different_meters_all_count_where_they_are_not_to_be_merged():
+    events = diary("0 renewal, 10 repair, 10 repair, 30 repair")
+    events = [event | {"meter": km} for event, km in zip(events, (0, 1000, 1200, 3000), strict=True)]
+    for options, repairs in (
+        ({}, 2),
+        ({"merge_same_day": False}, 3),
+        ({"merge_same_day": False, "same_failure_within": 1}, 2),
+    ):
+        group = fit_group(["exponential"], "km", events=events, **options)
+        assert group.lifetime.distribution.mean == pytest.approx(3000 / repairs)
+
+
 def test_work_that_ends_twenty_years_late_is_named_and_can_be_left_out():
     text = "asset_id,date,event,Ended\nA,2019-01-01,renewal,\n"
     text += "A,2019-04-11,failure,2039-04-12\nA,2019-07-20,failure,\n"

@@ -187,9 +187,12 @@ class Walk:
         day = entry.day or entry.at * (self._watch.days_per_unit or math.nan)
         if math.isnan(day):
             return False
-        if day - self._last_breakdown <= self._watch.repeat_days:
+        # Repairs of one day that differ in their meter come here one by one.
+        is_same_day_repair = entry.kind == "repair" and entry.day == self._since_day
+        is_kept = is_same_day_repair and self._watch.merges_same_day is False and not self._watch.repeat_days
+        if day - self._last_breakdown <= self._watch.repeat_days and not is_kept:
             return True
-        self._last_breakdown = max(day, entry.work_ended)
+        self._last_breakdown = max(self._last_breakdown, day, entry.work_ended)
         return False
 
     def _account_for(self, entry: Entry) -> None:
