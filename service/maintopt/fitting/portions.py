@@ -16,6 +16,7 @@ from pydantic import model_validator
 from maintopt.fitting.groups import FitOfGroup, Fitting
 from maintopt.fitting.history.costs import amounts_of
 from maintopt.fitting.history.lives import History
+from maintopt.fitting.history.logbooks import Clock
 from maintopt.fitting.left_out import Sources
 from maintopt.fitting.records import EventKind, RegisteredAsset
 from maintopt.fitting.request import BacktestOptions, FitRequest, FitSettings, SourcedRequest, load_request
@@ -47,6 +48,10 @@ class _Portion(SourcedRequest):
     rows_of_files: int
     groups_in_all: int
     doubts: list[tuple[str | None, Notice]]
+    clock: Clock | None = None
+
+    def _given_clock(self) -> Clock | None:
+        return self.clock
 
     @model_validator(mode="after")
     def _records_can_be_fitted(self) -> Self:
@@ -117,6 +122,7 @@ class Split:
             fields["lifetimes"], rows = records, []
         else:
             fields["backtest"] = request.backtest or BacktestOptions()
+            fields["clock"] = request.logbooks.clock
             events = bisect_right(rows, len(request.events or ()) - 1)
             fields |= {"events": records[:events], "assets": records[events:], "sightings": sightings}
         files = fitting.sourced.files

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import ConfigDict, Field, TypeAdapter, model_validator
 
 from maintopt import jsontext
-from maintopt.fitting.history.logbooks import Logbooks
+from maintopt.fitting.history.logbooks import Clock, Logbooks
 from maintopt.fitting.records import Event, Life, RegisteredAsset
 from maintopt.fitting.result import FileRead, LeftOut
 from maintopt.fitting.risk.checks import MOST_FACTORS, check_factors
@@ -171,7 +171,12 @@ class FitRequest(FitSettings):
     @cached_property
     def logbooks(self) -> Logbooks:
         unwanted = {(each.asset_id, each.date) for each in self.leave_out or ()}
-        return Logbooks(self.events or [], self.assets or [], self.time_unit, self.new_at_zero, unwanted)
+        events, assets = self.events or [], self.assets or []
+        return Logbooks(events, assets, self.time_unit, self.new_at_zero, unwanted, self._given_clock())
+
+    def _given_clock(self) -> Clock | None:
+        """Only a portion of a larger request has one."""
+        return None
 
     @property
     def until(self) -> date | None:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
 from maintopt.fitting.history.entries import NO_ROW, Entry, Logbook, in_order
 from maintopt.fitting.history.odometers import blank_mistyped_meters
@@ -42,6 +43,14 @@ class Group:
                 self.shared_records += 1
 
 
+class Clock(NamedTuple):
+    """How dates and meters are read. It depends on all the records, so a portion of them must be told."""
+
+    is_metered: bool
+    blank_dates: list[date]
+    """The dates in the records that stand for a blank."""
+
+
 class Logbooks:
     def __init__(
         self,
@@ -50,11 +59,13 @@ class Logbooks:
         unit: TimeUnit,
         new_at_zero: bool,
         unwanted: Collection[tuple[str, date]],
+        clock: Clock | None,
     ) -> None:
-        """`unwanted` are the ids and days of the events to leave out."""
+        """`unwanted` are the ids and days of the events to leave out. With no `clock`, the records decide."""
         days = {day for event in events for day in (event.date, event.end_date)}
         days |= {day for asset in register for day in (asset.installed_on, asset.removed_on)}
-        real = (dates := set(filter(None, days))) - blank_dates(dates)
+        dates = set(filter(None, days))
+        real = dates.difference(clock.blank_dates if clock else blank_dates(dates))
         self._ordinals = {day: day.toordinal() if day in real else 0 for day in days if day} | {None: 0}
         records: list[Event | RegisteredAsset] = [*events, *register]
         self._sites = _Sites(records)
@@ -66,8 +77,10 @@ class Logbooks:
 
         has_dates = not events or any(event.date in real for event in events)
         self.has_meters = any(event.meter is not None for event in events)
-        self.is_metered = self.has_meters and (unit not in DAYS_PER_UNIT or not has_dates)
+        needs_meters = unit not in DAYS_PER_UNIT or not has_dates
+        self.is_metered = clock.is_metered if clock else self.has_meters and needs_meters
         """Whether ages come from meters."""
+        self.clock = Clock(self.is_metered, sorted(dates - real))
         self.undated: list[int] = []
         """The rows whose date stands for a blank."""
         self.ignored: list[int] = []
@@ -110,7 +123,7 @@ class Logbooks:
                 book.sighted = max(book.sighted, day.toordinal())
 
     def _check_clock(self, unit: TimeUnit, new_at_zero: bool) -> None:
-        if unit not in DAYS_PER_UNIT and not self.has_meters:
+        if unit not in DAYS_PER_UNIT and not self.is_metered:
             raise refusal(
                 "time_unit",
                 f"Dates give calendar time, so use one of: {', '.join(DAYS_PER_UNIT)}. "
