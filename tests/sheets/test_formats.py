@@ -149,6 +149,23 @@ def test_what_an_ods_repeats_is_read_each_time_and_its_empty_rest_costs_nothing(
     assert "never been calculated" in third.problems["cost"]
 
 
+@pytest.mark.parametrize(
+    ("stored", "shown", "hours"),
+    [
+        ("PT1200H30M00S", "1200:30", 1200.5),
+        ("PT36H30M00S", "12:30", 36.5),
+        ("PT00H45M36.00S", "45:36", 0.76),
+        ("P1DT12H", "12:00", 36),
+        ("odd", "12:30", 12.5),
+    ],
+)
+def test_an_ods_duration_is_read_as_stored_whatever_its_format_shows(stored, shown, hours):
+    """It is stored as in ISO 8601. The format HH:MM hides whole days, and MM:SS looks like hours."""
+    cell = f'<table:table-cell office:value-type="time" office:time-value="{stored}"><text:p>{shown}</text:p>'
+    data = exports.ods(exports.ods_rows([["age"]]) + repeated(f"{cell}</table:table-cell>", 1))
+    assert column("age", data, columns=[Column("age", "number", is_hours=True)]) == [pytest.approx(hours)]
+
+
 def test_xml_2003_skips_merges_styles_and_notes():
     body = """<Row ss:Index="4"><Cell ss:MergeDown="1" ss:StyleID="id"><Data ss:Type="Number">12</Data>
         <Comment><Data>a note</Data></Comment></Cell>

@@ -1,5 +1,6 @@
 """Reads an OpenDocument spreadsheet, zipped (.ods) or flat (.fods)."""
 
+import re
 from contextlib import suppress
 from datetime import datetime
 from zipfile import ZipFile
@@ -12,7 +13,7 @@ from maintopt.sheets.formats.reading import (
     refusing_damage,
     unreadable,
 )
-from maintopt.sheets.formats.spreadsheets import NOT_CALCULATED, as_shown
+from maintopt.sheets.formats.spreadsheets import NOT_CALCULATED, as_shown, duration_cell
 from maintopt.sheets.formats.text import Text
 from maintopt.sheets.formats.xml_stream import Attributes, XmlStream
 from maintopt.sheets.grid import Grid
@@ -21,6 +22,8 @@ _KIND = "OpenDocument spreadsheet (.ods)"
 _MANIFEST = "META-INF/manifest.xml"
 _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
 _LONGEST_GAP = 100
+# As in ISO 8601: PT36H30M00S is 36.5 hours.
+_DURATION = re.compile(r"P(?:(\d{1,9})D)?T(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d+)?)S)?")
 
 
 def ods_grids(archive: ZipFile, reading: SheetReading) -> list[Grid]:
@@ -115,6 +118,10 @@ class _Content(XmlStream):
                 return as_shown(float(attributes["office:value"]), text)
             if kind == "date":
                 return datetime.fromisoformat(attributes["office:date-value"]).replace(microsecond=0)
+            # Its text may mislead: the format HH:MM shows 36.5 hours as 12:30.
+            if kind == "time" and (parts := _DURATION.fullmatch(attributes["office:time-value"])):
+                days, hours, minutes, seconds = map(float, parts.groups("0"))
+                return duration_cell(days + hours / 24 + minutes / 1440 + seconds / 86_400)
             if kind == "boolean":
                 return flag_cell(attributes["office:boolean-value"] in ("true", "1"))
         stored = attributes.get("office:string-value", attributes.get(f"office:{kind}-value"))

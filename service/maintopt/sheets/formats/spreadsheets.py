@@ -38,7 +38,7 @@ def number_cell(number: float, style: Style, epoch: datetime) -> Cell:
     if not isfinite(number):
         return repr(number)
     if style == "duration":
-        return _duration(number)
+        return duration_cell(number)
     if style == "date":
         try:
             return from_serial(number, epoch)
@@ -49,7 +49,7 @@ def number_cell(number: float, style: Style, epoch: datetime) -> Cell:
     return number
 
 
-def _duration(days: float) -> str:
+def duration_cell(days: float) -> str:
     """As the format `[h]:mm:ss` shows it, which is also what a spreadsheet saves in a text file."""
     minutes, seconds = divmod(round(abs(days) * 86_400), 60)
     return f"{'-' * (days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
