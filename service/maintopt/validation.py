@@ -37,17 +37,18 @@ class InvalidInputError(ValueError):
 
     def within(self, path: str) -> Self:
         """The same faults, for an input that stood at this path of a larger one."""
-        return self.at(lambda field: f"{path}.{field}")
+        return self.at(lambda field: ".".join(filter(None, (path, field))))
 
     def __str__(self) -> str:
         return "\n".join(f"{e.field}: {e.message}" if e.field else e.message for e in self.errors)
 
 
-def parse(kind: type[Parsed], data: object) -> Parsed:
+def parse(kind: type[Parsed], data: object, within: str = "") -> Parsed:
+    """`within` is the path of the `data` in a larger input, for the errors to name."""
     try:
         return kind.model_validate(data)
     except ValidationError as error:
-        raise InvalidInputError(explain(error.errors(), data)) from None
+        raise InvalidInputError(explain(error.errors(), data)).within(within) from None
 
 
 def explain(details: Iterable[Mapping[str, Any]], data: object) -> list[FieldError]:

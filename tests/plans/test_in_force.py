@@ -148,6 +148,8 @@ def test_the_workbook_edited_is_the_terms_of_the_next_plan(server):
         "Line 2, column 'unit'" in problem(upload(pinned="VRAI", unit="month"), 422)["errors"][0]["message"]
     )
     assert "Line 2: No task has" in problem(upload(unit="week", asset_id="7"), 422)["errors"][0]["message"]
+    as_a_list = http.post("/v1/plans/upload", files={"file": b"asset_id\n7"}, data={"options": "[]"})
+    assert problem(as_a_list, 422)["errors"][0]["field"] == "options"
 
 
 def test_a_plan_is_a_run_like_the_others(sqlite_url):

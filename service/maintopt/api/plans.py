@@ -169,10 +169,7 @@ async def upload_plan(
             fields, ((_, file),) = dict(upload.fields), upload.files
             given: Any = jsontext.load(fields.pop("options", "{}"), service.settings.max_nesting, "options")
             repeatable, reading = idempotency(key, "plan", [given, fields], file), parse(ReadOptions, fields)
-            try:
-                own = parse(PlanRequest, given).tasks or []
-            except InvalidInputError as error:
-                raise error.within("options") from None
+            own = parse(PlanRequest, given, "options").tasks or []
             entries = terms_in(service, file, given, reading)
             try:
                 return submit(

@@ -86,10 +86,6 @@ class _Fields(Input):
     """JSON text, such as {"records": {"time_unit": "day"}, "costs": {"planned": 900, "failure": 12000}}."""
 
 
-class _StudyForm(Input):
-    options: StudyOptions
-
-
 def _details(database: Database, run: Record) -> Record:
     study = run if "name" in run else studies.get(database, run["id"])
     if study is None:
@@ -192,7 +188,7 @@ def submit_upload(
 
     What is to be `remembered` is stored beside the options, for the next study of the name.
     """
-    asked = parse(_StudyForm, {"options": options}).options
+    asked = parse(StudyOptions, options, "options")
     repeatable = idempotency(key, "study", [options], *(file for _, file in files))
     limits = Limits(MAX_RECORDS, service.settings.max_unpacked_bytes)
     if earlier := runs.repeated(service.database, repeatable):
