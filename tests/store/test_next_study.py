@@ -3,6 +3,9 @@
 import pytest
 
 import maintopt
+from maintopt.pages import study_report
+from maintopt.studies import StudyResult
+from tests.pages.samples import RUN
 from tests.store.test_studies import StudyDesk, few_cases  # noqa: F401
 from tests.support.records import history, request, unseen
 
@@ -63,6 +66,20 @@ def test_a_change_is_worth_making_if_the_old_days_cost_2_percent_more_or_are_not
     assert example["extra_cost_per_year"] == pytest.approx(extra, rel=0.25)  # Those have other families too.
     capped = changes(search={"replacement_age": {"max": example["before"]["replacement_days"] - 1}})
     assert capped["worth_changing"] == 12
+
+
+def test_a_change_of_only_the_number_of_tests_shows_in_the_examples_and_the_report(desk):
+    def study(tests):
+        search = {"interval": {"value": 30}, "max_inspections": {"value": tests}}
+        costs = {"inspection": 50, "failure": 8000, "planned": 1000, "downtime": 100}
+        return desk.study(PUMPS, type="hidden_failure", costs=costs, search=search)
+
+    study(4)
+    result = study(6)
+    example = result["changes"]["examples"][0]
+    assert example["after"] == example["before"] | {"max_inspections": 6} != example["before"]
+    page = study_report(RUN, "N", StudyResult.model_validate(result))
+    assert "Inspect every 30 days; replace at the 4th inspection" in page
 
 
 def test_it_counts_what_a_failed_group_keeps_and_names_the_other_study(desk):

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from maintopt.advice.result import Range, Schedule
-from maintopt.advice.wording import as_given, follow_up, money, sure_of
+from maintopt.advice.result import Policy, Range, Schedule
+from maintopt.advice.wording import follow_up, money, sure_of
 from maintopt.fitting.result import MOST_DRAWN
 from maintopt.notices import ACCEPTABLE, CATALOGUE, Effect
 from maintopt.pages.forecast import budget_sentence
@@ -173,15 +173,8 @@ def _days(schedule: Schedule | Days | None) -> str:
     if schedule.status != "scheduled":
         return "Needs review" if schedule.status == "needs_review" else "No scheduled work"
     parts = [f"inspect every {counted(days, 'day')}" for days in [schedule.interval_days] if days]
-    if isinstance(schedule, Schedule):
-        parts += follow_up(schedule)
-    else:
-        parts += [
-            f"replace at a reading of {as_given(level)}"
-            for level in [schedule.threshold]
-            if level is not None
-        ]
-        parts += ["replace now"] * schedule.replace_now
+    parts += follow_up(Policy.model_validate(schedule, from_attributes=True))
+    parts += ["replace now"] * (isinstance(schedule, Days) and schedule.replace_now)
     parts += [f"replace at {counted(days, 'day')}" for days in [schedule.replacement_days] if days]
     return sentence_case("; ".join(parts))
 

@@ -109,6 +109,10 @@ class Days(Output):
     """Days between inspections."""
     replacement_days: int | None
     """The age, in days, at which to replace the unit."""
+    max_inspections: int | None = None
+    """The inspection at which to replace it at the latest."""
+    shortening: int | None = None
+    """How many times as often to inspect once a minor defect is found."""
     threshold: float | None = None
     """The level of wear at which to replace it."""
     replace_now: bool = False
@@ -139,7 +143,7 @@ class StudyChanges(Output):
     new: int
     """None was in force."""
     changed: int
-    """In status, days, threshold or "replace now"."""
+    """In status, days, counts, threshold or "replace now"."""
     worth_changing: int | None = None
     """How many of those change their status, or have old days that would now cost over 2% more or break a
     constraint. Null in a result of version 0.2."""
