@@ -2,22 +2,22 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from typing import IO, Annotated, get_args
+from typing import Annotated, get_args
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
 from maintopt import jsontext
 from maintopt.advice import Scenario
-from maintopt.api.bodies import MULTIPART, SheetFile, read_json, read_upload, takes
+from maintopt.api.bodies import SheetFile, Upload
 from maintopt.api.files import SHEET, ModelSheetQuery, SheetQuery, sheet
-from maintopt.api.idempotency import IdempotencyKey, idempotency
+from maintopt.api.idempotency import idempotency
 from maintopt.api.optimizations import OPTIMIZATIONS, OptimizationPage
 from maintopt.api.paging import BY_ROW, PageQuery
 from maintopt.api.problems import declared
 from maintopt.api.rows import new_row, outcome_of
-from maintopt.api.runs import Resource, Run, RunId, SubmitQuery
-from maintopt.api.service import Service, TheService
+from maintopt.api.runs import Resource, Run, RunId
+from maintopt.api.service import Service, TheService, slow
 from maintopt.fleet import (
     FleetRow,
     Rejection,
@@ -93,49 +93,31 @@ def _details(database: Database, batch: Record) -> Record:
 BATCHES = Resource("batch", router.prefix, Batch, _details)
 
 
-@router.post("", openapi_extra=takes(BatchRequest), **BATCHES.submission())
-async def create_batch(
-    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
-) -> Batch:
+@BATCHES.takes_json(router, BatchRequest)
+def create_batch(service: Service, text: str, key: str | None) -> str:
     """Store and queue many scenarios. A second row that would publish the same recommendation is rejected."""
-    body = await read_json(request, service.settings, "max_upload_bytes")
-
-    def submit() -> str:
-        settings = service.settings
-        limit = f"{settings.max_batch_rows:,} rows, which {variable_of('max_batch_rows')} sets"
-        most = jsontext.Most(settings.max_batch_rows, f"A batch takes at most {limit}. Split it.")
-        scenarios = jsontext.items(
-            jsontext.decode(body), "scenarios", settings.max_nesting, most, 2 * settings.max_scenario_bytes
-        )
-        return _submit(service, check_scenarios(scenarios), [], idempotency(key, "batch", scenarios))
-
-    return await BATCHES.submitted(service, await service.slowly(submit), query.wait, response)
+    settings = service.settings
+    limit = f"{settings.max_batch_rows:,} rows, which {variable_of('max_batch_rows')} sets"
+    most = jsontext.Most(settings.max_batch_rows, f"A batch takes at most {limit}. Split it.")
+    scenarios = jsontext.items(text, "scenarios", settings.max_nesting, most, 2 * settings.max_scenario_bytes)
+    return _submit(service, check_scenarios(scenarios), [], idempotency(key, "batch", scenarios))
 
 
-@router.post("/upload", openapi_extra=takes(BatchUpload, MULTIPART), **BATCHES.submission())
-async def upload_batch(
-    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
-) -> Batch:
+@BATCHES.takes_upload(router, BatchUpload)
+def upload_batch(service: Service, upload: Upload, key: str | None) -> str:
     """The same from a sheet. A `row` is then the line that a spreadsheet shows."""
-    async with read_upload(request, service.settings) as upload:
-
-        def submit() -> str:
-            [(_, file)], options = upload.files, parse(ReadOptions, upload.fields)
-            repeatable = idempotency(key, "batch", [upload.fields], file)
-            limits = Limits(service.settings.max_batch_rows, service.settings.max_unpacked_bytes)
-            with read_fleet(file, options, limits) as fleet:
-                return _submit(service, fleet, fleet.warnings, repeatable)
-
-        batch_id = await service.slowly(submit)
-    return await BATCHES.submitted(service, batch_id, query.wait, response)
+    [(_, file)], options = upload.files, parse(ReadOptions, upload.fields)
+    repeatable = idempotency(key, "batch", [upload.fields], file)
+    limits = Limits(service.settings.max_batch_rows, service.settings.max_unpacked_bytes)
+    with read_fleet(file, options, limits) as fleet:
+        return _submit(service, fleet, fleet.warnings, repeatable)
 
 
 @router.get("/template", response_class=Response, responses=SHEET)
-async def get_batch_template(service: TheService, query: Annotated[ModelSheetQuery, Query()]) -> Response:
+@slow
+def get_batch_template(service: TheService, query: Annotated[ModelSheetQuery, Query()]) -> Response:
     """A sheet to start from, with an example row for the model; with no `type`, one for every model."""
-    return await sheet(
-        service, "template", query.format, lambda file: write_template(file, query.format, query.type)
-    )
+    return sheet("template", query.format, write_template, query.type)
 
 
 BATCHES.add_routes(
@@ -159,14 +141,12 @@ def list_batch_results(
 
 
 @router.get("/{id}/export", response_class=Response, responses=SHEET | declared(404))
-async def export_batch(id: RunId, service: TheService, query: Annotated[SheetQuery, Query()]) -> Response:
+@slow
+def export_batch(id: RunId, service: TheService, query: Annotated[SheetQuery, Query()]) -> Response:
     """A sheet with every row of the input and its outcome, rejected ones too."""
-
-    def write(file: IO[bytes]) -> None:
-        BATCHES.find(service.database, id)
-        write_outcomes(file, query.format, map(outcome_of, batches.every_row(service.database, id)))
-
-    return await sheet(service, "results", query.format, write)
+    BATCHES.find(service.database, id)
+    outcomes = map(outcome_of, batches.every_row(service.database, id))
+    return sheet("results", query.format, write_outcomes, outcomes)
 
 
 def _submit(

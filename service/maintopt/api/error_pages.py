@@ -22,25 +22,17 @@ class ErrorPages:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http" or not Headers(scope=scope).get("accept", "").startswith("text/html"):
-            return await self._app(scope, receive, send)
         held: list[Message] = []
 
         async def send_page(message: Message) -> None:
-            if (
-                message["type"] == "http.response.start"
-                and Headers(raw=message["headers"]).get("content-type") == MEDIA_TYPE
-            ):
+            if message["type"] == "http.response.start" and _should_be_a_page(scope, message):
                 held.append(message)
             elif not held:
                 await send(message)
             else:  # A problem's body comes in one piece.
                 start, root = held.pop(), "../" * (scope["path"].count("/") - 1) or "./"
-                why = (
-                    _SIGN_IN
-                    if start["status"] == 401
-                    else json.loads(message["body"] or "{}").get("detail", "")
-                )
+                detail = json.loads(message["body"] or "{}").get("detail", "")
+                why = _SIGN_IN if start["status"] == 401 else detail
                 page = render("refusal.html", viewer=Viewer(root, "", None), why=why).encode()
                 MutableHeaders(scope=start).update(
                     {
@@ -52,4 +44,11 @@ class ErrorPages:
                 await send(start)
                 await send({**message, "body": page} if message["body"] else message)
 
-        return await self._app(scope, receive, send_page)
+        await self._app(scope, receive, send_page)
+
+
+def _should_be_a_page(scope: Scope, start: Message) -> bool:
+    if Headers(raw=start["headers"]).get("content-type") != MEDIA_TYPE:
+        return False
+    is_a_browser = Headers(scope=scope).get("accept", "").startswith("text/html")
+    return is_a_browser or "wants_a_page" in scope.get("state", ())

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable, Iterator
 from tempfile import TemporaryFile
-from typing import IO, Annotated, Any
+from typing import IO, Annotated, Any, Concatenate, ParamSpec
 
 from fastapi import Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 from pydantic import Field
 
 from maintopt.api.bodies import FILE_SCHEMA
-from maintopt.api.service import Service
 from maintopt.models import MODELS
 from maintopt.pages import CONTENT_SECURITY_POLICY
 from maintopt.schema import Input
 from maintopt.sheets import MEDIA_TYPES, SheetFormat
 
+Contents = ParamSpec("Contents")
 SHEET: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "The sheet.",
@@ -40,13 +40,17 @@ def report(html: str) -> HTMLResponse:
     return HTMLResponse(html, headers={"Content-Security-Policy": CONTENT_SECURITY_POLICY})
 
 
-async def sheet(
-    service: Service, name: str, sheet_format: SheetFormat, write: Callable[[IO[bytes]], None]
+def sheet(
+    name: str,
+    sheet_format: SheetFormat,
+    write: Callable[Concatenate[IO[bytes], SheetFormat, Contents], None],
+    *contents: Contents.args,
+    **options: Contents.kwargs,
 ) -> Response:
     """The file is written whole before any of it is sent, so that an error cannot pass for a short sheet."""
     file = TemporaryFile()  # noqa: SIM115 (it outlives this call)
     try:
-        await service.slowly(lambda: write(file))
+        write(file, sheet_format, *contents, **options)
         file.flush()
     except BaseException:
         file.close()

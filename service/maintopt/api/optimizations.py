@@ -2,17 +2,15 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
+from fastapi import APIRouter, Query
 
 from maintopt import jsontext
 from maintopt.advice import Result, Scenario
-from maintopt.api.bodies import read_json, takes
-from maintopt.api.idempotency import IdempotencyKey, idempotency
+from maintopt.api.idempotency import idempotency
 from maintopt.api.paging import BY_NUMBER, Page, PageQuery
-from maintopt.api.runs import Resource, Run, SubmitQuery
+from maintopt.api.runs import Resource, Run
 from maintopt.api.scenarios import new_optimization
-from maintopt.api.service import TheService
+from maintopt.api.service import Service, TheService
 from maintopt.schema import Input, Label, Notice
 from maintopt.store import runs
 from maintopt.store.runs import Status
@@ -64,19 +62,12 @@ OPTIMIZATIONS = Resource(
 )
 
 
-@router.post("", openapi_extra=takes(Scenario), **OPTIMIZATIONS.submission())
-async def create_optimization(
-    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
-) -> Optimization:
+@OPTIMIZATIONS.takes_json(router, Scenario, is_small=True)
+def create_optimization(service: Service, text: str, key: str | None) -> str:
     """Store a scenario, queue it, and wait a moment for the best policy."""
-    body = await read_json(request, service.settings, "max_scenario_bytes")
-
-    def submit() -> str:
-        given = jsontext.load(jsontext.decode(body), service.settings.max_nesting)
-        run = new_optimization(parse(Scenario, given), service.settings)
-        return service.queue.submit(run, idempotency(key, run.kind, [given]))
-
-    return await OPTIMIZATIONS.submitted(service, await run_in_threadpool(submit), query.wait, response)
+    given = jsontext.load(text, service.settings.max_nesting)
+    run = new_optimization(parse(Scenario, given), service.settings)
+    return service.queue.submit(run, idempotency(key, run.kind, [given]))
 
 
 @router.get("", response_model_exclude_unset=True)

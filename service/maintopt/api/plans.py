@@ -6,19 +6,18 @@ from itertools import dropwhile, islice
 from typing import IO, Annotated, Any
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import HTMLResponse
 from pydantic import Field, TypeAdapter
 
 from maintopt import jsontext, pages
 from maintopt.advice import check_workload
-from maintopt.api.bodies import MULTIPART, SheetFile, read_json, read_upload, takes
+from maintopt.api.bodies import SheetFile, Upload, read_json, takes
 from maintopt.api.files import SHEET, report, sheet
-from maintopt.api.idempotency import IdempotencyKey, idempotency
+from maintopt.api.idempotency import idempotency
 from maintopt.api.paging import BY_NUMBER, BY_ROW, Cursors, KeyPart, NamedRunsQuery, Page, PageQuery
 from maintopt.api.problems import declared
-from maintopt.api.runs import NO_RESULT, Resource, Run, RunId, SubmitQuery, no_result
-from maintopt.api.service import Service, TheService, no_query
+from maintopt.api.runs import NO_RESULT, Resource, Run, RunId, required
+from maintopt.api.service import Service, TheService, no_query, slow
 from maintopt.jobs.plans import new_plan
 from maintopt.plans import PlanRequest, PlanResult, Task, Visit
 from maintopt.plans.request import MOST_TASKS, Remark
@@ -144,42 +143,27 @@ def terms_in(
     return read_terms(file, given.get("unit", "day"), reading, limits)
 
 
-@router.post("", openapi_extra=takes(PlanRequest), **PLANS.submission())
-async def create_plan(
-    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
-) -> Plan:
+@PLANS.takes_json(router, PlanRequest)
+def create_plan(service: Service, text: str, key: str | None) -> str:
     """Take the advice as it stands, and wait a moment for the cheapest programme within the limits."""
-    body = await read_json(request, service.settings, "max_upload_bytes")
-
-    def accept() -> str:
-        given = jsontext.load(jsontext.decode(body), service.settings.max_nesting)
-        return submit(service, given, idempotency(key, "plan", [given]))
-
-    return await PLANS.submitted(service, await service.slowly(accept), query.wait, response)
+    given = jsontext.load(text, service.settings.max_nesting)
+    return submit(service, given, idempotency(key, "plan", [given]))
 
 
-@router.post("/upload", openapi_extra=takes(PlanUpload, MULTIPART), **PLANS.submission())
-async def upload_plan(
-    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
-) -> Plan:
+@PLANS.takes_upload(router, PlanUpload)
+def upload_plan(service: Service, upload: Upload, key: str | None) -> str:
     """The same with a sheet of terms for the tasks. Its rows come after any `tasks` in the options."""
-    async with read_upload(request, service.settings) as upload:
-
-        def accept() -> str:
-            fields, ((_, file),) = dict(upload.fields), upload.files
-            given: Any = jsontext.load(fields.pop("options", "{}"), service.settings.max_nesting, "options")
-            repeatable, reading = idempotency(key, "plan", [given, fields], file), parse(ReadOptions, fields)
-            own = parse(PlanRequest, given, "options").tasks or []
-            entries = terms_in(service, file, given, reading)
-            try:
-                return submit(
-                    service, given | {"tasks": [*(given.get("tasks") or ()), *entries.values()]}, repeatable
-                )
-            except InvalidInputError as error:
-                raise at_their_lines(error, len(own), list(entries), "options.") from None
-
-        plan_id = await service.slowly(accept)
-    return await PLANS.submitted(service, plan_id, query.wait, response)
+    fields, ((_, file),) = dict(upload.fields), upload.files
+    given = jsontext.load(fields.pop("options", "{}"), service.settings.max_nesting, "options")
+    repeatable, reading = idempotency(key, "plan", [given, fields], file), parse(ReadOptions, fields)
+    own = parse(PlanRequest, given, "options").tasks or []
+    entries = terms_in(service, file, given, reading)
+    try:
+        return submit(
+            service, given | {"tasks": [*(given.get("tasks") or ()), *entries.values()]}, repeatable
+        )
+    except InvalidInputError as error:
+        raise at_their_lines(error, len(own), list(entries), "options.") from None
 
 
 @router.get("")
@@ -205,42 +189,34 @@ def list_plan_tasks(id: RunId, service: TheService, query: Annotated[PageQuery, 
 
 
 @router.get("/{id}/visits", responses=NO_RESULT)
-async def list_visits(id: RunId, service: TheService, query: Annotated[_VisitQuery, Query()]) -> VisitPage:
+@slow
+def list_visits(id: RunId, service: TheService, query: Annotated[_VisitQuery, Query()]) -> VisitPage:
     """The work of each package on each day. The tasks of a day that have no package form one visit."""
-
-    def page() -> VisitPage:
-        result = succeeded(service, id)[1]
-        after = _BY_DAY.read(query.cursor)
-        first, last = after[0] if after else query.from_ or result.starts_on, query.to
-        end = min(last, date.max - timedelta(1)) + timedelta(1) if last else result.ends_on
-        every = visits_of(result, tasks_of(service, id), first, end)
-        later = dropwhile(lambda visit: after and (visit.date, visit.package or "") <= after, every)
-        found: list[Record] = [dict(visit) for visit in islice(later, query.limit + 1)]
-        cursor = _BY_DAY.after(found, query.limit, lambda visit: (visit["date"], visit["package"] or ""))
-        return VisitPage.model_validate({"items": found[: query.limit], "next_cursor": cursor})
-
-    return await service.slowly(page)
+    result = succeeded(service, id)[1]
+    after = _BY_DAY.read(query.cursor)
+    first, last = after[0] if after else query.from_ or result.starts_on, query.to
+    end = min(last, date.max - timedelta(1)) + timedelta(1) if last else result.ends_on
+    every = visits_of(result, tasks_of(service, id), first, end)
+    later = dropwhile(lambda visit: after and (visit.date, visit.package or "") <= after, every)
+    found: list[Record] = [dict(visit) for visit in islice(later, query.limit + 1)]
+    cursor = _BY_DAY.after(found, query.limit, lambda visit: (visit["date"], visit["package"] or ""))
+    return VisitPage.model_validate({"items": found[: query.limit], "next_cursor": cursor})
 
 
 @router.get("/{id}/report", response_class=HTMLResponse, responses=declared(404))
-async def get_plan_report(id: RunId, service: TheService) -> HTMLResponse:
+@slow
+def get_plan_report(id: RunId, service: TheService) -> HTMLResponse:
     """The plan as a page for a manager."""
-    plan = await PLANS.get(service, id)
-    run = pages.RunInfo(plan.id, plan.status, plan.submitted_at, plan.error)
-    return report(await service.slowly(lambda: pages.plan_report(run, dict(plan), tasks_of(service, id))))
+    plan = PLANS.load(service.database, id)
+    return report(pages.plan_report(pages.RunInfo.of(plan), dict(plan), tasks_of(service, id)))
 
 
 @router.get("/{id}/export", response_class=Response, responses=SHEET | NO_RESULT)
-async def export_plan(
-    id: RunId, service: TheService, query: Annotated[_PlanExportQuery, Query()]
-) -> Response:
+@slow
+def export_plan(id: RunId, service: TheService, query: Annotated[_PlanExportQuery, Query()]) -> Response:
     """A workbook. Its first sheet can be edited, and uploaded as the terms of the next plan."""
-    _, result = await run_in_threadpool(succeeded, service, id)
-
-    def write(file: IO[bytes]) -> None:
-        write_plan(file, query.format, result, tasks_of(service, id))
-
-    return await sheet(service, "plan", query.format, write)
+    _, result = succeeded(service, id)
+    return sheet("plan", query.format, write_plan, result, tasks_of(service, id))
 
 
 @router.post(
@@ -274,9 +250,7 @@ def approve(service: Service, request: Request, plan_id: str, note: str | None) 
 
 def succeeded(service: Service, plan_id: str) -> tuple[Plan, PlanResult]:
     plan = PLANS.load(service.database, plan_id)
-    if plan.result is None:
-        raise no_result(plan)
-    return plan, plan.result
+    return plan, required(plan, plan.result)
 
 
 def tasks_of(service: Service, plan_id: str) -> list[Task]:

@@ -14,6 +14,7 @@ from maintopt.jobs.intake import QueueFullError
 from maintopt.schema import MOST_ERRORS, Output
 from maintopt.store import temporary
 from maintopt.store.database import UNAVAILABLE, reason_of, sqlite_is_full
+from maintopt.store.drafts import KEPT_DAYS, DraftGoneError
 from maintopt.store.runs import KeyReusedError, RunPrunedError
 from maintopt.validation import FieldError, InvalidInputError, explain
 
@@ -95,7 +96,7 @@ def temporary_folder_is_unusable(fault: OSError) -> Response:
 
 
 def answer_errors(app: FastAPI) -> None:
-    ours = (InvalidInputError, KeyReusedError, RunPrunedError, QueueFullError)
+    ours = (InvalidInputError, KeyReusedError, RunPrunedError, QueueFullError, DraftGoneError)
     for kind in (HTTPException, RequestValidationError, *ours, *UNAVAILABLE):
         app.add_exception_handler(kind, _answer)
 
@@ -119,6 +120,8 @@ async def _answer(request: Request, error: Exception) -> Response:
         case RunPrunedError():
             detail = "This was accepted before, and its run has since been pruned."
             return problem(409, f"{detail} To run it again, use a new Idempotency-Key.")
+        case DraftGoneError():
+            return problem(404, f"This draft was discarded, or left alone for over {KEPT_DAYS} days.")
         case QueueFullError():
             return problem(429, f"{error} Try again later.")
     return database_is_down(error)

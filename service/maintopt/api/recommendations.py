@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from typing import IO, Annotated, Any
+from typing import Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Query, Response
 from pydantic import Field
@@ -11,7 +11,7 @@ from maintopt.advice.result import Action, Current, Doubt, NextYear, Outlook, Po
 from maintopt.api.files import SHEET, SheetQuery, sheet
 from maintopt.api.paging import KeyPart, Page
 from maintopt.api.problems import declared
-from maintopt.api.service import TheService
+from maintopt.api.service import TheService, slow
 from maintopt.api.syncing import SyncFilters, SyncQuery, page_of
 from maintopt.asset_risk import Ends
 from maintopt.fleet import write_recommendations
@@ -156,21 +156,18 @@ def list_recommendations(service: TheService, query: Annotated[SyncQuery, Query(
 
 
 @router.get("/export", response_class=Response, responses=SHEET)
-async def export_recommendations(
+@slow
+def export_recommendations(
     service: TheService, query: Annotated[_RecommendationsExportQuery, Query()]
 ) -> Response:
     """The whole list as a sheet. With `changed_since` it has every change, oldest first, so that none is
     missed: `q`, `overdue`, `needs_review` and `sort` then have no effect."""
-
-    def write(file: IO[bytes]) -> None:
-        database, since = service.database, query.changed_after()
-        if since is None:
-            found = overview.every(database, query.selection(database, query.asset()))
-        else:
-            found = store.FEED.every(database, query.asset(), since)
-        write_recommendations(file, query.format, map(for_people, found))
-
-    return await sheet(service, "recommendations", query.format, write)
+    database, since = service.database, query.changed_after()
+    if since is None:
+        found = overview.every(database, query.selection(database, query.asset()))
+    else:
+        found = store.FEED.every(database, query.asset(), since)
+    return sheet("recommendations", query.format, write_recommendations, map(for_people, found))
 
 
 @router.delete("", status_code=204, response_description="It is withdrawn.", responses=declared(404))

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Annotated
 
@@ -13,13 +13,13 @@ from pydantic import ConfigDict, Field
 from maintopt import pages
 from maintopt.advice import Curve, cost_curve
 from maintopt.api.files import report
-from maintopt.api.fits import FITS, Fit
-from maintopt.api.optimizations import OPTIMIZATIONS, Optimization
+from maintopt.api.fits import FITS
+from maintopt.api.optimizations import OPTIMIZATIONS
 from maintopt.api.paging import KeyPart
 from maintopt.api.problems import declared
 from maintopt.api.recommendations import PageFilters, for_people
-from maintopt.api.runs import NO_RESULT, RunId, no_result
-from maintopt.api.service import Returned, Service, TheService
+from maintopt.api.runs import NO_RESULT, RunId, required
+from maintopt.api.service import Service, TheService, slow
 from maintopt.interrupt import interruptible
 from maintopt.models import Decision
 from maintopt.pages.fleet import Position
@@ -79,44 +79,40 @@ def get_fleet_page(
 
 
 @router.get(OPTIMIZATIONS.path + "/{id}/curve", responses=NO_RESULT)
-async def get_cost_curve(id: RunId, service: TheService, query: Annotated[_CurveQuery, Query()]) -> Curve:
+@slow
+def get_cost_curve(id: RunId, service: TheService, query: Annotated[_CurveQuery, Query()]) -> Curve:
     """The cost rate along one decision, the others held as recommended."""
-    run = await OPTIMIZATIONS.get(service, id)
-    if (result := run.result) is None:
-        raise no_result(run)
-    return await _draw(service, lambda: cost_curve(run.scenario, result, query.decision))
+    run = OPTIMIZATIONS.load(service.database, id)
+    with _drawing(service):
+        return cost_curve(run.scenario, required(run, run.result), query.decision)
 
 
 @router.get(OPTIMIZATIONS.path + "/{id}/report", response_class=HTMLResponse, responses=declared(404))
-async def get_optimization_report(id: RunId, service: TheService) -> HTMLResponse:
+@slow
+def get_optimization_report(id: RunId, service: TheService) -> HTMLResponse:
     """The advice and its reasons, as a page that prints well."""
-    run = await OPTIMIZATIONS.get(service, id)
-
-    def draw() -> str:
-        database, info = service.database, _info(run)
-        stored = OPTIMIZATIONS.find(database, id)
-        now = overview.standing_of(database, stored) if stored["asset_id"] else None
-        if now and now["run_number"] > stored["number"]:
-            info = replace(info, replaced_by=now["optimization_id"])
-        elif now and now["run_number"] == stored["number"]:
-            info = replace(info, is_withdrawn=now["withdrawn"])
-        return pages.optimization_report(info, run.scenario, run.result, clock.now(database).date())
-
-    return report(await _draw(service, draw))
+    database = service.database
+    stored = OPTIMIZATIONS.find(database, id)
+    run = OPTIMIZATIONS.show(database, stored)
+    info, now = pages.RunInfo.of(run), overview.standing_of(database, stored) if stored["asset_id"] else None
+    if now and now["run_number"] > stored["number"]:
+        info = replace(info, replaced_by=now["optimization_id"])
+    elif now and now["run_number"] == stored["number"]:
+        info = replace(info, is_withdrawn=now["withdrawn"])
+    with _drawing(service):
+        return report(pages.optimization_report(info, run.scenario, run.result, clock.now(database).date()))
 
 
 @router.get(FITS.path + "/{id}/report", response_class=HTMLResponse, responses=declared(404))
-async def get_fit_report(id: RunId, service: TheService) -> HTMLResponse:
+@slow
+def get_fit_report(id: RunId, service: TheService) -> HTMLResponse:
     """The data against the fitted curves, and the JSON to paste into a scenario, as a page."""
-    fit = await FITS.get(service, id)
-    return report(await _draw(service, lambda: pages.fit_report(_info(fit), fit.result)))
+    fit = FITS.load(service.database, id)
+    with _drawing(service):
+        return report(pages.fit_report(pages.RunInfo.of(fit), fit.result))
 
 
-def _info(run: Optimization | Fit) -> pages.RunInfo:
-    return pages.RunInfo(run.id, run.status, run.submitted_at, run.error)
-
-
-async def _draw(service: Service, work: Callable[[], Returned]) -> Returned:
+def _drawing(service: Service) -> AbstractContextManager[None]:
     """Curves are computed here, on demand: few runs are ever looked at, and a batch would pay for all."""
     deadline = time.monotonic() + DRAWING_SECONDS
 
@@ -124,8 +120,4 @@ async def _draw(service: Service, work: Callable[[], Returned]) -> Returned:
         if time.monotonic() > deadline or service.closing:
             raise HTTPException(503, "The curve could not be computed in time. Try again shortly.")
 
-    def within_time() -> Returned:
-        with interruptible(check):
-            return work()
-
-    return await service.slowly(within_time)
+    return interruptible(check)

@@ -10,12 +10,15 @@ from datetime import datetime
 from typing import Annotated, Any, Generic, TypeVar
 
 import anyio
-from fastapi import APIRouter, Depends, HTTPException, Path, Query, Response
+from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import Field
+from pydantic import BaseModel, Field
 
+from maintopt import jsontext
+from maintopt.api.bodies import MULTIPART, Upload, read_json, read_upload, takes
+from maintopt.api.idempotency import IdempotencyKey
 from maintopt.api.problems import declared
-from maintopt.api.service import Service, TheService, no_query
+from maintopt.api.service import Returned, Service, TheService, no_query
 from maintopt.logs import logging_with
 from maintopt.schema import Input, Output
 from maintopt.store import runs
@@ -50,9 +53,12 @@ class _GetQuery(Input):
     """The most seconds to wait for the run to end."""
 
 
-SubmitQuery = Annotated[_SubmitQuery, Query()]
+_Wait = Annotated[_SubmitQuery, Query()]
 RunId = Annotated[str, Path(description="The `id` in the answer to its submission.")]
 Shown = TypeVar("Shown", bound=Run)
+Sent = TypeVar("Sent")
+Accept = Callable[[Service, Sent, str | None], str]
+"""Queues a run, given what was sent and any idempotency key, and gives the run's id. It may block."""
 
 
 @dataclass(frozen=True)
@@ -66,11 +72,57 @@ class Resource(Generic[Shown]):
     """From the stored run, the fields of `model`."""
     stop: Callable[[Database, str], None] = runs.cancel
 
-    def submission(self) -> dict[str, Any]:
-        """The arguments of a route that submits one."""
+    def takes_json(
+        self, router: APIRouter, body: type[BaseModel], *, is_small: bool = False
+    ) -> Callable[[Accept[str]], None]:
+        """Makes a route of a function that accepts JSON text. A body that `is_small` has a lower limit, and
+        does not wait behind large ones."""
+
+        def add_route(accept: Accept[str]) -> None:
+            @router.post("", openapi_extra=takes(body), **self._described(accept))
+            async def submit(
+                request: Request,
+                response: Response,
+                service: TheService,
+                query: _Wait,
+                key: IdempotencyKey = None,
+            ) -> Run:
+                limit = "max_scenario_bytes" if is_small else "max_upload_bytes"
+                data = await read_json(request, service.settings, limit)
+                in_a_thread = run_in_threadpool if is_small else service.slowly
+                run_id = await in_a_thread(lambda: accept(service, jsontext.decode(data), key))
+                return await self._submitted(service, run_id, query.wait, response)
+
+        return add_route
+
+    def takes_upload(
+        self, router: APIRouter, body: type[BaseModel], most_files: int = 1
+    ) -> Callable[[Accept[Upload]], None]:
+        """Makes the route `/upload` of a function that accepts files."""
+
+        def add_route(accept: Accept[Upload]) -> None:
+            @router.post("/upload", openapi_extra=takes(body, MULTIPART), **self._described(accept))
+            async def submit(
+                request: Request,
+                response: Response,
+                service: TheService,
+                query: _Wait,
+                key: IdempotencyKey = None,
+            ) -> Run:
+                async with read_upload(request, service.settings, most_files) as upload:
+                    run_id = await service.slowly(lambda: accept(service, upload, key))
+                return await self._submitted(service, run_id, query.wait, response)
+
+        return add_route
+
+    def _described(self, accept: Accept[Any]) -> dict[str, Any]:
+        """The arguments of a route that submits a run. The spec gets the function's name and docstring."""
         location = {"Location": {"description": "Where to get the run.", "schema": {"type": "string"}}}
         return {
+            "name": accept.__name__,
+            "description": accept.__doc__,
             "status_code": 201,
+            "response_model": self.model,
             "response_model_exclude_unset": True,
             "responses": {
                 201: {"description": "It is stored, and has ended.", "headers": location},
@@ -97,7 +149,7 @@ class Resource(Generic[Shown]):
             await run_in_threadpool(self.stop, service.database, id)
             return await self.get(service, id)
 
-    async def submitted(self, service: Service, run_id: str, wait: float, response: Response) -> Shown:
+    async def _submitted(self, service: Service, run_id: str, wait: float, response: Response) -> Shown:
         with logging_with(run_id=run_id):
             log.info("The %s is accepted", self.kind)
         run = await self.get(service, run_id, wait)
@@ -137,5 +189,8 @@ class Resource(Generic[Shown]):
 NO_RESULT = declared(404) | declared(409, meaning="The run has not succeeded, so it has no result.")
 
 
-def no_result(run: Run) -> HTTPException:
-    return HTTPException(409, f"This needs a run that has succeeded, and its status is {run.status}.")
+def required(run: Run, result: Returned | None) -> Returned:
+    """The run's result, for a route that cannot do without it and declares `NO_RESULT`."""
+    if result is None:
+        raise HTTPException(409, f"This needs a run that has succeeded, and its status is {run.status}.")
+    return result

@@ -1,8 +1,9 @@
 """What the routes work with."""
 
 from collections import Counter
-from collections.abc import Callable
-from typing import Annotated, TypeVar
+from collections.abc import Awaitable, Callable
+from functools import partial, wraps
+from typing import Annotated, Any, TypeVar
 
 from anyio import CapacityLimiter, to_thread
 from fastapi import Depends, Request
@@ -36,6 +37,16 @@ async def _service(request: Request) -> Service:
 
 
 TheService = Annotated[Service, Depends(_service)]
+
+
+def slow(route: Callable[..., Returned]) -> Callable[..., Awaitable[Returned]]:
+    """Has a whole route run by `Service.slowly`. The route must take the `service`."""
+
+    @wraps(route)
+    async def run(service: Service, **arguments: Any) -> Returned:
+        return await service.slowly(partial(route, service=service, **arguments))
+
+    return run
 
 
 async def no_query(request: Request) -> None:

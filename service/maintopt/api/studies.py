@@ -1,21 +1,20 @@
 """Studies: from a plant's records and four plain costs to a recommendation for every asset."""
 
 from collections.abc import Mapping, Sequence
-from typing import IO, Annotated, Any, cast
+from typing import Annotated, Any, cast
 
-from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
+from fastapi import APIRouter, Depends, HTTPException, Query, Response
 from fastapi.responses import HTMLResponse
 
 from maintopt import jsontext, pages
-from maintopt.api.bodies import MULTIPART, SheetFile, read_json, read_upload, takes
+from maintopt.api.bodies import SheetFile, Upload
 from maintopt.api.files import SHEET, SheetQuery, report, sheet
-from maintopt.api.idempotency import IdempotencyKey, idempotency
+from maintopt.api.idempotency import idempotency
 from maintopt.api.paging import BY_NUMBER, NamedRunsQuery, Page
 from maintopt.api.problems import declared
 from maintopt.api.rows import outcome_of
-from maintopt.api.runs import NO_RESULT, Resource, Run, RunId, SubmitQuery, no_result
-from maintopt.api.service import Service, TheService, no_query
+from maintopt.api.runs import NO_RESULT, Resource, Run, RunId, required
+from maintopt.api.service import Service, TheService, no_query, slow
 from maintopt.fitting import MAX_FILES, MAX_RECORDS
 from maintopt.jobs import publishing
 from maintopt.jobs.studies import new_study
@@ -96,36 +95,20 @@ def _details(database: Database, run: Record) -> Record:
 STUDIES = Resource("study", router.prefix, Study, _details, studies.abandon)
 
 
-@router.post("", openapi_extra=takes(StudyRequest), **STUDIES.submission())
-async def create_study(
-    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
-) -> Study:
+@STUDIES.takes_json(router, StudyRequest)
+def create_study(service: Service, text: str, key: str | None) -> str:
     """Fit the records, advise every asset in service and, if the study has a name, publish the advice."""
-    body = await read_json(request, service.settings, "max_upload_bytes")
-
-    def submit() -> str:
-        given = load_study(jsontext.decode(body), service.settings.max_nesting)
-        repeatable = idempotency(key, "study", [given])
-        earlier = runs.repeated(service.database, repeatable)
-        return earlier or _submit(service, lay_out(parse(StudyRequest, given)), repeatable, "records")
-
-    return await STUDIES.submitted(service, await service.slowly(submit), query.wait, response)
+    given = load_study(text, service.settings.max_nesting)
+    repeatable = idempotency(key, "study", [given])
+    earlier = runs.repeated(service.database, repeatable)
+    return earlier or _submit(service, lay_out(parse(StudyRequest, given)), repeatable, "records")
 
 
-@router.post("/upload", openapi_extra=takes(StudyUpload, MULTIPART), **STUDIES.submission())
-async def upload_study(
-    request: Request, response: Response, service: TheService, query: SubmitQuery, key: IdempotencyKey = None
-) -> Study:
+@STUDIES.takes_upload(router, StudyUpload, MAX_FILES)
+def upload_study(service: Service, upload: Upload, key: str | None) -> str:
     """The same from one or more sheets, such as an export of work orders and a register of assets."""
-    async with read_upload(request, service.settings, MAX_FILES) as upload:
-
-        def submit() -> str:
-            text = parse(_Fields, upload.fields).options
-            options = jsontext.load(text, service.settings.max_nesting, "options")
-            return submit_upload(service, upload.files, options, key)
-
-        study_id = await service.slowly(submit)
-    return await STUDIES.submitted(service, study_id, query.wait, response)
+    options = jsontext.load(parse(_Fields, upload.fields).options, service.settings.max_nesting, "options")
+    return submit_upload(service, upload.files, options, key)
 
 
 @router.get("")
@@ -147,34 +130,30 @@ _TOO_LATE = declared(
 
 
 @router.post("/{id}/publish", responses=declared(404) | _TOO_LATE, dependencies=[Depends(no_query)])
-async def publish_study(id: RunId, service: TheService) -> Study:
+@slow
+def publish_study(id: RunId, service: TheService) -> Study:
     """Publish one that has a name and was held back, without computing it again. A repeat does nothing."""
-    await service.slowly(lambda: publish(service, id))
-    return await STUDIES.get(service, id)
+    publish(service, id)
+    return STUDIES.load(service.database, id)
 
 
 @router.get("/{id}/report", response_class=HTMLResponse, responses=declared(404))
-async def get_study_report(id: RunId, service: TheService) -> HTMLResponse:
+def get_study_report(id: RunId, service: TheService) -> HTMLResponse:
     """The saving, the groups, what needs review and what changes, as a page for a manager."""
-    study = await STUDIES.get(service, id)
-    run = pages.RunInfo(study.id, study.status, study.submitted_at, study.error)
-    return report(await run_in_threadpool(pages.study_report, run, study.name, study.result, study.replaced))
+    study = STUDIES.load(service.database, id)
+    return report(pages.study_report(pages.RunInfo.of(study), study.name, study.result, study.replaced))
 
 
 @router.get("/{id}/export", response_class=Response, responses=SHEET | NO_RESULT)
-async def export_study(id: RunId, service: TheService, query: Annotated[SheetQuery, Query()]) -> Response:
+@slow
+def export_study(id: RunId, service: TheService, query: Annotated[SheetQuery, Query()]) -> Response:
     """A sheet with a row for each asset and failure mode: its advice, or why it has none."""
-    study, database = await STUDIES.get(service, id), service.database
-    if (result := study.result) is None:
-        raise no_result(study)
-
-    def write(file: IO[bytes]) -> None:
-        advised = map(outcome_of, batches.every_row(database, result.batch_id or "", whole=False))
-        left = sum(batches.counts(database, result.batch_id or "").values())
-        failed = publishing.failed_groups(database, id)
-        write_assets(file, query.format, advised, failed, pruned=result.totals.assets - left)
-
-    return await sheet(service, "study", query.format, write)
+    study, database = STUDIES.load(service.database, id), service.database
+    result = required(study, study.result)
+    advised = map(outcome_of, batches.every_row(database, result.batch_id or "", whole=False))
+    pruned = result.totals.assets - sum(batches.counts(database, result.batch_id or "").values())
+    failed = publishing.failed_groups(database, id)
+    return sheet("study", query.format, write_assets, advised, failed, pruned=pruned)
 
 
 def submit_upload(

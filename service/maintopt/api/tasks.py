@@ -1,13 +1,13 @@
 """Tasks: what the approved plans have a plant do, for a CMMS to read."""
 
 from datetime import datetime
-from typing import IO, Annotated
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
 from maintopt.api.files import SHEET, SheetQuery, sheet
 from maintopt.api.paging import Page
-from maintopt.api.service import TheService
+from maintopt.api.service import TheService, slow
 from maintopt.api.syncing import SyncFilters, SyncQuery, page_of
 from maintopt.plans import Task
 from maintopt.plans.sheets import task_cells, write_tasks
@@ -71,12 +71,9 @@ def list_tasks(service: TheService, query: Annotated[_ListQuery, Query()]) -> Ta
 
 
 @router.get("/export", response_class=Response, responses=SHEET)
-async def export_tasks(service: TheService, query: Annotated[_TasksExportQuery, Query()]) -> Response:
+@slow
+def export_tasks(service: TheService, query: Annotated[_TasksExportQuery, Query()]) -> Response:
     """The whole list as a sheet."""
-
-    def write(file: IO[bytes]) -> None:
-        found = map(TaskInForce.of, FEED.every(service.database, query.asset(), query.changed_after()))
-        rows = ([*task_cells(task), *(getattr(task, name) for name in _FURTHER)] for task in found)
-        write_tasks(file, query.format, _FURTHER, rows)
-
-    return await sheet(service, "tasks", query.format, write)
+    found = map(TaskInForce.of, FEED.every(service.database, query.asset(), query.changed_after()))
+    rows = ([*task_cells(task), *(getattr(task, name) for name in _FURTHER)] for task in found)
+    return sheet("tasks", query.format, write_tasks, _FURTHER, rows)

@@ -5,6 +5,7 @@ import hashlib
 from dataclasses import dataclass
 from datetime import date, datetime
 from importlib.resources import files
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -37,6 +38,11 @@ class RunInfo:
     replaced_by: str | None = None
     """The id of the later run whose advice is now in force."""
     is_withdrawn: bool = False
+
+    @classmethod
+    def of(cls, run: Any) -> "RunInfo":
+        """From a run of any kind, as the API shows it."""
+        return cls(run.id, run.status, run.submitted_at, run.error)
 
 
 def day(when: date) -> str:

@@ -1,21 +1,19 @@
-"""What the routes for people share: a page for every refusal, forms, and redirects."""
+"""What the routes for people share: their router, forms, pages and redirects."""
 
 import json
-from collections.abc import Callable, Coroutine
-from typing import Any
+from collections.abc import AsyncIterator
+from typing import Annotated, Any
 
-from fastapi import HTTPException, Request, Response
+from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
-from fastapi.routing import APIRoute
 
 from maintopt.api.access import is_from_another_site
 from maintopt.api.bodies import BrowserForm, read_form
-from maintopt.api.service import Service
+from maintopt.api.service import TheService
 from maintopt.fitting import MAX_FILES
 from maintopt.pages import CONTENT_SECURITY_POLICY
 from maintopt.pages.rendering import render
 from maintopt.pages.steps import Viewer
-from maintopt.store.drafts import KEPT_DAYS, DraftGoneError
 
 # No other site may show these pages in a frame, where it could trick a user into a click (clickjacking).
 _HEADERS = {
@@ -24,30 +22,23 @@ _HEADERS = {
 }
 
 
-class PageRoute(APIRoute):
-    """Answers with a page even where it refuses."""
-
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
-
-        async def answer(request: Request) -> Response:
-            try:
-                # This holds for every kind of key, since a proxy may add one unasked, as a browser does.
-                if request.method == "POST" and is_from_another_site(request):
-                    raise HTTPException(403, "A page of another site may not send this form.")
-                return await handle(request)
-            except DraftGoneError:
-                status, why = 404, f"This draft was discarded, or left alone for over {KEPT_DAYS} days."
-            except HTTPException as error:
-                status, why = error.status_code, error.detail
-            return html_page(request, "refusal.html", status, why=why)
-
-        return answer
+async def _for_people(request: Request) -> None:
+    request.state.wants_a_page = True  # `ErrorPages` then words any refusal as one.
+    # This holds for every kind of key, since a proxy may add one unasked, as a browser does.
+    if request.method == "POST" and is_from_another_site(request):
+        raise HTTPException(403, "A page of another site may not send this form.")
 
 
-async def with_form(request: Request, service: Service, act: Callable[[BrowserForm], Response]) -> Response:
+def page_router(prefix: str) -> APIRouter:
+    return APIRouter(prefix=prefix, include_in_schema=False, dependencies=[Depends(_for_people)])
+
+
+async def _sent_form(request: Request, service: TheService) -> AsyncIterator[BrowserForm]:
     async with read_form(request, service.settings, MAX_FILES) as sent:
-        return await service.slowly(lambda: act(sent))
+        yield sent
+
+
+SentForm = Annotated[BrowserForm, Depends(_sent_form)]
 
 
 def viewer_of(request: Request) -> Viewer:

@@ -4,12 +4,11 @@ from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any
 
-from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi import HTTPException, Request, Response
 
-from maintopt.api.bodies import BrowserForm
-from maintopt.api.browser.answers import PageRoute, html_page, json_file, see, viewer_of, with_form
+from maintopt.api.browser.answers import SentForm, html_page, json_file, page_router, see, viewer_of
 from maintopt.api.plans import PLANS, ApprovalRequest, Plan, approve, submit, succeeded, tasks_of, terms_in
-from maintopt.api.service import Service, TheService
+from maintopt.api.service import Service, TheService, slow
 from maintopt.forms.plan import AdvisedAsset, PinForm, PlanForm, with_pin
 from maintopt.jobs.intake import QueueFullError
 from maintopt.pages.plan import WORK, plan_context
@@ -22,88 +21,79 @@ from maintopt.validation import InvalidInputError, parse
 _LISTED, _SUGGESTED = 10, 2000
 _WEEKS_PRINTED = 4
 
-router = APIRouter(prefix="/plans", include_in_schema=False, route_class=PageRoute)
+router = page_router("/plans")
 
 
 @router.get("")
-async def show_plan_form(
+@slow
+def show_plan_form(
     request: Request, service: TheService, after: str = "", study: str = "", site: str = ""
 ) -> Response:
     """`after` is the plan whose answers to start from."""
     chosen = {name: value for name, value in (("study", study), ("site", site)) if value}
-
-    def show() -> Response:
-        earlier = _options(service, after) if after else {"select": chosen, "unit": "week"}
-        return _form_page(request, service, _form(service, {}, earlier), after)
-
-    return await service.slowly(show)
+    earlier = _options(service, after) if after else {"select": chosen, "unit": "week"}
+    return _form_page(request, service, _form(service, {}, earlier), after)
 
 
 @router.post("")
-async def take_plan_form(request: Request, service: TheService) -> Response:
-    def take(sent: BrowserForm) -> Response:
-        after, faults = sent.first("after"), []
-        form = _form(service, sent.values, _options(service, after) if after else {})
-        if form.is_sound:
-            options, entries = form.options(), {}
-            try:
-                entries = terms_in(service, sent.files[0][1], options, ReadOptions()) if sent.files else {}
-                plan_id = submit(service, options | {"tasks": [*options["tasks"], *entries.values()]})
-                return see(f"plans/{plan_id}")
-            except InvalidInputError as error:
-                faults = form.place(at_their_lines(error, len(options["tasks"]), list(entries)).errors)
-            except QueueFullError as error:
-                faults = [f"{error} Try again later."]
-        faults += ["Choose the sheet again."] * bool(sent.files)
-        return _form_page(request, service, form, after, faults, 422)
-
-    return await with_form(request, service, take)
+@slow
+def take_plan_form(request: Request, service: TheService, sent: SentForm) -> Response:
+    after, faults = sent.first("after"), []
+    form = _form(service, sent.values, _options(service, after) if after else {})
+    if form.is_sound:
+        options, entries = form.options(), {}
+        try:
+            entries = terms_in(service, sent.files[0][1], options, ReadOptions()) if sent.files else {}
+            plan_id = submit(service, options | {"tasks": [*options["tasks"], *entries.values()]})
+            return see(f"plans/{plan_id}")
+        except InvalidInputError as error:
+            faults = form.place(at_their_lines(error, len(options["tasks"]), list(entries)).errors)
+        except QueueFullError as error:
+            faults = [f"{error} Try again later."]
+    faults += ["Choose the sheet again."] * bool(sent.files)
+    return _form_page(request, service, form, after, faults, 422)
 
 
 @router.get("/{id}")
-async def show_plan(id: str, request: Request, service: TheService) -> Response:
-    return await service.slowly(lambda: _plan_page(request, service, id))
+@slow
+def show_plan(id: str, request: Request, service: TheService) -> Response:
+    return _plan_page(request, service, id)
 
 
 @router.post("/{id}")
-async def act_on_plan(id: str, request: Request, service: TheService) -> Response:
+@slow
+def act_on_plan(id: str, request: Request, service: TheService, sent: SentForm) -> Response:
     """Approves it, or makes it again with a pin."""
-
-    def act(sent: BrowserForm) -> Response:
-        try:
-            if sent.first("do") == "approve":
-                approval = parse(ApprovalRequest, {"note": sent.first("note") or None})
-                approve(service, request, id, approval.note)
-                return see(id)
-            if pin := PinForm(sent.values, "", []).pin:
-                return see(submit(service, with_pin(_options(service, id), pin)))
-            status, fault = 422, ""
-        except (InvalidInputError, QueueFullError) as error:
-            errors = error.errors if isinstance(error, InvalidInputError) else []
-            status, fault = 422, " ".join(each.message for each in errors) or str(error)
-        except HTTPException as error:
-            status, fault = error.status_code, error.detail
-        return _plan_page(
-            request, service, id, {} if sent.first("do") == "approve" else sent.values, fault, status
-        )
-
-    return await with_form(request, service, act)
+    try:
+        if sent.first("do") == "approve":
+            approval = parse(ApprovalRequest, {"note": sent.first("note") or None})
+            approve(service, request, id, approval.note)
+            return see(id)
+        if pin := PinForm(sent.values, "", []).pin:
+            return see(submit(service, with_pin(_options(service, id), pin)))
+        status, fault = 422, ""
+    except (InvalidInputError, QueueFullError) as error:
+        errors = error.errors if isinstance(error, InvalidInputError) else []
+        status, fault = 422, " ".join(each.message for each in errors) or str(error)
+    except HTTPException as error:
+        status, fault = error.status_code, error.detail
+    return _plan_page(
+        request, service, id, {} if sent.first("do") == "approve" else sent.values, fault, status
+    )
 
 
 @router.get("/{id}/visits")
-async def show_work_list(id: str, request: Request, service: TheService, day: str = "") -> Response:
-    def show() -> Response:
-        plan, result = succeeded(service, id)
-        try:
-            start = date.fromisoformat(day) if day else result.starts_on
-            end = start + timedelta(weeks=_WEEKS_PRINTED)
-        except (ValueError, OverflowError):
-            raise HTTPException(422, "The day must be written as in 2027-03-31.") from None
-        visits = visits_of(result, tasks_of(service, id), start, end)
-        days = {"start": start, "end": end, "last": end - timedelta(1)}
-        return html_page(request, "work_list.html", 200, plan=plan, visits=visits, work=WORK, **days)
-
-    return await service.slowly(show)
+@slow
+def show_work_list(id: str, request: Request, service: TheService, day: str = "") -> Response:
+    plan, result = succeeded(service, id)
+    try:
+        start = date.fromisoformat(day) if day else result.starts_on
+        end = start + timedelta(weeks=_WEEKS_PRINTED)
+    except (ValueError, OverflowError):
+        raise HTTPException(422, "The day must be written as in 2027-03-31.") from None
+    visits = visits_of(result, tasks_of(service, id), start, end)
+    days = {"start": start, "end": end, "last": end - timedelta(1)}
+    return html_page(request, "work_list.html", 200, plan=plan, visits=visits, work=WORK, **days)
 
 
 @router.get("/{id}/options.json")

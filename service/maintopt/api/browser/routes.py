@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi import HTTPException, Request, Response
 
 from maintopt import forms
-from maintopt.api.bodies import BrowserForm
-from maintopt.api.browser.answers import PageRoute, html_page, json_file, see, viewer_of, with_form
+from maintopt.api.browser.answers import SentForm, html_page, json_file, page_router, see, viewer_of
 from maintopt.api.browser.draft import VALUES_SEEN, OpenDraft, options_of
-from maintopt.api.service import Service, TheService
+from maintopt.api.service import Service, TheService, slow
 from maintopt.api.studies import STUDIES, Study, publish
 from maintopt.forms.fields import token
 from maintopt.jobs.intake import QueueFullError
@@ -19,7 +18,7 @@ from maintopt.store.drafts import KEPT_DAYS, FilesRefusedError
 from maintopt.validation import InvalidInputError
 
 STUDIES_LISTED = 10
-router = APIRouter(prefix="/drafts", include_in_schema=False, route_class=PageRoute)
+router = page_router("/drafts")
 
 
 @router.get("")
@@ -28,17 +27,15 @@ def show_upload(request: Request, service: TheService) -> Response:
 
 
 @router.post("")
-async def start_draft(request: Request, service: TheService) -> Response:
-    def start(sent: BrowserForm) -> Response:
-        if discarded := sent.first("discard"):
-            drafts.discard(service.database, drafts.get(service.database, discarded)[0].id)
-            return see("drafts")
-        try:
-            return see(f"drafts/{OpenDraft.create(service, sent.files, sent.first('study')).id}")
-        except FilesRefusedError as error:
-            return _upload_page(request, service, str(error), sent.first("study"))
-
-    return await with_form(request, service, start)
+@slow
+def start_draft(request: Request, service: TheService, sent: SentForm) -> Response:
+    if discarded := sent.first("discard"):
+        drafts.discard(service.database, drafts.get(service.database, discarded)[0].id)
+        return see("drafts")
+    try:
+        return see(f"drafts/{OpenDraft.create(service, sent.files, sent.first('study')).id}")
+    except FilesRefusedError as error:
+        return _upload_page(request, service, str(error), sent.first("study"))
 
 
 @router.get("/of/{id}")
@@ -48,8 +45,9 @@ def show_next_study(id: str, request: Request, service: TheService) -> Response:
 
 
 @router.post("/of/{id}")
-async def publish_waiting_study(id: str, service: TheService) -> Response:
-    await service.slowly(lambda: publish(service, id))
+@slow
+def publish_waiting_study(id: str, service: TheService) -> Response:
+    publish(service, id)
     return see("../../")
 
 
@@ -64,45 +62,40 @@ def ask_to_discard(id: str, request: Request, service: TheService) -> Response:
 
 
 @router.get("/{id}")
-async def show_questions(id: str, request: Request, service: TheService) -> Response:
-    def show() -> Response:
-        draft = OpenDraft(service, id)
-        questions = steps.questions_context(draft.form(), draft.result)
-        return html_page(request, "questions.html", draft_id=id, **questions)
-
-    return await service.slowly(show)
+@slow
+def show_questions(id: str, request: Request, service: TheService) -> Response:
+    draft = OpenDraft(service, id)
+    questions = steps.questions_context(draft.form(), draft.result)
+    return html_page(request, "questions.html", draft_id=id, **questions)
 
 
 @router.post("/{id}")
-async def take_answers(id: str, request: Request, service: TheService) -> Response:
+@slow
+def take_answers(id: str, request: Request, service: TheService, sent: SentForm) -> Response:
     """Whatever else happens, what was typed is kept."""
-
-    def take(sent: BrowserForm) -> Response:
-        draft, faults = OpenDraft(service, id), []
-        removed = [name for name in draft.files if token(name) in sent.values.get("remove", ())]
-        draft.answer(sent.values)
-        if sent.files or removed:
-            try:
-                draft.change_files(sent.files, removed)
-            except FilesRefusedError as error:
-                faults.append(str(error))
-        if not faults and sent.first("do") != "run":
-            return see(id)
-        form = draft.form()
-        if form.has_unseen_guesses:
-            faults.append("There are new guesses below. Check them, and run it again.")
-        if not faults and form.is_sound:
-            try:
-                draft.run(form)
-                return see(f"{id}/result")
-            except InvalidInputError as error:
-                faults += form.place(error.errors)
-            except QueueFullError as error:
-                faults.append(f"{error} Try again later.")
-        questions = steps.questions_context(form, draft.result, faults)
-        return html_page(request, "questions.html", 422, draft_id=id, **questions)
-
-    return await with_form(request, service, take)
+    draft, faults = OpenDraft(service, id), []
+    removed = [name for name in draft.files if token(name) in sent.values.get("remove", ())]
+    draft.answer(sent.values)
+    if sent.files or removed:
+        try:
+            draft.change_files(sent.files, removed)
+        except FilesRefusedError as error:
+            faults.append(str(error))
+    if not faults and sent.first("do") != "run":
+        return see(id)
+    form = draft.form()
+    if form.has_unseen_guesses:
+        faults.append("There are new guesses below. Check them, and run it again.")
+    if not faults and form.is_sound:
+        try:
+            draft.run(form)
+            return see(f"{id}/result")
+        except InvalidInputError as error:
+            faults += form.place(error.errors)
+        except QueueFullError as error:
+            faults.append(f"{error} Try again later.")
+    questions = steps.questions_context(form, draft.result, faults)
+    return html_page(request, "questions.html", 422, draft_id=id, **questions)
 
 
 @router.get("/{id}/result")
@@ -111,23 +104,21 @@ def show_result(id: str, request: Request, service: TheService) -> Response:
 
 
 @router.post("/{id}/result")
-async def act_on_result(id: str, request: Request, service: TheService) -> Response:
-    def act(sent: BrowserForm) -> Response:
-        draft = OpenDraft(service, id)
-        if not draft.study or draft.study.id not in (sent.first("publish"), sent.first("cancel")):
-            return _result_page(request, draft, "It has been run again since. This is the new result.")
-        if sent.first("cancel"):
-            draft.cancel()
-            return see(f"../{id}")
-        if draft.is_stale:
-            return _result_page(request, draft, "It was not published.")
-        try:
-            publish(service, draft.study.id)
-        except HTTPException as error:
-            return _result_page(request, draft, error.detail)
-        return see("result")
-
-    return await with_form(request, service, act)
+@slow
+def act_on_result(id: str, request: Request, service: TheService, sent: SentForm) -> Response:
+    draft = OpenDraft(service, id)
+    if not draft.study or draft.study.id not in (sent.first("publish"), sent.first("cancel")):
+        return _result_page(request, draft, "It has been run again since. This is the new result.")
+    if sent.first("cancel"):
+        draft.cancel()
+        return see(f"../{id}")
+    if draft.is_stale:
+        return _result_page(request, draft, "It was not published.")
+    try:
+        publish(service, draft.study.id)
+    except HTTPException as error:
+        return _result_page(request, draft, error.detail)
+    return see("result")
 
 
 @router.get("/{id}/options.json")
