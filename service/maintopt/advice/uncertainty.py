@@ -12,6 +12,7 @@ from pydantic import Field, model_validator
 from maintopt.advice.variants import is_probability, swapped, value_at
 from maintopt.models import Model
 from maintopt.numerics import Array, Index
+from maintopt.numerics.scores import SCORE_AT_95
 from maintopt.schema import LARGEST, Input, Label, Number, refusal
 from maintopt.validation import InvalidInputError
 
@@ -19,7 +20,6 @@ MOST_CASES = 1000
 MOST_RANGES = 10
 MOST_VALUES = 50
 
-_SCORE_AT_95 = 1.6448536269514722
 _FURTHEST_SCORE = 4.5
 """Three draws in a million lie beyond, and would only bring absurd models."""
 _FEWEST_DRAWS = 64
@@ -56,7 +56,7 @@ class Between(Input):
         """The values at some quantiles of the standard normal distribution."""
         if self.low == self.high:
             return np.full(scores.shape, self.low)
-        ends, way = np.array([self.low, self.high]), (1 + scores / _SCORE_AT_95) / 2
+        ends, way = np.array([self.low, self.high]), (1 + scores / SCORE_AT_95) / 2
         if _has_either_sign(path):
             return self.low + (self.high - self.low) * way
         if is_probability(path):

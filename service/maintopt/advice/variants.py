@@ -32,9 +32,9 @@ def swapped(model: Model, values: Mapping[str, object]) -> Model:
     return parse(type(model), fields)
 
 
-def value_at(model: Model, path: str) -> object:
-    """The model's value at this path, as JSON. None if it has none."""
-    value: Any = model.model_dump()
+def value_at(model: Model | dict[str, Any], path: str) -> Any:
+    """The value at this path, as JSON, of a model or of its JSON. None if it has none."""
+    value: Any = model if isinstance(model, dict) else model.model_dump()
     for name in path.split("."):
         value = _children(value).get(name)
     return value

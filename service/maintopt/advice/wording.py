@@ -130,11 +130,18 @@ def confidence(scenario: Scenario) -> str:
 def cost_range(ends: Range, scenario: Scenario) -> str:
     """As `cost_rate` gives a cost, but for the words "a year"."""
     low, high = (None if end is None else per_year(end, scenario) or end for end in (ends.low, ends.high))
+    return money_range(low, high, scenario.currency)
+
+
+def money_range(low: float | None, high: float | None, currency: str | None) -> str:
+    """An end that is None is infinite."""
     if low is None:
         return "unlimited"
-    if high is None:
-        return f"{money(low, scenario.currency)} or more"
-    return f"{number(low)} to {money(high, scenario.currency)}"
+    return (
+        f"{money(low, currency)} or more"
+        if high is None
+        else f"{money(low, None)} to {money(high, currency)}"
+    )
 
 
 def as_given(value: float) -> str:
@@ -187,7 +194,7 @@ def sure_of(ends: Range | None, currency: str | None, form: str = " (90% sure: {
     """A range of money, put into that form. Empty if it has no two ends that read differently."""
     if not ends or ends.low is None or ends.high is None or number(ends.low) == number(ends.high):
         return ""
-    return form.format(f"{money(ends.low, None)} to {money(ends.high, currency)}")
+    return form.format(money_range(ends.low, ends.high, currency))
 
 
 def per_year(rate: float, scenario: Scenario) -> float | None:

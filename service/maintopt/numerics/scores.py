@@ -1,9 +1,12 @@
-"""Normal scores for a fit's cases where assets differ. They are the same on every run."""
+"""Normal scores. Those for a fit's cases where assets differ are the same on every run."""
 
 import numpy as np
 import scipy
 
 from maintopt.numerics import Array
+
+SCORE_AT_95 = 1.6448536269514722
+"""A 90% range reaches this many standard deviations to each side."""
 
 
 def normal_scores(count: int, dimensions: int) -> Array:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from maintopt.advice import Result, Scenario, wording
-from maintopt.advice.result import Doubt, Range
+from maintopt.advice.result import Doubt
 from maintopt.advice.variants import is_probability
 from maintopt.pages.cells import TableCells, share
 from maintopt.pages.distributions import exact
@@ -20,8 +20,8 @@ def doubt_facts(cells: TableCells, result: Result, doubt: Doubt) -> Iterator[tup
         yield "Availability", _span(cells.availability(ends.low or 0), cells.availability(ends.high or 0))
     elif ends := doubt.failure_rate:
         yield cells.risk_title, _span(cells.failures(ends.low), cells.failures(ends.high))
-    if doubt.saving_per_year:
-        yield "Saving a year against today", _saving(doubt.saving_per_year, scenario)
+    if ends := doubt.saving_per_year:
+        yield "Saving a year against today", wording.money_range(ends.low, ends.high, scenario.currency)
     if doubt.chance_of_saving is not None:
         yield "Chance of a saving", wording.chance(doubt.chance_of_saving)
     if scenario.constraints:
@@ -35,15 +35,6 @@ def doubt_facts(cells: TableCells, result: Result, doubt: Doubt) -> Iterator[tup
 
 def _span(low: str, high: str) -> str:
     return low if low == high else f"{low} to {high}"
-
-
-def _saving(ends: Range, scenario: Scenario) -> str:
-    if ends.low is None:
-        return "unlimited"
-    low = wording.money(ends.low, None)
-    if ends.high is None:
-        return f"{low} or more"
-    return f"{low} to {wording.money(ends.high, scenario.currency)}"
 
 
 def uncertain_inputs(scenario: Scenario) -> Iterator[tuple[str, str]]:

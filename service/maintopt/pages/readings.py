@@ -7,10 +7,10 @@ import numpy as np
 from maintopt.advice.wording import number
 from maintopt.fitting.result import FittedWear, GroupFit, ReadingsPlot
 from maintopt.lifetimes.wear.speed_up import evened
+from maintopt.numerics.scores import SCORE_AT_95
 from maintopt.pages.charts import Chart, ChartAxis, path
 from maintopt.units import DAYS_PER_UNIT, DAYS_PER_YEAR, TimeUnit, unit_name
 
-_SCORE_AT_95 = 1.645
 _CURVE_POINTS = 60
 
 
@@ -56,7 +56,7 @@ def readings_chart(fit: GroupFit, wear: FittedWear, plot: ReadingsPlot, unit: Ti
     variance = (
         (1 + spread**2) * wear.variance * times + (spread * mean) ** 2 + 2 * (fit.reading_error or 0) ** 2
     )
-    low, high = (mean + side * _SCORE_AT_95 * np.sqrt(variance) for side in (-1, 1))
+    low, high = (mean + side * SCORE_AT_95 * np.sqrt(variance) for side in (-1, 1))
     if speed_up:  # Such wear reaches any level in a finite time, so the band is cut off above the readings.
         most = evened(1.3 * max(changes.max() for _, changes in tracks), speed_up)
         lowest = -0.5 / abs(speed_up)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Literal
 
-from maintopt.fitting.reading.layouts import HISTORY, LIFE_TABLE, ON_REQUEST, REGISTER
+from maintopt.fitting.reading.layouts import COLUMNS, HISTORY, LIFE_TABLE, ON_REQUEST, REGISTER
 from maintopt.fitting.reading.vocabulary import NOT_DONE
 from maintopt.preview.names import (
     GIVE_WAY,
@@ -42,9 +42,7 @@ FIELDS: dict[Holds, tuple[str, ...]] = {
 CODED: dict[Holds, str] = {layout.field: layout.coded for layout in (HISTORY, LIFE_TABLE, REGISTER)}
 """The field whose values `event_map` translates."""
 
-_KINDS = dict.fromkeys(("date", "end_date", "installed_on", "removed_on"), "date") | dict.fromkeys(
-    ("meter", "level", "time", "count", "upper", "entry"), "number"
-)
+_KINDS = {column.name: column.kind for column in COLUMNS if column.kind != "text"}
 _WELL_FILLED = 0.9
 """A column with a likely name is chosen only if it has this share of the cells of its fullest rival. SAP's
 "Malfunction start", for one, is filled only for breakdowns, and so would leave other orders with no date."""

@@ -1,6 +1,9 @@
 """What maintenance systems and people call things. Letter case, spaces and punctuation do not count."""
 
+from typing import get_args
+
 from maintopt.sheets import header_key, keyword
+from maintopt.studies.request import TermColumn
 
 
 def _keys(names: str) -> list[str]:
@@ -11,13 +14,7 @@ def _meanings(**phrases: str) -> dict[str, str]:
     return {key: meaning for meaning, names in phrases.items() for key in _keys(f"{meaning}, {names}")}
 
 
-TERMS = (
-    *(f"costs.{name}" for name in ("inspection", "planned", "failure", "downtime")),
-    *(f"current_policy.{name}" for name in ("interval", "replacement_age", "threshold")),
-    *(f"model.{name}" for name in ("failure_level", "new_level")),
-    "calendar.usage_per_day",
-)
-"""What a register may say of each asset."""
+TERMS: tuple[str, ...] = get_args(TermColumn)
 
 # Our own name first, then from the likeliest down: SAP, Maximo, ERPNext, Odoo, English and German.
 HEADERS = {

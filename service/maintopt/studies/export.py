@@ -1,11 +1,12 @@
 """A study's assets as a sheet."""
 
 import heapq
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
-from typing import IO, Any
+from typing import IO
 
+from maintopt.advice.variants import value_at
 from maintopt.fleet import RowOutcome, write_outcomes
 from maintopt.schema import Notice
 from maintopt.sheets import SheetFormat
@@ -57,19 +58,13 @@ def _in_brief(outcome: RowOutcome) -> RowOutcome:
     model, evidence = scenario["model"], scenario["evidence"]
     cells = {"group": evidence.get("group"), "failures": evidence["failures"]}
     cells |= {name: evidence.get("asset", {}).get(name) for name in ("relative_risk", "failures_next_year")}
-    cells |= {f"costs.{name}": _at(model, path) for name, path in COST_PATHS[model["type"]].items()}
+    cells |= {f"costs.{name}": value_at(model, path) for name, path in COST_PATHS[model["type"]].items()}
     return replace(
         outcome,
         scenario={name: scenario[name] for name in _KEPT if name in scenario}
         | {"model": {"type": model["type"]}},
         cells={name: cell for name, cell in cells.items() if cell is not None},
     )
-
-
-def _at(value: Any, path: str) -> Any:
-    for step in path.split("."):
-        value = value.get(step) if isinstance(value, Mapping) else value[int(step)]
-    return value
 
 
 def _without(brief: GroupBrief, error: Notice) -> Iterator[RowOutcome]:

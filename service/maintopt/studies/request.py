@@ -136,22 +136,20 @@ class StudyAsset(RegisteredAsset):
 
 
 _Register = Annotated[list[StudyAsset], many(StudyAsset, MAX_RECORDS)]
-_Headers = dict[
-    Literal[
-        ColumnName,
-        "costs.inspection",
-        "costs.planned",
-        "costs.failure",
-        "costs.downtime",
-        "current_policy.interval",
-        "current_policy.replacement_age",
-        "calendar.usage_per_day",
-        "current_policy.threshold",
-        "model.new_level",
-        "model.failure_level",
-    ],
-    Label,
+TermColumn = Literal[
+    "costs.inspection",
+    "costs.planned",
+    "costs.failure",
+    "costs.downtime",
+    "current_policy.interval",
+    "current_policy.replacement_age",
+    "calendar.usage_per_day",
+    "current_policy.threshold",
+    "model.new_level",
+    "model.failure_level",
 ]
+"""What a register most often says of each asset. `columns` can name the header of each."""
+_Headers = dict[Literal[ColumnName, TermColumn], Label]
 
 
 class StudyRecords(FitRequest):

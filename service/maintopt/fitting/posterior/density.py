@@ -14,9 +14,9 @@ from maintopt.fitting.likelihood.families import Family
 from maintopt.fitting.posterior.likelihoods import PooledDelays, PooledLives
 from maintopt.fitting.request import Belief, Prior
 from maintopt.numerics import Array, Index
+from maintopt.numerics.scores import SCORE_AT_95
 
 FAMILY_WEIGHTS = {"weibull": 2, "lognormal": 1, "gamma": 1, "exponential": 1}
-_SCORE_AT_95 = 1.6448536269514722
 _SPREAD, _SPREAD_DOUBT = 0.71, 0.6
 """The standard deviation of the log life: its median, and the standard deviation of its own logarithm."""
 _SHARPNESS_TIMES_SPREAD = {"weibull": math.pi / math.sqrt(6), "lognormal": 1, "gamma": 1.15, "exponential": 1}
@@ -36,7 +36,7 @@ class NormalPrior(NamedTuple):
     @classmethod
     def of(cls, belief: Belief) -> "NormalPrior":
         low, high = math.log(belief.low), math.log(belief.high)
-        return cls((low + high) / 2, (high - low) / (2 * _SCORE_AT_95))
+        return cls((low + high) / 2, (high - low) / (2 * SCORE_AT_95))
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ class Layout(NamedTuple):
 
     @property
     def fields(self) -> list[str]:
-        return [name for name in self.record.__dataclass_fields__ if any(c.name == name for c in _COLUMNS)]
+        return [name for name in self.record.__dataclass_fields__ if any(c.name == name for c in COLUMNS)]
 
     @property
     def names(self) -> list[str]:
@@ -44,7 +44,7 @@ LIFE_TABLE = Layout("lifetimes", Life, "status", get_args(LifeStatus))
 REGISTER = Layout("assets", RegisteredAsset)
 
 _DATES_OF_ASSETS = {"installed_on", "removed_on"}
-_COLUMNS = [
+COLUMNS = [
     *(Column(name) for name in ("asset_id", "event", "status", "group", "site", "failure_mode")),
     *(
         Column(name, "number")
@@ -105,7 +105,7 @@ def _columns(names: Collection[str], options: FileOptions, typed: bool, register
     taken = set(map(header_key, headers.values()))
     columns = [
         Column(c.name, c.kind if typed else "text", headers.get(c.name))
-        for c in (*_COLUMNS, *register.further)
+        for c in (*COLUMNS, *register.further)
         if c.name in names
         and (c.name in headers or c.name in _MAY_SERVE_TWICE or header_key(c.name) not in taken)
     ]
